@@ -1,0 +1,19 @@
+# The shipped models see the public API and nothing else.
+cc_library(
+    name = "models",
+    srcs = glob(
+        ["*.cc"],
+        exclude = ["main.cc"],
+    ),
+    hdrs = ["models.h"],
+    linkstatic = True,
+    visibility = ["//tests:__pkg__"],
+    deps = ["//:pdesmas"],
+)
+
+cc_binary(
+    name = "pdesmas",
+    srcs = ["main.cc"],
+    visibility = ["//visibility:public"],
+    deps = [":models"],
+)

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "pdesmas.h"
+
+namespace pdesmas::agents {
+
+void AddBoids(Catalogue& catalogue);
+void AddPredatorPrey(Catalogue& catalogue);
+void AddPhold(Catalogue& catalogue);
+
+inline Catalogue ShippedModels() {
+  Catalogue catalogue;
+  AddBoids(catalogue);
+  AddPredatorPrey(catalogue);
+  AddPhold(catalogue);
+  return catalogue;
+}
+
+}  // namespace pdesmas::agents

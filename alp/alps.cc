@@ -1,0 +1,199 @@
+#include "alp/alps.h"
+
+#include "alp/migration.h"
+#include "core/errors.h"
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// How many events ahead each link of the chain from an event to its agent's cell is prefetched.
+constexpr std::size_t kEventLead = 16;
+constexpr std::size_t kAgentLead = 10;
+constexpr std::size_t kCellLead = 6;
+constexpr std::size_t kBlockLead = 3;
+
+}  // namespace
+
+void Alps::Prefetch() const {
+  const Agenda& agenda = host_.agenda;
+  const Event* furthest = agenda.Ahead(kEventLead);
+  if (furthest == nullptr) return;
+  __builtin_prefetch(furthest);
+  const auto agent_of = [&](std::size_t lead) -> AgentRecord& {
+    const Event& event = *agenda.Ahead(lead);
+    return host_.agents.At(event.kind, event.slot);
+  };
+  __builtin_prefetch(&agent_of(kAgentLead));
+  if (order_ == RunOrder::kByPlace) return;  // cells come in order
+  if (const auto& layout = host_.agents.layout(agenda.Ahead(kCellLead)->kind); layout.space != nullptr) {
+    __builtin_prefetch(&host_.clp.entries(layout.space_id).Present(agent_of(kCellLead).cell));
+  }
+  if (const auto& layout = host_.agents.layout(agenda.Ahead(kBlockLead)->kind); layout.space != nullptr) {
+    const Block& block = host_.clp.entries(layout.space_id).Present(agent_of(kBlockLead).cell);
+    for (std::size_t line = 0; line < 4; ++line) __builtin_prefetch(block.data + 64 * line);
+  }
+}
+
+// Flushing deferred writes can roll agents back, and so change which event is next.
+const Event* Alps::NextEvent(Time limit) {
+  while (true) {
+    const Event* event = host_.agenda.Top();
+    const bool runnable = event != nullptr && event->key.time <= limit && event->key <= host_.ledger.stop();
+    const Key& deferred = host_.clp.deferred_from();
+    if (runnable ? event->key < deferred : deferred.time == Time::Never()) {
+      return runnable ? event : nullptr;
+    }
+    host_.clp.FlushDeferred();
+    RollBackPremature();
+  }
+}
+
+void Alps::RefuseRepeatedKey(const Key& key, const Key& previous) {
+  if (key.tie != previous.tie || key != previous) return;
+  throw ModelError("two cycles of agent " + std::to_string(Raw(key.agent)) + " at time " +
+                   FormatNumber(key.time.value) + " drew the same tie-break; use another seed");
+}
+
+std::size_t Alps::RunAlone(std::size_t most, Time limit) {
+  std::size_t taken = 0;
+  for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
+    const Event event = *next;
+    host_.agenda.Pop();
+    Prefetch();
+    if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
+      RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
+      Reading reading{event.key};
+      host_.counters.executed += host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), reading);
+      if (!host_.cycle.effects().bytes().empty()) host_.router.PostAll(host_.cycle.effects(), {});
+      if (agent->status == AgentRecord::Status::kDead) host_.agents.Free(*agent);
+    }
+    host_.agenda.payloads().Release(event);
+  }
+  return taken;
+}
+
+bool Alps::IsAtGvt(const Event& event) const {
+  if (!gvt_.settled) return false;
+  return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
+}
+
+std::size_t Alps::RunOptimistically(std::size_t most, Time limit) {
+  std::size_t taken = 0;
+  for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
+    const Event event = *next;
+    const bool at_gvt = IsAtGvt(event);
+    if (!at_gvt && host_.history.cycles() >= host_.plan.history_cap) break;
+    host_.agenda.Pop();
+    Prefetch();
+    if (host_.parking.Join(event)) continue;
+    if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
+      // In a stage that runs out of key order, a birth may come up before its parent's replay.
+      const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth);
+      RunSpeculatively(*agent, event, at_gvt && !unsure);
+    } else {
+      host_.router.CancelAll(host_.journal.TakeDoubtful(event.serial));
+      host_.agenda.payloads().Release(event);
+    }
+    RollBackPremature();
+  }
+  Counters& counters = host_.counters;
+  counters.peak_history = std::max(counters.peak_history, host_.history.cycles());
+  return taken;
+}
+
+// Taking a message counts as reading the mailbox.
+bool Alps::Attempt(AgentRecord& agent, const Event& event, Reading& reading) {
+  if (host_.throttle.watching() && event.action >= Raw(Action::kFirstMessage) &&
+      host_.throttle.Holds(reading, Throttle::MailboxOf(event.key.agent))) {
+    return false;
+  }
+  return host_.cycle.Run(agent, event, host_.agenda.payloads().Of(event), reading);
+}
+
+void Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
+  if (latest_run_ < event.key) {
+    latest_run_ = event.key;
+  } else if (const CycleRecord* latest = host_.journal.Latest(agent)) {
+    RefuseRepeatedKey(event.key, latest->event.key);
+    host_.journal.RollBack(agent, event.key);  // a straggler, if it has run anything later
+  }
+  const bool was_alive = agent.status == AgentRecord::Status::kAlive;
+  const Journal::Open open = host_.journal.Begin(agent, event, safe);
+  const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWaited) == 0;
+  Reading reading{event.key, open.link, may_be_held};
+  const bool counted = Attempt(agent, event, reading);
+  if (reading.wait != Reading::Wait::kNone) {
+    host_.journal.Abandon(agent, open);
+    host_.parking.Park(event, reading, host_.throttle.now());
+    ++host_.counters.retried;
+    return;
+  }
+  if (safe) RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
+  Effects& effects = host_.cycle.effects();
+  const bool replay = (event.flags & Event::kReplay) != 0;
+  host_.router.PostAll(effects, replay ? host_.journal.TakeDoubtful(event.serial) : Packets());
+  host_.journal.End(agent, open, effects.bytes(), counted);
+  host_.agenda.payloads().Release(event);
+  host_.counters.executed += counted;
+  if (agent.status == AgentRecord::Status::kAlive) {
+    stray_cycles_ += IsStray(host_, agent);
+  } else if (was_alive) {
+    host_.registry.NoteDeath(agent, event.key);
+  }
+}
+
+void Alps::RollBackPremature() {
+  std::vector<Link>& premature = host_.clp.premature();
+  for (const Link cycle : premature) host_.journal.RollBack(cycle);
+  premature.clear();
+}
+
+void Alps::Receive(const Packet& packet) {
+  switch (packet.type) {
+    case PacketType::kEvent:
+    case PacketType::kAntiEvent:
+      host_.router.Deliver(packet, packet.payload());
+      host_.router.FinishCancelling();
+      break;
+    case PacketType::kRegister:
+    case PacketType::kUnregister:
+      host_.directory.Receive(packet);
+      break;
+    case PacketType::kAgent:
+      Adopt(host_, packet);
+      break;
+    default:
+      snapshot_arrived_ |= packet.type == PacketType::kSnapshot;
+      host_.clp.Receive(packet);
+  }
+}
+
+void Alps::FinishReceiving() {
+  RollBackPremature();
+  if (std::exchange(snapshot_arrived_, false)) host_.parking.ReleaseForSnapshot();
+  host_.parking.ReleaseFromThrottle(host_.throttle.now(), gvt_.key.time);
+}
+
+Key Alps::LeastPending() {
+  const Event* next = host_.agenda.Top();
+  return std::min({next != nullptr ? next->key : Key::Last(), host_.parking.least_key(),
+                   host_.clp.deferred_from()});
+}
+
+Time Alps::next_time() {
+  const Event* next = host_.agenda.Top();
+  return next != nullptr ? next->key.time : Time::Never();
+}
+
+void Alps::Commit(const Gvt& gvt) {
+  const bool moved = gvt_.key < gvt.key;
+  gvt_ = gvt;
+  if (!moved) return;
+  host_.registry.Collect(gvt.key);
+  host_.directory.Collect(gvt.key);
+  host_.clp.Collect(gvt.key);
+  host_.history.Collect(gvt.key);
+}
+
+}  // namespace pdesmas::detail

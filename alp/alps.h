@@ -1,0 +1,59 @@
+#pragma once
+
+#include "alp/host.h"
+
+namespace pdesmas::detail {
+
+// What a GVT wave has shown.
+struct Gvt {
+  Key key;
+  // Nothing at that key is still on its way, so a cycle there can never be rolled back.
+  bool settled = false;
+  PDESMAS_FIELDS(key, settled)
+};
+
+// One worker's Agent LPs: runs their cycles lowest key first, and takes in what other workers send.
+class Alps {
+ public:
+  explicit Alps(Host& host) : host_(host), order_(host.plan.options.order) {}
+
+  // Each runs up to `most` events of times up to `limit`, and returns how many it took. Fewer than
+  // `most` means that there is nothing more to do for now.
+  std::size_t RunAlone(std::size_t most, Time limit);
+  std::size_t RunOptimistically(std::size_t most, Time limit);
+
+  // Any packet but the wave's. FinishReceiving must follow before anything else is done.
+  void Receive(const Packet& packet);
+  void FinishReceiving();
+
+  // No cycle or write of this worker's can come before this.
+  Key LeastPending();
+  // The time of the next event, and the latest time at which one has run.
+  Time next_time();
+  Time frontier() const { return latest_run_.time; }
+  // Cycles, since the last call, of agents that belong on another worker.
+  std::uint64_t TakeStrayCycles() { return std::exchange(stray_cycles_, 0); }
+
+  // Frees what is before GVT, once the samples up to there are taken.
+  void Commit(const Gvt& gvt);
+  const Gvt& gvt() const { return gvt_; }
+
+ private:
+  const Event* NextEvent(Time limit);
+  void Prefetch() const;
+  bool IsAtGvt(const Event& event) const;
+  void RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
+  bool Attempt(AgentRecord& agent, const Event& event, Reading& reading);
+  void RollBackPremature();
+  void RefuseRepeatedKey(const Key& key, const Key& previous);
+
+  Host& host_;
+  RunOrder order_;
+  Gvt gvt_;
+  Key latest_run_;
+  Key last_safe_ = Key::Last();
+  std::uint64_t stray_cycles_ = 0;
+  bool snapshot_arrived_ = false;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/fields.h"
+
+namespace pdesmas::detail {
+
+// What explains one worker's speed, or that of all of them together.
+struct Counters {
+  // Agents' cycles run to their end, and those of them that were undone.
+  std::uint64_t executed = 0;
+  std::uint64_t replayed = 0;
+  std::uint64_t rollbacks = 0;
+  // Attempts abandoned at a held or remote read.
+  std::uint64_t retried = 0;
+  std::uint64_t held_reads = 0;
+  double delay_seconds = 0;
+  // Packets to other workers.
+  std::uint64_t messages = 0;
+  std::uint64_t bytes_sent = 0;
+  std::uint64_t migrations = 0;
+  // The most cycles that were uncommitted at once.
+  std::uint64_t peak_history = 0;
+  PDESMAS_FIELDS(executed, replayed, rollbacks, retried, held_reads, delay_seconds, messages,
+                 bytes_sent, migrations, peak_history)
+
+  std::uint64_t committed() const { return executed - replayed; }
+
+  void Merge(const Counters& other) {
+    executed += other.executed;
+    replayed += other.replayed;
+    rollbacks += other.rollbacks;
+    retried += other.retried;
+    held_reads += other.held_reads;
+    delay_seconds += other.delay_seconds;
+    messages += other.messages;
+    bytes_sent += other.bytes_sent;
+    migrations += other.migrations;
+    peak_history += other.peak_history;
+  }
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,133 @@
+#include "alp/cycle.h"
+
+#include "alp/model.h"
+#include "core/errors.h"
+#include "core/text.h"
+#include "core/think.h"
+
+namespace pdesmas::detail {
+namespace {
+
+Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text)); }
+
+[[noreturn]] void RefuseEndlessInstant(const Key& sender, AgentId receiver) {
+  throw ModelError("time is not advancing: " + std::to_string(sender.depth()) +
+                   " cycles in a row have caused each other with no delay, and agent " +
+                   std::to_string(Raw(sender.agent)) + " would wake agent " +
+                   std::to_string(Raw(receiver)) + " next");
+}
+
+}  // namespace
+
+Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Clp& clp,
+             Router& router)
+    : CyclePort(Key()),
+      model_(model),
+      definition_(model.definition()),
+      placement_(placement),
+      agents_(agents),
+      clp_(clp),
+      router_(router),
+      alone_(placement.workers() == 1) {}
+
+bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading) {
+  using enum AgentRecord::Status;
+  const Action action{event.action};
+  effects_.clear();
+  if (agent.status != (action == Action::kBirth ? kUnborn : kAlive)) return false;
+  agent_ = &agent;
+  layout_ = &agents_.layout(event.kind);
+  reading_ = &reading;
+  now = event.key.time;
+  self = event.key.agent;
+  random = Random(event.key);
+  lineage_ = Lineage(event.key);
+  entry_changed_ = false;
+  outputs_ = 0;
+  if (!change_index_.empty()) change_index_ = {};
+  changes_.clear();
+  scratch_.Reset();
+  try {
+    Dispatch(action, payload);
+    if (entry_changed_ && layout_->space != nullptr) EmitOwnEntry(action != Action::kBirth);
+    if (!changes_.empty()) EmitChanges();
+  } catch (const std::exception& error) {
+    Fail(error.what());
+  } catch (...) {
+    if (reading.wait == Reading::Wait::kNone) Fail("it threw something that is no std::exception");
+  }
+  return action >= Action::kWake;
+}
+
+void Cycle::Dispatch(Action action, Bytes payload) {
+  const std::vector<KindSpec::Handler>& handlers = layout_->spec.handlers;
+  if (Raw(action) < handlers.size() && handlers[Raw(action)] != nullptr) {
+    if (definition_.think_us > 0) Think(definition_.think_us);
+    handlers[Raw(action)](model_, layout_->state(*agent_), payload, context_);
+  } else if (action == Action::kBirth) {
+    BeBorn(payload);
+  } else if (action == Action::kAlter) {
+    BeAltered(payload);
+  } else if (action == Action::kRemove) {
+    Die();
+  } else {
+    throw ModelError("its kind has no handler for " + definition_.Describe(action));
+  }
+}
+
+// Its other effects do not matter: if the failure commits, no later key does.
+void Cycle::Fail(const std::string& what) {
+  if (agent_->has_state()) agent_->status = AgentRecord::Status::kFailed;
+  const std::string text = "agent " + std::to_string(Raw(self)) + " (" + layout_->spec.name +
+                           ") at time " + FormatNumber(now.value) + ": " + what;
+  effects_.Add({.key = key(), .type = PacketType::kFailure}, BytesOfText(text));
+}
+
+Key Cycle::KeyFor(const When& when, AgentId agent) {
+  Key next = when.Resolve(key());
+  if (next.SameInstant(key())) {
+    if (key().depth() >= definition_.zero_delay_limit) RefuseEndlessInstant(key(), agent);
+    next.stage = key().stage + 1;
+  }
+  next.tie = lineage_.NextTie();
+  next.agent = agent;
+  return next.time == Time::Never() ? Key::Last() : next;
+}
+
+void Cycle::Schedule(AgentId to, Action action, const When& when, Bytes payload) {
+  const Packet packet{.key = KeyFor(when, to),
+                      .target = to == self ? TargetOf(agent_->head.address) : kNoAddress,
+                      .channel = Raw(action),
+                      .type = PacketType::kEvent};
+  if (!placement_.Plausible(to)) throw ModelError("no agent has the id " + std::to_string(Raw(to)));
+  if (packet.key.time == Time::Never()) return;
+  if (to != self && !changes_.empty()) {
+    effects_.Add(packet, payload);  // it may be for a child that is not born yet
+  } else {
+    Emit(packet, payload);
+  }
+}
+
+void Cycle::Wake(const When& when) { Schedule(self, Action::kWake, when, {}); }
+
+void Cycle::Send(AgentId to, const std::type_info& type, Bytes message, const When& when) {
+  Schedule(to, definition_.ActionOf(type), when, message);
+}
+
+void Cycle::Remove(AgentId id) {
+  if (!agents_.indexed()) {
+    throw ModelError("removing by id needs a roster; add one, or remove a neighbour");
+  }
+  Schedule(id, Action::kRemove, After(0), {});
+}
+
+void Cycle::Add(TallyId tally, double amount) {
+  Emit({.key = key(), .target = outputs_++, .channel = Raw(tally), .type = PacketType::kTally},
+       BytesOf(amount));
+}
+
+void Cycle::Log(std::string_view line) {
+  Emit({.key = key(), .target = outputs_++, .type = PacketType::kLogLine}, BytesOfText(line));
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,113 @@
+#pragma once
+
+#include "alp/context.h"
+#include "alp/router.h"
+
+namespace pdesmas::detail {
+
+// Runs one event on one agent, and turns what the model's code asks for into effects.
+class Cycle final : public CyclePort {
+ public:
+  Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Clp& clp,
+        Router& router);
+
+  // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
+  // abandoned. An exception of the model's becomes a failure among the effects.
+  bool Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
+  // What is yet to be posted. The only worker of a run posts most effects as they come.
+  Effects& effects() { return effects_; }
+
+ private:
+  // What this cycle does to another agent, gathered so that each gets one event.
+  struct Change {
+    enum class What : std::uint8_t { kBirth, kAlter, kRemove, kNothing };
+    What what;
+    const RecordLayout* layout;
+    // The agent's new entry; for a birth, the whole note.
+    std::span<std::byte> bytes;
+    AgentId id() const { return EntryLayout::Head(bytes.data()).id; }
+    bool leaves_entry() const { return what <= What::kAlter; }
+  };
+
+  AgentId Spawn(const Newborn& newborn) override;
+  void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override;
+  void Wake(const When& when) override;
+  Bytes ReadVariable(StoreId variable) override;
+  void WriteVariable(StoreId variable, Bytes value) override;
+  const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
+  void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
+  std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
+  const std::byte* OwnEntry(StoreId space) override;
+  Matches ReadRegion(StoreId space, const Region& region) override;
+  const std::byte* ReadEntry(StoreId roster, AgentId id) override;
+  void Publish(StoreId space, const Coordinates* position, const std::byte* state) override;
+  void Alter(const std::byte* entry, const Coordinates& position,
+             const std::byte* state) override;
+  void Remove(const std::byte* entry) override;
+  void Remove(AgentId id) override;
+  void Die() override;
+  void Add(TallyId tally, double amount) override;
+  void Log(std::string_view line) override;
+
+  const Key& key() const { return reading_->key; }
+  // The key from which a write made now is seen.
+  Key WriteKey(bool deferred) const {
+    return deferred && key().lane() == Lane::kCycles ? key().InLane(Lane::kDeferredWrites) : key();
+  }
+
+  // Running the event: cycle.cc.
+  void Dispatch(Action action, Bytes payload);
+  void Fail(const std::string& what);
+  Key KeyFor(const When& when, AgentId agent);
+  void Schedule(AgentId to, Action action, const When& when, Bytes payload);
+  void Emit(Packet packet, Bytes payload) {
+    if (alone_) {
+      router_.Post(packet, payload);
+    } else {
+      effects_.Add(packet, payload);
+    }
+  }
+
+  // Variables and fields: cycle_values.cc.
+  Item SiteItem(StoreId field, const Coordinates& site) const;
+  const Packet* OwnWrite(StoreId store, Item item);
+  void Write(StoreId store, Item item, Bytes value);
+
+  // Spaces and other agents: cycle_spaces.cc.
+  void RequireOwnSpace(StoreId space) const;
+  void TouchOwnEntry();
+  void BeBorn(Bytes note);
+  void BeAltered(Bytes visible);
+  void EmitOwnEntry(bool was_listed);
+  void EmitChanges();
+  Change* FindChange(AgentId id);
+  Change& ChangeOf(const std::byte* entry);
+  void OverlayChanges(StoreId space, const Region& region, Matches& matches);
+
+  const Model& model_;
+  const Definition& definition_;
+  const Placement& placement_;
+  const AgentTable& agents_;
+  Clp& clp_;
+  Router& router_;
+  bool alone_;
+  Context context_{*this};
+
+  // Of the current cycle.
+  AgentRecord* agent_ = nullptr;
+  const RecordLayout* layout_ = nullptr;
+  Reading* reading_ = nullptr;
+  Lineage lineage_;
+  bool entry_changed_ = false;
+  std::uint64_t outputs_ = 0;
+  Effects effects_;
+  std::vector<Change> changes_;
+  // Built only for cycles with many changes.
+  tsl::robin_map<AgentId, std::size_t, IdHash> change_index_;
+  Arena scratch_;
+};
+
+// Throws unless the region's reach is 0 or more. Returns it with its centre wrapped onto a torus.
+Region CheckedRegion(const Geometry& geometry, const Region& region);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,216 @@
+// A cycle's dealings with spaces: its own entry, range reads, and changes to other agents. An
+// agent's entry is written by its own LP alone, so a change to another agent is an event for it,
+// keyed just after this cycle or among the instant's deferred writes.
+#include "alp/birth_note.h"
+#include "alp/cycle.h"
+#include "core/errors.h"
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::size_t kFewEnoughToScan = 16;
+
+}  // namespace
+
+Region CheckedRegion(const Geometry& geometry, const Region& region) {
+  const Coordinates& reach = region.reach;
+  if (!(reach[0] >= 0 && reach[1] >= 0 && reach[2] >= 0)) {
+    throw ModelError("a range must reach 0 or more, not " + geometry.Format(reach));
+  }
+  const Coordinates confined = geometry.Confined(region.centre);
+  return {geometry.torus ? confined : region.centre, reach, region.shape};
+}
+
+void Cycle::RequireOwnSpace(StoreId space) const {
+  if (layout_->space == nullptr || layout_->space_id != space) {
+    throw ModelError("it does not live in the space " + Quoted(definition_.store(space).name));
+  }
+}
+
+const std::byte* Cycle::OwnEntry(StoreId space) {
+  RequireOwnSpace(space);
+  const bool hidden = layout_->deferred && layout_->written(*agent_).SameInstant(key());
+  return hidden ? layout_->earlier_entry(*agent_) : agent_->entry();
+}
+
+void Cycle::TouchOwnEntry() {
+  entry_changed_ = true;
+  if (!layout_->deferred) return;
+  Key& written = layout_->written(*agent_);
+  if (!written.SameInstant(key())) {
+    CopyPadded(layout_->earlier_entry(*agent_), agent_->entry(), layout_->entry_size);
+  }
+  written = WriteKey(true);
+}
+
+void Cycle::Publish(StoreId space, const Coordinates* position, const std::byte* state) {
+  RequireOwnSpace(space);
+  const Coordinates to = position != nullptr ? layout_->space->geometry.Confined(*position)
+                                             : layout_->entry.Position(agent_->entry());
+  TouchOwnEntry();
+  layout_->entry.Fill(agent_->entry(), to, state);
+}
+
+void Cycle::Die() {
+  agent_->status = AgentRecord::Status::kDead;
+  entry_changed_ = true;
+}
+
+void Cycle::BeBorn(Bytes note) {
+  const BirthNote birth(*layout_, note);
+  birth.Embody(*agent_, WriteKey(true));
+  entry_changed_ = true;
+  if (const Key first = birth.first_cycle(); first.time < Time::Never()) {
+    Emit({.key = first, .target = TargetOf(agent_->head.address), .channel = Raw(Action::kWake),
+          .type = PacketType::kEvent},
+         {});
+  }
+}
+
+void Cycle::BeAltered(Bytes visible) {
+  if (layout_->deferred && key() < layout_->written(*agent_)) return;  // its own write came later
+  TouchOwnEntry();
+  CopyPadded(agent_->entry() + sizeof(EntryHead), visible.data(),
+             layout_->entry_size - sizeof(EntryHead));
+}
+
+void Cycle::EmitOwnEntry(bool was_listed) {
+  const bool alive = agent_->status == AgentRecord::Status::kAlive;
+  const Bytes entry = alive ? Bytes(agent_->entry(), layout_->entry_size) : Bytes();
+  const StoreId space = layout_->space_id;
+  Packet write{WriteKey(layout_->deferred), Raw(self), 0, agent_->cell, 0, Raw(space), PacketType::kWrite};
+  if (alive) agent_->cell = placement_.lattice(space).CellOf(layout_->entry.Position(entry.data()));
+  if (was_listed && write.cell != agent_->cell) Emit(write, {});
+  write.cell = agent_->cell;
+  Emit(write, entry);
+  if (const std::optional<StoreId> roster = layout_->space->roster) {
+    write.cell = placement_.RosterCell(*roster, self);
+    write.channel = Raw(*roster);
+    Emit(write, entry);
+  }
+}
+
+AgentId Cycle::Spawn(const Newborn& newborn) {
+  const RecordLayout& layout = agents_.layout(Raw(newborn.kind));
+  const AgentId id = lineage_.NextId(Raw(newborn.kind));
+  const std::size_t size = BirthNote::SizeFor(layout, newborn);
+  const std::span note(scratch_.Allocate(Padded(size)), size);
+  BirthNote::Write(note.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
+  changes_.push_back({Change::What::kBirth, &layout, note});
+  return id;
+}
+
+Cycle::Change* Cycle::FindChange(AgentId id) {
+  if (changes_.size() <= kFewEnoughToScan) {
+    const auto found = std::ranges::find(changes_, id, &Change::id);
+    return found == changes_.end() ? nullptr : &*found;
+  }
+  for (std::size_t i = change_index_.size(); i < changes_.size(); ++i) change_index_[changes_[i].id()] = i;
+  const auto found = change_index_.find(id);
+  return found == change_index_.end() ? nullptr : &changes_[found->second];
+}
+
+// Entries already handed to the model stay as they were read, so each change gets a fresh copy.
+Cycle::Change& Cycle::ChangeOf(const std::byte* entry) {
+  const EntryHead& head = EntryLayout::Head(entry);
+  Change* change = FindChange(head.id);
+  const RecordLayout& layout = agents_.layout(head.address.kind);
+  const Bytes from = change != nullptr ? change->bytes : Bytes(entry, layout.entry_size);
+  const std::span copy(scratch_.Allocate(Padded(from.size())), from.size());
+  CopyBytes(copy.data(), from);
+  if (change == nullptr) return changes_.emplace_back(Change{Change::What::kAlter, &layout, copy});
+  change->bytes = copy;
+  return *change;
+}
+
+void Cycle::Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) {
+  const StoreId space = agents_.layout(EntryLayout::Head(entry).address.kind).space_id;
+  if (EntryLayout::Head(entry).id == self) {
+    Publish(space, &position, state);
+    return;
+  }
+  const Coordinates to = definition_.store(space).geometry.Confined(position);
+  const Change& change = ChangeOf(entry);
+  change.layout->entry.Fill(change.bytes.data(), to, state);
+}
+
+void Cycle::Remove(const std::byte* entry) {
+  using enum Change::What;
+  if (EntryLayout::Head(entry).id == self) {
+    Die();
+    return;
+  }
+  Change& change = ChangeOf(entry);
+  change.what = change.what == kBirth || change.what == kNothing ? kNothing : kRemove;
+}
+
+void Cycle::EmitChanges() {
+  for (const Change& change : changes_) {
+    Packet event{.key = key().JustAfter(change.id()),
+                 .target = TargetOf(EntryLayout::Head(change.bytes.data()).address),
+                 .type = PacketType::kEvent};
+    if (change.what == Change::What::kBirth) {
+      event.channel = Raw(Action::kBirth);
+      Emit(event, change.bytes);
+    } else if (change.what == Change::What::kAlter) {
+      if (change.layout->deferred) event.key = event.key.InLane(Lane::kDeferredWrites);
+      event.channel = Raw(Action::kAlter);
+      Emit(event, EntryLayout::Visible(change.bytes));
+    } else if (change.what == Change::What::kRemove) {
+      if (change.layout->deferred) event.key = event.key.InLane(Lane::kDeferredRemovals);
+      event.channel = Raw(Action::kRemove);
+      Emit(event, {});
+    }
+  }
+}
+
+// Agents that this cycle has changed or borne come last, in the order in which it first did so.
+void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches) {
+  const Geometry& geometry = definition_.store(space).geometry;
+  const EntryLayout layout = definition_.store(space).layout();
+  const std::size_t stored = std::exchange(matches.count, 0);
+  const auto append_if_covered = [&](const std::byte* entry) {
+    const Coordinates offset = geometry.Offset(region.centre, layout.Position(entry));
+    if (!Geometry::Covers(region, offset)) return;
+    for (std::size_t axis = 0; axis < offset.size(); ++axis) {
+      matches.offsets[axis][matches.count] = offset[axis];
+    }
+    matches.entries[matches.count++] = entry;
+  };
+  for (const std::byte* entry : std::span(matches.entries, stored)) {
+    if (FindChange(EntryLayout::Head(entry).id) == nullptr) append_if_covered(entry);
+  }
+  for (const Change& change : changes_) {
+    if (change.leaves_entry() && change.layout->space == &definition_.store(space)) {
+      append_if_covered(change.bytes.data());
+    }
+  }
+}
+
+Matches Cycle::ReadRegion(StoreId space, const Region& region) {
+  const StoreSpec& spec = definition_.store(space);
+  const Region checked = CheckedRegion(spec.geometry, region);
+  Matches matches = clp_.ReadRegion(space, checked, changes_.size(), *reading_, scratch_);
+  if (!changes_.empty() && !spec.deferred) OverlayChanges(space, checked, matches);
+  return matches;
+}
+
+const std::byte* Cycle::ReadEntry(StoreId roster, AgentId id) {
+  const StoreSpec& spec = definition_.store(roster);
+  const auto listed_here = [roster](const RecordLayout& layout) {
+    return layout.space != nullptr && layout.space->roster == roster;
+  };
+  if (!spec.deferred && id == self) {
+    if (!listed_here(*layout_) || agent_->status != AgentRecord::Status::kAlive) return nullptr;
+    std::byte* copy = scratch_.Allocate(layout_->entry_size);
+    CopyPadded(copy, agent_->entry(), layout_->entry_size);
+    return copy;
+  }
+  if (const Change* change = spec.deferred ? nullptr : FindChange(id)) {
+    return change->leaves_entry() && listed_here(*change->layout) ? change->bytes.data() : nullptr;
+  }
+  return clp_.ReadEntry(roster, id, *reading_, scratch_);
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "alp/cycle.h"
+#include "alp/model.h"
+#include "alp/parking.h"
+
+namespace pdesmas::detail {
+
+// What all workers of a run agree on.
+struct Plan {
+  const Model& model;
+  Census census;
+  Placement placement;
+  SampleClock samples;
+  ClpOptions options;
+  // The most cycles that a worker may have uncommitted.
+  std::uint64_t history_cap;
+  std::size_t history_chunk;
+};
+
+// The parts of one worker, wired together. Each may use only those above it.
+struct Host {
+  Host(const Plan& run, Channels& channels, std::unique_ptr<Policy> policy)
+      : plan(run), history(run.history_chunk), courier(channels), throttle(std::move(policy)) {}
+
+  bool alone() const { return courier.workers() == 1; }
+
+  const Plan& plan;
+  const Definition& definition = plan.model.definition();
+  Counters counters;
+  History history;
+  Courier courier;
+  Throttle throttle;
+  Clp clp{definition.stores, plan.placement, plan.options, history, courier, throttle};
+  AgentTable agents{definition, courier.self()};
+  Agenda agenda{plan.options.order};
+  Parking parking{agenda, counters};
+  Journal journal{history, agents, agenda, throttle, counters};
+  Ledger ledger{plan.samples, definition.sum_count};
+  Directory directory{plan.placement, courier};
+  Registry registry{agents, directory, journal};
+  Router router{{agents, agenda, journal, registry, directory, ledger, clp, courier, throttle}};
+  Cycle cycle{plan.model, plan.placement, agents, clp, router};
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,136 @@
+#include "alp/journal.h"
+
+namespace pdesmas::detail {
+namespace {
+
+void CopyRecord(const RecordLayout& layout, AgentRecord& to, AgentRecord& from) {
+  if (layout.owns_memory(from)) {
+    layout.spec.copy(layout.state(to), layout.state(from));
+    CopyPadded(to.bytes(), from.bytes(), layout.state_offset);
+  } else {
+    CopyPadded(to.bytes(), from.bytes(), layout.size);
+  }
+}
+
+}  // namespace
+
+Journal::Open Journal::Begin(AgentRecord& agent, const Event& event, bool safe) {
+  const RecordLayout& layout = agents_.layout(event.kind);
+  const bool keep_payload = !safe && (event.flags & Event::kLarge) != 0;
+  const Bytes payload = keep_payload ? agenda_.payloads().Of(event) : Bytes();
+  const std::size_t size = sizeof(CycleRecord) + layout.size + Padded(payload.size());
+  scratch_.clear();
+  const History::Slot slot =
+      safe ? History::Slot{Link::kNone, scratch_.Extend(size)} : history_.Append(event.key, size);
+
+  auto* record = new (slot.data) CycleRecord{event};
+  CopyRecord(layout, record->saved(), agent);
+  if (keep_payload) {
+    record->payload_size = static_cast<std::uint32_t>(payload.size());
+    CopyBytes(record->saved().bytes() + layout.size, payload);
+  }
+  if (!safe) {
+    history_.CountCycle();
+    if (layout.owns_memory(agent)) {
+      history_.DestroyWhenFreed(layout.spec.destroy, layout.state(record->saved()));
+    }
+  }
+  return {record, slot.link};
+}
+
+void Journal::DropScratch(const RecordLayout& layout, CycleRecord& record) const {
+  if (layout.owns_memory(record.saved())) layout.spec.destroy(layout.state(record.saved()));
+}
+
+void Journal::Abandon(AgentRecord& agent, const Open& open) {
+  open.record->event.flags |= Event::kUndone;
+  Restore(agent, *open.record);
+  if (open.link == Link::kNone) DropScratch(agents_.layout(agent), *open.record);
+}
+
+void Journal::End(AgentRecord& agent, const Open& open, Bytes effects, bool counted) {
+  CycleRecord& record = *open.record;
+  if (open.link == Link::kNone) {
+    DropScratch(agents_.layout(agent), record);
+    return;
+  }
+  agent.history = open.link;
+  record.counted = counted ? 1 : 0;
+  if (effects.empty()) return;
+  if (effects.size() > 2 * kLargestPayload) RefusePayload(effects.size());
+  record.effects = history_.Append(record.event.key, effects.size()).data;
+  record.effects_size = static_cast<std::uint32_t>(effects.size());
+  CopyPadded(record.effects, effects.data(), effects.size());
+}
+
+void Journal::Restore(AgentRecord& agent, CycleRecord& record) const {
+  const RecordLayout& layout = agents_.layout(agent);
+  if (layout.owns_memory(agent)) layout.spec.destroy(layout.state(agent));
+  agent.status = AgentRecord::Status::kUnborn;  // in case the copy throws
+  CopyRecord(layout, agent, record.saved());
+}
+
+void Journal::PutBack(CycleRecord& record, const RecordLayout& layout) {
+  Event event = record.event;
+  record.event.flags |= Event::kUndone;
+  event.flags = 0;
+  if (record.payload_size > 0) {
+    agenda_.payloads().Attach(event, {record.saved().bytes() + layout.size, record.payload_size});
+  }
+  if (record.effects_size > 0) {
+    event.flags |= Event::kReplay;
+    doubtful_.emplace(event.serial, Packets(record.effects, record.effects_size));
+  }
+  agenda_.PutBack(event);
+}
+
+void Journal::RollBack(AgentRecord& agent, const Key& key) {
+  CycleRecord* earliest = nullptr;
+  std::uint64_t cycles = 0;
+  for (CycleRecord* record = Latest(agent); record != nullptr && key <= record->event.key;
+       record = history_.Find<CycleRecord>(record->earlier())) {
+    PutBack(*record, agents_.layout(agent));
+    cycles += record->counted;
+    earliest = record;
+  }
+  if (earliest == nullptr) return;
+  Restore(agent, *earliest);
+  if (cycles == 0) return;
+  counters_.replayed += cycles;
+  ++counters_.rollbacks;
+  if (throttle_.watching()) {
+    const Key& read = earliest->event.key;
+    throttle_.policy().OnRollback({throttle_.AccessOf(read, Throttle::MailboxOf(read.agent)), cycles});
+  }
+}
+
+void Journal::RollBack(Link cycle) {
+  const Event& event = history_.Find<CycleRecord>(cycle)->event;
+  if ((event.flags & Event::kUndone) == 0) RollBack(agents_.At(event.kind, event.slot), event.key);
+}
+
+bool Journal::HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const {
+  for (CycleRecord* record = Latest(agent); record != nullptr && key <= record->event.key;
+       record = history_.Find<CycleRecord>(record->earlier())) {
+    if (record->event.serial == serial) return true;
+  }
+  return false;
+}
+
+bool Journal::StatusInDoubt(const AgentRecord& agent, const Key& gvt) const {
+  for (CycleRecord* record = Latest(agent); record != nullptr && gvt <= record->event.key;
+       record = history_.Find<CycleRecord>(record->earlier())) {
+    if (record->saved().status != agent.status) return true;
+  }
+  return false;
+}
+
+Packets Journal::TakeDoubtful(std::uint64_t serial) {
+  const auto found = doubtful_.find(serial);
+  if (found == doubtful_.end()) return {};
+  const Packets effects = found->second;
+  doubtful_.erase(found);
+  return effects;
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include "alp/agenda.h"
+#include "alp/agent_table.h"
+#include "alp/counters.h"
+#include "clp/throttle.h"
+
+namespace pdesmas::detail {
+
+// One run of one event, in the history. A copy of the agent's record from before it follows, and
+// then the event's payload if that is large.
+struct CycleRecord {
+  Event event;
+  std::byte* effects = nullptr;
+  std::uint32_t effects_size = 0;
+  std::uint32_t payload_size : 31 = 0;
+  // Whether the model's code ran, as opposed to one of the engine's own actions.
+  std::uint32_t counted : 1 = 0;
+
+  AgentRecord& saved() { return *reinterpret_cast<AgentRecord*>(this + 1); }
+  Link earlier() { return saved().history; }
+};
+
+// Saves agents' states before their cycles, and rolls one agent back. The effects of an undone
+// cycle are not cancelled: they stand in doubt until it has run again, as it often does the same.
+class Journal {
+ public:
+  // A cycle that has begun. Its link is none if it can never be rolled back.
+  struct Open {
+    CycleRecord* record;
+    Link link;
+  };
+
+  Journal(History& history, AgentTable& agents, Agenda& agenda, Throttle& throttle, Counters& counters)
+      : history_(history), agents_(agents), agenda_(agenda), throttle_(throttle), counters_(counters) {}
+
+  // A safe cycle's state is saved only in case the attempt is abandoned.
+  Open Begin(AgentRecord& agent, const Event& event, bool safe);
+  void Abandon(AgentRecord& agent, const Open& open);
+  void End(AgentRecord& agent, const Open& open, Bytes effects, bool counted);
+
+  CycleRecord* Latest(const AgentRecord& agent) const {
+    return history_.Find<CycleRecord>(agent.history);
+  }
+  // Undoes the agent's cycles from `key` on, and puts their events back.
+  void RollBack(AgentRecord& agent, const Key& key);
+  // The same for a cycle that a CLP has found premature, unless it is undone already.
+  void RollBack(Link cycle);
+  bool HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const;
+  // Whether the agent's status has changed in a cycle from `gvt` on.
+  bool StatusInDoubt(const AgentRecord& agent, const Key& gvt) const;
+
+  // Hands over the effects of the event's undone run, if any.
+  Packets TakeDoubtful(std::uint64_t serial);
+
+ private:
+  void Restore(AgentRecord& agent, CycleRecord& record) const;
+  void DropScratch(const RecordLayout& layout, CycleRecord& record) const;
+  void PutBack(CycleRecord& record, const RecordLayout& layout);
+
+  History& history_;
+  AgentTable& agents_;
+  Agenda& agenda_;
+  Throttle& throttle_;
+  Counters& counters_;
+  Buffer scratch_;
+  tsl::robin_map<std::uint64_t, Packets, IdHash> doubtful_;
+};
+
+}  // namespace pdesmas::detail

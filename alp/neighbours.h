@@ -1,0 +1,93 @@
+// What reads of other agents return. All of it is valid until the cycle ends.
+#pragma once
+
+#include <cstddef>
+#include <iterator>
+
+#include "alp/handles.h"
+#include "core/flat.h"
+#include "ssv/entry.h"
+#include "ssv/matches.h"
+
+namespace pdesmas {
+
+class Context;
+
+// Another agent, as this cycle sees it.
+template <class InSpace>
+class Seen {
+ public:
+  using State = typename InSpace::Value;
+  using Point = typename InSpace::Point;
+
+  explicit Seen(const std::byte* entry) : entry_(entry) {}
+
+  AgentId id() const { return detail::EntryLayout::Head(entry_).id; }
+  Point position() const { return detail::ToPoint<Point>(kLayout.Position(entry_)); }
+  const State& operator*() const { return *operator->(); }
+  const State* operator->() const {
+    return reinterpret_cast<const State*>(entry_ + kLayout.state_offset());
+  }
+
+ private:
+  friend Context;
+  static constexpr detail::EntryLayout kLayout{detail::kDimensions<Point>, detail::kFlatSize<State>};
+
+  const std::byte* entry_;
+};
+
+template <class InSpace>
+struct Neighbour : Seen<InSpace> {
+  // The shortest way to it from the centre of the range.
+  typename InSpace::Point offset;
+};
+
+// The agents in a range, each once, in an order that depends on the model alone.
+template <class InSpace>
+class Neighbours {
+ public:
+  class Iterator {
+   public:
+    using value_type = Neighbour<InSpace>;
+    using difference_type = std::ptrdiff_t;
+
+    Iterator() = default;
+    Iterator(const Neighbours* all, std::size_t index) : all_(all), index_(index) {}
+    value_type operator*() const { return (*all_)[index_]; }
+    Iterator& operator++() {
+      ++index_;
+      return *this;
+    }
+    Iterator operator++(int) { return {all_, index_++}; }
+    bool operator==(const Iterator& other) const { return index_ == other.index_; }
+
+   private:
+    const Neighbours* all_ = nullptr;
+    std::size_t index_ = 0;
+  };
+
+  explicit Neighbours(const detail::Matches& matches) : matches_(matches) {}
+
+  std::size_t size() const { return matches_.count; }
+  bool empty() const { return size() == 0; }
+  Neighbour<InSpace> operator[](std::size_t index) const {
+    return {Seen<InSpace>(matches_.entries[index]),
+            detail::MakePoint<typename InSpace::Point>(
+                [&](std::size_t axis) { return matches_.offsets[axis][index]; })};
+  }
+  Iterator begin() const { return {this, 0}; }
+  Iterator end() const { return {this, size()}; }
+
+ private:
+  detail::Matches matches_;
+};
+
+// A site of a field in a range.
+template <class InField>
+struct Patch {
+  typename InField::Point site;
+  typename InField::Point offset;
+  typename InField::Value value;
+};
+
+}  // namespace pdesmas

@@ -1,0 +1,74 @@
+// The untyped calls behind Context and Start. They keep the engine out of models' headers.
+#pragma once
+
+#include <string_view>
+#include <typeinfo>
+#include <vector>
+
+#include "alp/handles.h"
+#include "alp/when.h"
+#include "core/bytes.h"
+#include "ssv/matches.h"
+
+namespace pdesmas::detail {
+
+struct Newborn {
+  KindId kind;
+  Bytes private_state;
+  // Both unused without a space. The state is padded with zeros.
+  Coordinates position;
+  const std::byte* public_state;
+  When first_cycle;
+};
+
+// What both set-up and cycles may do.
+class CreatorPort {
+ public:
+  explicit CreatorPort(const Key& stream) : random(stream) {}
+  virtual ~CreatorPort() = default;
+
+  virtual AgentId Spawn(const Newborn& newborn) = 0;
+  virtual void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) = 0;
+
+  Random random;
+  // For serialising an argument.
+  Buffer scratch;
+};
+
+class StartPort : public CreatorPort {
+ public:
+  using CreatorPort::CreatorPort;
+  virtual void SetNextId(std::int64_t id) = 0;
+};
+
+class CyclePort : public CreatorPort {
+ public:
+  using CreatorPort::CreatorPort;
+
+  virtual void Wake(const When& when) = 0;
+
+  virtual Bytes ReadVariable(StoreId variable) = 0;
+  virtual void WriteVariable(StoreId variable, Bytes value) = 0;
+  virtual const std::byte* ReadSite(StoreId field, const Coordinates& site) = 0;
+  virtual void WriteSite(StoreId field, const Coordinates& site, Bytes value) = 0;
+  virtual std::vector<Coordinates> SitesIn(StoreId field, const Region& region) = 0;
+
+  virtual const std::byte* OwnEntry(StoreId space) = 0;
+  virtual Matches ReadRegion(StoreId space, const Region& region) = 0;
+  virtual const std::byte* ReadEntry(StoreId roster, AgentId id) = 0;
+  // Null keeps the position or the state as it is.
+  virtual void Publish(StoreId space, const Coordinates* position, const std::byte* state) = 0;
+  virtual void Alter(const std::byte* entry, const Coordinates& position,
+                     const std::byte* state) = 0;
+  virtual void Remove(const std::byte* entry) = 0;
+  virtual void Remove(AgentId id) = 0;
+  virtual void Die() = 0;
+
+  virtual void Add(TallyId tally, double amount) = 0;
+  virtual void Log(std::string_view line) = 0;
+
+  Time now;
+  AgentId self{};
+};
+
+}  // namespace pdesmas::detail

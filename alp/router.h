@@ -1,0 +1,77 @@
+#pragma once
+
+#include <bit>
+
+#include "alp/ledger.h"
+#include "alp/registry.h"
+#include "clp/clp.h"
+#include "timewarp/effects.h"
+
+namespace pdesmas::detail {
+
+// The target of an event whose sender knows only the id.
+inline constexpr std::uint64_t kNoAddress = ~std::uint64_t{0};
+inline std::uint64_t TargetOf(Address address) { return std::bit_cast<std::uint64_t>(address); }
+
+// Carries out cycles' effects, here or on other workers, and cancels them.
+class Router {
+ public:
+  struct Parts {
+    AgentTable& agents;
+    Agenda& agenda;
+    Journal& journal;
+    Registry& registry;
+    Directory& directory;
+    Ledger& ledger;
+    Clp& clp;
+    Courier& courier;
+    Throttle& throttle;
+  };
+
+  explicit Router(const Parts& parts)
+      : parts_(parts), next_serial_(Raw(parts.courier.self())), self_(parts.courier.self()) {}
+
+  // Fills in what a cancellation will need: an event's serial, and a newborn's address.
+  void Post(Packet& packet, Bytes payload) {
+    packet.origin = self_;
+    if (packet.type == PacketType::kEvent) {
+      packet.serial = next_serial_ += parts_.courier.workers();
+      if (packet.channel == Raw(Action::kBirth)) AdmitChild(packet, payload);
+      Deliver(packet, payload);
+    } else if (packet.type == PacketType::kWrite) {
+      parts_.clp.Submit(packet, payload);
+    } else if (packet.type != PacketType::kVoid) {
+      parts_.ledger.Add(packet, payload);
+    }
+  }
+
+  // Posts a cycle's effects. Lazy cancellation: of those of its `earlier` run, the ones that it has
+  // repeated stay as they are, and only the rest are cancelled.
+  void PostAll(Effects& effects, Packets earlier);
+  void CancelAll(Packets effects);
+
+  // An event or anti-event, from this worker or another.
+  void Deliver(const Packet& packet, Bytes payload) {
+    const auto address = std::bit_cast<Address>(packet.target);
+    if (packet.type == PacketType::kEvent && address.worker == Raw(self_)) {
+      parts_.agenda.Add(packet, address, payload);
+    } else {
+      Locate(packet, payload);
+    }
+  }
+  // Cancels the effects of the events that anti-events have annihilated, and so on from those.
+  void FinishCancelling();
+
+ private:
+  void AdmitChild(Packet& birth, Bytes note);
+  void Locate(const Packet& packet, Bytes payload);
+  void Annihilate(const Packet& anti, Address address);
+  void Cancel(const Packet& effect);
+
+  Parts parts_;
+  std::uint64_t next_serial_;
+  WorkerId self_;
+  std::vector<Packets> orphaned_;
+};
+
+}  // namespace pdesmas::detail

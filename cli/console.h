@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/outcome.h"
+#include "experiment/run_config.h"
+
+namespace spdlog {
+class logger;
+}  // namespace spdlog
+
+namespace pdesmas::detail {
+
+// Call before starting mpirun: its ranks see only a pipe, even if that leads to a terminal.
+void PassOnTerminal();
+
+// What a run shows on standard error: the model's log lines and, on a terminal, a progress line.
+class Console final : public RunObserver {
+ public:
+  Console(const RunConfig& config, bool speaks);
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() override;
+
+  void OnSample(Time time, std::span<const double> observables) override;
+  void OnLogLine(Time time, AgentId agent, std::string_view line) override;
+  void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
+  void ClearProgress();
+
+ private:
+  std::unique_ptr<spdlog::logger> log_;
+  Time until_;
+  bool shows_progress_;
+  bool progress_shown_ = false;
+  Seconds next_progress_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,27 @@
+#include "cli/listing.h"
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+
+std::string DescribeModels(const Catalogue& catalogue) {
+  std::vector<std::vector<std::string>> rows;
+  for (const ModelEntry& model : catalogue.models()) rows.push_back({model.name, model.summary});
+  return Aligned(rows);
+}
+
+std::string DescribeModel(const Catalogue& catalogue, const std::string& name) {
+  const ModelEntry& entry = catalogue.FindModel({name});
+  const std::unique_ptr<Model> model = entry.make(name, {});
+  std::vector<std::vector<std::string>> rows = {{"PARAMETER", "DEFAULT", "VALUES", "MEANING"}};
+  for (const Declared& parameter : model->declared_parameters()) {
+    rows.push_back({parameter.name, FormatValue(parameter.fallback), parameter.allowed, parameter.help});
+  }
+  std::vector<std::string> observables;
+  for (const ObservableSpec& observable : model->definition().observables) observables.push_back(observable.name);
+  return name + ": " + entry.summary + "\n\n" + Aligned(rows) + "\nObservables: " +
+         (observables.empty() ? "none" : Join(observables, ", ")) +
+         "\nDefault --until: " + FormatNumber(model->definition().default_until.value) + "\n";
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "experiment/catalogue.h"
+
+namespace pdesmas::detail {
+
+std::string DescribeModels(const Catalogue& catalogue);
+std::string DescribeModel(const Catalogue& catalogue, const std::string& name);
+
+}  // namespace pdesmas::detail

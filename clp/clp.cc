@@ -1,0 +1,86 @@
+// A CLP's set-up, and what it reports of its own cells.
+#include "clp/clp.h"
+
+#include "ssv/field_store.h"
+#include "ssv/variable_store.h"
+
+namespace pdesmas::detail {
+
+Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
+         History& history, Courier& courier, Throttle& throttle)
+    : store_count_(stores.size()),
+      placement_(placement),
+      throttle_(throttle),
+      self_(courier.self()),
+      alone_(courier.workers() == 1),
+      order_(options.order),
+      continuous_filter_(options.vector_filter ? VectorFilter() : PortableFilter),
+      holdings_(stores, placement, history, courier) {
+  for (std::size_t i = 0; i < stores.size(); ++i) {
+    if (stores[i].type == StoreType::kField) FillField(static_cast<StoreId>(i), options.seed);
+  }
+}
+
+void Clp::FillField(StoreId store, std::uint64_t seed) {
+  const Holdings::Shard& shard = holdings_[store];
+  const auto& field = static_cast<const FieldStore&>(*shard.store);
+  Key stream = OriginKey(seed, 1 + std::uint64_t{Raw(store)});
+  for (const CellIndex cell : shard.owned) {
+    field.ForEachRow(cell, [&](Coordinates site, std::uint64_t index, std::size_t count) {
+      for (; count > 0; --count, ++index, ++site[0]) {
+        stream.agent = AgentId{index};
+        Random random(stream);
+        shard.spec.fill(site, random, field.Present(index));
+      }
+    });
+  }
+}
+
+void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
+  const Holdings::Shard& shard = holdings_[store];
+  const std::size_t size = shard.spec.value_size;
+  Buffer values;
+  Arena scratch;
+  for (const CellIndex cell : shard.owned) {
+    if (shard.spec.type == StoreType::kVariable) {
+      const Bytes value = static_cast<const VariableStore&>(*shard.store).Read(key);
+      visit(value.data(), 1, value.size());
+    } else if (shard.spec.type == StoreType::kField) {
+      values.clear();
+      static_cast<const FieldStore&>(*shard.store).CopyCell(key, cell, values);
+      visit(values.data(), values.size() / size, size);
+    } else {
+      scratch.Reset();
+      const EntryLayout& layout = entries(store).layout();
+      const Block block = entries(store).Read(key, cell, scratch);
+      if (block.count > 0) visit(block.data + layout.state_offset(), block.count, layout.size());
+    }
+  }
+}
+
+// Spaces are left out: an agent's entry is hashed with the agent.
+void Clp::AddOwnedTo(Digest& digest) const {
+  for (std::size_t i = 0; i < store_count_; ++i) {
+    const Holdings::Shard& shard = holdings_[static_cast<StoreId>(i)];
+    for (const CellIndex cell : shard.owned) {
+      if (shard.spec.type == StoreType::kVariable) {
+        digest.Add(i, 0, static_cast<const VariableStore&>(*shard.store).Read(Key::Last()));
+      } else if (shard.spec.type == StoreType::kField) {
+        const auto& field = static_cast<const FieldStore&>(*shard.store);
+        field.ForEachRow(cell, [&](const Coordinates&, std::uint64_t first, std::size_t count) {
+          for (std::uint64_t site = first; site < first + count; ++site) {
+            digest.Add(i, site, {field.Present(site), shard.spec.value_size});
+          }
+        });
+      }
+    }
+  }
+}
+
+void Clp::Collect(const Key& gvt) {
+  for (std::size_t i = 0; i < store_count_; ++i) {
+    holdings_[static_cast<StoreId>(i)].store->Collect(gvt);
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,75 @@
+#include "clp/placement.h"
+
+#include <algorithm>
+
+namespace pdesmas::detail {
+namespace {
+
+// Enough for a small model to be split, and for a population that starts at nothing to grow.
+constexpr std::uint64_t kCellsAlwaysAllowed = 4096;
+constexpr double kSitesInAFieldCell = 256;
+
+Lattice Line(std::uint64_t cells) {
+  const Geometry line{.dimensions = 1, .extent = {static_cast<double>(cells), 1, 1}, .grid = true};
+  return {line, 1, cells};
+}
+
+Lattice LatticeFor(const StoreSpec& store, std::uint64_t population) {
+  const Coordinates& extent = store.geometry.extent;
+  const std::uint64_t one_each = std::max(kCellsAlwaysAllowed, population);
+  switch (store.type) {
+    case StoreType::kField: {
+      const auto cells =
+          static_cast<std::uint64_t>(extent[0] * extent[1] * extent[2] / kSitesInAFieldCell);
+      return {store.geometry, 1, std::max(kCellsAlwaysAllowed / 16, cells)};
+    }
+    case StoreType::kSpace:
+      return {store.geometry, store.reach, one_each};
+    case StoreType::kRoster:
+      return Line(one_each / 4);
+    case StoreType::kVariable:
+      break;
+  }
+  return Line(1);
+}
+
+bool IsSpatial(const StoreSpec& store) {
+  return store.type == StoreType::kSpace ||
+         (store.type == StoreType::kField && store.geometry.dimensions > 1);
+}
+
+int SharedDimensions(std::span<const StoreSpec> stores) {
+  const auto flat = [](const StoreSpec& s) { return IsSpatial(s) && s.geometry.dimensions == 2; };
+  return std::ranges::any_of(stores, flat) ? 2 : 3;
+}
+
+}  // namespace
+
+Placement::Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers)
+    : stores_(stores),
+      workers_(workers),
+      id_end_(census.id_end),
+      tree_(workers, SharedDimensions(stores), census.sample) {
+  for (std::size_t i = 0; i < stores.size(); ++i) {
+    lattices_.push_back(LatticeFor(stores[i], census.population[i]));
+  }
+}
+
+WorkerId Placement::Share(double fraction) const {
+  return WorkerId{std::min(workers_ - 1, static_cast<std::uint32_t>(fraction * workers_))};
+}
+
+WorkerId Placement::Owner(StoreId store, CellIndex cell) const {
+  const StoreSpec& spec = stores_[Raw(store)];
+  if (spec.type == StoreType::kVariable) return WorkerId{Raw(store) % workers_};
+  const Coordinates centre = lattice(store).UnitCentre(cell);
+  // A line is cut as ids are, so site i of a field lies with agent i.
+  return IsSpatial(spec) ? tree_.Owner(centre) : Share(centre[0]);
+}
+
+WorkerId Placement::Home(AgentId id) const {
+  if (Raw(id) >= id_end_) return WorkerId{static_cast<std::uint32_t>(Raw(id) % workers_)};
+  return Share((static_cast<double>(Raw(id)) + 0.5) / static_cast<double>(id_end_));
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/clock.h"
+#include "core/key.h"
+#include "timewarp/history.h"
+
+namespace pdesmas::detail {
+
+// Thrown through a cycle to abandon the attempt. It is no std::exception, so that a model's own
+// handlers let it pass; one that swallows it anyway is found out by Reading::wait.
+struct Abandon {};
+
+// The cycle on whose behalf a CLP reads.
+struct Reading {
+  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle };
+
+  Key key;
+  // Its record, which starts with its Event. None if it can never be rolled back.
+  Link cycle = Link::kNone;
+  bool may_be_held = false;
+
+  // Why the attempt was abandoned.
+  Wait wait = Wait::kNone;
+  Seconds delay{};
+};
+
+}  // namespace pdesmas::detail

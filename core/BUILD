@@ -1,0 +1,7 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "@eigen",
+    "@random123",
+    "@xxhash",
+])

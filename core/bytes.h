@@ -1,0 +1,116 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <memory>
+#include <span>
+#include <utility>
+
+namespace pdesmas::detail {
+
+using Bytes = std::span<const std::byte>;
+
+// Records and stored values are aligned to this, and padded to a multiple of it.
+inline constexpr std::size_t kAlignment = 16;
+constexpr std::size_t Padded(std::size_t size) { return (size + kAlignment - 1) & ~(kAlignment - 1); }
+
+// Copies a padded size. For the short records of the hot path this beats a call to memcpy.
+inline void CopyPadded(std::byte* to, const std::byte* from, std::size_t size) {
+  for (std::size_t at = 0; at < size; at += kAlignment) {
+    std::memcpy(to + at, from + at, kAlignment);
+    asm("" : "+r"(at));  // or the compiler turns the loop back into that call
+  }
+}
+
+// Copies any size, with the sizes of common values done in line.
+inline void CopyBytes(std::byte* to, Bytes from) {
+  if (from.size() % kAlignment == 0 && from.size() <= 8 * kAlignment) {
+    CopyPadded(to, from.data(), from.size());
+  } else if (from.size() == 8) {
+    std::memcpy(to, from.data(), 8);
+  } else {
+    std::memcpy(to, from.data(), from.size());
+  }
+}
+
+inline bool SameBytes(Bytes a, Bytes b) {
+  return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size()) == 0);
+}
+
+template <class T>
+Bytes BytesOf(const T& value) {
+  return {reinterpret_cast<const std::byte*>(&value), sizeof(T)};
+}
+
+template <class T>
+T LoadAs(const std::byte* from) {
+  T value;
+  std::memcpy(static_cast<void*>(&value), from, sizeof(T));
+  return value;
+}
+
+// A growing run of bytes. Unlike std::vector it does not zero what it is about to be given.
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(Bytes bytes) { Append(bytes); }
+  Buffer(const Buffer& other) : Buffer(other.bytes()) {}
+  Buffer(Buffer&& other) noexcept { swap(other); }
+  Buffer& operator=(Buffer other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~Buffer() = default;
+
+  std::byte* Extend(std::size_t count) {
+    if (count > capacity_ - size_) Grow(count);
+    size_ += count;
+    return data_.get() + size_ - count;
+  }
+  void Append(Bytes bytes) {
+    if (!bytes.empty()) CopyBytes(Extend(bytes.size()), bytes);
+  }
+  void Truncate(std::size_t size) { size_ = size; }
+  void clear() { size_ = 0; }
+
+  std::byte* data() { return data_.get(); }
+  const std::byte* data() const { return data_.get(); }
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  Bytes bytes() const { return {data_.get(), size_}; }
+
+  void swap(Buffer& other) noexcept {
+    std::swap(data_, other.data_);
+    std::swap(size_, other.size_);
+    std::swap(capacity_, other.capacity_);
+  }
+
+ private:
+  void Grow(std::size_t count);
+
+  std::unique_ptr<std::byte[]> data_;
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
+};
+
+// Takes bytes from the front of a run, and throws rather than pass its end.
+class Reader {
+ public:
+  explicit Reader(Bytes bytes) : rest_(bytes) {}
+
+  Bytes Take(std::size_t count) {
+    if (count > rest_.size()) RefuseOverrun();
+    const Bytes taken = rest_.first(count);
+    rest_ = rest_.subspan(count);
+    return taken;
+  }
+  Bytes rest() const { return rest_; }
+  bool done() const { return rest_.empty(); }
+
+ private:
+  [[noreturn]] static void RefuseOverrun();
+
+  Bytes rest_;
+};
+
+}  // namespace pdesmas::detail

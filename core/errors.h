@@ -1,0 +1,19 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace pdesmas {
+
+// What the user gave is wrong: an option, a parameter or a file. The program exits with status 2.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The model misused the API, or one of its cycles threw. The program exits with status 1.
+class ModelError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace pdesmas

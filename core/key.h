@@ -1,0 +1,105 @@
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+#include "core/ids.h"
+#include "core/time.h"
+
+namespace pdesmas::detail {
+
+// A bijection on 64 bits in which every input bit affects every output bit (Stafford's Mix13).
+constexpr std::uint64_t Mix(std::uint64_t x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+  return x ^ (x >> 31);
+}
+
+inline constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
+
+// For hash tables of ids and serial numbers. It spreads runs of numbers evenly over the low bits.
+struct IdHash {
+  constexpr std::size_t operator()(std::uint64_t id) const { return id * kGoldenRatio >> 32; }
+  constexpr std::size_t operator()(AgentId id) const { return (*this)(Raw(id) ^ Raw(id) >> 40); }
+};
+
+// The parts of an instant, in order.
+enum class Lane : std::uint8_t { kCycles, kDeferredWrites, kDeferredRemovals };
+
+// The place of a cycle, and of all that it does, in the serial order of a run.
+struct Key {
+  static constexpr int kPhaseShift = 40;
+  static constexpr int kLaneShift = 32;
+
+  Time time;
+  // Phase, lane and depth, from the high bits down. Depth counts the zero-delay hops that led here.
+  std::uint64_t stage = 0;
+  // Random and even for a cycle; the odd number after it is for what the cycle does at once.
+  std::uint64_t tie = 0;
+  AgentId agent{};
+  PDESMAS_FIELDS(time, stage, tie, agent)
+
+  static constexpr Key EndOf(Time time) {
+    return {time, ~std::uint64_t{0}, ~std::uint64_t{0}, kNobody};
+  }
+  static constexpr Key Last() { return EndOf(Time::Never()); }
+  static constexpr std::uint64_t StageOf(Phase phase) {
+    return std::uint64_t{Raw(phase)} << kPhaseShift;
+  }
+
+  constexpr Phase phase() const { return static_cast<Phase>(stage >> kPhaseShift); }
+  constexpr Lane lane() const { return static_cast<Lane>((stage >> kLaneShift) & 0xff); }
+  constexpr std::uint32_t depth() const { return static_cast<std::uint32_t>(stage); }
+
+  constexpr Key InstantStart() const { return {time, StageOf(phase()), 0, {}}; }
+  constexpr Key StageStart() const { return {time, stage, 0, {}}; }
+  constexpr Key Successor() const { return {time, stage, tie, AgentId{Raw(agent) + 1}}; }
+  constexpr Key JustAfter(AgentId target) const { return {time, stage, tie | 1, target}; }
+  constexpr Key InLane(Lane lane) const {
+    return {time, StageOf(phase()) | std::uint64_t{Raw(lane)} << kLaneShift | depth(), tie, agent};
+  }
+
+  constexpr bool SameInstant(const Key& other) const {
+    return time == other.time && phase() == other.phase();
+  }
+  constexpr bool SameStage(const Key& other) const {
+    return time == other.time && stage == other.stage;
+  }
+
+  friend constexpr bool operator==(const Key&, const Key&) = default;
+  friend constexpr bool operator<(const Key& a, const Key& b) {
+    if (a.time.value != b.time.value) return a.time.value < b.time.value;
+    if (a.stage != b.stage) return a.stage < b.stage;
+    return a.tie != b.tie ? a.tie < b.tie : a.agent < b.agent;
+  }
+  friend constexpr bool operator<=(const Key& a, const Key& b) { return !(b < a); }
+};
+
+// The source of the tie-breaks and ids that one cycle hands out. It depends on the cycle's key
+// alone, so a replayed cycle hands out the same ones again, on any worker.
+class Lineage {
+ public:
+  constexpr Lineage() = default;
+  constexpr explicit Lineage(const Key& cause)
+      : state_(cause.tie ^ Mix(std::bit_cast<std::uint64_t>(cause.time.value) + cause.stage +
+                               Raw(cause.agent) * kGoldenRatio)) {}
+
+  constexpr std::uint64_t NextTie() { return Next() & ~std::uint64_t{1}; }
+  // The kind is part of the draw: a replay that bears another kind of child bears another agent.
+  constexpr AgentId NextId(std::uint8_t kind) {
+    return AgentId{kFirstBornId | Mix(Next() + kind) >> 2};
+  }
+
+ private:
+  constexpr std::uint64_t Next() { return Mix(state_ += kGoldenRatio); }
+
+  std::uint64_t state_ = 0;
+};
+
+// The cause of all that exists at the start. `stream` tells its independent parts apart.
+constexpr Key OriginKey(std::uint64_t seed, std::uint64_t stream = 0) {
+  return {Time(0), 0, Mix(Mix(seed + kGoldenRatio) + stream), kNobody};
+}
+
+}  // namespace pdesmas::detail

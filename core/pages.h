@@ -1,0 +1,89 @@
+// Memory straight from the kernel, for arrays that are large, sparse or read at random.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <type_traits>
+#include <vector>
+
+#include "core/bytes.h"
+
+namespace pdesmas::detail {
+
+// Dense memory asks for huge pages, which spare the TLB but are resident as a whole.
+enum class Density : std::uint8_t { kSparse, kDense };
+
+// Zeroed memory that costs nothing until it is written.
+class Pages {
+ public:
+  Pages(std::size_t size, Density density);
+  std::byte* data() const { return start_; }
+
+ private:
+  struct Unmap {
+    std::size_t size;
+    void operator()(std::byte* mapping) const;
+  };
+
+  std::unique_ptr<std::byte, Unmap> mapping_;
+  std::byte* start_;
+};
+
+// An array over the whole model of which a worker pays only for the part that it touches.
+template <class T>
+class ZeroedArray {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  ZeroedArray(std::size_t size, Density density) : pages_(size * sizeof(T), density) {}
+  T& operator[](std::size_t index) const { return reinterpret_cast<T*>(pages_.data())[index]; }
+
+ private:
+  Pages pages_;
+};
+
+// Hands out memory that lives as long as the arena, or until Reset. Sizes must be padded; blocks
+// start on a cache line if all sizes are multiples of one.
+class Arena {
+ public:
+  std::byte* Allocate(std::size_t size) {
+    if (size > static_cast<std::size_t>(end_ - next_)) Grow(size);
+    next_ += size;
+    return next_ - size;
+  }
+  // Forgets every block, and keeps the newest slab for the next ones.
+  void Reset() {
+    if (slabs_.size() > 1) slabs_.erase(slabs_.begin(), slabs_.end() - 1);
+    next_ = end_ - slab_size_;
+  }
+
+ private:
+  void Grow(std::size_t size);
+
+  std::vector<Pages> slabs_;
+  std::size_t slab_size_ = 0;
+  std::byte* next_ = nullptr;
+  std::byte* end_ = nullptr;
+};
+
+// Recycles blocks of one size, the most recently used first, as it is likely still in cache.
+class BlockPool {
+ public:
+  BlockPool(Arena& arena, std::size_t block_size) : arena_(&arena), block_size_(block_size) {}
+
+  std::byte* Take() {
+    if (free_.empty()) return arena_->Allocate(block_size_);
+    std::byte* block = free_.back();
+    free_.pop_back();
+    return block;
+  }
+  void Give(std::byte* block) { free_.push_back(block); }
+
+ private:
+  Arena* arena_;
+  std::size_t block_size_;
+  std::vector<std::byte*> free_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,53 @@
+#include "core/random.h"
+
+#include <cmath>
+#include <numbers>
+
+#include "core/errors.h"
+
+namespace pdesmas {
+namespace {
+
+// 2 atanh(s) / s - 2 as a series in z = s², for |s| < 0.172.
+double SeriesTail(double z) {
+  const double z2 = z * z;
+  const double z4 = z2 * z2;
+  const double low = (2.0 / 3 + z * (2.0 / 5)) + z2 * (2.0 / 7 + z * (2.0 / 9));
+  const double middle = (2.0 / 11 + z * (2.0 / 13)) + z2 * (2.0 / 15 + z * (2.0 / 17));
+  const double high = 2.0 / 19 + z * (2.0 / 21);
+  return z * (low + z4 * (middle + z4 * high));
+}
+
+double LogOfNormalNumber(double x) {
+  // x = m 2^e with m in [√½, √2); then log m = 2 atanh(s) with s = (m - 1) / (m + 1).
+  constexpr auto kRootHalf = std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2);
+  const auto bits = std::bit_cast<std::int64_t>(x);
+  const std::int64_t exponent = (bits - kRootHalf) >> 52;
+  const double f = std::bit_cast<double>(bits - exponent * (std::int64_t{1} << 52)) - 1;
+  const double s = f / (2 + f);
+  return static_cast<double>(exponent) * std::numbers::ln2 + (f - s * (f - SeriesTail(s * s)));
+}
+
+}  // namespace
+
+double PortableLog(double x) {
+  if (x > 0 && std::isnormal(x)) [[likely]] {
+    return LogOfNormalNumber(x);
+  }
+  if (x > 0 && x < 1) return LogOfNormalNumber(x * 0x1p54) - 54 * std::numbers::ln2;
+  return std::log(x);  // infinite or NaN on every processor
+}
+
+double Random::Normal(double mean, double sd) {
+  // Marsaglia's polar method needs no sine or cosine.
+  while (true) {
+    const double u = Uniform(-1, 1);
+    const double v = Uniform(-1, 1);
+    const double s = u * u + v * v;
+    if (s > 0 && s < 1) return mean + sd * u * std::sqrt(-2 * PortableLog(s) / s);
+  }
+}
+
+void Random::RefuseEmptyChoice() { throw ModelError("Random::Below needs a count of at least 1"); }
+
+}  // namespace pdesmas

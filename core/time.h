@@ -1,0 +1,28 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <limits>
+
+#include "core/fields.h"
+
+namespace pdesmas {
+
+// A point in virtual time. Spans of virtual time are plain doubles.
+struct Time {
+  double value = 0;
+  PDESMAS_FIELDS(value)
+
+  constexpr Time() = default;
+  constexpr explicit Time(double time) : value(time) {}
+  static constexpr Time Never() { return Time(std::numeric_limits<double>::infinity()); }
+
+  friend constexpr auto operator<=>(Time, Time) = default;
+  friend constexpr Time operator+(Time time, double span) { return Time(time.value + span); }
+  friend constexpr double operator-(Time later, Time earlier) { return later.value - earlier.value; }
+};
+
+// Orders the cycles of one time: all of phase 0 run before any of phase 1.
+enum class Phase : std::uint16_t {};
+
+}  // namespace pdesmas

@@ -1,0 +1,71 @@
+#include "engine/harvest.h"
+
+#include <iterator>
+
+namespace pdesmas::detail {
+namespace {
+
+// Keeps agents apart from stores in the digest.
+constexpr std::uint64_t kFirstKindInDigest = std::uint64_t{1} << 16;
+
+}  // namespace
+
+void Harvest::Merge(Harvest other) {
+  samples = std::max(samples, other.samples);
+  sums.resize(std::max(sums.size(), other.sums.size()));
+  for (std::size_t i = 0; i < other.sums.size(); ++i) sums[i].Merge(other.sums[i]);
+  std::ranges::move(other.lines, std::back_inserter(lines));
+}
+
+void Harvester::Reap(const Key& gvt, Harvest& harvest) {
+  const SampleClock& clock = host_.plan.samples;
+  const Definition& definition = host_.definition;
+  for (; next_sample_ < clock.size() && clock[next_sample_] < gvt.time; ++next_sample_) {
+    const Time time = clock[next_sample_];
+    ++harvest.samples;
+    harvest.sums.resize(harvest.sums.size() + definition.sum_count);
+    const std::span sums = std::span(harvest.sums).last(definition.sum_count);
+    host_.ledger.AddTallies(next_sample_, sums);
+    for (const SumSpec& sum : definition.sums) {
+      host_.clp.VisitOwned(sum.store, Key::EndOf(time),
+                           [&](const std::byte* values, std::size_t count, std::size_t stride) {
+                             sum.add(values, count, stride, time, &sums[sum.first_sum]);
+                           });
+    }
+  }
+  host_.ledger.TakeLines(gvt, harvest.lines);
+}
+
+void Remains::Merge(const Remains& other) {
+  digest.Merge(other.digest);
+  events_left |= other.events_left;
+  workers.insert(other.workers.begin(), other.workers.end());
+  entries.Append(other.entries.bytes());
+}
+
+Remains TakeRemains(Host& host, bool list_agents) {
+  Remains remains;
+  host.clp.AddOwnedTo(remains.digest);
+  Buffer state;
+  host.agents.ForEach([&](AgentRecord& agent) {
+    if (agent.status != AgentRecord::Status::kAlive) return;
+    const RecordLayout& layout = host.agents.layout(agent);
+    const Bytes entry(agent.entry(), layout.entry_size);
+    state.clear();
+    state.Append(EntryLayout::Visible(entry));
+    layout.spec.encode(layout.state(agent), state);
+    remains.digest.Add(kFirstKindInDigest + agent.head.address.kind, Raw(agent.head.id), state.bytes());
+    if (list_agents) remains.entries.Append(entry);
+  });
+  for (const Event* event = host.agenda.Top(); event != nullptr; event = host.agenda.Top()) {
+    remains.events_left = host.agents.Find(event->kind, event->slot, event->key.agent) != nullptr;
+    if (remains.events_left) break;
+    host.agenda.Pop();
+  }
+  host.counters.messages = host.courier.packets_sent();
+  host.counters.bytes_sent = host.courier.bytes_sent();
+  remains.workers[host.courier.self()] = host.counters;
+  return remains;
+}
+
+}  // namespace pdesmas::detail

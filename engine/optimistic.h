@@ -1,0 +1,14 @@
+#pragma once
+
+#include "alp/host.h"
+#include "engine/outcome.h"
+#include "engine/settings.h"
+#include "transport/job.h"
+
+namespace pdesmas::detail {
+
+// Runs this rank's share of a plan for several workers, a thread for each.
+Outcome RunOptimistically(const Plan& plan, const EngineSettings& settings, Job& job,
+                          RunObserver& observer);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "alp/counters.h"
+#include "core/bytes.h"
+#include "core/clock.h"
+#include "core/ids.h"
+#include "core/time.h"
+
+namespace pdesmas::detail {
+
+// Is told what commits, in order, on rank 0's main thread.
+class RunObserver {
+ public:
+  virtual ~RunObserver() = default;
+
+  virtual void OnSample(Time /*time*/, std::span<const double> /*observables*/) {}
+  virtual void OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view /*line*/) {}
+  // Called often. `cycles` may include some that are yet to commit.
+  virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
+};
+
+enum class StopReason : std::uint8_t { kUntil, kNoEvents };
+
+// A finished run. Only rank 0's is filled in.
+struct Outcome {
+  std::string digest;
+  StopReason stop_reason = StopReason::kUntil;
+  std::vector<double> observables;
+
+  std::uint32_t threads = 1;
+  std::uint32_t ranks = 1;
+  Seconds wall{};
+  std::uint64_t peak_rss_bytes = 0;
+  std::uint64_t gvt_rounds = 0;
+  std::vector<Counters> workers;
+
+  // The living agents' entries, and where each starts, in order of id.
+  Buffer entries;
+  std::vector<std::size_t> agents;
+
+  Counters total() const {
+    Counters sum;
+    for (const Counters& worker : workers) sum.Merge(worker);
+    return sum;
+  }
+};
+
+}  // namespace pdesmas::detail

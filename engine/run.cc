@@ -1,0 +1,62 @@
+#include "engine/run.h"
+
+#include <algorithm>
+
+#include "alp/population.h"
+#include "core/errors.h"
+#include "core/machine.h"
+#include "engine/optimistic.h"
+#include "engine/sequential.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// A worker pays for itself if running each of its agents and messages once takes about this long.
+constexpr double kWorthwhileMicroseconds = 1000;
+constexpr double kPlainCycleMicroseconds = 0.1;
+
+std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job) {
+  const auto work = static_cast<double>(census.agents + census.messages);
+  const double useful =
+      work * (kPlainCycleMicroseconds + model.definition().think_us) / kWorthwhileMicroseconds;
+  const double cores = std::max(1U, AvailableCores() / job.ranks_on_this_host());
+  return static_cast<std::uint32_t>(std::clamp(std::min(useful, work) / job.ranks(), 1.0, cores));
+}
+
+}  // namespace
+
+Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
+              std::uint32_t workers) {
+  const Definition& definition = model.definition();
+  Placement placement(definition.stores, census, workers);
+  const RunOrder order = definition.CyclesCommute() ? RunOrder::kByPlace : RunOrder::kByKey;
+  return {model,
+          std::move(census),
+          std::move(placement),
+          SampleClock(settings.until, settings.sample_every),
+          {settings.seed, order, settings.vector_filter},
+          settings.history_cap,
+          settings.history_chunk};
+}
+
+Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
+  Census census;
+  std::uint32_t threads = 1;
+  job.Together([&] {
+    census = TakeCensus(model, settings.seed);
+    if (settings.engine == Engine::kSequential) return;
+    threads = settings.threads ? *settings.threads : UsefulThreads(model, census, job);
+    job.RequireThreads(threads);
+  });
+  threads = static_cast<std::uint32_t>(job.Least(threads));
+  const Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
+  // Nothing can come late to the only worker, so the optimistic engine too keeps no history then.
+  Outcome outcome = plan.placement.workers() == 1 ? RunSequentially(plan, settings, observer)
+                                                  : RunOptimistically(plan, settings, job, observer);
+  outcome.threads = threads;
+  outcome.ranks = job.ranks();
+  outcome.peak_rss_bytes = job.Sum(PeakResidentBytes());
+  return outcome;
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/time.h"
+#include "throttling/catalogue.h"
+#include "timewarp/history.h"
+
+namespace pdesmas::detail {
+
+enum class Engine : std::uint8_t { kSequential, kOptimistic };
+
+struct EngineSettings {
+  // These decide the result.
+  std::uint64_t seed = 1;
+  Time until;
+  double sample_every = 1;
+
+  // These decide only how soon it comes.
+  Engine engine = Engine::kOptimistic;
+  // In each rank. Without it, as many as the model can use.
+  std::optional<std::uint32_t> threads{};
+  PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
+  bool vector_filter = true;
+  // The most cycles that a worker may have uncommitted.
+  std::uint64_t history_cap = std::uint64_t{1} << 18;
+  std::size_t history_chunk = History::kLargestChunk;
+  // Agents move to their proper workers once strays have run this many cycles for each agent, and
+  // this many more, which pays for the pause.
+  double stray_cycles_for_each_agent = 0.5;
+  std::uint64_t stray_cycles = 2000;
+
+  // Whether the outcome lists the agents.
+  bool list_agents = false;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,56 @@
+// Workers form a binary tree. A verdict goes down it from worker 0, and reports come back up,
+// merged on the way, while every worker goes on running cycles.
+#pragma once
+
+#include <optional>
+
+#include "alp/alps.h"
+#include "engine/harvest.h"
+
+namespace pdesmas::detail {
+
+struct Report {
+  GvtVote vote;
+  // The earliest exception, which may yet be rolled back.
+  Remark failure;
+  // The latest time at which any cycle has run.
+  Time frontier;
+  std::uint64_t cycles = 0;
+  std::uint64_t agents = 0;
+  std::uint64_t stray_cycles = 0;
+  Harvest harvest;
+  std::optional<Remains> remains;
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, stray_cycles, harvest, remains)
+
+  void Merge(Report other) {
+    vote.Merge(other.vote);
+    if (other.failure < failure) failure = std::move(other.failure);
+    frontier = std::max(frontier, other.frontier);
+    cycles += other.cycles;
+    agents += other.agents;
+    stray_cycles += other.stray_cycles;
+    harvest.Merge(std::move(other.harvest));
+    if (remains && other.remains) remains->Merge(*other.remains);
+    if (!remains) remains = std::move(other.remains);
+  }
+};
+
+struct Verdict {
+  enum class Order : std::uint8_t {
+    kRun,      // up to `limit`
+    kFreeze,   // go no further than you have been, so that a pause can be agreed on
+    kMigrate,  // all up to `limit` is committed: send strays away
+    kFinish,   // report the final state
+    kExit,
+  };
+
+  Order order = Order::kRun;
+  Time limit;
+  Gvt gvt;
+  bool new_epoch = true;
+  // The last wave changed nothing, so there is no hurry with the next.
+  bool lull = false;
+  PDESMAS_FIELDS(order, limit, gvt, new_epoch, lull)
+};
+
+}  // namespace pdesmas::detail

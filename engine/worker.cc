@@ -1,0 +1,115 @@
+#include "engine/worker.h"
+
+#include "alp/migration.h"
+#include "alp/population.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// How long a busy worker lets a new wave wait, so that waves take a small share of its time, and
+// how long even an idle one does when nothing is changing.
+constexpr Seconds kWavePace{50e-6};
+constexpr Seconds kLullPace{200e-6};
+
+}  // namespace
+
+Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
+               RunObserver& observer)
+    : host_(plan, channels, settings.throttle()), list_agents_(settings.list_agents) {
+  const std::uint32_t self = Raw(channels.self());
+  if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, observer);
+  for (std::uint32_t child = 2 * self + 1; child <= 2 * self + 2 && child < channels.workers(); ++child) {
+    children_.push_back(WorkerId{child});
+  }
+  reports_awaited_ = children_.size();
+  limit_ = settings.until;
+  Populate(host_);
+  UpdateHorizon();
+}
+
+Worker::Step Worker::Advance(std::size_t most, Seconds now) {
+  host_.throttle.SetNow(now);
+  host_.courier.Receive([this](const Packet& packet) { Receive(packet); });
+  alps_.FinishReceiving();
+  if (const std::optional<Verdict> verdict = std::exchange(arrived_, std::nullopt)) Obey(*verdict);
+  if (done_) return {0, false};
+
+  const std::size_t taken = alps_.RunOptimistically(most, std::min(limit_, horizon_));
+  const bool idle = taken < most;
+  if (const Time next = idle ? alps_.next_time() : Time(0); next > horizon_ && next <= limit_) {
+    waiting_ = std::min(waiting_, next);
+  }
+  host_.courier.Flush();
+  const bool due = now >= vote_by_ || (idle && (taken > 0 || !verdict_.lull));
+  if (!voted_ && reports_awaited_ == 0 && due) Vote();
+  return {taken, idle};
+}
+
+Seconds Worker::next_alarm() const {
+  if (arrived_) return Seconds(0);
+  const bool may_vote = !voted_ && reports_awaited_ == 0;
+  return std::min(host_.parking.next_release(), may_vote ? vote_by_ : Seconds::max());
+}
+
+void Worker::Receive(const Packet& packet) {
+  if (packet.type == PacketType::kReport) {
+    children_report_.Merge(Decoded<Report>(packet.payload()));
+    --reports_awaited_;
+  } else if (packet.type == PacketType::kVerdict) {
+    arrived_ = Decoded<Verdict>(packet.payload());
+  } else {
+    alps_.Receive(packet);
+  }
+}
+
+void Worker::Obey(const Verdict& verdict) {
+  using enum Verdict::Order;
+  if (!children_.empty()) {
+    const Buffer message = Encoded(verdict);
+    for (const WorkerId child : children_) {
+      host_.courier.SendUncounted(child, PacketType::kVerdict, message.bytes());
+    }
+  }
+  verdict_ = verdict;
+  voted_ = false;
+  reports_awaited_ = children_.size();
+  const bool unhurried = verdict.new_epoch && verdict.order == kRun;
+  vote_by_ = host_.throttle.now() + (verdict.lull ? kLullPace : unhurried ? kWavePace : Seconds(0));
+
+  harvester_.Reap(verdict.gvt.key, report_.harvest);
+  alps_.Commit(verdict.gvt);
+  if (verdict.new_epoch) UpdateHorizon();
+  limit_ = verdict.order == kFreeze ? alps_.frontier() : verdict.limit;
+  if (verdict.order == kMigrate) SendStrays(host_, verdict.limit);
+  if (verdict.order == kFinish) report_.remains = TakeRemains(host_, list_agents_);
+  done_ = verdict.order == kExit;
+}
+
+void Worker::UpdateHorizon() {
+  const Time gvt = alps_.gvt().key.time;
+  if (gvt == Time::Never()) return;
+  Policy& policy = host_.throttle.policy();
+  policy.OnStanding({gvt, host_.throttle.now(), std::exchange(waiting_, Time::Never()),
+                     host_.counters.executed, host_.counters.replayed});
+  horizon_ = std::max(gvt, policy.Horizon());
+}
+
+void Worker::Vote() {
+  voted_ = true;
+  Report report = std::exchange(report_, {});
+  report.vote = host_.courier.Vote(alps_.LeastPending(), verdict_.new_epoch);
+  report.failure = host_.ledger.first_failure();
+  report.frontier = alps_.frontier();
+  report.cycles = host_.counters.committed();
+  report.agents = host_.agents.size();
+  report.stray_cycles = alps_.TakeStrayCycles();
+  report.Merge(std::exchange(children_report_, {}));
+  if (coordinator_) {
+    Obey(coordinator_->Judge(std::move(report), host_.throttle.now()));
+  } else {
+    const WorkerId parent{(Raw(host_.courier.self()) - 1) / 2};
+    host_.courier.SendUncounted(parent, PacketType::kReport, Encoded(report).bytes());
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/coordinator.h"
+
+namespace pdesmas::detail {
+
+// One worker of the optimistic engine. It never blocks and reads no clock, so a thread can drive
+// it, or a test can interleave many of them from a seed.
+class Worker {
+ public:
+  struct Step {
+    // Events run, and whether that was all that could be.
+    std::size_t taken;
+    bool idle;
+  };
+
+  // Sets up this worker's share of the model. Only worker 0 uses the observer.
+  Worker(const Plan& plan, const EngineSettings& settings, Channels& channels, RunObserver& observer);
+
+  // Takes in what has arrived, runs up to `most` events, and does its part in the GVT wave.
+  Step Advance(std::size_t most, Seconds now);
+  // When an idle worker has something to do even if nothing arrives.
+  Seconds next_alarm() const;
+  bool done() const { return done_; }
+
+  // Worker 0's, once it is done.
+  Outcome TakeOutcome() { return coordinator_->TakeOutcome(); }
+
+ private:
+  void Receive(const Packet& packet);
+  void Obey(const Verdict& verdict);
+  void UpdateHorizon();
+  void Vote();
+
+  Host host_;
+  Alps alps_{host_};
+  Harvester harvester_{host_};
+  std::unique_ptr<Coordinator> coordinator_;
+  bool list_agents_;
+  std::vector<WorkerId> children_;
+
+  Time limit_;
+  Time horizon_;
+  // The first event that the horizon has held back since the policy was last told.
+  Time waiting_ = Time::Never();
+  bool done_ = false;
+
+  // The wave under way.
+  std::optional<Verdict> arrived_;
+  Verdict verdict_;
+  Report report_;
+  Report children_report_;
+  std::size_t reports_awaited_ = 0;
+  bool voted_ = false;
+  Seconds vote_by_{};
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/outcome.h"
+#include "experiment/run_config.h"
+#include "transport/job.h"
+
+namespace pdesmas::detail {
+
+// Runs a config and writes its result files, all of them or none. Every rank of the job calls it.
+Outcome RunExperiment(const RunConfig& config, Job& job, RunObserver& observer);
+
+}  // namespace pdesmas::detail

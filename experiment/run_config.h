@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "engine/settings.h"
+#include "experiment/catalogue.h"
+#include "experiment/request.h"
+
+namespace pdesmas::detail {
+
+// A run with every setting checked and every default filled in.
+struct RunConfig {
+  std::string model_name;
+  std::unique_ptr<Model> model;
+  EngineSettings settings;
+  std::string engine = "optimistic";
+  std::string throttle = "window";
+  std::uint32_t ranks = 1;
+
+  std::optional<std::string> out;
+  bool force = false;
+  bool json = false;
+  std::string log_level = "info";
+};
+
+// `launched_ranks` is the size of the MPI job that this process is part of, if any. Throws an
+// InputError for the first thing that is wrong.
+RunConfig Resolve(const Request& request, const Catalogue& catalogue,
+                  std::optional<std::uint32_t> launched_ranks);
+
+// A config file that repeats the run, which used `threads` in each rank.
+std::string FormatConfig(const RunConfig& config, std::uint32_t threads);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,64 @@
+// An agent's entry in a space: its id, where it is hosted, its position and its public state.
+#pragma once
+
+#include <cstdint>
+
+#include "core/bytes.h"
+#include "core/ids.h"
+#include "ssv/geometry.h"
+
+namespace pdesmas::detail {
+
+// Where an agent's record is. Unlike an id it depends on placement, so no model ever sees one.
+struct Address {
+  std::uint32_t slot = 0;
+  std::uint32_t kind : 8 = 0;
+  std::uint32_t worker : 24 = 0;
+};
+
+struct alignas(kAlignment) EntryHead {
+  AgentId id{};
+  Address address;
+};
+
+class EntryLayout {
+ public:
+  constexpr EntryLayout() = default;
+  constexpr EntryLayout(int dimensions, std::size_t state_size)
+      : dimensions_(static_cast<std::size_t>(dimensions)), state_size_(state_size) {}
+
+  constexpr std::size_t dimensions() const { return dimensions_; }
+  constexpr std::size_t state_size() const { return state_size_; }
+  constexpr std::size_t state_offset() const {
+    return sizeof(EntryHead) + Padded(dimensions_ * sizeof(double));
+  }
+  constexpr std::size_t size() const { return state_offset() + Padded(state_size_); }
+
+  static const EntryHead& Head(const std::byte* entry) {
+    return *reinterpret_cast<const EntryHead*>(entry);
+  }
+  Coordinates Position(const std::byte* entry) const {
+    const auto* position = reinterpret_cast<const double*>(entry + sizeof(EntryHead));
+    return {position[0], position[1], dimensions_ == 3 ? position[2] : 0};
+  }
+  // All that a model can read of an entry, besides its id.
+  static Bytes Visible(Bytes entry) { return entry.subspan(sizeof(EntryHead)); }
+
+  // `state` is padded with zeros, or null to keep the state as it is.
+  void Fill(std::byte* entry, const Coordinates& position, const std::byte* state) const {
+    auto* to = reinterpret_cast<double*>(entry + sizeof(EntryHead));
+    to[0] = position[0];
+    to[1] = position[1];
+    if (dimensions_ == 3) {
+      to[2] = position[2];
+      to[3] = 0;
+    }
+    if (state != nullptr) CopyPadded(entry + state_offset(), state, Padded(state_size_));
+  }
+
+ private:
+  std::size_t dimensions_ = 0;
+  std::size_t state_size_ = 0;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "ssv/range_filter.h"
+#include "ssv/undo_store.h"
+
+namespace pdesmas::detail {
+
+// Agents' entries in cells: those of a space by position, or those of a roster by a hash of the id.
+// An item is one agent in one cell, so a move between cells is two independent writes.
+class EntryStore final : public UndoStore {
+ public:
+  // `with_columns` adds what the vector filter needs.
+  EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns);
+
+  const EntryLayout& layout() const { return layout_; }
+  const Block& Present(CellIndex cell) const { return blocks_[cell]; }
+  // The cell as a read at `key` sees it. If that is not the present, it is built in `scratch`.
+  Block Read(const Key& key, CellIndex cell, Arena& scratch) const {
+    return IsPresent(key, cell) ? blocks_[cell] : Reconstruct(key, cell, scratch);
+  }
+  const std::byte* Find(const Block& block, AgentId id) const;
+
+  void Overwrite(Item item, Bytes image) override { Exchange(item, image, nullptr); }
+
+ private:
+  bool Exchange(Item item, Bytes image, std::byte* former) override;
+  void ExportPresent(CellIndex cell, Buffer& out) const override;
+  void ImportPresent(CellIndex cell, Reader& in) override;
+
+  std::byte* EntryAt(const Block& block, std::size_t index) const {
+    return block.data + index * image_size();
+  }
+  std::size_t BlockSize(std::size_t capacity) const;
+  std::uint32_t LowerBound(const Block& block, AgentId id) const;
+  void Put(const Block& block, std::size_t index, const std::byte* entry) const;
+  bool ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* former) const;
+  Block CopiedTo(const Block& block, std::byte* data, std::uint32_t capacity) const;
+  void Resize(Block& block, std::uint32_t capacity);
+  Block Reconstruct(const Key& key, CellIndex cell, Arena& scratch) const;
+
+  EntryLayout layout_;
+  std::size_t columns_;
+  ZeroedArray<Block> blocks_;
+  Arena arena_;
+  // By the logarithm of the capacity.
+  std::vector<BlockPool> pools_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,62 @@
+#include "ssv/field_store.h"
+
+namespace pdesmas::detail {
+namespace {
+
+std::size_t SiteCount(const Geometry& geometry) {
+  return static_cast<std::size_t>(geometry.extent[0] * geometry.extent[1] * geometry.extent[2]);
+}
+
+}  // namespace
+
+FieldStore::FieldStore(History& history, const Lattice& lattice, std::size_t value_size,
+                       Density density)
+    : UndoStore(history, lattice.size(), value_size),
+      lattice_(lattice),
+      values_(SiteCount(lattice.geometry()) * value_size, density) {}
+
+const std::byte* FieldStore::Read(const Key& key, Item item) const {
+  const std::byte* value = Present(item.name);
+  if (IsPresent(key)) return value;
+  UndoBackTo(key, item.cell, [&](std::uint64_t name, Bytes image) {
+    if (name == item.name) value = image.data();
+  });
+  return value;
+}
+
+void FieldStore::CopyCell(const Key& key, CellIndex cell, Buffer& out) const {
+  const std::size_t start = out.size();
+  ExportPresent(cell, out);
+  if (IsPresent(key, cell)) return;
+  const auto [first, end] = lattice_.SitesOf(cell);
+  const Geometry block{.extent = {end[0] - first[0], end[1] - first[1], end[2] - first[2]}};
+  UndoBackTo(key, cell, [&, first = first](std::uint64_t name, Bytes image) {
+    Coordinates site{};
+    for (std::size_t axis = 0; axis < site.size(); ++axis) {
+      const auto side = static_cast<std::uint64_t>(lattice_.geometry().extent[axis]);
+      site[axis] = static_cast<double>(name % side) - first[axis];
+      name /= side;
+    }
+    CopyBytes(out.data() + start + SiteIndex(block, site) * image_size(), image);
+  });
+}
+
+bool FieldStore::Exchange(Item item, Bytes image, std::byte* former) {
+  CopyBytes(former, {Present(item.name), image_size()});
+  Overwrite(item, image);
+  return true;
+}
+
+void FieldStore::ExportPresent(CellIndex cell, Buffer& out) const {
+  ForEachRow(cell, [&](const Coordinates&, std::uint64_t index, std::size_t count) {
+    out.Append({Present(index), count * image_size()});
+  });
+}
+
+void FieldStore::ImportPresent(CellIndex cell, Reader& in) {
+  ForEachRow(cell, [&](const Coordinates&, std::uint64_t index, std::size_t count) {
+    CopyBytes(Present(index), in.Take(count * image_size()));
+  });
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "ssv/undo_store.h"
+
+namespace pdesmas::detail {
+
+// A value for each site of a grid, in one array along x first. An item's name is its index there.
+class FieldStore final : public UndoStore {
+ public:
+  FieldStore(History& history, const Lattice& lattice, std::size_t value_size, Density density);
+
+  static std::uint64_t SiteIndex(const Geometry& geometry, const Coordinates& site) {
+    const Coordinates& extent = geometry.extent;
+    const double index = (site[2] * extent[1] + site[1]) * extent[0] + site[0];
+    return static_cast<std::uint64_t>(static_cast<std::int64_t>(index));
+  }
+
+  std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
+  const std::byte* Read(const Key& key, Item item) const;
+
+  // Calls `visit(first site, its index, count)` for each row of the cell's sites along x.
+  template <class Visit>
+  void ForEachRow(CellIndex cell, Visit visit) const {
+    const auto [first, end] = lattice_.SitesOf(cell);
+    for (Coordinates site = first; site[2] < end[2]; ++site[2]) {
+      for (site[1] = first[1]; site[1] < end[1]; ++site[1]) {
+        visit(site, SiteIndex(lattice_.geometry(), site), static_cast<std::size_t>(end[0] - first[0]));
+      }
+    }
+  }
+  // Appends the cell's values as a read at `key` sees them.
+  void CopyCell(const Key& key, CellIndex cell, Buffer& out) const;
+
+  void Overwrite(Item item, Bytes image) override { CopyBytes(Present(item.name), image); }
+
+ private:
+  bool Exchange(Item item, Bytes image, std::byte* former) override;
+  void ExportPresent(CellIndex cell, Buffer& out) const override;
+  void ImportPresent(CellIndex cell, Reader& in) override;
+
+  Lattice lattice_;
+  Pages values_;
+};
+
+}  // namespace pdesmas::detail

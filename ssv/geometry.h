@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <string>
+
+namespace pdesmas::detail {
+
+// A position or an offset. Grids use whole numbers, and unused axes hold 0.
+using Coordinates = std::array<double, 3>;
+
+// What a range read covers. The boundary is inside.
+struct Region {
+  enum class Shape : std::uint8_t { kBall, kBox };
+  Coordinates centre{};
+  // Half the width along each axis; for a ball, its radius.
+  Coordinates reach{};
+  Shape shape = Shape::kBall;
+};
+
+// The extent of a space or a field: [0, extent) along each axis.
+struct Geometry {
+  int dimensions = 2;
+  Coordinates extent{1, 1, 1};
+  bool torus = false;
+  bool grid = false;
+
+  bool Inside(const Coordinates& position) const {
+    return position[0] >= 0 && position[0] < extent[0] && position[1] >= 0 &&
+           position[1] < extent[1] && position[2] >= 0 && position[2] < extent[2];
+  }
+
+  // Wraps a position around a torus, or stops it at the walls. Throws if it is not finite.
+  Coordinates Confined(const Coordinates& position) const {
+    return Inside(position) ? position : BroughtInside(position);
+  }
+
+  // The shortest way between two positions inside. Every filter does exactly this arithmetic.
+  double Offset(double from, double to, std::size_t axis) const {
+    const double direct = to - from;
+    if (!torus) return direct;
+    const double half = extent[axis] / 2;
+    return direct > half ? direct - extent[axis] : direct < -half ? direct + extent[axis] : direct;
+  }
+  Coordinates Offset(const Coordinates& from, const Coordinates& to) const {
+    return {Offset(from[0], to[0], 0), Offset(from[1], to[1], 1), Offset(from[2], to[2], 2)};
+  }
+
+  static bool Covers(const Region& region, const Coordinates& offset) {
+    const auto [x, y, z] = offset;
+    if (region.shape == Region::Shape::kBall) {
+      return x * x + y * y + z * z <= region.reach[0] * region.reach[0];
+    }
+    return std::abs(x) <= region.reach[0] && std::abs(y) <= region.reach[1] &&
+           std::abs(z) <= region.reach[2];
+  }
+
+  // Throws a ModelError for an extent that is empty, not finite or too large.
+  void Check(const std::string& name) const;
+  std::string Format(const Coordinates& position) const;
+
+ private:
+  Coordinates BroughtInside(Coordinates position) const;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "ssv/geometry.h"
+
+namespace pdesmas::detail {
+
+// A cell is the unit in which shared state is indexed, owned and subscribed to.
+using CellIndex = std::uint32_t;
+
+// Cuts a space or a field into equal cells, numbered along x first. The cut depends on the model
+// alone, because range reads return neighbours in cell order.
+class Lattice {
+ public:
+  Lattice() = default;
+  // The finest cut with cells at least `least_side` wide and at most `most_cells` of them.
+  Lattice(const Geometry& geometry, double least_side, std::uint64_t most_cells);
+
+  const Geometry& geometry() const { return geometry_; }
+  CellIndex size() const { return count_[0] * count_[1] * count_[2]; }
+  double side(std::size_t axis) const { return geometry_.extent[axis] / count_[axis]; }
+
+  // For a position inside.
+  CellIndex CellOf(const Coordinates& position) const {
+    const CellIndex flat = Band(position[1], 1) * count_[0] + Band(position[0], 0);
+    return count_[2] == 1 ? flat : Band(position[2], 2) * count_[1] * count_[0] + flat;
+  }
+  // The cell's centre, as fractions of the extent.
+  Coordinates UnitCentre(CellIndex cell) const;
+  // The first site of a grid's cell, and the one past its last, along each axis.
+  std::array<Coordinates, 2> SitesOf(CellIndex cell) const;
+
+  // Visits, once each and in rising order, the cells in which a point of the region can lie.
+  template <class Visit>
+  void ForEachCell(const Region& region, Visit visit) const {
+    const Bands xs = BandsOf(region, 0);
+    const Bands ys = BandsOf(region, 1);
+    const Bands zs = count_[2] == 1 ? Bands{0, 0, 1} : BandsOf(region, 2);
+    for (CellIndex z = 0; z < zs.count; ++z) {
+      for (CellIndex y = 0; y < ys.count; ++y) {
+        const CellIndex row = (zs[z] * count_[1] + ys[y]) * count_[0];
+        for (CellIndex x = 0; x < xs.count; ++x) visit(row + xs[x]);
+      }
+    }
+  }
+
+ private:
+  // The bands 0 to `wrapped` - 1, then those from `first` on: `count` in all.
+  struct Bands {
+    CellIndex wrapped;
+    CellIndex first;
+    CellIndex count;
+    CellIndex operator[](CellIndex i) const { return i < wrapped ? i : first + i - wrapped; }
+  };
+
+  CellIndex Band(double x, std::size_t axis) const {
+    const auto band = static_cast<CellIndex>(static_cast<std::int64_t>((x + bias_) * scale_[axis]));
+    return std::min(band, count_[axis] - 1);
+  }
+
+  Bands BandsOf(const Region& region, std::size_t axis) const {
+    const double extent = geometry_.extent[axis];
+    const double reach = geometry_.grid ? std::floor(region.reach[axis])
+                                        : region.reach[axis] + kRoundingMargin * extent;
+    const double low = region.centre[axis] - reach;
+    const double high = region.centre[axis] + reach;
+    if (low < 0 || high >= extent) [[unlikely]] {
+      return BandsAtEdge(low, high, axis);
+    }
+    const CellIndex first = Band(low, axis);
+    return {0, first, Band(high, axis) - first + 1};
+  }
+  Bands BandsAtEdge(double low, double high, std::size_t axis) const;
+
+  // Far more than an offset can be off by, as a share of the extent.
+  static constexpr double kRoundingMargin = 0x1p-48;
+
+  Geometry geometry_;
+  std::array<CellIndex, 3> count_{1, 1, 1};
+  Coordinates scale_{1, 1, 1};
+  // A grid's sites count as their centres, which keeps them clear of the cells' borders.
+  double bias_ = 0;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/bytes.h"
+#include "core/key.h"
+#include "ssv/lattice.h"
+
+namespace pdesmas::detail {
+
+// Numbers a model's variables, fields, spaces and rosters.
+enum class StoreId : std::uint16_t {};
+
+// One independently writable thing: a variable, a site of a field, or an agent's entry in a cell.
+struct Item {
+  CellIndex cell;
+  std::uint64_t name;
+};
+
+// What a write or its cancellation changed: reads after its key and up to `until` would have
+// returned `before`, and now return `after`. An empty image means that the item is absent.
+struct Revision {
+  Bytes before;
+  Bytes after;
+  Key until;
+};
+
+// Shared state with a past. A read sees the writes whose keys are before its own. Writes may come
+// in any order, and may be replaced or cancelled.
+class Store {
+ public:
+  virtual ~Store() = default;
+
+  // Changes the present and keeps no record, for when nothing can come late.
+  virtual void Overwrite(Item item, Bytes image) = 0;
+  // A revision is valid until the next call.
+  virtual Revision Write(const Key& key, Item item, Bytes image) = 0;
+  virtual Revision Cancel(const Key& key, Item item) = 0;
+
+  // Copies a cell with its uncommitted past, into a store that does not hold it yet.
+  virtual void Export(CellIndex cell, Buffer& out) const = 0;
+  virtual void Import(CellIndex cell, Reader& in) = 0;
+
+  // Nothing before `gvt` will be read again.
+  virtual void Collect(const Key& /*gvt*/) {}
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "core/pages.h"
+#include "ssv/store.h"
+#include "timewarp/history.h"
+
+namespace pdesmas::detail {
+
+// A store of fixed-size images that keeps the present in place and the past as undo records in the
+// worker's history, chained for each cell from the latest key back. A write in key order costs one
+// record; only a late write, or a read of the past, walks the chain.
+class UndoStore : public Store {
+ public:
+  Revision Write(const Key& key, Item item, Bytes image) final;
+  Revision Cancel(const Key& key, Item item) final;
+  void Export(CellIndex cell, Buffer& out) const final;
+  void Import(CellIndex cell, Reader& in) final;
+
+  // Whether a read at `key` sees all that has been written, in the store or in one cell.
+  bool IsPresent(const Key& key) const { return latest_write_ < key; }
+  bool IsPresent(const Key& key, CellIndex cell) const {
+    const Undo* undo = history_.Find<Undo>(chains_[cell]);
+    return undo == nullptr || undo->key < key;
+  }
+  void PrefetchChain(CellIndex cell) const { __builtin_prefetch(&chains_[cell]); }
+
+ protected:
+  UndoStore(History& history, CellIndex cells, std::size_t image_size);
+
+  // Sets the present; copies the image that it replaces to `former` and returns true, if any.
+  virtual bool Exchange(Item item, Bytes image, std::byte* former) = 0;
+  virtual void ExportPresent(CellIndex cell, Buffer& out) const = 0;
+  virtual void ImportPresent(CellIndex cell, Reader& in) = 0;
+
+  // Calls `restore(name, image)` for each write that a read at `key` must not see, latest first.
+  template <class Restore>
+  void UndoBackTo(const Key& key, CellIndex cell, Restore restore) const {
+    for (Undo* undo = history_.Find<Undo>(chains_[cell]); undo != nullptr && key <= undo->key;
+         undo = history_.Find<Undo>(undo->earlier)) {
+      restore(undo->name, ImageOf(*undo));
+    }
+  }
+  std::size_t image_size() const { return image_size_; }
+
+ private:
+  // What the item held before the write at `key`. The image follows.
+  struct alignas(kAlignment) Undo {
+    Key key;
+    Link earlier;
+    std::uint64_t name : 63;
+    std::uint64_t existed : 1;
+    std::byte* image() { return reinterpret_cast<std::byte*>(this + 1); }
+  };
+  // Where a key belongs in a chain.
+  struct Spot {
+    Link* link;
+    // The item's record with that very key, and the one after it, if any.
+    Undo* same;
+    Undo* next;
+  };
+
+  Bytes ImageOf(Undo& undo) const { return {undo.image(), undo.existed != 0 ? image_size_ : 0}; }
+  void SetImage(Undo& undo, Bytes image) const;
+  Undo& Insert(Link& link, const Key& key, std::uint64_t name);
+  Spot Locate(const Key& key, Item item) const;
+  Revision Replace(const Spot& spot, Item item, Bytes image, std::byte* former);
+
+  History& history_;
+  ZeroedArray<Link> chains_;
+  std::size_t image_size_;
+  Key latest_write_;
+  Buffer former_;
+};
+
+}  // namespace pdesmas::detail

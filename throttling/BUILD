@@ -1,0 +1,5 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "//core",
+])

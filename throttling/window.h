@@ -1,0 +1,27 @@
+#pragma once
+
+#include "core/parameters.h"
+#include "throttling/policy.h"
+
+namespace pdesmas::detail {
+
+// A moving time window: a read waits while it is more than the window's size ahead of GVT.
+class Window : public Policy {
+ public:
+  explicit Window(Parameters& options);
+
+  Time Horizon() const override { return gvt_ + size_; }
+  void OnStanding(const Standing& standing) override;
+
+ private:
+  void Adapt(const Standing& standing);
+
+  double size_;
+  bool adapts_;
+  Time gvt_;
+  // Since the size last changed.
+  Standing since_{};
+  double widest_wait_ = 0;
+};
+
+}  // namespace pdesmas::detail

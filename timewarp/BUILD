@@ -1,0 +1,7 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "//core",
+    "//transport",
+    "@robin_map",
+])

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "timewarp/packet.h"
+#include "transport/channels.h"
+
+namespace pdesmas::detail {
+
+// A worker's share of a GVT wave, or several shares merged. This is Mattern's algorithm: once every
+// batch of the earlier epochs has arrived, nothing can happen before the least of these keys.
+struct GvtVote {
+  Key pending = Key::Last();
+  // The least key sent, and the batches sent, in this epoch.
+  Key sent = Key::Last();
+  std::uint64_t batches = 0;
+  // Batches of the epoch before: sent less received.
+  std::int64_t in_flight = 0;
+  PDESMAS_FIELDS(pending, sent, batches, in_flight)
+
+  void Merge(const GvtVote& other) {
+    pending = std::min(pending, other.pending);
+    sent = std::min(sent, other.sent);
+    batches += other.batches;
+    in_flight += other.in_flight;
+  }
+  bool conclusive() const { return in_flight == 0; }
+  bool quiet() const { return conclusive() && batches == 0; }
+  Key gvt() const { return std::min(pending, sent); }
+};
+
+// Gathers a worker's packets into batches, and counts them for GVT.
+class Courier {
+ public:
+  explicit Courier(Channels& channels);
+
+  WorkerId self() const { return self_; }
+  std::uint32_t workers() const { return static_cast<std::uint32_t>(outgoing_.size()); }
+
+  // GVT does not pass the packet's key while it travels.
+  void Send(WorkerId to, const Packet& header, Bytes payload = {}) {
+    Buffer& batch = outgoing_[Raw(to)];
+    if (batch.empty()) Open(to);
+    AppendPacket(batch, header, payload);
+    least_sent_ = std::min(least_sent_, header.key);
+    ++packets_sent_;
+    if (batch.size() > kLargestBatch) Flush();
+  }
+  void Flush();
+  // For the wave itself: goes at once, and is not counted.
+  void SendUncounted(WorkerId to, PacketType type, Bytes payload);
+
+  // Calls `handle` for each packet that has arrived. Returns whether there was any.
+  template <class Handle>
+  bool Receive(Handle handle) {
+    channels_.Receive(incoming_);
+    for (Buffer& batch : incoming_) {
+      for (const Packet& packet : Unwrap(batch)) handle(packet);
+    }
+    return !incoming_.empty();
+  }
+
+  // A new epoch starts with each wave that follows a conclusive one.
+  GvtVote Vote(const Key& pending, bool new_epoch);
+
+  std::uint64_t packets_sent() const { return packets_sent_; }
+  std::uint64_t bytes_sent() const { return bytes_sent_; }
+
+ private:
+  static constexpr std::size_t kLargestBatch = std::size_t{1} << 16;
+  // Batches of three epochs can be about: the last, this one, and a faster worker's next.
+  static constexpr std::uint32_t kEpochs = 4;
+
+  void Open(WorkerId to);
+  Packets Unwrap(Buffer& batch);
+
+  Channels& channels_;
+  WorkerId self_;
+  std::vector<Buffer> outgoing_;
+  std::vector<WorkerId> open_;
+  std::vector<Buffer> incoming_;
+
+  std::uint32_t epoch_ = 0;
+  std::array<std::int64_t, kEpochs> in_flight_{};
+  Key least_sent_ = Key::Last();
+  std::uint64_t batches_in_epoch_ = 0;
+
+  std::uint64_t packets_sent_ = 0;
+  std::uint64_t bytes_sent_ = 0;
+};
+
+}  // namespace pdesmas::detail

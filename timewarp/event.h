@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/bytes.h"
+#include "core/key.h"
+
+namespace pdesmas::detail {
+
+// A pending cycle of the agent `key.agent`, in one cache line.
+struct alignas(kAlignment) Event {
+  enum Flag : std::uint8_t {
+    kLarge = 1,   // the payload is in a PayloadStore
+    kReplay = 2,  // it ran before, and that run's effects still stand
+    kWaited = 4,  // the throttle has held it once
+    kUndone = 8,  // in the history: this run of it was rolled back
+  };
+
+  Key key;
+  // Where the agent's record is.
+  std::uint32_t slot = 0;
+  std::uint8_t kind = 0;
+  std::uint8_t flags = 0;
+  std::uint16_t action = 0;
+  std::uint64_t serial = 0;
+  std::array<std::byte, 16> payload{};
+
+  std::uint64_t place() const { return std::uint64_t{kind} << 32 | slot; }
+};
+static_assert(sizeof(Event) == 64);
+
+// Holds the payloads that do not fit in their events.
+class PayloadStore {
+ public:
+  void Attach(Event& event, Bytes payload) {
+    if (payload.size() <= event.payload.size()) {
+      if (!payload.empty()) CopyBytes(event.payload.data(), payload);
+      return;
+    }
+    if (free_.empty()) {
+      free_.push_back(buffers_.size());
+      buffers_.emplace_back();
+    }
+    buffers_[free_.back()].Append(payload);
+    CopyBytes(event.payload.data(), BytesOf(free_.back()));
+    event.flags |= Event::kLarge;
+    free_.pop_back();
+  }
+
+  // A small payload comes back with zeros after it.
+  Bytes Of(const Event& event) const {
+    return (event.flags & Event::kLarge) != 0 ? buffers_[IndexOf(event)].bytes() : event.payload;
+  }
+
+  void Release(const Event& event) {
+    if ((event.flags & Event::kLarge) == 0) return;
+    Buffer& buffer = buffers_[IndexOf(event)];
+    if (buffer.size() > kLargestKept) buffer = Buffer();
+    buffer.clear();
+    free_.push_back(IndexOf(event));
+  }
+
+ private:
+  static constexpr std::size_t kLargestKept = 1024;
+
+  static std::size_t IndexOf(const Event& event) {
+    return LoadAs<std::size_t>(event.payload.data());
+  }
+
+  std::vector<Buffer> buffers_;
+  std::vector<std::size_t> free_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,90 @@
+#include "timewarp/event_sort.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::size_t kFewEnoughToInsert = 12;
+constexpr int kMostBinBits = 11;
+
+}  // namespace
+
+void EventSorter::Sort(std::span<SortItem> items, Word word) {
+  if (items.size() <= kFewEnoughToInsert) {
+    InsertionSort(items);
+    return;
+  }
+  std::uint64_t low = items[0].word;
+  std::uint64_t high = low;
+  std::size_t rises = 0;
+  for (const SortItem& item : items) {
+    rises += item.word > high ? 1 : 0;
+    low = std::min(low, item.word);
+    high = std::max(high, item.word);
+  }
+  if (low == high) {
+    SortByNextWord(items, word);
+  } else if (rises + 1 < items.size()) {
+    Distribute(items, word, low, high);
+  }
+}
+
+void EventSorter::SortByNextWord(std::span<SortItem> items, Word word) {
+  if (word == Word::kTime) {
+    for (SortItem& item : items) item.word = item.event->key.stage;
+    Sort(items, Word::kStage);
+  } else if (word == Word::kStage) {
+    for (SortItem& item : items) {
+      item.word = order_ == RunOrder::kByKey ? item.event->key.tie : item.event->place();
+    }
+    Sort(items, Word::kTieOrPlace);
+  } else {
+    std::ranges::sort(items, [](SortItem a, SortItem b) { return a.event->key < b.event->key; });
+  }
+}
+
+void EventSorter::Distribute(std::span<SortItem> items, Word word, std::uint64_t low,
+                             std::uint64_t high) {
+  const int bin_bits = std::min(kMostBinBits, static_cast<int>(std::bit_width(items.size())) + 1);
+  const int shift = std::max(0, static_cast<int>(std::bit_width(high - low)) - bin_bits);
+  std::array<std::uint32_t, 1U << kMostBinBits> storage;
+  const std::span ends(storage.data(), ((high - low) >> shift) + 1);
+  std::ranges::fill(ends, 0);
+  std::uint32_t fullest = 0;
+  for (const SortItem& item : items) fullest = std::max(fullest, ++ends[(item.word - low) >> shift]);
+  std::uint32_t start = 0;
+  for (std::uint32_t& end : ends) start += std::exchange(end, start);
+  scratch_.assign(items.begin(), items.end());
+  for (const SortItem& item : scratch_) items[ends[(item.word - low) >> shift]++] = item;
+
+  // Full bins are sorted alone. One insertion pass finishes each stretch of thin bins between them.
+  std::uint32_t sorted = 0;
+  start = 0;
+  for (const std::uint32_t end : ends.first(fullest > kFewEnoughToInsert ? ends.size() : 0)) {
+    if (end - start > kFewEnoughToInsert) {
+      InsertionSort(items.subspan(sorted, start - sorted));
+      Sort(items.subspan(start, end - start), word);
+      sorted = end;
+    }
+    start = end;
+  }
+  InsertionSort(items.subspan(sorted));
+}
+
+void EventSorter::InsertionSort(std::span<SortItem> items) const {
+  const auto before = [this](const SortItem& a, const SortItem& b) {
+    return a.word != b.word ? a.word < b.word : RunsBefore(*a.event, *b.event, order_);
+  };
+  for (std::size_t i = 1; i < items.size(); ++i) {
+    if (items[i - 1].word < items[i].word) continue;
+    const SortItem item = items[i];
+    std::size_t to = i;
+    for (; to > 0 && before(item, items[to - 1]); --to) items[to] = items[to - 1];
+    items[to] = item;
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "timewarp/event.h"
+
+namespace pdesmas::detail {
+
+// The order in which a worker runs its events.
+enum class RunOrder : std::uint8_t {
+  kByKey,
+  // Within a stage, by where the agents lie in memory. Right only where such cycles commute.
+  kByPlace,
+};
+
+inline bool RunsBefore(const Event& a, const Event& b, RunOrder order) {
+  if (order == RunOrder::kByPlace && a.key.SameStage(b.key) && a.place() != b.place()) {
+    return a.place() < b.place();
+  }
+  return a.key < b.key;
+}
+
+// An event, with the word of its key that is being sorted on.
+struct SortItem {
+  std::uint64_t word;
+  const Event* event;
+};
+
+// A distribution sort, one word of the key at a time: O(n) for times or ties that are spread
+// evenly, and O(n log n) at worst.
+class EventSorter {
+ public:
+  explicit EventSorter(RunOrder order) : order_(order) {}
+
+  static SortItem ItemFor(const Event& event) {
+    // Times are never negative, so their bits sort as they do.
+    return {std::bit_cast<std::uint64_t>(event.key.time.value), &event};
+  }
+  void Sort(std::span<SortItem> items) { Sort(items, Word::kTime); }
+
+ private:
+  enum class Word : std::uint8_t { kTime, kStage, kTieOrPlace };
+
+  void Sort(std::span<SortItem> items, Word word);
+  void SortByNextWord(std::span<SortItem> items, Word word);
+  void Distribute(std::span<SortItem> items, Word word, std::uint64_t low, std::uint64_t high);
+  void InsertionSort(std::span<SortItem> items) const;
+
+  RunOrder order_;
+  std::vector<SortItem> scratch_;
+};
+
+}  // namespace pdesmas::detail

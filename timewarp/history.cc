@@ -1,0 +1,64 @@
+#include "timewarp/history.h"
+
+#include <algorithm>
+#include <new>
+
+namespace pdesmas::detail {
+
+// Place 0 is never used, so that Link::kNone finds nothing.
+History::History(std::size_t chunk_size) : chunk_size_(chunk_size), places_(1) {}
+
+History::~History() {
+  for (Chunk& chunk : live_) Empty(chunk);
+}
+
+void History::Open(std::size_t size) {
+  if (spare_.empty()) {
+    if (places_.size() > kPlaceMask) throw std::bad_alloc();
+    spare_.emplace_back().place = static_cast<std::uint32_t>(places_.size());
+    places_.emplace_back();
+  }
+  newest_ = &live_.emplace_back(std::move(spare_.back()));
+  spare_.pop_back();
+  room_ = std::max(size, chunk_size_);
+  if (newest_->size != room_) {
+    newest_->data = std::make_unique_for_overwrite<std::byte[]>(room_);
+    newest_->size = room_;
+  }
+  newest_->latest = Key{};
+  Place& place = places_[newest_->place];
+  place.data = newest_->data.get();
+  newest_link_ = std::uint64_t{place.generation} << kGenerationShift |
+                 std::uint64_t{newest_->place} << kOffsetBits;
+  used_ = 0;
+}
+
+void History::Empty(Chunk& chunk) {
+  for (const Object& object : chunk.objects) object.destroy(object.address);
+  chunk.objects.clear();
+  cycles_ -= std::exchange(chunk.cycles, 0);
+  std::uint32_t& generation = places_[chunk.place].generation;
+  generation = std::max(generation + 1, 1U);
+  if (chunk.size != chunk_size_) {
+    chunk.data.reset();
+    chunk.size = 0;
+  }
+}
+
+void History::Collect(const Key& gvt) {
+  if (live_.empty()) return;
+  if (live_.back().latest < gvt) room_ = used_ = 0;
+  std::size_t kept = 0;
+  for (Chunk& chunk : live_) {
+    if (chunk.latest < gvt) {
+      Empty(chunk);
+      spare_.push_back(std::move(chunk));
+    } else if (Chunk& to = live_[kept++]; &to != &chunk) {
+      to = std::move(chunk);
+    }
+  }
+  live_.resize(kept);
+  newest_ = live_.empty() ? nullptr : &live_.back();
+}
+
+}  // namespace pdesmas::detail

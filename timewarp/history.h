@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "core/bytes.h"
+#include "core/key.h"
+
+namespace pdesmas::detail {
+
+// Refers to a record in a History. It may outlive the record, and then finds nothing.
+enum class Link : std::uint64_t { kNone = 0 };
+
+// One worker's uncommitted past: saved states, reads and undo records, appended to chunks. Fossil
+// collection frees whole chunks and visits no record, agent or cell: links to them just go dead.
+class History {
+ public:
+  struct Slot {
+    Link link;
+    std::byte* data;
+  };
+  using Destroy = void (*)(void*);
+
+  static constexpr std::size_t kLargestChunk = std::size_t{1} << 16;
+
+  explicit History(std::size_t chunk_size = kLargestChunk);
+  History(const History&) = delete;
+  History& operator=(const History&) = delete;
+  ~History();
+
+  // Room for a record of a padded size, kept at least until GVT passes `key`.
+  Slot Append(const Key& key, std::size_t size) {
+    if (used_ + size > room_) Open(size);
+    if (newest_->latest < key) newest_->latest = key;
+    const Slot slot{Link{newest_link_ + used_ / kAlignment}, newest_->data.get() + used_};
+    used_ += size;
+    return slot;
+  }
+  // These two are about the record appended last.
+  void DestroyWhenFreed(Destroy destroy, void* object) {
+    newest_->objects.push_back({destroy, object});
+  }
+  void CountCycle() {
+    ++newest_->cycles;
+    ++cycles_;
+  }
+
+  template <class Record>
+  Record* Find(Link link) const {
+    const Place& place = places_[(Raw(link) >> kOffsetBits) & kPlaceMask];
+    if (place.generation != Raw(link) >> kGenerationShift) return nullptr;
+    return reinterpret_cast<Record*>(place.data + (Raw(link) & kOffsetMask) * kAlignment);
+  }
+
+  // Frees the chunks that hold only keys before `gvt`.
+  void Collect(const Key& gvt);
+  // How many cycles' records are held.
+  std::uint64_t cycles() const { return cycles_; }
+
+ private:
+  // A link is a generation, a place in places_, and an offset in that place's chunk.
+  static constexpr int kOffsetBits = 12;
+  static constexpr int kGenerationShift = 32;
+  static constexpr std::uint64_t kOffsetMask = (1U << kOffsetBits) - 1;
+  static constexpr std::uint64_t kPlaceMask = (1U << (kGenerationShift - kOffsetBits)) - 1;
+
+  struct Object {
+    Destroy destroy;
+    void* address;
+  };
+  struct Chunk {
+    std::unique_ptr<std::byte[]> data;
+    std::size_t size = 0;
+    std::uint32_t place = 0;
+    Key latest;
+    std::uint64_t cycles = 0;
+    std::vector<Object> objects;
+  };
+  struct Place {
+    std::byte* data = nullptr;
+    std::uint32_t generation = 1;
+  };
+
+  void Open(std::size_t size);
+  void Empty(Chunk& chunk);
+
+  std::size_t chunk_size_;
+  std::vector<Place> places_;
+  std::vector<Chunk> live_;
+  std::vector<Chunk> spare_;
+  Chunk* newest_ = nullptr;
+  std::uint64_t newest_link_ = 0;
+  std::size_t used_ = 0;
+  std::size_t room_ = 0;
+  std::uint64_t cycles_ = 0;
+};
+
+}  // namespace pdesmas::detail

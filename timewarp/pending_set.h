@@ -1,0 +1,115 @@
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "core/pages.h"
+#include "timewarp/event_sort.h"
+
+namespace pdesmas::detail {
+
+// The events that a worker has yet to run: a ladder queue of one rung. Events wait unsorted in
+// buckets of equal width, and a bucket is sorted when its turn comes. Those beyond the rung wait
+// in one pile, from which the next rung is cut to fit. Push and Pop take O(1) amortised; an event
+// pushed into or before the current bucket goes through a heap, at O(log n).
+class PendingSet {
+ public:
+  explicit PendingSet(RunOrder order) : order_(order), sorter_(order) {}
+
+  void Push(const Event& event) {
+    ++size_;
+    const double place = (event.key.time - rung_start_) * buckets_per_time_;
+    if (place < next_bucket_) {
+      PushEarly(event);
+    } else if (place < bucket_count_) {
+      Append(rung_[static_cast<std::size_t>(static_cast<std::int64_t>(place))], event);
+    } else {
+      PushFar(event);
+    }
+  }
+
+  // The first event, or null. It is valid until the next call to anything but Ahead.
+  const Event* Top() {
+    top_is_early_ = false;
+    return early_.empty() && cursor_ < sorted_.size() ? sorted_[cursor_].event : FindTop();
+  }
+  // Removes the event that Top has just returned.
+  void Pop() {
+    --size_;
+    if (top_is_early_) {
+      PopEarly();
+    } else {
+      ++cursor_;
+    }
+  }
+
+  // An event that is likely to run about `distance` turns from now, or null. For prefetching.
+  const Event* Ahead(std::size_t distance) const {
+    return cursor_ + distance < sorted_.size() ? sorted_[cursor_ + distance].event : nullptr;
+  }
+
+  // Removes and returns every event, in no order. O(n).
+  std::vector<Event> TakeAll();
+  std::size_t size() const { return size_; }
+
+ private:
+  static constexpr std::size_t kBlockEvents = 16;
+
+  // Blocks of events, all full but the last.
+  struct Pile {
+    Event* next = nullptr;
+    Event* end = nullptr;
+    std::vector<Event*> blocks;
+
+    std::size_t size() const {
+      return blocks.size() * kBlockEvents - static_cast<std::size_t>(end - next);
+    }
+    const Event& operator[](std::size_t i) const { return blocks[i / kBlockEvents][i % kBlockEvents]; }
+  };
+
+  void Append(Pile& pile, const Event& event) {
+    if (pile.next == pile.end) AddBlock(pile);
+    *pile.next++ = event;
+  }
+  void PushFar(const Event& event) {
+    far_first_ = std::min(far_first_, event.key.time);
+    far_last_ = std::max(far_last_, event.key.time);
+    Append(far_, event);
+  }
+
+  void AddBlock(Pile& pile);
+  void Release(Pile& pile);
+  void PushEarly(const Event& event);
+  void PopEarly();
+  const Event* FindTop();
+  void LoadNextBucket();
+  void CutRung();
+  Time FarMedian() const;
+
+  RunOrder order_;
+  std::size_t size_ = 0;
+
+  Pile current_;
+  std::vector<SortItem> sorted_;
+  std::size_t cursor_ = 0;
+  std::vector<Event> early_;
+  bool top_is_early_ = false;
+  std::size_t early_pushes_ = 0;
+
+  std::vector<Pile> rung_;
+  Time rung_start_;
+  double buckets_per_time_ = 1;
+  // Doubles, so that Push compares without converting.
+  double next_bucket_ = 0;
+  double bucket_count_ = 0;
+
+  Pile far_;
+  Time far_first_ = Time::Never();
+  Time far_last_;
+
+  EventSorter sorter_;
+  Arena arena_;
+  BlockPool pool_{arena_, kBlockEvents * sizeof(Event)};
+};
+
+}  // namespace pdesmas::detail

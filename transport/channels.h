@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/bytes.h"
+#include "core/ids.h"
+
+namespace pdesmas::detail {
+
+// One worker's end of the channels to all the others. Batches between two workers arrive whole,
+// once and in order; nothing else is promised.
+class Channels {
+ public:
+  virtual ~Channels() = default;
+
+  virtual WorkerId self() const = 0;
+  virtual std::uint32_t workers() const = 0;
+  virtual void Send(WorkerId to, Buffer batch) = 0;
+  // Replaces `batches` with what has arrived. Never blocks.
+  virtual void Receive(std::vector<Buffer>& batches) = 0;
+};
+
+}  // namespace pdesmas::detail

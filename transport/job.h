@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/bytes.h"
+
+namespace pdesmas::detail {
+
+// The processes that run one simulation together. This class is a job of one process.
+class Job {
+ public:
+  using Deliver = std::function<void(std::uint32_t thread, Buffer batch)>;
+
+  virtual ~Job() = default;
+
+  virtual std::uint32_t rank() const { return 0; }
+  virtual std::uint32_t ranks() const { return 1; }
+  virtual std::uint32_t ranks_on_this_host() const { return 1; }
+  // Throws an InputError if this many threads may not take turns to communicate.
+  virtual void RequireThreads(std::uint32_t /*threads*/) const {}
+
+  // Collectives: every rank calls them, from its main thread, while no worker runs.
+  virtual std::uint64_t Least(std::uint64_t mine) { return mine; }
+  virtual std::uint64_t Sum(std::uint64_t mine) { return mine; }
+  virtual std::string Broadcast(std::uint32_t /*from*/, std::string text) { return text; }
+  // Runs `step`. If it throws on any rank, it throws the lowest such rank's error on all of them.
+  void Together(const std::function<void()>& step);
+
+  // Any worker may call these at any time.
+  virtual void Send(std::uint32_t rank, std::uint32_t thread, Buffer batch);
+  virtual void Poll(const Deliver& /*deliver*/) {}
+
+  // For a fault that the other ranks cannot be told of: ends them all. Returns if there are none.
+  virtual void AbortOthers(const std::string& /*reason*/) {}
+};
+
+// Whether mpirun or srun started this process.
+bool StartedByMpiLauncher();
+
+// Joins the launcher's MPI job, and leaves it on destruction. Once for each process.
+std::unique_ptr<Job> JoinMpiJob();
+
+// Replaces this process with mpirun, running `ranks` copies of this program on this host.
+[[noreturn]] void BecomeLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments);
+
+}  // namespace pdesmas::detail
