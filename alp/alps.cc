@@ -15,23 +15,23 @@ constexpr std::size_t kBlockLead = 3;
 
 }  // namespace
 
-void Alps::Prefetch() const {
+void Alps::LookAhead() const {
   const Agenda& agenda = host_.agenda;
   const Event* furthest = agenda.Ahead(kEventLead);
   if (furthest == nullptr) return;
-  __builtin_prefetch(furthest);
+  Prefetch(furthest);
   const auto agent_of = [&](std::size_t lead) -> AgentRecord& {
     const Event& event = *agenda.Ahead(lead);
     return host_.agents.At(event.kind, event.slot);
   };
-  __builtin_prefetch(&agent_of(kAgentLead));
+  Prefetch(&agent_of(kAgentLead));
   if (order_ == RunOrder::kByPlace) return;  // cells come in order
   if (const auto& layout = host_.agents.layout(agenda.Ahead(kCellLead)->kind); layout.space != nullptr) {
-    __builtin_prefetch(&host_.clp.entries(layout.space_id).Present(agent_of(kCellLead).cell));
+    Prefetch(&host_.clp.entries(layout.space_id).Present(agent_of(kCellLead).cell));
   }
   if (const auto& layout = host_.agents.layout(agenda.Ahead(kBlockLead)->kind); layout.space != nullptr) {
     const Block& block = host_.clp.entries(layout.space_id).Present(agent_of(kBlockLead).cell);
-    for (std::size_t line = 0; line < 4; ++line) __builtin_prefetch(block.data + 64 * line);
+    for (std::size_t line = 0; line < 4; ++line) Prefetch(block.data + 64 * line);
   }
 }
 
@@ -60,7 +60,7 @@ std::size_t Alps::RunAlone(std::size_t most, Time limit) {
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
     host_.agenda.Pop();
-    Prefetch();
+    LookAhead();
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
       Reading reading{event.key};
@@ -85,7 +85,7 @@ std::size_t Alps::RunOptimistically(std::size_t most, Time limit) {
     const bool at_gvt = IsAtGvt(event);
     if (!at_gvt && host_.history.cycles() >= host_.plan.history_cap) break;
     host_.agenda.Pop();
-    Prefetch();
+    LookAhead();
     if (host_.parking.Join(event)) continue;
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.

@@ -40,7 +40,7 @@ class Alps {
 
  private:
   const Event* NextEvent(Time limit);
-  void Prefetch() const;
+  void LookAhead() const;
   bool IsAtGvt(const Event& event) const;
   void RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
   bool Attempt(AgentRecord& agent, const Event& event, Reading& reading);

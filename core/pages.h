@@ -11,6 +11,12 @@
 
 namespace pdesmas::detail {
 
+// Starts to fetch a cache line. Without the asm, GCC drops calls to functions that only prefetch.
+inline void Prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 // Dense memory asks for huge pages, which spare the TLB but are resident as a whole.
 enum class Density : std::uint8_t { kSparse, kDense };
 

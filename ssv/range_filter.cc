@@ -16,6 +16,25 @@ using Reals = hn::CappedTag<double, kFilterSlack>;
 using Words = hn::RebindToUnsigned<Reals>;
 using RealVector = hn::Vec<Reals>;
 
+// Stores the kept lanes side by side, and anything after them. Highway 1.0.3's own Compress, built
+// by GCC, copies its whole lookup table to the stack at every call.
+HWY_INLINE void StoreKept(RealVector lanes, hn::Mask<Reals> keep, void* to) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  _mm512_storeu_pd(to, _mm512_maskz_compress_pd(keep.raw, lanes.raw));
+#else
+  const Reals d;
+  HWY_ALIGN std::array<double, kFilterSlack> values;
+  std::array<std::uint8_t, kFilterSlack> bits{};
+  hn::Store(lanes, d, values.data());
+  hn::StoreMaskBits(d, keep, bits.data());
+  auto* next = static_cast<std::byte*>(to);
+  for (std::size_t lane = 0; lane < hn::Lanes(d); ++lane) {
+    std::memcpy(next, &values[lane], sizeof(double));
+    next += (bits[0] >> lane & 1U) * sizeof(double);
+  }
+#endif
+}
+
 // Geometry::Offset, for a vector of coordinates.
 HWY_INLINE RealVector Offsets(const double* to, double from, double extent, double half) {
   const Reals d;
@@ -72,11 +91,10 @@ void Filter(const FilterQuery& query, std::span<const Block> blocks, Matches& ma
       const auto keep = hn::AndNot(self, hn::And(hn::FirstN(d, block.count - i),
                                                  Covered<kAxes, kShape>(reach, x, y, z)));
       const auto first = reinterpret_cast<std::uintptr_t>(block.data + i * stride);
-      hn::StoreU(hn::Compress(hn::Add(hn::Set(w, first), step), hn::RebindMask(w, keep)), w,
-                 reinterpret_cast<std::uint64_t*>(out.entries + out.count));
-      hn::StoreU(hn::Compress(x, keep), d, out.offsets[0] + out.count);
-      hn::StoreU(hn::Compress(y, keep), d, out.offsets[1] + out.count);
-      if constexpr (kAxes == 3) hn::StoreU(hn::Compress(z, keep), d, out.offsets[2] + out.count);
+      StoreKept(hn::BitCast(d, hn::Add(hn::Set(w, first), step)), keep, out.entries + out.count);
+      StoreKept(x, keep, out.offsets[0] + out.count);
+      StoreKept(y, keep, out.offsets[1] + out.count);
+      if constexpr (kAxes == 3) StoreKept(z, keep, out.offsets[2] + out.count);
       out.count += hn::CountTrue(d, keep);
     }
   }

@@ -22,7 +22,7 @@ class UndoStore : public Store {
     const Undo* undo = history_.Find<Undo>(chains_[cell]);
     return undo == nullptr || undo->key < key;
   }
-  void PrefetchChain(CellIndex cell) const { __builtin_prefetch(&chains_[cell]); }
+  void PrefetchChain(CellIndex cell) const { Prefetch(&chains_[cell]); }
 
  protected:
   UndoStore(History& history, CellIndex cells, std::size_t image_size);
