@@ -15,14 +15,11 @@ Coordinator::Coordinator(const Plan& plan, const EngineSettings& settings, RunOb
 
 Verdict Coordinator::Judge(Report report, Seconds now) {
   Record(report, now);
-  if (report.remains) {
-    remains_ = std::move(*report.remains);
-    return {.order = Verdict::Order::kExit, .limit = limit_, .gvt = gvt_};
-  }
+  if (report.remains) remains_ = std::move(*report.remains);
   const Gvt before = gvt_;
   const State was = state_;
   stray_cycles_ += report.stray_cycles;
-  if (report.vote.conclusive() && state_ != State::kHalting) AdvanceGvt(report);
+  if (report.vote.conclusive() && state_ < State::kHalting) AdvanceGvt(report);
   const Verdict::Order order = NextOrder(report, now);
   const bool lull = report.vote.quiet() && state_ == was && gvt_.key == before.key &&
                     gvt_.settled == before.settled;
@@ -69,6 +66,8 @@ Verdict::Order Coordinator::NextOrder(const Report& report, Seconds now) {
   const auto worth_a_pause =
       static_cast<double>(settings_.stray_cycles) +
       settings_.stray_cycles_for_each_agent * static_cast<double>(report.agents);
+  // Even the last commit can send packets, and none may be left in flight.
+  if (drained && state_ == State::kFinishing) return kExit;
   if (drained && (state_ == State::kRunning || state_ == State::kHalting)) {
     state_ = State::kFinishing;
     finished_ = now;

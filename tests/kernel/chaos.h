@@ -1,0 +1,294 @@
+// A family of models drawn from a seed, which between them use the whole API. Their behaviour is a
+// template, so that the engine and the oracle run the very same code.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "alp/model.h"
+
+namespace pdesmas::testing {
+
+struct Badge {
+  std::int8_t colour = 0;  // followed by padding
+  std::int32_t mark = 0;
+  PDESMAS_FIELDS(colour, mark)
+};
+
+struct Mind {
+  int kind = 0;
+  int fertility = 0;
+  // Of all that it has seen. It steers what the agent does, so one stale read changes everything.
+  std::uint64_t memory = 0;
+  // Of the order of its neighbours, which the oracle need not know but all engines must share.
+  std::uint64_t order = 0;
+  std::vector<AgentId> friends{};
+  PDESMAS_FIELDS(kind, fertility, memory, order, friends)
+};
+
+struct Ping {
+  int hops_left = 0;
+  AgentId from{};
+  PDESMAS_FIELDS(hops_left, from)
+};
+
+struct Letter {
+  std::string text;
+  PDESMAS_FIELDS(text)
+};
+
+class Chaos : public Model {
+ public:
+  enum KindNumber : std::uint8_t { kWalker, kPiece, kFlyer, kClerk };
+
+  explicit Chaos(std::uint64_t seed) : Model({}), dice_(detail::OriginKey(seed, 99)) {
+    Observe("counter", Sum(counter));
+    Observe("soil", Sum(soil));
+    Observe("marks", Sum(plane, &Badge::mark));
+    Observe("pieces", Count(board));
+    Observe("deeds", Sum(deeds));
+  }
+
+  void Populate(Start& world) const override { Begin(world); }
+
+  template <class World>
+  void Begin(World& world) const {
+    for (int i = 0; i < population_; ++i) {
+      if (i > 0 && world.random().Chance(0.1)) world.SetNextId(std::int64_t{3} * i);
+      const auto other = static_cast<AgentId>(world.random().Below(i + 1));
+      const AgentId id = Bear(world, {.fertility = 3, .friends = {other}}, world.random()(), 0);
+      if (uses_ids_ && world.random().Chance(0.3)) world.Send(id, Ping{3, id}, Later(world.random()(), 0));
+    }
+  }
+
+  template <class World>
+  void OnWake(Mind& mind, World& world) const {
+    Act(mind, world);
+    world.Wake(Later(Roll(mind, world), 0.1));
+  }
+
+  template <class World>
+  void OnPing(Mind& mind, const Ping& ping, World& world) const {
+    mind.friends.push_back(ping.from);
+    if (world.random().Chance(0.3)) Act(mind, world);
+    if (ping.hops_left > 0) {
+      const AgentId to = Friend(mind, world);
+      world.Send(to, Ping{ping.hops_left - 1, world.Self()}, Later(Roll(mind, world), 0.5));
+    }
+  }
+
+  template <class World>
+  void OnLetter(Mind& mind, const Letter& letter, World& world) const {
+    See(mind, std::hash<std::string>()(letter.text));
+    world.Log(letter.text);
+  }
+
+  static int SoilAtStart(const Vector2i& site) { return site.x() + 2 * site.y(); }
+
+ private:
+  // The draws that make this member of the family.
+  Random dice_;
+  const double deferred_share_ = 0.5 * dice_.Below(3);
+  const bool uses_ids_ = dice_.Chance(0.75);
+  const int population_ = 1 + dice_.Below(30);
+  const double ties_ = 0.5 * dice_.Below(3);
+  // How often what an agent does depends on what it has seen; if not, its replay repeats itself.
+  const double sensitivity_ = dice_.Uniform();
+  const double failure_chance_ = dice_.Chance(0.2) ? 0.02 : 0;
+  const std::uint64_t abilities_ = dice_() | dice_();
+
+  Writes AnyWrites() { return dice_.Chance(deferred_share_) ? Writes::kDeferred : Writes::kImmediate; }
+  template <class Point>
+  Shape<Point> AnyShape(double largest) {
+    const auto size = detail::MakePoint<Point>([&](std::size_t) { return dice_.Uniform(1, largest); });
+    return {size, dice_.Chance(0.5)};
+  }
+  template <class Point>
+  Space<Badge, Point> AnySpace(const std::string& name, double largest) {
+    const Shape<Point> shape = AnyShape<Point>(largest);
+    return AddSpace<Badge>(name, shape, {dice_.Uniform(1, 4), AnyWrites()});
+  }
+  Field<int> AnyField() {
+    const Shape<Vector2i> shape = AnyShape<Vector2i>(dice_.Chance(0.7) ? 6 : 40);
+    return AddField<int>("soil", shape, [](const Vector2i& site, Random&) { return SoilAtStart(site); }, AnyWrites());
+  }
+  template <class InSpace>
+  Kind<Mind, InSpace> AnyKind(const std::string& name, const InSpace& space) {
+    return uses_ids_ ? AddKind<&Chaos::OnWake<Context>, &Chaos::OnPing<Context>, &Chaos::OnLetter<Context>>(name, space)
+                     : AddKind<&Chaos::OnWake<Context>>(name, space);
+  }
+
+ public:
+  const Variable<int> counter = AddVariable("counter", 0, AnyWrites());
+  const Variable<std::string> motto = AddVariable("motto", std::string("none"), AnyWrites());
+  const Field<int> soil = AnyField();
+  const Space<Badge> plane = AnySpace<Vector2d>("plane", 20);
+  const Space<Badge, Vector2i> board = AnySpace<Vector2i>("board", 9);
+  const Space<Badge, Vector3d> air = AnySpace<Vector3d>("air", 8);
+  const Tally deeds = AddTally();
+
+ private:
+  const std::optional<Roster<Space<Badge>>> roster_ = uses_ids_ ? std::optional(AddRoster(plane)) : std::nullopt;
+  const Kind<Mind, Space<Badge>> walker_ = AnyKind("agent0", plane);
+  const Kind<Mind, Space<Badge, Vector2i>> piece_ = AnyKind("agent1", board);
+  const Kind<Mind, Space<Badge, Vector3d>> flyer_ = AnyKind("agent2", air);
+  const std::optional<Kind<Mind>> clerk_ =
+      uses_ids_ ? std::optional(AddKind<&Chaos::OnWake<Context>, &Chaos::OnPing<Context>, &Chaos::OnLetter<Context>>("agent3"))
+                : std::nullopt;
+
+  static void See(Mind& mind, std::uint64_t value) { mind.memory = detail::Mix(mind.memory + value + 1); }
+  static Badge BadgeOf(std::uint64_t roll) {
+    return {static_cast<std::int8_t>(roll % 2), static_cast<std::int32_t>(roll / 2 % 3)};
+  }
+
+  template <class World>
+  std::uint64_t Roll(const Mind& mind, World& world) const {
+    const bool sensitive = world.random().Chance(sensitivity_);
+    return detail::Mix(world.random()() + (sensitive ? mind.memory : 0));
+  }
+
+  template <class World>
+  AgentId Friend(const Mind& mind, World& world) const {
+    return mind.friends[Roll(mind, world) % mind.friends.size()];
+  }
+
+  When Later(std::uint64_t roll, double chance_of_no_delay) const {
+    Random random(detail::OriginKey(roll));
+    if (random.Chance(chance_of_no_delay)) return random.Chance(0.7) ? After(0) : After(0).InPhase(Phase{2});
+    const double delay = random.Chance(ties_) ? 1 + random.Below(2) : 0.01 + random.Exponential(1);
+    return After(delay).InPhase(random.Chance(0.8) ? Phase{0} : Phase{1});
+  }
+
+  // Often on a whole number, and so on borders, and sometimes outside.
+  template <class Point>
+  static Point Somewhere(const Shape<Point>& shape, std::uint64_t roll) {
+    Random random(detail::OriginKey(roll));
+    return detail::MakePoint<Point>([&](std::size_t axis) {
+      const double x = random.Uniform(-0.1, 1.1) * shape.geometry().extent[axis];
+      return random.Chance(0.3) ? std::round(x) : x;
+    });
+  }
+
+  template <class World>
+  AgentId Bear(World& world, Mind mind, std::uint64_t roll, double chance_of_no_delay) const {
+    mind.kind = static_cast<int>(roll % (clerk_ ? 4 : 3));
+    const When when = Later(roll + 1, chance_of_no_delay);
+    const Badge badge = BadgeOf(roll / 4);
+    if (mind.kind == kWalker) return world.Spawn(walker_, mind, badge, Somewhere(plane, roll), when);
+    if (mind.kind == kPiece) return world.Spawn(piece_, mind, badge, Somewhere(board, roll), when);
+    if (mind.kind == kClerk && clerk_) return world.Spawn(*clerk_, mind, when);
+    return world.Spawn(flyer_, mind, badge, Somewhere(air, roll), when);
+  }
+
+  template <class World, class Other, class InSpace>
+  void Meddle(Mind& mind, World& world, const Other& other, const InSpace& space) const {
+    const std::uint64_t roll = Roll(mind, world);
+    if (roll % 16 == 0) world.Remove(other);
+    if (roll % 16 == 1 || roll % 16 == 2) world.Alter(other, BadgeOf(roll / 16));
+    if (roll % 16 == 3) world.Alter(other, BadgeOf(roll / 16), Somewhere(space, roll));
+    if (roll % 16 > 11) mind.friends.push_back(other.id());
+  }
+
+  template <class Other>
+  static void SeeAgent(Mind& mind, const Other& other) {
+    See(mind, detail::Raw(other.id()) + static_cast<std::uint64_t>(other->mark * 2 + other->colour));
+    See(mind, std::bit_cast<std::uint64_t>(static_cast<double>(other.position().y())));
+  }
+
+  template <class World, class InSpace>
+  void Look(Mind& mind, World& world, const InSpace& space) const {
+    using Point = typename InSpace::Point;
+    const std::uint64_t roll = Roll(mind, world);
+    const double reach = roll % 8 == 0 ? 30 : 0.5 * static_cast<double>(roll / 8 % 8);
+    const Point centre = Somewhere(space, roll);
+    const auto box = detail::MakePoint<Point>([&](std::size_t axis) { return reach + static_cast<double>(axis); });
+    const auto found = roll / 64 % 2 == 0 ? world.Within(space, centre, reach) : world.InBox(space, centre, box);
+    std::vector<std::size_t> by_id;
+    for (const auto& other : found) {
+      mind.order = detail::Mix(mind.order + detail::Raw(other.id()));
+      by_id.push_back(by_id.size());
+    }
+    std::ranges::sort(by_id, {}, [&](std::size_t i) { return found[i].id(); });
+    for (const std::size_t i : by_id) {
+      SeeAgent(mind, found[i]);
+      See(mind, std::bit_cast<std::uint64_t>(found[i].offset.x() + 0.0));
+    }
+    if (!by_id.empty()) Meddle(mind, world, found[by_id[roll / 128 % by_id.size()]], space);
+  }
+
+  template <class World, class InSpace>
+  void Move(Mind& mind, World& world, const InSpace& space) const {
+    const std::uint64_t roll = Roll(mind, world);
+    const typename InSpace::Point step = world.Position(space) + InSpace::Point::Ones();
+    if (roll % 4 == 0) world.Publish(space, BadgeOf(roll / 4));
+    if (roll % 4 == 1) world.MoveTo(space, step);
+    if (roll % 4 == 2) world.Publish(space, BadgeOf(roll / 4), Somewhere(space, roll));
+    See(mind, static_cast<std::uint64_t>(world.PublicState(space).mark + 100 * world.Position(space).x()));
+  }
+
+  template <class World>
+  void UseValues(Mind& mind, World& world, std::uint64_t deed, std::uint64_t roll) const {
+    const Vector2i site = soil.Confine(Somewhere(soil, roll));
+    if (deed == 0) See(mind, static_cast<std::uint64_t>(world.Read(counter)));
+    if (deed == 1) world.Write(counter, static_cast<int>(roll % 3));
+    if (deed == 2) world.Write(motto, world.Read(motto).substr(0, roll % 40) + std::to_string(roll % 100));
+    if (deed == 3) See(mind, std::hash<std::string>()(world.Read(motto)));
+    if (deed == 4) See(mind, static_cast<std::uint64_t>(world.Read(soil, site)));
+    if (deed == 5) world.Write(soil, site, static_cast<int>(roll % 3));
+    if (deed != 6) return;
+    for (const auto& patch : world.Within(soil, site, 0.75 * static_cast<double>(roll % 5))) {
+      See(mind, static_cast<std::uint64_t>(patch.value + 100 * (patch.offset.x() + 50)));
+      if (roll % 3 == 0) world.Write(soil, patch.site, (patch.value + 1) % 3);
+    }
+  }
+
+  template <class World>
+  void UseSpaces(Mind& mind, World& world, std::uint64_t deed, std::uint64_t roll) const {
+    if (deed == 0) Look(mind, world, plane);
+    if (deed == 1) Look(mind, world, board);
+    if (deed == 2) Look(mind, world, air);
+    if (deed == 3 && roll % 6 == 0) world.Die();
+    if (deed == 4 && mind.fertility > 0) {
+      const Mind child{.fertility = --mind.fertility, .memory = mind.memory % 2, .friends = {world.Self()}};
+      mind.friends.push_back(Bear(world, child, roll, 0.3));
+    }
+    if (deed > 4 && mind.kind == kWalker) Move(mind, world, plane);
+    if (deed > 4 && mind.kind == kPiece) Move(mind, world, board);
+    if (deed > 4 && mind.kind == kFlyer) Move(mind, world, air);
+  }
+
+  template <class World>
+  void UseIds(Mind& mind, World& world, std::uint64_t deed, std::uint64_t roll) const {
+    if (!roster_) return;
+    const AgentId id = roll % 3 == 0 ? mind.friends.back() : roll % 11 == 1 ? world.Self() : Friend(mind, world);
+    if (deed <= 1) world.Send(id, Ping{1, world.Self()}, Later(roll, 0.5));
+    if (deed == 2) world.Send(id, Letter{std::string(roll % 30, 'a') + std::to_string(mind.memory % 3)}, Later(roll, 0.5));
+    if (deed == 3 && roll % 8 == 0) world.Remove(id);
+    if (deed <= 3) return;
+    if (const auto other = world.Find(*roster_, id)) {
+      SeeAgent(mind, *other);
+      Meddle(mind, world, *other, plane);
+    }
+  }
+
+  template <class World>
+  void Act(Mind& mind, World& world) const {
+    for (int left = world.random().Below(5); left > 0; --left) {
+      const std::uint64_t deed = Roll(mind, world) % 21;
+      const std::uint64_t roll = Roll(mind, world);
+      if ((abilities_ >> deed & 1) == 0) continue;
+      if (deed / 7 == 0) UseValues(mind, world, deed % 7, roll);
+      if (deed / 7 == 1) UseSpaces(mind, world, deed % 7, roll);
+      if (deed / 7 == 2) UseIds(mind, world, deed % 7, roll);
+      world.Add(deeds, static_cast<double>(roll % 4));
+    }
+    world.Log(std::to_string(world.Now().value) + " " + std::to_string(detail::Raw(world.Self())) + " " +
+              std::to_string(mind.memory));
+    if (static_cast<double>(Roll(mind, world) % 1000) < 1000 * failure_chance_) throw std::runtime_error("bad luck");
+  }
+};
+
+}  // namespace pdesmas::testing

@@ -1,0 +1,95 @@
+// Random models under random schedules, against the oracle. PDESMAS_FIRST_SEED and PDESMAS_SEEDS
+// choose the seeds, to replay a failure or to soak.
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+
+#include "tests/kernel/oracle.h"
+#include "tests/support/seeded_run.h"
+
+namespace pdesmas::testing {
+namespace {
+
+constexpr double kUntil = 12;
+
+std::uint64_t FromEnvironment(const char* name, std::uint64_t fallback) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? fallback : std::stoull(text);
+}
+
+// Holds reads at random, now and then for ever: no policy may deadlock a run or change its result.
+class Capricious : public Policy {
+ public:
+  explicit Capricious(std::uint64_t seed) : random_(detail::OriginKey(seed)) {}
+  bool WatchesAccesses() const override { return true; }
+  Seconds Delay(const Access& /*read*/) override {
+    if (random_.Chance(0.02)) return Seconds(1e9);
+    return Seconds(random_.Chance(0.1) ? random_.Exponential(1e-4) : 0);
+  }
+
+ private:
+  Random random_;
+};
+
+detail::PolicyFactory AnyThrottle(Random& random) {
+  if (random.Chance(0.2)) return [seed = random()] { return std::make_unique<Capricious>(seed); };
+  std::vector<std::string> choices = {"none", "none", "window:size=0", "window:size=1.5"};
+  for (const detail::PolicyEntry& policy : detail::BuiltInPolicies()) choices.push_back(policy.name);
+  return detail::ChoosePolicy(detail::BuiltInPolicies(), {choices[random.Below(choices.size())]});
+}
+
+detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
+  detail::EngineSettings settings = SettingsUntil(kUntil, seed);
+  settings.throttle = AnyThrottle(random);
+  settings.vector_filter = random.Chance(0.5);
+  if (random.Chance(0.2)) settings.history_cap = 1 + random.Below(50U);
+  settings.history_chunk = std::size_t{256} << random.Below(6);
+  settings.stray_cycles_for_each_agent = 0;
+  settings.stray_cycles = random.Chance(0.6) ? random.Below(30U) : 1'000'000;
+  return settings;
+}
+
+// `run(model, settings, workers, schedule seed)` gives a parallel result.
+template <class Run>
+void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
+  const std::uint64_t first = FromEnvironment("PDESMAS_FIRST_SEED", 1);
+  detail::Counters total;
+  for (std::uint64_t seed = first; seed < first + seeds && !::testing::Test::HasFailure(); ++seed) {
+    SCOPED_TRACE("PDESMAS_FIRST_SEED=" + std::to_string(seed));
+    const Chaos model(seed);
+    const Result expected = Oracle(model, seed).Run(kUntil);
+    const Result sequential = RunOnThreads(model, SettingsUntil(kUntil, seed), 1);
+    ExpectSameHistory(sequential, expected);
+    Random random(detail::OriginKey(seed, 7));
+    for (int schedule = 0; schedule < schedules; ++schedule) {
+      const detail::EngineSettings settings = AnySettings(seed, random);
+      const std::uint32_t workers = 2 + random.Below(4U);
+      Result parallel;
+      ASSERT_NO_THROW(parallel = run(model, settings, workers, random()));
+      ExpectSameHistory(parallel, expected);
+      EXPECT_EQ(parallel.digest, sequential.digest);
+      total.Merge(parallel.counters);
+    }
+  }
+  if (seeds < 20) return;
+  EXPECT_GT(total.rollbacks, seeds);
+  EXPECT_GT(total.migrations, seeds);
+  EXPECT_GT(total.held_reads, 0U);
+}
+
+TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) {
+  CompareWithOracle(FromEnvironment("PDESMAS_SEEDS", 700), 3,
+                    [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t seed) {
+                      return SeededRun(model, settings, workers, seed).Finish();
+                    });
+}
+
+TEST(RandomModels, AgreeWithTheOracleOnThreads) {
+  CompareWithOracle(FromEnvironment("PDESMAS_SEEDS", 700) / 5, 1,
+                    [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t) {
+                      return RunOnThreads(model, settings, workers);
+                    });
+}
+
+}  // namespace
+}  // namespace pdesmas::testing

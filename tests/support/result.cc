@@ -1,0 +1,91 @@
+#include "tests/support/result.h"
+
+#include <gtest/gtest.h>
+
+#include "core/errors.h"
+#include "engine/run.h"
+#include "tests/support/seeded_run.h"
+
+namespace pdesmas::testing {
+namespace {
+
+std::vector<double> NumbersOf(const detail::Definition& definition, const std::byte* entry) {
+  const auto space = definition.kinds[detail::EntryLayout::Head(entry).address.kind].space;
+  if (!space) return {};
+  const detail::StoreSpec& spec = definition.store(*space);
+  const detail::Coordinates position = spec.layout().Position(entry);
+  std::vector<double> numbers(position.begin(), position.begin() + spec.geometry.dimensions);
+  for (const detail::Column& column : spec.columns) {
+    numbers.push_back(std::stod(FormatColumn(column, entry + spec.layout().state_offset())));
+  }
+  return numbers;
+}
+
+}  // namespace
+
+void Recorder::OnSample(Time time, std::span<const double> observables) {
+  std::vector<double>& row = result_.samples.emplace_back(1, time.value);
+  row.insert(row.end(), observables.begin(), observables.end());
+}
+
+void Recorder::OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view line) {
+  result_.lines.emplace_back(line);
+}
+
+Result Recorder::Close(const Model& model, const std::function<detail::Outcome()>& finish) {
+  try {
+    const detail::Outcome outcome = finish();
+    result_.digest = outcome.digest;
+    result_.events_left = outcome.stop_reason == detail::StopReason::kUntil;
+    result_.counters = outcome.total();
+    result_.workers = outcome.workers;
+    for (const std::size_t start : outcome.agents) {
+      const std::byte* entry = outcome.entries.data() + start;
+      result_.agents[detail::EntryLayout::Head(entry).id] = NumbersOf(model.definition(), entry);
+    }
+  } catch (const ModelError& error) {
+    result_.failure = error.what();
+  }
+  return result_;
+}
+
+detail::EngineSettings SettingsUntil(double until, std::uint64_t seed) {
+  return {.seed = seed, .until = Time(until), .list_agents = true};
+}
+
+Result RunOnThreads(const Model& model, detail::EngineSettings settings, std::uint32_t threads) {
+  settings.threads = threads;
+  detail::Job job;
+  Recorder recorder;
+  return recorder.Close(model, [&] { return detail::Run(model, settings, job, recorder); });
+}
+
+void ExpectSameHistory(const Result& actual, const Result& expected) {
+  const auto [line, expected_line] = std::ranges::mismatch(actual.lines, expected.lines);
+  if (line != actual.lines.end() && expected_line != expected.lines.end()) {
+    EXPECT_EQ(*line, *expected_line) << "at line " << line - actual.lines.begin();
+  }
+  EXPECT_EQ(actual.lines.size(), expected.lines.size());
+  EXPECT_EQ(actual.failure, expected.failure);
+  EXPECT_EQ(actual.samples, expected.samples);
+  EXPECT_EQ(actual.agents, expected.agents);
+  EXPECT_EQ(actual.events_left, expected.events_left);
+  EXPECT_EQ(actual.counters.committed(), expected.counters.committed());
+}
+
+Result RunEverywhere(const Model& model, const detail::EngineSettings& settings) {
+  Result sequential = RunOnThreads(model, settings, 1);
+  for (std::uint32_t workers = 2; workers <= 4; ++workers) {
+    SCOPED_TRACE(std::to_string(workers) + " workers");
+    for (const Result& parallel : {SeededRun(model, settings, workers, settings.seed).Finish(),
+                                   RunOnThreads(model, settings, workers)}) {
+      ExpectSameHistory(parallel, sequential);
+      EXPECT_EQ(parallel.digest, sequential.digest);
+      sequential.counters.rollbacks += parallel.counters.rollbacks;
+      sequential.counters.migrations += parallel.counters.migrations;
+    }
+  }
+  return sequential;
+}
+
+}  // namespace pdesmas::testing

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "alp/model.h"
+#include "engine/outcome.h"
+#include "engine/settings.h"
+
+namespace pdesmas::testing {
+
+// All that a run lets a user see.
+struct Result {
+  std::vector<std::string> lines{};
+  std::vector<std::vector<double>> samples{};
+  // Each living agent's position, then the numbers of its public state.
+  std::map<AgentId, std::vector<double>> agents{};
+  // Empty unless the run failed, in which case what follows is unset.
+  std::string failure{};
+  std::string digest{};
+  bool events_left = false;
+  detail::Counters counters{};
+  std::vector<detail::Counters> workers{};
+};
+
+class Recorder final : public detail::RunObserver {
+ public:
+  void OnSample(Time time, std::span<const double> observables) override;
+  void OnLogLine(Time time, AgentId agent, std::string_view line) override;
+  Result Close(const Model& model, const std::function<detail::Outcome()>& finish);
+
+ private:
+  Result result_;
+};
+
+detail::EngineSettings SettingsUntil(double until, std::uint64_t seed = 1);
+
+// On real threads; one of them is the sequential engine.
+Result RunOnThreads(const Model& model, detail::EngineSettings settings, std::uint32_t threads);
+
+// Expects the same log lines, samples, agents, failure and number of cycles.
+void ExpectSameHistory(const Result& actual, const Result& expected);
+
+// Runs sequentially, then on 2 to 4 workers under seeded schedules and on threads, and expects the
+// same of all. Returns the sequential result, but with the others' rollbacks.
+Result RunEverywhere(const Model& model, const detail::EngineSettings& settings);
+
+}  // namespace pdesmas::testing
