@@ -8,3 +8,12 @@ cc_library(
         "//core",
     ],
 )
+
+filegroup(
+    name = "docs",
+    srcs = ["README.md"] + glob([
+        "docs/*",
+        "experiments/**",
+    ]),
+    visibility = ["//tests:__pkg__"],
+)

@@ -32,3 +32,29 @@ cc_test(
         "@highway",
     ],
 )
+
+cc_binary(
+    name = "odd_models",
+    testonly = True,
+    srcs = ["odd_models.cc"],
+    deps = ["//:pdesmas"],
+)
+
+# The built programs, run as a user would.
+cc_test(
+    name = "program",
+    size = "large",
+    srcs = glob(["program/*"]),
+    data = [
+        ":odd_models",
+        "//:docs",
+        "//agents:pdesmas",
+        "//bench:flocking",
+        "//examples:rumour",
+        "//examples:rumour.cc",
+    ],
+    deps = [
+        "@gtest",
+        "@json",
+    ],
+)

@@ -1,0 +1,116 @@
+// Field faults: positions on, or a rounding error from, an edge or a cell border; and a radius of
+// half the torus or more.
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <map>
+
+#include "core/random.h"
+#include "ssv/entry_store.h"
+
+namespace pdesmas::detail {
+namespace {
+
+using Found = std::vector<std::pair<AgentId, Coordinates>>;
+
+class AwkwardSpace {
+ public:
+  explicit AwkwardSpace(std::uint64_t seed) : random_(OriginKey(seed)) {
+    for (std::uint64_t id = 0; id < 150; ++id) {
+      const Coordinates position = geometry_.Confined(AwkwardPoint());
+      EXPECT_TRUE(geometry_.Inside(position)) << geometry_.Format(position);
+      alignas(kAlignment) std::array<std::byte, 64> entry{};
+      new (entry.data()) EntryHead{AgentId{id}, {}};
+      layout_.Fill(entry.data(), position, nullptr);
+      store_.Overwrite({lattice_.CellOf(position), id}, {entry.data(), layout_.size()});
+      positions_[{lattice_.CellOf(position), AgentId{id}}] = position;
+    }
+  }
+
+  Region AwkwardRegion() {
+    const double reach = random_.Chance(0.8) ? Nudged(lattice_.side(0) * random_.Below(3))
+                                             : geometry_.extent[0] * 0.5 * (1 + random_.Below(3));
+    const Coordinates centre = AwkwardPoint();
+    return {geometry_.torus ? geometry_.Confined(centre) : centre,
+            {std::abs(reach), std::abs(reach), std::abs(reach)},
+            random_.Chance(0.5) ? Region::Shape::kBall : Region::Shape::kBox};
+  }
+
+  Found ByBruteForce(const Region& region) const {
+    Found found;
+    for (const auto& [name, position] : positions_) {
+      const Coordinates offset = geometry_.Offset(region.centre, position);
+      if (name.second != kSelf && Geometry::Covers(region, offset)) found.emplace_back(name.second, offset);
+    }
+    return found;
+  }
+
+  Found ByIndex(const Region& region, RangeFilter filter) const {
+    std::vector<Block> blocks;
+    lattice_.ForEachCell(region, [&](CellIndex cell) { blocks.push_back(store_.Present(cell)); });
+    std::array<const std::byte*, 200> entries{};
+    std::array<std::array<double, 200>, 3> offsets{};
+    Matches matches{entries.data(), {offsets[0].data(), offsets[1].data(), offsets[2].data()}};
+    filter({geometry_, layout_, region, kSelf}, blocks, matches);
+    Found found;
+    for (std::size_t i = 0; i < matches.count; ++i) {
+      found.emplace_back(EntryLayout::Head(entries[i]).id, Coordinates{offsets[0][i], offsets[1][i], offsets[2][i]});
+    }
+    return found;
+  }
+
+ private:
+  static constexpr AgentId kSelf{7};
+
+  double Nudged(double x) {
+    const int way = random_.Below(3);
+    return way == 0 ? x : std::nextafter(x, way == 1 ? HUGE_VAL : -HUGE_VAL);
+  }
+
+  Geometry AnyGeometry() {
+    const double side = random_.Uniform(0.1, 10);
+    const bool flat = random_.Chance(0.6);
+    return {flat ? 2 : 3, {side, side, flat ? 1 : side}, random_.Chance(0.6), false};
+  }
+
+  Coordinates AwkwardPoint() {
+    Coordinates point{};
+    for (std::size_t axis = 0; axis < layout_.dimensions(); ++axis) {
+      const double border = lattice_.side(axis) * (random_.Below(bands_ + 3) - 1);
+      point[axis] = random_.Chance(0.8) ? Nudged(border) : random_.Uniform(0, geometry_.extent[axis]);
+    }
+    return point;
+  }
+
+  Random random_;
+  Geometry geometry_ = AnyGeometry();
+  int bands_ = 1 + random_.Below(7);
+  Lattice lattice_{geometry_, geometry_.extent[0] / bands_, 4096};
+  EntryLayout layout_{geometry_.dimensions, 0};
+  History history_;
+  EntryStore store_{history_, lattice_.size(), layout_, true};
+  std::map<std::pair<CellIndex, AgentId>, Coordinates> positions_;
+};
+
+TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
+  std::vector<RangeFilter> filters = {PortableFilter};
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    filters.push_back(VectorFilter());
+  }
+  hwy::SetSupportedTargetsForTest(0);
+  if (filters.size() > 2) {
+    EXPECT_NE(filters[1], filters.back());
+  }
+  for (std::uint64_t seed = 0; seed < 150; ++seed) {
+    AwkwardSpace space(seed);
+    for (int query = 0; query < 40; ++query) {
+      const Region region = space.AwkwardRegion();
+      const Found expected = space.ByBruteForce(region);
+      for (const RangeFilter filter : filters) ASSERT_EQ(space.ByIndex(region, filter), expected) << seed;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace pdesmas::detail

@@ -1,0 +1,72 @@
+#include <gtest/gtest.h>
+
+#include "tests/support/scripted.h"
+#include "tests/support/seeded_run.h"
+
+namespace pdesmas::testing {
+namespace {
+
+detail::PolicyFactory Throttle(const std::string& choice) {
+  return detail::ChoosePolicy(detail::BuiltInPolicies(), {choice});
+}
+
+// Worker 0 stands still at time 0.5, while worker 1 reads and writes at times 1, 2, ...
+class Window : public ::testing::Test {
+ protected:
+  Result Run(const std::string& throttle) {
+    model_.populate = [this](Start& world) {
+      for (int role = 0; role < 2; ++role) world.Spawn(model_.clerk, {role}, After(0.5 + 0.5 * role));
+    };
+    model_.wake = [this](Actor&, Context& world) {
+      world.Write(model_.number, world.Read(model_.number) + 1);
+      world.Wake(After(1));
+      latest_ = std::max(latest_, world.Now());
+    };
+    detail::EngineSettings settings = SettingsUntil(30);
+    settings.throttle = Throttle(throttle);
+    SeededRun run(model_, settings, 2, 1);
+    latest_ = Time(0);
+    run.Rounds({0, 100});
+    reached_ = latest_.value;
+    return run.Finish();
+  }
+
+  double reached_ = 0;
+
+ private:
+  Scripted model_;
+  Time latest_;
+};
+
+TEST_F(Window, BoundsHowFarAWorkerRunsAheadOfGvt) {
+  EXPECT_GT(Run("none").counters.replayed, 29);
+  EXPECT_EQ(reached_, 30);
+  EXPECT_EQ(Run("window:size=4.5").samples.back()[1], 60);
+  EXPECT_EQ(reached_, 5);
+}
+
+TEST_F(Window, OfSizeZeroNeverReplays) {
+  const Result result = Run("window:size=0");
+  EXPECT_EQ(result.counters.replayed, 0);
+  EXPECT_EQ(result.samples.back()[1], 60);
+}
+
+TEST(AdaptiveWindow, GrowsWhileWaitingIsNeedlessAndShrinksWithReplays) {
+  const std::unique_ptr<Policy> policy = Throttle("window")();
+  Standing standing{};
+  const auto size_after = [&](std::uint64_t replayed_in_each_round) {
+    for (int round = 0; round < 200; ++round) {
+      standing.gvt = standing.gvt + 1;
+      standing.waiting = policy->Horizon() + 1;
+      standing.executed += 1000;
+      standing.replayed += replayed_in_each_round;
+      policy->OnStanding(standing);
+    }
+    return policy->Horizon() - standing.gvt;
+  };
+  EXPECT_GT(size_after(0), 10);
+  EXPECT_LT(size_after(300), 0.1);
+}
+
+}  // namespace
+}  // namespace pdesmas::testing

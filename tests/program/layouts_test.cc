@@ -1,0 +1,84 @@
+// The promise: the same bits on one core, on threads and on ranks.
+#include <gmock/gmock.h>
+
+#include "tests/program/shell.h"
+
+namespace pdesmas::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+class EveryLayout : public ProgramTest, public ::testing::WithParamInterface<const char*> {};
+
+TEST_P(EveryLayout, GivesTheSequentialResultDespiteRollbacks) {
+  const std::string model = GetParam();
+  const nlohmann::json sequential = Summary(model + " --engine sequential --out expected");
+  EXPECT_GT(sequential["committed"], 10'000);
+  for (const std::string layout :
+       {"--threads 1 --simd portable", "--threads 2", "--threads 3", "--threads 4", "--threads 5",
+        "--ranks 2 --threads 1", "--ranks 3 --threads 1", "--ranks 2 --threads 2"}) {
+    SCOPED_TRACE(layout);
+    const nlohmann::json parallel = Summary(std::string(model).append(" --throttle none --out actual --force ").append(layout));
+    EXPECT_EQ(parallel["digest"], sequential["digest"]);
+    EXPECT_EQ(parallel["committed"], sequential["committed"]);
+    EXPECT_TRUE(Read("actual/series.csv") == Read("expected/series.csv"));
+    EXPECT_TRUE(Read("actual/agents.csv") == Read("expected/agents.csv"));
+    EXPECT_EQ(parallel["rollbacks"] > 0, parallel["workers"].size() > 1);
+  }
+}
+
+TEST_P(EveryLayout, GivesOneDigestUnderEveryThrottle) {
+  const std::string model = GetParam();
+  const nlohmann::json digest = Summary(model + " --engine sequential")["digest"];
+  for (const char* throttle : {"window", "window:size=0.5", "none --history-cap 100"}) {
+    EXPECT_EQ(Summary(model + " --threads 2 --throttle " + throttle)["digest"], digest) << throttle;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(ShippedModels, EveryLayout,
+                         ::testing::Values("boids --until 40", "boids --until 40 --set activation=random",
+                                           "boids --until 40 --set activation=asynchronous",
+                                           "predator-prey --until 40", "phold --until 10"));
+
+using Ranks = ProgramTest;
+
+TEST_F(Ranks, JoinAnOutsideMpirun) {
+  const Exit exit = Shell(Mpirun(3) + "pdesmas run boids --until 5 --json");
+  const nlohmann::json summary = nlohmann::json::parse(exit.out);
+  EXPECT_EQ(summary["ranks"], 3);
+  EXPECT_EQ(summary["digest"], Summary("boids --until 5")["digest"]);
+}
+
+TEST_F(Ranks, PassAMegabyteWhole) {
+  const Exit exit = Shell("odd_models run megabyte --ranks 2 --json");
+  const nlohmann::json summary = nlohmann::json::parse(exit.out);
+  EXPECT_EQ(summary["observables"]["intact"], 20);
+  EXPECT_GT(summary["bytes_sent"], 10 << 20);
+}
+
+TEST_F(Ranks, ReportAnErrorOnceAndLeaveNoFile) {
+  ExpectError(Mpirun(3) + "pdesmas run boids --set brids=1", 2, {"'brids'"});
+  ExpectError("pdesmas run boids --ranks 3 --set start=absent.csv --out a", 2, {"absent.csv"});
+  // Only the last rank is the home of this id, and so only it can notice.
+  Write("twins.csv", "id,x,y,vx,vy\n0,1,1,1,1\n9,1,1,1,1\n9,2,2,2,2\n");
+  ExpectError("pdesmas run boids --ranks 3 --set start=twins.csv --out a", 2, {"twins.csv:4", "id 9"});
+  ExpectError("odd_models run bounce --ranks 2 --out a", 1, {"at time 2.5", "no delay"});
+  ExpectError("pdesmas run boids --ranks 2 --set cohere=1e308 --out a", 1, {"at time 1", "not finite"});
+  EXPECT_EQ(Shell("ls -A a").out, "");
+}
+
+TEST_F(Ranks, PrintCommittedLogLinesInOrder) {
+  const std::string sequential = Shell("odd_models run megabyte --engine sequential").err;
+  EXPECT_THAT(sequential, HasSubstr("[megabyte] [info] time 1.5, agent 1: read 1048576 bytes\n"));
+  EXPECT_EQ(Shell("odd_models run megabyte --ranks 2 --throttle none").err, sequential);
+  EXPECT_EQ(Shell("odd_models run megabyte --log-level off").err, "");
+}
+
+TEST_F(Ranks, RefuseThreadsThatMpiDoesNotGrant) {
+  const std::string command = "GRANT_ONE_THREAD=1 odd_models run megabyte --log-level off --ranks 2";
+  ExpectError(command + " --threads 2", 2, {"MPI_THREAD_SERIALIZED", "--threads 1"});
+  EXPECT_EQ(Shell(command + " --threads 1").status, 0);
+}
+
+}  // namespace
+}  // namespace pdesmas::testing
