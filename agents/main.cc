@@ -1,3 +1,5 @@
 #include "agents/models.h"
 
-int main(int argc, char** argv) { return pdesmas::Main(argc, argv, pdesmas::agents::ShippedModels()); }
+int main(int argc, char** argv) {
+  return pdesmas::Main(argc, argv, pdesmas::agents::ShippedModels());
+}

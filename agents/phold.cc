@@ -16,8 +16,10 @@ struct Token {
 
 struct Phold : Model {
   const std::int64_t lps = parameters.Whole("lps", 1024, Between(0, 1e10), "number of agents");
-  const std::int64_t start_events = parameters.Whole("start_events", 16, Between(0, 1e8), "messages that each starts");
-  const double remote = parameters.Real("remote", 0.25, Between(0, 1), "chance of a random receiver");
+  const std::int64_t start_events =
+      parameters.Whole("start_events", 16, Between(0, 1e8), "messages that each starts");
+  const double remote =
+      parameters.Real("remote", 0.25, Between(0, 1), "chance of a random receiver");
   const double lookahead = parameters.Real("lookahead", 0.1, AtLeast(0), "least delay");
   const double mean = parameters.Real("mean", 1, AtLeast(0), "mean of the exponential delay added");
 
@@ -41,7 +43,8 @@ struct Phold : Model {
     constexpr std::uint64_t kMultiplier = 0x100000001b3;
     self.checksum = self.checksum * kMultiplier + token.number + 1;
     Random& random = world.random();
-    const AgentId to = random.Chance(remote) ? static_cast<AgentId>(random.Below(lps)) : world.Self();
+    const AgentId to =
+        random.Chance(remote) ? static_cast<AgentId>(random.Below(lps)) : world.Self();
     world.Send(to, token, Next(random));
   }
 };

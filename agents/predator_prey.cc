@@ -22,13 +22,15 @@ struct Species {
 
 struct PredatorPrey : Model {
   const int size = static_cast<int>(parameters.Whole("size", 50, Between(1, 1e6), "cells a side"));
-  const int regrowth = static_cast<int>(parameters.Whole("regrowth", 10, Between(1, 1e9), "steps for grass to grow"));
+  const int regrowth = static_cast<int>(
+      parameters.Whole("regrowth", 10, Between(1, 1e9), "steps for grass to grow"));
   const Shape<Vector2i> meadow = Torus(Vector2i(size, size));
 
   // The time at which each cell's grass is grown. It can be eaten from the next.
-  const Field<double> grass = AddField<double>("grass", meadow, [this](const Vector2i&, Random& random) {
-    return random.Chance(0.5) ? 0 : random.Below(regrowth);
-  });
+  const Field<double> grass =
+      AddField<double>("grass", meadow, [this](const Vector2i&, Random& random) {
+        return random.Chance(0.5) ? 0 : random.Below(regrowth);
+      });
   const Species sheep = AddSpecies<&PredatorPrey::Graze>("sheep", "sheep", 250, 5, 0.2, Phase{0});
   const Species wolves = AddSpecies<&PredatorPrey::Hunt>("wolf", "wolves", 60, 13, 0.1, Phase{1});
 
@@ -39,19 +41,23 @@ struct PredatorPrey : Model {
   }
 
   template <auto kAct>
-  Species AddSpecies(const std::string& one, const std::string& many, int count, int gain, double reproduce, Phase phase) {
+  Species AddSpecies(const std::string& one, const std::string& many, int count, int gain,
+                     double reproduce, Phase phase) {
     const Grid grid = AddSpace(many, meadow);
     return {parameters.Whole(many, count, Between(0, 1e10), "number at the start"),
             parameters.Whole(one + "_gain", gain, Between(1, 1e9), "energy from a meal"),
             parameters.Real(one + "_reproduce", reproduce, Between(0, 1), "chance at each step"),
-            phase, grid, AddKind<kAct>(one, grid)};
+            phase,
+            grid,
+            AddKind<kAct>(one, grid)};
   }
 
   void Populate(Start& world) const override {
     for (const Species& species : {sheep, wolves}) {
       for (std::int64_t i = 0; i < species.count; ++i) {
         const Animal animal{static_cast<double>(world.random().Below(2 * species.gain))};
-        world.Spawn(species.kind, animal, meadow.RandomPoint(world.random()), After(1).InPhase(species.phase));
+        world.Spawn(species.kind, animal, meadow.RandomPoint(world.random()),
+                    After(1).InPhase(species.phase));
       }
     }
   }

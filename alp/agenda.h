@@ -2,9 +2,9 @@
 
 #include <tsl/robin_set.h>
 
+#include "ssv/entry.h"
 #include "timewarp/packet.h"
 #include "timewarp/pending_set.h"
-#include "ssv/entry.h"
 
 namespace pdesmas::detail {
 
@@ -14,9 +14,9 @@ class Agenda {
  public:
   explicit Agenda(RunOrder order) : pending_(order) {}
 
-  void Add(const Packet& packet, Address address, Bytes payload) {
-    Event event{packet.key, address.slot, static_cast<std::uint8_t>(address.kind), 0,
-                packet.channel, packet.serial};
+  [[gnu::always_inline]] void Add(const Packet& packet, Address address, Bytes payload) {
+    Event event{packet.key, address.slot,   static_cast<std::uint8_t>(address.kind),
+                0,          packet.channel, packet.serial};
     payloads_.Attach(event, payload);
     pending_.Push(event);
   }
@@ -24,7 +24,7 @@ class Agenda {
   void PutBack(const Event& event) { pending_.Push(event); }
   void Cancel(std::uint64_t serial) { cancelled_.insert(serial); }
 
-  const Event* Top() {
+  [[gnu::always_inline]] const Event* Top() {
     const Event* event = pending_.Top();
     while (event != nullptr && DropIfCancelled(*event)) {
       pending_.Pop();

@@ -13,7 +13,8 @@ RecordLayout::RecordLayout(const Definition& definition, const KindSpec& kind)
       deferred(space != nullptr && space->deferred),
       entry(space != nullptr ? space->layout() : EntryLayout()),
       entry_size(entry.size()),
-      state_offset(offsetof(AgentRecord, head) + entry_size + (deferred ? entry_size + sizeof(Key) : 0)),
+      state_offset(offsetof(AgentRecord, head) + entry_size +
+                   (deferred ? entry_size + sizeof(Key) : 0)),
       size(state_offset + Padded(kind.size)) {}
 
 AgentTable::AgentTable(const Definition& definition, WorkerId self)

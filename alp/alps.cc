@@ -8,10 +8,10 @@ namespace pdesmas::detail {
 namespace {
 
 // How many events ahead each link of the chain from an event to its agent's cell is prefetched.
-constexpr std::size_t kEventLead = 16;
-constexpr std::size_t kAgentLead = 10;
-constexpr std::size_t kCellLead = 6;
-constexpr std::size_t kBlockLead = 3;
+constexpr std::size_t kEventLead = 24;
+constexpr std::size_t kAgentLead = 16;
+constexpr std::size_t kCellLead = 10;
+constexpr std::size_t kBlockLead = 5;
 
 }  // namespace
 
@@ -25,13 +25,16 @@ void Alps::LookAhead() const {
     return host_.agents.At(event.kind, event.slot);
   };
   Prefetch(&agent_of(kAgentLead));
+  Prefetch(agent_of(kAgentLead).bytes() + host_.agents.layout(agenda.Ahead(kAgentLead)->kind).size -
+           1);
   if (order_ == RunOrder::kByPlace) return;  // cells come in order
-  if (const auto& layout = host_.agents.layout(agenda.Ahead(kCellLead)->kind); layout.space != nullptr) {
+  if (const auto& layout = host_.agents.layout(agenda.Ahead(kCellLead)->kind);
+      layout.space != nullptr) {
     Prefetch(&host_.clp.entries(layout.space_id).Present(agent_of(kCellLead).cell));
   }
-  if (const auto& layout = host_.agents.layout(agenda.Ahead(kBlockLead)->kind); layout.space != nullptr) {
-    const Block& block = host_.clp.entries(layout.space_id).Present(agent_of(kBlockLead).cell);
-    for (std::size_t line = 0; line < 4; ++line) Prefetch(block.data + 64 * line);
+  if (const auto& layout = host_.agents.layout(agenda.Ahead(kBlockLead)->kind);
+      layout.space != nullptr) {
+    host_.clp.entries(layout.space_id).PrefetchBlock<4>(agent_of(kBlockLead).cell);
   }
 }
 
@@ -39,7 +42,8 @@ void Alps::LookAhead() const {
 const Event* Alps::NextEvent(Time limit) {
   while (true) {
     const Event* event = host_.agenda.Top();
-    const bool runnable = event != nullptr && event->key.time <= limit && event->key <= host_.ledger.stop();
+    const bool runnable =
+        event != nullptr && event->key.time <= limit && event->key <= host_.ledger.stop();
     const Key& deferred = host_.clp.deferred_from();
     if (runnable ? event->key < deferred : deferred.time == Time::Never()) {
       return runnable ? event : nullptr;
@@ -64,7 +68,8 @@ std::size_t Alps::RunAlone(std::size_t most, Time limit) {
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
       Reading reading{event.key};
-      host_.counters.executed += host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), reading);
+      host_.counters.executed +=
+          host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), reading);
       if (!host_.cycle.effects().bytes().empty()) host_.router.PostAll(host_.cycle.effects(), {});
       if (agent->status == AgentRecord::Status::kDead) host_.agents.Free(*agent);
     }

@@ -5,8 +5,8 @@
 
 namespace pdesmas::detail {
 
-// All that it takes to bring an agent to life: its entry, the key of its first wake-up (Last if it
-// has none), and its serialised private state, in that order.
+// All that it takes to bring an agent to life: its entry, the key of its first wake-up (at Never if
+// it has none), and its serialised private state, in that order.
 class BirthNote {
  public:
   BirthNote(const RecordLayout& layout, Bytes bytes) : layout_(layout), bytes_(bytes) {}
@@ -19,7 +19,8 @@ class BirthNote {
                     const Key& first_cycle) {
     new (to) EntryHead{id, {.kind = Raw(newborn.kind)}};
     if (layout.space != nullptr) {
-      layout.entry.Fill(to, layout.space->geometry.Confined(newborn.position), newborn.public_state);
+      layout.entry.Fill(to, layout.space->geometry.Confined(newborn.position),
+                        newborn.public_state);
     }
     CopyBytes(to + layout.entry_size, BytesOf(first_cycle));
     CopyBytes(to + layout.entry_size + sizeof(Key), newborn.private_state);
@@ -29,7 +30,8 @@ class BirthNote {
 
   // Fills an unborn record, whose entry counts as written at `written`.
   void Embody(AgentRecord& agent, const Key& written) const {
-    CopyBytes(agent.entry() + sizeof(EntryHead), EntryLayout::Visible(bytes_.first(layout_.entry_size)));
+    CopyBytes(agent.entry() + sizeof(EntryHead),
+              EntryLayout::Visible(bytes_.first(layout_.entry_size)));
     if (layout_.deferred) {
       CopyPadded(layout_.earlier_entry(agent), agent.entry(), layout_.entry_size);
       layout_.written(agent) = written;

@@ -144,7 +144,8 @@ class Context : public Creator {
   }
   template <class Point>
   static detail::Region Box(const Point& centre, const Point& reach) {
-    return {detail::ToCoordinates(centre), detail::ToCoordinates(reach), detail::Region::Shape::kBox};
+    return {detail::ToCoordinates(centre), detail::ToCoordinates(reach),
+            detail::Region::Shape::kBox};
   }
 
   template <class InSpace>

@@ -26,8 +26,8 @@ class Creator {
                 const typename InSpace::Value& state, const typename InSpace::Point& position,
                 When first = {}) {
     const detail::FlatImage image(state);
-    return port_.Spawn(
-        {kind.id(), Serialised(agent), detail::ToCoordinates(position), image.bytes().data(), first});
+    return port_.Spawn({kind.id(), Serialised(agent), detail::ToCoordinates(position),
+                        image.bytes().data(), first});
   }
   template <class Agent, class Point>
   AgentId Spawn(Kind<Agent, Space<NoState, Point>> kind, const std::type_identity_t<Agent>& agent,

@@ -1,5 +1,6 @@
 #include "alp/cycle.h"
 
+#include "alp/birth_note.h"
 #include "alp/model.h"
 #include "core/errors.h"
 #include "core/text.h"
@@ -83,7 +84,7 @@ void Cycle::Fail(const std::string& what) {
   effects_.Add({.key = key(), .type = PacketType::kFailure}, BytesOfText(text));
 }
 
-Key Cycle::KeyFor(const When& when, AgentId agent) {
+[[gnu::always_inline]] inline Key Cycle::KeyFor(const When& when, AgentId agent) {
   Key next = when.Resolve(key());
   if (next.SameInstant(key())) {
     if (key().depth() >= definition_.zero_delay_limit) RefuseEndlessInstant(key(), agent);
@@ -91,14 +92,24 @@ Key Cycle::KeyFor(const When& when, AgentId agent) {
   }
   next.tie = lineage_.NextTie();
   next.agent = agent;
-  return next.time == Time::Never() ? Key::Last() : next;
+  return next;
+}
+
+AgentId Cycle::Spawn(const Newborn& newborn) {
+  const RecordLayout& layout = agents_.layout(Raw(newborn.kind));
+  const AgentId id = lineage_.NextId(Raw(newborn.kind));
+  const std::size_t size = BirthNote::SizeFor(layout, newborn);
+  const std::span note(scratch_.Allocate(Padded(size)), size);
+  BirthNote::Write(note.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
+  changes_.push_back({Change::What::kBirth, &layout, note});
+  return id;
 }
 
 void Cycle::Schedule(AgentId to, Action action, const When& when, Bytes payload) {
-  const Packet packet{.key = KeyFor(when, to),
-                      .target = to == self ? TargetOf(agent_->head.address) : kNoAddress,
-                      .channel = Raw(action),
-                      .type = PacketType::kEvent};
+  Packet packet{.key = KeyFor(when, to),
+                .target = to == self ? TargetOf(agent_->head.address) : kNoAddress,
+                .channel = Raw(action),
+                .type = PacketType::kEvent};
   if (!placement_.Plausible(to)) throw ModelError("no agent has the id " + std::to_string(Raw(to)));
   if (packet.key.time == Time::Never()) return;
   if (to != self && !changes_.empty()) {
@@ -122,12 +133,14 @@ void Cycle::Remove(AgentId id) {
 }
 
 void Cycle::Add(TallyId tally, double amount) {
-  Emit({.key = key(), .target = outputs_++, .channel = Raw(tally), .type = PacketType::kTally},
-       BytesOf(amount));
+  Packet packet{
+      .key = key(), .target = outputs_++, .channel = Raw(tally), .type = PacketType::kTally};
+  Emit(packet, BytesOf(amount));
 }
 
 void Cycle::Log(std::string_view line) {
-  Emit({.key = key(), .target = outputs_++, .type = PacketType::kLogLine}, BytesOfText(line));
+  Packet packet{.key = key(), .target = outputs_++, .type = PacketType::kLogLine};
+  Emit(packet, BytesOfText(line));
 }
 
 }  // namespace pdesmas::detail

@@ -41,8 +41,7 @@ class Cycle final : public CyclePort {
   Matches ReadRegion(StoreId space, const Region& region) override;
   const std::byte* ReadEntry(StoreId roster, AgentId id) override;
   void Publish(StoreId space, const Coordinates* position, const std::byte* state) override;
-  void Alter(const std::byte* entry, const Coordinates& position,
-             const std::byte* state) override;
+  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
   void Remove(const std::byte* entry) override;
   void Remove(AgentId id) override;
   void Die() override;
@@ -60,7 +59,7 @@ class Cycle final : public CyclePort {
   void Fail(const std::string& what);
   Key KeyFor(const When& when, AgentId agent);
   void Schedule(AgentId to, Action action, const When& when, Bytes payload);
-  void Emit(Packet packet, Bytes payload) {
+  [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
     if (alone_) {
       router_.Post(packet, payload);
     } else {
@@ -74,7 +73,11 @@ class Cycle final : public CyclePort {
   void Write(StoreId store, Item item, Bytes value);
 
   // Spaces and other agents: cycle_spaces.cc.
-  void RequireOwnSpace(StoreId space) const;
+  void RequireOwnSpace(StoreId space) const {
+    if (layout_->space == nullptr || layout_->space_id != space) RefuseForeignSpace(space);
+  }
+  [[noreturn]] void RefuseForeignSpace(StoreId space) const;
+  Matches ReadCheckedRegion(StoreId space, const Region& region);
   void TouchOwnEntry();
   void BeBorn(Bytes note);
   void BeAltered(Bytes visible);

@@ -11,21 +11,24 @@ namespace {
 
 constexpr std::size_t kFewEnoughToScan = 16;
 
+// False for a NaN too.
+bool HasReach(const Region& region) {
+  return region.reach[0] >= 0 && region.reach[1] >= 0 && region.reach[2] >= 0;
+}
+
 }  // namespace
 
 Region CheckedRegion(const Geometry& geometry, const Region& region) {
   const Coordinates& reach = region.reach;
-  if (!(reach[0] >= 0 && reach[1] >= 0 && reach[2] >= 0)) {
+  if (!HasReach(region)) {
     throw ModelError("a range must reach 0 or more, not " + geometry.Format(reach));
   }
   const Coordinates confined = geometry.Confined(region.centre);
   return {geometry.torus ? confined : region.centre, reach, region.shape};
 }
 
-void Cycle::RequireOwnSpace(StoreId space) const {
-  if (layout_->space == nullptr || layout_->space_id != space) {
-    throw ModelError("it does not live in the space " + Quoted(definition_.store(space).name));
-  }
+void Cycle::RefuseForeignSpace(StoreId space) const {
+  throw ModelError("it does not live in the space " + Quoted(definition_.store(space).name));
 }
 
 const std::byte* Cycle::OwnEntry(StoreId space) {
@@ -46,10 +49,15 @@ void Cycle::TouchOwnEntry() {
 
 void Cycle::Publish(StoreId space, const Coordinates* position, const std::byte* state) {
   RequireOwnSpace(space);
-  const Coordinates to = position != nullptr ? layout_->space->geometry.Confined(*position)
-                                             : layout_->entry.Position(agent_->entry());
+  const Geometry& geometry = layout_->space->geometry;
   TouchOwnEntry();
-  layout_->entry.Fill(agent_->entry(), to, state);
+  if (position == nullptr) {
+    layout_->entry.Fill(agent_->entry(), layout_->entry.Position(agent_->entry()), state);
+  } else if (geometry.Inside(*position)) {
+    layout_->entry.Fill(agent_->entry(), *position, state);
+  } else {
+    layout_->entry.Fill(agent_->entry(), geometry.Confined(*position), state);
+  }
 }
 
 void Cycle::Die() {
@@ -62,9 +70,11 @@ void Cycle::BeBorn(Bytes note) {
   birth.Embody(*agent_, WriteKey(true));
   entry_changed_ = true;
   if (const Key first = birth.first_cycle(); first.time < Time::Never()) {
-    Emit({.key = first, .target = TargetOf(agent_->head.address), .channel = Raw(Action::kWake),
-          .type = PacketType::kEvent},
-         {});
+    Packet wake{.key = first,
+                .target = TargetOf(agent_->head.address),
+                .channel = Raw(Action::kWake),
+                .type = PacketType::kEvent};
+    Emit(wake, {});
   }
 }
 
@@ -79,7 +89,8 @@ void Cycle::EmitOwnEntry(bool was_listed) {
   const bool alive = agent_->status == AgentRecord::Status::kAlive;
   const Bytes entry = alive ? Bytes(agent_->entry(), layout_->entry_size) : Bytes();
   const StoreId space = layout_->space_id;
-  Packet write{WriteKey(layout_->deferred), Raw(self), 0, agent_->cell, 0, Raw(space), PacketType::kWrite};
+  Packet write{WriteKey(layout_->deferred), Raw(self), 0, agent_->cell, 0, Raw(space),
+               PacketType::kWrite};
   if (alive) agent_->cell = placement_.lattice(space).CellOf(layout_->entry.Position(entry.data()));
   if (was_listed && write.cell != agent_->cell) Emit(write, {});
   write.cell = agent_->cell;
@@ -91,22 +102,13 @@ void Cycle::EmitOwnEntry(bool was_listed) {
   }
 }
 
-AgentId Cycle::Spawn(const Newborn& newborn) {
-  const RecordLayout& layout = agents_.layout(Raw(newborn.kind));
-  const AgentId id = lineage_.NextId(Raw(newborn.kind));
-  const std::size_t size = BirthNote::SizeFor(layout, newborn);
-  const std::span note(scratch_.Allocate(Padded(size)), size);
-  BirthNote::Write(note.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
-  changes_.push_back({Change::What::kBirth, &layout, note});
-  return id;
-}
-
 Cycle::Change* Cycle::FindChange(AgentId id) {
   if (changes_.size() <= kFewEnoughToScan) {
     const auto found = std::ranges::find(changes_, id, &Change::id);
     return found == changes_.end() ? nullptr : &*found;
   }
-  for (std::size_t i = change_index_.size(); i < changes_.size(); ++i) change_index_[changes_[i].id()] = i;
+  for (std::size_t i = change_index_.size(); i < changes_.size(); ++i)
+    change_index_[changes_[i].id()] = i;
   const auto found = change_index_.find(id);
   return found == change_index_.end() ? nullptr : &changes_[found->second];
 }
@@ -170,29 +172,31 @@ void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches
   const Geometry& geometry = definition_.store(space).geometry;
   const EntryLayout layout = definition_.store(space).layout();
   const std::size_t stored = std::exchange(matches.count, 0);
-  const auto append_if_covered = [&](const std::byte* entry) {
-    const Coordinates offset = geometry.Offset(region.centre, layout.Position(entry));
-    if (!Geometry::Covers(region, offset)) return;
-    for (std::size_t axis = 0; axis < offset.size(); ++axis) {
-      matches.offsets[axis][matches.count] = offset[axis];
-    }
-    matches.entries[matches.count++] = entry;
-  };
   for (const std::byte* entry : std::span(matches.entries, stored)) {
-    if (FindChange(EntryLayout::Head(entry).id) == nullptr) append_if_covered(entry);
+    if (FindChange(EntryLayout::Head(entry).id) == nullptr)
+      matches.entries[matches.count++] = entry;
   }
   for (const Change& change : changes_) {
-    if (change.leaves_entry() && change.layout->space == &definition_.store(space)) {
-      append_if_covered(change.bytes.data());
+    if (!change.leaves_entry() || change.layout->space != &definition_.store(space)) continue;
+    if (Geometry::Covers(region,
+                         geometry.Offset(region.centre, layout.Position(change.bytes.data())))) {
+      matches.entries[matches.count++] = change.bytes.data();
     }
   }
 }
 
 Matches Cycle::ReadRegion(StoreId space, const Region& region) {
   const StoreSpec& spec = definition_.store(space);
-  const Region checked = CheckedRegion(spec.geometry, region);
-  Matches matches = clp_.ReadRegion(space, checked, changes_.size(), *reading_, scratch_);
-  if (!changes_.empty() && !spec.deferred) OverlayChanges(space, checked, matches);
+  if (!HasReach(region) || !spec.geometry.Inside(region.centre)) [[unlikely]] {
+    return ReadCheckedRegion(space, CheckedRegion(spec.geometry, region));
+  }
+  return ReadCheckedRegion(space, region);
+}
+
+Matches Cycle::ReadCheckedRegion(StoreId space, const Region& region) {
+  Matches matches = clp_.ReadRegion(space, region, changes_.size(), *reading_, scratch_);
+  if (!changes_.empty() && !definition_.store(space).deferred)
+    OverlayChanges(space, region, matches);
   return matches;
 }
 

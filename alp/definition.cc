@@ -48,7 +48,8 @@ StoreId Definition::Add(StoreSpec store) {
     throw ModelError("the field " + Quoted(store.name) + " of " + store.geometry.Format(extent) +
                      " sites is over the limit of 16 TiB");
   }
-  if (!(store.reach >= 0)) throw ModelError("the reach of " + Quoted(store.name) + " is not 0 or more");
+  if (!(store.reach >= 0))
+    throw ModelError("the reach of " + Quoted(store.name) + " is not 0 or more");
   return Append<StoreId>(stores, std::move(store), "variables, fields or spaces");
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -43,7 +44,6 @@ struct KindSpec {
 struct SumSpec {
   using Add = std::function<void(const std::byte* values, std::size_t count, std::size_t stride,
                                  Time now, ExactSum* sums)>;
-  StoreId store;
   std::size_t first_sum;
   Add add;
 };
@@ -60,7 +60,7 @@ struct Definition {
 
   // A sample is this many sums. A tally's id is the index of its sum.
   std::size_t sum_count = 0;
-  std::vector<SumSpec> sums;
+  std::map<StoreId, std::vector<SumSpec>> sums;
   std::vector<ObservableSpec> observables;
 
   Time default_until{100};
@@ -80,7 +80,8 @@ struct Definition {
   void AddHandler(KindSpec& kind, const std::type_info* message, KindSpec::Handler handler);
 
   Action ActionOf(const std::type_info& message) const {
-    return !messages.empty() && messages[0] == &message ? Action::kFirstMessage : FindAction(message);
+    return !messages.empty() && messages[0] == &message ? Action::kFirstMessage
+                                                        : FindAction(message);
   }
   std::string Describe(Action action) const;
 

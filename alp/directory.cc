@@ -10,7 +10,9 @@ constexpr std::uint32_t kForwarded = 1;
 
 void Directory::Announce(AgentId id, const Key& key) {
   if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
-    courier_.Send(home, {.key = key, .target = Raw(id), .type = PacketType::kRegister, .origin = courier_.self()});
+    courier_.Send(
+        home,
+        {.key = key, .target = Raw(id), .type = PacketType::kRegister, .origin = courier_.self()});
   } else if (!hosts_.empty()) {
     hosts_.erase(id);
   }

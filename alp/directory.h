@@ -13,7 +13,8 @@ namespace pdesmas::detail {
 // cannot overtake its event.
 class Directory {
  public:
-  Directory(const Placement& placement, Courier& courier) : placement_(placement), courier_(courier) {}
+  Directory(const Placement& placement, Courier& courier)
+      : placement_(placement), courier_(courier) {}
 
   // By the agent's host, when it arrives and when it is gone for good.
   void Announce(AgentId id, const Key& key);

@@ -47,9 +47,10 @@ template <class Agent, auto... kHandlers>
 KindId DefineKind(Definition& definition, const std::string& name, std::optional<StoreId> space) {
   static_assert((std::same_as<Agent, typename HandlerTraits<decltype(kHandlers)>::Agent> && ...),
                 "all handlers of a kind take the same type of agent");
-  static_assert(std::copy_constructible<Agent> && std::default_initializable<Agent> &&
-                    alignof(Agent) <= kAlignment,
-                "an agent is copyable, has a default constructor, and is aligned to at most 16 bytes");
+  static_assert(
+      std::copy_constructible<Agent> && std::default_initializable<Agent> &&
+          alignof(Agent) <= kAlignment,
+      "an agent is copyable, has a default constructor, and is aligned to at most 16 bytes");
   KindSpec kind{
       .name = name,
       .space = space,
@@ -61,7 +62,8 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
           },
       .copy = [](void* at, const void* from) { new (at) Agent(*static_cast<const Agent*>(from)); },
       .destroy = [](void* agent) { static_cast<Agent*>(agent)->~Agent(); },
-      .encode = [](const void* agent, Buffer& out) { Encode(out, *static_cast<const Agent*>(agent)); },
+      .encode = [](const void* agent,
+                   Buffer& out) { Encode(out, *static_cast<const Agent*>(agent)); },
   };
   (definition.AddHandler(kind, HandlerTraits<decltype(kHandlers)>::message(),
                          HandlerTraits<decltype(kHandlers)>::template Call<kHandlers>),
@@ -91,7 +93,8 @@ struct TermTraits {
   using Result = decltype(EvaluateTerm(std::declval<Term>(), std::declval<Value>(), Time()));
   using Total = std::conditional_t<std::is_arithmetic_v<Result>, double, Result>;
   static constexpr std::size_t kWidth = sizeof(Total) / sizeof(double);
-  static_assert(std::is_trivially_destructible_v<Total>, "a term is a number or a fixed-size vector");
+  static_assert(std::is_trivially_destructible_v<Total>,
+                "a term is a number or a fixed-size vector");
 };
 
 template <class Value, bool kSerialised, class Term>
@@ -109,9 +112,7 @@ SumSpec::Add MakeAdder(Term term) {
     if constexpr (std::is_integral_v<Result> && sizeof(Result) <= 4) {
       std::int64_t total = 0;
       for (std::size_t i = 0; i < count; ++i) total += evaluate(i);
-      // In two halves, each of which a double holds exactly.
-      sums->Add(static_cast<double>(total >> 32) * 0x1p32);
-      sums->Add(static_cast<double>(total & 0xffffffff));
+      sums->AddWhole(total);
     } else if constexpr (std::is_arithmetic_v<Result>) {
       for (std::size_t i = 0; i < count; ++i) sums->Add(static_cast<double>(evaluate(i)));
     } else {

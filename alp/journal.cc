@@ -100,7 +100,8 @@ void Journal::RollBack(AgentRecord& agent, const Key& key) {
   ++counters_.rollbacks;
   if (throttle_.watching()) {
     const Key& read = earliest->event.key;
-    throttle_.policy().OnRollback({throttle_.AccessOf(read, Throttle::MailboxOf(read.agent)), cycles});
+    throttle_.policy().OnRollback(
+        {throttle_.AccessOf(read, Throttle::MailboxOf(read.agent)), cycles});
   }
 }
 

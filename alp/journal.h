@@ -33,8 +33,13 @@ class Journal {
     Link link;
   };
 
-  Journal(History& history, AgentTable& agents, Agenda& agenda, Throttle& throttle, Counters& counters)
-      : history_(history), agents_(agents), agenda_(agenda), throttle_(throttle), counters_(counters) {}
+  Journal(History& history, AgentTable& agents, Agenda& agenda, Throttle& throttle,
+          Counters& counters)
+      : history_(history),
+        agents_(agents),
+        agenda_(agenda),
+        throttle_(throttle),
+        counters_(counters) {}
 
   // A safe cycle's state is saved only in case the attempt is abandoned.
   Open Begin(AgentRecord& agent, const Event& event, bool safe);

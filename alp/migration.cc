@@ -28,9 +28,10 @@ void SendAgent(Host& host, AgentRecord& agent, std::span<const Event> events, Ti
     host.agenda.payloads().Release(event);
   }
   const auto kind = static_cast<std::uint16_t>(agent.head.address.kind);
-  host.courier.Send(ProperHost(host, agent),
-                    {Key::EndOf(now), Raw(agent.head.id), 0, agent.cell, 0, kind, PacketType::kAgent},
-                    parcel.bytes());
+  host.courier.Send(
+      ProperHost(host, agent),
+      {Key::EndOf(now), Raw(agent.head.id), 0, agent.cell, 0, kind, PacketType::kAgent},
+      parcel.bytes());
   host.agents.Free(agent);
   ++host.counters.migrations;
 }
@@ -71,7 +72,8 @@ void Adopt(Host& host, const Packet& parcel) {
   InstallEntry(host, agent, parcel.key);
   while (!in.done()) {
     const auto [key, action, serial] = Decoded<std::tuple<Key, std::uint16_t, std::uint64_t>>(in);
-    host.agenda.Add({.key = key, .serial = serial, .channel = action}, agent.head.address, DecodeSized(in));
+    host.agenda.Add({.key = key, .serial = serial, .channel = action}, agent.head.address,
+                    DecodeSized(in));
   }
 }
 

@@ -49,8 +49,9 @@ class Model {
   template <class T>
   Variable<T> AddVariable(const std::string& name, const T& initial,
                           Writes writes = Writes::kImmediate) {
-    return Variable<T>(definition_.Add(detail::StoreSpec{
-        .name = name, .deferred = writes == Writes::kDeferred, .initial = detail::Encoded(initial)}));
+    return Variable<T>(definition_.Add(detail::StoreSpec{.name = name,
+                                                         .deferred = writes == Writes::kDeferred,
+                                                         .initial = detail::Encoded(initial)}));
   }
 
   // `initial` is a value, or a function of (site, Random&) that gives one.
@@ -60,7 +61,8 @@ class Model {
     static_assert(!std::is_empty_v<T>, "a field's values must hold something");
     const auto fill = [initial](const detail::Coordinates& site, Random& random, std::byte* to) {
       if constexpr (std::invocable<Initial, Site, Random&>) {
-        detail::CopyBytes(to, detail::FlatImage<T>(initial(detail::ToPoint<Site>(site), random)).bytes());
+        detail::CopyBytes(
+            to, detail::FlatImage<T>(initial(detail::ToPoint<Site>(site), random)).bytes());
       } else {
         detail::CopyBytes(to, detail::FlatImage<T>(initial).bytes());
       }
@@ -108,7 +110,8 @@ class Model {
   template <auto... kHandlers, class InSpace>
   auto AddKind(const std::string& name, const InSpace& space) {
     using Agent = typename detail::FirstHandler<kHandlers...>::Agent;
-    return Kind<Agent, InSpace>(detail::DefineKind<Agent, kHandlers...>(definition_, name, space.id()));
+    return Kind<Agent, InSpace>(
+        detail::DefineKind<Agent, kHandlers...>(definition_, name, space.id()));
   }
 
   // Observables. Sums are exact, so they do not depend on the order of their terms.
@@ -121,7 +124,7 @@ class Model {
     using Traits = detail::TermTraits<Term, Value>;
     constexpr bool kSerialised = std::same_as<Store, Variable<Value>>;
     const std::size_t first = definition_.AddSums(Traits::kWidth);
-    definition_.sums.push_back({store.id(), first, detail::MakeAdder<Value, kSerialised>(term)});
+    definition_.sums[store.id()].push_back({first, detail::MakeAdder<Value, kSerialised>(term)});
     return Measure<typename Traits::Total>{[first](std::span<const double> sums) {
       return detail::LoadAs<typename Traits::Total>(std::as_bytes(sums.subspan(first)).data());
     }};

@@ -23,7 +23,11 @@ class Seen {
   explicit Seen(const std::byte* entry) : entry_(entry) {}
 
   AgentId id() const { return detail::EntryLayout::Head(entry_).id; }
-  Point position() const { return detail::ToPoint<Point>(kLayout.Position(entry_)); }
+  Point position() const {
+    using Stored = Eigen::Matrix<double, detail::kDimensions<Point>, 1>;
+    const auto* stored = reinterpret_cast<const double*>(entry_ + sizeof(detail::EntryHead));
+    return Eigen::Map<const Stored>(stored).template cast<typename Point::Scalar>();
+  }
   const State& operator*() const { return *operator->(); }
   const State* operator->() const {
     return reinterpret_cast<const State*>(entry_ + kLayout.state_offset());
@@ -31,7 +35,8 @@ class Seen {
 
  private:
   friend Context;
-  static constexpr detail::EntryLayout kLayout{detail::kDimensions<Point>, detail::kFlatSize<State>};
+  static constexpr detail::EntryLayout kLayout{detail::kDimensions<Point>,
+                                               detail::kFlatSize<State>};
 
   const std::byte* entry_;
 };
@@ -45,6 +50,8 @@ struct Neighbour : Seen<InSpace> {
 // The agents in a range, each once, in an order that depends on the model alone.
 template <class InSpace>
 class Neighbours {
+  using Point = typename InSpace::Point;
+
  public:
   class Iterator {
    public:
@@ -66,20 +73,36 @@ class Neighbours {
     std::size_t index_ = 0;
   };
 
-  explicit Neighbours(const detail::Matches& matches) : matches_(matches) {}
+  explicit Neighbours(const detail::Matches& matches)
+      : entries_(matches.entries),
+        size_(matches.count),
+        centre_(detail::ToPoint<Point>(matches.centre)),
+        wrap_(matches.wrap) {}
 
-  std::size_t size() const { return matches_.count; }
+  std::size_t size() const { return size_; }
   bool empty() const { return size() == 0; }
   Neighbour<InSpace> operator[](std::size_t index) const {
-    return {Seen<InSpace>(matches_.entries[index]),
-            detail::MakePoint<typename InSpace::Point>(
-                [&](std::size_t axis) { return matches_.offsets[axis][index]; })};
+    const Seen<InSpace> other(entries_[index]);
+    if (wrap_ != nullptr) [[unlikely]] {
+      return {other, AroundTorus(*wrap_, centre_, other.position())};
+    }
+    return {other, other.position() - centre_};
   }
   Iterator begin() const { return {this, 0}; }
   Iterator end() const { return {this, size()}; }
 
  private:
-  detail::Matches matches_;
+  static Point AroundTorus(const detail::Geometry& torus, const Point& from, const Point& to) {
+    return detail::MakePoint<Point>([&](std::size_t axis) {
+      const auto i = static_cast<Eigen::Index>(axis);
+      return torus.Offset(from[i], to[i], axis);
+    });
+  }
+
+  const std::byte** entries_;
+  std::size_t size_;
+  Point centre_;
+  const detail::Geometry* wrap_;
 };
 
 // A site of a field in a range.

@@ -38,7 +38,8 @@ class Enroller : public StartPort {
 
 class CensusTaker final : public Enroller {
  public:
-  CensusTaker(const Definition& definition, std::uint64_t seed) : Enroller(seed), definition_(definition) {
+  CensusTaker(const Definition& definition, std::uint64_t seed)
+      : Enroller(seed), definition_(definition) {
     census_.population.resize(definition.stores.size());
   }
 
@@ -102,7 +103,8 @@ class Settler final : public Enroller {
     const RecordLayout& layout = host_.agents.layout(Raw(newborn.kind));
     CellIndex cell = 0;
     if (layout.space != nullptr) {
-      cell = placement_.lattice(layout.space_id).CellOf(layout.space->geometry.Confined(newborn.position));
+      cell = placement_.lattice(layout.space_id)
+                 .CellOf(layout.space->geometry.Confined(newborn.position));
     }
     if (layout.space != nullptr ? host_.clp.Owns(layout.space_id, cell) : at_home) {
       Keep(layout, newborn, id, cell);
@@ -111,7 +113,8 @@ class Settler final : public Enroller {
   }
 
   void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
-    if (!placement_.Plausible(to)) throw ModelError("no agent has the id " + std::to_string(Raw(to)));
+    if (!placement_.Plausible(to))
+      throw ModelError("no agent has the id " + std::to_string(Raw(to)));
     const Packet packet{.key = FirstKey(when, message_ties_, to),
                         .target = kNoAddress,
                         .channel = Raw(host_.definition.ActionOf(type)),
@@ -151,7 +154,8 @@ class Settler final : public Enroller {
 
   void Settle(const Kept& kept) {
     const EntryHead& head = EntryLayout::Head(kept.note.data());
-    AgentRecord& agent = host_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
+    AgentRecord& agent =
+        host_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
     const BirthNote birth(host_.agents.layout(agent), kept.note);
     birth.Embody(agent, Key{Time(-1)});
     agent.cell = kept.cell;

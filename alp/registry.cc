@@ -3,7 +3,8 @@
 namespace pdesmas::detail {
 
 AgentRecord& Registry::Admit(KindId kind, AgentId id, const Key& key) {
-  if (const auto found = unborn_.empty() ? unborn_.end() : unborn_.find(id); found != unborn_.end()) {
+  if (const auto found = unborn_.empty() ? unborn_.end() : unborn_.find(id);
+      found != unborn_.end()) {
     const Address address = found->second;
     unborn_.erase(found);
     return agents_.At(address.kind, address.slot);

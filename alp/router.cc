@@ -58,7 +58,8 @@ void Router::Cancel(const Packet& effect) {
   if (effect.type == PacketType::kEvent) {
     anti.type = PacketType::kAntiEvent;
     Deliver(anti, {});
-    if (IsBirth(effect)) parts_.registry.CancelBirth(std::bit_cast<Address>(effect.target), effect.key);
+    if (IsBirth(effect))
+      parts_.registry.CancelBirth(std::bit_cast<Address>(effect.target), effect.key);
   } else if (effect.type == PacketType::kWrite) {
     anti.type = PacketType::kAntiWrite;
     parts_.clp.Submit(anti, {});
@@ -83,7 +84,8 @@ void Router::Locate(const Packet& packet, Bytes payload) {
     Annihilate(packet, address);
   } else {
     if (Throttle& throttle = parts_.throttle; throttle.watching()) {
-      throttle.policy().OnWrite(throttle.AccessOf(packet.key, Throttle::MailboxOf(packet.key.agent)));
+      throttle.policy().OnWrite(
+          throttle.AccessOf(packet.key, Throttle::MailboxOf(packet.key.agent)));
     }
     parts_.agenda.Add(packet, address, payload);
   }
@@ -92,7 +94,8 @@ void Router::Locate(const Packet& packet, Bytes payload) {
 void Router::Annihilate(const Packet& anti, Address address) {
   AgentRecord* agent = parts_.agents.Find(address.kind, address.slot, anti.key.agent);
   if (agent == nullptr) return;  // its events are dropped anyway
-  if (parts_.journal.HasRun(*agent, anti.key, anti.serial)) parts_.journal.RollBack(*agent, anti.key);
+  if (parts_.journal.HasRun(*agent, anti.key, anti.serial))
+    parts_.journal.RollBack(*agent, anti.key);
   parts_.agenda.Cancel(anti.serial);
   orphaned_.push_back(parts_.journal.TakeDoubtful(anti.serial));
 }

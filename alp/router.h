@@ -32,7 +32,7 @@ class Router {
       : parts_(parts), next_serial_(Raw(parts.courier.self())), self_(parts.courier.self()) {}
 
   // Fills in what a cancellation will need: an event's serial, and a newborn's address.
-  void Post(Packet& packet, Bytes payload) {
+  [[gnu::always_inline]] void Post(Packet& packet, Bytes payload) {
     packet.origin = self_;
     if (packet.type == PacketType::kEvent) {
       packet.serial = next_serial_ += parts_.courier.workers();
@@ -51,7 +51,7 @@ class Router {
   void CancelAll(Packets effects);
 
   // An event or anti-event, from this worker or another.
-  void Deliver(const Packet& packet, Bytes payload) {
+  [[gnu::always_inline]] void Deliver(const Packet& packet, Bytes payload) {
     const auto address = std::bit_cast<Address>(packet.target);
     if (packet.type == PacketType::kEvent && address.worker == Raw(self_)) {
       parts_.agenda.Add(packet, address, payload);

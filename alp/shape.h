@@ -21,7 +21,8 @@ template <class Point>
 concept GridPoint =
     std::same_as<Point, int> || std::same_as<Point, Vector2i> || std::same_as<Point, Vector3i>;
 template <class Point>
-concept AnyPoint = GridPoint<Point> || std::same_as<Point, Vector2d> || std::same_as<Point, Vector3d>;
+concept AnyPoint =
+    GridPoint<Point> || std::same_as<Point, Vector2d> || std::same_as<Point, Vector3d>;
 
 template <class Point>
 inline constexpr int kDimensions = Point::SizeAtCompileTime;

@@ -13,7 +13,9 @@ namespace {
 CLI::App& AddRun(CLI::App& app) {
   CLI::App& run = *app.add_subcommand("run", "Run one simulation");
   run.add_option("model", "A model's name, or a config file")->type_name("MODEL|FILE.toml");
-  run.add_option("--set", "A model parameter; may be repeated")->type_name("NAME=VALUE")->take_all();
+  run.add_option("--set", "A model parameter; may be repeated")
+      ->type_name("NAME=VALUE")
+      ->take_all();
   for (const RunOption& option : RunOptions()) {
     const std::string help(option.help);
     if (option.value.empty()) {
@@ -40,7 +42,8 @@ void RefuseExtras(const CLI::App& app) {
   for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
   if (!known.empty()) throw InputError(UnknownName("command", extra, known));
   const bool assignment = extra.find('=') != std::string::npos;
-  throw InputError("unexpected argument " + Quoted(extra) + (assignment ? "; put --set before each parameter" : ""));
+  throw InputError("unexpected argument " + Quoted(extra) +
+                   (assignment ? "; put --set before each parameter" : ""));
 }
 
 std::string TextOf(const CLI::App& command, const std::string& option) {
@@ -50,18 +53,22 @@ std::string TextOf(const CLI::App& command, const std::string& option) {
 
 Request RequestOf(const CLI::App& run) {
   const std::string model = TextOf(run, "model");
-  if (model.empty()) throw InputError("run needs a model or a config file; `pdesmas models` lists the models");
+  if (model.empty())
+    throw InputError("run needs a model or a config file; `pdesmas models` lists the models");
   const bool is_file = Lowercase(model).ends_with(".toml") || model.find('/') != std::string::npos;
   Request request = is_file ? ReadRequest(model) : Request{{model}, {}, {}};
   for (const RunOption& option : RunOptions()) {
     const std::string flag = FlagOf(option.name);
     if (run.count(flag) == 0) continue;
-    request.options[std::string(option.name)] = {option.value.empty() ? "true" : TextOf(run, flag), flag};
+    request.options[std::string(option.name)] = {option.value.empty() ? "true" : TextOf(run, flag),
+                                                 flag};
   }
   for (const std::string& assignment : run.get_option("--set")->results()) {
     const std::size_t equals = assignment.find('=');
-    if (equals == std::string::npos) throw InputError("--set needs NAME=VALUE, not " + Quoted(assignment));
-    request.parameters[std::string(Trim(assignment.substr(0, equals)))] = {assignment.substr(equals + 1), "--set"};
+    if (equals == std::string::npos)
+      throw InputError("--set needs NAME=VALUE, not " + Quoted(assignment));
+    request.parameters[std::string(Trim(assignment.substr(0, equals)))] = {
+        assignment.substr(equals + 1), "--set"};
   }
   return request;
 }

@@ -23,7 +23,9 @@ std::string ClockTime(double seconds) {
   return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
-bool ErrorsGoToTerminal() { return isatty(STDERR_FILENO) != 0 || std::getenv(kTerminalVariable) != nullptr; }
+bool ErrorsGoToTerminal() {
+  return isatty(STDERR_FILENO) != 0 || std::getenv(kTerminalVariable) != nullptr;
+}
 
 }  // namespace
 
@@ -32,7 +34,8 @@ void PassOnTerminal() {
 }
 
 Console::Console(const RunConfig& config, bool speaks)
-    : log_(std::make_unique<spdlog::logger>(config.model_name, std::make_shared<spdlog::sinks::stderr_sink_st>())),
+    : log_(std::make_unique<spdlog::logger>(config.model_name,
+                                            std::make_shared<spdlog::sinks::stderr_sink_st>())),
       until_(config.settings.until),
       shows_progress_(speaks && ErrorsGoToTerminal()),
       next_progress_(kProgressInterval) {
@@ -62,7 +65,8 @@ void Console::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
   progress_shown_ = true;
   const double done = until_.value > 0 ? gvt.value / until_.value : 0;
   fmt::print(stderr, "{}GVT {:.6g} of {} ({:.0f}%), cycles {}/s, {} left", kEraseLine, gvt.value,
-             FormatNumber(until_.value), 100 * done, Abbreviated(static_cast<double>(cycles) / elapsed.count()),
+             FormatNumber(until_.value), 100 * done,
+             Abbreviated(static_cast<double>(cycles) / elapsed.count()),
              done > 0 ? ClockTime(elapsed.count() * (1 - done) / done) : "?");
 }
 

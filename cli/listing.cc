@@ -15,12 +15,14 @@ std::string DescribeModel(const Catalogue& catalogue, const std::string& name) {
   const std::unique_ptr<Model> model = entry.make(name, {});
   std::vector<std::vector<std::string>> rows = {{"PARAMETER", "DEFAULT", "VALUES", "MEANING"}};
   for (const Declared& parameter : model->declared_parameters()) {
-    rows.push_back({parameter.name, FormatValue(parameter.fallback), parameter.allowed, parameter.help});
+    rows.push_back(
+        {parameter.name, FormatValue(parameter.fallback), parameter.allowed, parameter.help});
   }
   std::vector<std::string> observables;
-  for (const ObservableSpec& observable : model->definition().observables) observables.push_back(observable.name);
-  return name + ": " + entry.summary + "\n\n" + Aligned(rows) + "\nObservables: " +
-         (observables.empty() ? "none" : Join(observables, ", ")) +
+  for (const ObservableSpec& observable : model->definition().observables)
+    observables.push_back(observable.name);
+  return name + ": " + entry.summary + "\n\n" + Aligned(rows) +
+         "\nObservables: " + (observables.empty() ? "none" : Join(observables, ", ")) +
          "\nDefault --until: " + FormatNumber(model->definition().default_until.value) + "\n";
 }
 

@@ -54,22 +54,25 @@ class Program {
   void Execute(const ShowText& command) const { Print(command.text); }
 
   void Execute(const ListModels& command) const {
-    Print(command.model.empty() ? DescribeModels(catalogue_) : DescribeModel(catalogue_, command.model));
+    Print(command.model.empty() ? DescribeModels(catalogue_)
+                                : DescribeModel(catalogue_, command.model));
   }
 
   void Execute(const Request& request) const {
     RunConfig config;
     job_->Together([&] {
-      config = Resolve(request, catalogue_, launched_ ? std::optional(job_->ranks()) : std::nullopt);
+      config =
+          Resolve(request, catalogue_, launched_ ? std::optional(job_->ranks()) : std::nullopt);
     });
     if (config.ranks > job_->ranks()) {
- PassOnTerminal();
- BecomeLocalMpiJob(config.ranks, arguments_);
- }
+      PassOnTerminal();
+      BecomeLocalMpiJob(config.ranks, arguments_);
+    }
     Console console(config, job_->rank() == 0);
     const Outcome outcome = RunExperiment(config, *job_, console);
     console.ClearProgress();
-    if (job_->rank() == 0) Print(config.json ? SummaryJson(config, outcome) : SummaryText(config, outcome));
+    if (job_->rank() == 0)
+      Print(config.json ? SummaryJson(config, outcome) : SummaryText(config, outcome));
   }
 
   std::vector<std::string> arguments_;

@@ -5,6 +5,12 @@
 #include "ssv/variable_store.h"
 
 namespace pdesmas::detail {
+namespace {
+
+// How many cells ahead a walk in cell order prefetches.
+constexpr CellIndex kCellLead = 8;
+
+}  // namespace
 
 Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
          History& history, Courier& courier, Throttle& throttle)
@@ -14,7 +20,7 @@ Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const Cl
       self_(courier.self()),
       alone_(courier.workers() == 1),
       order_(options.order),
-      continuous_filter_(options.vector_filter ? VectorFilter() : PortableFilter),
+      continuous_filter_(options.vector_filter ? AvailableFilters().back() : PortableFilter),
       holdings_(stores, placement, history, courier) {
   for (std::size_t i = 0; i < stores.size(); ++i) {
     if (stores[i].type == StoreType::kField) FillField(static_cast<StoreId>(i), options.seed);
@@ -51,6 +57,7 @@ void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
       visit(values.data(), values.size() / size, size);
     } else {
       scratch.Reset();
+      entries(store).PrefetchBlock<5>(std::min(cell + kCellLead, shard.lattice.size() - 1));
       const EntryLayout& layout = entries(store).layout();
       const Block block = entries(store).Read(key, cell, scratch);
       if (block.count > 0) visit(block.data + layout.state_offset(), block.count, layout.size());

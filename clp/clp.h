@@ -6,6 +6,7 @@
 #include "clp/throttle.h"
 #include "core/digest.h"
 #include "ssv/entry_store.h"
+#include "ssv/matches.h"
 #include "timewarp/event_sort.h"
 
 namespace pdesmas::detail {
@@ -21,7 +22,8 @@ struct ClpOptions {
 // The only worker of a run can get nothing late, and keeps no history.
 class Clp {
  public:
-  using VisitValues = std::function<void(const std::byte* first, std::size_t count, std::size_t stride)>;
+  using VisitValues =
+      std::function<void(const std::byte* first, std::size_t count, std::size_t stride)>;
 
   Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
       History& history, Courier& courier, Throttle& throttle);
@@ -29,7 +31,7 @@ class Clp {
   Bytes ReadVariable(StoreId store, Reading& reading);
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading);
   const std::byte* ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch);
-  // Leaves out the reader itself. The arrays have room for `spare` more.
+  // Leaves out the reader itself. The array has room for `spare` more.
   Matches ReadRegion(StoreId store, const Region& region, std::size_t spare, Reading& reading,
                      Arena& scratch);
 
@@ -61,10 +63,21 @@ class Clp {
   void FillField(StoreId store, std::uint64_t seed);
   void AdmitItem(StoreId store, Item item, Reading& reading);
   void AdmitRegion(StoreId store, const Region& region, Reading& reading);
+  std::span<const Block> ReadRun(const EntryStore& space, CellIndex first, CellIndex count,
+                                 const Key& key, Arena& scratch) const;
   [[noreturn]] void Fetch(StoreId store, Region around, Reading& reading);
 
   bool Defer(const Packet& packet, Bytes image);
   void FlushInKeyOrder();
+  // Where cycles run in order of place, their reads and writes sweep a space's cells roughly in
+  // order. This keeps a few rows ahead of them, a cell at a time.
+  void SweepAhead(Holdings::Shard& shard, CellIndex cell) {
+    if (order_ != RunOrder::kByPlace || shard.spec.type != StoreType::kSpace) return;
+    const CellIndex ahead = std::min(cell + 3 * shard.lattice.row_length(), shard.lattice.size());
+    if (shard.swept < ahead)
+      static_cast<const EntryStore&>(*shard.store).PrefetchBlock<9>(shard.swept++);
+  }
+  void RestartSweeps();
   void Perform(const Packet& packet, Bytes image) {
     if (alone_) {
       holdings_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
@@ -87,8 +100,7 @@ class Clp {
 
   Buffer deferred_;
   Key deferred_from_ = Key::Last();
-  std::vector<CellIndex> cells_;
-  std::vector<Block> blocks_;
+  std::vector<std::span<const Block>> runs_;
 };
 
 }  // namespace pdesmas::detail

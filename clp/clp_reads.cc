@@ -4,16 +4,6 @@
 #include "ssv/variable_store.h"
 
 namespace pdesmas::detail {
-namespace {
-
-Matches AllocateMatches(std::size_t count, Arena& scratch) {
-  const std::size_t column = Padded((count + kFilterSlack) * sizeof(double));
-  std::byte* data = scratch.Allocate(4 * column);
-  const auto reals = [&](std::size_t i) { return reinterpret_cast<double*>(data + i * column); };
-  return {reinterpret_cast<const std::byte**>(data), {reals(1), reals(2), reals(3)}, 0};
-}
-
-}  // namespace
 
 VariableId Clp::VariableOf(StoreId store, Item item) const {
   const bool by_site = holdings_[store].spec.type == StoreType::kField;
@@ -40,12 +30,14 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
 
 void Clp::AdmitRegion(StoreId store, const Region& region, Reading& reading) {
   Holdings::Shard& shard = holdings_[store];
-  for (const CellIndex cell : cells_) {
+  shard.lattice.ForEachCell(region, [&](CellIndex cell) {
     if (!shard.Holds(cell)) Fetch(store, region, reading);
-  }
+  });
   if (throttle_.watching()) {
     bool held = false;
-    for (const CellIndex cell : cells_) held |= throttle_.Holds(reading, Throttle::NameOf(store, cell));
+    shard.lattice.ForEachCell(region, [&](CellIndex cell) {
+      held |= throttle_.Holds(reading, Throttle::NameOf(store, cell));
+    });
     if (held) throw Abandon();
   }
   if (reading.cycle != Link::kNone) shard.reads.Add(reading, region);
@@ -69,26 +61,42 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
   return entries(roster).Find(entries(roster).Read(reading.key, cell, scratch), id);
 }
 
+std::span<const Block> Clp::ReadRun(const EntryStore& space, CellIndex first, CellIndex count,
+                                    const Key& key, Arena& scratch) const {
+  auto* blocks = reinterpret_cast<Block*>(scratch.Allocate(count * sizeof(Block)));
+  for (CellIndex i = 0; i < count; ++i) blocks[i] = space.Read(key, first + i, scratch);
+  return {blocks, count};
+}
+
 Matches Clp::ReadRegion(StoreId store, const Region& region, std::size_t spare, Reading& reading,
                         Arena& scratch) {
-  const Holdings::Shard& shard = holdings_[store];
+  Holdings::Shard& shard = holdings_[store];
   const auto& space = static_cast<const EntryStore&>(*shard.store);
-  cells_.clear();
-  shard.lattice.ForEachCell(region, [&](CellIndex cell) { cells_.push_back(cell); });
   if (!alone_) AdmitRegion(store, region, reading);
 
-  if (blocks_.size() < cells_.size()) blocks_.resize(cells_.size());
-  const std::span blocks(blocks_.data(), cells_.size());
   const bool present = space.IsPresent(reading.key);
-  std::size_t candidates = 0;
-  for (std::size_t i = 0; i < blocks.size(); ++i) {
-    blocks[i] = present ? space.Present(cells_[i]) : space.Read(reading.key, cells_[i], scratch);
-    candidates += blocks[i].count;
-  }
-  Matches matches = AllocateMatches(candidates + spare, scratch);
-  const RangeFilter filter = shard.spec.geometry.grid ? PortableFilter : continuous_filter_;
-  filter({shard.spec.geometry, space.layout(), region, reading.key.agent}, blocks, matches);
-  return matches;
+  std::size_t room = spare + kFilterSlack + (present ? space.size() : 0);
+  CellIndex last = 0;
+  runs_.clear();
+  const bool wraps = shard.lattice.ForEachRun(region, [&](CellIndex first, CellIndex count) {
+    if (present) {
+      runs_.emplace_back(&space.Present(first), count);
+    } else {
+      runs_.push_back(ReadRun(space, first, count, reading.key, scratch));
+      for (const Block& block : runs_.back()) room += block.count;
+    }
+    last = first;
+  });
+  SweepAhead(shard, last);
+
+  const Geometry& geometry = shard.spec.geometry;
+  // Room for the whole space costs nothing until it is written, and counting would.
+  auto** found = reinterpret_cast<const std::byte**>(scratch.Reserve(Padded(room * sizeof(void*))));
+  const RangeFilter filter = geometry.grid ? PortableFilter : continuous_filter_;
+  const std::size_t count =
+      filter({geometry, space.layout(), region, wraps, reading.key.agent, runs_}, found);
+  scratch.Allocate(Padded((count + spare) * sizeof(void*)));
+  return {found, count, region.centre, wraps ? &geometry : nullptr};
 }
 
 }  // namespace pdesmas::detail

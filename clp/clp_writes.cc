@@ -15,12 +15,24 @@ bool Clp::Defer(const Packet& packet, Bytes image) {
   return true;
 }
 
+void Clp::RestartSweeps() {
+  for (std::size_t i = 0; i < store_count_; ++i) {
+    Holdings::Shard& shard = holdings_[static_cast<StoreId>(i)];
+    if (!shard.owned.empty()) shard.swept = shard.owned.front();
+  }
+}
+
 void Clp::FlushDeferred() {
+  RestartSweeps();
   if (alone_ && order_ == RunOrder::kByPlace) {
     FlushInKeyOrder();
   } else {
-    for (const Packet& packet : Packets(deferred_)) Perform(packet, packet.payload());
+    for (const Packet& packet : Packets(deferred_)) {
+      SweepAhead(holdings_[StoreId{packet.channel}], packet.cell);
+      Perform(packet, packet.payload());
+    }
   }
+  RestartSweeps();
   deferred_.clear();
   deferred_from_ = Key::Last();
 }
@@ -31,6 +43,7 @@ void Clp::FlushInKeyOrder() {
   std::vector<const Packet*> contested;
   for (const Packet& packet : Packets(deferred_)) {
     if (holdings_[StoreId{packet.channel}].spec.type >= StoreType::kSpace) {
+      SweepAhead(holdings_[StoreId{packet.channel}], packet.cell);
       Perform(packet, packet.payload());
     } else {
       contested.push_back(&packet);

@@ -9,14 +9,16 @@ namespace {
 
 std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, History& history,
                                  std::uint32_t workers) {
-  if (spec.type == StoreType::kVariable) return std::make_unique<VariableStore>(spec.initial.bytes());
+  if (spec.type == StoreType::kVariable)
+    return std::make_unique<VariableStore>(spec.initial.bytes());
+  // Two workers own whole rows; more own parts of rows, and would each pay for whole huge pages.
+  const Density density = workers <= 2 ? Density::kDense : Density::kSparse;
   if (spec.type == StoreType::kField) {
-    // Two workers own whole rows; more own parts of rows, and would each pay for whole huge pages.
-    const Density density = workers <= 2 ? Density::kDense : Density::kSparse;
     return std::make_unique<FieldStore>(history, lattice, spec.value_size, density);
   }
   const bool with_columns = spec.type == StoreType::kSpace && !spec.geometry.grid;
-  return std::make_unique<EntryStore>(history, lattice.size(), spec.layout(), with_columns);
+  return std::make_unique<EntryStore>(history, lattice.size(), spec.layout(), with_columns,
+                                      density);
 }
 
 }  // namespace
@@ -27,12 +29,13 @@ Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
     const Lattice& lattice = placement.lattice(id);
-    Shard& shard = shards_.emplace_back(Shard{spec,
-                                              lattice,
-                                              MakeStore(spec, lattice, history, placement.workers()),
-                                              ReadLog(history, spec, lattice),
-                                              {lattice.size(), Density::kSparse},
-                                              {}});
+    Shard& shard =
+        shards_.emplace_back(Shard{spec,
+                                   lattice,
+                                   MakeStore(spec, lattice, history, placement.workers()),
+                                   ReadLog(history, spec, lattice),
+                                   {lattice.size(), Density::kSparse},
+                                   {}});
     for (CellIndex cell = 0; cell < lattice.size(); ++cell) {
       if (placement.Owner(id, cell) != courier.self()) continue;
       shard.status[cell] = Status::kOwned;
@@ -70,9 +73,10 @@ void Holdings::Subscribe(StoreId store, CellIndex cell) {
   Status& status = shards_[Raw(store)].status[cell];
   if (status != Status::kAbsent) return;
   status = Status::kRequested;
-  courier_.Send(
-      placement_.Owner(store, cell),
-      {.cell = cell, .channel = Raw(store), .type = PacketType::kSubscribe, .origin = courier_.self()});
+  courier_.Send(placement_.Owner(store, cell), {.cell = cell,
+                                                .channel = Raw(store),
+                                                .type = PacketType::kSubscribe,
+                                                .origin = courier_.self()});
 }
 
 void Holdings::AddSubscriber(const Packet& request) {

@@ -26,6 +26,8 @@ class Holdings {
     ReadLog reads;
     ZeroedArray<Status> status;
     std::vector<CellIndex> owned;
+    // The next cell to prefetch.
+    CellIndex swept = 0;
 
     bool Holds(CellIndex cell) const { return status[cell] >= Status::kReplica; }
     bool Owns(CellIndex cell) const { return status[cell] >= Status::kOwned; }

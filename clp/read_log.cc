@@ -25,7 +25,8 @@ ReadLog::ReadLog(History& history, const StoreSpec& spec, const Lattice& lattice
 
 void ReadLog::Add(const Reading& reading, const Region& region) {
   const auto within = [&](const Coordinates& limit) {
-    return region.reach[0] <= limit[0] && region.reach[1] <= limit[1] && region.reach[2] <= limit[2];
+    return region.reach[0] <= limit[0] && region.reach[1] <= limit[1] &&
+           region.reach[2] <= limit[2];
   };
   bool near = within(near_reach_);
   if (!near && within(widest_near_)) {
@@ -65,7 +66,9 @@ void ReadLog::Search(const Key& key, Item item, const Revision& revision,
                      std::vector<Link>& premature) const {
   if (ReadsTheSame(spec_, revision.before, revision.after)) return;
   if (spec_.type != StoreType::kSpace) {
-    const auto same_item = [&](const ItemRead& read, const Event&) { return read.name == item.name; };
+    const auto same_item = [&](const ItemRead& read, const Event&) {
+      return read.name == item.name;
+    };
     Walk<ItemRead>(chains_[item.cell], key, revision.until, same_item, premature);
     return;
   }

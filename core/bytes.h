@@ -12,7 +12,9 @@ using Bytes = std::span<const std::byte>;
 
 // Records and stored values are aligned to this, and padded to a multiple of it.
 inline constexpr std::size_t kAlignment = 16;
-constexpr std::size_t Padded(std::size_t size) { return (size + kAlignment - 1) & ~(kAlignment - 1); }
+constexpr std::size_t Padded(std::size_t size) {
+  return (size + kAlignment - 1) & ~(kAlignment - 1);
+}
 
 // Copies a padded size. For the short records of the hot path this beats a call to memcpy.
 inline void CopyPadded(std::byte* to, const std::byte* from, std::size_t size) {

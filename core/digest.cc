@@ -10,7 +10,8 @@
 namespace pdesmas::detail {
 
 void Digest::Add(std::uint64_t kind, std::uint64_t name, Bytes value) {
-  const XXH128_hash_t hash = XXH3_128bits_withSeed(value.data(), value.size(), Mix(Mix(kind) + name));
+  const XXH128_hash_t hash =
+      XXH3_128bits_withSeed(value.data(), value.size(), Mix(Mix(kind) + name));
   low_ += hash.low64;
   high_ += hash.high64;
 }

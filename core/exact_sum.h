@@ -29,6 +29,11 @@ class ExactSum {
     digits_[digit + 2] += sign * static_cast<std::uint32_t>(wide >> 2 * kDigitBits);
     if (++terms_since_carry_ == kTermsBetweenCarries) Carry();
   }
+  void AddWhole(std::int64_t term) {
+    constexpr std::int64_t kHalf = std::int64_t{1} << 32;
+    Add(static_cast<double>(term % kHalf));
+    if (term / kHalf != 0) Add(static_cast<double>(term - term % kHalf));
+  }
   void Merge(const ExactSum& other);
 
   // The sum, rounded once to the nearest double.

@@ -5,6 +5,10 @@
 #include <algorithm>
 #include <new>
 
+#if defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#endif
+
 namespace pdesmas::detail {
 namespace {
 
@@ -14,8 +18,23 @@ constexpr std::size_t kLargestSlab = std::size_t{16} << 20;
 
 }  // namespace
 
+void AdviseDense(void* start, std::size_t size) {
+  // Only advice, so failure is harmless.
+  if (std::align(kHugePage, kHugePage, start, size) != nullptr) {
+    madvise(start, size / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+}
+
+#if defined(__SANITIZE_ADDRESS__)
+void Poison(const void* start, std::size_t size) { ASAN_POISON_MEMORY_REGION(start, size); }
+void Unpoison(const void* start, std::size_t size) { ASAN_UNPOISON_MEMORY_REGION(start, size); }
+#else
+void Poison(const void* /*start*/, std::size_t /*size*/) {}
+void Unpoison(const void* /*start*/, std::size_t /*size*/) {}
+#endif
+
 Pages::Pages(std::size_t size, Density density) : mapping_(nullptr, Unmap{0}), start_(nullptr) {
-  const bool huge = density == Density::kDense && size >= kHugePage / 2;
+  const bool huge = density == Density::kDense && size >= kHugePage / 8;
   std::size_t room = huge ? size + 2 * kHugePage : size + 1;
   void* start = mmap(nullptr, room, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -23,15 +42,20 @@ Pages::Pages(std::size_t size, Density density) : mapping_(nullptr, Unmap{0}), s
   mapping_ = {static_cast<std::byte*>(start), Unmap{room}};
   if (huge) {
     std::align(kHugePage, size, start, room);
-    madvise(start, room, MADV_HUGEPAGE);  // only advice, so failure is harmless
+    AdviseDense(start, room);
   }
   start_ = static_cast<std::byte*>(start);
 }
 
-void Pages::Unmap::operator()(std::byte* mapping) const { munmap(mapping, size); }
+void Pages::Unmap::operator()(std::byte* mapping) const {
+  Unpoison(mapping, size);
+  munmap(mapping, size);
+}
 
 void Arena::Grow(std::size_t size) {
-  slab_size_ = std::max(size, std::clamp(2 * slab_size_, kSmallestSlab, kLargestSlab));
+  // Past the first slab, a huge page costs less to fault in than the small ones that would be used.
+  const std::size_t least = slabs_.empty() ? kSmallestSlab : kHugePage;
+  slab_size_ = std::max(2 * size, std::clamp(2 * slab_size_, least, kLargestSlab));
   next_ = slabs_.emplace_back(slab_size_, Density::kDense).data();
   end_ = next_ + slab_size_;
 }

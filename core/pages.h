@@ -17,8 +17,17 @@ inline void Prefetch(const void* address) {
   asm volatile("");
 }
 
+inline constexpr std::size_t kCacheLine = 64;
+
 // Dense memory asks for huge pages, which spare the TLB but are resident as a whole.
 enum class Density : std::uint8_t { kSparse, kDense };
+
+// Asks for huge pages where whole ones fit in the range.
+void AdviseDense(void* start, std::size_t size);
+
+// Under AddressSanitizer, any use of poisoned memory is an error. Otherwise these do nothing.
+void Poison(const void* start, std::size_t size);
+void Unpoison(const void* start, std::size_t size);
 
 // Zeroed memory that costs nothing until it is written.
 class Pages {
@@ -54,9 +63,13 @@ class ZeroedArray {
 class Arena {
  public:
   std::byte* Allocate(std::size_t size) {
-    if (size > static_cast<std::size_t>(end_ - next_)) Grow(size);
-    next_ += size;
+    next_ = Reserve(size) + size;
     return next_ - size;
+  }
+  // Where the next block will start, if it is no larger than this.
+  std::byte* Reserve(std::size_t size) {
+    if (size > static_cast<std::size_t>(end_ - next_)) Grow(size);
+    return next_;
   }
   // Forgets every block, and keeps the newest slab for the next ones.
   void Reset() {

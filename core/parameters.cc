@@ -105,8 +105,9 @@ bool Parameters::Flag(const std::string& name, bool fallback, const std::string&
 
 std::string Parameters::Choice(const std::string& name, const std::vector<std::string>& choices,
                                const std::string& help) {
-  return Declare(name, choices.at(0), detail::Join(choices, " | "), help,
-                 [&](const Given& given) { return choices[detail::CheckedChoice(name, given, choices)]; });
+  return Declare(name, choices.at(0), detail::Join(choices, " | "), help, [&](const Given& given) {
+    return choices[detail::CheckedChoice(name, given, choices)];
+  });
 }
 
 std::string Parameters::File(const std::string& name, const std::string& help) {
@@ -114,7 +115,8 @@ std::string Parameters::File(const std::string& name, const std::string& help) {
 }
 
 void Parameters::RefuseUndeclared(const std::string& what) const {
-  for (const auto& [name, given] : given_) detail::CheckedEntry(what, {name, given.origin}, declared_);
+  for (const auto& [name, given] : given_)
+    detail::CheckedEntry(what, {name, given.origin}, declared_);
 }
 
 }  // namespace pdesmas

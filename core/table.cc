@@ -95,8 +95,8 @@ void VisitRows(RecordReader& reader, const std::vector<std::string>& columns,
   std::vector<std::string> cells(columns.size());
   while (reader.Next(record)) {
     if (record.size() != width) {
-      throw InputError("the row has " + std::to_string(record.size()) + " cells but the header has " +
-                       std::to_string(width));
+      throw InputError("the row has " + std::to_string(record.size()) +
+                       " cells but the header has " + std::to_string(width));
     }
     for (std::size_t i = 0; i < places.size(); ++i) cells[i] = std::move(record[places[i]]);
     visit(Row(columns, cells));
@@ -105,7 +105,8 @@ void VisitRows(RecordReader& reader, const std::vector<std::string>& columns,
 
 [[noreturn]] void RefuseCell(std::string_view column, const std::string& cell, const char* wanted) {
   throw InputError("column " + Quoted(column) +
-                   (cell.empty() ? " is empty" : " holds " + Quoted(cell)) + "; it needs " + wanted);
+                   (cell.empty() ? " is empty" : " holds " + Quoted(cell)) + "; it needs " +
+                   wanted);
 }
 
 }  // namespace

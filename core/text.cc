@@ -40,9 +40,9 @@ std::size_t EditDistance(std::string_view a, std::string_view b) {
 std::string FormatNumber(double number) {
   std::array<char, 32> text{};
   const bool whole = std::abs(number) < kLargestExactWhole && number == std::trunc(number);
-  const auto result = whole
-                          ? std::to_chars(text.begin(), text.end(), number, std::chars_format::fixed)
-                          : std::to_chars(text.begin(), text.end(), number);
+  const auto result =
+      whole ? std::to_chars(text.begin(), text.end(), number, std::chars_format::fixed)
+            : std::to_chars(text.begin(), text.end(), number);
   return std::isnan(number) ? "nan" : std::string(text.data(), result.ptr);
 }
 

@@ -19,7 +19,9 @@ struct Time {
 
   friend constexpr auto operator<=>(Time, Time) = default;
   friend constexpr Time operator+(Time time, double span) { return Time(time.value + span); }
-  friend constexpr double operator-(Time later, Time earlier) { return later.value - earlier.value; }
+  friend constexpr double operator-(Time later, Time earlier) {
+    return later.value - earlier.value;
+  }
 };
 
 // Orders the cycles of one time: all of phase 0 run before any of phase 1.

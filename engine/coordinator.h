@@ -18,7 +18,14 @@ class Coordinator {
   Outcome TakeOutcome();
 
  private:
-  enum class State : std::uint8_t { kRunning, kFreezing, kDraining, kMigrating, kHalting, kFinishing };
+  enum class State : std::uint8_t {
+    kRunning,
+    kFreezing,
+    kDraining,
+    kMigrating,
+    kHalting,
+    kFinishing
+  };
 
   void Record(Report& report, Seconds now);
   void Halt(std::exception_ptr reason);

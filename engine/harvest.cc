@@ -26,10 +26,11 @@ void Harvester::Reap(const Key& gvt, Harvest& harvest) {
     harvest.sums.resize(harvest.sums.size() + definition.sum_count);
     const std::span sums = std::span(harvest.sums).last(definition.sum_count);
     host_.ledger.AddTallies(next_sample_, sums);
-    for (const SumSpec& sum : definition.sums) {
-      host_.clp.VisitOwned(sum.store, Key::EndOf(time),
+    for (const auto& [store, specs] : definition.sums) {
+      host_.clp.VisitOwned(store, Key::EndOf(time),
                            [&](const std::byte* values, std::size_t count, std::size_t stride) {
-                             sum.add(values, count, stride, time, &sums[sum.first_sum]);
+                             for (const SumSpec& sum : specs)
+                               sum.add(values, count, stride, time, &sums[sum.first_sum]);
                            });
     }
   }
@@ -54,7 +55,8 @@ Remains TakeRemains(Host& host, bool list_agents) {
     state.clear();
     state.Append(EntryLayout::Visible(entry));
     layout.spec.encode(layout.state(agent), state);
-    remains.digest.Add(kFirstKindInDigest + agent.head.address.kind, Raw(agent.head.id), state.bytes());
+    remains.digest.Add(kFirstKindInDigest + agent.head.address.kind, Raw(agent.head.id),
+                       state.bytes());
     if (list_agents) remains.entries.Append(entry);
   });
   for (const Event* event = host.agenda.Top(); event != nullptr; event = host.agenda.Top()) {

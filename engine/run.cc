@@ -51,8 +51,9 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
   threads = static_cast<std::uint32_t>(job.Least(threads));
   const Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
   // Nothing can come late to the only worker, so the optimistic engine too keeps no history then.
-  Outcome outcome = plan.placement.workers() == 1 ? RunSequentially(plan, settings, observer)
-                                                  : RunOptimistically(plan, settings, job, observer);
+  Outcome outcome = plan.placement.workers() == 1
+                        ? RunSequentially(plan, settings, observer)
+                        : RunOptimistically(plan, settings, job, observer);
   outcome.threads = threads;
   outcome.ranks = job.ranks();
   outcome.peak_rss_bytes = job.Sum(PeakResidentBytes());

@@ -18,7 +18,8 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
     : host_(plan, channels, settings.throttle()), list_agents_(settings.list_agents) {
   const std::uint32_t self = Raw(channels.self());
   if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, observer);
-  for (std::uint32_t child = 2 * self + 1; child <= 2 * self + 2 && child < channels.workers(); ++child) {
+  for (std::uint32_t child = 2 * self + 1; child <= 2 * self + 2 && child < channels.workers();
+       ++child) {
     children_.push_back(WorkerId{child});
   }
   reports_awaited_ = children_.size();

@@ -17,7 +17,8 @@ class Worker {
   };
 
   // Sets up this worker's share of the model. Only worker 0 uses the observer.
-  Worker(const Plan& plan, const EngineSettings& settings, Channels& channels, RunObserver& observer);
+  Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
+         RunObserver& observer);
 
   // Takes in what has arrived, runs up to `most` events, and does its part in the GVT wave.
   Step Advance(std::size_t most, Seconds now);

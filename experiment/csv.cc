@@ -15,7 +15,8 @@ std::vector<Column> EntryColumns(const Definition& definition, const KindSpec& k
   const std::vector<std::string> fixed = {"x", "y", "z", "id", "kind"};
   std::vector<Column> columns;
   for (std::size_t axis = 0; axis < space.layout().dimensions(); ++axis) {
-    columns.push_back({fixed[axis], Column::Type::kReal, sizeof(EntryHead) + axis * sizeof(double), sizeof(double)});
+    columns.push_back({fixed[axis], Column::Type::kReal, sizeof(EntryHead) + axis * sizeof(double),
+                       sizeof(double)});
   }
   for (Column column : space.columns) {
     if (std::ranges::count(fixed, column.name) > 0) column.name = "state_" + column.name;
@@ -36,7 +37,8 @@ std::string CsvText(std::string_view text) {
 
 std::string SeriesHeader(const Definition& definition) {
   std::string header = "time";
-  for (const ObservableSpec& observable : definition.observables) header += "," + CsvText(observable.name);
+  for (const ObservableSpec& observable : definition.observables)
+    header += "," + CsvText(observable.name);
   return header + "\n";
 }
 
@@ -54,7 +56,8 @@ void WriteAgents(const Definition& definition, const Outcome& outcome, ResultFil
   std::string row = several ? "id,kind" : "id";
   for (const KindSpec& kind : definition.kinds) {
     for (const Column& column : kinds.emplace_back(EntryColumns(definition, kind))) {
-      if (std::ranges::count(names, column.name) == 0) row += "," + CsvText(names.emplace_back(column.name));
+      if (std::ranges::count(names, column.name) == 0)
+        row += "," + CsvText(names.emplace_back(column.name));
     }
   }
   file.Write(row + "\n");

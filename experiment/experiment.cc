@@ -46,7 +46,8 @@ class ResultWriter final : public RunObserver {
 Outcome RunExperiment(const RunConfig& config, Job& job, RunObserver& observer) {
   std::unique_ptr<ResultWriter> writer;
   job.Together([&] {
-    if (job.rank() == 0 && config.out) writer = std::make_unique<ResultWriter>(config, *config.out, observer);
+    if (job.rank() == 0 && config.out)
+      writer = std::make_unique<ResultWriter>(config, *config.out, observer);
   });
   Outcome outcome = Run(*config.model, config.settings, job, writer ? *writer : observer);
   job.Together([&] {

@@ -13,7 +13,8 @@ namespace fs = std::filesystem;
 
 ResultFile::ResultFile(fs::path path)
     : path_(std::move(path)),
-      hidden_(path_.parent_path() / ("." + path_.filename().string() + "." + std::to_string(getpid()))),
+      hidden_(path_.parent_path() /
+              ("." + path_.filename().string() + "." + std::to_string(getpid()))),
       file_(std::fopen(hidden_.c_str(), "wbe"), std::fclose) {
   if (!file_) Fail();
 }
@@ -40,15 +41,18 @@ void ResultFile::Reveal() {
   if (std::rename(hidden_.c_str(), path_.c_str()) != 0) Fail();
 }
 
-ResultFolder::ResultFolder(const std::string& path, const std::vector<std::string>& names, bool force) {
+ResultFolder::ResultFolder(const std::string& path, const std::vector<std::string>& names,
+                           bool force) {
   std::error_code error;
   fs::create_directories(path, error);
   if (error) throw InputError("cannot make the folder " + Quoted(path) + ": " + error.message());
   for (const std::string& name : names) {
     const fs::path file = fs::path(path) / name;
-    if (fs::is_directory(file, error)) throw InputError(Quoted(file.string()) + " is a folder; choose another --out");
+    if (fs::is_directory(file, error))
+      throw InputError(Quoted(file.string()) + " is a folder; choose another --out");
     if (fs::exists(file, error) && !force) {
-      throw InputError(Quoted(file.string()) + " exists; add --force to overwrite it, or choose another --out");
+      throw InputError(Quoted(file.string()) +
+                       " exists; add --force to overwrite it, or choose another --out");
     }
     try {
       files_.emplace_back(std::piecewise_construct, std::tuple(name), std::tuple(file));

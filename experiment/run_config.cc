@@ -66,7 +66,8 @@ void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched
   if (from_flag("engine") && !from_flag("threads")) config.settings.threads = 1;
   if (from_flag("engine") && !from_flag("ranks") && !launched_ranks) config.ranks = 1;
   if (config.ranks > 1 || config.settings.threads > 1U) {
-    throw InputError("the sequential engine has one thread and one rank; use --engine optimistic for more");
+    throw InputError(
+        "the sequential engine has one thread and one rank; use --engine optimistic for more");
   }
 }
 
@@ -77,11 +78,13 @@ void ResolveOutput(const Request& request, RunConfig& config) {
   }
   config.force = Switch(request, "force");
   config.json = Switch(request, "json");
-  config.log_level = Choice(request, "log_level", config.log_level, {"debug", "info", "warn", "error", "off"});
+  config.log_level =
+      Choice(request, "log_level", config.log_level, {"debug", "info", "warn", "error", "off"});
 }
 
 std::string Line(const std::string& key, const Value& value) {
-  const bool bare = std::ranges::all_of(key, [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
+  const bool bare =
+      std::ranges::all_of(key, [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
   return (bare ? key : FormatToml(key)) + " = " + FormatToml(value) + "\n";
 }
 

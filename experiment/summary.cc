@@ -20,11 +20,11 @@ double Efficiency(const Counters& counters) {
 }
 
 Json JsonOf(const Counters& counters) {
-  return {{"committed", counters.committed()}, {"replayed", counters.replayed},
-          {"rollbacks", counters.rollbacks},   {"retried", counters.retried},
-          {"efficiency", Efficiency(counters)}, {"held_reads", counters.held_reads},
+  return {{"committed", counters.committed()},       {"replayed", counters.replayed},
+          {"rollbacks", counters.rollbacks},         {"retried", counters.retried},
+          {"efficiency", Efficiency(counters)},      {"held_reads", counters.held_reads},
           {"delay_seconds", counters.delay_seconds}, {"messages", counters.messages},
-          {"bytes_sent", counters.bytes_sent}, {"migrations", counters.migrations},
+          {"bytes_sent", counters.bytes_sent},       {"migrations", counters.migrations},
           {"peak_history", counters.peak_history}};
 }
 
@@ -35,9 +35,10 @@ std::string Counted(std::uint64_t count, const std::string& noun) {
 std::string Layout(const RunConfig& config, const Outcome& outcome) {
   if (config.settings.engine == Engine::kSequential) return "sequential";
   const std::string threads = Counted(outcome.threads, "thread");
-  return fmt::format("{}, {}, throttle {}", config.engine,
-                     outcome.ranks > 1 ? Counted(outcome.ranks, "rank") + " of " + threads : threads,
-                     config.throttle);
+  return fmt::format(
+      "{}, {}, throttle {}", config.engine,
+      outcome.ranks > 1 ? Counted(outcome.ranks, "rank") + " of " + threads : threads,
+      config.throttle);
 }
 
 std::string Row(std::string_view label, const std::string& value) {
@@ -46,11 +47,11 @@ std::string Row(std::string_view label, const std::string& value) {
 
 std::string Optimism(const Outcome& outcome) {
   const Counters total = outcome.total();
-  return Row("efficiency", fmt::format("{:.1f}%: {} replayed in {}, {} retried", 100 * Efficiency(total),
-                                       Counted(total.replayed, "cycle"),
+  return Row("efficiency", fmt::format("{:.1f}%: {} replayed in {}, {} retried",
+                                       100 * Efficiency(total), Counted(total.replayed, "cycle"),
                                        Counted(total.rollbacks, "rollback"), total.retried)) +
-         Row("throttle", fmt::format("{} held, for {:.3g} s in all", Counted(total.held_reads, "read"),
-                                     total.delay_seconds)) +
+         Row("throttle", fmt::format("{} held, for {:.3g} s in all",
+                                     Counted(total.held_reads, "read"), total.delay_seconds)) +
          Row("traffic", fmt::format("{} ({}B), {}, {}", Counted(total.messages, "message"),
                                     Abbreviated(static_cast<double>(total.bytes_sent)),
                                     Counted(total.migrations, "migration"),
@@ -93,16 +94,19 @@ std::string SummaryJson(const RunConfig& config, const Outcome& outcome) {
 
 std::string SummaryText(const RunConfig& config, const Outcome& outcome) {
   const std::uint64_t committed = outcome.total().committed();
-  std::string text = fmt::format(
-      "{} ran to time {}{} (seed {}; {})\n", config.model_name, FormatNumber(config.settings.until.value),
-      outcome.stop_reason == StopReason::kNoEvents ? ", with no events left" : "",
-      config.settings.seed, Layout(config, outcome));
+  std::string text =
+      fmt::format("{} ran to time {}{} (seed {}; {})\n", config.model_name,
+                  FormatNumber(config.settings.until.value),
+                  outcome.stop_reason == StopReason::kNoEvents ? ", with no events left" : "",
+                  config.settings.seed, Layout(config, outcome));
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
-    text += Row(config.model->definition().observables[i].name, fmt::format("{:.10g}", outcome.observables[i]));
+    text += Row(config.model->definition().observables[i].name,
+                fmt::format("{:.10g}", outcome.observables[i]));
   }
   text += Row("digest", outcome.digest);
-  text += Row("committed", fmt::format("{} in {:.3g} s, {}/s", Counted(committed, "cycle"), outcome.wall.count(),
-                                       Abbreviated(static_cast<double>(committed) / outcome.wall.count())));
+  text += Row("committed",
+              fmt::format("{} in {:.3g} s, {}/s", Counted(committed, "cycle"), outcome.wall.count(),
+                          Abbreviated(static_cast<double>(committed) / outcome.wall.count())));
   if (outcome.workers.size() > 1) text += Optimism(outcome);
   text += Row("memory", Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
   return config.out ? text + Row("results", *config.out) : text;

@@ -13,7 +13,8 @@ namespace pdesmas::detail {
 namespace {
 
 Given PlaceOf(const std::string& path, const toml::source_region& source) {
-  return {"", path + ":" + std::to_string(source.begin.line), std::filesystem::path(path).parent_path()};
+  return {"", path + ":" + std::to_string(source.begin.line),
+          std::filesystem::path(path).parent_path()};
 }
 
 std::optional<std::string> TextOf(const toml::node& node) {
@@ -49,7 +50,8 @@ TomlFile::TomlFile(const std::string& path) {
 TomlFile::~TomlFile() = default;
 
 TomlTable TomlFile::root() const {
-  return TomlTable(std::make_shared<TomlTable::Node>(TomlTable::Node{document_->path, document_->table}));
+  return TomlTable(
+      std::make_shared<TomlTable::Node>(TomlTable::Node{document_->path, document_->table}));
 }
 
 std::optional<Given> TomlTable::Value(const std::string& key) const {
@@ -74,7 +76,8 @@ GivenValues TomlTable::Values() const {
 std::optional<TomlTable> TomlTable::Table(const std::string& key) const {
   const toml::node* node = node_->table.get(key);
   if (node == nullptr) return std::nullopt;
-  if (!node->is_table()) Refuse(PlaceOf(node_->path, node->source()), Quoted(key) + " must be a table");
+  if (!node->is_table())
+    Refuse(PlaceOf(node_->path, node->source()), Quoted(key) + " must be a table");
   return TomlTable(std::make_shared<Node>(Node{node_->path, *node->as_table()}));
 }
 
@@ -96,7 +99,8 @@ std::string FormatToml(const Value& value) {
     return bare ? number + ".0" : number;
   }
   std::ostringstream quoted;
-  quoted << toml::toml_formatter(toml::value<std::string>(*text), toml::format_flags::allow_unicode_strings);
+  quoted << toml::toml_formatter(toml::value<std::string>(*text),
+                                 toml::format_flags::allow_unicode_strings);
   return quoted.str();
 }
 

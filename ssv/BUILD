@@ -3,5 +3,4 @@ load("//tools:layers.bzl", "layer")
 layer(deps = [
     "//core",
     "//timewarp",
-    "@highway",
 ])

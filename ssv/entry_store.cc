@@ -8,24 +8,22 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr std::uint32_t kSmallestBlock = 4;
-constexpr std::size_t kCacheLine = 64;
 
 }  // namespace
 
-EntryStore::EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns)
-    : UndoStore(history, cells, layout.size()),
+EntryStore::EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns,
+                       Density density)
+    : UndoStore(history, cells, layout.size(), density),
       layout_(layout),
       columns_(with_columns ? 1 + layout.dimensions() : 0),
-      blocks_(cells, Density::kSparse) {
+      blocks_(cells, density) {
   for (int power = 0; power < 32; ++power) {
     pools_.emplace_back(arena_, BlockSize(std::size_t{1} << power));
   }
 }
 
 std::size_t EntryStore::BlockSize(std::size_t capacity) const {
-  // A vector load at the end of the last column must stay inside the block.
-  const std::size_t slack = columns_ > 0 ? -capacity % kFilterSlack : 0;
-  const std::size_t size = capacity * image_size() + (capacity * columns_ + slack) * sizeof(double);
+  const std::size_t size = capacity * (image_size() + columns_ * sizeof(double));
   return (size + kCacheLine - 1) / kCacheLine * kCacheLine;
 }
 
@@ -83,6 +81,7 @@ bool EntryStore::Exchange(Item item, Bytes image, std::byte* former) {
     Resize(block, std::max(kSmallestBlock, 2 * block.capacity));
   }
   const bool existed = ExchangeIn(block, id, image, former);
+  size_ += static_cast<std::size_t>(!image.empty()) - static_cast<std::size_t>(existed);
   // Or a flock would leave large blocks wherever it had been.
   if (block.capacity > 2 * kSmallestBlock && block.count < block.capacity / 4) {
     Resize(block, block.capacity / 2);

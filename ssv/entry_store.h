@@ -12,15 +12,30 @@ namespace pdesmas::detail {
 class EntryStore final : public UndoStore {
  public:
   // `with_columns` adds what the vector filter needs.
-  EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns);
+  EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns,
+             Density density);
 
   const EntryLayout& layout() const { return layout_; }
+  // The entries in the present.
+  std::size_t size() const { return size_; }
   const Block& Present(CellIndex cell) const { return blocks_[cell]; }
   // The cell as a read at `key` sees it. If that is not the present, it is built in `scratch`.
   Block Read(const Key& key, CellIndex cell, Arena& scratch) const {
     return IsPresent(key, cell) ? blocks_[cell] : Reconstruct(key, cell, scratch);
   }
   const std::byte* Find(const Block& block, AgentId id) const;
+
+  // Blocks lie anywhere, so the processor cannot guess them. Counting a block's lines would cost a
+  // mispredicted branch, so the caller says how many it expects to use.
+  template <std::size_t kLines>
+  void PrefetchBlock(CellIndex cell) const {
+    const auto start = reinterpret_cast<std::uintptr_t>(blocks_[cell].data);
+#pragma GCC unroll 16
+    for (std::size_t line = 0; line < kLines; ++line) {
+      Prefetch(reinterpret_cast<const void*>(
+          start + line * kCacheLine));  // NOLINT(performance-no-int-to-ptr)
+    }
+  }
 
   void Overwrite(Item item, Bytes image) override { Exchange(item, image, nullptr); }
 
@@ -42,6 +57,7 @@ class EntryStore final : public UndoStore {
 
   EntryLayout layout_;
   std::size_t columns_;
+  std::size_t size_ = 0;
   ZeroedArray<Block> blocks_;
   Arena arena_;
   // By the logarithm of the capacity.

@@ -11,7 +11,7 @@ std::size_t SiteCount(const Geometry& geometry) {
 
 FieldStore::FieldStore(History& history, const Lattice& lattice, std::size_t value_size,
                        Density density)
-    : UndoStore(history, lattice.size(), value_size),
+    : UndoStore(history, lattice.size(), value_size, density),
       lattice_(lattice),
       values_(SiteCount(lattice.geometry()) * value_size, density) {}
 

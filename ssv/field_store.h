@@ -24,7 +24,8 @@ class FieldStore final : public UndoStore {
     const auto [first, end] = lattice_.SitesOf(cell);
     for (Coordinates site = first; site[2] < end[2]; ++site[2]) {
       for (site[1] = first[1]; site[1] < end[1]; ++site[1]) {
-        visit(site, SiteIndex(lattice_.geometry(), site), static_cast<std::size_t>(end[0] - first[0]));
+        visit(site, SiteIndex(lattice_.geometry(), site),
+              static_cast<std::size_t>(end[0] - first[0]));
       }
     }
   }

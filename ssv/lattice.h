@@ -20,6 +20,7 @@ class Lattice {
 
   const Geometry& geometry() const { return geometry_; }
   CellIndex size() const { return count_[0] * count_[1] * count_[2]; }
+  CellIndex row_length() const { return count_[0]; }
   double side(std::size_t axis) const { return geometry_.extent[axis] / count_[axis]; }
 
   // For a position inside.
@@ -32,18 +33,28 @@ class Lattice {
   // The first site of a grid's cell, and the one past its last, along each axis.
   std::array<Coordinates, 2> SitesOf(CellIndex cell) const;
 
-  // Visits, once each and in rising order, the cells in which a point of the region can lie.
+  // Visits, once each and in rising order, the cells in which a point of the region can lie, as
+  // runs of (first, count). Returns whether the region wraps around a torus.
   template <class Visit>
-  void ForEachCell(const Region& region, Visit visit) const {
-    const Bands xs = BandsOf(region, 0);
-    const Bands ys = BandsOf(region, 1);
-    const Bands zs = count_[2] == 1 ? Bands{0, 0, 1} : BandsOf(region, 2);
+  [[gnu::always_inline]] bool ForEachRun(const Region& region, Visit visit) const {
+    bool at_edge = false;
+    const Bands xs = BandsOf(region, 0, at_edge);
+    const Bands ys = BandsOf(region, 1, at_edge);
+    const Bands zs = geometry_.dimensions < 3 ? Bands{0, 0, 1} : BandsOf(region, 2, at_edge);
     for (CellIndex z = 0; z < zs.count; ++z) {
       for (CellIndex y = 0; y < ys.count; ++y) {
         const CellIndex row = (zs[z] * count_[1] + ys[y]) * count_[0];
-        for (CellIndex x = 0; x < xs.count; ++x) visit(row + xs[x]);
+        if (xs.wrapped > 0) visit(row, xs.wrapped);
+        visit(row + xs.first, xs.count - xs.wrapped);
       }
     }
+    return at_edge && geometry_.torus;
+  }
+  template <class Visit>
+  void ForEachCell(const Region& region, Visit visit) const {
+    ForEachRun(region, [&](CellIndex first, CellIndex count) {
+      for (CellIndex cell = first; cell < first + count; ++cell) visit(cell);
+    });
   }
 
  private:
@@ -60,13 +71,15 @@ class Lattice {
     return std::min(band, count_[axis] - 1);
   }
 
-  Bands BandsOf(const Region& region, std::size_t axis) const {
+  [[gnu::always_inline]] Bands BandsOf(const Region& region, std::size_t axis,
+                                       bool& at_edge) const {
     const double extent = geometry_.extent[axis];
     const double reach = geometry_.grid ? std::floor(region.reach[axis])
                                         : region.reach[axis] + kRoundingMargin * extent;
     const double low = region.centre[axis] - reach;
     const double high = region.centre[axis] + reach;
     if (low < 0 || high >= extent) [[unlikely]] {
+      at_edge = true;
       return BandsAtEdge(low, high, axis);
     }
     const CellIndex first = Band(low, axis);

@@ -1,147 +1,104 @@
 #include "ssv/range_filter.h"
 
-// Highway includes this file once more for each instruction set.
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "ssv/range_filter.cc"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+#if defined(__x86_64__)
+#include <immintrin.h>
 
-HWY_BEFORE_NAMESPACE();
-namespace pdesmas::detail::HWY_NAMESPACE {
-namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-using Reals = hn::CappedTag<double, kFilterSlack>;
-using Words = hn::RebindToUnsigned<Reals>;
-using RealVector = hn::Vec<Reals>;
-
-// Stores the kept lanes side by side, and anything after them. Highway 1.0.3's own Compress, built
-// by GCC, copies its whole lookup table to the stack at every call.
-HWY_INLINE void StoreKept(RealVector lanes, hn::Mask<Reals> keep, void* to) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-  _mm512_storeu_pd(to, _mm512_maskz_compress_pd(keep.raw, lanes.raw));
-#else
-  const Reals d;
-  HWY_ALIGN std::array<double, kFilterSlack> values;
-  std::array<std::uint8_t, kFilterSlack> bits{};
-  hn::Store(lanes, d, values.data());
-  hn::StoreMaskBits(d, keep, bits.data());
-  auto* next = static_cast<std::byte*>(to);
-  for (std::size_t lane = 0; lane < hn::Lanes(d); ++lane) {
-    std::memcpy(next, &values[lane], sizeof(double));
-    next += (bits[0] >> lane & 1U) * sizeof(double);
-  }
+#include <algorithm>
+#include <bit>
 #endif
-}
 
-// Geometry::Offset, for a vector of coordinates.
-HWY_INLINE RealVector Offsets(const double* to, double from, double extent, double half) {
-  const Reals d;
-  const RealVector direct = hn::Sub(hn::LoadU(d, to), hn::Set(d, from));
-  const RealVector side = hn::Set(d, extent);
-  return hn::IfThenElse(
-      hn::Gt(direct, hn::Set(d, half)), hn::Sub(direct, side),
-      hn::IfThenElse(hn::Lt(direct, hn::Set(d, -half)), hn::Add(direct, side), direct));
-}
-
-// Geometry::Covers, for a vector of offsets.
-template <std::size_t kAxes, Region::Shape kShape>
-HWY_INLINE hn::Mask<Reals> Covered(const Coordinates& reach, RealVector x, RealVector y,
-                                   RealVector z) {
-  const Reals d;
-  if constexpr (kShape == Region::Shape::kBall) {
-    RealVector square = hn::Add(hn::Mul(x, x), hn::Mul(y, y));
-    if constexpr (kAxes == 3) square = hn::Add(square, hn::Mul(z, z));
-    return hn::Le(square, hn::Set(d, reach[0] * reach[0]));
-  } else {
-    const auto flat = hn::And(hn::Le(hn::Abs(x), hn::Set(d, reach[0])),
-                              hn::Le(hn::Abs(y), hn::Set(d, reach[1])));
-    return hn::And(flat, hn::Le(hn::Abs(z), hn::Set(d, reach[2])));
-  }
-}
-
-template <std::size_t kAxes, Region::Shape kShape>
-void Filter(const FilterQuery& query, std::span<const Block> blocks, Matches& matches) {
-  const Reals d;
-  const Words w;
-  // Copies, so that the stores below cannot alias them.
-  const Coordinates centre = query.region.centre;
-  const Coordinates reach = query.region.reach;
-  const Coordinates extent = query.geometry.extent;
-  const double wrap = query.geometry.torus ? 0.5 : HUGE_VAL;
-  const std::size_t stride = query.layout.size();
-  const auto skip = hn::Set(w, Raw(query.skip));
-  Matches out = matches;
-  HWY_ALIGN std::array<std::uint64_t, kFilterSlack> steps;
-  for (std::size_t lane = 0; lane < steps.size(); ++lane) steps[lane] = lane * stride;
-  const auto step = hn::Load(w, steps.data());
-
-  for (const Block block : blocks) {
-    const auto* ids = reinterpret_cast<const std::uint64_t*>(block.data + block.capacity * stride);
-    for (std::size_t i = 0; i < block.count; i += hn::Lanes(d)) {
-      const auto offsets = [&](std::size_t axis) HWY_ATTR {
-        const double* column = reinterpret_cast<const double*>(ids) + (axis + 1) * block.capacity;
-        return Offsets(column + i, centre[axis], extent[axis], extent[axis] * wrap);
-      };
-      const RealVector x = offsets(0);
-      const RealVector y = offsets(1);
-      const RealVector z = kAxes == 3 ? offsets(2) : hn::Zero(d);
-      const auto self = hn::RebindMask(d, hn::Eq(hn::LoadU(w, ids + i), skip));
-      const auto keep = hn::AndNot(self, hn::And(hn::FirstN(d, block.count - i),
-                                                 Covered<kAxes, kShape>(reach, x, y, z)));
-      const auto first = reinterpret_cast<std::uintptr_t>(block.data + i * stride);
-      StoreKept(hn::BitCast(d, hn::Add(hn::Set(w, first), step)), keep, out.entries + out.count);
-      StoreKept(x, keep, out.offsets[0] + out.count);
-      StoreKept(y, keep, out.offsets[1] + out.count);
-      if constexpr (kAxes == 3) StoreKept(z, keep, out.offsets[2] + out.count);
-      out.count += hn::CountTrue(d, keep);
-    }
-  }
-  matches.count = out.count;
-}
-
-void FilterAnyRegion(const FilterQuery& query, std::span<const Block> blocks, Matches& matches) {
-  using enum Region::Shape;
-  const bool ball = query.region.shape == kBall;
-  if (query.layout.dimensions() == 2) {
-    (ball ? Filter<2, kBall> : Filter<2, kBox>)(query, blocks, matches);
-  } else {
-    (ball ? Filter<3, kBall> : Filter<3, kBox>)(query, blocks, matches);
-  }
-}
-
-RangeFilter ThisTargetsFilter() { return FilterAnyRegion; }
-
-}  // namespace
-}  // namespace pdesmas::detail::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace pdesmas::detail {
 
-HWY_EXPORT(ThisTargetsFilter);
-
-RangeFilter VectorFilter() { return HWY_DYNAMIC_DISPATCH(ThisTargetsFilter)(); }
-
-void PortableFilter(const FilterQuery& query, std::span<const Block> blocks, Matches& matches) {
-  const Geometry geometry = query.geometry;
+std::size_t PortableFilter(const FilterQuery& query, const std::byte** found) {
+  // Copies, so that the stores below cannot alias them.
+  Geometry geometry = query.geometry;
+  geometry.torus = query.wraps;
   const Region region = query.region;
   const EntryLayout layout = query.layout;
-  Matches out = matches;
-  for (const Block block : blocks) {
-    for (std::size_t i = 0; i < block.count; ++i) {
-      const std::byte* entry = block.data + i * layout.size();
-      const Coordinates offset = geometry.Offset(region.centre, layout.Position(entry));
-      out.entries[out.count] = entry;
-      for (std::size_t axis = 0; axis < offset.size(); ++axis) {
-        out.offsets[axis][out.count] = offset[axis];
+  const AgentId skip = query.skip;
+  std::size_t count = 0;
+  for (const std::span<const Block> run : query.runs) {
+    for (const Block block : run) {
+      for (std::size_t i = 0; i < block.count; ++i) {
+        const std::byte* entry = found[count] = block.data + i * layout.size();
+        const bool covered =
+            Geometry::Covers(region, geometry.Offset(region.centre, layout.Position(entry)));
+        count += covered && EntryLayout::Head(entry).id != skip ? 1 : 0;
       }
-      out.count += Geometry::Covers(region, offset) && EntryLayout::Head(entry).id != query.skip;
     }
   }
-  matches.count = out.count;
+  return count;
+}
+
+#if defined(__x86_64__)
+
+// The same kernel, compiled once for each instruction set over that set's primitives.
+namespace avx512 {
+namespace {
+#define PDESMAS_TARGET [[gnu::target("avx512f,avx512dq,bmi2,popcnt")]]
+
+using Reals = __m512d;
+using Words = __m512i;
+constexpr unsigned kLanes = 8;
+
+PDESMAS_TARGET inline Reals Load(const std::byte* from, unsigned lanes) {
+  return _mm512_maskz_loadu_pd(static_cast<__mmask8>(lanes), from);
+}
+PDESMAS_TARGET inline unsigned AtMost(Reals a, Reals b) {
+  return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ);
+}
+PDESMAS_TARGET inline unsigned Differ(Words a, Words b) { return _mm512_cmpneq_epi64_mask(a, b); }
+PDESMAS_TARGET inline void StoreKept(Words values, unsigned keep, void* to) {
+  _mm512_storeu_si512(to, _mm512_maskz_compress_epi64(static_cast<__mmask8>(keep), values));
+}
+
+#include "ssv/range_filter_kernel.h"
+#undef PDESMAS_TARGET
+}  // namespace
+}  // namespace avx512
+
+namespace avx2 {
+namespace {
+#define PDESMAS_TARGET [[gnu::target("avx2,bmi2,popcnt")]]
+
+using Reals = __m256d;
+using Words = __m256i;
+constexpr unsigned kLanes = 4;
+
+// Capacities are multiples of four, so a whole vector lies inside its column.
+PDESMAS_TARGET inline Reals Load(const std::byte* from, unsigned lanes) {
+  return lanes == 0 ? Reals{} : _mm256_loadu_pd(reinterpret_cast<const double*>(from));
+}
+PDESMAS_TARGET inline unsigned AtMost(Reals a, Reals b) {
+  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ)));
+}
+PDESMAS_TARGET inline unsigned Differ(Words a, Words b) {
+  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(a != b)));
+}
+PDESMAS_TARGET inline void StoreKept(Words values, unsigned keep, void* to) {
+  auto* next = static_cast<std::byte*>(to);
+  for (unsigned lane = 0; lane < kLanes; ++lane) {
+    const auto value = values[lane];
+    std::memcpy(next, &value, sizeof value);
+    next += (keep >> lane & 1U) * sizeof value;
+  }
+}
+
+#include "ssv/range_filter_kernel.h"  // NOLINT(readability-duplicate-include)
+#undef PDESMAS_TARGET
+}  // namespace
+}  // namespace avx2
+
+#endif
+
+std::vector<RangeFilter> AvailableFilters() {
+  std::vector<RangeFilter> filters = {PortableFilter};
+#if defined(__x86_64__)
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return filters;
+  filters.push_back(avx2::FilterAnyRegion);
+  if (__builtin_cpu_supports("avx512dq")) filters.push_back(avx512::FilterAnyRegion);
+#endif
+  return filters;
 }
 
 }  // namespace pdesmas::detail
-#endif

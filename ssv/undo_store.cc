@@ -6,11 +6,8 @@
 
 namespace pdesmas::detail {
 
-UndoStore::UndoStore(History& history, CellIndex cells, std::size_t image_size)
-    : history_(history),
-      chains_(cells, Density::kSparse),
-      image_size_(image_size),
-      latest_write_{Time(-1)} {
+UndoStore::UndoStore(History& history, CellIndex cells, std::size_t image_size, Density density)
+    : history_(history), chains_(cells, density), image_size_(image_size), latest_write_{Time(-1)} {
   former_.Extend(image_size);
 }
 

@@ -22,10 +22,9 @@ class UndoStore : public Store {
     const Undo* undo = history_.Find<Undo>(chains_[cell]);
     return undo == nullptr || undo->key < key;
   }
-  void PrefetchChain(CellIndex cell) const { Prefetch(&chains_[cell]); }
 
  protected:
-  UndoStore(History& history, CellIndex cells, std::size_t image_size);
+  UndoStore(History& history, CellIndex cells, std::size_t image_size, Density density);
 
   // Sets the present; copies the image that it replaces to `former` and returns true, if any.
   virtual bool Exchange(Item item, Bytes image, std::byte* former) = 0;

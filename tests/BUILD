@@ -1,7 +1,13 @@
+load("//tools:unit.bzl", "one_unit", "test_suite_in_one_unit")
+
 cc_library(
     name = "support",
     testonly = True,
-    srcs = glob(["support/*.cc"]),
+    srcs = [one_unit(
+        "support",
+        glob(["support/*.cc"]),
+    )],
+    textual_hdrs = glob(["support/*.cc"]),
     hdrs = glob(["support/*.h"]),
     linkstatic = True,
     deps = [
@@ -13,11 +19,8 @@ cc_library(
 )
 
 # Everything up to the engines, in one process. CI also runs it under the sanitizers.
-cc_test(
+test_suite_in_one_unit(
     name = "kernel",
-    size = "large",
-    srcs = glob(["kernel/*"]),
-    linkstatic = True,
     deps = [
         ":support",
         "//alp",
@@ -29,7 +32,6 @@ cc_test(
         "//timewarp",
         "//transport",
         "@gtest",
-        "@highway",
     ],
 )
 
@@ -41,10 +43,8 @@ cc_binary(
 )
 
 # The built programs, run as a user would.
-cc_test(
+test_suite_in_one_unit(
     name = "program",
-    size = "large",
-    srcs = glob(["program/*"]),
     data = [
         ":odd_models",
         "//:docs",

@@ -63,11 +63,14 @@ struct Bounce : Model {
   }
 
   // NOLINTNEXTLINE(readability-convert-member-functions-to-static): a handler is a method.
-  void Return(Nothing& /*player*/, AgentId from, Context& world) const { world.Send(from, world.Self()); }
+  void Return(Nothing& /*player*/, AgentId from, Context& world) const {
+    world.Send(from, world.Self());
+  }
 };
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  return Main(argc, argv, Catalogue().AddModel<Megabyte>("megabyte", "").AddModel<Bounce>("bounce", ""));
+  return Main(argc, argv,
+              Catalogue().AddModel<Megabyte>("megabyte", "").AddModel<Bounce>("bounce", ""));
 }

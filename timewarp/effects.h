@@ -52,8 +52,8 @@ class Effects {
   };
 
   static Subject SubjectOf(const Packet& packet) {
-    const std::uint64_t what = std::uint64_t{packet.cell} << 32 |
-                               std::uint64_t{packet.channel} << 8 | Raw(packet.type);
+    const std::uint64_t what =
+        std::uint64_t{packet.cell} << 32 | std::uint64_t{packet.channel} << 8 | Raw(packet.type);
     if (packet.type == PacketType::kEvent) return {what, packet.key.tie ^ Raw(packet.key.agent)};
     return {what, packet.target};
   }

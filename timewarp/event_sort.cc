@@ -54,7 +54,8 @@ void EventSorter::Distribute(std::span<SortItem> items, Word word, std::uint64_t
   const std::span ends(storage.data(), ((high - low) >> shift) + 1);
   std::ranges::fill(ends, 0);
   std::uint32_t fullest = 0;
-  for (const SortItem& item : items) fullest = std::max(fullest, ++ends[(item.word - low) >> shift]);
+  for (const SortItem& item : items)
+    fullest = std::max(fullest, ++ends[(item.word - low) >> shift]);
   std::uint32_t start = 0;
   for (std::uint32_t& end : ends) start += std::exchange(end, start);
   scratch_.assign(items.begin(), items.end());

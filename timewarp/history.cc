@@ -16,20 +16,19 @@ void History::Open(std::size_t size) {
   if (spare_.empty()) {
     if (places_.size() > kPlaceMask) throw std::bad_alloc();
     spare_.emplace_back().place = static_cast<std::uint32_t>(places_.size());
+    spare_.back().data = arena_.Allocate(chunk_size_);
     places_.emplace_back();
   }
   newest_ = &live_.emplace_back(std::move(spare_.back()));
   spare_.pop_back();
   room_ = std::max(size, chunk_size_);
-  if (newest_->size != room_) {
-    newest_->data = std::make_unique_for_overwrite<std::byte[]>(room_);
-    newest_->size = room_;
-  }
+  newest_data_ = size > chunk_size_ ? newest_->oversized.Extend(size) : newest_->data;
+  Unpoison(newest_->data, chunk_size_);
   newest_->latest = Key{};
   Place& place = places_[newest_->place];
-  place.data = newest_->data.get();
-  newest_link_ = std::uint64_t{place.generation} << kGenerationShift |
-                 std::uint64_t{newest_->place} << kOffsetBits;
+  place.data = newest_data_;
+  newest_link_ = std::uint64_t{place.generation} << kGenerationShift | std::uint64_t{newest_->place}
+                                                                           << kOffsetBits;
   used_ = 0;
 }
 
@@ -39,10 +38,8 @@ void History::Empty(Chunk& chunk) {
   cycles_ -= std::exchange(chunk.cycles, 0);
   std::uint32_t& generation = places_[chunk.place].generation;
   generation = std::max(generation + 1, 1U);
-  if (chunk.size != chunk_size_) {
-    chunk.data.reset();
-    chunk.size = 0;
-  }
+  chunk.oversized = Buffer();
+  Poison(chunk.data, chunk_size_);
 }
 
 void History::Collect(const Key& gvt) {

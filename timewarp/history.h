@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <vector>
 
 #include "core/bytes.h"
 #include "core/key.h"
+#include "core/pages.h"
 
 namespace pdesmas::detail {
 
@@ -33,7 +33,7 @@ class History {
   Slot Append(const Key& key, std::size_t size) {
     if (used_ + size > room_) Open(size);
     if (newest_->latest < key) newest_->latest = key;
-    const Slot slot{Link{newest_link_ + used_ / kAlignment}, newest_->data.get() + used_};
+    const Slot slot{Link{newest_link_ + used_ / kAlignment}, newest_data_ + used_};
     used_ += size;
     return slot;
   }
@@ -70,8 +70,9 @@ class History {
     void* address;
   };
   struct Chunk {
-    std::unique_ptr<std::byte[]> data;
-    std::size_t size = 0;
+    std::byte* data = nullptr;
+    // Takes the place of `data` for a record that is larger than a chunk.
+    Buffer oversized;
     std::uint32_t place = 0;
     Key latest;
     std::uint64_t cycles = 0;
@@ -86,10 +87,12 @@ class History {
   void Empty(Chunk& chunk);
 
   std::size_t chunk_size_;
+  Arena arena_;
   std::vector<Place> places_;
   std::vector<Chunk> live_;
   std::vector<Chunk> spare_;
   Chunk* newest_ = nullptr;
+  std::byte* newest_data_ = nullptr;
   std::uint64_t newest_link_ = 0;
   std::size_t used_ = 0;
   std::size_t room_ = 0;

@@ -57,7 +57,8 @@ static_assert(sizeof(Packet) == 64);
 inline constexpr std::size_t kLargestPayload = std::size_t{1} << 30;
 [[noreturn]] void RefusePayload(std::size_t size);
 
-inline Packet& AppendPacket(Buffer& run, const Packet& header, Bytes payload) {
+[[gnu::always_inline]] inline Packet& AppendPacket(Buffer& run, const Packet& header,
+                                                   Bytes payload) {
   if (payload.size() > kLargestPayload) RefusePayload(payload.size());
   const std::size_t padded = Padded(payload.size());
   std::byte* at = run.Extend(sizeof(Packet) + padded);

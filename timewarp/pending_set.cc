@@ -73,7 +73,8 @@ Time PendingSet::FarMedian() const {
 
 void PendingSet::CutRung() {
   const auto count = static_cast<double>(far_.size());
-  const double buckets_to_median = count / 2 / std::clamp(count / 16, kFewestInBucket, kMostInBucket);
+  const double buckets_to_median =
+      count / 2 / std::clamp(count / 16, kFewestInBucket, kMostInBucket);
   const double span = FarMedian() - far_first_;
   // When most events share the first time, the rung is one bucket that holds that time alone.
   constexpr double kLargest = std::numeric_limits<double>::max();

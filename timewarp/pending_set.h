@@ -16,7 +16,7 @@ class PendingSet {
  public:
   explicit PendingSet(RunOrder order) : order_(order), sorter_(order) {}
 
-  void Push(const Event& event) {
+  [[gnu::always_inline]] void Push(const Event& event) {
     ++size_;
     const double place = (event.key.time - rung_start_) * buckets_per_time_;
     if (place < next_bucket_) {
@@ -64,7 +64,9 @@ class PendingSet {
     std::size_t size() const {
       return blocks.size() * kBlockEvents - static_cast<std::size_t>(end - next);
     }
-    const Event& operator[](std::size_t i) const { return blocks[i / kBlockEvents][i % kBlockEvents]; }
+    const Event& operator[](std::size_t i) const {
+      return blocks[i / kBlockEvents][i % kBlockEvents];
+    }
   };
 
   void Append(Pile& pile, const Event& event) {

@@ -1,5 +1,7 @@
 """The architecture: a package may depend only on the packages listed before it."""
 
+load(":unit.bzl", "one_unit")
+
 _LAYERS = [
     "core",
     "transport",
@@ -23,10 +25,12 @@ def layer(deps = []):
     """
     name = native.package_name()
     later = _LAYERS[_LAYERS.index(name) + 1:]
+    sources = native.glob(["*.cc"])
     native.cc_library(
         name = name,
-        srcs = native.glob(["*.cc"]),
+        srcs = [one_unit(name, sources)],
         hdrs = native.glob(["*.h"]),
+        textual_hdrs = sources,
         deps = deps,
         linkstatic = True,
         visibility = ["//{}:__pkg__".format(package) for package in later + ["tests"]],

@@ -45,7 +45,8 @@ class MpiJob final : public Job {
 
   ~MpiJob() override {
     FinishSends();
-    // mpirun kills every rank when one exits with an error, so none leaves before rank 0 has spoken.
+    // mpirun kills every rank when one exits with an error, so none leaves before rank 0 has
+    // spoken.
     MPI_Barrier(MPI_COMM_WORLD);
     MPI_Finalize();
   }

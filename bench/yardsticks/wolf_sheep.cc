@@ -41,7 +41,9 @@ class Meadow {
 
   size_t sheep() const { return sheep_.size(); }
   size_t wolves() const { return wolves_.size(); }
-  long grass() const { return std::ranges::count_if(grown_after_, [&](int t) { return t <= now_; }); }
+  long grass() const {
+    return std::ranges::count_if(grown_after_, [&](int t) { return t <= now_; });
+  }
 
  private:
   int Below(int n) { return std::uniform_int_distribution<int>(0, n - 1)(rng_); }

@@ -54,7 +54,8 @@ TEST(Api, MisuseEndsTheRunNamingTheAgentAndTheTime) {
     EXPECT_EQ(result.samples.size(), 2);
   }
   EXPECT_EQ(RunOneCycle(model, [](Context& w) { w.Send(AgentId{1}, Note{}, After(1)); }).failure,
-            "agent 1 (piece) at time 3: its kind has no handler for a message of type pdesmas::testing::Note");
+            "agent 1 (piece) at time 3: its kind has no handler for a message of type "
+            "pdesmas::testing::Note");
 }
 
 std::vector<std::string> WhatACycleSeesOfItself(Writes writes) {
@@ -82,7 +83,8 @@ TEST(Api, ACycleSeesItsImmediateWritesButNotItsDeferredOnes) {
 
 TEST(Api, WallsStopAnAgent) {
   Scripted model({.torus = false});
-  const Result result = RunOneCycle(model, [&](Context& world) { world.MoveTo(model.plane, {-3, 250}); });
+  const Result result =
+      RunOneCycle(model, [&](Context& world) { world.MoveTo(model.plane, {-3, 250}); });
   EXPECT_THAT(result.agents.at(AgentId{0}), ElementsAre(0, std::nextafter(100.0, 0.0), 0));
 }
 
@@ -99,7 +101,8 @@ TEST(Api, SimultaneousCyclesGetAFreshOrderAtEachInstantAndPhasesKeepTheirs) {
   };
   const std::vector<std::string> lines = RunEverywhere(model, SettingsUntil(100)).lines;
   std::set<std::string> orders;
-  for (std::size_t i = 0; i < lines.size(); i += 4) orders.insert(lines[i] + lines[i + 1] + lines[i + 2] + lines[i + 3]);
+  for (std::size_t i = 0; i < lines.size(); i += 4)
+    orders.insert(lines[i] + lines[i + 1] + lines[i + 2] + lines[i + 3]);
   EXPECT_THAT(orders, ElementsAre("1230", "1320", "2130", "2310", "3120", "3210"));
 }
 
@@ -110,8 +113,8 @@ TEST(Api, SamplesFallOnDecimalTimesAndComeAfterTheirCycles) {
   detail::EngineSettings settings = SettingsUntil(0.35);
   settings.sample_every = 0.1;
   EXPECT_THAT(RunEverywhere(model, settings).samples,
-              ElementsAre(ElementsAre(0, 0, 0, 0), ElementsAre(0.1, 0, 0, 0), ElementsAre(0.2, 0, 0, 0),
-                          ElementsAre(0.3, 0, 0.5, 0)));
+              ElementsAre(ElementsAre(0, 0, 0, 0), ElementsAre(0.1, 0, 0, 0),
+                          ElementsAre(0.2, 0, 0, 0), ElementsAre(0.3, 0, 0.5, 0)));
 }
 
 TEST(Api, TheDigestCoversPrivateStateAndEveryStore) {
@@ -139,7 +142,8 @@ TEST(Api, KeysAndIdsNeverCollideInSilence) {
   Scripted model;
   model.populate = [&](Start& world) { world.Spawn(model.clerk, {}, After(1)); };
   model.wake = [](Actor&, Context&) {};
-  const detail::Plan plan = detail::MakePlan(model, detail::TakeCensus(model, 1), SettingsUntil(2), 1);
+  const detail::Plan plan =
+      detail::MakePlan(model, detail::TakeCensus(model, 1), SettingsUntil(2), 1);
   detail::Job job;
   detail::Network network(job, 1);
   detail::Host host(plan, network.port(0), std::make_unique<Policy>());
@@ -152,9 +156,11 @@ TEST(Api, KeysAndIdsNeverCollideInSilence) {
 TEST(Api, AWorkerSetsUpOnlyItsOwnAgents) {
   Scripted model;
   model.populate = [&](Start& world) {
-    for (int i = 0; i < 4000; ++i) world.Spawn(model.walker, {}, {}, model.plane.RandomPoint(world.random()));
+    for (int i = 0; i < 4000; ++i)
+      world.Spawn(model.walker, {}, {}, model.plane.RandomPoint(world.random()));
   };
-  const detail::Plan plan = detail::MakePlan(model, detail::TakeCensus(model, 1), SettingsUntil(2), 4);
+  const detail::Plan plan =
+      detail::MakePlan(model, detail::TakeCensus(model, 1), SettingsUntil(2), 4);
   detail::Job job;
   detail::Network network(job, 4);
   detail::Host host(plan, network.port(3), std::make_unique<Policy>());

@@ -60,7 +60,8 @@ class Chaos : public Model {
       if (i > 0 && world.random().Chance(0.1)) world.SetNextId(std::int64_t{3} * i);
       const auto other = static_cast<AgentId>(world.random().Below(i + 1));
       const AgentId id = Bear(world, {.fertility = 3, .friends = {other}}, world.random()(), 0);
-      if (uses_ids_ && world.random().Chance(0.3)) world.Send(id, Ping{3, id}, Later(world.random()(), 0));
+      if (uses_ids_ && world.random().Chance(0.3))
+        world.Send(id, Ping{3, id}, Later(world.random()(), 0));
     }
   }
 
@@ -100,10 +101,13 @@ class Chaos : public Model {
   const double failure_chance_ = dice_.Chance(0.2) ? 0.02 : 0;
   const std::uint64_t abilities_ = dice_() | dice_();
 
-  Writes AnyWrites() { return dice_.Chance(deferred_share_) ? Writes::kDeferred : Writes::kImmediate; }
+  Writes AnyWrites() {
+    return dice_.Chance(deferred_share_) ? Writes::kDeferred : Writes::kImmediate;
+  }
   template <class Point>
   Shape<Point> AnyShape(double largest) {
-    const auto size = detail::MakePoint<Point>([&](std::size_t) { return dice_.Uniform(1, largest); });
+    const auto size =
+        detail::MakePoint<Point>([&](std::size_t) { return dice_.Uniform(1, largest); });
     return {size, dice_.Chance(0.5)};
   }
   template <class Point>
@@ -113,11 +117,14 @@ class Chaos : public Model {
   }
   Field<int> AnyField() {
     const Shape<Vector2i> shape = AnyShape<Vector2i>(dice_.Chance(0.7) ? 6 : 40);
-    return AddField<int>("soil", shape, [](const Vector2i& site, Random&) { return SoilAtStart(site); }, AnyWrites());
+    return AddField<int>(
+        "soil", shape, [](const Vector2i& site, Random&) { return SoilAtStart(site); },
+        AnyWrites());
   }
   template <class InSpace>
   Kind<Mind, InSpace> AnyKind(const std::string& name, const InSpace& space) {
-    return uses_ids_ ? AddKind<&Chaos::OnWake<Context>, &Chaos::OnPing<Context>, &Chaos::OnLetter<Context>>(name, space)
+    return uses_ids_ ? AddKind<&Chaos::OnWake<Context>, &Chaos::OnPing<Context>,
+                               &Chaos::OnLetter<Context>>(name, space)
                      : AddKind<&Chaos::OnWake<Context>>(name, space);
   }
 
@@ -131,15 +138,19 @@ class Chaos : public Model {
   const Tally deeds = AddTally();
 
  private:
-  const std::optional<Roster<Space<Badge>>> roster_ = uses_ids_ ? std::optional(AddRoster(plane)) : std::nullopt;
+  const std::optional<Roster<Space<Badge>>> roster_ =
+      uses_ids_ ? std::optional(AddRoster(plane)) : std::nullopt;
   const Kind<Mind, Space<Badge>> walker_ = AnyKind("agent0", plane);
   const Kind<Mind, Space<Badge, Vector2i>> piece_ = AnyKind("agent1", board);
   const Kind<Mind, Space<Badge, Vector3d>> flyer_ = AnyKind("agent2", air);
   const std::optional<Kind<Mind>> clerk_ =
-      uses_ids_ ? std::optional(AddKind<&Chaos::OnWake<Context>, &Chaos::OnPing<Context>, &Chaos::OnLetter<Context>>("agent3"))
+      uses_ids_ ? std::optional(AddKind<&Chaos::OnWake<Context>, &Chaos::OnPing<Context>,
+                                        &Chaos::OnLetter<Context>>("agent3"))
                 : std::nullopt;
 
-  static void See(Mind& mind, std::uint64_t value) { mind.memory = detail::Mix(mind.memory + value + 1); }
+  static void See(Mind& mind, std::uint64_t value) {
+    mind.memory = detail::Mix(mind.memory + value + 1);
+  }
   static Badge BadgeOf(std::uint64_t roll) {
     return {static_cast<std::int8_t>(roll % 2), static_cast<std::int32_t>(roll / 2 % 3)};
   }
@@ -157,7 +168,8 @@ class Chaos : public Model {
 
   When Later(std::uint64_t roll, double chance_of_no_delay) const {
     Random random(detail::OriginKey(roll));
-    if (random.Chance(chance_of_no_delay)) return random.Chance(0.7) ? After(0) : After(0).InPhase(Phase{2});
+    if (random.Chance(chance_of_no_delay))
+      return random.Chance(0.7) ? After(0) : After(0).InPhase(Phase{2});
     const double delay = random.Chance(ties_) ? 1 + random.Below(2) : 0.01 + random.Exponential(1);
     return After(delay).InPhase(random.Chance(0.8) ? Phase{0} : Phase{1});
   }
@@ -177,7 +189,8 @@ class Chaos : public Model {
     mind.kind = static_cast<int>(roll % (clerk_ ? 4 : 3));
     const When when = Later(roll + 1, chance_of_no_delay);
     const Badge badge = BadgeOf(roll / 4);
-    if (mind.kind == kWalker) return world.Spawn(walker_, mind, badge, Somewhere(plane, roll), when);
+    if (mind.kind == kWalker)
+      return world.Spawn(walker_, mind, badge, Somewhere(plane, roll), when);
     if (mind.kind == kPiece) return world.Spawn(piece_, mind, badge, Somewhere(board, roll), when);
     if (mind.kind == kClerk && clerk_) return world.Spawn(*clerk_, mind, when);
     return world.Spawn(flyer_, mind, badge, Somewhere(air, roll), when);
@@ -194,7 +207,8 @@ class Chaos : public Model {
 
   template <class Other>
   static void SeeAgent(Mind& mind, const Other& other) {
-    See(mind, detail::Raw(other.id()) + static_cast<std::uint64_t>(other->mark * 2 + other->colour));
+    See(mind,
+        detail::Raw(other.id()) + static_cast<std::uint64_t>(other->mark * 2 + other->colour));
     See(mind, std::bit_cast<std::uint64_t>(static_cast<double>(other.position().y())));
   }
 
@@ -204,8 +218,10 @@ class Chaos : public Model {
     const std::uint64_t roll = Roll(mind, world);
     const double reach = roll % 8 == 0 ? 30 : 0.5 * static_cast<double>(roll / 8 % 8);
     const Point centre = Somewhere(space, roll);
-    const auto box = detail::MakePoint<Point>([&](std::size_t axis) { return reach + static_cast<double>(axis); });
-    const auto found = roll / 64 % 2 == 0 ? world.Within(space, centre, reach) : world.InBox(space, centre, box);
+    const auto box = detail::MakePoint<Point>(
+        [&](std::size_t axis) { return reach + static_cast<double>(axis); });
+    const auto found =
+        roll / 64 % 2 == 0 ? world.Within(space, centre, reach) : world.InBox(space, centre, box);
     std::vector<std::size_t> by_id;
     for (const auto& other : found) {
       mind.order = detail::Mix(mind.order + detail::Raw(other.id()));
@@ -226,7 +242,8 @@ class Chaos : public Model {
     if (roll % 4 == 0) world.Publish(space, BadgeOf(roll / 4));
     if (roll % 4 == 1) world.MoveTo(space, step);
     if (roll % 4 == 2) world.Publish(space, BadgeOf(roll / 4), Somewhere(space, roll));
-    See(mind, static_cast<std::uint64_t>(world.PublicState(space).mark + 100 * world.Position(space).x()));
+    See(mind, static_cast<std::uint64_t>(world.PublicState(space).mark +
+                                         100 * world.Position(space).x()));
   }
 
   template <class World>
@@ -234,7 +251,8 @@ class Chaos : public Model {
     const Vector2i site = soil.Confine(Somewhere(soil, roll));
     if (deed == 0) See(mind, static_cast<std::uint64_t>(world.Read(counter)));
     if (deed == 1) world.Write(counter, static_cast<int>(roll % 3));
-    if (deed == 2) world.Write(motto, world.Read(motto).substr(0, roll % 40) + std::to_string(roll % 100));
+    if (deed == 2)
+      world.Write(motto, world.Read(motto).substr(0, roll % 40) + std::to_string(roll % 100));
     if (deed == 3) See(mind, std::hash<std::string>()(world.Read(motto)));
     if (deed == 4) See(mind, static_cast<std::uint64_t>(world.Read(soil, site)));
     if (deed == 5) world.Write(soil, site, static_cast<int>(roll % 3));
@@ -252,7 +270,8 @@ class Chaos : public Model {
     if (deed == 2) Look(mind, world, air);
     if (deed == 3 && roll % 6 == 0) world.Die();
     if (deed == 4 && mind.fertility > 0) {
-      const Mind child{.fertility = --mind.fertility, .memory = mind.memory % 2, .friends = {world.Self()}};
+      const Mind child{
+          .fertility = --mind.fertility, .memory = mind.memory % 2, .friends = {world.Self()}};
       mind.friends.push_back(Bear(world, child, roll, 0.3));
     }
     if (deed > 4 && mind.kind == kWalker) Move(mind, world, plane);
@@ -263,9 +282,13 @@ class Chaos : public Model {
   template <class World>
   void UseIds(Mind& mind, World& world, std::uint64_t deed, std::uint64_t roll) const {
     if (!roster_) return;
-    const AgentId id = roll % 3 == 0 ? mind.friends.back() : roll % 11 == 1 ? world.Self() : Friend(mind, world);
+    const AgentId id = roll % 3 == 0    ? mind.friends.back()
+                       : roll % 11 == 1 ? world.Self()
+                                        : Friend(mind, world);
     if (deed <= 1) world.Send(id, Ping{1, world.Self()}, Later(roll, 0.5));
-    if (deed == 2) world.Send(id, Letter{std::string(roll % 30, 'a') + std::to_string(mind.memory % 3)}, Later(roll, 0.5));
+    if (deed == 2)
+      world.Send(id, Letter{std::string(roll % 30, 'a') + std::to_string(mind.memory % 3)},
+                 Later(roll, 0.5));
     if (deed == 3 && roll % 8 == 0) world.Remove(id);
     if (deed <= 3) return;
     if (const auto other = world.Find(*roster_, id)) {
@@ -285,9 +308,10 @@ class Chaos : public Model {
       if (deed / 7 == 2) UseIds(mind, world, deed % 7, roll);
       world.Add(deeds, static_cast<double>(roll % 4));
     }
-    world.Log(std::to_string(world.Now().value) + " " + std::to_string(detail::Raw(world.Self())) + " " +
-              std::to_string(mind.memory));
-    if (static_cast<double>(Roll(mind, world) % 1000) < 1000 * failure_chance_) throw std::runtime_error("bad luck");
+    world.Log(std::to_string(world.Now().value) + " " + std::to_string(detail::Raw(world.Self())) +
+              " " + std::to_string(mind.memory));
+    if (static_cast<double>(Roll(mind, world) % 1000) < 1000 * failure_chance_)
+      throw std::runtime_error("bad luck");
   }
 };
 

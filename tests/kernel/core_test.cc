@@ -20,9 +20,12 @@ using ::testing::ElementsAre;
 TEST(PortableLog, IsWithinTwoUlp) {
   Random random(OriginKey(1));
   for (int i = 0; i < 200'000; ++i) {
-    const double x = std::ldexp(random.Uniform(0.5, 1.5), i % 2 == 0 ? 0 : random.Below(2090) - 1070);
+    const double x =
+        std::ldexp(random.Uniform(0.5, 1.5), i % 2 == 0 ? 0 : random.Below(2090) - 1070);
     const auto exact = static_cast<double>(std::log(static_cast<long double>(x)));
-    ASSERT_LE(std::abs(PortableLog(x) - exact), 2 * (std::nextafter(std::abs(exact), HUGE_VAL) - std::abs(exact))) << x;
+    ASSERT_LE(std::abs(PortableLog(x) - exact),
+              2 * (std::nextafter(std::abs(exact), HUGE_VAL) - std::abs(exact)))
+        << x;
   }
   EXPECT_EQ(PortableLog(1), 0);
   EXPECT_EQ(PortableLog(0), -HUGE_VAL);
@@ -94,8 +97,8 @@ struct Everything {
 };
 
 TEST(Serialise, RoundTripsAndRefusesWhatIsCutOff) {
-  const Everything value{"a", {true, false}, {{1, {2.5}}, {2, {}}}, {{4, AgentId{5}}},
-                         Time(6), "or", {"b", "c"}, Eigen::Vector3d(7, 8, 9)};
+  const Everything value{"a",  {true, false}, {{1, {2.5}}, {2, {}}},   {{4, AgentId{5}}}, Time(6),
+                         "or", {"b", "c"},    Eigen::Vector3d(7, 8, 9)};
   const Buffer bytes = Encoded(value);
   EXPECT_TRUE(Decoded<Everything>(bytes.bytes()) == value);
   for (std::size_t size = 0; size < bytes.size(); ++size) {
@@ -130,7 +133,8 @@ TEST(Flat, ImagesHaveNoStrayBytesAndColumnsHaveNames) {
   for (const Column& column : ColumnsOf<Padding>()) {
     cells.push_back(column.name + "=" + FormatColumn(column, image.bytes().data()));
   }
-  EXPECT_THAT(cells, ElementsAre("small=-3", "vx=0.1", "vy=2", "pair_0=65535", "pair_1=1", "born=4"));
+  EXPECT_THAT(cells,
+              ElementsAre("small=-3", "vx=0.1", "vy=2", "pair_0=65535", "pair_1=1", "born=4"));
 }
 
 TEST(Text, NumbersRoundTrip) {

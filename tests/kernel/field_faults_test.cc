@@ -28,7 +28,8 @@ TEST_P(FieldFault, SimultaneousWritersHaveOneFairWinner) {
   std::vector<int> wins(8);
   for (std::uint64_t seed = 0; seed < 1600; ++seed) {
     const auto settings = SettingsUntil(5, seed);
-    const Result result = seed < 20 ? RunEverywhere(model_, settings) : RunOnThreads(model_, settings, 1);
+    const Result result =
+        seed < 20 ? RunEverywhere(model_, settings) : RunOnThreads(model_, settings, 1);
     ++wins.at(static_cast<std::size_t>(result.samples.back()[1]));
   }
   // 200 each, give or take four standard deviations.
@@ -100,7 +101,8 @@ TEST(FieldFaults, ARangeThatWrapsFindsEachNeighbourOnce) {
     log(world.Within(model.plane, {0, 0}, 1000));
     log(world.Within(model.plane, {0, 0}, HUGE_VAL));
   };
-  EXPECT_THAT(RunEverywhere(model, SettingsUntil(1)).lines, ElementsAre("3", "2", "4", "3", "4", "4"));
+  EXPECT_THAT(RunEverywhere(model, SettingsUntil(1)).lines,
+              ElementsAre("3", "2", "4", "3", "4", "4"));
 }
 
 // The second agent reads the number at time 2, before the first has written it at time 1.
@@ -182,7 +184,8 @@ TEST_P(FieldFault, AFastAgentWaitsAtTheCapForASlowOne) {
 
 TEST_P(FieldFault, ARunIsTheSameAfterAnotherInOneProcess) {
   model_.populate = [this](Start& world) {
-    for (int i = 0; i < 20; ++i) world.Spawn(model_.walker, {}, {}, model_.plane.RandomPoint(world.random()), After(1));
+    for (int i = 0; i < 20; ++i)
+      world.Spawn(model_.walker, {}, {}, model_.plane.RandomPoint(world.random()), After(1));
   };
   model_.wake = [this](Actor&, Context& world) {
     world.Spawn(model_.walker, {}, {}, model_.plane.RandomPoint(world.random()), After(1));
@@ -202,11 +205,13 @@ TEST_P(FieldFault, MessagesThatBounceWithNoDelayAreAnError) {
     world.Send(static_cast<AgentId>(actor.role), note);
   };
   const std::string failure = RunOnThreads(model_, SettingsUntil(5), 1).failure;
-  EXPECT_THAT(failure, AllOf(HasSubstr("at time 2.5"), HasSubstr("no delay"), HasSubstr("agent 1 would wake agent 0")));
+  EXPECT_THAT(failure, AllOf(HasSubstr("at time 2.5"), HasSubstr("no delay"),
+                             HasSubstr("agent 1 would wake agent 0")));
   EXPECT_EQ(SeededRun(model_, SettingsUntil(5), 2, 1).Finish().failure, failure);
 }
 
-INSTANTIATE_TEST_SUITE_P(BothKindsOfWrite, FieldFault, ::testing::Values(Writes::kImmediate, Writes::kDeferred));
+INSTANTIATE_TEST_SUITE_P(BothKindsOfWrite, FieldFault,
+                         ::testing::Values(Writes::kImmediate, Writes::kDeferred));
 
 }  // namespace
 }  // namespace pdesmas::testing

@@ -50,7 +50,8 @@ class Oracle {
     starting_ = false;
     for (int time = 0; time <= until; ++time) {
       RunUntil(time);
-      if (!result_.failure.empty()) return {.lines = result_.lines, .samples = result_.samples, .failure = result_.failure};
+      if (!result_.failure.empty())
+        return {.lines = result_.lines, .samples = result_.samples, .failure = result_.failure};
       Sample(time);
     }
     ListAgents();
@@ -72,9 +73,12 @@ class Oracle {
     Schedule(to, when, lineage_, {[=, this](Mind& mind) { model_.OnLetter(mind, letter, *this); }});
   }
 
-  AgentId Spawn(Kind<Mind> kind, const Mind& mind, When when) { return Create(kind.id(), mind, when); }
+  AgentId Spawn(Kind<Mind> kind, const Mind& mind, When when) {
+    return Create(kind.id(), mind, when);
+  }
   template <class InSpace>
-  AgentId Spawn(Kind<Mind, InSpace> kind, const Mind& mind, Badge badge, const typename InSpace::Point& at, When when) {
+  AgentId Spawn(Kind<Mind, InSpace> kind, const Mind& mind, Badge badge,
+                const typename InSpace::Point& at, When when) {
     const AgentId id = Create(kind.id(), mind, when);
     Agent& agent = agents_.at(id);
     const StoreId space = model_.definition().kind(kind.id()).space.value_or(StoreId{});
@@ -99,12 +103,14 @@ class Oracle {
   void Write(const Field<int>& field, const Vector2i& site, int value) {
     Change(field.id(), [=, this] { soil_[{site.x(), site.y()}] = value; });
   }
-  std::vector<Patch<Field<int>>> Within(const Field<int>& field, const Vector2i& centre, double radius) const {
+  std::vector<Patch<Field<int>>> Within(const Field<int>& field, const Vector2i& centre,
+                                        double radius) const {
     std::vector<Patch<Field<int>>> patches;
     for (int i = 0; i < field.size().prod(); ++i) {
       const Vector2i site(i % field.size().x(), i / field.size().x());
       const Vector2i offset = field.Offset(centre, site);
-      if (offset.squaredNorm() <= radius * radius) patches.push_back({site, offset, Read(field, site)});
+      if (offset.squaredNorm() <= radius * radius)
+        patches.push_back({site, offset, Read(field, site)});
     }
     return patches;
   }
@@ -118,7 +124,8 @@ class Oracle {
     return agents_.at(Self()).own.badge;
   }
   template <class Point>
-  void Publish(const Space<Badge, Point>& /*space*/, Badge badge, const std::type_identity_t<Point>& at) {
+  void Publish(const Space<Badge, Point>& /*space*/, Badge badge,
+               const std::type_identity_t<Point>& at) {
     Place(Self(), {detail::ToCoordinates(at), badge});
   }
   template <class Point>
@@ -131,11 +138,15 @@ class Oracle {
   }
 
   template <class Point>
-  std::vector<Other<Point>> Within(const Space<Badge, Point>& space, const Point& centre, double radius) const {
-    return Search(space, centre, [=](const Coordinates& d) { return d[0] * d[0] + d[1] * d[1] + d[2] * d[2] <= radius * radius; });
+  std::vector<Other<Point>> Within(const Space<Badge, Point>& space, const Point& centre,
+                                   double radius) const {
+    return Search(space, centre, [=](const Coordinates& d) {
+      return d[0] * d[0] + d[1] * d[1] + d[2] * d[2] <= radius * radius;
+    });
   }
   template <class Point>
-  std::vector<Other<Point>> InBox(const Space<Badge, Point>& space, const Point& centre, const Point& reach) const {
+  std::vector<Other<Point>> InBox(const Space<Badge, Point>& space, const Point& centre,
+                                  const Point& reach) const {
     return Search(space, centre, [&](const Coordinates& d) {
       return (detail::ToPoint<Point>(d).array().abs() <= reach.array()).all();
     });
@@ -158,7 +169,9 @@ class Oracle {
     if (other.id() == Self()) agents_.at(Self()).alive = false;
     Unlist(other.id());
   }
-  void Remove(AgentId id) { Schedule(id, After(0), lineage_, {[this](Mind&) { Die(); }, false}); }
+  void Remove(AgentId id) {
+    Schedule(id, After(0), lineage_, {[this](Mind&) { Die(); }, false});
+  }
   void Die() {
     agents_.at(Self()).alive = false;
     Unlist(Self());
@@ -219,7 +232,8 @@ class Oracle {
   }
 
   template <class Point, class Covers>
-  std::vector<Other<Point>> Search(const Space<Badge, Point>& space, const Point& centre, Covers covers) const {
+  std::vector<Other<Point>> Search(const Space<Badge, Point>& space, const Point& centre,
+                                   Covers covers) const {
     const detail::Geometry& geometry = space.geometry();
     const Coordinates from = detail::ToCoordinates(geometry.torus ? space.Confine(centre) : centre);
     std::vector<Other<Point>> found;
@@ -237,7 +251,8 @@ class Oracle {
   }
 
   void RunUntil(double time) {
-    while (!cycles_.empty() && cycles_.begin()->first.time <= Time(time) && result_.failure.empty()) {
+    while (!cycles_.empty() && cycles_.begin()->first.time <= Time(time) &&
+           result_.failure.empty()) {
       const auto next = cycles_.extract(cycles_.begin());
       if (!next.key().SameInstant(key_)) EndInstant();
       key_ = next.key();
@@ -254,8 +269,9 @@ class Oracle {
       cycle.run(mind);
       result_.counters.executed += cycle.counts ? 1 : 0;
     } catch (const std::runtime_error& error) {
-      result_.failure = "agent " + std::to_string(detail::Raw(Self())) + " (agent" + std::to_string(mind.kind) +
-                        ") at time " + detail::FormatNumber(Now().value) + ": " + error.what();
+      result_.failure = "agent " + std::to_string(detail::Raw(Self())) + " (agent" +
+                        std::to_string(mind.kind) + ") at time " +
+                        detail::FormatNumber(Now().value) + ": " + error.what();
     }
   }
 
@@ -278,9 +294,11 @@ class Oracle {
       if (!agent.space) continue;
       const auto& [position, badge] = listed_.at(id);
       numbers.assign(position.begin(), position.begin() + Spec(*agent.space).geometry.dimensions);
-      numbers.insert(numbers.end(), {static_cast<double>(badge.colour), static_cast<double>(badge.mark)});
+      numbers.insert(numbers.end(),
+                     {static_cast<double>(badge.colour), static_cast<double>(badge.mark)});
     }
-    result_.events_left = std::ranges::any_of(cycles_, [&](const auto& cycle) { return IsAlive(cycle.first.agent); });
+    result_.events_left =
+        std::ranges::any_of(cycles_, [&](const auto& cycle) { return IsAlive(cycle.first.agent); });
   }
 
   const Chaos& model_;

@@ -34,7 +34,8 @@ class Capricious : public Policy {
 detail::PolicyFactory AnyThrottle(Random& random) {
   if (random.Chance(0.2)) return [seed = random()] { return std::make_unique<Capricious>(seed); };
   std::vector<std::string> choices = {"none", "none", "window:size=0", "window:size=1.5"};
-  for (const detail::PolicyEntry& policy : detail::BuiltInPolicies()) choices.push_back(policy.name);
+  for (const detail::PolicyEntry& policy : detail::BuiltInPolicies())
+    choices.push_back(policy.name);
   return detail::ChoosePolicy(detail::BuiltInPolicies(), {choices[random.Below(choices.size())]});
 }
 
@@ -78,17 +79,17 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
 }
 
 TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) {
-  CompareWithOracle(FromEnvironment("PDESMAS_SEEDS", 700), 3,
-                    [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t seed) {
-                      return SeededRun(model, settings, workers, seed).Finish();
-                    });
+  CompareWithOracle(
+      FromEnvironment("PDESMAS_SEEDS", 700), 3,
+      [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t seed) {
+        return SeededRun(model, settings, workers, seed).Finish();
+      });
 }
 
 TEST(RandomModels, AgreeWithTheOracleOnThreads) {
   CompareWithOracle(FromEnvironment("PDESMAS_SEEDS", 700) / 5, 1,
-                    [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t) {
-                      return RunOnThreads(model, settings, workers);
-                    });
+                    [](const Model& model, const auto& settings, std::uint32_t workers,
+                       std::uint64_t) { return RunOnThreads(model, settings, workers); });
 }
 
 }  // namespace

@@ -1,7 +1,6 @@
 // Field faults: positions on, or a rounding error from, an edge or a cell border; and a radius of
 // half the torus or more.
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <map>
 
@@ -40,21 +39,26 @@ class AwkwardSpace {
     Found found;
     for (const auto& [name, position] : positions_) {
       const Coordinates offset = geometry_.Offset(region.centre, position);
-      if (name.second != kSelf && Geometry::Covers(region, offset)) found.emplace_back(name.second, offset);
+      if (name.second != kSelf && Geometry::Covers(region, offset))
+        found.emplace_back(name.second, offset);
     }
     return found;
   }
 
   Found ByIndex(const Region& region, RangeFilter filter) const {
-    std::vector<Block> blocks;
-    lattice_.ForEachCell(region, [&](CellIndex cell) { blocks.push_back(store_.Present(cell)); });
+    std::vector<std::span<const Block>> runs;
+    const bool wraps = lattice_.ForEachRun(region, [&](CellIndex first, CellIndex count) {
+      runs.emplace_back(&store_.Present(first), count);
+    });
     std::array<const std::byte*, 200> entries{};
-    std::array<std::array<double, 200>, 3> offsets{};
-    Matches matches{entries.data(), {offsets[0].data(), offsets[1].data(), offsets[2].data()}};
-    filter({geometry_, layout_, region, kSelf}, blocks, matches);
+    const std::size_t count =
+        filter({geometry_, layout_, region, wraps, kSelf, runs}, entries.data());
+    Geometry plain = geometry_;
+    plain.torus = wraps;
     Found found;
-    for (std::size_t i = 0; i < matches.count; ++i) {
-      found.emplace_back(EntryLayout::Head(entries[i]).id, Coordinates{offsets[0][i], offsets[1][i], offsets[2][i]});
+    for (const std::byte* entry : std::span(entries).first(count)) {
+      found.emplace_back(EntryLayout::Head(entry).id,
+                         plain.Offset(region.centre, layout_.Position(entry)));
     }
     return found;
   }
@@ -77,7 +81,8 @@ class AwkwardSpace {
     Coordinates point{};
     for (std::size_t axis = 0; axis < layout_.dimensions(); ++axis) {
       const double border = lattice_.side(axis) * (random_.Below(bands_ + 3) - 1);
-      point[axis] = random_.Chance(0.8) ? Nudged(border) : random_.Uniform(0, geometry_.extent[axis]);
+      point[axis] =
+          random_.Chance(0.8) ? Nudged(border) : random_.Uniform(0, geometry_.extent[axis]);
     }
     return point;
   }
@@ -88,26 +93,19 @@ class AwkwardSpace {
   Lattice lattice_{geometry_, geometry_.extent[0] / bands_, 4096};
   EntryLayout layout_{geometry_.dimensions, 0};
   History history_;
-  EntryStore store_{history_, lattice_.size(), layout_, true};
+  EntryStore store_{history_, lattice_.size(), layout_, true, Density::kSparse};
   std::map<std::pair<CellIndex, AgentId>, Coordinates> positions_;
 };
 
 TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
-  std::vector<RangeFilter> filters = {PortableFilter};
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target);
-    filters.push_back(VectorFilter());
-  }
-  hwy::SetSupportedTargetsForTest(0);
-  if (filters.size() > 2) {
-    EXPECT_NE(filters[1], filters.back());
-  }
+  const std::vector<RangeFilter> filters = AvailableFilters();
   for (std::uint64_t seed = 0; seed < 150; ++seed) {
     AwkwardSpace space(seed);
     for (int query = 0; query < 40; ++query) {
       const Region region = space.AwkwardRegion();
       const Found expected = space.ByBruteForce(region);
-      for (const RangeFilter filter : filters) ASSERT_EQ(space.ByIndex(region, filter), expected) << seed;
+      for (const RangeFilter filter : filters)
+        ASSERT_EQ(space.ByIndex(region, filter), expected) << seed;
     }
   }
 }

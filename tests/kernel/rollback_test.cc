@@ -17,7 +17,8 @@ using Deed = std::function<void(Context&)>;
 class LateWrite : public ::testing::TestWithParam<Writes> {
  protected:
   // An agent of the worker that runs ahead.
-  AgentId Add(const std::string& name, const Deed& deed, double time = 5, const Vector2d& at = {50, 80}) {
+  AgentId Add(const std::string& name, const Deed& deed, double time = 5,
+              const Vector2d& at = {50, 80}) {
     cast_.push_back({name, deed, time, at});
     return AgentId{cast_.size() - 1};
   }
@@ -25,7 +26,9 @@ class LateWrite : public ::testing::TestWithParam<Writes> {
   AgentId AddSlow(const Deed& deed, double time = 2) { return Add("slow", deed, time, {50, 10}); }
 
   Deed Looks(const Vector2d& centre, double radius) const {
-    return [=, this](Context& world) { world.Log(std::to_string(world.Within(model_.plane, centre, radius).size())); };
+    return [=, this](Context& world) {
+      world.Log(std::to_string(world.Within(model_.plane, centre, radius).size()));
+    };
   }
 
   // The agents whose cycles ran again after the slow worker had started.
@@ -42,7 +45,8 @@ class LateWrite : public ::testing::TestWithParam<Writes> {
 
     SeededRun run(model_, SettingsUntil(10), 2, 1);
     run.Rounds({0, 100});
-    const auto ahead = std::ranges::count_if(cast_, [](const Part& part) { return part.name != "slow"; });
+    const auto ahead =
+        std::ranges::count_if(cast_, [](const Part& part) { return part.name != "slow"; });
     EXPECT_EQ(std::ssize(std::exchange(ran_, {})), ahead);
     const Result parallel = run.Finish();
     ExpectSameHistory(parallel, sequential);
@@ -74,7 +78,9 @@ class LateWrite : public ::testing::TestWithParam<Writes> {
 };
 
 TEST_P(LateWrite, ToAVariableHitsItsLaterReadersOnly) {
-  const Deed reads = [this](Context& world) { world.Log(std::to_string(world.Read(model_.number))); };
+  const Deed reads = [this](Context& world) {
+    world.Log(std::to_string(world.Read(model_.number)));
+  };
   AddSlow([this](Context& world) { world.Write(model_.number, 1); });
   Add("earlier reader", reads, 1);
   Add("later reader", reads, 5);
@@ -134,17 +140,21 @@ TEST_P(LateWrite, ThatBearsOrRemovesAnAgentHitsTheRangesAroundIt) {
 
 TEST_P(LateWrite, SpreadsOnlyThroughWhatAReplayDoesDifferently) {
   AddSlow([this](Context& world) { world.Write(model_.number, 1); });
-  Add("relay", [this](Context& world) {
+  Add(
+      "relay",
+      [this](Context& world) {
         world.Write(model_.field, {0, 9}, 7);
         world.Write(model_.field, {1, 9}, 1 + world.Read(model_.number));
         if (world.Read(model_.number) == 0) world.Write(model_.field, {2, 9}, 7);
         world.Send(AgentId{5}, Note{7}, After(1));
-      }, 3);
+      },
+      3);
   Add("reads the repeated write", [this](Context& world) { world.Read(model_.field, {0, 9}); });
   Add("reads the changed write", [this](Context& world) { world.Read(model_.field, {1, 9}); });
   Add("reads the cancelled write", [this](Context& world) { world.Read(model_.field, {2, 9}); });
   Add("gets the repeated message", [](Context&) {});
-  EXPECT_THAT(Replayed(), ElementsAre("reads the cancelled write", "reads the changed write", "relay"));
+  EXPECT_THAT(Replayed(),
+              ElementsAre("reads the cancelled write", "reads the changed write", "relay"));
 }
 
 TEST_P(LateWrite, AMessageHitsItsReceiverOnly) {
@@ -154,7 +164,8 @@ TEST_P(LateWrite, AMessageHitsItsReceiverOnly) {
   EXPECT_THAT(Replayed(), ElementsAre("receiver"));
 }
 
-INSTANTIATE_TEST_SUITE_P(BothKinds, LateWrite, ::testing::Values(Writes::kImmediate, Writes::kDeferred));
+INSTANTIATE_TEST_SUITE_P(BothKinds, LateWrite,
+                         ::testing::Values(Writes::kImmediate, Writes::kDeferred));
 
 }  // namespace
 }  // namespace pdesmas::testing

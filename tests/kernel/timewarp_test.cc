@@ -27,7 +27,8 @@ void ExpectSortedLikeASet(RunOrder order, int size, const std::function<double(R
     const Event first = expected.extract(expected.begin()).value();
     ASSERT_EQ(pending.Top()->key, first.key) << "at step " << step;
     pending.Pop();
-    for (int children = step < 12'000 ? 1 + step % 5 / 4 : 0; children > 0; --children) push(first.key.time);
+    for (int children = step < 12'000 ? 1 + step % 5 / 4 : 0; children > 0; --children)
+      push(first.key.time);
   }
   EXPECT_EQ(pending.Top(), nullptr);
 }

@@ -15,7 +15,8 @@ class Window : public ::testing::Test {
  protected:
   Result Run(const std::string& throttle) {
     model_.populate = [this](Start& world) {
-      for (int role = 0; role < 2; ++role) world.Spawn(model_.clerk, {role}, After(0.5 + 0.5 * role));
+      for (int role = 0; role < 2; ++role)
+        world.Spawn(model_.clerk, {role}, After(0.5 + 0.5 * role));
     };
     model_.wake = [this](Actor&, Context& world) {
       world.Write(model_.number, world.Read(model_.number) + 1);

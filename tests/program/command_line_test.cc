@@ -82,7 +82,9 @@ TEST_F(CommandLine, ReadsAStartFileHoweverItIsLaidOut) {
   const std::string run = "boids --set activation=random --set start=start.csv";
   Write("start.csv", "id,x,y,vx,vy\n1,2,3,0.5,1\n4,5,6,1,0\n");
   const nlohmann::json digest = Summary(run)["digest"];
-  Write("start.csv", "\xef\xbb\xbfVY, vx ,note,\"Id\",x,y\r\n0,1,\"a, \"\"b\"\"\",4,5,6\r\n,,,,,\r\n1,5e-1,,1,2,3");
+  Write("start.csv",
+        "\xef\xbb\xbfVY, vx ,note,\"Id\",x,y\r\n0,1,\"a, "
+        "\"\"b\"\"\",4,5,6\r\n,,,,,\r\n1,5e-1,,1,2,3");
   EXPECT_EQ(Summary(run)["digest"], digest);
 }
 
@@ -109,7 +111,9 @@ TEST_F(CommandLine, KeepsEarlierResultsUnlessForcedAndTheNewOnesAreWhole) {
   ExpectError("pdesmas run boids --set cohere=1e308 --out out --force", 1, {"not finite"});
   // Files may grow to 1 KB, as on a disk that fills up.
   for (const char* layout : {"--threads 1", "--threads 2"}) {
-    ExpectError(std::string("trap '' XFSZ; ulimit -f 1; pdesmas run boids --set birds=9 --until 900 --out out --force ") + layout,
+    ExpectError(std::string("trap '' XFSZ; ulimit -f 1; pdesmas run boids --set birds=9 --until "
+                            "900 --out out --force ") +
+                    layout,
                 1, {"cannot write", "series.csv"});
   }
   EXPECT_EQ(Read("out/series.csv"), series);
@@ -125,7 +129,8 @@ TEST_F(CommandLine, WritesNothingWithoutAFolderAndSumsUpForAPerson) {
 
 TEST_F(CommandLine, ShowsProgressOnATerminal) {
   for (const char* layout : {"--threads 1", "--ranks 2"}) {
-    const Exit exit = Shell(std::string("script -qec 'pdesmas run boids --set think_us=25 ") + layout + "' /dev/null");
+    const Exit exit = Shell(std::string("script -qec 'pdesmas run boids --set think_us=25 ") +
+                            layout + "' /dev/null");
     EXPECT_THAT(exit.out, ContainsRegex("GVT [0-9]+ of 100 .*/s, .* left"));
   }
 }
@@ -139,7 +144,8 @@ TEST_F(CommandLine, DescribesItself) {
   EXPECT_THAT(Shell("pdesmas --version").out, ContainsRegex("^pdesmas [0-9.]+\n$"));
   EXPECT_THAT(Shell("pdesmas run --help").out, HasSubstr("--sample-every"));
   EXPECT_THAT(Shell("pdesmas models").out, ContainsRegex("boids .*predator-prey .*phold "));
-  EXPECT_THAT(Shell("pdesmas models predator-prey").out, ContainsRegex("wolf_reproduce +0.1 +number from 0 to 1"));
+  EXPECT_THAT(Shell("pdesmas models predator-prey").out,
+              ContainsRegex("wolf_reproduce +0.1 +number from 0 to 1"));
 }
 
 }  // namespace

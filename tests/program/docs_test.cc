@@ -28,7 +28,9 @@ class Docs : public ProgramTest {
 };
 
 TEST_F(Docs, CommandsRun) {
-  ASSERT_EQ(Shell("ln -s \"$(command -v pdesmas)\" '" + (Root() / "experiments").string() + "' .").status, 0);
+  ASSERT_EQ(
+      Shell("ln -s \"$(command -v pdesmas)\" '" + (Root() / "experiments").string() + "' .").status,
+      0);
   int commands = RunCommandsOf(Root() / "README.md");
   for (const fs::path& page : fs::directory_iterator(Root() / "docs")) {
     Shell("rm -rf out");
@@ -47,8 +49,10 @@ TEST_F(Docs, ConfigsOfRunsRun) {
 }
 
 TEST_F(Docs, TheGuideShowsTheExampleAsItIsAndItRuns) {
-  EXPECT_NE(Read(Root() / "docs/writing-a-model.md").find(Read(Root() / "examples/rumour.cc")), std::string::npos);
-  const std::string run = "'" + (Root() / "examples/rumour").string() + "' run rumour --json --threads ";
+  EXPECT_NE(Read(Root() / "docs/writing-a-model.md").find(Read(Root() / "examples/rumour.cc")),
+            std::string::npos);
+  const std::string run =
+      "'" + (Root() / "examples/rumour").string() + "' run rumour --json --threads ";
   const nlohmann::json alone = nlohmann::json::parse(Shell(run + "1").out);
   EXPECT_GT(alone["observables"]["informed"], 100);
   EXPECT_EQ(nlohmann::json::parse(Shell(run + "3").out)["digest"], alone["digest"]);

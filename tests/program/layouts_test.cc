@@ -18,7 +18,8 @@ TEST_P(EveryLayout, GivesTheSequentialResultDespiteRollbacks) {
        {"--threads 1 --simd portable", "--threads 2", "--threads 3", "--threads 4", "--threads 5",
         "--ranks 2 --threads 1", "--ranks 3 --threads 1", "--ranks 2 --threads 2"}) {
     SCOPED_TRACE(layout);
-    const nlohmann::json parallel = Summary(std::string(model).append(" --throttle none --out actual --force ").append(layout));
+    const nlohmann::json parallel =
+        Summary(std::string(model).append(" --throttle none --out actual --force ").append(layout));
     EXPECT_EQ(parallel["digest"], sequential["digest"]);
     EXPECT_EQ(parallel["committed"], sequential["committed"]);
     EXPECT_TRUE(Read("actual/series.csv") == Read("expected/series.csv"));
@@ -36,7 +37,8 @@ TEST_P(EveryLayout, GivesOneDigestUnderEveryThrottle) {
 }
 
 INSTANTIATE_TEST_SUITE_P(ShippedModels, EveryLayout,
-                         ::testing::Values("boids --until 40", "boids --until 40 --set activation=random",
+                         ::testing::Values("boids --until 40",
+                                           "boids --until 40 --set activation=random",
                                            "boids --until 40 --set activation=asynchronous",
                                            "predator-prey --until 40", "phold --until 10"));
 
@@ -61,9 +63,11 @@ TEST_F(Ranks, ReportAnErrorOnceAndLeaveNoFile) {
   ExpectError("pdesmas run boids --ranks 3 --set start=absent.csv --out a", 2, {"absent.csv"});
   // Only the last rank is the home of this id, and so only it can notice.
   Write("twins.csv", "id,x,y,vx,vy\n0,1,1,1,1\n9,1,1,1,1\n9,2,2,2,2\n");
-  ExpectError("pdesmas run boids --ranks 3 --set start=twins.csv --out a", 2, {"twins.csv:4", "id 9"});
+  ExpectError("pdesmas run boids --ranks 3 --set start=twins.csv --out a", 2,
+              {"twins.csv:4", "id 9"});
   ExpectError("odd_models run bounce --ranks 2 --out a", 1, {"at time 2.5", "no delay"});
-  ExpectError("pdesmas run boids --ranks 2 --set cohere=1e308 --out a", 1, {"at time 1", "not finite"});
+  ExpectError("pdesmas run boids --ranks 2 --set cohere=1e308 --out a", 1,
+              {"at time 1", "not finite"});
   EXPECT_EQ(Shell("ls -A a").out, "");
 }
 
@@ -75,7 +79,8 @@ TEST_F(Ranks, PrintCommittedLogLinesInOrder) {
 }
 
 TEST_F(Ranks, RefuseThreadsThatMpiDoesNotGrant) {
-  const std::string command = "GRANT_ONE_THREAD=1 odd_models run megabyte --log-level off --ranks 2";
+  const std::string command =
+      "GRANT_ONE_THREAD=1 odd_models run megabyte --log-level off --ranks 2";
   ExpectError(command + " --threads 2", 2, {"MPI_THREAD_SERIALIZED", "--threads 1"});
   EXPECT_EQ(Shell(command + " --threads 1").status, 0);
 }

@@ -26,7 +26,8 @@ struct Reference {
 class Models : public ProgramTest {
  protected:
   // Both our runs and the reference's are samples, so allow 3.5 standard errors of the difference.
-  void ExpectLike(const std::string& model, int seeds, const std::vector<Reference>& references) const {
+  void ExpectLike(const std::string& model, int seeds,
+                  const std::vector<Reference>& references) const {
     std::vector<std::vector<std::vector<double>>> runs;
     for (int seed = 1; seed <= seeds; ++seed) {
       Summary(model + " --out out --force --seed " + std::to_string(seed));
@@ -53,8 +54,8 @@ TEST_F(Models, BoidsMatchTheHandWrittenFlock) {
   std::ostringstream start;
   start << "id,x,y,vx,vy\n";
   for (int id = 1200; id > 0; id -= 3) {
-    start << id << ',' << 150 * unit(random) << ',' << 150 * unit(random) << ',' << 2 * unit(random) - 1
-          << ',' << 2 * unit(random) - 1 << '\n';
+    start << id << ',' << 150 * unit(random) << ',' << 150 * unit(random) << ','
+          << 2 * unit(random) - 1 << ',' << 2 * unit(random) - 1 << '\n';
   }
   Write("start.csv", start.str());
   ASSERT_EQ(Shell("flocking 400 150 15 50 start.csv expected.csv").status, 0);
@@ -64,7 +65,8 @@ TEST_F(Models, BoidsMatchTheHandWrittenFlock) {
   const auto actual = ReadNumbers("out/agents.csv");
   ASSERT_EQ(actual.size(), 400);
   // The two add up their neighbours in different orders.
-  for (std::size_t i = 0; i < actual.size(); ++i) EXPECT_THAT(actual[i], Pointwise(DoubleNear(1e-9), expected.at(i)));
+  for (std::size_t i = 0; i < actual.size(); ++i)
+    EXPECT_THAT(actual[i], Pointwise(DoubleNear(1e-9), expected.at(i)));
 }
 
 TEST_F(Models, BoidsPolariseAsInMesa) {
@@ -79,10 +81,18 @@ TEST_F(Models, ABoidAtRestStaysThere) {
 
 TEST_F(Models, PredatorPreyMatchesMesa) {
   ExpectLike("predator-prey", 40,
-             {{10, 1, 675.6, 29.6}, {10, 2, 79.7, 11.8}, {10, 3, 1037.2, 42.5},
-              {25, 1, 895.2, 51.3}, {25, 2, 112.1, 21.5}, {25, 3, 777.3, 44.3},
-              {50, 1, 776.8, 54.2}, {50, 2, 214.3, 36.7}, {50, 3, 878.6, 55.5},
-              {100, 1, 586.8, 73.2}, {100, 2, 332.8, 41.5}, {100, 3, 1109.4, 91.9}});
+             {{10, 1, 675.6, 29.6},
+              {10, 2, 79.7, 11.8},
+              {10, 3, 1037.2, 42.5},
+              {25, 1, 895.2, 51.3},
+              {25, 2, 112.1, 21.5},
+              {25, 3, 777.3, 44.3},
+              {50, 1, 776.8, 54.2},
+              {50, 2, 214.3, 36.7},
+              {50, 3, 878.6, 55.5},
+              {100, 1, 586.8, 73.2},
+              {100, 2, 332.8, 41.5},
+              {100, 3, 1109.4, 91.9}});
 }
 
 TEST_F(Models, SamplesGoOnWhenEveryAnimalHasDied) {

@@ -24,7 +24,8 @@ class ProgramTest : public ::testing::Test {
   // Runs `pdesmas run ARGUMENTS --json`, which must succeed in silence.
   nlohmann::json Summary(const std::string& arguments) const;
   // Expects the status, and one line on standard error that holds each of `words`.
-  void ExpectError(const std::string& command, int status, const std::vector<std::string>& words) const;
+  void ExpectError(const std::string& command, int status,
+                   const std::vector<std::string>& words) const;
 
   void Write(const std::string& name, const std::string& text) const;
   std::string Read(const std::string& name) const;

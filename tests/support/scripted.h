@@ -36,8 +36,9 @@ struct Scripted : Model {
   const Variable<std::string> text = AddVariable("text", std::string(), stage.writes);
   const Shape<Vector2i> squares{Vector2i(stage.cells, stage.cells), stage.torus};
   const Field<int> field = AddField<int>("field", squares, 0, stage.writes);
-  const Plane plane = AddSpace<Note>("plane", Shape(Vector2d(stage.width, stage.width), stage.torus),
-                                     {stage.width / 10, stage.writes});
+  const Plane plane =
+      AddSpace<Note>("plane", Shape(Vector2d(stage.width, stage.width), stage.torus),
+                     {stage.width / 10, stage.writes});
   const Board board = AddSpace<Note>("board", squares, {1, stage.writes});
   const Roster<Plane> roster = AddRoster(plane);
   const Tally tally = AddTally();
@@ -58,7 +59,9 @@ struct Scripted : Model {
 
   void Populate(Start& world) const override { populate(world); }
   void Wake(Actor& actor, Context& world) const { wake(actor, world); }
-  void Receive(Actor& actor, const Note& note, Context& world) const { receive(actor, note, world); }
+  void Receive(Actor& actor, const Note& note, Context& world) const {
+    receive(actor, note, world);
+  }
 };
 
 }  // namespace pdesmas::testing

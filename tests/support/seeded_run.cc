@@ -11,7 +11,8 @@ using detail::WorkerId;
 
 class SeededRun::Port final : public detail::Channels {
  public:
-  Port(SeededRun& run, std::uint32_t self, std::uint32_t workers) : run_(run), self_(self), from_(workers) {}
+  Port(SeededRun& run, std::uint32_t self, std::uint32_t workers)
+      : run_(run), self_(self), from_(workers) {}
 
   WorkerId self() const override { return WorkerId{self_}; }
   std::uint32_t workers() const override { return static_cast<std::uint32_t>(from_.size()); }
@@ -40,7 +41,8 @@ SeededRun::SeededRun(const Model& model, const detail::EngineSettings& settings,
     : settings_(settings),
       plan_(detail::MakePlan(model, detail::TakeCensus(model, settings.seed), settings, workers)),
       random_(seed) {
-  for (std::uint32_t i = 0; i < workers; ++i) ports_.push_back(std::make_unique<Port>(*this, i, workers));
+  for (std::uint32_t i = 0; i < workers; ++i)
+    ports_.push_back(std::make_unique<Port>(*this, i, workers));
   for (const auto& port : ports_) {
     workers_.push_back(std::make_unique<detail::Worker>(plan_, settings_, *port, recorder_));
   }
@@ -77,7 +79,8 @@ Result SeededRun::Finish() {
     const std::size_t worker = next_worker(random_);
     Advance(worker, 1 + random_() % most_events);
   }
-  if (!std::ranges::all_of(ports_, &Port::empty)) throw std::logic_error("a batch was never received");
+  if (!std::ranges::all_of(ports_, &Port::empty))
+    throw std::logic_error("a batch was never received");
   return recorder_.Close(plan_.model, [this] { return workers_[0]->TakeOutcome(); });
 }
 

@@ -1,5 +1,5 @@
-// Drives several workers from one thread, so that a schedule can be drawn from a seed, replayed from
-// it, or written out by hand.
+// Drives several workers from one thread, so that a schedule can be drawn from a seed, replayed
+// from it, or written out by hand.
 #pragma once
 
 #include <deque>
