@@ -3,6 +3,7 @@
 #include <tsl/robin_set.h>
 
 #include "ssv/entry.h"
+#include "ssv/lattice.h"
 #include "timewarp/packet.h"
 #include "timewarp/pending_set.h"
 
@@ -14,11 +15,21 @@ class Agenda {
  public:
   explicit Agenda(RunOrder order) : pending_(order) {}
 
-  [[gnu::always_inline]] void Add(const Packet& packet, Address address, Bytes payload) {
-    Event event{packet.key, address.slot,   static_cast<std::uint8_t>(address.kind),
-                0,          packet.channel, packet.serial};
-    payloads_.Attach(event, payload);
-    pending_.Push(event);
+  [[gnu::always_inline]] void Add(const Key& key, Address address, std::uint16_t action,
+                                  std::uint64_t serial, Bytes payload) {
+    pending_.Emplace(key.time, [&](Event& event) __attribute__((always_inline)) {
+      event.key.Assign(key);
+      event.slot = address.slot;
+      event.kind = static_cast<std::uint8_t>(address.kind);
+      event.flags = 0;
+      event.action = action;
+      event.serial = serial;
+      event.payload = {};
+      payloads_.Attach(event, payload);
+    });
+  }
+  void Add(const Packet& packet, Address address, Bytes payload) {
+    Add(packet.key, address, packet.channel, packet.serial, payload);
   }
   // An event that was popped or taken, and still has its payload.
   void PutBack(const Event& event) { pending_.Push(event); }
@@ -34,6 +45,11 @@ class Agenda {
   }
   void Pop() { pending_.Pop(); }
   const Event* Ahead(std::size_t distance) const { return pending_.Ahead(distance); }
+
+  bool at_new_bucket() const { return pending_.at_new_bucket(); }
+  void NoteMove(Address address, CellIndex cell) {
+    pending_.order().NoteMove(address.slot, address.kind, cell);
+  }
 
   std::vector<Event> TakeAll() {
     std::vector<Event> events = pending_.TakeAll();

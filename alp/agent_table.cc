@@ -17,8 +17,8 @@ RecordLayout::RecordLayout(const Definition& definition, const KindSpec& kind)
                    (deferred ? entry_size + sizeof(Key) : 0)),
       size(state_offset + Padded(kind.size)) {}
 
-AgentTable::AgentTable(const Definition& definition, WorkerId self)
-    : self_(self), indexed_(definition.UsesIds()) {
+AgentTable::AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids)
+    : self_(self), indexed_(definition.UsesIds()), by_id_(indexed_ ? usual_ids : IdRange()) {
   for (const KindSpec& kind : definition.kinds) pools_.push_back({RecordLayout(definition, kind)});
 }
 
@@ -43,14 +43,14 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   auto* agent = new (&At(Raw(kind), address.slot))
       AgentRecord{.status = AgentRecord::Status::kUnborn, .head = {id, address}};
   ++size_;
-  if (indexed_ && !by_id_.emplace(id, address).second) RefuseSharedId(id);
+  if (indexed_ && !by_id_.Insert(id, address)) RefuseSharedId(id);
   return *agent;
 }
 
 void AgentTable::Free(AgentRecord& agent) {
   Pool& pool = pools_[agent.head.address.kind];
   if (pool.layout.owns_memory(agent)) pool.layout.spec.destroy(pool.layout.state(agent));
-  if (indexed_) by_id_.erase(agent.head.id);
+  if (indexed_) by_id_.Erase(agent.head.id);
   pool.vacant.push_back(agent.head.address.slot);
   agent = AgentRecord();
   --size_;

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <tsl/robin_map.h>
-
 #include <vector>
 
+#include "alp/address_book.h"
 #include "alp/definition.h"
 #include "core/pages.h"
 #include "timewarp/history.h"
@@ -56,7 +55,7 @@ struct RecordLayout {
 // The agents that one worker hosts. Records stay where they are until freed.
 class AgentTable {
  public:
-  AgentTable(const Definition& definition, WorkerId self);
+  AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids);
   AgentTable(const AgentTable&) = delete;
   AgentTable& operator=(const AgentTable&) = delete;
   ~AgentTable();
@@ -76,10 +75,7 @@ class AgentTable {
     return agent.head.id == id ? &agent : nullptr;
   }
   // Only in a model that uses ids.
-  const Address* AddressOf(AgentId id) const {
-    const auto found = by_id_.find(id);
-    return found == by_id_.end() ? nullptr : &found->second;
-  }
+  const Address* AddressOf(AgentId id) const { return by_id_.Find(id); }
   bool indexed() const { return indexed_; }
 
   // The new record is unborn.
@@ -112,7 +108,7 @@ class AgentTable {
   bool indexed_;
   Arena arena_;
   std::vector<Pool> pools_;
-  tsl::robin_map<AgentId, Address, IdHash> by_id_;
+  AddressBook by_id_;
   std::uint64_t size_ = 0;
 };
 

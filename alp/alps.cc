@@ -7,56 +7,38 @@
 namespace pdesmas::detail {
 namespace {
 
-// How many events ahead each link of the chain from an event to its agent's cell is prefetched.
-constexpr std::size_t kEventLead = 24;
-constexpr std::size_t kAgentLead = 16;
-constexpr std::size_t kCellLead = 10;
-constexpr std::size_t kBlockLead = 5;
+[[noreturn]] void RefuseKey(const Key& key) {
+  throw ModelError("two cycles of agent " + std::to_string(Raw(key.agent)) + " at time " +
+                   FormatNumber(key.time.value) + " drew the same tie-break; use another seed");
+}
+
+[[gnu::always_inline]] inline void RefuseRepeatedKey(const Key& key, const Key& previous) {
+  if (key.tie == previous.tie && key == previous) RefuseKey(key);
+}
 
 }  // namespace
 
-void Alps::LookAhead() const {
-  const Agenda& agenda = host_.agenda;
-  const Event* furthest = agenda.Ahead(kEventLead);
-  if (furthest == nullptr) return;
-  Prefetch(furthest);
-  const auto agent_of = [&](std::size_t lead) -> AgentRecord& {
-    const Event& event = *agenda.Ahead(lead);
-    return host_.agents.At(event.kind, event.slot);
-  };
-  Prefetch(&agent_of(kAgentLead));
-  Prefetch(agent_of(kAgentLead).bytes() + host_.agents.layout(agenda.Ahead(kAgentLead)->kind).size -
-           1);
-  if (order_ == RunOrder::kByPlace) return;  // cells come in order
-  if (const auto& layout = host_.agents.layout(agenda.Ahead(kCellLead)->kind);
-      layout.space != nullptr) {
-    Prefetch(&host_.clp.entries(layout.space_id).Present(agent_of(kCellLead).cell));
-  }
-  if (const auto& layout = host_.agents.layout(agenda.Ahead(kBlockLead)->kind);
-      layout.space != nullptr) {
-    host_.clp.entries(layout.space_id).PrefetchBlock<4>(agent_of(kBlockLead).cell);
-  }
-}
-
-// Flushing deferred writes can roll agents back, and so change which event is next.
-const Event* Alps::NextEvent(Time limit) {
+// A worker that must wait anyway keeps its deferred writes until GVT reaches them, as they are then
+// final and cheaper. Flushing can roll agents back, and so change which event is next.
+const Event* Alps::FlushBefore(Time limit) {
   while (true) {
     const Event* event = host_.agenda.Top();
-    const bool runnable =
-        event != nullptr && event->key.time <= limit && event->key <= host_.ledger.stop();
+    if (event != nullptr && !MayRun(*event, limit)) event = nullptr;
     const Key& deferred = host_.clp.deferred_from();
-    if (runnable ? event->key < deferred : deferred.time == Time::Never()) {
-      return runnable ? event : nullptr;
-    }
-    host_.clp.FlushDeferred();
+    if (event != nullptr ? event->key < deferred : deferred.time == Time::Never()) return event;
+    const bool unseen = latest_run_ < deferred;
+    const bool final = host_.alone() || (unseen && deferred <= gvt_.key);
+    if (event == nullptr && unseen && !final && deferred.SameInstant(gvt_.key)) return nullptr;
+    host_.clp.FlushDeferred(final);
     RollBackPremature();
   }
 }
 
-void Alps::RefuseRepeatedKey(const Key& key, const Key& previous) {
-  if (key.tie != previous.tie || key != previous) return;
-  throw ModelError("two cycles of agent " + std::to_string(Raw(key.agent)) + " at time " +
-                   FormatNumber(key.time.value) + " drew the same tie-break; use another seed");
+[[gnu::always_inline]] inline const Event* Alps::NextEvent(Time limit) {
+  const Event* event = host_.agenda.Top();
+  if (event != nullptr && MayRun(*event, limit) && event->key < host_.clp.deferred_from())
+    return event;
+  return FlushBefore(limit);
 }
 
 std::size_t Alps::RunAlone(std::size_t most, Time limit) {
@@ -64,7 +46,7 @@ std::size_t Alps::RunAlone(std::size_t most, Time limit) {
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
     host_.agenda.Pop();
-    LookAhead();
+    look_ahead_.Step();
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
       Reading reading{event.key};
@@ -90,7 +72,7 @@ std::size_t Alps::RunOptimistically(std::size_t most, Time limit) {
     const bool at_gvt = IsAtGvt(event);
     if (!at_gvt && host_.history.cycles() >= host_.plan.history_cap) break;
     host_.agenda.Pop();
-    LookAhead();
+    look_ahead_.Step();
     if (host_.parking.Join(event)) continue;
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.
@@ -141,6 +123,7 @@ void Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
   host_.journal.End(agent, open, effects.bytes(), counted);
   host_.agenda.payloads().Release(event);
   host_.counters.executed += counted;
+  speculated_ += counted && !safe;
   if (agent.status == AgentRecord::Status::kAlive) {
     stray_cycles_ += IsStray(host_, agent);
   } else if (was_alive) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "alp/host.h"
+#include "alp/look_ahead.h"
 
 namespace pdesmas::detail {
 
@@ -31,6 +32,7 @@ class Alps {
   // The time of the next event, and the latest time at which one has run.
   Time next_time();
   Time frontier() const { return latest_run_.time; }
+  std::uint64_t speculated() const { return speculated_; }
   // Cycles, since the last call, of agents that belong on another worker.
   std::uint64_t TakeStrayCycles() { return std::exchange(stray_cycles_, 0); }
 
@@ -39,19 +41,24 @@ class Alps {
   const Gvt& gvt() const { return gvt_; }
 
  private:
+  bool MayRun(const Event& event, Time limit) const {
+    return event.key.time <= limit && event.key <= host_.ledger.stop();
+  }
   const Event* NextEvent(Time limit);
-  void LookAhead() const;
+  const Event* FlushBefore(Time limit);
+
   bool IsAtGvt(const Event& event) const;
   void RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
   bool Attempt(AgentRecord& agent, const Event& event, Reading& reading);
   void RollBackPremature();
-  void RefuseRepeatedKey(const Key& key, const Key& previous);
 
   Host& host_;
   RunOrder order_;
+  LookAhead look_ahead_{host_};
   Gvt gvt_;
   Key latest_run_;
   Key last_safe_ = Key::Last();
+  std::uint64_t speculated_ = 0;
   std::uint64_t stray_cycles_ = 0;
   bool snapshot_arrived_ = false;
 };

@@ -95,13 +95,13 @@ class Context : public Creator {
   template <class State, class Point>
   Neighbours<Space<State, Point>> Within(const Space<State, Point>& space,
                                          const Same<Point>& centre, double radius) {
-    return Neighbours<Space<State, Point>>(port_.ReadRegion(space.id(), Ball(centre, radius)));
+    return {port_.ReadRegion(space.id(), Ball(centre, radius)), centre};
   }
   // `reach` is half the box's width along each axis.
   template <class State, class Point>
   Neighbours<Space<State, Point>> InBox(const Space<State, Point>& space, const Same<Point>& centre,
                                         const Same<Point>& reach) {
-    return Neighbours<Space<State, Point>>(port_.ReadRegion(space.id(), Box(centre, reach)));
+    return {port_.ReadRegion(space.id(), Box(centre, reach)), centre};
   }
   template <class State, detail::GridPoint Point>
   Neighbours<Space<State, Point>> InCell(const Space<State, Point>& grid, const Same<Point>& site) {

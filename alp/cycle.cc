@@ -11,6 +11,10 @@ namespace {
 
 Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text)); }
 
+[[noreturn]] void RefuseUnknownId(AgentId id) {
+  throw ModelError("no agent has the id " + std::to_string(Raw(id)));
+}
+
 [[noreturn]] void RefuseEndlessInstant(const Key& sender, AgentId receiver) {
   throw ModelError("time is not advancing: " + std::to_string(sender.depth()) +
                    " cycles in a row have caused each other with no delay, and agent " +
@@ -20,16 +24,22 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
 
 }  // namespace
 
-Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Clp& clp,
-             Router& router)
+Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
+             Agenda& agenda, Clp& clp, Router& router)
     : CyclePort(Key()),
       model_(model),
       definition_(model.definition()),
       placement_(placement),
       agents_(agents),
+      agenda_(agenda),
       clp_(clp),
       router_(router),
       alone_(placement.workers() == 1) {}
+
+[[gnu::noinline]] void Cycle::ForgetChanges() {
+  if (!change_index_.empty()) change_index_ = {};
+  changes_.clear();
+}
 
 bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading) {
   using enum AgentRecord::Status;
@@ -45,8 +55,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   lineage_ = Lineage(event.key);
   entry_changed_ = false;
   outputs_ = 0;
-  if (!change_index_.empty()) change_index_ = {};
-  changes_.clear();
+  if (!changes_.empty()) ForgetChanges();
   scratch_.Reset();
   try {
     Dispatch(action, payload);
@@ -60,7 +69,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   return action >= Action::kWake;
 }
 
-void Cycle::Dispatch(Action action, Bytes payload) {
+[[gnu::always_inline]] inline void Cycle::Dispatch(Action action, Bytes payload) {
   const std::vector<KindSpec::Handler>& handlers = layout_->spec.handlers;
   if (Raw(action) < handlers.size() && handlers[Raw(action)] != nullptr) {
     if (definition_.think_us > 0) Think(definition_.think_us);
@@ -77,10 +86,10 @@ void Cycle::Dispatch(Action action, Bytes payload) {
 }
 
 // Its other effects do not matter: if the failure commits, no later key does.
-void Cycle::Fail(const std::string& what) {
+[[gnu::noinline]] void Cycle::Fail(std::string_view what) {
   if (agent_->has_state()) agent_->status = AgentRecord::Status::kFailed;
   const std::string text = "agent " + std::to_string(Raw(self)) + " (" + layout_->spec.name +
-                           ") at time " + FormatNumber(now.value) + ": " + what;
+                           ") at time " + FormatNumber(now.value) + ": " + std::string(what);
   effects_.Add({.key = key(), .type = PacketType::kFailure}, BytesOfText(text));
 }
 
@@ -105,17 +114,22 @@ AgentId Cycle::Spawn(const Newborn& newborn) {
   return id;
 }
 
-void Cycle::Schedule(AgentId to, Action action, const When& when, Bytes payload) {
-  Packet packet{.key = KeyFor(when, to),
-                .target = to == self ? TargetOf(agent_->head.address) : kNoAddress,
-                .channel = Raw(action),
-                .type = PacketType::kEvent};
-  if (!placement_.Plausible(to)) throw ModelError("no agent has the id " + std::to_string(Raw(to)));
-  if (packet.key.time == Time::Never()) return;
-  if (to != self && !changes_.empty()) {
-    effects_.Add(packet, payload);  // it may be for a child that is not born yet
+[[gnu::always_inline]] inline void Cycle::Schedule(AgentId to, Action action, const When& when,
+                                                   Bytes payload) {
+  const Key next = KeyFor(when, to);
+  if (!placement_.Plausible(to)) RefuseUnknownId(to);
+  if (next.time == Time::Never()) return;
+  const bool own = to == self;
+  // A message may be for a child that is not born yet.
+  if (alone_ && (own || changes_.empty())) {
+    const Address* address = own ? &agent_->head.address : agents_.AddressOf(to);
+    if (address != nullptr) agenda_.Add(next, *address, Raw(action), 0, payload);
   } else {
-    Emit(packet, payload);
+    effects_.Add({.key = next,
+                  .target = own ? TargetOf(agent_->head.address) : kNoAddress,
+                  .channel = Raw(action),
+                  .type = PacketType::kEvent},
+                 payload);
   }
 }
 

@@ -8,8 +8,8 @@ namespace pdesmas::detail {
 // Runs one event on one agent, and turns what the model's code asks for into effects.
 class Cycle final : public CyclePort {
  public:
-  Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Clp& clp,
-        Router& router);
+  Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Agenda& agenda,
+        Clp& clp, Router& router);
 
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.
@@ -56,7 +56,8 @@ class Cycle final : public CyclePort {
 
   // Running the event: cycle.cc.
   void Dispatch(Action action, Bytes payload);
-  void Fail(const std::string& what);
+  void ForgetChanges();
+  void Fail(std::string_view what);
   Key KeyFor(const When& when, AgentId agent);
   void Schedule(AgentId to, Action action, const When& when, Bytes payload);
   [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
@@ -64,6 +65,14 @@ class Cycle final : public CyclePort {
       router_.Post(packet, payload);
     } else {
       effects_.Add(packet, payload);
+    }
+  }
+
+  [[gnu::always_inline]] void EmitWrite(const Packet& write, Bytes image) {
+    if (alone_) {
+      clp_.Submit(write, image);
+    } else {
+      effects_.Add(write, image);
     }
   }
 
@@ -77,7 +86,7 @@ class Cycle final : public CyclePort {
     if (layout_->space == nullptr || layout_->space_id != space) RefuseForeignSpace(space);
   }
   [[noreturn]] void RefuseForeignSpace(StoreId space) const;
-  Matches ReadCheckedRegion(StoreId space, const Region& region);
+  Matches ReadRegionWithCare(StoreId space, const Region& asked);
   void TouchOwnEntry();
   void BeBorn(Bytes note);
   void BeAltered(Bytes visible);
@@ -91,6 +100,7 @@ class Cycle final : public CyclePort {
   const Definition& definition_;
   const Placement& placement_;
   const AgentTable& agents_;
+  Agenda& agenda_;
   Clp& clp_;
   Router& router_;
   bool alone_;

@@ -37,14 +37,14 @@ const std::byte* Cycle::OwnEntry(StoreId space) {
   return hidden ? layout_->earlier_entry(*agent_) : agent_->entry();
 }
 
-void Cycle::TouchOwnEntry() {
+[[gnu::always_inline]] inline void Cycle::TouchOwnEntry() {
   entry_changed_ = true;
   if (!layout_->deferred) return;
   Key& written = layout_->written(*agent_);
   if (!written.SameInstant(key())) {
     CopyPadded(layout_->earlier_entry(*agent_), agent_->entry(), layout_->entry_size);
   }
-  written = WriteKey(true);
+  written.Assign(WriteKey(true));
 }
 
 void Cycle::Publish(StoreId space, const Coordinates* position, const std::byte* state) {
@@ -89,17 +89,20 @@ void Cycle::EmitOwnEntry(bool was_listed) {
   const bool alive = agent_->status == AgentRecord::Status::kAlive;
   const Bytes entry = alive ? Bytes(agent_->entry(), layout_->entry_size) : Bytes();
   const StoreId space = layout_->space_id;
-  Packet write{WriteKey(layout_->deferred), Raw(self), 0, agent_->cell, 0, Raw(space),
-               PacketType::kWrite};
+  const auto write = [&](StoreId store, CellIndex cell,
+                         Bytes image) __attribute__((always_inline)) {
+    EmitWrite({WriteKey(layout_->deferred), Raw(self), 0, cell, 0, Raw(store), PacketType::kWrite},
+              image);
+  };
+  const CellIndex from = agent_->cell;
   if (alive) agent_->cell = placement_.lattice(space).CellOf(layout_->entry.Position(entry.data()));
-  if (was_listed && write.cell != agent_->cell) Emit(write, {});
-  write.cell = agent_->cell;
-  Emit(write, entry);
-  if (const std::optional<StoreId> roster = layout_->space->roster) {
-    write.cell = placement_.RosterCell(*roster, self);
-    write.channel = Raw(*roster);
-    Emit(write, entry);
+  if (from != agent_->cell) {
+    agenda_.NoteMove(agent_->head.address, agent_->cell);
+    if (was_listed) write(space, from, {});
   }
+  write(space, agent_->cell, entry);
+  if (const std::optional<StoreId> roster = layout_->space->roster)
+    write(*roster, placement_.RosterCell(*roster, self), entry);
 }
 
 Cycle::Change* Cycle::FindChange(AgentId id) {
@@ -186,17 +189,19 @@ void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches
 }
 
 Matches Cycle::ReadRegion(StoreId space, const Region& region) {
-  const StoreSpec& spec = definition_.store(space);
-  if (!HasReach(region) || !spec.geometry.Inside(region.centre)) [[unlikely]] {
-    return ReadCheckedRegion(space, CheckedRegion(spec.geometry, region));
+  const Geometry& geometry = definition_.store(space).geometry;
+  if (HasReach(region) && geometry.Inside(region.centre) && changes_.empty()) [[likely]] {
+    return clp_.ReadRegion(space, region, 0, *reading_, scratch_);
   }
-  return ReadCheckedRegion(space, region);
+  return ReadRegionWithCare(space, region);
 }
 
-Matches Cycle::ReadCheckedRegion(StoreId space, const Region& region) {
+[[gnu::noinline]] Matches Cycle::ReadRegionWithCare(StoreId space, const Region& asked) {
+  const StoreSpec& spec = definition_.store(space);
+  const Region region = CheckedRegion(spec.geometry, asked);
   Matches matches = clp_.ReadRegion(space, region, changes_.size(), *reading_, scratch_);
-  if (!changes_.empty() && !definition_.store(space).deferred)
-    OverlayChanges(space, region, matches);
+  if (region.centre != asked.centre) matches.wrap = &spec.geometry;
+  if (!changes_.empty() && !spec.deferred) OverlayChanges(space, region, matches);
   return matches;
 }
 

@@ -92,10 +92,31 @@ template <class Term, class Value>
 struct TermTraits {
   using Result = decltype(EvaluateTerm(std::declval<Term>(), std::declval<Value>(), Time()));
   using Total = std::conditional_t<std::is_arithmetic_v<Result>, double, Result>;
-  static constexpr std::size_t kWidth = sizeof(Total) / sizeof(double);
+  static constexpr std::size_t kWidth = sizeof(Total) / 8;  // doubles
+
   static_assert(std::is_trivially_destructible_v<Total>,
                 "a term is a number or a fixed-size vector");
 };
+
+template <std::size_t kWidth, class Evaluate>
+void SumInBatches(std::size_t count, Evaluate evaluate, ExactSum* sums) {
+  constexpr std::size_t kBatch = 1 + 512 / kWidth;
+  std::array<std::array<double, kBatch>, kWidth> terms;
+  for (std::size_t first = 0; first < count; first += kBatch) {
+    const std::size_t size = std::min(kBatch, count - first);
+    for (std::size_t i = 0; i < size; ++i) {
+      const auto result = evaluate(first + i);
+      if constexpr (std::is_arithmetic_v<decltype(result)>) {
+        terms[0][i] = static_cast<double>(result);
+      } else {
+        for (std::size_t part = 0; part < kWidth; ++part)
+          terms[part][i] = result(static_cast<int>(part));
+      }
+    }
+    for (std::size_t part = 0; part < kWidth; ++part)
+      sums[part].AddAll(std::span(terms[part]).first(size));
+  }
+}
 
 template <class Value, bool kSerialised, class Term>
 SumSpec::Add MakeAdder(Term term) {
@@ -113,13 +134,8 @@ SumSpec::Add MakeAdder(Term term) {
       std::int64_t total = 0;
       for (std::size_t i = 0; i < count; ++i) total += evaluate(i);
       sums->AddWhole(total);
-    } else if constexpr (std::is_arithmetic_v<Result>) {
-      for (std::size_t i = 0; i < count; ++i) sums->Add(static_cast<double>(evaluate(i)));
     } else {
-      for (std::size_t i = 0; i < count; ++i) {
-        const Result result = evaluate(i);
-        for (int part = 0; part < result.size(); ++part) sums[part].Add(result(part));
-      }
+      SumInBatches<TermTraits<Term, Value>::kWidth>(count, evaluate, sums);
     }
   };
 }

@@ -16,6 +16,13 @@ struct Plan {
   // The most cycles that a worker may have uncommitted.
   std::uint64_t history_cap;
   std::size_t history_chunk;
+
+  // About the starting ids whose home is the worker; none if the model's ids have wide gaps.
+  IdRange IdsAtHome(WorkerId worker) const {
+    if (census.id_end > 2 * census.agents) return {};
+    const std::uint64_t workers = placement.workers();
+    return {census.id_end * Raw(worker) / workers, census.id_end * (Raw(worker) + 1) / workers};
+  }
 };
 
 // The parts of one worker, wired together. Each may use only those above it.
@@ -32,7 +39,7 @@ struct Host {
   Courier courier;
   Throttle throttle;
   Clp clp{definition.stores, plan.placement, plan.options, history, courier, throttle};
-  AgentTable agents{definition, courier.self()};
+  AgentTable agents{definition, courier.self(), plan.IdsAtHome(courier.self())};
   Agenda agenda{plan.options.order};
   Parking parking{agenda, counters};
   Journal journal{history, agents, agenda, throttle, counters};
@@ -40,7 +47,7 @@ struct Host {
   Directory directory{plan.placement, courier};
   Registry registry{agents, directory, journal};
   Router router{{agents, agenda, journal, registry, directory, ledger, clp, courier, throttle}};
-  Cycle cycle{plan.model, plan.placement, agents, clp, router};
+  Cycle cycle{plan.model, plan.placement, agents, agenda, clp, router};
 };
 
 }  // namespace pdesmas::detail

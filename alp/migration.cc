@@ -72,14 +72,14 @@ void Adopt(Host& host, const Packet& parcel) {
   InstallEntry(host, agent, parcel.key);
   while (!in.done()) {
     const auto [key, action, serial] = Decoded<std::tuple<Key, std::uint16_t, std::uint64_t>>(in);
-    host.agenda.Add({.key = key, .serial = serial, .channel = action}, agent.head.address,
-                    DecodeSized(in));
+    host.agenda.Add(key, agent.head.address, action, serial, DecodeSized(in));
   }
 }
 
 void InstallEntry(Host& host, AgentRecord& agent, const Key& key) {
   const RecordLayout& layout = host.agents.layout(agent);
   if (layout.space == nullptr) return;
+  host.agenda.NoteMove(agent.head.address, agent.cell);
   const Bytes entry(agent.entry(), layout.entry_size);
   host.clp.Install(key, layout.space_id, agent.cell, entry);
   if (const std::optional<StoreId> roster = layout.space->roster) {

@@ -73,11 +73,11 @@ class Neighbours {
     std::size_t index_ = 0;
   };
 
-  explicit Neighbours(const detail::Matches& matches)
-      : entries_(matches.entries),
-        size_(matches.count),
-        centre_(detail::ToPoint<Point>(matches.centre)),
-        wrap_(matches.wrap) {}
+  Neighbours(const detail::Matches& matches, const Point& centre)
+      : entries_(matches.entries), size_(matches.count), centre_(centre), wrap_(matches.wrap) {
+    if (wrap_ != nullptr)
+      centre_ = detail::ToPoint<Point>(wrap_->Confined(detail::ToCoordinates(centre)));
+  }
 
   std::size_t size() const { return size_; }
   bool empty() const { return size() == 0; }

@@ -18,7 +18,7 @@ void Router::AdmitChild(Packet& birth, Bytes note) {
   birth.target = TargetOf(parts_.registry.Admit(kind, birth.key.agent, birth.key).head.address);
 }
 
-void Router::PostAll(Effects& effects, Packets earlier) {
+void Router::Reconcile(Effects& effects, Packets earlier) {
   for (const Packet& old : earlier) {
     if (old.type == PacketType::kVoid) continue;
     Packet* again = effects.Find(old);
@@ -30,6 +30,10 @@ void Router::PostAll(Effects& effects, Packets earlier) {
     }
   }
   FinishCancelling();
+}
+
+void Router::PostAll(Effects& effects, Packets earlier) {
+  if (earlier.begin() != earlier.end()) Reconcile(effects, earlier);
   // Births go first, so that messages to the newborn find it.
   for (Packet& packet : effects.packets()) {
     if (IsBirth(packet) && !IsPosted(packet)) Post(packet, packet.payload());

@@ -63,6 +63,7 @@ class Router {
   void FinishCancelling();
 
  private:
+  void Reconcile(Effects& effects, Packets earlier);
   void AdmitChild(Packet& birth, Bytes note);
   void Locate(const Packet& packet, Bytes payload);
   void Annihilate(const Packet& anti, Address address);

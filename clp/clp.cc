@@ -8,7 +8,8 @@ namespace pdesmas::detail {
 namespace {
 
 // How many cells ahead a walk in cell order prefetches.
-constexpr CellIndex kCellLead = 8;
+constexpr CellIndex kCellLead = 12;
+constexpr std::size_t kBatchBytes = 8192;
 
 }  // namespace
 
@@ -20,8 +21,10 @@ Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const Cl
       self_(courier.self()),
       alone_(courier.workers() == 1),
       order_(options.order),
-      continuous_filter_(options.vector_filter ? AvailableFilters().back() : PortableFilter),
+
       holdings_(stores, placement, history, courier) {
+  if (const auto filters = AvailableFilters(); options.vector_filter && !filters.empty())
+    vector_filter_ = filters.back();
   for (std::size_t i = 0; i < stores.size(); ++i) {
     if (stores[i].type == StoreType::kField) FillField(static_cast<StoreId>(i), options.seed);
   }
@@ -42,26 +45,34 @@ void Clp::FillField(StoreId store, std::uint64_t seed) {
   }
 }
 
+// Values go out in batches, as a call for each cell would cost more than the sums.
 void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
   const Holdings::Shard& shard = holdings_[store];
-  const std::size_t size = shard.spec.value_size;
+  if (shard.spec.type == StoreType::kVariable) {
+    const Bytes value = static_cast<const VariableStore&>(*shard.store).Read(key);
+    if (!shard.owned.empty()) visit(value.data(), 1, value.size());
+    return;
+  }
+  const bool field = shard.spec.type == StoreType::kField;
+  const std::size_t stride = field ? shard.spec.value_size : Padded(shard.spec.value_size);
   Buffer values;
+  values.Extend(kBatchBytes);
+  values.clear();
   Arena scratch;
+  std::size_t count = 0;
   for (const CellIndex cell : shard.owned) {
-    if (shard.spec.type == StoreType::kVariable) {
-      const Bytes value = static_cast<const VariableStore&>(*shard.store).Read(key);
-      visit(value.data(), 1, value.size());
-    } else if (shard.spec.type == StoreType::kField) {
-      values.clear();
+    if (field) {
       static_cast<const FieldStore&>(*shard.store).CopyCell(key, cell, values);
-      visit(values.data(), values.size() / size, size);
+      count = values.size() / stride;
     } else {
-      scratch.Reset();
-      entries(store).PrefetchBlock<5>(std::min(cell + kCellLead, shard.lattice.size() - 1));
-      const EntryLayout& layout = entries(store).layout();
-      const Block block = entries(store).Read(key, cell, scratch);
-      if (block.count > 0) visit(block.data + layout.state_offset(), block.count, layout.size());
+      if (stride > 0)
+        entries(store).PrefetchBlock<6>(std::min(cell + kCellLead, shard.lattice.size() - 1));
+      count += entries(store).CopyStates(key, cell, scratch, values);
     }
+    if (values.size() < kBatchBytes && cell != shard.owned.back()) continue;
+    visit(values.data(), std::exchange(count, 0), stride);
+    values.clear();
+    scratch.Reset();
   }
 }
 

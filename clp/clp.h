@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
+#include "clp/gathered.h"
 #include "clp/holdings.h"
 #include "clp/throttle.h"
 #include "core/digest.h"
@@ -32,12 +34,32 @@ class Clp {
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading);
   const std::byte* ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch);
   // Leaves out the reader itself. The array has room for `spare` more.
-  Matches ReadRegion(StoreId store, const Region& region, std::size_t spare, Reading& reading,
-                     Arena& scratch);
+  [[gnu::always_inline]] Matches ReadRegion(StoreId store, const Region& region, std::size_t spare,
+                                            Reading& reading, Arena& scratch) {
+    const Holdings::Shard& shard = holdings_[store];
+    if (!gathered_.Serves(shard.store.get(), region, reading.key)) {
+      if (!vector_filter_ || shard.spec.geometry.grid)
+        return ReadRegionPlainly(store, region, spare, reading, scratch);
+      Gather(store, region, reading, scratch);
+    }
+    if (!alone_ && (throttle_.watching() || reading.cycle != Link::kNone))
+      AdmitRegion(store, region, gathered_.cover, reading);
+    const FilterQuery query{shard.spec.geometry, region, gathered_.cover.wraps, reading.key.agent};
+    return Filtered(query, gathered_.candidates.count, spare, scratch,
+                    [&](const std::byte** found) {
+                      return vector_filter_->filter(query, gathered_.candidates, found);
+                    });
+  }
 
   // A write or anti-write by one of this worker's agents.
-  void Submit(const Packet& packet, Bytes image) {
-    if (packet.key.lane() == Lane::kCycles || !Defer(packet, image)) Perform(packet, image);
+  [[gnu::always_inline]] void Submit(const Packet& packet, Bytes image) {
+    if (packet.key.lane() != Lane::kCycles && Defers(packet.key, packet.type)) {
+      AppendPacket(deferred_, packet, image);
+    } else if (alone_) {
+      holdings_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
+    } else {
+      Perform(Packet(packet), image);
+    }
   }
   // Writes an agent's entry as of `key`, before which everything is committed.
   void Install(const Key& key, StoreId store, CellIndex cell, Bytes entry);
@@ -45,7 +67,8 @@ class Clp {
 
   // Deferred writes wait until the worker leaves their instant, so that the cycles of that instant
   // go on reading the present.
-  void FlushDeferred();
+  // If they are `final`, no cycle that could miss, see too early or cancel one is left anywhere.
+  void FlushDeferred(bool final);
   const Key& deferred_from() const { return deferred_from_; }
 
   std::vector<Link>& premature() { return holdings_.premature(); }
@@ -62,30 +85,48 @@ class Clp {
  private:
   void FillField(StoreId store, std::uint64_t seed);
   void AdmitItem(StoreId store, Item item, Reading& reading);
-  void AdmitRegion(StoreId store, const Region& region, Reading& reading);
+  void AdmitRegion(StoreId store, const Region& region, const Lattice::Cover& cover,
+                   Reading& reading);
+  std::size_t CollectRuns(StoreId store, const Region& region, const Lattice::Cover& cover,
+                          Reading& reading, Arena& scratch);
+  void Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch);
+  Matches ReadRegionPlainly(StoreId store, const Region& region, std::size_t spare,
+                            Reading& reading, Arena& scratch);
+  template <class Filter>
+  [[gnu::always_inline]] static Matches Filtered(const FilterQuery& query, std::size_t most,
+                                                 std::size_t spare, Arena& scratch, Filter filter) {
+    auto** found = reinterpret_cast<const std::byte**>(
+        scratch.Reserve(Padded((most + spare + kFilterSlack) * sizeof(void*))));
+    const std::size_t count = filter(found);
+    scratch.Allocate(Padded((count + spare) * sizeof(void*)));
+    return {found, count, query.wraps ? &query.geometry : nullptr};
+  }
   std::span<const Block> ReadRun(const EntryStore& space, CellIndex first, CellIndex count,
                                  const Key& key, Arena& scratch) const;
   [[noreturn]] void Fetch(StoreId store, Region around, Reading& reading);
 
-  bool Defer(const Packet& packet, Bytes image);
-  void FlushInKeyOrder();
-  // Where cycles run in order of place, their reads and writes sweep a space's cells roughly in
-  // order. This keeps a few rows ahead of them, a cell at a time.
-  void SweepAhead(Holdings::Shard& shard, CellIndex cell) {
-    if (order_ != RunOrder::kByPlace || shard.spec.type != StoreType::kSpace) return;
-    const CellIndex ahead = std::min(cell + 3 * shard.lattice.row_length(), shard.lattice.size());
-    if (shard.swept < ahead)
-      static_cast<const EntryStore&>(*shard.store).PrefetchBlock<9>(shard.swept++);
+  // Only one instant's writes wait at a time; a replay's, from an earlier instant, are due at once.
+  [[gnu::always_inline]] bool Defers(const Key& key, PacketType type) {
+    if (deferred_.empty() && type == PacketType::kWrite)
+      deferred_from_ = key.InstantStart().InLane(Lane::kDeferredWrites);
+    const bool defers = key.SameInstant(deferred_from_);
+    deferred_cancellation_ |= defers && type != PacketType::kWrite;
+    return defers;
   }
-  void RestartSweeps();
   void Perform(const Packet& packet, Bytes image) {
-    if (alone_) {
-      holdings_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
-    } else {
-      if (throttle_.watching()) ReportWrite(packet);
-      holdings_.Route(packet, image);
-    }
+    if (throttle_.watching()) ReportWrite(packet);
+    holdings_.Route(packet, image);
   }
+  // Where cycles run in order of place, reads and writes sweep a space's cells in order. This keeps
+  // a few cells ahead of them.
+  static void SweepTo(Holdings::Shard& shard, CellIndex cell) {
+    constexpr CellIndex kLead = 8;
+    const CellIndex ahead = std::min(cell + kLead, shard.lattice.size());
+    if (ahead - shard.swept > kLead) shard.swept = ahead - 1;
+    while (shard.swept < ahead)
+      static_cast<const EntryStore&>(*shard.store).PrefetchWhole(shard.swept++);
+  }
+  void OverwriteInKeyOrder(std::vector<const Packet*>& writes);
   VariableId VariableOf(StoreId store, Item item) const;
   void ReportWrite(const Packet& packet);
 
@@ -95,12 +136,15 @@ class Clp {
   WorkerId self_;
   bool alone_;
   RunOrder order_;
-  RangeFilter continuous_filter_;
+  std::optional<VectorFilter> vector_filter_;
   Holdings holdings_;
 
   Buffer deferred_;
   Key deferred_from_ = Key::Last();
+  bool deferred_cancellation_ = false;
   std::vector<std::span<const Block>> runs_;
+  bool runs_are_present_ = false;
+  Gathered gathered_;
 };
 
 }  // namespace pdesmas::detail

@@ -16,7 +16,8 @@ void Clp::Fetch(StoreId store, Region around, Reading& reading) {
   for (std::size_t axis = 0; axis < around.reach.size(); ++axis) {
     around.reach[axis] += lattice.side(axis);
   }
-  lattice.ForEachCell(around, [&](CellIndex cell) { holdings_.Subscribe(store, cell); });
+  lattice.ForEachCell(lattice.CoverOf(around),
+                      [&](CellIndex cell) { holdings_.Subscribe(store, cell); });
   reading.wait = Reading::Wait::kForSnapshot;
   throw Abandon();
 }
@@ -28,14 +29,12 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
   if (reading.cycle != Link::kNone) shard.reads.Add(reading, item);
 }
 
-void Clp::AdmitRegion(StoreId store, const Region& region, Reading& reading) {
+void Clp::AdmitRegion(StoreId store, const Region& region, const Lattice::Cover& cover,
+                      Reading& reading) {
   Holdings::Shard& shard = holdings_[store];
-  shard.lattice.ForEachCell(region, [&](CellIndex cell) {
-    if (!shard.Holds(cell)) Fetch(store, region, reading);
-  });
   if (throttle_.watching()) {
     bool held = false;
-    shard.lattice.ForEachCell(region, [&](CellIndex cell) {
+    shard.lattice.ForEachCell(cover, [&](CellIndex cell) {
       held |= throttle_.Holds(reading, Throttle::NameOf(store, cell));
     });
     if (held) throw Abandon();
@@ -68,35 +67,57 @@ std::span<const Block> Clp::ReadRun(const EntryStore& space, CellIndex first, Ce
   return {blocks, count};
 }
 
-Matches Clp::ReadRegion(StoreId store, const Region& region, std::size_t spare, Reading& reading,
-                        Arena& scratch) {
+// Fills `runs_` with the cells as the reader sees them, and returns their number of entries.
+[[gnu::always_inline]] inline std::size_t Clp::CollectRuns(StoreId store, const Region& region,
+                                                           const Lattice::Cover& cover,
+                                                           Reading& reading, Arena& scratch) {
   Holdings::Shard& shard = holdings_[store];
   const auto& space = static_cast<const EntryStore&>(*shard.store);
-  if (!alone_) AdmitRegion(store, region, reading);
-
-  const bool present = space.IsPresent(reading.key);
-  std::size_t room = spare + kFilterSlack + (present ? space.size() : 0);
-  CellIndex last = 0;
+  std::size_t entries = 0;
   runs_.clear();
-  const bool wraps = shard.lattice.ForEachRun(region, [&](CellIndex first, CellIndex count) {
-    if (present) {
-      runs_.emplace_back(&space.Present(first), count);
-    } else {
-      runs_.push_back(ReadRun(space, first, count, reading.key, scratch));
-      for (const Block& block : runs_.back()) room += block.count;
-    }
-    last = first;
-  });
-  SweepAhead(shard, last);
+  runs_are_present_ = true;
+  shard.lattice.ForEachRun(
+      cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
+        bool present = true;
+        for (CellIndex cell = first; !alone_ && cell < first + count; ++cell) {
+          if (!shard.Holds(cell)) Fetch(store, region, reading);
+          present &= space.IsPresent(reading.key, cell);
+        }
+        runs_.push_back(present ? std::span(&space.Present(first), count)
+                                : ReadRun(space, first, count, reading.key, scratch));
+        runs_are_present_ &= present;
+        for (const Block& block : runs_.back()) entries += block.count;
+      });
+  return entries;
+}
 
-  const Geometry& geometry = shard.spec.geometry;
-  // Room for the whole space costs nothing until it is written, and counting would.
-  auto** found = reinterpret_cast<const std::byte**>(scratch.Reserve(Padded(room * sizeof(void*))));
-  const RangeFilter filter = geometry.grid ? PortableFilter : continuous_filter_;
-  const std::size_t count =
-      filter({geometry, space.layout(), region, wraps, reading.key.agent, runs_}, found);
-  scratch.Allocate(Padded((count + spare) * sizeof(void*)));
-  return {found, count, region.centre, wraps ? &geometry : nullptr};
+void Clp::Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch) {
+  Holdings::Shard& shard = holdings_[store];
+  const EntryStore& space = entries(store);
+  const Lattice::Cover cover = shard.lattice.CoverOf(region);
+  const std::size_t count = CollectRuns(store, region, cover, reading, scratch);
+  vector_filter_->gather(space.layout(), runs_, count, gathered_.candidates);
+  // Cells of the past lie in the cycle's own memory, and go with it.
+  gathered_.space = runs_are_present_ ? &space : nullptr;
+  gathered_.version = space.version();
+  gathered_.from = shard.spec.deferred ? reading.key.InstantStart() : reading.key;
+  gathered_.cover = cover;
+  gathered_.interior = shard.lattice.InteriorOf(cover);
+  if (order_ == RunOrder::kByPlace && runs_are_present_) {
+    SweepTo(shard, static_cast<CellIndex>(runs_.back().data() - &space.Present(0)));
+  }
+}
+
+Matches Clp::ReadRegionPlainly(StoreId store, const Region& region, std::size_t spare,
+                               Reading& reading, Arena& scratch) {
+  const Holdings::Shard& shard = holdings_[store];
+  const Lattice::Cover cover = shard.lattice.CoverOf(region);
+  const std::size_t most = CollectRuns(store, region, cover, reading, scratch);
+  if (!alone_) AdmitRegion(store, region, cover, reading);
+  const FilterQuery query{shard.spec.geometry, region, cover.wraps, reading.key.agent};
+  return Filtered(query, most, spare, scratch, [&](const std::byte** found) {
+    return PortableFilter(query, entries(store).layout(), runs_, found);
+  });
 }
 
 }  // namespace pdesmas::detail

@@ -5,59 +5,58 @@
 
 namespace pdesmas::detail {
 
-// Only one instant's writes wait at a time; a replay's, from an earlier instant, are due at once.
-bool Clp::Defer(const Packet& packet, Bytes image) {
-  if (deferred_.empty() && packet.type == PacketType::kWrite) {
-    deferred_from_ = packet.key.InstantStart().InLane(Lane::kDeferredWrites);
-  }
-  if (!packet.key.SameInstant(deferred_from_)) return false;
-  AppendPacket(deferred_, packet, image);
-  return true;
-}
+namespace {
 
-void Clp::RestartSweeps() {
-  for (std::size_t i = 0; i < store_count_; ++i) {
-    Holdings::Shard& shard = holdings_[static_cast<StoreId>(i)];
-    if (!shard.owned.empty()) shard.swept = shard.owned.front();
-  }
-}
+constexpr std::size_t kPacketLead = 32;
+constexpr CellIndex kSweepBand = 16;
 
-void Clp::FlushDeferred() {
-  RestartSweeps();
-  if (alone_ && order_ == RunOrder::kByPlace) {
-    FlushInKeyOrder();
-  } else {
-    for (const Packet& packet : Packets(deferred_)) {
-      SweepAhead(holdings_[StoreId{packet.channel}], packet.cell);
-      Perform(packet, packet.payload());
-    }
-  }
-  RestartSweeps();
-  deferred_.clear();
-  deferred_from_ = Key::Last();
-}
+}  // namespace
 
-// With no history to sort them out, writes that may meet must be made in key order. Entries
-// cannot meet: only its own agent writes one, and an agent's cycles run in order.
-void Clp::FlushInKeyOrder() {
+// Only its own agent writes an entry, and in key order, so a final one needs no record. Other
+// writes may meet, and without a history to sort them out they must be made in key order.
+void Clp::FlushDeferred(bool final) {
+  final &= !deferred_cancellation_;
   std::vector<const Packet*> contested;
   for (const Packet& packet : Packets(deferred_)) {
-    if (holdings_[StoreId{packet.channel}].spec.type >= StoreType::kSpace) {
-      SweepAhead(holdings_[StoreId{packet.channel}], packet.cell);
-      Perform(packet, packet.payload());
-    } else {
+    Prefetch(&packet + kPacketLead);
+    Holdings::Shard& shard = holdings_[StoreId{packet.channel}];
+    if (shard.spec.type >= StoreType::kSpace && final) {
+      auto& entries = static_cast<EntryStore&>(*shard.store);
+      // An agent leaves its old cell first, and the old cells come in order.
+      if (packet.cell - shard.swept + kSweepBand < 2 * kSweepBand || packet.size == 0)
+        SweepTo(shard, packet.cell);
+      if (alone_ ||
+          (shard.IsPrivate(packet.cell) && entries.IsPresent(deferred_from_, packet.cell))) {
+        entries.Overwrite({packet.cell, packet.target}, packet.payload());
+        continue;
+      }
+    }
+    if (alone_) {
       contested.push_back(&packet);
+    } else {
+      Perform(packet, packet.payload());
     }
   }
-  std::ranges::stable_sort(contested, [](const Packet* a, const Packet* b) {
-    return a->target != b->target ? a->target < b->target : a->key < b->key;
-  });
-  for (const Packet* packet : contested) Perform(*packet, packet->payload());
+  OverwriteInKeyOrder(contested);
+  deferred_.clear();
+  deferred_from_ = Key::Last();
+  deferred_cancellation_ = false;
+}
+
+void Clp::OverwriteInKeyOrder(std::vector<const Packet*>& writes) {
+  if (order_ == RunOrder::kByPlace) {
+    std::ranges::stable_sort(writes, [](const Packet* a, const Packet* b) {
+      return a->target != b->target ? a->target < b->target : a->key < b->key;
+    });
+  }
+  for (const Packet* write : writes)
+    holdings_[StoreId{write->channel}].store->Overwrite({write->cell, write->target},
+                                                        write->payload());
 }
 
 void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
   const Item item{cell, Raw(EntryLayout::Head(entry.data()).id)};
-  if (holdings_[store].status[cell] == Holdings::Status::kOwned) {
+  if (holdings_[store].IsPrivate(cell)) {
     holdings_[store].store->Overwrite(item, entry);
   } else {
     holdings_.Route({key, item.name, 0, cell, 0, Raw(store), PacketType::kWrite, self_}, entry);

@@ -30,6 +30,7 @@ class Holdings {
     CellIndex swept = 0;
 
     bool Holds(CellIndex cell) const { return status[cell] >= Status::kReplica; }
+    bool IsPrivate(CellIndex cell) const { return status[cell] == Status::kOwned; }
     bool Owns(CellIndex cell) const { return status[cell] >= Status::kOwned; }
   };
 

@@ -80,7 +80,7 @@ void ReadLog::Search(const Key& key, Item item, const Revision& revision,
              Geometry::Covers(read.region, spec_.geometry.Offset(read.region.centre, position));
     };
     Walk<RegionRead>(wide_chain_, key, revision.until, covers, premature);
-    lattice_.ForEachCell({position, near_reach_}, [&](CellIndex cell) {
+    lattice_.ForEachCell(lattice_.CoverOf({position, near_reach_}), [&](CellIndex cell) {
       Walk<RegionRead>(chains_[cell], key, revision.until, covers, premature);
     });
   }

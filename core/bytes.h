@@ -17,15 +17,18 @@ constexpr std::size_t Padded(std::size_t size) {
 }
 
 // Copies a padded size. For the short records of the hot path this beats a call to memcpy.
-inline void CopyPadded(std::byte* to, const std::byte* from, std::size_t size) {
-  for (std::size_t at = 0; at < size; at += kAlignment) {
-    std::memcpy(to + at, from + at, kAlignment);
+[[gnu::always_inline]] inline void CopyPadded(std::byte* to, const std::byte* from,
+                                              std::size_t size) {
+  std::size_t at = size % (2 * kAlignment);
+  if (at != 0) std::memcpy(to, from, kAlignment);
+  for (; at < size; at += 2 * kAlignment) {
+    std::memcpy(to + at, from + at, 2 * kAlignment);
     asm("" : "+r"(at));  // or the compiler turns the loop back into that call
   }
 }
 
 // Copies any size, with the sizes of common values done in line.
-inline void CopyBytes(std::byte* to, Bytes from) {
+[[gnu::always_inline]] inline void CopyBytes(std::byte* to, Bytes from) {
   if (from.size() % kAlignment == 0 && from.size() <= 8 * kAlignment) {
     CopyPadded(to, from.data(), from.size());
   } else if (from.size() == 8) {

@@ -1,9 +1,31 @@
 #include "core/exact_sum.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
 namespace pdesmas::detail {
+
+// Adding and taking away a large power of two leaves the high part of a term, and the high parts of
+// many terms sum with no error: Rump, Ogita and Oishi, "Accurate Floating-Point Summation".
+void ExactSum::AddAll(std::span<double> terms) {
+  constexpr int kRounds = 3;
+  for (int round = 0; round < kRounds; ++round) {
+    double size = 0;
+    for (const double term : terms) size += std::abs(term);
+    if (size == 0) return;
+    if (!(size > 1e-270 && size < 1e300)) break;
+    const double large = std::ldexp(4.0, std::ilogb(size) + 1);
+    double high_parts = 0;
+    for (double& term : terms) {
+      const double high = (large + term) - large;
+      high_parts += high;
+      term -= high;
+    }
+    Add(high_parts);
+  }
+  for (const double term : terms) Add(term);
+}
 
 void ExactSum::Merge(const ExactSum& other) {
   for (std::size_t i = 0; i < digits_.size(); ++i) digits_[i] += other.digits_[i];

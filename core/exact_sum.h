@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <span>
 
 #include "core/fields.h"
 
@@ -34,6 +35,8 @@ class ExactSum {
     Add(static_cast<double>(term % kHalf));
     if (term / kHalf != 0) Add(static_cast<double>(term - term % kHalf));
   }
+  // The same as Add for each, but sooner. It uses up the terms.
+  void AddAll(std::span<double> terms);
   void Merge(const ExactSum& other);
 
   // The sum, rounded once to the nearest double.

@@ -48,6 +48,14 @@ struct Key {
     return std::uint64_t{Raw(phase)} << kPhaseShift;
   }
 
+  // A copy word by word. A wider load of words that were stored just now stalls the processor.
+  [[gnu::always_inline]] void Assign(const Key& other) {
+    time = other.time;
+    stage = other.stage;
+    tie = other.tie;
+    agent = other.agent;
+  }
+
   constexpr Phase phase() const { return static_cast<Phase>(stage >> kPhaseShift); }
   constexpr Lane lane() const { return static_cast<Lane>((stage >> kLaneShift) & 0xff); }
   constexpr std::uint32_t depth() const { return static_cast<std::uint32_t>(stage); }

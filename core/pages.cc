@@ -52,6 +52,8 @@ void Pages::Unmap::operator()(std::byte* mapping) const {
   munmap(mapping, size);
 }
 
+void Arena::DropOldSlabs() { slabs_.erase(slabs_.begin(), slabs_.end() - 1); }
+
 void Arena::Grow(std::size_t size) {
   // Past the first slab, a huge page costs less to fault in than the small ones that would be used.
   const std::size_t least = slabs_.empty() ? kSmallestSlab : kHugePage;

@@ -73,12 +73,13 @@ class Arena {
   }
   // Forgets every block, and keeps the newest slab for the next ones.
   void Reset() {
-    if (slabs_.size() > 1) slabs_.erase(slabs_.begin(), slabs_.end() - 1);
+    if (slabs_.size() > 1) DropOldSlabs();
     next_ = end_ - slab_size_;
   }
 
  private:
   void Grow(std::size_t size);
+  void DropOldSlabs();
 
   std::vector<Pages> slabs_;
   std::size_t slab_size_ = 0;

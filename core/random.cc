@@ -18,7 +18,7 @@ double SeriesTail(double z) {
   return z * (low + z4 * (middle + z4 * high));
 }
 
-double LogOfNormalNumber(double x) {
+[[gnu::always_inline]] inline double LogOfNormalNumber(double x) {
   // x = m 2^e with m in [√½, √2); then log m = 2 atanh(s) with s = (m - 1) / (m + 1).
   constexpr auto kRootHalf = std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2);
   const auto bits = std::bit_cast<std::int64_t>(x);

@@ -86,6 +86,7 @@ inline Bytes DecodeSized(Reader& in) { return in.Take(Decoded<std::uint64_t>(in)
 template <class T>
 void EncodeUnordered(Buffer& out, const T& container) {
   std::vector<Buffer> elements;
+  elements.reserve(container.size());
   for (const auto& element : container) elements.push_back(Encoded(element));
   std::ranges::sort(elements, [](const Buffer& a, const Buffer& b) {
     return std::ranges::lexicographical_compare(a.bytes(), b.bytes());

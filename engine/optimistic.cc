@@ -1,8 +1,8 @@
 #include "engine/optimistic.h"
 
-#include <atomic>
 #include <thread>
 
+#include "engine/crew.h"
 #include "engine/slice.h"
 #include "engine/worker.h"
 #include "transport/network.h"
@@ -17,39 +17,11 @@ constexpr Seconds kYieldFor{100e-6};
 constexpr Seconds kLongestSleep{1e-3};
 constexpr double kSleepShare = 0.1;
 
-// Calls `task(thread)` on each of `threads` threads, 0 being this one. A failure sets `failed`, and
-// the lowest thread's exception is thrown when all have returned.
-template <class Task>
-void OnEachThread(std::uint32_t threads, std::atomic<bool>& failed, Task task) {
-  std::vector<std::exception_ptr> errors(threads);
-  const auto guarded = [&](std::uint32_t thread, auto work) {
-    try {
-      work();
-    } catch (...) {
-      errors[thread] = std::current_exception();
-      failed = true;
-    }
-  };
-  {
-    std::vector<std::jthread> others;
-    guarded(0, [&] {
-      for (std::uint32_t thread = 1; thread < threads; ++thread) {
-        others.emplace_back([&, thread] { guarded(thread, [&] { task(thread); }); });
-      }
-      task(0);
-    });
-  }
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
-}
-
-void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch,
-           const std::atomic<bool>& failed) {
+void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch, const Crew& crew) {
   Slice slice(kSliceTime);
   Seconds now = stopwatch.Elapsed();
   Seconds last_busy = now;
-  while (!worker.done() && !failed.load(std::memory_order_relaxed)) {
+  while (!worker.done() && !crew.failed()) {
     const Worker::Step step = worker.Advance(slice.size(), now);
     if (step.taken == 0 && step.idle) {
       const Seconds idle = now - last_busy;
@@ -73,17 +45,17 @@ Outcome RunOptimistically(const Plan& plan, const EngineSettings& settings, Job&
   const std::uint32_t threads = plan.placement.workers() / job.ranks();
   Network network(job, threads);
   std::vector<std::unique_ptr<Worker>> workers(threads);
-  std::atomic<bool> failed = false;
+  Crew crew(threads);
   job.Together([&] {
-    OnEachThread(threads, failed, [&](std::uint32_t thread) {
+    crew.Perform([&](std::uint32_t thread) {
       workers[thread] = std::make_unique<Worker>(plan, settings, network.port(thread), observer);
     });
   });
 
   const Stopwatch stopwatch;
   try {
-    OnEachThread(threads, failed, [&](std::uint32_t thread) {
-      Drive(*workers[thread], network.port(thread), stopwatch, failed);
+    crew.Perform([&](std::uint32_t thread) {
+      Drive(*workers[thread], network.port(thread), stopwatch, crew);
     });
   } catch (const std::exception& error) {
     job.AbortOthers(error.what());

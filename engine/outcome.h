@@ -14,7 +14,7 @@
 
 namespace pdesmas::detail {
 
-// Is told what commits, in order, on rank 0's main thread.
+// Is told what commits, in order, by one thread of rank 0.
 class RunObserver {
  public:
   virtual ~RunObserver() = default;

@@ -29,6 +29,7 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
 }
 
 Worker::Step Worker::Advance(std::size_t most, Seconds now) {
+  if (at_horizon_) blocked_ += now - host_.throttle.now();
   host_.throttle.SetNow(now);
   host_.courier.Receive([this](const Packet& packet) { Receive(packet); });
   alps_.FinishReceiving();
@@ -37,9 +38,8 @@ Worker::Step Worker::Advance(std::size_t most, Seconds now) {
 
   const std::size_t taken = alps_.RunOptimistically(most, std::min(limit_, horizon_));
   const bool idle = taken < most;
-  if (const Time next = idle ? alps_.next_time() : Time(0); next > horizon_ && next <= limit_) {
-    waiting_ = std::min(waiting_, next);
-  }
+  const Time next = idle && taken == 0 ? alps_.next_time() : Time(0);
+  at_horizon_ = next > horizon_ && next <= limit_;
   host_.courier.Flush();
   const bool due = now >= vote_by_ || (idle && (taken > 0 || !verdict_.lull));
   if (!voted_ && reports_awaited_ == 0 && due) Vote();
@@ -90,8 +90,8 @@ void Worker::UpdateHorizon() {
   const Time gvt = alps_.gvt().key.time;
   if (gvt == Time::Never()) return;
   Policy& policy = host_.throttle.policy();
-  policy.OnStanding({gvt, host_.throttle.now(), std::exchange(waiting_, Time::Never()),
-                     host_.counters.executed, host_.counters.replayed});
+  policy.OnStanding({gvt, host_.throttle.now(), blocked_, host_.counters.executed,
+                     alps_.speculated(), host_.counters.replayed});
   horizon_ = std::max(gvt, policy.Horizon());
 }
 

@@ -44,8 +44,9 @@ class Worker {
 
   Time limit_;
   Time horizon_;
-  // The first event that the horizon has held back since the policy was last told.
-  Time waiting_ = Time::Never();
+  // Whether the horizon cut the last step short, and how long it has kept the worker idle in all.
+  bool at_horizon_ = false;
+  Seconds blocked_{};
   bool done_ = false;
 
   // The wave under way.

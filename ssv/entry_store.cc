@@ -9,6 +9,23 @@ namespace {
 
 constexpr std::uint32_t kSmallestBlock = 4;
 
+template <std::uint32_t kAtOnce>
+std::uint32_t CountBelow(const std::byte* ids, std::size_t stride, std::uint32_t count,
+                         AgentId id) {
+  const auto below = [&](std::uint32_t index) {
+    return static_cast<std::uint32_t>(LoadAs<AgentId>(ids + index * stride) < id);
+  };
+  std::uint32_t first = 0;
+  std::uint32_t left = count;
+  for (; left > kAtOnce; left -= left / 2) first += below(first + left / 2 - 1) * (left / 2);
+  // The last few are tested together, in a window that stays inside the block's capacity.
+  first = std::min(first, std::max(count, kAtOnce) - kAtOnce);
+  std::uint32_t bits = 0;
+#pragma GCC unroll 8
+  for (std::uint32_t i = kAtOnce; i > 0; --i) bits += bits + below(first + i - 1);
+  return std::min(count, first + static_cast<std::uint32_t>(std::countr_one(bits)));
+}
+
 }  // namespace
 
 EntryStore::EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns,
@@ -27,17 +44,12 @@ std::size_t EntryStore::BlockSize(std::size_t capacity) const {
   return (size + kCacheLine - 1) / kCacheLine * kCacheLine;
 }
 
-// A binary search without branches on the ids, which are as good as random.
+// No branch depends on the ids, which are as good as random, and a usual block takes no loop.
 std::uint32_t EntryStore::LowerBound(const Block& block, AgentId id) const {
   if (block.count == 0) return 0;
-  const auto below = [&](std::uint32_t index) {
-    return static_cast<std::uint32_t>(EntryLayout::Head(EntryAt(block, index)).id < id);
-  };
-  std::uint32_t first = 0;
-  for (std::uint32_t left = block.count; left > 1; left -= left / 2) {
-    first += below(first + left / 2 - 1) * (left / 2);
-  }
-  return first + below(first);
+  return columns_ > 0
+             ? CountBelow<8>(EntryAt(block, block.capacity), sizeof(AgentId), block.count, id)
+             : CountBelow<4>(block.data, image_size(), block.count, id);
 }
 
 const std::byte* EntryStore::Find(const Block& block, AgentId id) const {
@@ -50,11 +62,13 @@ void EntryStore::Put(const Block& block, std::size_t index, const std::byte* ent
   CopyPadded(EntryAt(block, index), entry, image_size());
   if (columns_ == 0) return;
   std::byte* cell = EntryAt(block, block.capacity) + index * sizeof(double);
+  const std::size_t column_size = block.capacity * sizeof(double);
+  const std::byte* position = entry + sizeof(EntryHead);
+  const bool solid = layout_.dimensions() == 3;
   std::memcpy(cell, entry, sizeof(AgentId));
-  for (std::size_t axis = 0; axis < layout_.dimensions(); ++axis) {
-    cell += block.capacity * sizeof(double);
-    std::memcpy(cell, entry + sizeof(EntryHead) + axis * sizeof(double), sizeof(double));
-  }
+  std::memcpy(cell + column_size, position, sizeof(double));
+  std::memcpy(cell + 2 * column_size, position + sizeof(double), sizeof(double));
+  if (solid) std::memcpy(cell + 3 * column_size, position + 2 * sizeof(double), sizeof(double));
 }
 
 // The block must have room for one more.
@@ -74,16 +88,31 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
   return existed;
 }
 
-bool EntryStore::Exchange(Item item, Bytes image, std::byte* former) {
+// Most writes replace an entry where it lies.
+[[gnu::flatten]] void EntryStore::Overwrite(Item item, Bytes image) {
+  const Block block = blocks_[item.cell];
+  const std::uint32_t index = LowerBound(block, AgentId{item.name});
+  if (index < block.count && Raw(EntryLayout::Head(EntryAt(block, index)).id) == item.name &&
+      !image.empty()) {
+    ++version_;
+    Put(block, index, image.data());
+  } else {
+    Exchange(item, image, nullptr);
+  }
+}
+
+[[gnu::flatten, gnu::noinline]] bool EntryStore::Exchange(Item item, Bytes image,
+                                                          std::byte* former) {
   Block& block = blocks_[item.cell];
   const AgentId id{item.name};
+  ++version_;
   if (block.count == block.capacity && !image.empty() && Find(block, id) == nullptr) {
-    Resize(block, std::max(kSmallestBlock, 2 * block.capacity));
+    // The vector filter takes eight entries at a time.
+    Resize(block, std::max(columns_ > 0 ? 2 * kSmallestBlock : kSmallestBlock, 2 * block.capacity));
   }
   const bool existed = ExchangeIn(block, id, image, former);
-  size_ += static_cast<std::size_t>(!image.empty()) - static_cast<std::size_t>(existed);
   // Or a flock would leave large blocks wherever it had been.
-  if (block.capacity > 2 * kSmallestBlock && block.count < block.capacity / 4) {
+  if (block.count < block.capacity / 4 && block.capacity > 2 * kSmallestBlock) {
     Resize(block, block.capacity / 2);
   }
   return existed;
@@ -95,7 +124,7 @@ Block EntryStore::CopiedTo(const Block& block, std::byte* data, std::uint32_t ca
   return copy;
 }
 
-void EntryStore::Resize(Block& block, std::uint32_t capacity) {
+[[gnu::noinline]] void EntryStore::Resize(Block& block, std::uint32_t capacity) {
   const auto pool = [this](std::uint32_t size) -> BlockPool& {
     return pools_[static_cast<std::size_t>(std::countr_zero(size))];
   };
@@ -105,7 +134,7 @@ void EntryStore::Resize(Block& block, std::uint32_t capacity) {
 
 Block EntryStore::Reconstruct(const Key& key, CellIndex cell, Arena& scratch) const {
   const auto with_room = [&](const Block& block) {
-    const std::uint32_t capacity = std::bit_ceil(block.count + kSmallestBlock);
+    const std::uint32_t capacity = std::bit_ceil(block.count + kSmallestBlock + 1);
     return CopiedTo(block, scratch.Allocate(BlockSize(capacity)), capacity);
   };
   Block past = with_room(blocks_[cell]);

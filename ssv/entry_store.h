@@ -16,12 +16,22 @@ class EntryStore final : public UndoStore {
              Density density);
 
   const EntryLayout& layout() const { return layout_; }
-  // The entries in the present.
-  std::size_t size() const { return size_; }
+
+  // Changes whenever the present does.
+  std::uint64_t version() const { return version_; }
   const Block& Present(CellIndex cell) const { return blocks_[cell]; }
   // The cell as a read at `key` sees it. If that is not the present, it is built in `scratch`.
   Block Read(const Key& key, CellIndex cell, Arena& scratch) const {
     return IsPresent(key, cell) ? blocks_[cell] : Reconstruct(key, cell, scratch);
+  }
+  // Appends the cell's public states, each padded, and returns their number.
+  std::size_t CopyStates(const Key& key, CellIndex cell, Arena& scratch, Buffer& out) const {
+    const Block block = Read(key, cell, scratch);
+    const std::size_t size = Padded(layout_.state_size());
+    std::byte* to = out.Extend(block.count * size);
+    for (std::size_t i = 0; size > 0 && i < block.count; ++i)
+      CopyPadded(to + i * size, EntryAt(block, i) + layout_.state_offset(), size);
+    return block.count;
   }
   const std::byte* Find(const Block& block, AgentId id) const;
 
@@ -32,12 +42,22 @@ class EntryStore final : public UndoStore {
     const auto start = reinterpret_cast<std::uintptr_t>(blocks_[cell].data);
 #pragma GCC unroll 16
     for (std::size_t line = 0; line < kLines; ++line) {
-      Prefetch(reinterpret_cast<const void*>(
-          start + line * kCacheLine));  // NOLINT(performance-no-int-to-ptr)
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the block.
+      Prefetch(reinterpret_cast<const void*>(start + line * kCacheLine));
     }
   }
 
-  void Overwrite(Item item, Bytes image) override { Exchange(item, image, nullptr); }
+  // Every line that is in use.
+  void PrefetchWhole(CellIndex cell) const {
+    const Block block = blocks_[cell];
+    const auto fetch = [](const std::byte* start, std::size_t size) {
+      for (std::size_t at = 0; at < size; at += kCacheLine) Prefetch(start + at);
+    };
+    fetch(block.data, block.count * image_size());
+    fetch(EntryAt(block, block.capacity), columns_ * block.capacity * sizeof(double));
+  }
+
+  void Overwrite(Item item, Bytes image) override;
 
  private:
   bool Exchange(Item item, Bytes image, std::byte* former) override;
@@ -49,6 +69,7 @@ class EntryStore final : public UndoStore {
   }
   std::size_t BlockSize(std::size_t capacity) const;
   std::uint32_t LowerBound(const Block& block, AgentId id) const;
+
   void Put(const Block& block, std::size_t index, const std::byte* entry) const;
   bool ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* former) const;
   Block CopiedTo(const Block& block, std::byte* data, std::uint32_t capacity) const;
@@ -57,7 +78,7 @@ class EntryStore final : public UndoStore {
 
   EntryLayout layout_;
   std::size_t columns_;
-  std::size_t size_ = 0;
+  std::uint64_t version_ = 0;
   ZeroedArray<Block> blocks_;
   Arena arena_;
   // By the logarithm of the capacity.

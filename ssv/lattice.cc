@@ -18,6 +18,7 @@ Lattice::Lattice(const Geometry& geometry, double least_side, std::uint64_t most
   } while (counts[0] * counts[1] * counts[2] > limit);
   for (std::size_t axis = 0; axis < counts.size(); ++axis) {
     count_[axis] = static_cast<CellIndex>(counts[axis]);
+    side_[axis] = geometry.extent[axis] / counts[axis];
     scale_[axis] = counts[axis] / geometry.extent[axis];
   }
 }

@@ -21,7 +21,7 @@ class Lattice {
   const Geometry& geometry() const { return geometry_; }
   CellIndex size() const { return count_[0] * count_[1] * count_[2]; }
   CellIndex row_length() const { return count_[0]; }
-  double side(std::size_t axis) const { return geometry_.extent[axis] / count_[axis]; }
+  double side(std::size_t axis) const { return side_[axis]; }
 
   // For a position inside.
   CellIndex CellOf(const Coordinates& position) const {
@@ -33,39 +33,77 @@ class Lattice {
   // The first site of a grid's cell, and the one past its last, along each axis.
   std::array<Coordinates, 2> SitesOf(CellIndex cell) const;
 
-  // Visits, once each and in rising order, the cells in which a point of the region can lie, as
-  // runs of (first, count). Returns whether the region wraps around a torus.
-  template <class Visit>
-  [[gnu::always_inline]] bool ForEachRun(const Region& region, Visit visit) const {
+  // The bands 0 to `wrapped` - 1, then those from `first` on: `count` in all.
+  struct Bands {
+    CellIndex wrapped = 0;
+    CellIndex first = 0;
+    CellIndex count = 0;
+
+    CellIndex operator[](CellIndex i) const { return i < wrapped ? i : first + i - wrapped; }
+  };
+  // The cells in which a point of some region can lie, and whether that wraps around a torus.
+  struct Cover {
+    Bands xs;
+    Bands ys;
+    Bands zs;
+    bool wraps = false;
+  };
+  // A box well inside some cells and clear of the space's edges, or an empty one.
+  struct Interior {
+    Coordinates low{};
+    Coordinates high{};
+
+    [[gnu::always_inline]] bool Holds(const Region& region) const {
+      const auto along = [&](std::size_t axis) {
+        return static_cast<unsigned>(region.centre[axis] - region.reach[axis] > low[axis]) &
+               static_cast<unsigned>(region.centre[axis] + region.reach[axis] < high[axis]);
+      };
+      return (along(0) & along(1) & along(2)) != 0;
+    }
+  };
+
+  [[gnu::always_inline]] Cover CoverOf(const Region& region) const {
     bool at_edge = false;
     const Bands xs = BandsOf(region, 0, at_edge);
     const Bands ys = BandsOf(region, 1, at_edge);
     const Bands zs = geometry_.dimensions < 3 ? Bands{0, 0, 1} : BandsOf(region, 2, at_edge);
-    for (CellIndex z = 0; z < zs.count; ++z) {
-      for (CellIndex y = 0; y < ys.count; ++y) {
-        const CellIndex row = (zs[z] * count_[1] + ys[y]) * count_[0];
-        if (xs.wrapped > 0) visit(row, xs.wrapped);
-        visit(row + xs.first, xs.count - xs.wrapped);
+    return {xs, ys, zs, at_edge && geometry_.torus};
+  }
+
+  Interior InteriorOf(const Cover& cover) const {
+    if (cover.wraps) return {};
+    Interior box{{0, 0, -HUGE_VAL}, {0, 0, HUGE_VAL}};
+    const auto fit = [&](std::size_t axis, const Bands& bands) {
+      const double margin = 4 * kRoundingMargin * geometry_.extent[axis];
+      box.low[axis] = bands.first * side_[axis] + margin;
+      box.high[axis] = (bands.first + bands.count) * side_[axis] - margin;
+    };
+    fit(0, cover.xs);
+    fit(1, cover.ys);
+    if (geometry_.dimensions == 3) fit(2, cover.zs);
+    return box;
+  }
+
+  // Visits the cells once each and in rising order, as runs of (first, count).
+  template <class Visit>
+  [[gnu::always_inline]] void ForEachRun(const Cover& cover, Visit visit) const {
+    for (CellIndex z = 0; z < cover.zs.count; ++z) {
+      for (CellIndex y = 0; y < cover.ys.count; ++y) {
+        const CellIndex row = (cover.zs[z] * count_[1] + cover.ys[y]) * count_[0];
+        if (cover.xs.wrapped > 0) visit(row, cover.xs.wrapped);
+        visit(row + cover.xs.first, cover.xs.count - cover.xs.wrapped);
       }
     }
-    return at_edge && geometry_.torus;
   }
+
   template <class Visit>
-  void ForEachCell(const Region& region, Visit visit) const {
-    ForEachRun(region, [&](CellIndex first, CellIndex count) {
+  void ForEachCell(const Cover& cover, Visit visit) const {
+    ForEachRun(cover, [&](CellIndex first, CellIndex count) {
       for (CellIndex cell = first; cell < first + count; ++cell) visit(cell);
     });
   }
 
  private:
-  // The bands 0 to `wrapped` - 1, then those from `first` on: `count` in all.
-  struct Bands {
-    CellIndex wrapped;
-    CellIndex first;
-    CellIndex count;
-    CellIndex operator[](CellIndex i) const { return i < wrapped ? i : first + i - wrapped; }
-  };
-
   CellIndex Band(double x, std::size_t axis) const {
     const auto band = static_cast<CellIndex>(static_cast<std::int64_t>((x + bias_) * scale_[axis]));
     return std::min(band, count_[axis] - 1);
@@ -92,6 +130,7 @@ class Lattice {
 
   Geometry geometry_;
   std::array<CellIndex, 3> count_{1, 1, 1};
+  Coordinates side_{1, 1, 1};
   Coordinates scale_{1, 1, 1};
   // A grid's sites count as their centres, which keeps them clear of the cells' borders.
   double bias_ = 0;

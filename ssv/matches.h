@@ -10,8 +10,9 @@ namespace pdesmas::detail {
 struct Matches {
   const std::byte** entries = nullptr;
   std::size_t count = 0;
-  Coordinates centre{};
-  // Null unless the range wraps around a torus; otherwise an offset is a plain difference.
+
+  // Null unless the range or its centre wraps around a torus; otherwise an offset is a plain
+  // difference.
   const Geometry* wrap = nullptr;
 };
 

@@ -9,15 +9,16 @@
 
 namespace pdesmas::detail {
 
-std::size_t PortableFilter(const FilterQuery& query, const std::byte** found) {
+std::size_t PortableFilter(const FilterQuery& query, const EntryLayout& given_layout,
+                           BlockRuns runs, const std::byte** found) {
   // Copies, so that the stores below cannot alias them.
   Geometry geometry = query.geometry;
   geometry.torus = query.wraps;
   const Region region = query.region;
-  const EntryLayout layout = query.layout;
+  const EntryLayout layout = given_layout;
   const AgentId skip = query.skip;
   std::size_t count = 0;
-  for (const std::span<const Block> run : query.runs) {
+  for (const std::span<const Block> run : runs) {
     for (const Block block : run) {
       for (std::size_t i = 0; i < block.count; ++i) {
         const std::byte* entry = found[count] = block.data + i * layout.size();
@@ -75,13 +76,19 @@ PDESMAS_TARGET inline unsigned AtMost(Reals a, Reals b) {
 PDESMAS_TARGET inline unsigned Differ(Words a, Words b) {
   return static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(a != b)));
 }
-PDESMAS_TARGET inline void StoreKept(Words values, unsigned keep, void* to) {
-  auto* next = static_cast<std::byte*>(to);
-  for (unsigned lane = 0; lane < kLanes; ++lane) {
-    const auto value = values[lane];
-    std::memcpy(next, &value, sizeof value);
-    next += (keep >> lane & 1U) * sizeof value;
+// For each set of lanes, the 32-bit halves that bring them to the front.
+constexpr auto kPackings = [] {
+  std::array<std::array<std::uint32_t, std::size_t{2} * kLanes>, 1U << kLanes> packings{};
+  for (unsigned keep = 0; keep < packings.size(); ++keep) {
+    for (unsigned half = 0, next = 0; half < 2 * kLanes; ++half) {
+      if ((keep >> half / 2 & 1U) != 0) packings[keep][next++] = half;
+    }
   }
+  return packings;
+}();
+PDESMAS_TARGET inline void StoreKept(Words values, unsigned keep, void* to) {
+  const Words packing = _mm256_loadu_si256(reinterpret_cast<const Words*>(&kPackings[keep]));
+  _mm256_storeu_si256(static_cast<Words*>(to), _mm256_permutevar8x32_epi32(values, packing));
 }
 
 #include "ssv/range_filter_kernel.h"  // NOLINT(readability-duplicate-include)
@@ -91,12 +98,13 @@ PDESMAS_TARGET inline void StoreKept(Words values, unsigned keep, void* to) {
 
 #endif
 
-std::vector<RangeFilter> AvailableFilters() {
-  std::vector<RangeFilter> filters = {PortableFilter};
+std::vector<VectorFilter> AvailableFilters() {
+  std::vector<VectorFilter> filters;
 #if defined(__x86_64__)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return filters;
-  filters.push_back(avx2::FilterAnyRegion);
-  if (__builtin_cpu_supports("avx512dq")) filters.push_back(avx512::FilterAnyRegion);
+  filters.push_back({avx2::GatherAnySpace, avx2::FilterAnyRegion});
+  if (__builtin_cpu_supports("avx512dq"))
+    filters.push_back({avx512::GatherAnySpace, avx512::FilterAnyRegion});
 #endif
   return filters;
 }

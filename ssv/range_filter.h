@@ -1,10 +1,13 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include "core/bytes.h"
 #include "ssv/entry.h"
+#include "ssv/geometry.h"
 
 namespace pdesmas::detail {
 
@@ -16,28 +19,42 @@ struct Block {
   std::uint32_t capacity = 0;
 };
 
+// Runs of neighbouring cells.
+using BlockRuns = std::span<const std::span<const Block>>;
+
 // A filter may write this many elements past the last that it finds.
 inline constexpr std::size_t kFilterSlack = 8;
 
+// The entries of some cells end to end, in columns: where each lies, its id, and each coordinate.
+// Agents of one cell mostly read the same cells, so one gathering serves several reads.
+struct Candidates {
+  std::size_t count = 0;
+  std::size_t column_size = 0;
+  Buffer columns;
+};
+
 struct FilterQuery {
   const Geometry& geometry;
-  const EntryLayout& layout;
   const Region& region;
   // If false, no offset need be taken around the torus.
   bool wraps;
   AgentId skip;
-  // Runs of neighbouring cells.
-  std::span<const std::span<const Block>> runs;
 };
 
-// Writes the entries that lie in the region to `found`, in order, and returns their number.
-using RangeFilter = std::size_t (*)(const FilterQuery& query, const std::byte** found);
+// Writes the entries that lie in the region to `found`, in order, and returns their number. It is
+// plain C++, and needs no columns.
+std::size_t PortableFilter(const FilterQuery& query, const EntryLayout& layout, BlockRuns runs,
+                           const std::byte** found);
 
-// Plain C++, and needs no columns.
-std::size_t PortableFilter(const FilterQuery& query, const std::byte** found);
+// Gives the same result in two steps.
+struct VectorFilter {
+  // `count` is that of all the entries in the runs.
+  void (*gather)(const EntryLayout& layout, BlockRuns runs, std::size_t count, Candidates& out);
+  std::size_t (*filter)(const FilterQuery& query, const Candidates& candidates,
+                        const std::byte** found);
+};
 
-// Those that this processor can run, from the portable one to the fastest. All give the same
-// result.
-std::vector<RangeFilter> AvailableFilters();
+// Those that this processor can run, the fastest last.
+std::vector<VectorFilter> AvailableFilters();
 
 }  // namespace pdesmas::detail

@@ -19,6 +19,7 @@ class UndoStore : public Store {
   // Whether a read at `key` sees all that has been written, in the store or in one cell.
   bool IsPresent(const Key& key) const { return latest_write_ < key; }
   bool IsPresent(const Key& key, CellIndex cell) const {
+    if (IsPresent(key)) return true;
     const Undo* undo = history_.Find<Undo>(chains_[cell]);
     return undo == nullptr || undo->key < key;
   }

@@ -31,10 +31,11 @@ struct Rollback {
 struct Standing {
   Time gvt;
   Seconds now;
-  // The earliest cycle that waits beyond the horizon, or Never.
-  Time waiting;
-  // Totals since the start.
+  // Totals since the start: real time with nothing to run because of the horizon, and cycles.
+  Seconds blocked;
   std::uint64_t executed;
+  // Those that ran ahead of GVT, and so kept history.
+  std::uint64_t speculated;
   std::uint64_t replayed;
 };
 

@@ -6,16 +6,22 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr double kAdaptive = -1;
-// The share of replayed cycles above which the window shrinks, and below which it may grow.
-constexpr double kWasteful = 0.05;
-constexpr double kHarmless = 0.02;
-constexpr std::uint64_t kCyclesForAVerdict = 64;
+// The window grows while the share of time lost to waiting exceeds the share that running further
+// ahead would cost. A replay costs several plain cycles; so does starting to keep history at all.
+constexpr double kReplayCost = 6;
+constexpr double kAcceptedIdleness = 0.01;
+constexpr double kCostOfHistory = 0.5;
+constexpr double kGrowth = 1.25;
+constexpr double kShrinkage = 0.9;
+constexpr double kCyclesForAVerdict = 64;
+constexpr double kCyclesThatFitInCache = 1024;
+constexpr Seconds kTimeForAVerdict{1e-3};
 
 }  // namespace
 
 Window::Window(Parameters& options)
     : size_(options.Real("size", kAdaptive, AtLeast(kAdaptive),
-                         "virtual time; if negative, it adapts to the rollback rate")),
+                         "virtual time; if negative, it balances waiting against replays")),
       adapts_(size_ < 0) {
   size_ = std::max(size_, 0.0);
 }
@@ -26,21 +32,23 @@ void Window::OnStanding(const Standing& standing) {
 }
 
 void Window::Adapt(const Standing& standing) {
-  if (standing.waiting < Time::Never()) {
-    widest_wait_ = std::max(widest_wait_, standing.waiting - since_.gvt);
-  }
   // Judge a size only once GVT has crossed a whole window, as rollbacks come after their cause.
-  const std::uint64_t executed = standing.executed - since_.executed;
-  if (executed < kCyclesForAVerdict || standing.gvt - since_.gvt <= size_) return;
-  const double waste =
-      static_cast<double>(standing.replayed - since_.replayed) / static_cast<double>(executed);
-  if (waste > kWasteful) {
-    size_ /= 2;
-  } else if (waste < kHarmless && widest_wait_ > 0) {
-    size_ = std::max(1.5 * size_, (standing.gvt - since_.gvt) / 4);
+  const auto executed = static_cast<double>(standing.executed - since_.executed);
+  const double crossed = standing.gvt - since_.gvt;
+  const Seconds took = standing.now - since_.now;
+  if (crossed <= size_ || (executed < kCyclesForAVerdict && took < kTimeForAVerdict)) return;
+  const double blocked = (standing.blocked - since_.blocked) / took;
+  const double waste = (1 - blocked) * static_cast<double>(standing.replayed - since_.replayed) /
+                       std::max(executed, 1.0);
+  const bool speculating =
+      2 * static_cast<double>(standing.speculated - since_.speculated) >= executed;
+  const double price = speculating ? kReplayCost * waste + kAcceptedIdleness : kCostOfHistory;
+  if (blocked > price) {
+    size_ = std::max(kGrowth * size_, crossed / 8);
+  } else if (waste > 0 || executed > kCyclesThatFitInCache) {
+    size_ *= std::clamp(1 - (price - blocked), 0.5, kShrinkage);
   }
   since_ = standing;
-  widest_wait_ = 0;
 }
 
 }  // namespace pdesmas::detail

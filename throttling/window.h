@@ -21,7 +21,6 @@ class Window : public Policy {
   Time gvt_;
   // Since the size last changed.
   Standing since_{};
-  double widest_wait_ = 0;
 };
 
 }  // namespace pdesmas::detail

@@ -2,6 +2,11 @@
 
 namespace pdesmas::detail {
 
+void Effects::DropIndex() {
+  index_ = {};
+  indexed_ = 0;
+}
+
 Packet* Effects::FindByIndex(const Packet& like) {
   for (const Packet& packet : Packets(run_.data() + indexed_, run_.size() - indexed_)) {
     index_[SubjectOf(packet)] = indexed_;

@@ -10,7 +10,7 @@ namespace pdesmas::detail {
 // be abandoned, and a replay can be compared with the run before it.
 class Effects {
  public:
-  void Add(const Packet& header, Bytes payload) {
+  [[gnu::always_inline]] void Add(const Packet& header, Bytes payload) {
     AppendPacket(run_, header, payload);
     ++count_;
   }
@@ -30,9 +30,9 @@ class Effects {
   }
 
   void clear() {
-    if (indexed_ > 0) index_ = {};
+    if (indexed_ > 0) DropIndex();
     run_.clear();
-    count_ = indexed_ = 0;
+    count_ = 0;
   }
   Packets packets() { return Packets(run_); }
   Bytes bytes() const { return run_.bytes(); }
@@ -62,6 +62,7 @@ class Effects {
   }
 
   Packet* FindByIndex(const Packet& like);
+  void DropIndex();
 
   Buffer run_;
   std::size_t count_ = 0;

@@ -26,27 +26,19 @@ struct alignas(kAlignment) Event {
   std::uint16_t action = 0;
   std::uint64_t serial = 0;
   std::array<std::byte, 16> payload{};
-
-  std::uint64_t place() const { return std::uint64_t{kind} << 32 | slot; }
 };
 static_assert(sizeof(Event) == 64);
 
 // Holds the payloads that do not fit in their events.
 class PayloadStore {
  public:
-  void Attach(Event& event, Bytes payload) {
-    if (payload.size() <= event.payload.size()) {
-      if (!payload.empty()) CopyBytes(event.payload.data(), payload);
-      return;
+  [[gnu::always_inline]] void Attach(Event& event, Bytes payload) {
+    if (payload.empty()) return;
+    if (payload.size() == sizeof(std::uint64_t)) {
+      std::memcpy(event.payload.data(), payload.data(), sizeof(std::uint64_t));
+    } else {
+      AttachAnySize(event, payload);
     }
-    if (free_.empty()) {
-      free_.push_back(buffers_.size());
-      buffers_.emplace_back();
-    }
-    buffers_[free_.back()].Append(payload);
-    CopyBytes(event.payload.data(), BytesOf(free_.back()));
-    event.flags |= Event::kLarge;
-    free_.pop_back();
   }
 
   // A small payload comes back with zeros after it.
@@ -64,6 +56,21 @@ class PayloadStore {
 
  private:
   static constexpr std::size_t kLargestKept = 1024;
+
+  [[gnu::noinline]] void AttachAnySize(Event& event, Bytes payload) {
+    if (payload.size() <= event.payload.size()) {
+      CopyBytes(event.payload.data(), payload);
+      return;
+    }
+    if (free_.empty()) {
+      free_.push_back(buffers_.size());
+      buffers_.emplace_back();
+    }
+    buffers_[free_.back()].Append(payload);
+    CopyBytes(event.payload.data(), BytesOf(free_.back()));
+    event.flags |= Event::kLarge;
+    free_.pop_back();
+  }
 
   static std::size_t IndexOf(const Event& event) {
     return LoadAs<std::size_t>(event.payload.data());

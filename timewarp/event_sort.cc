@@ -8,7 +8,7 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr std::size_t kFewEnoughToInsert = 12;
-constexpr int kMostBinBits = 11;
+constexpr int kMostBinBits = 16;
 
 }  // namespace
 
@@ -37,9 +37,7 @@ void EventSorter::SortByNextWord(std::span<SortItem> items, Word word) {
     for (SortItem& item : items) item.word = item.event->key.stage;
     Sort(items, Word::kStage);
   } else if (word == Word::kStage) {
-    for (SortItem& item : items) {
-      item.word = order_ == RunOrder::kByKey ? item.event->key.tie : item.event->place();
-    }
+    for (SortItem& item : items) item.word = order_.RankInStage(*item.event);
     Sort(items, Word::kTieOrPlace);
   } else {
     std::ranges::sort(items, [](SortItem a, SortItem b) { return a.event->key < b.event->key; });
@@ -50,9 +48,10 @@ void EventSorter::Distribute(std::span<SortItem> items, Word word, std::uint64_t
                              std::uint64_t high) {
   const int bin_bits = std::min(kMostBinBits, static_cast<int>(std::bit_width(items.size())) + 1);
   const int shift = std::max(0, static_cast<int>(std::bit_width(high - low)) - bin_bits);
-  std::array<std::uint32_t, 1U << kMostBinBits> storage;
-  const std::span ends(storage.data(), ((high - low) >> shift) + 1);
-  std::ranges::fill(ends, 0);
+  const std::size_t first_bin = ends_.size();
+  const std::size_t bins = ((high - low) >> shift) + 1;
+  ends_.resize(first_bin + bins);
+  const std::span ends = std::span(ends_).subspan(first_bin);
   std::uint32_t fullest = 0;
   for (const SortItem& item : items)
     fullest = std::max(fullest, ++ends[(item.word - low) >> shift]);
@@ -64,7 +63,8 @@ void EventSorter::Distribute(std::span<SortItem> items, Word word, std::uint64_t
   // Full bins are sorted alone. One insertion pass finishes each stretch of thin bins between them.
   std::uint32_t sorted = 0;
   start = 0;
-  for (const std::uint32_t end : ends.first(fullest > kFewEnoughToInsert ? ends.size() : 0)) {
+  for (std::size_t bin = 0; bin < bins && fullest > kFewEnoughToInsert; ++bin) {
+    const std::uint32_t end = ends_[first_bin + bin];  // sorting a bin may move the vector
     if (end - start > kFewEnoughToInsert) {
       InsertionSort(items.subspan(sorted, start - sorted));
       Sort(items.subspan(start, end - start), word);
@@ -73,11 +73,12 @@ void EventSorter::Distribute(std::span<SortItem> items, Word word, std::uint64_t
     start = end;
   }
   InsertionSort(items.subspan(sorted));
+  ends_.resize(first_bin);
 }
 
 void EventSorter::InsertionSort(std::span<SortItem> items) const {
   const auto before = [this](const SortItem& a, const SortItem& b) {
-    return a.word != b.word ? a.word < b.word : RunsBefore(*a.event, *b.event, order_);
+    return a.word != b.word ? a.word < b.word : order_.RunsBefore(*a.event, *b.event);
   };
   for (std::size_t i = 1; i < items.size(); ++i) {
     if (items[i - 1].word < items[i].word) continue;

@@ -5,22 +5,9 @@
 #include <vector>
 
 #include "timewarp/event.h"
+#include "timewarp/run_order.h"
 
 namespace pdesmas::detail {
-
-// The order in which a worker runs its events.
-enum class RunOrder : std::uint8_t {
-  kByKey,
-  // Within a stage, by where the agents lie in memory. Right only where such cycles commute.
-  kByPlace,
-};
-
-inline bool RunsBefore(const Event& a, const Event& b, RunOrder order) {
-  if (order == RunOrder::kByPlace && a.key.SameStage(b.key) && a.place() != b.place()) {
-    return a.place() < b.place();
-  }
-  return a.key < b.key;
-}
 
 // An event, with the word of its key that is being sorted on.
 struct SortItem {
@@ -32,7 +19,7 @@ struct SortItem {
 // evenly, and O(n log n) at worst.
 class EventSorter {
  public:
-  explicit EventSorter(RunOrder order) : order_(order) {}
+  explicit EventSorter(const Precedence& order) : order_(order) {}
 
   static SortItem ItemFor(const Event& event) {
     // Times are never negative, so their bits sort as they do.
@@ -48,8 +35,10 @@ class EventSorter {
   void Distribute(std::span<SortItem> items, Word word, std::uint64_t low, std::uint64_t high);
   void InsertionSort(std::span<SortItem> items) const;
 
-  RunOrder order_;
+  const Precedence& order_;
   std::vector<SortItem> scratch_;
+  // The ends of the bins, for each distribution under way.
+  std::vector<std::uint32_t> ends_;
 };
 
 }  // namespace pdesmas::detail

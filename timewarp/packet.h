@@ -66,8 +66,15 @@ inline constexpr std::size_t kLargestPayload = std::size_t{1} << 30;
     std::memset(at + sizeof(Packet) + padded - kAlignment, 0, kAlignment);
     CopyBytes(at + sizeof(Packet), payload);
   }
-  auto* packet = new (at) Packet(header);
+  auto* packet = reinterpret_cast<Packet*>(at);
+  packet->key.Assign(header.key);
+  packet->target = header.target;
+  packet->serial = header.serial;
+  packet->cell = header.cell;
   packet->size = static_cast<std::uint32_t>(payload.size());
+  packet->channel = header.channel;
+  packet->type = header.type;
+  packet->origin = header.origin;
   return *packet;
 }
 

@@ -28,14 +28,17 @@ void PendingSet::Release(Pile& pile) {
   pile.next = pile.end = nullptr;
 }
 
-void PendingSet::PushEarly(const Event& event) {
+Event& PendingSet::RoomInHeap() {
   ++early_pushes_;
-  early_.push_back(event);
-  std::ranges::push_heap(early_, [this](auto& a, auto& b) { return RunsBefore(b, a, order_); });
+  return early_.emplace_back();
+}
+
+void PendingSet::SiftUp() {
+  std::ranges::push_heap(early_, [this](auto& a, auto& b) { return order_.RunsBefore(b, a); });
 }
 
 void PendingSet::PopEarly() {
-  std::ranges::pop_heap(early_, [this](auto& a, auto& b) { return RunsBefore(b, a, order_); });
+  std::ranges::pop_heap(early_, [this](auto& a, auto& b) { return order_.RunsBefore(b, a); });
   early_.pop_back();
 }
 
@@ -47,7 +50,7 @@ const Event* PendingSet::FindTop() {
   }
   while (early_.empty() && cursor_ == sorted_.size()) LoadNextBucket();
   top_is_early_ = !early_.empty() && (cursor_ == sorted_.size() ||
-                                      RunsBefore(early_.front(), *sorted_[cursor_].event, order_));
+                                      order_.RunsBefore(early_.front(), *sorted_[cursor_].event));
   return top_is_early_ ? early_.data() : sorted_[cursor_].event;
 }
 
@@ -57,6 +60,7 @@ void PendingSet::LoadNextBucket() {
   std::swap(current_, rung_[static_cast<std::size_t>(next_bucket_++)]);
   sorted_.resize(current_.size());
   for (std::size_t i = 0; i < sorted_.size(); ++i) sorted_[i] = EventSorter::ItemFor(current_[i]);
+  order_.Refresh();
   sorter_.Sort(sorted_);
   cursor_ = 0;
 }

@@ -14,18 +14,19 @@ namespace pdesmas::detail {
 // pushed into or before the current bucket goes through a heap, at O(log n).
 class PendingSet {
  public:
-  explicit PendingSet(RunOrder order) : order_(order), sorter_(order) {}
+  explicit PendingSet(RunOrder order) : order_(order) {}
 
-  [[gnu::always_inline]] void Push(const Event& event) {
+  void Push(const Event& event) {
+    Emplace(event.key.time, [&](Event& room) { room = event; });
+  }
+  // `fill` writes an event of that time where it is to lie. A copy would stall on its fresh parts.
+  template <class Fill>
+  [[gnu::always_inline]] void Emplace(Time time, Fill fill) {
     ++size_;
-    const double place = (event.key.time - rung_start_) * buckets_per_time_;
-    if (place < next_bucket_) {
-      PushEarly(event);
-    } else if (place < bucket_count_) {
-      Append(rung_[static_cast<std::size_t>(static_cast<std::int64_t>(place))], event);
-    } else {
-      PushFar(event);
-    }
+    const double place = (time - rung_start_) * buckets_per_time_;
+    const bool early = place < next_bucket_;
+    fill(early ? RoomInHeap() : RoomIn(place < bucket_count_ ? BucketAt(place) : FarPileFor(time)));
+    if (early) SiftUp();
   }
 
   // The first event, or null. It is valid until the next call to anything but Ahead.
@@ -51,6 +52,9 @@ class PendingSet {
   // Removes and returns every event, in no order. O(n).
   std::vector<Event> TakeAll();
   std::size_t size() const { return size_; }
+  Precedence& order() { return order_; }
+  // Whether Pop has just taken the first event of a bucket, so that none after it is prefetched.
+  bool at_new_bucket() const { return cursor_ == 1 && !top_is_early_; }
 
  private:
   static constexpr std::size_t kBlockEvents = 16;
@@ -69,26 +73,30 @@ class PendingSet {
     }
   };
 
-  void Append(Pile& pile, const Event& event) {
+  [[gnu::always_inline]] Event& RoomIn(Pile& pile) {
     if (pile.next == pile.end) AddBlock(pile);
-    *pile.next++ = event;
+    Prefetch(pile.next + 1);
+    return *pile.next++;
   }
-  void PushFar(const Event& event) {
-    far_first_ = std::min(far_first_, event.key.time);
-    far_last_ = std::max(far_last_, event.key.time);
-    Append(far_, event);
+  Pile& BucketAt(double place) {
+    return rung_[static_cast<std::size_t>(static_cast<std::int64_t>(place))];
   }
-
+  Pile& FarPileFor(Time time) {
+    far_first_ = std::min(far_first_, time);
+    far_last_ = std::max(far_last_, time);
+    return far_;
+  }
   void AddBlock(Pile& pile);
   void Release(Pile& pile);
-  void PushEarly(const Event& event);
+  Event& RoomInHeap();
+  void SiftUp();
   void PopEarly();
   const Event* FindTop();
   void LoadNextBucket();
   void CutRung();
   Time FarMedian() const;
 
-  RunOrder order_;
+  Precedence order_;
   std::size_t size_ = 0;
 
   Pile current_;
@@ -109,7 +117,7 @@ class PendingSet {
   Time far_first_ = Time::Never();
   Time far_last_;
 
-  EventSorter sorter_;
+  EventSorter sorter_{order_};
   Arena arena_;
   BlockPool pool_{arena_, kBlockEvents * sizeof(Event)};
 };

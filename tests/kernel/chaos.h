@@ -243,7 +243,7 @@ class Chaos : public Model {
     if (roll % 4 == 1) world.MoveTo(space, step);
     if (roll % 4 == 2) world.Publish(space, BadgeOf(roll / 4), Somewhere(space, roll));
     See(mind, static_cast<std::uint64_t>(world.PublicState(space).mark +
-                                         100 * world.Position(space).x()));
+                                         100.0 * world.Position(space).x()));
   }
 
   template <class World>
@@ -258,7 +258,7 @@ class Chaos : public Model {
     if (deed == 5) world.Write(soil, site, static_cast<int>(roll % 3));
     if (deed != 6) return;
     for (const auto& patch : world.Within(soil, site, 0.75 * static_cast<double>(roll % 5))) {
-      See(mind, static_cast<std::uint64_t>(patch.value + 100 * (patch.offset.x() + 50)));
+      See(mind, static_cast<std::uint64_t>(patch.value + 100.0 * (patch.offset.x() + 50)));
       if (roll % 3 == 0) world.Write(soil, patch.site, (patch.value + 1) % 3);
     }
   }

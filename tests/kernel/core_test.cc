@@ -71,6 +71,25 @@ TEST(ExactSum, RoundsOnlyOnce) {
   EXPECT_TRUE(std::isnan(SumOf({HUGE_VAL, -HUGE_VAL})));
 }
 
+TEST(ExactSum, AddsInBulkExactly) {
+  Random random(OriginKey(1));
+  for (int trial = 0; trial < 2000; ++trial) {
+    const int lowest = random.Below(2100) - 1080;
+    const int spread = 1 << random.Below(9);
+    std::vector<double> terms(random.Below(600U));
+    for (double& term : terms)
+      term = std::ldexp(random.Uniform(-1, 1), std::min(1023, lowest + random.Below(spread)));
+    ExactSum difference;
+    for (const double term : terms) difference.Add(term, -1);
+    difference.AddAll(terms);
+    ASSERT_EQ(difference.Total(), 0) << trial;
+  }
+  std::vector<double> odd = {1, NAN};
+  ExactSum sum;
+  sum.AddAll(odd);
+  EXPECT_TRUE(std::isnan(sum.Total()));
+}
+
 TEST(ExactSum, MergesAndTakesTermsOutAgain) {
   ExactSum a;
   ExactSum b;

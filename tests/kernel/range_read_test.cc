@@ -45,14 +45,22 @@ class AwkwardSpace {
     return found;
   }
 
-  Found ByIndex(const Region& region, RangeFilter filter) const {
+  Found ByIndex(const Region& region, const VectorFilter* vector) const {
     std::vector<std::span<const Block>> runs;
-    const bool wraps = lattice_.ForEachRun(region, [&](CellIndex first, CellIndex count) {
+    const Lattice::Cover cover = lattice_.CoverOf(region);
+    const bool wraps = cover.wraps;
+    lattice_.ForEachRun(cover, [&](CellIndex first, CellIndex count) {
       runs.emplace_back(&store_.Present(first), count);
     });
     std::array<const std::byte*, 200> entries{};
-    const std::size_t count =
-        filter({geometry_, layout_, region, wraps, kSelf, runs}, entries.data());
+    const FilterQuery query{geometry_, region, wraps, kSelf};
+    std::size_t held = 0;
+    lattice_.ForEachCell(cover, [&](CellIndex cell) { held += store_.Present(cell).count; });
+    Candidates candidates;
+    if (vector != nullptr) vector->gather(layout_, runs, held, candidates);
+    const std::size_t count = vector != nullptr
+                                  ? vector->filter(query, candidates, entries.data())
+                                  : PortableFilter(query, layout_, runs, entries.data());
     Geometry plain = geometry_;
     plain.torus = wraps;
     Found found;
@@ -98,14 +106,15 @@ class AwkwardSpace {
 };
 
 TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
-  const std::vector<RangeFilter> filters = AvailableFilters();
+  const std::vector<VectorFilter> filters = AvailableFilters();
   for (std::uint64_t seed = 0; seed < 150; ++seed) {
     AwkwardSpace space(seed);
     for (int query = 0; query < 40; ++query) {
       const Region region = space.AwkwardRegion();
       const Found expected = space.ByBruteForce(region);
-      for (const RangeFilter filter : filters)
-        ASSERT_EQ(space.ByIndex(region, filter), expected) << seed;
+      ASSERT_EQ(space.ByIndex(region, nullptr), expected) << seed;
+      for (const VectorFilter& filter : filters)
+        ASSERT_EQ(space.ByIndex(region, &filter), expected) << seed;
     }
   }
 }

@@ -12,7 +12,8 @@ namespace pdesmas::detail {
 namespace {
 
 void ExpectSortedLikeASet(RunOrder order, int size, const std::function<double(Random&)>& delay) {
-  const auto before = [order](const Event& a, const Event& b) { return RunsBefore(a, b, order); };
+  const Precedence precedence(order);
+  const auto before = [&](const Event& a, const Event& b) { return precedence.RunsBefore(a, b); };
   std::set<Event, decltype(before)> expected(before);
   PendingSet pending(order);
   Random random(OriginKey(static_cast<std::uint64_t>(size)));

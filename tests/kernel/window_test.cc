@@ -56,9 +56,11 @@ TEST(AdaptiveWindow, GrowsWhileWaitingIsNeedlessAndShrinksWithReplays) {
   const std::unique_ptr<Policy> policy = Throttle("window")();
   Standing standing{};
   const auto size_after = [&](std::uint64_t replayed_in_each_round) {
-    for (int round = 0; round < 200; ++round) {
+    for (int round = 0; round < 1000; ++round) {
       standing.gvt = standing.gvt + 1;
-      standing.waiting = policy->Horizon() + 1;
+      standing.now += Seconds(1);
+      standing.blocked += Seconds(0.1);
+      standing.speculated += 1000;
       standing.executed += 1000;
       standing.replayed += replayed_in_each_round;
       policy->OnStanding(standing);
@@ -67,6 +69,7 @@ TEST(AdaptiveWindow, GrowsWhileWaitingIsNeedlessAndShrinksWithReplays) {
   };
   EXPECT_GT(size_after(0), 10);
   EXPECT_LT(size_after(300), 0.1);
+  EXPECT_GT(size_after(0), 10);
 }
 
 }  // namespace
