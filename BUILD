@@ -6,6 +6,7 @@ cc_library(
         "//alp",
         "//cli",
         "//core",
+        "//throttling",
     ],
 )
 

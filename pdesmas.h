@@ -7,5 +7,5 @@
 #include "cli/main.h"
 #include "core/errors.h"
 #include "core/table.h"
-#include "core/think.h"
 #include "core/version.h"
+#include "throttling/expected_cost.h"

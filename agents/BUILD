@@ -7,7 +7,7 @@ cc_library(
     ),
     hdrs = ["models.h"],
     linkstatic = True,
-    visibility = ["//tests:__pkg__"],
+    visibility = ["//visibility:public"],
     deps = ["//:pdesmas"],
 )
 

@@ -7,12 +7,14 @@ namespace pdesmas::agents {
 void AddBoids(Catalogue& catalogue);
 void AddPredatorPrey(Catalogue& catalogue);
 void AddPhold(Catalogue& catalogue);
+void AddCoupled(Catalogue& catalogue);
 
 inline Catalogue ShippedModels() {
   Catalogue catalogue;
   AddBoids(catalogue);
   AddPredatorPrey(catalogue);
   AddPhold(catalogue);
+  AddCoupled(catalogue);
   return catalogue;
 }
 

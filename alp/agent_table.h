@@ -19,6 +19,8 @@ struct AgentRecord {
   // Where its entry is.
   CellIndex cell = 0;
   Status status = Status::kVacant;
+  // Whether it has finished no cycle since it last thought, so that the thought still counts.
+  bool fresh_thought = false;
   EntryHead head{kNobody, {}};
 
   bool has_state() const { return status >= Status::kAlive; }

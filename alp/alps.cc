@@ -65,7 +65,7 @@ bool Alps::IsAtGvt(const Event& event) const {
   return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
 }
 
-std::size_t Alps::RunOptimistically(std::size_t most, Time limit) {
+Progress Alps::RunOptimistically(std::size_t most, Time limit) {
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
@@ -77,7 +77,7 @@ std::size_t Alps::RunOptimistically(std::size_t most, Time limit) {
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.
       const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth);
-      RunSpeculatively(*agent, event, at_gvt && !unsure);
+      if (!RunSpeculatively(*agent, event, at_gvt && !unsure)) most = taken + 1;
     } else {
       host_.router.CancelAll(host_.journal.TakeDoubtful(event.serial));
       host_.agenda.payloads().Release(event);
@@ -86,7 +86,7 @@ std::size_t Alps::RunOptimistically(std::size_t most, Time limit) {
   }
   Counters& counters = host_.counters;
   counters.peak_history = std::max(counters.peak_history, host_.history.cycles());
-  return taken;
+  return {taken, taken < most};
 }
 
 // Taking a message counts as reading the mailbox.
@@ -98,7 +98,7 @@ bool Alps::Attempt(AgentRecord& agent, const Event& event, Reading& reading) {
   return host_.cycle.Run(agent, event, host_.agenda.payloads().Of(event), reading);
 }
 
-void Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
+bool Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
   if (latest_run_ < event.key) {
     latest_run_ = event.key;
   } else if (const CycleRecord* latest = host_.journal.Latest(agent)) {
@@ -108,14 +108,18 @@ void Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
   const bool was_alive = agent.status == AgentRecord::Status::kAlive;
   const Journal::Open open = host_.journal.Begin(agent, event, safe);
   const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWaited) == 0;
-  Reading reading{event.key, open.link, may_be_held};
+  Reading reading{event.key, open.link, may_be_held,
+                  (event.flags & Event::kThought) != 0 && agent.fresh_thought};
   const bool counted = Attempt(agent, event, reading);
   if (reading.wait != Reading::Wait::kNone) {
     host_.journal.Abandon(agent, open);
-    host_.parking.Park(event, reading, host_.throttle.now());
-    ++host_.counters.retried;
-    return;
+    Event again = event;
+    if (reading.has_thought) again.flags |= Event::kThought;
+    agent.fresh_thought = reading.has_thought;
+    host_.parking.Park(again, reading);
+    return reading.wait != Reading::Wait::kForMail;
   }
+  agent.fresh_thought = false;
   if (safe) RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
   Effects& effects = host_.cycle.effects();
   const bool replay = (event.flags & Event::kReplay) != 0;
@@ -129,6 +133,7 @@ void Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
   } else if (was_alive) {
     host_.registry.NoteDeath(agent, event.key);
   }
+  return true;
 }
 
 void Alps::RollBackPremature() {
@@ -140,6 +145,11 @@ void Alps::RollBackPremature() {
 void Alps::Receive(const Packet& packet) {
   switch (packet.type) {
     case PacketType::kEvent:
+      if (host_.throttle.watching() && packet.channel >= Raw(Action::kFirstMessage)) {
+        host_.throttle.ReportWrite(packet.origin, Throttle::MailboxOf(packet.key.agent),
+                                   packet.key.time);
+      }
+      [[fallthrough]];
     case PacketType::kAntiEvent:
       host_.router.Deliver(packet, packet.payload());
       host_.router.FinishCancelling();
@@ -160,7 +170,6 @@ void Alps::Receive(const Packet& packet) {
 void Alps::FinishReceiving() {
   RollBackPremature();
   if (std::exchange(snapshot_arrived_, false)) host_.parking.ReleaseForSnapshot();
-  host_.parking.ReleaseFromThrottle(host_.throttle.now(), gvt_.key.time);
 }
 
 Key Alps::LeastPending() {

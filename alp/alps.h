@@ -13,15 +13,21 @@ struct Gvt {
   PDESMAS_FIELDS(key, settled)
 };
 
+struct Progress {
+  // Events run, and whether that was all that could be.
+  std::size_t taken;
+  bool idle;
+};
+
 // One worker's Agent LPs: runs their cycles lowest key first, and takes in what other workers send.
 class Alps {
  public:
   explicit Alps(Host& host) : host_(host), order_(host.plan.options.order) {}
 
-  // Each runs up to `most` events of times up to `limit`, and returns how many it took. Fewer than
-  // `most` means that there is nothing more to do for now.
+  // Each runs up to `most` events of times up to `limit`. The first returns how many it took, which
+  // is fewer only if there are no more.
   std::size_t RunAlone(std::size_t most, Time limit);
-  std::size_t RunOptimistically(std::size_t most, Time limit);
+  Progress RunOptimistically(std::size_t most, Time limit);
 
   // Any packet but the wave's. FinishReceiving must follow before anything else is done.
   void Receive(const Packet& packet);
@@ -48,7 +54,8 @@ class Alps {
   const Event* FlushBefore(Time limit);
 
   bool IsAtGvt(const Event& event) const;
-  void RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
+  // Returns false if the worker should look at its mail before it goes on.
+  bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
   bool Attempt(AgentRecord& agent, const Event& event, Reading& reading);
   void RollBackPremature();
 

@@ -25,6 +25,10 @@ class Context : public Creator {
   // Each call adds one wake-up.
   void Wake(When when) { port_.Wake(when); }
 
+  // Keeps the processor busy, to stand in for an agent that deliberates. If it comes before a
+  // cycle's reads, they see what arrived meanwhile, and one that is held does not cost it again.
+  void Think(double microseconds) { port_.Think(microseconds); }
+
   // Variables.
 
   template <class T>

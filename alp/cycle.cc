@@ -9,6 +9,8 @@
 namespace pdesmas::detail {
 namespace {
 
+constexpr double kLongThoughtMicroseconds = 100;
+
 Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text)); }
 
 [[noreturn]] void RefuseUnknownId(AgentId id) {
@@ -25,7 +27,7 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
 }  // namespace
 
 Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
-             Agenda& agenda, Clp& clp, Router& router)
+             Agenda& agenda, Clp& clp, Router& router, bool traces)
     : CyclePort(Key()),
       model_(model),
       definition_(model.definition()),
@@ -34,7 +36,8 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
       agenda_(agenda),
       clp_(clp),
       router_(router),
-      alone_(placement.workers() == 1) {}
+      alone_(placement.workers() == 1 && !traces),
+      tracer_(traces ? std::make_unique<Tracer>(definition_) : nullptr) {}
 
 [[gnu::noinline]] void Cycle::ForgetChanges() {
   if (!change_index_.empty()) change_index_ = {};
@@ -53,14 +56,16 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   self = event.key.agent;
   random = Random(event.key);
   lineage_ = Lineage(event.key);
-  entry_changed_ = false;
+  entry_changed_ = thinking_began_ = false;
   outputs_ = 0;
   if (!changes_.empty()) ForgetChanges();
   scratch_.Reset();
   try {
+    if (tracer_) tracer_->Begin(event);
     Dispatch(action, payload);
     if (entry_changed_ && layout_->space != nullptr) EmitOwnEntry(action != Action::kBirth);
     if (!changes_.empty()) EmitChanges();
+    if (tracer_) tracer_->End(event.key, effects_);
   } catch (const std::exception& error) {
     Fail(error.what());
   } catch (...) {
@@ -72,8 +77,8 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
 [[gnu::always_inline]] inline void Cycle::Dispatch(Action action, Bytes payload) {
   const std::vector<KindSpec::Handler>& handlers = layout_->spec.handlers;
   if (Raw(action) < handlers.size() && handlers[Raw(action)] != nullptr) {
-    if (definition_.think_us > 0) Think(definition_.think_us);
     handlers[Raw(action)](model_, layout_->state(*agent_), payload, context_);
+    if (definition_.think_us > 0) BurnProcessorTime(definition_.think_us);
   } else if (action == Action::kBirth) {
     BeBorn(payload);
   } else if (action == Action::kAlter) {
@@ -137,6 +142,22 @@ void Cycle::Wake(const When& when) { Schedule(self, Action::kWake, when, {}); }
 
 void Cycle::Send(AgentId to, const std::type_info& type, Bytes message, const When& when) {
   Schedule(to, definition_.ActionOf(type), when, message);
+}
+
+// After a long first thought the attempt is abandoned, so that the worker can take in its mail.
+void Cycle::Think(double microseconds) {
+  if (!(microseconds >= 0 && microseconds <= 1e12))
+    throw ModelError("cannot think for " + FormatNumber(microseconds) + " microseconds");
+  const bool first = !std::exchange(thinking_began_, true);
+  if (first && std::exchange(reading_->has_thought, true)) {
+    if (tracer_) tracer_->Credit(Seconds(microseconds / 1e6));
+    return;
+  }
+  BurnProcessorTime(microseconds);
+  if (first && reading_->cycle != Link::kNone && microseconds >= kLongThoughtMicroseconds) {
+    reading_->wait = Reading::Wait::kForMail;
+    throw Abandon();
+  }
 }
 
 void Cycle::Remove(AgentId id) {

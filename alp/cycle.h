@@ -1,7 +1,10 @@
 #pragma once
 
+#include <memory>
+
 #include "alp/context.h"
 #include "alp/router.h"
+#include "alp/tracer.h"
 
 namespace pdesmas::detail {
 
@@ -9,7 +12,7 @@ namespace pdesmas::detail {
 class Cycle final : public CyclePort {
  public:
   Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Agenda& agenda,
-        Clp& clp, Router& router);
+        Clp& clp, Router& router, bool traces);
 
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.
@@ -32,6 +35,7 @@ class Cycle final : public CyclePort {
   AgentId Spawn(const Newborn& newborn) override;
   void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override;
   void Wake(const When& when) override;
+  void Think(double microseconds) override;
   Bytes ReadVariable(StoreId variable) override;
   void WriteVariable(StoreId variable, Bytes value) override;
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
@@ -103,7 +107,9 @@ class Cycle final : public CyclePort {
   Agenda& agenda_;
   Clp& clp_;
   Router& router_;
+  // Whether effects may be posted as they come.
   bool alone_;
+  std::unique_ptr<Tracer> tracer_;
   Context context_{*this};
 
   // Of the current cycle.
@@ -112,6 +118,7 @@ class Cycle final : public CyclePort {
   Reading* reading_ = nullptr;
   Lineage lineage_;
   bool entry_changed_ = false;
+  bool thinking_began_ = false;
   std::uint64_t outputs_ = 0;
   Effects effects_;
   std::vector<Change> changes_;

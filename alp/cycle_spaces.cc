@@ -190,7 +190,8 @@ void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches
 
 Matches Cycle::ReadRegion(StoreId space, const Region& region) {
   const Geometry& geometry = definition_.store(space).geometry;
-  if (HasReach(region) && geometry.Inside(region.centre) && changes_.empty()) [[likely]] {
+  if (HasReach(region) && geometry.Inside(region.centre) && changes_.empty() && !tracer_)
+      [[likely]] {
     return clp_.ReadRegion(space, region, 0, *reading_, scratch_);
   }
   return ReadRegionWithCare(space, region);
@@ -199,6 +200,11 @@ Matches Cycle::ReadRegion(StoreId space, const Region& region) {
 [[gnu::noinline]] Matches Cycle::ReadRegionWithCare(StoreId space, const Region& asked) {
   const StoreSpec& spec = definition_.store(space);
   const Region region = CheckedRegion(spec.geometry, asked);
+  if (tracer_) {
+    const Lattice& lattice = placement_.lattice(space);
+    lattice.ForEachCell(lattice.CoverOf(region),
+                        [&](CellIndex cell) { tracer_->NoteRead(space, cell); });
+  }
   Matches matches = clp_.ReadRegion(space, region, changes_.size(), *reading_, scratch_);
   if (region.centre != asked.centre) matches.wrap = &spec.geometry;
   if (!changes_.empty() && !spec.deferred) OverlayChanges(space, region, matches);
@@ -219,6 +225,7 @@ const std::byte* Cycle::ReadEntry(StoreId roster, AgentId id) {
   if (const Change* change = spec.deferred ? nullptr : FindChange(id)) {
     return change->leaves_entry() && listed_here(*change->layout) ? change->bytes.data() : nullptr;
   }
+  if (tracer_) tracer_->NoteRead(roster, placement_.RosterCell(roster, id));
   return clp_.ReadEntry(roster, id, *reading_, scratch_);
 }
 

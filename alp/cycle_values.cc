@@ -47,6 +47,7 @@ void Cycle::Write(StoreId store, Item item, Bytes value) {
 }
 
 Bytes Cycle::ReadVariable(StoreId variable) {
+  if (tracer_) tracer_->NoteRead(variable, 0);
   const Packet* own = OwnWrite(variable, {0, 0});
   return own != nullptr ? own->payload() : clp_.ReadVariable(variable, *reading_);
 }
@@ -66,6 +67,7 @@ Item Cycle::SiteItem(StoreId field, const Coordinates& site) const {
 
 const std::byte* Cycle::ReadSite(StoreId field, const Coordinates& site) {
   const Item item = SiteItem(field, site);
+  if (tracer_) tracer_->NoteRead(field, item.name);
   const Packet* own = OwnWrite(field, item);
   return own != nullptr ? own->payload().data() : clp_.ReadSite(field, item, *reading_);
 }

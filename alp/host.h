@@ -16,6 +16,7 @@ struct Plan {
   // The most cycles that a worker may have uncommitted.
   std::uint64_t history_cap;
   std::size_t history_chunk;
+  bool traces;
 
   // About the starting ids whose home is the worker; none if the model's ids have wide gaps.
   IdRange IdsAtHome(WorkerId worker) const {
@@ -41,13 +42,13 @@ struct Host {
   Clp clp{definition.stores, plan.placement, plan.options, history, courier, throttle};
   AgentTable agents{definition, courier.self(), plan.IdsAtHome(courier.self())};
   Agenda agenda{plan.options.order};
-  Parking parking{agenda, counters};
+  Parking parking{agenda, throttle, counters};
   Journal journal{history, agents, agenda, throttle, counters};
   Ledger ledger{plan.samples, definition.sum_count};
   Directory directory{plan.placement, courier};
   Registry registry{agents, directory, journal};
-  Router router{{agents, agenda, journal, registry, directory, ledger, clp, courier, throttle}};
-  Cycle cycle{plan.model, plan.placement, agents, agenda, clp, router};
+  Router router{{agents, agenda, journal, registry, directory, ledger, clp, courier}};
+  Cycle cycle{plan.model, plan.placement, agents, agenda, clp, router, plan.traces};
 };
 
 }  // namespace pdesmas::detail

@@ -98,11 +98,7 @@ void Journal::RollBack(AgentRecord& agent, const Key& key) {
   if (cycles == 0) return;
   counters_.replayed += cycles;
   ++counters_.rollbacks;
-  if (throttle_.watching()) {
-    const Key& read = earliest->event.key;
-    throttle_.policy().OnRollback(
-        {throttle_.AccessOf(read, Throttle::MailboxOf(read.agent)), cycles});
-  }
+  if (throttle_.watching()) throttle_.ReportRollback(earliest->event.key, cycles);
 }
 
 void Journal::RollBack(Link cycle) {

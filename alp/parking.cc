@@ -2,18 +2,28 @@
 
 namespace pdesmas::detail {
 
-void Parking::Park(Event event, const Reading& reading, Seconds now) {
+void Parking::Park(Event event, const Reading& reading) {
+  if (reading.wait == Reading::Wait::kForMail) {
+    agenda_.PutBack(event);
+    return;
+  }
+  const Seconds now = throttle_.now();
   if (reading.wait == Reading::Wait::kForThrottle) {
-    event.flags |= Event::kWaited;
+    if (!throttle_.reconsiders()) event.flags |= Event::kWaited;
+    next_release_ = std::min(next_release_, now + reading.delay);
     ++counters_.held_reads;
   }
-  parked_[event.key.agent] = {reading.wait, event.key, now, now + reading.delay, {event}};
+  ++counters_.retried;
+  parked_[event.key.agent] = {reading.wait, reading.held_at,     event.key,
+                              now,          now + reading.delay, {event}};
 }
 
 bool Parking::JoinIfParked(const Event& event) {
   const auto found = parked_.find(event.key.agent);
   if (found == parked_.end()) return false;
   Parked& parked = found.value();
+  if (event.key < parked.least)
+    next_release_ = std::min(next_release_, throttle_.now());  // it may be at GVT
   parked.least = std::min(parked.least, event.key);
   parked.events.push_back(event);
   return true;
@@ -37,12 +47,27 @@ void Parking::ReleaseForSnapshot() {
   Release([](const Parked& parked) { return parked.wait == Reading::Wait::kForSnapshot; });
 }
 
-void Parking::ReleaseFromThrottle(Seconds now, Time gvt) {
+bool Parking::HoldIsOver(const Parked& parked, Time gvt) const {
+  if (parked.until <= throttle_.now() || parked.least.time <= gvt) return true;
+  return throttle_.reconsiders() &&
+         !(throttle_.Delay(parked.events[0].key, parked.held_at) > Seconds(0));
+}
+
+void Parking::ReleaseFromThrottle(Time gvt) {
+  const bool news =
+      gvt != judged_gvt_ || (throttle_.reconsiders() && throttle_.writes() != judged_writes_);
+  if (!news && throttle_.now() < next_release_) return;
+  judged_gvt_ = gvt;
+  judged_writes_ = throttle_.writes();
+  next_release_ = Seconds::max();
   Release([&](const Parked& parked) {
-    const bool due = parked.wait == Reading::Wait::kForThrottle &&
-                     (parked.until <= now || parked.least.time <= gvt);
-    if (due) counters_.delay_seconds += (now - parked.since).count();
-    return due;
+    if (parked.wait != Reading::Wait::kForThrottle) return false;
+    if (HoldIsOver(parked, gvt)) {
+      counters_.delay_seconds += (throttle_.now() - parked.since).count();
+      return true;
+    }
+    next_release_ = std::min(next_release_, parked.until);
+    return false;
   });
 }
 
@@ -50,14 +75,6 @@ Key Parking::least_key() const {
   Key least = Key::Last();
   for (const auto& [id, parked] : parked_) least = std::min(least, parked.least);
   return least;
-}
-
-Seconds Parking::next_release() const {
-  Seconds next = Seconds::max();
-  for (const auto& [id, parked] : parked_) {
-    if (parked.wait == Reading::Wait::kForThrottle) next = std::min(next, parked.until);
-  }
-  return next;
 }
 
 }  // namespace pdesmas::detail

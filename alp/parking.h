@@ -6,30 +6,33 @@
 
 #include "alp/agenda.h"
 #include "alp/counters.h"
-#include "clp/reading.h"
+#include "clp/throttle.h"
 
 namespace pdesmas::detail {
 
 // Agents that wait for a snapshot or for the throttle, while their worker runs others.
 class Parking {
  public:
-  Parking(Agenda& agenda, Counters& counters) : agenda_(agenda), counters_(counters) {}
+  Parking(Agenda& agenda, Throttle& throttle, Counters& counters)
+      : agenda_(agenda), throttle_(throttle), counters_(counters) {}
 
-  void Park(Event event, const Reading& reading, Seconds now);
+  // Takes the event of an abandoned attempt.
+  void Park(Event event, const Reading& reading);
   // A parked agent's other events wait with it. Returns whether this one does.
   bool Join(const Event& event) { return !parked_.empty() && JoinIfParked(event); }
 
   void ReleaseForSnapshot();
-  // Those whose delay is over, and those at GVT, whom nothing may hold.
-  void ReleaseFromThrottle(Seconds now, Time gvt);
+  // Those whose delay is over or withdrawn, and those at GVT, whom nothing may hold.
+  void ReleaseFromThrottle(Time gvt);
 
   Key least_key() const;
   // When the next delay is over.
-  Seconds next_release() const;
+  Seconds next_release() const { return next_release_; }
 
  private:
   struct Parked {
     Reading::Wait wait = Reading::Wait::kNone;
+    VariableId held_at{};
     Key least;
     Seconds since{};
     Seconds until{};
@@ -37,12 +40,18 @@ class Parking {
   };
 
   bool JoinIfParked(const Event& event);
+  bool HoldIsOver(const Parked& parked, Time gvt) const;
   template <class Due>
   void Release(Due due);
 
   Agenda& agenda_;
+  Throttle& throttle_;
   Counters& counters_;
   tsl::robin_map<AgentId, Parked, IdHash> parked_;
+  // The holds need no look until one of these is passed.
+  Seconds next_release_ = Seconds::max();
+  Time judged_gvt_;
+  std::uint64_t judged_writes_ = 0;
 };
 
 }  // namespace pdesmas::detail

@@ -46,6 +46,7 @@ class CyclePort : public CreatorPort {
   using CreatorPort::CreatorPort;
 
   virtual void Wake(const When& when) = 0;
+  virtual void Think(double microseconds) = 0;
 
   virtual Bytes ReadVariable(StoreId variable) = 0;
   virtual void WriteVariable(StoreId variable, Bytes value) = 0;

@@ -87,10 +87,6 @@ void Router::Locate(const Packet& packet, Bytes payload) {
   } else if (packet.type == PacketType::kAntiEvent) {
     Annihilate(packet, address);
   } else {
-    if (Throttle& throttle = parts_.throttle; throttle.watching()) {
-      throttle.policy().OnWrite(
-          throttle.AccessOf(packet.key, Throttle::MailboxOf(packet.key.agent)));
-    }
     parts_.agenda.Add(packet, address, payload);
   }
 }

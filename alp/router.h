@@ -25,7 +25,6 @@ class Router {
     Ledger& ledger;
     Clp& clp;
     Courier& courier;
-    Throttle& throttle;
   };
 
   explicit Router(const Parts& parts)

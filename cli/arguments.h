@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "experiment/request.h"
+#include "experiment/study_config.h"
 
 namespace pdesmas::detail {
 
@@ -18,7 +19,9 @@ struct ListModels {
   std::string model;
 };
 
-using Command = std::variant<ShowText, ListModels, Request>;
+struct ListThrottles {};
+
+using Command = std::variant<ShowText, ListModels, ListThrottles, Request, StudyRequest>;
 
 // Reads a config file if one is named, and lays the flags over it. Throws an InputError.
 Command ParseArguments(const std::vector<std::string>& arguments);

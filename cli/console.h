@@ -6,7 +6,7 @@
 #include "experiment/run_config.h"
 
 namespace spdlog {
-class logger;
+class logger;  // NOLINT(readability-identifier-naming)
 }  // namespace spdlog
 
 namespace pdesmas::detail {

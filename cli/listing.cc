@@ -10,6 +10,21 @@ std::string DescribeModels(const Catalogue& catalogue) {
   return Aligned(rows);
 }
 
+std::string DescribeThrottles(const Catalogue& catalogue) {
+  std::vector<std::vector<std::string>> policies;
+  std::vector<std::vector<std::string>> options = {{"OPTION", "DEFAULT", "VALUES", "MEANING"}};
+  for (const PolicyEntry& policy : catalogue.policies()) {
+    policies.push_back({policy.name, policy.summary});
+    Parameters defaults;
+    policy.make(defaults);
+    for (const Declared& option : defaults.declared())
+      options.push_back({policy.name + ":" + option.name, FormatValue(option.fallback),
+                         option.allowed, option.help});
+  }
+  return Aligned(policies) + "\n" + Aligned(options) +
+         "\nUse one as --throttle NAME[:key=value,...]. The default is auto.\n";
+}
+
 std::string DescribeModel(const Catalogue& catalogue, const std::string& name) {
   const ModelEntry& entry = catalogue.FindModel({name});
   const std::unique_ptr<Model> model = entry.make(name, {});

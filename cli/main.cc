@@ -7,6 +7,7 @@
 #include "cli/listing.h"
 #include "core/errors.h"
 #include "experiment/experiment.h"
+#include "experiment/study_results.h"
 #include "experiment/summary.h"
 
 namespace pdesmas {
@@ -56,6 +57,14 @@ class Program {
   void Execute(const ListModels& command) const {
     Print(command.model.empty() ? DescribeModels(catalogue_)
                                 : DescribeModel(catalogue_, command.model));
+  }
+
+  void Execute(const ListThrottles& /*command*/) const { Print(DescribeThrottles(catalogue_)); }
+
+  void Execute(const StudyRequest& request) const {
+    job_->Together([&] {
+      if (job_->rank() == 0) Print(RunStudy(ResolveStudy(request, catalogue_.policies())));
+    });
   }
 
   void Execute(const Request& request) const {

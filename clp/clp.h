@@ -58,7 +58,7 @@ class Clp {
     } else if (alone_) {
       holdings_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
     } else {
-      Perform(Packet(packet), image);
+      holdings_.Route(Packet(packet), image);
     }
   }
   // Writes an agent's entry as of `key`, before which everything is committed.
@@ -113,10 +113,6 @@ class Clp {
     deferred_cancellation_ |= defers && type != PacketType::kWrite;
     return defers;
   }
-  void Perform(const Packet& packet, Bytes image) {
-    if (throttle_.watching()) ReportWrite(packet);
-    holdings_.Route(packet, image);
-  }
   // Where cycles run in order of place, reads and writes sweep a space's cells in order. This keeps
   // a few cells ahead of them.
   static void SweepTo(Holdings::Shard& shard, CellIndex cell) {
@@ -128,7 +124,6 @@ class Clp {
   }
   void OverwriteInKeyOrder(std::vector<const Packet*>& writes);
   VariableId VariableOf(StoreId store, Item item) const;
-  void ReportWrite(const Packet& packet);
 
   std::size_t store_count_;
   const Placement& placement_;

@@ -25,7 +25,9 @@ void Clp::Fetch(StoreId store, Region around, Reading& reading) {
 void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
   Holdings::Shard& shard = holdings_[store];
   if (!shard.Holds(item.cell)) Fetch(store, {shard.lattice.SitesOf(item.cell)[0]}, reading);
-  if (throttle_.watching() && throttle_.Holds(reading, VariableOf(store, item))) throw Abandon();
+  if (throttle_.watching() && !shard.IsPrivate(item.cell) &&
+      throttle_.Holds(reading, VariableOf(store, item)))
+    throw Abandon();
   if (reading.cycle != Link::kNone) shard.reads.Add(reading, item);
 }
 
@@ -35,7 +37,7 @@ void Clp::AdmitRegion(StoreId store, const Region& region, const Lattice::Cover&
   if (throttle_.watching()) {
     bool held = false;
     shard.lattice.ForEachCell(cover, [&](CellIndex cell) {
-      held |= throttle_.Holds(reading, Throttle::NameOf(store, cell));
+      held |= !shard.IsPrivate(cell) && throttle_.Holds(reading, Throttle::NameOf(store, cell));
     });
     if (held) throw Abandon();
   }

@@ -34,7 +34,7 @@ void Clp::FlushDeferred(bool final) {
     if (alone_) {
       contested.push_back(&packet);
     } else {
-      Perform(packet, packet.payload());
+      holdings_.Route(packet, packet.payload());
     }
   }
   OverwriteInKeyOrder(contested);
@@ -63,19 +63,18 @@ void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
   }
 }
 
-void Clp::ReportWrite(const Packet& packet) {
-  if (packet.type != PacketType::kWrite) return;
-  const VariableId variable = VariableOf(StoreId{packet.channel}, {packet.cell, packet.target});
-  throttle_.policy().OnWrite(throttle_.AccessOf(packet.key, variable));
-}
-
 void Clp::Receive(const Packet& packet) {
   if (packet.type == PacketType::kSubscribe) {
     holdings_.AddSubscriber(packet);
   } else if (packet.type == PacketType::kSnapshot) {
     holdings_.Import(packet);
   } else {
-    Perform(packet, packet.payload());
+    if (throttle_.watching() && packet.type == PacketType::kWrite) {
+      throttle_.ReportWrite(packet.origin,
+                            VariableOf(StoreId{packet.channel}, {packet.cell, packet.target}),
+                            packet.key.time);
+    }
+    holdings_.Route(packet, packet.payload());
   }
 }
 

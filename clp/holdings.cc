@@ -56,7 +56,9 @@ void Holdings::Apply(const Packet& packet, Bytes image) {
 void Holdings::Route(const Packet& packet, Bytes image) {
   const Status status = shards_[packet.channel].status[packet.cell];
   if (status >= Status::kReplica) Apply(packet, image);
-  if (status == Status::kOwned) return;
+  if (status == Status::kOwned && packet.origin != courier_.self())
+    shards_[packet.channel].status[packet.cell] = Status::kOwnedAndWritten;
+  if (status == Status::kOwned || status == Status::kOwnedAndWritten) return;
   if (status == Status::kOwnedAndShared) {
     for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {
       if (subscriber != packet.origin) courier_.Send(subscriber, packet, image);

@@ -16,7 +16,15 @@ namespace pdesmas::detail {
 // them alike. A write goes to the cell's owner, which passes it on to the other subscribers.
 class Holdings {
  public:
-  enum class Status : std::uint8_t { kAbsent, kRequested, kReplica, kOwned, kOwnedAndShared };
+  // An owned cell is private until another worker writes it, and shared once one subscribes.
+  enum class Status : std::uint8_t {
+    kAbsent,
+    kRequested,
+    kReplica,
+    kOwned,
+    kOwnedAndWritten,
+    kOwnedAndShared
+  };
 
   // One store, as this worker has it.
   struct Shard {

@@ -4,6 +4,7 @@
 
 #include "core/clock.h"
 #include "core/key.h"
+#include "throttling/policy.h"
 #include "timewarp/history.h"
 
 namespace pdesmas::detail {
@@ -14,16 +15,19 @@ struct Abandon {};
 
 // The cycle on whose behalf a CLP reads.
 struct Reading {
-  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle };
+  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForMail };
 
   Key key;
   // Its record, which starts with its Event. None if it can never be rolled back.
   Link cycle = Link::kNone;
   bool may_be_held = false;
+  // Whether this attempt or an abandoned one has paid for the cycle's first Think.
+  bool has_thought = false;
 
   // Why the attempt was abandoned.
   Wait wait = Wait::kNone;
   Seconds delay{};
+  VariableId held_at{};
 };
 
 }  // namespace pdesmas::detail

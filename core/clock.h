@@ -6,6 +6,7 @@ namespace pdesmas {
 
 // Real time, as a span or as a point measured from the start of a run.
 using Seconds = std::chrono::duration<double>;
+using Milliseconds = std::chrono::duration<double, std::milli>;
 
 namespace detail {
 

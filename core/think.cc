@@ -5,7 +5,7 @@
 
 #include "core/key.h"
 
-namespace pdesmas {
+namespace pdesmas::detail {
 namespace {
 
 // The thread's own clock stops while it is descheduled, so sharing a core gains nothing.
@@ -17,7 +17,7 @@ double ThreadMicroseconds() {
 
 }  // namespace
 
-void Think(double microseconds) {
+void BurnProcessorTime(double microseconds) {
   constexpr int kStepsBetweenLooks = 64;
   const double end = ThreadMicroseconds() + microseconds;
   volatile std::uint64_t thought = 1;
@@ -26,4 +26,4 @@ void Think(double microseconds) {
   }
 }
 
-}  // namespace pdesmas
+}  // namespace pdesmas::detail

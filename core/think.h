@@ -1,8 +1,8 @@
 #pragma once
 
-namespace pdesmas {
+namespace pdesmas::detail {
 
 // Computes for this much processor time, to stand in for an agent that deliberates.
-void Think(double microseconds);
+void BurnProcessorTime(double microseconds);
 
-}  // namespace pdesmas
+}  // namespace pdesmas::detail

@@ -26,8 +26,14 @@ std::vector<std::size_t> OrderById(const Definition& definition, const Buffer& e
 
 void Chronicle::Record(Harvest harvest) {
   std::sort(harvest.lines.begin(), harvest.lines.end());
-  for (const Remark& line : harvest.lines)
-    observer_.OnLogLine(line.key.time, line.key.agent, line.text);
+  for (const Remark& line : harvest.lines) {
+    if (line.number == kTraceRemark) {
+      observer_.OnTrace(line.key.time, line.key.agent,
+                        Decoded<TracedCycle>(std::as_bytes(std::span(line.text))));
+    } else {
+      observer_.OnLogLine(line.key.time, line.key.agent, line.text);
+    }
+  }
   const std::size_t width = plan_.model.definition().sum_count;
   for (std::size_t i = 0; i < harvest.samples; ++i) {
     RecordSample(std::span(harvest.sums).subspan(i * width, width));

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "engine/crew.h"
+#include "engine/idler.h"
 #include "engine/slice.h"
 #include "engine/worker.h"
 #include "transport/network.h"
@@ -11,30 +12,29 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr Seconds kSliceTime{10e-6};
-// An idle worker yields its core at first, and then sleeps for a share of the time that it has been
-// idle, as batches from other ranks cannot wake it.
-constexpr Seconds kYieldFor{100e-6};
-constexpr Seconds kLongestSleep{1e-3};
-constexpr double kSleepShare = 0.1;
+// A step that runs no event and still takes this long has flushed writes or taken samples.
+constexpr Seconds kChoreTime{50e-6};
 
 void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch, const Crew& crew) {
   Slice slice(kSliceTime);
+  Idler idler;
   Seconds now = stopwatch.Elapsed();
-  Seconds last_busy = now;
   while (!worker.done() && !crew.failed()) {
-    const Worker::Step step = worker.Advance(slice.size(), now);
-    if (step.taken == 0 && step.idle) {
-      const Seconds idle = now - last_busy;
-      const Seconds nap = std::min({kSleepShare * idle, kLongestSleep, worker.next_alarm() - now});
-      if (idle < kYieldFor || nap <= Seconds(0)) {
-        std::this_thread::yield();
-      } else {
-        port.Sleep(nap);
-      }
-    }
+    const Seconds began = now;
+    const Progress step = worker.Advance(slice.size(), began);
     now = stopwatch.Elapsed();
-    slice.Adapt(!step.idle, now);
-    if (step.taken > 0) last_busy = now;
+    if (step.taken > 0 || now - began > kChoreTime) {
+      idler.NoteWork(began, now);
+    } else if (step.idle) {
+      if (const Seconds nap = std::min(idler.NapAt(now), worker.next_alarm() - now);
+          nap > Seconds(0)) {
+        port.Sleep(nap);
+      } else {
+        std::this_thread::yield();
+      }
+      now = stopwatch.Elapsed();
+    }
+    slice.Adapt(step.taken, now);
   }
 }
 

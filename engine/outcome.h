@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "alp/counters.h"
+#include "alp/tracer.h"
 #include "core/bytes.h"
 #include "core/clock.h"
 #include "core/ids.h"
@@ -21,6 +22,7 @@ class RunObserver {
 
   virtual void OnSample(Time /*time*/, std::span<const double> /*observables*/) {}
   virtual void OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view /*line*/) {}
+  virtual void OnTrace(Time /*time*/, AgentId /*agent*/, const TracedCycle& /*cycle*/) {}
   // Called often. `cycles` may include some that are yet to commit.
   virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
 };
@@ -36,6 +38,8 @@ struct Outcome {
   std::uint32_t threads = 1;
   std::uint32_t ranks = 1;
   Seconds wall{};
+  // Of set-up and run, summed over ranks.
+  Seconds processor{};
   std::uint64_t peak_rss_bytes = 0;
   std::uint64_t gvt_rounds = 0;
   std::vector<Counters> workers;

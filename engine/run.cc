@@ -1,6 +1,7 @@
 #include "engine/run.h"
 
 #include <algorithm>
+#include <ctime>
 
 #include "alp/population.h"
 #include "core/errors.h"
@@ -36,10 +37,12 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
           SampleClock(settings.until, settings.sample_every),
           {settings.seed, order, settings.vector_filter},
           settings.history_cap,
-          settings.history_chunk};
+          settings.history_chunk,
+          settings.traces};
 }
 
 Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
+  const std::clock_t started = std::clock();
   Census census;
   std::uint32_t threads = 1;
   job.Together([&] {
@@ -56,6 +59,9 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
                         : RunOptimistically(plan, settings, job, observer);
   outcome.threads = threads;
   outcome.ranks = job.ranks();
+  outcome.processor =
+      Seconds(static_cast<double>(job.Sum(static_cast<std::uint64_t>(std::clock() - started))) /
+              CLOCKS_PER_SEC);
   outcome.peak_rss_bytes = job.Sum(PeakResidentBytes());
   return outcome;
 }

@@ -28,9 +28,10 @@ Outcome RunSequentially(const Plan& plan, const EngineSettings& settings, RunObs
   for (std::uint64_t sample = 0; sample < plan.samples.size(); ++sample) {
     const Time time = plan.samples[sample];
     for (bool full = true; full;) {
-      full = alps.RunAlone(slice.size(), time) == slice.size();
+      const std::size_t taken = alps.RunAlone(slice.size(), time);
+      full = taken == slice.size();
       const Seconds now = stopwatch.Elapsed();
-      slice.Adapt(full, now);
+      slice.Adapt(taken, now);
       observer.OnProgress(std::min(time, alps.next_time()), host.counters.executed, now);
     }
     if (const Remark failure = host.ledger.first_failure(); failure.key != Key::Last()) {

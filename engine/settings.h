@@ -33,6 +33,8 @@ struct EngineSettings {
 
   // Whether the outcome lists the agents.
   bool list_agents = false;
+  // Whether the observer is told of each cycle's reads and writes.
+  bool traces = false;
 };
 
 }  // namespace pdesmas::detail

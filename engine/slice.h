@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <utility>
 
 #include "core/clock.h"
 
@@ -15,18 +16,25 @@ class Slice {
 
   std::size_t size() const { return size_; }
 
-  // After each slice. `full` says that it ran all its events.
-  void Adapt(bool full, Seconds now) {
-    const Seconds took = now - last_;
-    last_ = now;
-    if (!full) return;
-    if (took > 2 * target_) size_ = std::max<std::size_t>(1, size_ * 3 / 4);
-    if (took < target_) size_ += size_ / 4 + 1;
+  // After each slice, with the events that it ran. One heavy cycle among light ones keeps slices
+  // short for a while.
+  void Adapt(std::size_t taken, Seconds now) {
+    const Seconds took = now - std::exchange(last_, now);
+    if (taken == 0) return;
+    time_ += kWeight * (took - time_);
+    events_ += kWeight * (static_cast<double>(taken) - events_);
+    size_ = static_cast<std::size_t>(
+        std::clamp(events_ * (target_ / time_), 1.0, 2.0 * static_cast<double>(size_)));
   }
 
  private:
+  static constexpr double kWeight = 0.125;
+
   Seconds target_;
   Seconds last_{};
+  // Recent means, for a slice.
+  Seconds time_{1e-9};
+  double events_ = 0;
   std::size_t size_ = 1;
 };
 

@@ -10,6 +10,8 @@ namespace {
 // how long even an idle one does when nothing is changing.
 constexpr Seconds kWavePace{50e-6};
 constexpr Seconds kLullPace{200e-6};
+// About what it takes to throw through a cycle, park its agent and start it again.
+constexpr Seconds kHoldCost{5e-6};
 
 }  // namespace
 
@@ -28,16 +30,19 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
   UpdateHorizon();
 }
 
-Worker::Step Worker::Advance(std::size_t most, Seconds now) {
+Progress Worker::Advance(std::size_t most, Seconds now) {
   if (at_horizon_) blocked_ += now - host_.throttle.now();
+  if (ran_) busy_ += now - host_.throttle.now();
   host_.throttle.SetNow(now);
   host_.courier.Receive([this](const Packet& packet) { Receive(packet); });
   alps_.FinishReceiving();
   if (const std::optional<Verdict> verdict = std::exchange(arrived_, std::nullopt)) Obey(*verdict);
+  host_.parking.ReleaseFromThrottle(alps_.gvt().key.time);
   if (done_) return {0, false};
 
-  const std::size_t taken = alps_.RunOptimistically(most, std::min(limit_, horizon_));
-  const bool idle = taken < most;
+  const auto [taken, idle] = alps_.RunOptimistically(most, std::min(limit_, horizon_));
+  ran_ = taken > 0;
+  gvt_is_fresh_ = false;
   const Time next = idle && taken == 0 ? alps_.next_time() : Time(0);
   at_horizon_ = next > horizon_ && next <= limit_;
   host_.courier.Flush();
@@ -47,7 +52,7 @@ Worker::Step Worker::Advance(std::size_t most, Seconds now) {
 }
 
 Seconds Worker::next_alarm() const {
-  if (arrived_) return Seconds(0);
+  if (arrived_ || gvt_is_fresh_) return Seconds(0);
   const bool may_vote = !voted_ && reports_awaited_ == 0;
   return std::min(host_.parking.next_release(), may_vote ? vote_by_ : Seconds::max());
 }
@@ -84,15 +89,15 @@ void Worker::Obey(const Verdict& verdict) {
   if (verdict.order == kMigrate) SendStrays(host_, verdict.limit);
   if (verdict.order == kFinish) report_.remains = TakeRemains(host_, list_agents_);
   done_ = verdict.order == kExit;
+  gvt_is_fresh_ = coordinator_ != nullptr && !verdict.lull && verdict.new_epoch;
 }
 
 void Worker::UpdateHorizon() {
   const Time gvt = alps_.gvt().key.time;
   if (gvt == Time::Never()) return;
-  Policy& policy = host_.throttle.policy();
-  policy.OnStanding({gvt, host_.throttle.now(), blocked_, host_.counters.executed,
-                     alps_.speculated(), host_.counters.replayed});
-  horizon_ = std::max(gvt, policy.Horizon());
+  horizon_ =
+      host_.throttle.Report({gvt, host_.throttle.now(), kHoldCost, busy_, blocked_,
+                             host_.counters.executed, alps_.speculated(), host_.counters.replayed});
 }
 
 void Worker::Vote() {

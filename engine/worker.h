@@ -10,18 +10,12 @@ namespace pdesmas::detail {
 // it, or a test can interleave many of them from a seed.
 class Worker {
  public:
-  struct Step {
-    // Events run, and whether that was all that could be.
-    std::size_t taken;
-    bool idle;
-  };
-
   // Sets up this worker's share of the model. Only worker 0 uses the observer.
   Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
          RunObserver& observer);
 
   // Takes in what has arrived, runs up to `most` events, and does its part in the GVT wave.
-  Step Advance(std::size_t most, Seconds now);
+  Progress Advance(std::size_t most, Seconds now);
   // When an idle worker has something to do even if nothing arrives.
   Seconds next_alarm() const;
   bool done() const { return done_; }
@@ -47,6 +41,11 @@ class Worker {
   // Whether the horizon cut the last step short, and how long it has kept the worker idle in all.
   bool at_horizon_ = false;
   Seconds blocked_{};
+  // The same for running events.
+  bool ran_ = false;
+  Seconds busy_{};
+  // Worker 0 has found a GVT that it has yet to act on.
+  bool gvt_is_fresh_ = false;
   bool done_ = false;
 
   // The wave under way.

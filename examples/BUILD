@@ -7,3 +7,12 @@ cc_binary(
     srcs = ["rumour.cc"],
     deps = ["//:pdesmas"],
 )
+
+cc_binary(
+    name = "punctual",
+    srcs = ["punctual.cc"],
+    deps = [
+        "//:pdesmas",
+        "//agents:models",
+    ],
+)

@@ -4,6 +4,8 @@ layer(deps = [
     "//alp",
     "//core",
     "//engine",
+    "//metasim",
+    "//report",
     "//throttling",
     "//transport",
     "@json",

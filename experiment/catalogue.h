@@ -28,6 +28,13 @@ class Catalogue {
     return *this;
   }
 
+  // `Derived` is made from the `Parameters&` of its options, or else from nothing.
+  template <std::derived_from<Policy> Derived>
+  Catalogue& AddThrottle(const std::string& name, const std::string& summary) {
+    policies_.push_back(detail::EntryFor<Derived>(name, summary));
+    return *this;
+  }
+
   // For the command line.
   const std::vector<detail::ModelEntry>& models() const { return models_; }
   const std::vector<detail::PolicyEntry>& policies() const { return policies_; }

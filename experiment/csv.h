@@ -6,7 +6,7 @@
 
 #include "alp/definition.h"
 #include "engine/outcome.h"
-#include "experiment/result_folder.h"
+#include "experiment/result_files.h"
 
 namespace pdesmas::detail {
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 
 #include "core/errors.h"
 #include "core/text.h"
@@ -17,10 +18,12 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
     {"engine", "NAME", "sequential or optimistic (default)"},
     {"threads", "N", "Workers in each rank (default: the cores, or fewer for a small model)"},
     {"ranks", "N", "Start N local MPI ranks; under mpirun or srun, that job is joined instead"},
-    {"throttle", "NAME[:key=value,...]", "none or window (default)"},
+    {"throttle", "NAME[:key=value,...]", "One of `pdesmas throttles` (default auto)"},
     {"history_cap", "N", "Most uncommitted cycles on one worker (default 262144)"},
     {"simd", "NAME", "Range filter: auto (default) or portable; both give the same bits"},
     {"out", "DIR", "Write result files there; without it nothing is written"},
+    {"trace", "[FILE]",
+     "Record reads and writes for the meta-simulator (default FILE: trace.jsonl in --out)"},
     {"force", "", "Overwrite earlier results in the output folder"},
     {"json", "", "Print the summary as one JSON object"},
     {"log_level", "NAME", "debug, info (default), warn, error or off"},
@@ -42,9 +45,13 @@ std::string FlagOf(std::string_view name) {
   return flag;
 }
 
+std::string OutputFolder(const Given& out) {
+  if (out.text.empty()) Refuse(out, "out must name a folder");
+  return std::filesystem::path(out.folder) / out.text;
+}
+
 Request ReadRequest(const std::string& path) {
-  const TomlFile file(path);
-  const TomlTable root = file.root();
+  const TomlNode root = ReadToml(path);
   root.RefuseKeysBut(ConfigKeys());
   Request request;
   const std::optional<Given> model = root.Value("model");
@@ -54,8 +61,9 @@ Request ReadRequest(const std::string& path) {
     const std::string key(option.name);
     if (const std::optional<Given> value = root.Value(key)) request.options[key] = *value;
   }
-  if (const std::optional<TomlTable> parameters = root.Table("parameters")) {
-    request.parameters = parameters->Values();
+  if (const TomlNode* parameters = root.Find("parameters")) {
+    for (const TomlNode& node : parameters->AsTable().children)
+      request.parameters[node.key] = node.AsValue();
   }
   return request;
 }

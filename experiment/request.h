@@ -11,13 +11,15 @@ namespace pdesmas::detail {
 // A setting of a run. Its config key is `name`; its flag is the same with dashes.
 struct RunOption {
   std::string_view name;
-  // What its value looks like; empty for a switch.
+  // What its value looks like; empty for a switch, and in brackets if it may be left out.
   std::string_view value;
   std::string_view help;
 };
 
 std::span<const RunOption> RunOptions();
 std::string FlagOf(std::string_view name);
+
+std::string OutputFolder(const Given& out);
 
 // A run as the user asked for it, unchecked.
 struct Request {

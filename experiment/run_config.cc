@@ -72,9 +72,13 @@ void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched
 }
 
 void ResolveOutput(const Request& request, RunConfig& config) {
-  if (const Given* out = request.Find("out")) {
-    if (out->text.empty()) Refuse(*out, "out must name a folder");
-    config.out = std::filesystem::path(out->folder) / out->text;
+  if (const Given* out = request.Find("out")) config.out = OutputFolder(*out);
+  if (const Given* trace = request.Find("trace"); trace != nullptr && trace->text != "false") {
+    if (trace->text == "true" && !config.out)
+      Refuse(*trace, "name a file for the trace, or a folder with --out");
+    config.trace = trace->text == "true" ? std::filesystem::path(*config.out) / "trace.jsonl"
+                                         : std::filesystem::path(trace->folder) / trace->text;
+    config.settings.traces = true;
   }
   config.force = Switch(request, "force");
   config.json = Switch(request, "json");

@@ -16,10 +16,11 @@ struct RunConfig {
   std::unique_ptr<Model> model;
   EngineSettings settings;
   std::string engine = "optimistic";
-  std::string throttle = "window";
+  std::string throttle = "auto";
   std::uint32_t ranks = 1;
 
   std::optional<std::string> out;
+  std::optional<std::string> trace;
   bool force = false;
   bool json = false;
   std::string log_level = "info";

@@ -2,15 +2,12 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include <nlohmann/json.hpp>
-
 #include "core/text.h"
 #include "core/version.h"
+#include "experiment/json.h"
 
 namespace pdesmas::detail {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 constexpr int kFormatVersion = 1;
 
@@ -82,6 +79,7 @@ std::string SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"stop_reason", outcome.stop_reason == StopReason::kUntil ? "until" : "no_events"},
                {"observables", Json::object()},
                {"wall_seconds", outcome.wall.count()},
+               {"cpu_seconds", outcome.processor.count()},
                {"peak_rss_bytes", outcome.peak_rss_bytes},
                {"gvt_rounds", outcome.gvt_rounds}};
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
@@ -89,7 +87,7 @@ std::string SummaryJson(const RunConfig& config, const Outcome& outcome) {
   }
   json.update(JsonOf(outcome.total()));
   for (const Counters& worker : outcome.workers) json["workers"].push_back(JsonOf(worker));
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return FormatJson(json, 2);
 }
 
 std::string SummaryText(const RunConfig& config, const Outcome& outcome) {
@@ -109,6 +107,7 @@ std::string SummaryText(const RunConfig& config, const Outcome& outcome) {
                           Abbreviated(static_cast<double>(committed) / outcome.wall.count())));
   if (outcome.workers.size() > 1) text += Optimism(outcome);
   text += Row("memory", Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
+  if (config.trace) text += Row("trace", *config.trace);
   return config.out ? text + Row("results", *config.out) : text;
 }
 

@@ -2,7 +2,9 @@
 
 #include <toml++/toml.h>
 
+#include <algorithm>
 #include <filesystem>
+#include <map>
 #include <sstream>
 
 #include "core/errors.h"
@@ -25,68 +27,68 @@ std::optional<std::string> TextOf(const toml::node& node) {
   return std::nullopt;
 }
 
+TomlNode TreeOf(const std::string& path, const std::string& key, const toml::node& node) {
+  TomlNode tree{key, TomlNode::Sort::kDate, PlaceOf(path, node.source())};
+  if (const std::optional<std::string> text = TextOf(node)) {
+    tree.sort = TomlNode::Sort::kValue;
+    tree.given.text = *text;
+  } else if (const toml::array* list = node.as_array()) {
+    tree.sort = TomlNode::Sort::kList;
+    for (const toml::node& item : *list) tree.children.push_back(TreeOf(path, key, item));
+  } else if (const toml::table* table = node.as_table()) {
+    tree.sort = TomlNode::Sort::kTable;
+    std::multimap<toml::source_position, TomlNode> in_order;
+    for (const auto& [name, child] : *table)
+      in_order.emplace(name.source().begin, TreeOf(path, std::string(name.str()), child));
+    for (auto& [position, child] : in_order) tree.children.push_back(std::move(child));
+  }
+  return tree;
+}
+
 }  // namespace
 
-struct TomlFile::Document {
-  std::string path;
-  toml::table table;
-};
-
-struct TomlTable::Node {
-  const std::string& path;
-  const toml::table& table;
-};
-
-TomlFile::TomlFile(const std::string& path) {
+TomlNode ReadToml(const std::string& path) {
   std::ostringstream text;
   text << OpenInput(path).rdbuf();
   try {
-    document_ = std::make_unique<Document>(Document{path, toml::parse(text.str())});
+    TomlNode root = TreeOf(path, "", toml::parse(text.str()));
+    root.given.origin = path;
+    return root;
   } catch (const toml::parse_error& error) {
     Refuse(PlaceOf(path, error.source()), std::string(error.description()));
   }
 }
 
-TomlFile::~TomlFile() = default;
-
-TomlTable TomlFile::root() const {
-  return TomlTable(
-      std::make_shared<TomlTable::Node>(TomlTable::Node{document_->path, document_->table}));
-}
-
-std::optional<Given> TomlTable::Value(const std::string& key) const {
-  const toml::node* node = node_->table.get(key);
-  if (node == nullptr) return std::nullopt;
-  Given given = PlaceOf(node_->path, node->source());
-  const std::optional<std::string> text = TextOf(*node);
-  if (!text) Refuse(given, Quoted(key) + " must be one number, string or boolean");
-  given.text = *text;
+const Given& TomlNode::AsValue() const {
+  if (sort != Sort::kValue) Refuse(given, Quoted(key) + " must be one number, string or boolean");
   return given;
 }
 
-GivenValues TomlTable::Values() const {
-  GivenValues values;
-  for (const auto& [key, node] : node_->table) {
-    const std::string name(key.str());
-    if (const std::optional<Given> value = Value(name)) values[name] = *value;
-  }
-  return values;
+const TomlNode& TomlNode::AsTable() const {
+  if (sort != Sort::kTable) Refuse(given, Quoted(key) + " must be a table");
+  return *this;
 }
 
-std::optional<TomlTable> TomlTable::Table(const std::string& key) const {
-  const toml::node* node = node_->table.get(key);
-  if (node == nullptr) return std::nullopt;
-  if (!node->is_table())
-    Refuse(PlaceOf(node_->path, node->source()), Quoted(key) + " must be a table");
-  return TomlTable(std::make_shared<Node>(Node{node_->path, *node->as_table()}));
+const TomlNode* TomlNode::Find(const std::string& name) const {
+  const auto found = std::ranges::find(AsTable().children, name, &TomlNode::key);
+  return found == children.end() ? nullptr : &*found;
 }
 
-void TomlTable::RefuseKeysBut(const std::vector<std::string>& known) const {
-  for (const auto& [key, node] : node_->table) {
-    Given given = PlaceOf(node_->path, key.source());
-    given.text = key.str();
-    CheckedChoice("key", given, known);
-  }
+const TomlNode& TomlNode::Require(const std::string& name) const {
+  const TomlNode* child = Find(name);
+  if (child == nullptr)
+    Refuse(given, (key.empty() ? "the file" : Quoted(key)) + " needs the key " + Quoted(name));
+  return *child;
+}
+
+std::optional<Given> TomlNode::Value(const std::string& name) const {
+  const TomlNode* child = Find(name);
+  return child == nullptr ? std::nullopt : std::optional(child->AsValue());
+}
+
+void TomlNode::RefuseKeysBut(const std::vector<std::string>& known) const {
+  for (const TomlNode& child : AsTable().children)
+    CheckedChoice("key", {child.key, child.given.origin}, known);
 }
 
 std::string FormatToml(const Value& value) {

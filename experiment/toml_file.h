@@ -2,7 +2,7 @@
 // same code as flags.
 #pragma once
 
-#include <memory>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,37 +11,32 @@
 
 namespace pdesmas::detail {
 
-class TomlFile;
+// Asking a node for the wrong sort of thing is an InputError.
+struct TomlNode {
+  enum class Sort : std::uint8_t { kValue, kList, kTable, kDate };
 
-// Valid as long as its file. A key that holds the wrong sort of thing is an InputError.
-class TomlTable {
- public:
-  std::optional<Given> Value(const std::string& key) const;
-  GivenValues Values() const;
-  std::optional<TomlTable> Table(const std::string& key) const;
+  std::string key;
+  Sort sort = Sort::kValue;
+  // Only a value has text.
+  Given given;
+  // In the order of the file.
+  std::vector<TomlNode> children{};
+
+  const Given& AsValue() const;
+  // A list's items, or else this node alone.
+  std::vector<TomlNode> AsList() const {
+    return sort == Sort::kList ? children : std::vector{*this};
+  }
+  const TomlNode& AsTable() const;
+
+  // For tables.
+  const TomlNode* Find(const std::string& name) const;
+  const TomlNode& Require(const std::string& name) const;
+  std::optional<Given> Value(const std::string& name) const;
   void RefuseKeysBut(const std::vector<std::string>& known) const;
-
- private:
-  friend TomlFile;
-  struct Node;
-  explicit TomlTable(std::shared_ptr<const Node> node) : node_(std::move(node)) {}
-
-  std::shared_ptr<const Node> node_;
 };
 
-class TomlFile {
- public:
-  explicit TomlFile(const std::string& path);
-  TomlFile(const TomlFile&) = delete;
-  TomlFile& operator=(const TomlFile&) = delete;
-  ~TomlFile();
-
-  TomlTable root() const;
-
- private:
-  struct Document;
-  std::unique_ptr<Document> document_;
-};
+TomlNode ReadToml(const std::string& path);
 
 // A value as TOML writes it.
 std::string FormatToml(const Value& value);

@@ -1,6 +1,10 @@
 #include "throttling/catalogue.h"
 
 #include "core/text.h"
+#include "throttling/auto.h"
+#include "throttling/dtrd.h"
+#include "throttling/ferscha.h"
+#include "throttling/mac.h"
 #include "throttling/window.h"
 
 namespace pdesmas::detail {
@@ -26,9 +30,14 @@ GivenValues ParseOptions(std::string_view text, const Given& choice) {
 
 std::vector<PolicyEntry> BuiltInPolicies() {
   return {
-      {"none", "Time Warp: never wait", [](Parameters&) { return std::make_unique<Policy>(); }},
-      {"window", "Wait while a read is more than a window ahead of GVT",
-       [](Parameters& options) { return std::make_unique<Window>(options); }},
+      EntryFor<Policy>("none", "Time Warp: never wait"),
+      EntryFor<Window>("window", "Wait while a read is more than a window ahead of GVT"),
+      EntryFor<Dtrd>(
+          "dtrd", "Decision-Theoretic Read Delay: normal fits to each variable's write intervals"),
+      EntryFor<Mac>("mac", "Minimum Average Cost: each writer's mean intervals"),
+      EntryFor<Ferscha>("ferscha", "Rollback counts in regions of the real-virtual plane"),
+      EntryFor<Auto>(
+          "auto", "Hold heavy cycles until the awaited write arrives, and light ones by a window"),
   };
 }
 

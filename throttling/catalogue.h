@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <functional>
 #include <memory>
 #include <string>
@@ -18,6 +19,17 @@ struct PolicyEntry {
   std::string summary;
   std::function<std::unique_ptr<Policy>(Parameters& options)> make;
 };
+
+template <std::derived_from<Policy> Derived>
+PolicyEntry EntryFor(const std::string& name, const std::string& summary) {
+  return {name, summary, []([[maybe_unused]] Parameters& options) {
+            if constexpr (std::constructible_from<Derived, Parameters&>) {
+              return std::make_unique<Derived>(options);
+            } else {
+              return std::make_unique<Derived>();
+            }
+          }};
+}
 
 std::vector<PolicyEntry> BuiltInPolicies();
 

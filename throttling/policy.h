@@ -1,6 +1,8 @@
 // The delay API. A policy watches reads, writes and rollbacks, and answers one question: how long
 // should this read wait? It is told the real time and knows no engine, thread or clock. Whatever it
 // answers, a run gives the same result and cannot deadlock: the cycle at GVT is never held.
+//
+// Each worker of the engine has one policy object, and so has each agent of the meta-simulator.
 #pragma once
 
 #include <cstdint>
@@ -13,46 +15,65 @@ namespace pdesmas {
 
 // Something that is read and written: a variable, a cell of a field or a space, or a mailbox.
 enum class VariableId : std::uint64_t {};
+// Another worker, or in the meta-simulator another agent.
+enum class WriterId : std::uint32_t {};
 
-struct Access {
+struct ReadAccess {
   AgentId agent;
   VariableId variable;
   Time time;
   Seconds now;
 };
 
+// A write that has arrived. Those of the policy's own agents cannot come late, and are left out.
+struct WriteAccess {
+  WriterId writer;
+  VariableId variable;
+  Time time;
+  Seconds now;
+};
+
 struct Rollback {
-  // The earliest read that was undone, with the real time of the rollback.
-  Access read;
-  std::uint64_t cycles;
+  AgentId agent;
+  // Of the earliest cycle that was undone.
+  Time time;
+  Seconds now;
+  // The real time that had gone into the undone cycles and the interrupted one.
+  Seconds lost;
 };
 
 // How the run stands, for the agents that this policy serves.
 struct Standing {
   Time gvt;
-  Seconds now;
-  // Totals since the start: real time with nothing to run because of the horizon, and cycles.
-  Seconds blocked;
-  std::uint64_t executed;
-  // Those that ran ahead of GVT, and so kept history.
-  std::uint64_t speculated;
-  std::uint64_t replayed;
+  Seconds now{};
+  // What it costs to hold one read, besides the wait.
+  Seconds hold_cost{};
+  // Totals since the start. Real time spent on cycles, and idle because of the horizon.
+  Seconds busy{};
+  Seconds blocked{};
+  // Cycles run, those of them that had to keep history, and those undone.
+  std::uint64_t executed = 0;
+  std::uint64_t speculated = 0;
+  std::uint64_t replayed = 0;
 };
 
 class Policy {
  public:
   virtual ~Policy() = default;
 
-  // Every read later than this waits until the horizon has passed it. Asked after each OnStanding,
-  // so a policy that needs nothing more adds nothing to a read.
-  virtual Time Horizon() const { return Time::Never(); }
   virtual void OnStanding(const Standing& /*standing*/) {}
-
-  // A policy that says yes gets the calls below.
+  // These two are asked after each OnStanding. Every read later than the horizon waits until it has
+  // passed, which adds nothing to a read; the calls further down come only to a policy that
+  // watches.
+  virtual Time Horizon() const { return Time::Never(); }
   virtual bool WatchesAccesses() const { return false; }
-  virtual Seconds Delay(const Access& /*read*/) { return Seconds(0); }
-  virtual void OnRead(const Access& /*read*/) {}
-  virtual void OnWrite(const Access& /*write*/) {}
+
+  // A read waits for as long as its delay, and is then made.
+  virtual Seconds Delay(const ReadAccess& /*read*/) { return Seconds(0); }
+  // If true it is asked again instead, and also whenever a write arrives or GVT moves.
+  virtual bool Reconsiders() const { return false; }
+  virtual void OnRead(const ReadAccess& /*read*/) {}
+  virtual void OnWrite(const WriteAccess& /*write*/) {}
   virtual void OnRollback(const Rollback& /*rollback*/) {}
 };
 

@@ -5,7 +5,6 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr double kAdaptive = -1;
 // The window grows while the share of time lost to waiting exceeds the share that running further
 // ahead would cost. A replay costs several plain cycles; so does starting to keep history at all.
 constexpr double kReplayCost = 6;
@@ -20,11 +19,8 @@ constexpr Seconds kTimeForAVerdict{1e-3};
 }  // namespace
 
 Window::Window(Parameters& options)
-    : size_(options.Real("size", kAdaptive, AtLeast(kAdaptive),
-                         "virtual time; if negative, it balances waiting against replays")),
-      adapts_(size_ < 0) {
-  size_ = std::max(size_, 0.0);
-}
+    : Window(options.Real("size", kAdaptive, AtLeast(kAdaptive),
+                          "virtual time; if negative, it balances waiting against replays")) {}
 
 void Window::OnStanding(const Standing& standing) {
   gvt_ = standing.gvt;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "core/parameters.h"
 #include "throttling/policy.h"
 
@@ -8,6 +10,9 @@ namespace pdesmas::detail {
 // A moving time window: a read waits while it is more than the window's size ahead of GVT.
 class Window : public Policy {
  public:
+  static constexpr double kAdaptive = -1;
+
+  explicit Window(double size) : size_(std::max(size, 0.0)), adapts_(size < 0) {}
   explicit Window(Parameters& options);
 
   Time Horizon() const override { return gvt_ + size_; }

@@ -12,23 +12,25 @@ _LAYERS = [
     "alp",
     "engine",
     "metasim",
+    "report",
     "experiment",
     "cli",
     "",  # the public API; models see nothing else
 ]
 
-def layer(deps = []):
+def layer(deps = [], generated = []):
     """Declares the calling package as one library, visible to later layers and the tests.
 
     Args:
       deps: the layers and system libraries that it includes.
+      generated: further sources.
     """
     name = native.package_name()
     later = _LAYERS[_LAYERS.index(name) + 1:]
     sources = native.glob(["*.cc"])
     native.cc_library(
         name = name,
-        srcs = [one_unit(name, sources)],
+        srcs = [one_unit(name, sources)] + generated,
         hdrs = native.glob(["*.h"]),
         textual_hdrs = sources,
         deps = deps,

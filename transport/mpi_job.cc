@@ -85,8 +85,8 @@ class MpiJob final : public Job {
     const std::unique_lock lock(mutex_, std::try_to_lock);
     if (!lock) return;  // whoever holds it delivers for everyone
     ReleaseFinishedSends();
-    while (ReceiveOne(deliver)) {
-    }
+    // Open MPI takes in new messages only after a probe has failed, so one failure proves nothing.
+    for (int failures = 0; failures < 2;) failures = ReceiveOne(deliver) ? 0 : failures + 1;
   }
 
   void AbortOthers(const std::string& reason) override {

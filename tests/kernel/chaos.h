@@ -302,6 +302,7 @@ class Chaos : public Model {
     for (int left = world.random().Below(5); left > 0; --left) {
       const std::uint64_t deed = Roll(mind, world) % 21;
       const std::uint64_t roll = Roll(mind, world);
+      if (roll % 199 == 0) world.Think(100);  // long enough for the attempt to be abandoned
       if ((abilities_ >> deed & 1) == 0) continue;
       if (deed / 7 == 0) UseValues(mind, world, deed % 7, roll);
       if (deed / 7 == 1) UseSpaces(mind, world, deed % 7, roll);

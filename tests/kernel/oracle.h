@@ -65,6 +65,7 @@ class Oracle {
   void Add(Tally /*tally*/, double amount) { tally_ += amount; }
   void Log(const std::string& line) { result_.lines.push_back(line); }
 
+  void Think(double /*microseconds*/) {}
   void Wake(When when) { ScheduleWake(Self(), when, lineage_); }
   void Send(AgentId to, const Ping& ping, When when) {
     Schedule(to, when, lineage_, {[=, this](Mind& mind) { model_.OnPing(mind, ping, *this); }});

@@ -6,6 +6,7 @@
 
 #include "tests/kernel/oracle.h"
 #include "tests/support/seeded_run.h"
+#include "throttling/auto.h"
 
 namespace pdesmas::testing {
 namespace {
@@ -20,19 +21,35 @@ std::uint64_t FromEnvironment(const char* name, std::uint64_t fallback) {
 // Holds reads at random, now and then for ever: no policy may deadlock a run or change its result.
 class Capricious : public Policy {
  public:
-  explicit Capricious(std::uint64_t seed) : random_(detail::OriginKey(seed)) {}
-  bool WatchesAccesses() const override { return true; }
-  Seconds Delay(const Access& /*read*/) override {
-    if (random_.Chance(0.02)) return Seconds(1e9);
+  explicit Capricious(std::uint64_t seed)
+      : random_(detail::OriginKey(seed)), reconsiders_(seed % 2 == 0) {}
+  void OnStanding(const Standing& /*standing*/) override { watches_ = random_.Chance(0.9); }
+  bool WatchesAccesses() const override { return watches_; }
+  bool Reconsiders() const override { return reconsiders_; }
+  Seconds Delay(const ReadAccess& /*read*/) override {
+    if (random_.Chance(0.02)) return Seconds(random_.Chance(0.5) ? HUGE_VAL : NAN);
     return Seconds(random_.Chance(0.1) ? random_.Exponential(1e-4) : 0);
   }
 
  private:
   Random random_;
+  bool reconsiders_;
+  bool watches_ = false;
+};
+
+// Takes these light cycles for heavy ones.
+class AttentiveAuto : public detail::Auto {
+ public:
+  void OnStanding(const Standing& standing) override {
+    Standing heavy = standing;
+    heavy.busy = 1000 * standing.now;
+    Auto::OnStanding(heavy);
+  }
 };
 
 detail::PolicyFactory AnyThrottle(Random& random) {
   if (random.Chance(0.2)) return [seed = random()] { return std::make_unique<Capricious>(seed); };
+  if (random.Chance(0.1)) return [] { return std::make_unique<AttentiveAuto>(); };
   std::vector<std::string> choices = {"none", "none", "window:size=0", "window:size=1.5"};
   for (const detail::PolicyEntry& policy : detail::BuiltInPolicies())
     choices.push_back(policy.name);
@@ -59,16 +76,20 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
     SCOPED_TRACE("PDESMAS_FIRST_SEED=" + std::to_string(seed));
     const Chaos model(seed);
     const Result expected = Oracle(model, seed).Run(kUntil);
-    const Result sequential = RunOnThreads(model, SettingsUntil(kUntil, seed), 1);
+    detail::EngineSettings alone = SettingsUntil(kUntil, seed);
+    alone.traces = seed % 4 == 0;
+    const Result sequential = RunOnThreads(model, alone, 1);
     ExpectSameHistory(sequential, expected);
     Random random(detail::OriginKey(seed, 7));
     for (int schedule = 0; schedule < schedules; ++schedule) {
-      const detail::EngineSettings settings = AnySettings(seed, random);
+      detail::EngineSettings settings = AnySettings(seed, random);
+      settings.traces = alone.traces;
       const std::uint32_t workers = 2 + random.Below(4U);
       Result parallel;
       ASSERT_NO_THROW(parallel = run(model, settings, workers, random()));
       ExpectSameHistory(parallel, expected);
       EXPECT_EQ(parallel.digest, sequential.digest);
+      EXPECT_EQ(parallel.trace, sequential.trace);
       total.Merge(parallel.counters);
     }
   }

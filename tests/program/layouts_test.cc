@@ -13,7 +13,7 @@ class EveryLayout : public ProgramTest, public ::testing::WithParamInterface<con
 TEST_P(EveryLayout, GivesTheSequentialResultDespiteRollbacks) {
   const std::string model = GetParam();
   const nlohmann::json sequential = Summary(model + " --engine sequential --out expected");
-  EXPECT_GT(sequential["committed"], 10'000);
+  EXPECT_GT(sequential["committed"], 1000);
   for (const std::string layout :
        {"--threads 1 --simd portable", "--threads 2", "--threads 3", "--threads 4", "--threads 5",
         "--ranks 2 --threads 1", "--ranks 3 --threads 1", "--ranks 2 --threads 2"}) {
@@ -31,16 +31,18 @@ TEST_P(EveryLayout, GivesTheSequentialResultDespiteRollbacks) {
 TEST_P(EveryLayout, GivesOneDigestUnderEveryThrottle) {
   const std::string model = GetParam();
   const nlohmann::json digest = Summary(model + " --engine sequential")["digest"];
-  for (const char* throttle : {"window", "window:size=0.5", "none --history-cap 100"}) {
+  for (const char* throttle : {"none", "window", "dtrd", "mac", "ferscha", "auto",
+                               "window:size=0.5", "none --history-cap 100"}) {
     EXPECT_EQ(Summary(model + " --threads 2 --throttle " + throttle)["digest"], digest) << throttle;
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(ShippedModels, EveryLayout,
-                         ::testing::Values("boids --until 40",
-                                           "boids --until 40 --set activation=random",
-                                           "boids --until 40 --set activation=asynchronous",
-                                           "predator-prey --until 40", "phold --until 10"));
+INSTANTIATE_TEST_SUITE_P(
+    ShippedModels, EveryLayout,
+    ::testing::Values("boids --until 40", "boids --until 40 --set activation=random",
+                      "boids --until 40 --set activation=asynchronous", "predator-prey --until 40",
+                      "phold --until 10",
+                      "coupled --set agents=12 --set coupling=full --set think_ms=0.02"));
 
 using Ranks = ProgramTest;
 

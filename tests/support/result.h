@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "alp/model.h"
@@ -13,6 +14,8 @@ namespace pdesmas::testing {
 
 // All that a run lets a user see.
 struct Result {
+  using Variables = std::vector<detail::TracedCycle::Variable>;
+
   std::vector<std::string> lines{};
   std::vector<std::vector<double>> samples{};
   // Each living agent's position, then the numbers of its public state.
@@ -20,6 +23,8 @@ struct Result {
   // Empty unless the run failed, in which case what follows is unset.
   std::string failure{};
   std::string digest{};
+  // Without its real times.
+  std::vector<std::tuple<double, AgentId, Variables, Variables>> trace{};
   bool events_left = false;
   detail::Counters counters{};
   std::vector<detail::Counters> workers{};
@@ -29,6 +34,9 @@ class Recorder final : public detail::RunObserver {
  public:
   void OnSample(Time time, std::span<const double> observables) override;
   void OnLogLine(Time time, AgentId agent, std::string_view line) override;
+  void OnTrace(Time time, AgentId agent, const detail::TracedCycle& cycle) override {
+    result_.trace.emplace_back(time.value, agent, cycle.reads, cycle.writes);
+  }
   Result Close(const Model& model, const std::function<detail::Outcome()>& finish);
 
  private:

@@ -23,13 +23,12 @@ class SeededRun {
 
   // Lets each worker in turn run up to its number of events, with prompt delivery, many times over.
   void Rounds(const std::vector<std::size_t>& events);
+  void Advance(std::size_t worker, std::size_t events);
   // Runs to the end, with workers and batches delayed at random.
   Result Finish();
 
  private:
   class Port;
-
-  void Advance(std::size_t worker, std::size_t events);
 
   detail::EngineSettings settings_;
   detail::Plan plan_;

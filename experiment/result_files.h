@@ -2,7 +2,7 @@
 
 #include <cstdio>
 #include <filesystem>
-#include <list>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -31,16 +31,23 @@ class ResultFile {
 };
 
 // The results of one run. They appear together on Publish; until then earlier ones are untouched.
-class ResultFolder {
+class ResultFiles {
  public:
-  // Throws an InputError if the folder cannot be written, or holds one of `names` and not `force`.
-  ResultFolder(const std::string& path, const std::vector<std::string>& names, bool force);
+  // Makes their folders. Throws an InputError if one cannot be written, or exists and not `force`.
+  ResultFiles(const std::vector<std::filesystem::path>& paths, bool force);
 
-  ResultFile& operator[](std::string_view name);
+  ResultFile& operator[](const std::filesystem::path& path) { return files_.at(Normal(path)); }
   void Publish();
 
  private:
-  std::list<std::pair<std::string, ResultFile>> files_;
+  static std::filesystem::path Normal(const std::filesystem::path& path) {
+    return path.lexically_normal();
+  }
+
+  std::map<std::filesystem::path, ResultFile> files_;
 };
+
+std::vector<std::filesystem::path> PathsIn(const std::string& folder,
+                                           const std::vector<std::string>& names);
 
 }  // namespace pdesmas::detail

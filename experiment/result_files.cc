@@ -1,4 +1,4 @@
-#include "experiment/result_folder.h"
+#include "experiment/result_files.h"
 
 #include <unistd.h>
 
@@ -41,35 +41,34 @@ void ResultFile::Reveal() {
   if (std::rename(hidden_.c_str(), path_.c_str()) != 0) Fail();
 }
 
-ResultFolder::ResultFolder(const std::string& path, const std::vector<std::string>& names,
-                           bool force) {
-  std::error_code error;
-  fs::create_directories(path, error);
-  if (error) throw InputError("cannot make the folder " + Quoted(path) + ": " + error.message());
-  for (const std::string& name : names) {
-    const fs::path file = fs::path(path) / name;
-    if (fs::is_directory(file, error))
-      throw InputError(Quoted(file.string()) + " is a folder; choose another --out");
-    if (fs::exists(file, error) && !force) {
-      throw InputError(Quoted(file.string()) +
-                       " exists; add --force to overwrite it, or choose another --out");
-    }
+std::vector<fs::path> PathsIn(const std::string& folder, const std::vector<std::string>& names) {
+  std::vector<fs::path> paths(names.size(), folder);
+  for (std::size_t i = 0; i < names.size(); ++i) paths[i] /= names[i];
+  return paths;
+}
+
+ResultFiles::ResultFiles(const std::vector<fs::path>& paths, bool force) {
+  for (const fs::path& file : paths) {
+    std::error_code error;
+    if (file.has_parent_path()) fs::create_directories(file.parent_path(), error);
+    if (error)
+      throw InputError("cannot make the folder " + Quoted(file.parent_path().string()) + ": " +
+                       error.message());
+    const std::string name = Quoted(file.string());
+    if (!file.has_filename() || (fs::exists(file, error) && !fs::is_regular_file(file, error)))
+      throw InputError(name + " is a folder or a device; choose another place");
+    if (fs::exists(file, error) && !force)
+      throw InputError(name + " exists; add --force to overwrite it, or choose another place");
+    if (files_.contains(Normal(file))) throw InputError(name + " is asked to hold two results");
     try {
-      files_.emplace_back(std::piecewise_construct, std::tuple(name), std::tuple(file));
+      files_.try_emplace(Normal(file), file);
     } catch (const std::runtime_error& failure) {
       throw InputError(failure.what());
     }
   }
 }
 
-ResultFile& ResultFolder::operator[](std::string_view name) {
-  for (auto& [known, file] : files_) {
-    if (known == name) return file;
-  }
-  throw std::logic_error("no result file is called " + std::string(name));
-}
-
-void ResultFolder::Publish() {
+void ResultFiles::Publish() {
   for (auto& [name, file] : files_) file.Close();
   for (auto& [name, file] : files_) file.Reveal();
 }

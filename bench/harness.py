@@ -1,0 +1,49 @@
+"""What the benchmarks share: the workloads, and ways to run them."""
+
+import argparse
+import json
+import shlex
+import subprocess
+from pathlib import Path
+from typing import Any, Optional
+
+ROOT = Path(__file__).resolve().parent.parent
+
+Summary = dict[str, Any]
+
+WORKLOADS = {
+    "Flock": "boids --set birds=100000 --set width=2372 --until 50",
+    "Meadow": "predator-prey --set size=1000 --set sheep=100000 --set wolves=24000 --until 50",
+    "PHOLD A": "phold --until 500",
+    "PHOLD B": "phold --set lps=131072 --set start_events=1 --until 60",
+    "Thinkers": "boids --set activation=asynchronous --set birds=2000 --set width=335 "
+                "--set think_us=20 --until 40",
+}
+
+
+def measure(command: list[str]) -> Summary:
+    summary: Summary = json.loads(
+        subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return summary
+
+
+def run_pdesmas(arguments: str) -> Summary:
+    return measure([str(ROOT / "pdesmas"), "run", "--json", *shlex.split(arguments)])
+
+
+def rate(summary: Summary) -> float:
+    return float(summary["committed"] / summary["wall_seconds"])
+
+
+def parse_rounds(description: Optional[str],
+                 parts: Optional[list[str]] = None) -> argparse.Namespace:
+    """Reads --rounds, and --only if there are parts to choose from. Builds the program."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--rounds", type=int, default=5)
+    if parts:
+        parser.add_argument("--only", action="append", choices=parts)
+    options = parser.parse_args()
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    run_pdesmas("boids --until 0")
+    return options

@@ -1,0 +1,33 @@
+// Traces, as JSON Lines: a header, a line for each event in key order, and a line that counts them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "alp/definition.h"
+#include "alp/tracer.h"
+#include "experiment/result_files.h"
+#include "metasim/script.h"
+
+namespace pdesmas::detail {
+
+class TraceWriter {
+ public:
+  TraceWriter(const std::string& model, const Definition& definition, ResultFile& file);
+
+  void Add(Time time, AgentId agent, const TracedCycle& cycle);
+  void Close();
+
+ private:
+  std::vector<std::string> NamesOf(const std::vector<TracedCycle::Variable>& variables) const;
+
+  const Definition& definition_;
+  ResultFile& file_;
+  std::uint64_t cycles_ = 0;
+};
+
+// Throws an InputError with the line for a trace that is damaged, cut off or of a newer format.
+Script ReadTrace(const std::string& path);
+
+}  // namespace pdesmas::detail

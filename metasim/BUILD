@@ -1,0 +1,7 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "//core",
+    "//throttling",
+    "@boost_math",
+])

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/random.h"
+
+namespace pdesmas::detail {
+
+struct Distribution {
+  enum class Shape : std::uint8_t { kNormal, kUniform, kTriangular, kExponential };
+
+  Shape shape = Shape::kNormal;
+  double mean = 1;
+  // Not for an exponential one.
+  double sd = 0;
+  // Its share in a mixture.
+  double weight = 1;
+
+  double ChanceOfPositive() const;
+};
+
+// A mixture of distributions, cut off at 0 as if each draw that is not positive were drawn again.
+class Intervals {
+ public:
+  Intervals() = default;
+  // Each part must be able to draw a positive value.
+  explicit Intervals(const std::vector<Distribution>& parts);
+
+  // By inversion, so that one stream gives like values under like distributions.
+  double Draw(Random& random) const;
+
+ private:
+  struct Part {
+    Distribution distribution;
+    double positive;
+    // Of this part and those before it.
+    double total_weight;
+  };
+
+  std::vector<Part> parts_;
+};
+
+}  // namespace pdesmas::detail

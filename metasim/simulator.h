@@ -1,0 +1,26 @@
+// The meta-simulator: it plays a script on one processor for each agent, in simulated real time.
+#pragma once
+
+#include <cstdint>
+
+#include "metasim/script.h"
+#include "throttling/catalogue.h"
+
+namespace pdesmas::detail {
+
+struct Score {
+  // Cycles whose read was undone, and the times that an agent was rolled back.
+  std::uint64_t replayed = 0;
+  std::uint64_t rollbacks = 0;
+  // Summed over the agents.
+  Seconds delay{};
+  Seconds elapsed{};
+};
+
+// Each agent gets a policy of its own.
+Score Simulate(const Script& script, const PolicyFactory& make_policy);
+
+// The lower bound: each read waits for exactly the writes that should come before it.
+Score SimulateClairvoyant(const Script& script);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,60 @@
+// A study: several policies on the same scripts, at each point of a sweep, many times over.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "metasim/intervals.h"
+#include "metasim/script.h"
+#include "throttling/catalogue.h"
+
+namespace pdesmas::detail {
+
+struct AgentPlan {
+  Accesses accesses;
+  Intervals real_ms;
+  Intervals virtual_time;
+};
+
+struct Contender {
+  std::string name;
+  // Empty for the clairvoyant.
+  PolicyFactory make;
+};
+
+// One point of a sweep.
+struct Scenario {
+  std::vector<Contender> contenders;
+  std::uint64_t repetitions = 1;
+  std::uint64_t seed = 1;
+  // Either a recorded script, or the makings of random ones.
+  std::shared_ptr<const Script> trace;
+  std::uint64_t cycles = 0;
+  std::size_t variables = 0;
+  std::vector<AgentPlan> agents;
+};
+
+// The same for every policy, and from the same random numbers at every point.
+Script DrawScript(const Scenario& scenario, std::uint64_t repetition);
+
+// Over the repetitions.
+struct Estimate {
+  double mean = 0;
+  double min = 0;
+  double max = 0;
+  // Half the width of Student's 95% interval; NaN for one repetition.
+  double ci95 = 0;
+};
+
+inline constexpr std::array<std::string_view, 4> kMetrics = {"replayed", "rollbacks", "delay_ms",
+                                                             "elapsed_ms"};
+using Estimates = std::array<Estimate, kMetrics.size()>;
+
+// One for each contender.
+std::vector<Estimates> Judge(const Scenario& scenario);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,20 @@
+load("//tools:layers.bzl", "layer")
+
+_ASSETS = {
+    "ChartLibrary": "@chart_js//:file",
+    "StudyPage": "study.html",
+    "StudyScript": "study.js",
+}
+
+# Defines the functions of assets.h, each of which returns a file's text.
+genrule(
+    name = "assets",
+    srcs = _ASSETS.values(),
+    outs = ["assets_text.cc"],
+    cmd = "exec >$@; echo '#include \"report/assets.h\"';" + "".join([
+        "printf 'std::string_view pdesmas::detail::{}() {{ return R\"asset('; cat $(location {}); echo ')asset\"; }}';".format(name, file)
+        for name, file in _ASSETS.items()
+    ]),
+)
+
+layer(generated = [":assets"])

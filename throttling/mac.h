@@ -1,0 +1,28 @@
+// Minimum Average Cost: Mascarenhas, Knop, Pasquini and Rego, "Minimum cost adaptive
+// synchronization: experiments with the ParaSol system". It knows each writer's mean intervals
+// alone.
+#pragma once
+
+#include <map>
+
+#include "throttling/expected_cost.h"
+#include "throttling/write_intervals.h"
+
+namespace pdesmas::detail {
+
+class Mac final : public ExpectedCostPolicy {
+ public:
+  explicit Mac(Parameters& options)
+      : ExpectedCostPolicy(options), memory_(WriteIntervals::DeclareMemory(options)) {}
+
+  double Risk(const ReadAccess& read, Seconds delay) override;
+  void OnWrite(const WriteAccess& write) override {
+    variables_.Update(write.variable)[write.writer].Add(write, memory_);
+  }
+
+ private:
+  double memory_;
+  ForgetfulTable<VariableId, std::map<WriterId, WriteIntervals>> variables_;
+};
+
+}  // namespace pdesmas::detail
