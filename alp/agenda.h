@@ -44,9 +44,9 @@ class Agenda {
     return event;
   }
   void Pop() { pending_.Pop(); }
-  const Event* Ahead(std::size_t distance) const { return pending_.Ahead(distance); }
+  const SortItem* Ahead() const { return pending_.Ahead(); }
 
-  bool at_new_bucket() const { return pending_.at_new_bucket(); }
+  std::size_t taken() const { return pending_.taken(); }
   void NoteMove(Address address, CellIndex cell) {
     pending_.order().NoteMove(address.slot, address.kind, cell);
   }

@@ -40,6 +40,7 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   }
   const Address address{pool.vacant.back(), Raw(kind), Raw(self_)};
   pool.vacant.pop_back();
+  if (!pool.vacant.empty()) Prefetch(&At(Raw(kind), pool.vacant.back()));
   auto* agent = new (&At(Raw(kind), address.slot))
       AgentRecord{.status = AgentRecord::Status::kUnborn, .head = {id, address}};
   ++size_;

@@ -42,6 +42,7 @@ const Event* Alps::FlushBefore(Time limit) {
 }
 
 std::size_t Alps::RunAlone(std::size_t most, Time limit) {
+  look_ahead_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
@@ -52,7 +53,7 @@ std::size_t Alps::RunAlone(std::size_t most, Time limit) {
       Reading reading{event.key};
       host_.counters.executed +=
           host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), reading);
-      if (!host_.cycle.effects().bytes().empty()) host_.router.PostAll(host_.cycle.effects(), {});
+      if (host_.cycle.effects().any_unposted()) host_.router.PostAll(host_.cycle.effects(), {});
       if (agent->status == AgentRecord::Status::kDead) host_.agents.Free(*agent);
     }
     host_.agenda.payloads().Release(event);
@@ -60,12 +61,13 @@ std::size_t Alps::RunAlone(std::size_t most, Time limit) {
   return taken;
 }
 
-bool Alps::IsAtGvt(const Event& event) const {
+[[gnu::always_inline]] inline bool Alps::IsAtGvt(const Event& event) const {
   if (!gvt_.settled) return false;
   return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
 }
 
 Progress Alps::RunOptimistically(std::size_t most, Time limit) {
+  look_ahead_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
@@ -82,7 +84,7 @@ Progress Alps::RunOptimistically(std::size_t most, Time limit) {
       host_.router.CancelAll(host_.journal.TakeDoubtful(event.serial));
       host_.agenda.payloads().Release(event);
     }
-    RollBackPremature();
+    if (!host_.clp.premature().empty()) RollBackPremature();
   }
   Counters& counters = host_.counters;
   counters.peak_history = std::max(counters.peak_history, host_.history.cycles());
@@ -90,15 +92,27 @@ Progress Alps::RunOptimistically(std::size_t most, Time limit) {
 }
 
 // Taking a message counts as reading the mailbox.
-bool Alps::Attempt(AgentRecord& agent, const Event& event, Reading& reading) {
+[[gnu::always_inline]] inline bool Alps::Attempt(AgentRecord& agent, const Event& event,
+                                                 Reading& reading) {
   if (host_.throttle.watching() && event.action >= Raw(Action::kFirstMessage) &&
       host_.throttle.Holds(reading, Throttle::MailboxOf(event.key.agent))) {
+    host_.cycle.effects().clear();
     return false;
   }
   return host_.cycle.Run(agent, event, host_.agenda.payloads().Of(event), reading);
 }
 
-bool Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
+[[gnu::noinline]] void Alps::SetAside(AgentRecord& agent, Event event, const Journal::Open& open,
+                                      const Reading& reading) {
+  host_.journal.Abandon(agent, open);
+  host_.router.CancelPosted(host_.cycle.effects().packets());
+  if (reading.has_thought) event.flags |= Event::kThought;
+  agent.fresh_thought = reading.has_thought;
+  host_.parking.Park(event, reading);
+}
+
+[[gnu::always_inline]] inline bool Alps::RunSpeculatively(AgentRecord& agent, const Event& event,
+                                                          bool safe) {
   if (latest_run_ < event.key) {
     latest_run_ = event.key;
   } else if (const CycleRecord* latest = host_.journal.Latest(agent)) {
@@ -112,18 +126,15 @@ bool Alps::RunSpeculatively(AgentRecord& agent, const Event& event, bool safe) {
                   (event.flags & Event::kThought) != 0 && agent.fresh_thought};
   const bool counted = Attempt(agent, event, reading);
   if (reading.wait != Reading::Wait::kNone) {
-    host_.journal.Abandon(agent, open);
-    Event again = event;
-    if (reading.has_thought) again.flags |= Event::kThought;
-    agent.fresh_thought = reading.has_thought;
-    host_.parking.Park(again, reading);
+    SetAside(agent, event, open, reading);
     return reading.wait != Reading::Wait::kForMail;
   }
   agent.fresh_thought = false;
   if (safe) RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
   Effects& effects = host_.cycle.effects();
   const bool replay = (event.flags & Event::kReplay) != 0;
-  host_.router.PostAll(effects, replay ? host_.journal.TakeDoubtful(event.serial) : Packets());
+  if (replay || effects.any_unposted())
+    host_.router.PostAll(effects, replay ? host_.journal.TakeDoubtful(event.serial) : Packets());
   host_.journal.End(agent, open, effects.bytes(), counted);
   host_.agenda.payloads().Release(event);
   host_.counters.executed += counted;

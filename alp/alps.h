@@ -57,6 +57,7 @@ class Alps {
   // Returns false if the worker should look at its mail before it goes on.
   bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
   bool Attempt(AgentRecord& agent, const Event& event, Reading& reading);
+  void SetAside(AgentRecord& agent, Event event, const Journal::Open& open, const Reading& reading);
   void RollBackPremature();
 
   Host& host_;

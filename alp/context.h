@@ -74,18 +74,22 @@ class Context : public Creator {
   }
   template <class State, class Point>
   void MoveTo(const Space<State, Point>& space, const Same<Point>& position) {
-    const detail::Coordinates to = detail::ToCoordinates(position);
-    port_.Publish(space.id(), &to, nullptr);
+    const Point inside = space.Contains(position) ? position : space.Confine(position);
+    using Stored = Eigen::Matrix<double, detail::kDimensions<Point>, 1>;
+    Eigen::Map<Stored>(reinterpret_cast<double*>(
+        OwnForWriting(space) + sizeof(detail::EntryHead))) = inside.template cast<double>();
   }
   template <class State, class Point>
   void Publish(const Space<State, Point>& space, const Same<State>& state) {
-    port_.Publish(space.id(), nullptr, detail::FlatImage(state).bytes().data());
+    const detail::FlatImage image(state);
+    std::memcpy(OwnForWriting(space) + Seen<Space<State, Point>>::kLayout.state_offset(),
+                image.bytes().data(), detail::Padded(detail::kFlatSize<State>));
   }
   template <class State, class Point>
   void Publish(const Space<State, Point>& space, const Same<State>& state,
                const Same<Point>& position) {
-    const detail::Coordinates to = detail::ToCoordinates(position);
-    port_.Publish(space.id(), &to, detail::FlatImage(state).bytes().data());
+    MoveTo(space, position);
+    Publish(space, state);
   }
   // The rest of this cycle still runs, and its messages are still sent.
   void Die() { port_.Die(); }
@@ -154,7 +158,13 @@ class Context : public Creator {
 
   template <class InSpace>
   Seen<InSpace> Own(const InSpace& space) {
-    return Seen<InSpace>(port_.OwnEntry(space.id()));
+    if (port_.own.space != detail::Raw(space.id())) port_.RefuseForeignSpace(space.id());
+    return Seen<InSpace>(port_.own.seen);
+  }
+  template <class InSpace>
+  std::byte* OwnForWriting(const InSpace& space) {
+    Own(space);
+    return port_.own.ForWriting(Seen<InSpace>::kLayout.size());
   }
 
   template <class InField>

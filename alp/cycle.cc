@@ -13,6 +13,10 @@ constexpr double kLongThoughtMicroseconds = 100;
 
 Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text)); }
 
+[[noreturn, gnu::noinline]] void RefuseAction(const Definition& definition, Action action) {
+  throw ModelError("its kind has no handler for " + definition.Describe(action));
+}
+
 [[noreturn]] void RefuseUnknownId(AgentId id) {
   throw ModelError("no agent has the id " + std::to_string(Raw(id)));
 }
@@ -44,26 +48,43 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
   changes_.clear();
 }
 
-bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading) {
-  using enum AgentRecord::Status;
-  const Action action{event.action};
-  effects_.clear();
-  if (agent.status != (action == Action::kBirth ? kUnborn : kAlive)) return false;
+[[gnu::always_inline]] inline void Cycle::Begin(AgentRecord& agent, const Event& event,
+                                                Reading& reading) {
+  const RecordLayout& layout = agents_.layout(event.kind);
   agent_ = &agent;
-  layout_ = &agents_.layout(event.kind);
+  layout_ = &layout;
   reading_ = &reading;
   now = event.key.time;
   self = event.key.agent;
   random = Random(event.key);
   lineage_ = Lineage(event.key);
-  entry_changed_ = thinking_began_ = false;
+  eager_ = (event.flags & Event::kReplay) == 0 && !tracer_;
+  thinking_began_ = false;
   outputs_ = 0;
+  own = {layout.space != nullptr ? Raw(layout.space_id) : OwnEntry::kNoSpace, false, agent.entry(),
+         agent.entry(), nullptr};
+  if (layout.deferred) {
+    if (layout.written(agent).SameInstant(event.key)) {
+      own.seen = layout.earlier_entry(agent);
+    } else {
+      own.keep = layout.earlier_entry(agent);
+    }
+  }
   if (!changes_.empty()) ForgetChanges();
   scratch_.Reset();
+}
+
+bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading) {
+  using enum AgentRecord::Status;
+  const Action action{event.action};
+  effects_.clear();
+  if (agent.status != (action == Action::kBirth ? kUnborn : kAlive)) return false;
+  Begin(agent, event, reading);
   try {
     if (tracer_) tracer_->Begin(event);
     Dispatch(action, payload);
-    if (entry_changed_ && layout_->space != nullptr) EmitOwnEntry(action != Action::kBirth);
+    if (reading.wait != Reading::Wait::kNone) return false;  // the model swallowed its Abandon
+    if (own.changed && layout_->space != nullptr) EmitOwnEntry(action != Action::kBirth);
     if (!changes_.empty()) EmitChanges();
     if (tracer_) tracer_->End(event.key, effects_);
   } catch (const std::exception& error) {
@@ -86,7 +107,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   } else if (action == Action::kRemove) {
     Die();
   } else {
-    throw ModelError("its kind has no handler for " + definition_.Describe(action));
+    RefuseAction(definition_, action);
   }
 }
 
@@ -124,21 +145,18 @@ AgentId Cycle::Spawn(const Newborn& newborn) {
   const Key next = KeyFor(when, to);
   if (!placement_.Plausible(to)) RefuseUnknownId(to);
   if (next.time == Time::Never()) return;
-  const bool own = to == self;
   // A message may be for a child that is not born yet.
-  if (alone_ && (own || changes_.empty())) {
-    const Address* address = own ? &agent_->head.address : agents_.AddressOf(to);
-    if (address != nullptr) agenda_.Add(next, *address, Raw(action), 0, payload);
-  } else {
-    effects_.Add({.key = next,
-                  .target = own ? TargetOf(agent_->head.address) : kNoAddress,
-                  .channel = Raw(action),
-                  .type = PacketType::kEvent},
-                 payload);
-  }
+  EmitEvent(next,
+            to == self         ? &agent_->head.address
+            : changes_.empty() ? agents_.AddressOf(to)
+                               : nullptr,
+            action, payload);
 }
 
-void Cycle::Wake(const When& when) { Schedule(self, Action::kWake, when, {}); }
+void Cycle::Wake(const When& when) {
+  const Key next = KeyFor(when, self);
+  if (next.time < Time::Never()) EmitEvent(next, &agent_->head.address, Action::kWake, {});
+}
 
 void Cycle::Send(AgentId to, const std::type_info& type, Bytes message, const When& when) {
   Schedule(to, definition_.ActionOf(type), when, message);

@@ -17,8 +17,14 @@ class Cycle final : public CyclePort {
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.
   bool Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
-  // What is yet to be posted. The only worker of a run posts most effects as they come.
+  // Unless the cycle is a replay, which must be compared with its earlier run, its local events and
+  // its own entry are posted as they come. They are then listed here only if they may have to be
+  // cancelled.
   Effects& effects() { return effects_; }
+
+  // A bit for each field and space that agents of the kind have read.
+  static std::uint64_t BitOf(StoreId store) { return std::uint64_t{1} << Raw(store) % 64; }
+  std::uint64_t stores_read(std::size_t kind) const { return stores_read_[kind]; }
 
  private:
   // What this cycle does to another agent, gathered so that each gets one event.
@@ -41,10 +47,10 @@ class Cycle final : public CyclePort {
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
   void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
   std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
-  const std::byte* OwnEntry(StoreId space) override;
+  [[noreturn]] void RefuseForeignSpace(StoreId space) const override;
   Matches ReadRegion(StoreId space, const Region& region) override;
   const std::byte* ReadEntry(StoreId roster, AgentId id) override;
-  void Publish(StoreId space, const Coordinates* position, const std::byte* state) override;
+
   void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
   void Remove(const std::byte* entry) override;
   void Remove(AgentId id) override;
@@ -60,6 +66,7 @@ class Cycle final : public CyclePort {
 
   // Running the event: cycle.cc.
   void Dispatch(Action action, Bytes payload);
+  void Begin(AgentRecord& agent, const Event& event, Reading& reading);
   void ForgetChanges();
   void Fail(std::string_view what);
   Key KeyFor(const When& when, AgentId agent);
@@ -72,12 +79,18 @@ class Cycle final : public CyclePort {
     }
   }
 
-  [[gnu::always_inline]] void EmitWrite(const Packet& write, Bytes image) {
-    if (alone_) {
-      clp_.Submit(write, image);
-    } else {
-      effects_.Add(write, image);
+  // `address` is null unless the agent is known to be on this worker.
+  [[gnu::always_inline]] void EmitEvent(const Key& next, const Address* address, Action action,
+                                        Bytes payload) {
+    std::uint64_t serial = 0;
+    if (eager_ && address != nullptr) {
+      serial = router_.NextSerial();
+      agenda_.Add(next, *address, Raw(action), serial, payload);
+      if (alone_) return;
     }
+    effects_.Add({next, address != nullptr ? TargetOf(*address) : kNoAddress, serial, 0, 0,
+                  Raw(action), PacketType::kEvent, router_.self()},
+                 payload);
   }
 
   // Variables and fields: cycle_values.cc.
@@ -86,12 +99,8 @@ class Cycle final : public CyclePort {
   void Write(StoreId store, Item item, Bytes value);
 
   // Spaces and other agents: cycle_spaces.cc.
-  void RequireOwnSpace(StoreId space) const {
-    if (layout_->space == nullptr || layout_->space_id != space) RefuseForeignSpace(space);
-  }
-  [[noreturn]] void RefuseForeignSpace(StoreId space) const;
   Matches ReadRegionWithCare(StoreId space, const Region& asked);
-  void TouchOwnEntry();
+
   void BeBorn(Bytes note);
   void BeAltered(Bytes visible);
   void EmitOwnEntry(bool was_listed);
@@ -107,17 +116,18 @@ class Cycle final : public CyclePort {
   Agenda& agenda_;
   Clp& clp_;
   Router& router_;
-  // Whether effects may be posted as they come.
+  // Whether nothing needs listing.
   bool alone_;
   std::unique_ptr<Tracer> tracer_;
   Context context_{*this};
+  std::array<std::uint64_t, 256> stores_read_{};
 
   // Of the current cycle.
   AgentRecord* agent_ = nullptr;
   const RecordLayout* layout_ = nullptr;
   Reading* reading_ = nullptr;
   Lineage lineage_;
-  bool entry_changed_ = false;
+  bool eager_ = false;
   bool thinking_began_ = false;
   std::uint64_t outputs_ = 0;
   Effects effects_;

@@ -31,57 +31,23 @@ void Cycle::RefuseForeignSpace(StoreId space) const {
   throw ModelError("it does not live in the space " + Quoted(definition_.store(space).name));
 }
 
-const std::byte* Cycle::OwnEntry(StoreId space) {
-  RequireOwnSpace(space);
-  const bool hidden = layout_->deferred && layout_->written(*agent_).SameInstant(key());
-  return hidden ? layout_->earlier_entry(*agent_) : agent_->entry();
-}
-
-[[gnu::always_inline]] inline void Cycle::TouchOwnEntry() {
-  entry_changed_ = true;
-  if (!layout_->deferred) return;
-  Key& written = layout_->written(*agent_);
-  if (!written.SameInstant(key())) {
-    CopyPadded(layout_->earlier_entry(*agent_), agent_->entry(), layout_->entry_size);
-  }
-  written.Assign(WriteKey(true));
-}
-
-void Cycle::Publish(StoreId space, const Coordinates* position, const std::byte* state) {
-  RequireOwnSpace(space);
-  const Geometry& geometry = layout_->space->geometry;
-  TouchOwnEntry();
-  if (position == nullptr) {
-    layout_->entry.Fill(agent_->entry(), layout_->entry.Position(agent_->entry()), state);
-  } else if (geometry.Inside(*position)) {
-    layout_->entry.Fill(agent_->entry(), *position, state);
-  } else {
-    layout_->entry.Fill(agent_->entry(), geometry.Confined(*position), state);
-  }
-}
-
 void Cycle::Die() {
   agent_->status = AgentRecord::Status::kDead;
-  entry_changed_ = true;
+  own.changed = true;
 }
 
-void Cycle::BeBorn(Bytes note) {
+[[gnu::noinline]] void Cycle::BeBorn(Bytes note) {
   const BirthNote birth(*layout_, note);
   birth.Embody(*agent_, WriteKey(true));
-  entry_changed_ = true;
+  own.changed = true;
   if (const Key first = birth.first_cycle(); first.time < Time::Never()) {
-    Packet wake{.key = first,
-                .target = TargetOf(agent_->head.address),
-                .channel = Raw(Action::kWake),
-                .type = PacketType::kEvent};
-    Emit(wake, {});
+    EmitEvent(first, &agent_->head.address, Action::kWake, {});
   }
 }
 
-void Cycle::BeAltered(Bytes visible) {
+[[gnu::noinline]] void Cycle::BeAltered(Bytes visible) {
   if (layout_->deferred && key() < layout_->written(*agent_)) return;  // its own write came later
-  TouchOwnEntry();
-  CopyPadded(agent_->entry() + sizeof(EntryHead), visible.data(),
+  CopyPadded(own.ForWriting(layout_->entry_size) + sizeof(EntryHead), visible.data(),
              layout_->entry_size - sizeof(EntryHead));
 }
 
@@ -89,11 +55,23 @@ void Cycle::EmitOwnEntry(bool was_listed) {
   const bool alive = agent_->status == AgentRecord::Status::kAlive;
   const Bytes entry = alive ? Bytes(agent_->entry(), layout_->entry_size) : Bytes();
   const StoreId space = layout_->space_id;
-  const auto write = [&](StoreId store, CellIndex cell,
-                         Bytes image) __attribute__((always_inline)) {
-    EmitWrite({WriteKey(layout_->deferred), Raw(self), 0, cell, 0, Raw(store), PacketType::kWrite},
-              image);
-  };
+  if (layout_->deferred) layout_->written(*agent_).Assign(WriteKey(true));
+  const auto write = [&](StoreId store, CellIndex cell, Bytes image)
+                         __attribute__((always_inline)) {
+                           const Key& cause = key();
+                           const std::uint64_t stage = WriteKey(layout_->deferred).stage;
+                           const Packet packet{{cause.time, stage, cause.tie, cause.agent},
+                                               Raw(self),
+                                               eager_ ? kPostedEarly : 0,
+                                               cell,
+                                               0,
+                                               Raw(store),
+                                               PacketType::kWrite,
+                                               router_.self()};
+                           if (eager_) clp_.SubmitFresh(packet, image);
+                           if (!eager_ || reading_->cycle != Link::kNone)
+                             effects_.Add(packet, image);
+                         };
   const CellIndex from = agent_->cell;
   if (alive) agent_->cell = placement_.lattice(space).CellOf(layout_->entry.Position(entry.data()));
   if (from != agent_->cell) {
@@ -131,11 +109,11 @@ Cycle::Change& Cycle::ChangeOf(const std::byte* entry) {
 
 void Cycle::Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) {
   const StoreId space = agents_.layout(EntryLayout::Head(entry).address.kind).space_id;
+  const Coordinates to = definition_.store(space).geometry.Confined(position);
   if (EntryLayout::Head(entry).id == self) {
-    Publish(space, &position, state);
+    layout_->entry.Fill(own.ForWriting(layout_->entry_size), to, state);
     return;
   }
-  const Coordinates to = definition_.store(space).geometry.Confined(position);
   const Change& change = ChangeOf(entry);
   change.layout->entry.Fill(change.bytes.data(), to, state);
 }
@@ -150,7 +128,7 @@ void Cycle::Remove(const std::byte* entry) {
   change.what = change.what == kBirth || change.what == kNothing ? kNothing : kRemove;
 }
 
-void Cycle::EmitChanges() {
+[[gnu::noinline]] void Cycle::EmitChanges() {
   for (const Change& change : changes_) {
     Packet event{.key = key().JustAfter(change.id()),
                  .target = TargetOf(EntryLayout::Head(change.bytes.data()).address),
@@ -189,6 +167,7 @@ void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches
 }
 
 Matches Cycle::ReadRegion(StoreId space, const Region& region) {
+  stores_read_[agent_->head.address.kind] |= BitOf(space);
   const Geometry& geometry = definition_.store(space).geometry;
   if (HasReach(region) && geometry.Inside(region.centre) && changes_.empty() && !tracer_)
       [[likely]] {

@@ -7,6 +7,11 @@
 namespace pdesmas::detail {
 namespace {
 
+[[noreturn]] void RefuseSite(const StoreSpec& field, const Coordinates& site) {
+  throw ModelError("the site " + field.geometry.Format(site) +
+                   " is beyond the walls of the field " + Quoted(field.name));
+}
+
 Packet WriteOf(const Key& key, StoreId store, Item item) {
   return {key, item.name, 0, item.cell, 0, Raw(store), PacketType::kWrite};
 }
@@ -32,8 +37,8 @@ std::vector<double> SitesAlong(const Geometry& geometry, const Region& region, s
 }  // namespace
 
 // Until the cycle ends, its writes are in its list of effects and not in the store.
-const Packet* Cycle::OwnWrite(StoreId store, Item item) {
-  if (alone_ || definition_.store(store).deferred) return nullptr;
+[[gnu::always_inline]] inline const Packet* Cycle::OwnWrite(StoreId store, Item item) {
+  if (!effects_.any_unposted() || definition_.store(store).deferred) return nullptr;
   return effects_.Find(WriteOf(key(), store, item));
 }
 
@@ -54,19 +59,23 @@ Bytes Cycle::ReadVariable(StoreId variable) {
 
 void Cycle::WriteVariable(StoreId variable, Bytes value) { Write(variable, {0, 0}, value); }
 
-Item Cycle::SiteItem(StoreId field, const Coordinates& site) const {
+[[gnu::always_inline]] inline Item Cycle::SiteItem(StoreId field, const Coordinates& site) const {
   const Lattice& lattice = placement_.lattice(field);
   const Geometry& geometry = lattice.geometry();
-  if (!geometry.torus && !geometry.Inside(site)) {
-    throw ModelError("the site " + geometry.Format(site) + " is beyond the walls of the field " +
-                     Quoted(definition_.store(field).name));
+  const auto item_at = [&](const Coordinates& inside) __attribute__((always_inline)) {
+    // Only history and ownership go by cells.
+    return Item{alone_ ? 0 : lattice.CellOf(inside), FieldStore::SiteIndex(geometry, inside)};
+  };
+  if (geometry.Inside(site)) [[likely]] {
+    return item_at(site);
   }
-  const Coordinates inside = geometry.Confined(site);
-  return {lattice.CellOf(inside), FieldStore::SiteIndex(geometry, inside)};
+  if (!geometry.torus) RefuseSite(definition_.store(field), site);
+  return item_at(geometry.Confined(site));
 }
 
 const std::byte* Cycle::ReadSite(StoreId field, const Coordinates& site) {
   const Item item = SiteItem(field, site);
+  stores_read_[agent_->head.address.kind] |= BitOf(field);
   if (tracer_) tracer_->NoteRead(field, item.name);
   const Packet* own = OwnWrite(field, item);
   return own != nullptr ? own->payload().data() : clp_.ReadSite(field, item, *reading_);

@@ -14,28 +14,18 @@ void CopyRecord(const RecordLayout& layout, AgentRecord& to, AgentRecord& from) 
 
 }  // namespace
 
-Journal::Open Journal::Begin(AgentRecord& agent, const Event& event, bool safe) {
+Journal::Open Journal::BeginWithMemory(AgentRecord& agent, const Event& event, bool safe) {
   const RecordLayout& layout = agents_.layout(event.kind);
-  const bool keep_payload = !safe && (event.flags & Event::kLarge) != 0;
-  const Bytes payload = keep_payload ? agenda_.payloads().Of(event) : Bytes();
-  const std::size_t size = sizeof(CycleRecord) + layout.size + Padded(payload.size());
-  scratch_.clear();
-  const History::Slot slot =
-      safe ? History::Slot{Link::kNone, scratch_.Extend(size)} : history_.Append(event.key, size);
-
-  auto* record = new (slot.data) CycleRecord{event};
-  CopyRecord(layout, record->saved(), agent);
-  if (keep_payload) {
-    record->payload_size = static_cast<std::uint32_t>(payload.size());
-    CopyBytes(record->saved().bytes() + layout.size, payload);
-  }
-  if (!safe) {
-    history_.CountCycle();
-    if (layout.owns_memory(agent)) {
-      history_.DestroyWhenFreed(layout.spec.destroy, layout.state(record->saved()));
-    }
-  }
-  return {record, slot.link};
+  const Bytes payload =
+      !safe && (event.flags & Event::kLarge) != 0 ? agenda_.payloads().Of(event) : Bytes();
+  const Open open = Allocate(event, layout.size + Padded(payload.size()), safe);
+  CycleRecord& record = *open.record;
+  CopyRecord(layout, record.saved(), agent);
+  record.payload_size = static_cast<std::uint32_t>(payload.size());
+  if (!payload.empty()) CopyBytes(record.saved().bytes() + layout.size, payload);
+  if (!safe && layout.owns_memory(agent))
+    history_.DestroyWhenFreed(layout.spec.destroy, layout.state(record.saved()));
+  return open;
 }
 
 void Journal::DropScratch(const RecordLayout& layout, CycleRecord& record) const {
@@ -46,21 +36,6 @@ void Journal::Abandon(AgentRecord& agent, const Open& open) {
   open.record->event.flags |= Event::kUndone;
   Restore(agent, *open.record);
   if (open.link == Link::kNone) DropScratch(agents_.layout(agent), *open.record);
-}
-
-void Journal::End(AgentRecord& agent, const Open& open, Bytes effects, bool counted) {
-  CycleRecord& record = *open.record;
-  if (open.link == Link::kNone) {
-    DropScratch(agents_.layout(agent), record);
-    return;
-  }
-  agent.history = open.link;
-  record.counted = counted ? 1 : 0;
-  if (effects.empty()) return;
-  if (effects.size() > 2 * kLargestPayload) RefusePayload(effects.size());
-  record.effects = history_.Append(record.event.key, effects.size()).data;
-  record.effects_size = static_cast<std::uint32_t>(effects.size());
-  CopyPadded(record.effects, effects.data(), effects.size());
 }
 
 void Journal::Restore(AgentRecord& agent, CycleRecord& record) const {

@@ -42,9 +42,31 @@ class Journal {
         counters_(counters) {}
 
   // A safe cycle's state is saved only in case the attempt is abandoned.
-  Open Begin(AgentRecord& agent, const Event& event, bool safe);
+  [[gnu::always_inline]] Open Begin(AgentRecord& agent, const Event& event, bool safe) {
+    const RecordLayout& layout = agents_.layout(event.kind);
+    if (layout.spec.owns_memory || (event.flags & Event::kLarge) != 0)
+      return BeginWithMemory(agent, event, safe);
+    const Open open = Allocate(event, layout.size, safe);
+    CopyPadded(open.record->saved().bytes(), agent.bytes(), layout.size);
+    return open;
+  }
   void Abandon(AgentRecord& agent, const Open& open);
-  void End(AgentRecord& agent, const Open& open, Bytes effects, bool counted);
+  [[gnu::always_inline]] void End(AgentRecord& agent, const Open& open, Bytes effects,
+                                  bool counted) {
+    CycleRecord& record = *open.record;
+    if (open.link == Link::kNone) {
+      if (const RecordLayout& layout = agents_.layout(agent); layout.spec.owns_memory)
+        DropScratch(layout, record);
+      return;
+    }
+    agent.history = open.link;
+    record.counted = counted ? 1 : 0;
+    if (effects.empty()) return;
+    if (effects.size() > 2 * kLargestPayload) RefusePayload(effects.size());
+    record.effects = history_.Append(record.event.key, effects.size()).data;
+    record.effects_size = static_cast<std::uint32_t>(effects.size());
+    CopyPadded(record.effects, effects.data(), effects.size());
+  }
 
   CycleRecord* Latest(const AgentRecord& agent) const {
     return history_.Find<CycleRecord>(agent.history);
@@ -61,6 +83,17 @@ class Journal {
   Packets TakeDoubtful(std::uint64_t serial);
 
  private:
+  [[gnu::always_inline]] Open Allocate(const Event& event, std::size_t size, bool safe) {
+    size += sizeof(CycleRecord);
+    if (safe) {
+      scratch_.clear();
+      return {new (scratch_.Extend(size)) CycleRecord{event}, Link::kNone};
+    }
+    const History::Slot slot = history_.Append(event.key, size);
+    history_.CountCycle();
+    return {new (slot.data) CycleRecord{event}, slot.link};
+  }
+  Open BeginWithMemory(AgentRecord& agent, const Event& event, bool safe);
   void Restore(AgentRecord& agent, CycleRecord& record) const;
   void DropScratch(const RecordLayout& layout, CycleRecord& record) const;
   void PutBack(CycleRecord& record, const RecordLayout& layout);

@@ -1,46 +1,54 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
+#include <vector>
 
 #include "alp/host.h"
 
 namespace pdesmas::detail {
 
-// Prefetches what the coming cycles will touch. A cache miss costs as much as several cycles, and
-// each link of the chain from an event to its agent's surroundings is one, so each has its own
-// lead.
+// Prefetches what the coming cycles will touch. Each link of the chain from an event to its agent's
+// surroundings is a cache miss, so each runs one burst ahead of the next. They go in bursts because
+// a prefetch that misses the TLB holds the processor up, and only misses close together overlap.
 class LookAhead {
  public:
-  explicit LookAhead(Host& host)
-      : host_(host), by_place_(host.plan.options.order == RunOrder::kByPlace) {}
+  explicit LookAhead(Host& host) : host_(host) {}
+
+  // Before each slice of cycles.
+  void Plan();
 
   // After each event is taken from the agenda.
-  [[gnu::always_inline]] void Step() const {
-    const Agenda& agenda = host_.agenda;
-    if (agenda.at_new_bucket()) Prime();
-    if (const Event* event = agenda.Ahead(kEventLead)) Prefetch(event);
-    if (const Event* event = agenda.Ahead(kAgentLead)) FetchAgent(*event);
-    if (!by_place_) FetchSurroundings();  // otherwise cells come in order
+  [[gnu::always_inline]] void Step() {
+    if (needed_ && host_.agenda.taken() % kBurst == 1 && host_.agenda.Ahead() != nullptr) Burst();
   }
 
  private:
-  static constexpr std::size_t kEventLead = 24;
-  static constexpr std::size_t kAgentLead = 16;
-  static constexpr std::size_t kIndexLead = 10;
-  static constexpr std::size_t kBlockLead = 5;
+  static constexpr std::size_t kBurst = 32;
+  static_assert(4 * kBurst <= PendingSet::kMostAhead);
 
-  [[gnu::always_inline]] void FetchAgent(const Event& event) const {
-    const std::byte* record = host_.agents.At(event.kind, event.slot).bytes();
-    const std::size_t size = host_.agents.layout(event.kind).size;
-    Prefetch(record);
-    Prefetch(record + std::min(size - 1, kCacheLine));
-    Prefetch(record + size - 1);
-  }
-  void Prime() const;
-  void FetchSurroundings() const;
+  using Events = std::span<const SortItem>;
+
+  // The stores that one kind has read, and that lie over its own space.
+  struct Habits {
+    std::uint64_t seen = 0;
+    std::vector<const FieldStore*> fields;
+    std::vector<StoreId> spaces;
+  };
+
+  void Learn(std::size_t kind);
+  void Burst();
+  void FetchAgents(Events events) const;
+  void FetchSurroundings(Events events);
+  void FetchBlocks();
+  void Fire();
 
   Host& host_;
-  bool by_place_;
+  bool needed_ = false;
+  // By kind. Empty where cycles run in order of place, or nothing has a place.
+  std::vector<Habits> habits_;
+  std::vector<const void*> lines_;
+  std::vector<std::pair<const EntryStore*, CellIndex>> cells_;
 };
 
 }  // namespace pdesmas::detail

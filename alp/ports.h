@@ -1,8 +1,10 @@
 // The untyped calls behind Context and Start. They keep the engine out of models' headers.
 #pragma once
 
+#include <cstring>
 #include <string_view>
 #include <typeinfo>
+#include <utility>
 #include <vector>
 
 #include "alp/handles.h"
@@ -41,6 +43,26 @@ class StartPort : public CreatorPort {
   virtual void SetNextId(std::int64_t id) = 0;
 };
 
+// The running agent's own entry. Nearly every cycle uses it, so Context does that in line.
+struct OwnEntry {
+  static constexpr int kNoSpace = -1;
+
+  int space = kNoSpace;
+  bool changed = false;
+  std::byte* written = nullptr;
+  // What the agent sees, which in a deferred space is the entry as the instant found it.
+  const std::byte* seen = nullptr;
+  // Where that must be kept before the first write, if anywhere.
+  std::byte* keep = nullptr;
+
+  [[gnu::always_inline]] std::byte* ForWriting(std::size_t size) {
+    if (keep != nullptr)
+      seen = static_cast<std::byte*>(std::memcpy(std::exchange(keep, nullptr), written, size));
+    changed = true;
+    return written;
+  }
+};
+
 class CyclePort : public CreatorPort {
  public:
   using CreatorPort::CreatorPort;
@@ -54,11 +76,10 @@ class CyclePort : public CreatorPort {
   virtual void WriteSite(StoreId field, const Coordinates& site, Bytes value) = 0;
   virtual std::vector<Coordinates> SitesIn(StoreId field, const Region& region) = 0;
 
-  virtual const std::byte* OwnEntry(StoreId space) = 0;
+  [[noreturn]] virtual void RefuseForeignSpace(StoreId space) const = 0;
   virtual Matches ReadRegion(StoreId space, const Region& region) = 0;
   virtual const std::byte* ReadEntry(StoreId roster, AgentId id) = 0;
-  // Null keeps the position or the state as it is.
-  virtual void Publish(StoreId space, const Coordinates* position, const std::byte* state) = 0;
+
   virtual void Alter(const std::byte* entry, const Coordinates& position,
                      const std::byte* state) = 0;
   virtual void Remove(const std::byte* entry) = 0;
@@ -70,6 +91,7 @@ class CyclePort : public CreatorPort {
 
   Time now;
   AgentId self{};
+  OwnEntry own;
 };
 
 }  // namespace pdesmas::detail

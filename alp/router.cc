@@ -7,8 +7,6 @@ bool IsBirth(const Packet& packet) {
   return packet.type == PacketType::kEvent && packet.channel == Raw(Action::kBirth);
 }
 
-// Posting gives an event a serial. A repeated effect of another type gets this one.
-constexpr std::uint64_t kRepeated = ~std::uint64_t{0};
 bool IsPosted(const Packet& packet) { return packet.serial != 0; }
 
 }  // namespace
@@ -24,7 +22,7 @@ void Router::Reconcile(Effects& effects, Packets earlier) {
     Packet* again = effects.Find(old);
     if (again != nullptr && again->key == old.key && SameBytes(again->payload(), old.payload())) {
       *again = old;
-      if (!IsPosted(*again)) again->serial = kRepeated;
+      if (!IsPosted(*again)) again->serial = kPostedEarly;
     } else if (again == nullptr || old.type != PacketType::kWrite) {
       Cancel(old);  // a changed write just replaces the old one, so no reader sees a gap
     }
@@ -41,6 +39,13 @@ void Router::PostAll(Effects& effects, Packets earlier) {
   for (Packet& packet : effects.packets()) {
     if (!IsPosted(packet)) Post(packet, packet.payload());
   }
+}
+
+void Router::CancelPosted(Packets effects) {
+  for (const Packet& effect : effects) {
+    if (IsPosted(effect)) Cancel(effect);
+  }
+  FinishCancelling();
 }
 
 void Router::CancelAll(Packets effects) {

@@ -28,13 +28,19 @@ class Router {
   };
 
   explicit Router(const Parts& parts)
-      : parts_(parts), next_serial_(Raw(parts.courier.self())), self_(parts.courier.self()) {}
+      : parts_(parts),
+        next_serial_(Raw(parts.courier.self())),
+        workers_(parts.courier.workers()),
+        self_(parts.courier.self()) {}
+
+  WorkerId self() const { return self_; }
+  std::uint64_t NextSerial() { return next_serial_ += workers_; }
 
   // Fills in what a cancellation will need: an event's serial, and a newborn's address.
   [[gnu::always_inline]] void Post(Packet& packet, Bytes payload) {
     packet.origin = self_;
     if (packet.type == PacketType::kEvent) {
-      packet.serial = next_serial_ += parts_.courier.workers();
+      packet.serial = NextSerial();
       if (packet.channel == Raw(Action::kBirth)) AdmitChild(packet, payload);
       Deliver(packet, payload);
     } else if (packet.type == PacketType::kWrite) {
@@ -48,6 +54,8 @@ class Router {
   // repeated stay as they are, and only the rest are cancelled.
   void PostAll(Effects& effects, Packets earlier);
   void CancelAll(Packets effects);
+  // For an abandoned attempt.
+  void CancelPosted(Packets effects);
 
   // An event or anti-event, from this worker or another.
   [[gnu::always_inline]] void Deliver(const Packet& packet, Bytes payload) {
@@ -70,6 +78,7 @@ class Router {
 
   Parts parts_;
   std::uint64_t next_serial_;
+  std::uint32_t workers_;
   WorkerId self_;
   std::vector<Packets> orphaned_;
 };

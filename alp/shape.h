@@ -70,10 +70,17 @@ class Shape {
  public:
   Shape(const Point& size, bool torus)
       : geometry_{detail::kDimensions<Point>, detail::ToCoordinates(size, 1), torus,
-                  detail::GridPoint<Point>} {}
+                  detail::GridPoint<Point>},
+        size_(size) {}
 
-  Point size() const { return detail::ToPoint<Point>(geometry_.extent); }
-  bool Contains(const Point& point) const { return geometry_.Inside(detail::ToCoordinates(point)); }
+  Point size() const { return size_; }
+  bool Contains(const Point& point) const {
+    if constexpr (detail::kDimensions<Point> == 1) {
+      return point >= 0 && point < size_;
+    } else {
+      return (point.array() >= 0).all() && (point.array() < size_.array()).all();
+    }
+  }
   // Wraps a point around a torus, or stops it at the walls.
   Point Confine(const Point& point) const {
     return detail::ToPoint<Point>(geometry_.Confined(detail::ToCoordinates(point)));
@@ -92,6 +99,7 @@ class Shape {
 
  private:
   detail::Geometry geometry_;
+  Point size_;
 };
 
 template <detail::AnyPoint Point>

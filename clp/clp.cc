@@ -9,6 +9,7 @@ namespace {
 
 // How many cells ahead a walk in cell order prefetches.
 constexpr CellIndex kCellLead = 12;
+constexpr CellIndex kCellsInABatch = 64;
 constexpr std::size_t kBatchBytes = 8192;
 
 }  // namespace
@@ -45,30 +46,57 @@ void Clp::FillField(StoreId store, std::uint64_t seed) {
   }
 }
 
-// Values go out in batches, as a call for each cell would cost more than the sums.
 void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
-  const Holdings::Shard& shard = holdings_[store];
-  if (shard.spec.type == StoreType::kVariable) {
+  Holdings::Shard& shard = holdings_[store];
+  if (shard.spec.type == StoreType::kField) {
+    VisitField(store, key, visit);
+  } else if (shard.spec.type != StoreType::kVariable) {
+    holdings_.CatchUp(shard, key, key);
+    VisitEntries(store, key, visit);
+  } else if (!shard.owned.empty()) {
     const Bytes value = static_cast<const VariableStore&>(*shard.store).Read(key);
-    if (!shard.owned.empty()) visit(value.data(), 1, value.size());
-    return;
+    visit(value.data(), 1, value.size());
   }
-  const bool field = shard.spec.type == StoreType::kField;
-  const std::size_t stride = field ? shard.spec.value_size : Padded(shard.spec.value_size);
+}
+
+// Cells that follow each other along x go together, so that memory is read in long rows.
+void Clp::VisitField(StoreId store, const Key& key, const VisitValues& visit) const {
+  const Holdings::Shard& shard = holdings_[store];
+  Buffer values;
+  for (std::size_t i = 0; i < shard.owned.size(); ++i) {
+    const CellIndex first = shard.owned[i];
+    CellIndex more = 0;
+    for (; more < kCellsInABatch && i + 1 < shard.owned.size() &&
+           shard.owned[i + 1] == first + more + 1 &&
+           shard.owned[i + 1] % shard.lattice.row_length() != 0;
+         ++i)
+      ++more;
+    if (field(store).IsPresent(key)) {
+      const auto in_place = [&](const Coordinates&, std::uint64_t site, std::size_t count) {
+        visit(field(store).Present(site), count, shard.spec.value_size);
+      };
+      field(store).ForEachRow(first, in_place, more);
+      continue;
+    }
+    values.clear();
+    field(store).CopyCells(key, first, more, values);
+    visit(values.data(), values.size() / shard.spec.value_size, shard.spec.value_size);
+  }
+}
+
+// States go out in batches, as a call for each cell would cost more than the sums.
+void Clp::VisitEntries(StoreId store, const Key& key, const VisitValues& visit) const {
+  const Holdings::Shard& shard = holdings_[store];
+  const EntryStore& space = entries(store);
+  const std::size_t stride = Padded(shard.spec.value_size);
   Buffer values;
   values.Extend(kBatchBytes);
   values.clear();
   Arena scratch;
   std::size_t count = 0;
   for (const CellIndex cell : shard.owned) {
-    if (field) {
-      static_cast<const FieldStore&>(*shard.store).CopyCell(key, cell, values);
-      count = values.size() / stride;
-    } else {
-      if (stride > 0)
-        entries(store).PrefetchBlock<6>(std::min(cell + kCellLead, shard.lattice.size() - 1));
-      count += entries(store).CopyStates(key, cell, scratch, values);
-    }
+    if (stride > 0) space.PrefetchBlock<6>(std::min(cell + kCellLead, shard.lattice.size() - 1));
+    count += space.CopyStates(key, cell, scratch, values);
     if (values.size() < kBatchBytes && cell != shard.owned.back()) continue;
     visit(values.data(), std::exchange(count, 0), stride);
     values.clear();
@@ -96,6 +124,7 @@ void Clp::AddOwnedTo(Digest& digest) const {
 }
 
 void Clp::Collect(const Key& gvt) {
+  holdings_.Commit(gvt);
   for (std::size_t i = 0; i < store_count_; ++i) {
     holdings_[static_cast<StoreId>(i)].store->Collect(gvt);
   }

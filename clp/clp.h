@@ -8,6 +8,7 @@
 #include "clp/throttle.h"
 #include "core/digest.h"
 #include "ssv/entry_store.h"
+#include "ssv/field_store.h"
 #include "ssv/matches.h"
 #include "timewarp/event_sort.h"
 
@@ -31,12 +32,16 @@ class Clp {
       History& history, Courier& courier, Throttle& throttle);
 
   Bytes ReadVariable(StoreId store, Reading& reading);
-  const std::byte* ReadSite(StoreId store, Item site, Reading& reading);
+  const std::byte* ReadSite(StoreId store, Item site, Reading& reading) {
+    if (!alone_) AdmitItem(store, site, reading);
+    return field(store).Read(reading.key, site);
+  }
   const std::byte* ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch);
   // Leaves out the reader itself. The array has room for `spare` more.
   [[gnu::always_inline]] Matches ReadRegion(StoreId store, const Region& region, std::size_t spare,
                                             Reading& reading, Arena& scratch) {
-    const Holdings::Shard& shard = holdings_[store];
+    Holdings::Shard& shard = holdings_[store];
+    holdings_.PrepareToRead(shard, reading.key);
     if (!gathered_.Serves(shard.store.get(), region, reading.key)) {
       if (!vector_filter_ || shard.spec.geometry.grid)
         return ReadRegionPlainly(store, region, spare, reading, scratch);
@@ -58,7 +63,15 @@ class Clp {
     } else if (alone_) {
       holdings_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
     } else {
-      holdings_.Route(Packet(packet), image);
+      holdings_.Route(packet.Copy(), image);
+    }
+  }
+  // The same, for its own entry from a cycle that is no replay.
+  [[gnu::always_inline]] void SubmitFresh(const Packet& write, Bytes entry) {
+    if (write.key.lane() == Lane::kCycles) {
+      holdings_.RouteFresh(write, entry);
+    } else {
+      Submit(write, entry);
     }
   }
   // Writes an agent's entry as of `key`, before which everything is committed.
@@ -73,6 +86,9 @@ class Clp {
 
   std::vector<Link>& premature() { return holdings_.premature(); }
   bool Owns(StoreId store, CellIndex cell) const { return holdings_[store].Owns(cell); }
+  const FieldStore& field(StoreId store) const {
+    return static_cast<const FieldStore&>(*holdings_[store].store);
+  }
   const EntryStore& entries(StoreId store) const {
     return static_cast<const EntryStore&>(*holdings_[store].store);
   }
@@ -84,6 +100,8 @@ class Clp {
 
  private:
   void FillField(StoreId store, std::uint64_t seed);
+  void VisitField(StoreId store, const Key& key, const VisitValues& visit) const;
+  void VisitEntries(StoreId store, const Key& key, const VisitValues& visit) const;
   void AdmitItem(StoreId store, Item item, Reading& reading);
   void AdmitRegion(StoreId store, const Region& region, const Lattice::Cover& cover,
                    Reading& reading);

@@ -49,14 +49,8 @@ Bytes Clp::ReadVariable(StoreId store, Reading& reading) {
   return static_cast<const VariableStore&>(*holdings_[store].store).Read(reading.key);
 }
 
-const std::byte* Clp::ReadSite(StoreId store, Item site, Reading& reading) {
-  const auto& field = static_cast<const FieldStore&>(*holdings_[store].store);
-  if (alone_) return field.Present(site.name);
-  AdmitItem(store, site, reading);
-  return field.Read(reading.key, site);
-}
-
 const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch) {
+  holdings_.PrepareToRead(holdings_[roster], reading.key);
   const CellIndex cell = placement_.RosterCell(roster, id);
   if (!alone_) AdmitItem(roster, {cell, Raw(id)}, reading);
   return entries(roster).Find(entries(roster).Read(reading.key, cell, scratch), id);

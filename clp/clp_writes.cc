@@ -56,6 +56,7 @@ void Clp::OverwriteInKeyOrder(std::vector<const Packet*>& writes) {
 
 void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
   const Item item{cell, Raw(EntryLayout::Head(entry.data()).id)};
+  holdings_.CatchUp(holdings_[store], Key::Last(), key);
   if (holdings_[store].IsPrivate(cell)) {
     holdings_[store].store->Overwrite(item, entry);
   } else {

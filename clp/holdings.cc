@@ -25,7 +25,7 @@ std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, 
 
 Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
                    Courier& courier)
-    : placement_(placement), courier_(courier) {
+    : placement_(placement), courier_(courier), alone_(courier.workers() == 1) {
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
     const Lattice& lattice = placement.lattice(id);
@@ -53,11 +53,35 @@ void Holdings::Apply(const Packet& packet, Bytes image) {
   shard.reads.FindPremature(packet.key, item, revision, premature_);
 }
 
+void Holdings::CatchUp(Shard& shard, const Key& end, const Key& committed) {
+  if (shard.backlog.empty()) return;
+  auto& entries = static_cast<EntryStore&>(*shard.store);
+  shard.backlog.Take(end, entries, [&](const Packet& write) {
+    if (alone_ || write.key < committed) {
+      entries.Overwrite({write.cell, write.target}, write.payload());
+    } else {
+      entries.Write(write.key, {write.cell, write.target}, write.payload());
+    }
+  });
+}
+
+void Holdings::Commit(const Key& gvt) {
+  gvt_ = gvt;
+  for (Shard& shard : shards_) {
+    if (shard.backlog.large()) CatchUp(shard, gvt, gvt);
+  }
+}
+
 void Holdings::Route(const Packet& packet, Bytes image) {
-  const Status status = shards_[packet.channel].status[packet.cell];
+  Shard& shard = shards_[packet.channel];
+  const Status status = shard.status[packet.cell];
+  if (status == Status::kOwned) {
+    CatchUp(shard, Key::Last(), gvt_);
+    if (packet.origin == courier_.self()) shard.latest_use = std::max(shard.latest_use, packet.key);
+  }
   if (status >= Status::kReplica) Apply(packet, image);
   if (status == Status::kOwned && packet.origin != courier_.self())
-    shards_[packet.channel].status[packet.cell] = Status::kOwnedAndWritten;
+    shard.status[packet.cell] = Status::kOwnedAndWritten;
   if (status == Status::kOwned || status == Status::kOwnedAndWritten) return;
   if (status == Status::kOwnedAndShared) {
     for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {
@@ -82,7 +106,8 @@ void Holdings::Subscribe(StoreId store, CellIndex cell) {
 }
 
 void Holdings::AddSubscriber(const Packet& request) {
-  const Shard& shard = shards_[request.channel];
+  Shard& shard = shards_[request.channel];
+  CatchUp(shard, Key::Last(), gvt_);
   shard.status[request.cell] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
   Buffer snapshot;

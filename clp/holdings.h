@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "clp/backlog.h"
 #include "clp/placement.h"
 #include "clp/read_log.h"
 #include "ssv/store.h"
@@ -36,6 +37,10 @@ class Holdings {
     std::vector<CellIndex> owned;
     // The next cell to prefetch.
     CellIndex swept = 0;
+    Backlog backlog{};
+    // The latest read of an entry or write to a private cell. Only what is later may join the
+    // backlog.
+    Key latest_use{};
 
     bool Holds(CellIndex cell) const { return status[cell] >= Status::kReplica; }
     bool IsPrivate(CellIndex cell) const { return status[cell] == Status::kOwned; }
@@ -50,6 +55,29 @@ class Holdings {
 
   // A write or anti-write: this worker's own, or one that has arrived.
   void Route(const Packet& packet, Bytes image);
+  // An immediate write of an entry by the cycle that runs now, for the first time.
+  [[gnu::always_inline]] void RouteFresh(const Packet& write, Bytes entry) {
+    Shard& shard = shards_[write.channel];
+    if (shard.backlog.Pays() &&
+        (alone_ || (shard.IsPrivate(write.cell) && shard.latest_use <= write.key))) {
+      shard.backlog.Add(write, entry);
+      shard.latest_use.Assign(write.key);
+      if (alone_ && shard.backlog.large()) CatchUp(shard, Key::Last(), gvt_);
+    } else if (alone_) {
+      shard.store->Overwrite({write.cell, write.target}, entry);
+    } else {
+      Route(write.Copy(), entry);
+    }
+  }
+  [[gnu::always_inline]] void PrepareToRead(Shard& shard, const Key& key) {
+    shard.backlog.NoteRead();
+    if (!shard.backlog.empty()) CatchUp(shard, Key::Last(), gvt_);
+    if (!alone_ && !shard.spec.deferred && shard.latest_use < key) shard.latest_use.Assign(key);
+  }
+  // Makes the backlog's writes before `end`. No read is left to come before `committed`.
+  void CatchUp(Shard& shard, const Key& end, const Key& committed);
+  void Commit(const Key& gvt);
+
   void Subscribe(StoreId store, CellIndex cell);
   void AddSubscriber(const Packet& request);
   void Import(const Packet& snapshot);
@@ -65,6 +93,8 @@ class Holdings {
 
   const Placement& placement_;
   Courier& courier_;
+  bool alone_;
+  Key gvt_;
   std::vector<Shard> shards_;
   tsl::robin_map<std::uint64_t, std::vector<WorkerId>> subscribers_;
   // Own writes to a requested cell: the snapshot lacks them, and the owner will not send them back.

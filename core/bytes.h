@@ -75,7 +75,10 @@ class Buffer {
   void Append(Bytes bytes) {
     if (!bytes.empty()) CopyBytes(Extend(bytes.size()), bytes);
   }
-  void Truncate(std::size_t size) { size_ = size; }
+  void DropFront(std::size_t count) {
+    size_ -= count;
+    if (size_ > 0) std::memmove(data(), data() + count, size_);
+  }
   void clear() { size_ = 0; }
 
   std::byte* data() { return data_.get(); }

@@ -1,5 +1,6 @@
 #include "core/exact_sum.h"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -10,19 +11,15 @@ namespace pdesmas::detail {
 // many terms sum with no error: Rump, Ogita and Oishi, "Accurate Floating-Point Summation".
 void ExactSum::AddAll(std::span<double> terms) {
   constexpr int kRounds = 3;
+  Eigen::Map<Eigen::ArrayXd> rest(terms.data(), std::ssize(terms));
   for (int round = 0; round < kRounds; ++round) {
-    double size = 0;
-    for (const double term : terms) size += std::abs(term);
+    const double size = rest.abs().sum();
     if (size == 0) return;
     if (!(size > 1e-270 && size < 1e300)) break;
     const double large = std::ldexp(4.0, std::ilogb(size) + 1);
-    double high_parts = 0;
-    for (double& term : terms) {
-      const double high = (large + term) - large;
-      high_parts += high;
-      term -= high;
-    }
-    Add(high_parts);
+    const auto high_parts = (rest + large) - large;
+    Add(high_parts.sum());
+    rest -= high_parts;
   }
   for (const double term : terms) Add(term);
 }

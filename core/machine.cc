@@ -17,6 +17,18 @@ std::uint32_t AvailableCores() {
   return static_cast<std::uint32_t>(CPU_COUNT(&allowed));
 }
 
+// It only helps speed, so failure is harmless.
+CoreBinding::CoreBinding(std::uint32_t index) {
+  if (sched_getaffinity(0, sizeof allowed_, &allowed_) != 0) return;
+  cpu_set_t one{};
+  for (std::size_t core = 0, seen = 0; core < CPU_SETSIZE; ++core) {
+    if (CPU_ISSET(core, &allowed_) && seen++ == index) CPU_SET(core, &one);
+  }
+  sched_setaffinity(0, sizeof one, &one);
+}
+
+CoreBinding::~CoreBinding() { sched_setaffinity(0, sizeof allowed_, &allowed_); }
+
 // Not getrusage, whose figure can be that of the process that started this one.
 std::uint64_t PeakResidentBytes() {
   std::ifstream status("/proc/self/status");

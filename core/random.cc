@@ -9,7 +9,7 @@ namespace pdesmas {
 namespace {
 
 // 2 atanh(s) / s - 2 as a series in z = s², for |s| < 0.172.
-double SeriesTail(double z) {
+constexpr double SeriesTail(double z) {
   const double z2 = z * z;
   const double z4 = z2 * z2;
   const double low = (2.0 / 3 + z * (2.0 / 5)) + z2 * (2.0 / 7 + z * (2.0 / 9));
@@ -18,7 +18,7 @@ double SeriesTail(double z) {
   return z * (low + z4 * (middle + z4 * high));
 }
 
-[[gnu::always_inline]] inline double LogOfNormalNumber(double x) {
+constexpr double LogOfNormalNumber(double x) {
   // x = m 2^e with m in [√½, √2); then log m = 2 atanh(s) with s = (m - 1) / (m + 1).
   constexpr auto kRootHalf = std::bit_cast<std::int64_t>(std::numbers::sqrt2 / 2);
   const auto bits = std::bit_cast<std::int64_t>(x);
@@ -29,6 +29,27 @@ double SeriesTail(double z) {
 }
 
 }  // namespace
+
+constinit const detail::Ziggurat detail::kExponentialZiggurat = [] {
+  // Where the tail starts for 256 layers, and the density there.
+  constexpr double kTail = 7.69711747013104972;
+  constexpr double kLowest = 4.54134353841496603e-4;
+  constexpr double kArea = (kTail + 1) * kLowest;
+  Ziggurat layers{{kTail + 1, kTail}, {0, kLowest}};
+  for (std::size_t i = 2; i < Ziggurat::kLayers; ++i) {
+    layers.height[i] = layers.height[i - 1] + kArea / layers.width[i - 1];
+    layers.width[i] = -LogOfNormalNumber(layers.height[i]);
+  }
+  layers.height.back() = 1;
+  return layers;
+}();
+
+double Random::ExponentialAtEdge(std::size_t layer, double x) {
+  const detail::Ziggurat& layers = detail::kExponentialZiggurat;
+  if (layer == 0) return layers.width[1] + Exponential(1);
+  return PortableLog(Uniform(layers.height[layer], layers.height[layer + 1])) < -x ? x
+                                                                                   : Exponential(1);
+}
 
 double PortableLog(double x) {
   if (x > 0 && std::isnormal(x)) [[likely]] {

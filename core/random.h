@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "core/key.h"
+#include "core/ziggurat.h"
 
 namespace pdesmas {
 
@@ -38,7 +39,14 @@ class Random {
   double Uniform() { return static_cast<double>((*this)() >> 11) * 0x1p-53; }
   double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
   bool Chance(double probability) { return Uniform() < probability; }
-  double Exponential(double mean) { return mean * (0 - PortableLog(1 - Uniform())); }
+  double Exponential(double mean) {
+    const std::uint64_t bits = (*this)();
+    const std::size_t layer = bits % detail::Ziggurat::kLayers;
+    const double x =
+        static_cast<double>(bits >> 11) * 0x1p-53 * detail::kExponentialZiggurat.width[layer];
+    return mean *
+           (x < detail::kExponentialZiggurat.width[layer + 1] ? x : ExponentialAtEdge(layer, x));
+  }
   double Normal(double mean, double sd);
 
   // A whole number from 0 to count - 1, each equally likely.
@@ -59,6 +67,7 @@ class Random {
   static constexpr unsigned kRounds = 7;
 
   [[noreturn]] static void RefuseEmptyChoice();
+  double ExponentialAtEdge(std::size_t layer, double x);
 
   std::uint64_t tie_;
   std::uint64_t counter_;

@@ -1,7 +1,9 @@
 #include "engine/optimistic.h"
 
+#include <optional>
 #include <thread>
 
+#include "core/machine.h"
 #include "engine/crew.h"
 #include "engine/idler.h"
 #include "engine/slice.h"
@@ -55,6 +57,13 @@ Outcome RunOptimistically(const Plan& plan, const EngineSettings& settings, Job&
   const Stopwatch stopwatch;
   try {
     crew.Perform([&](std::uint32_t thread) {
+      // Workers that wake each other get put on one core. If they are to fill the machine, each
+      // keeps its own.
+      std::optional<CoreBinding> binding;
+      if (const std::uint32_t cores = AvailableCores();
+          threads * job.ranks_on_this_host() % cores == 0) {
+        binding.emplace((job.rank_on_this_host() * threads + thread) % cores);
+      }
       Drive(*workers[thread], network.port(thread), stopwatch, crew);
     });
   } catch (const std::exception& error) {

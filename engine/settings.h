@@ -24,7 +24,7 @@ struct EngineSettings {
   PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
   bool vector_filter = true;
   // The most cycles that a worker may have uncommitted.
-  std::uint64_t history_cap = std::uint64_t{1} << 18;
+  std::uint64_t history_cap = std::uint64_t{1} << 14;
   std::size_t history_chunk = History::kLargestChunk;
   // Agents move to their proper workers once strays have run this many cycles for each agent, and
   // this many more, which pays for the pause.

@@ -9,21 +9,42 @@ namespace {
 
 constexpr std::uint32_t kSmallestBlock = 4;
 
-template <std::uint32_t kAtOnce>
-std::uint32_t CountBelow(const std::byte* ids, std::size_t stride, std::uint32_t count,
-                         AgentId id) {
-  const auto below = [&](std::uint32_t index) {
-    return static_cast<std::uint32_t>(LoadAs<AgentId>(ids + index * stride) < id);
+// No branch depends on the ids, which are as good as random, and a usual block takes no loop.
+std::uint32_t CountBelow(const std::byte* ids, std::uint32_t count, AgentId id) {
+  constexpr std::uint32_t kAtOnce = 2 * kSmallestBlock;
+  const auto below = [&](std::size_t index) {
+    return static_cast<std::uint32_t>(LoadAs<AgentId>(ids + index * sizeof id) < id);
   };
   std::uint32_t first = 0;
-  std::uint32_t left = count;
-  for (; left > kAtOnce; left -= left / 2) first += below(first + left / 2 - 1) * (left / 2);
+  for (std::uint32_t left = count; left > kAtOnce; left -= left / 2)
+    first += below(first + left / 2 - 1) * (left / 2);
   // The last few are tested together, in a window that stays inside the block's capacity.
-  first = std::min(first, std::max(count, kAtOnce) - kAtOnce);
+  const std::size_t window = std::min(first, std::max(count, kAtOnce) - kAtOnce);
   std::uint32_t bits = 0;
 #pragma GCC unroll 8
-  for (std::uint32_t i = kAtOnce; i > 0; --i) bits += bits + below(first + i - 1);
-  return std::min(count, first + static_cast<std::uint32_t>(std::countr_one(bits)));
+  for (std::size_t i = kAtOnce; i > 0; --i) bits += bits + below(window + i - 1);
+  return std::min(
+      count, static_cast<std::uint32_t>(window + static_cast<std::size_t>(std::countr_one(bits))));
+}
+
+// Blocks shrink, or a flock would leave large ones wherever it had been.
+bool IsTooLarge(const Block& block) {
+  return block.capacity > std::max(2 * kSmallestBlock, 4 * block.count);
+}
+
+// Returns `count` if the id is not there.
+std::uint32_t IndexAmong(const std::byte* entries, std::size_t stride, std::uint32_t count,
+                         AgentId id) {
+  for (std::uint32_t first = 0; first < count;
+       first += kSmallestBlock, entries += kSmallestBlock * stride) {
+    std::uint32_t bits = 0;
+#pragma GCC unroll 4
+    for (std::size_t i = kSmallestBlock; i > 0; --i)
+      bits += bits + static_cast<std::uint32_t>(LoadAs<AgentId>(entries + (i - 1) * stride) == id);
+    if (bits != 0)
+      return std::min(count, first + static_cast<std::uint32_t>(std::countr_zero(bits)));
+  }
+  return count;
 }
 
 }  // namespace
@@ -44,36 +65,42 @@ std::size_t EntryStore::BlockSize(std::size_t capacity) const {
   return (size + kCacheLine - 1) / kCacheLine * kCacheLine;
 }
 
-// No branch depends on the ids, which are as good as random, and a usual block takes no loop.
-std::uint32_t EntryStore::LowerBound(const Block& block, AgentId id) const {
-  if (block.count == 0) return 0;
-  return columns_ > 0
-             ? CountBelow<8>(EntryAt(block, block.capacity), sizeof(AgentId), block.count, id)
-             : CountBelow<4>(block.data, image_size(), block.count, id);
+// Where the entry is, or would be put.
+[[gnu::always_inline]] inline std::uint32_t EntryStore::PlaceOf(const Block& block,
+                                                                AgentId id) const {
+  if (!sorted()) return IndexAmong(block.data, image_size(), block.count, id);
+  return block.count == 0 ? 0 : CountBelow(EntryAt(block, block.capacity), block.count, id);
 }
 
 const std::byte* EntryStore::Find(const Block& block, AgentId id) const {
-  const std::uint32_t index = LowerBound(block, id);
+  const std::uint32_t index = PlaceOf(block, id);
   const std::byte* entry = EntryAt(block, index);
   return index < block.count && EntryLayout::Head(entry).id == id ? entry : nullptr;
 }
 
-void EntryStore::Put(const Block& block, std::size_t index, const std::byte* entry) const {
-  CopyPadded(EntryAt(block, index), entry, image_size());
-  if (columns_ == 0) return;
+[[gnu::always_inline]] inline void EntryStore::Replace(const Block& block, std::size_t index,
+                                                       const std::byte* entry) const {
   std::byte* cell = EntryAt(block, block.capacity) + index * sizeof(double);
   const std::size_t column_size = block.capacity * sizeof(double);
   const std::byte* position = entry + sizeof(EntryHead);
-  const bool solid = layout_.dimensions() == 3;
-  std::memcpy(cell, entry, sizeof(AgentId));
+  const std::size_t columns = columns_;
+  CopyPadded(EntryAt(block, index), entry, image_size());
+  if (columns == 0) return;
   std::memcpy(cell + column_size, position, sizeof(double));
   std::memcpy(cell + 2 * column_size, position + sizeof(double), sizeof(double));
-  if (solid) std::memcpy(cell + 3 * column_size, position + 2 * sizeof(double), sizeof(double));
+  if (columns > 3)
+    std::memcpy(cell + 3 * column_size, position + 2 * sizeof(double), sizeof(double));
+}
+
+void EntryStore::Put(const Block& block, std::size_t index, const std::byte* entry) const {
+  Replace(block, index, entry);
+  if (sorted())
+    std::memcpy(EntryAt(block, block.capacity) + index * sizeof(AgentId), entry, sizeof(AgentId));
 }
 
 // The block must have room for one more.
 bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* former) const {
-  const std::uint32_t index = LowerBound(block, id);
+  const std::uint32_t index = PlaceOf(block, id);
   const bool existed = index < block.count && EntryLayout::Head(EntryAt(block, index)).id == id;
   if (existed && former != nullptr) CopyPadded(former, EntryAt(block, index), image_size());
   if (!image.empty()) {
@@ -83,22 +110,35 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
     Put(block, index, image.data());
   } else if (existed) {
     --block.count;
-    for (std::size_t i = index; i < block.count; ++i) Put(block, i, EntryAt(block, i + 1));
+    if (!sorted() && index < block.count) Put(block, index, EntryAt(block, block.count));
+    for (std::size_t i = index; sorted() && i < block.count; ++i)
+      Put(block, i, EntryAt(block, i + 1));
   }
   return existed;
 }
 
-// Most writes replace an entry where it lies.
+// The usual cases need no change of capacity, and move no other entry but at most one.
 [[gnu::flatten]] void EntryStore::Overwrite(Item item, Bytes image) {
   const Block block = blocks_[item.cell];
-  const std::uint32_t index = LowerBound(block, AgentId{item.name});
-  if (index < block.count && Raw(EntryLayout::Head(EntryAt(block, index)).id) == item.name &&
-      !image.empty()) {
-    ++version_;
-    Put(block, index, image.data());
-  } else {
-    Exchange(item, image, nullptr);
+  const std::uint32_t index = PlaceOf(block, AgentId{item.name});
+  ++version_;
+  if (sorted()) {
+    if (index < block.count && Raw(EntryLayout::Head(EntryAt(block, index)).id) == item.name &&
+        !image.empty()) {
+      Replace(block, index, image.data());
+      return;
+    }
+  } else if (!image.empty() && index < block.capacity) {
+    blocks_[item.cell].count = std::max(block.count, index + 1);
+    CopyPadded(EntryAt(block, index), image.data(), image.size());
+    return;
+  } else if (image.empty() && index < block.count && !IsTooLarge(block)) {
+    blocks_[item.cell].count = block.count - 1;
+    for (std::size_t at = 0; at < image_size(); at += kAlignment)
+      std::memmove(EntryAt(block, index) + at, EntryAt(block, block.count - 1) + at, kAlignment);
+    return;
   }
+  Exchange(item, image, nullptr);
 }
 
 [[gnu::flatten, gnu::noinline]] bool EntryStore::Exchange(Item item, Bytes image,
@@ -108,13 +148,10 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
   ++version_;
   if (block.count == block.capacity && !image.empty() && Find(block, id) == nullptr) {
     // The vector filter takes eight entries at a time.
-    Resize(block, std::max(columns_ > 0 ? 2 * kSmallestBlock : kSmallestBlock, 2 * block.capacity));
+    Resize(block, std::max(sorted() ? 2 * kSmallestBlock : kSmallestBlock, 2 * block.capacity));
   }
   const bool existed = ExchangeIn(block, id, image, former);
-  // Or a flock would leave large blocks wherever it had been.
-  if (block.count < block.capacity / 4 && block.capacity > 2 * kSmallestBlock) {
-    Resize(block, block.capacity / 2);
-  }
+  if (IsTooLarge(block)) Resize(block, block.capacity / 2);
   return existed;
 }
 

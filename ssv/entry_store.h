@@ -15,6 +15,8 @@ class EntryStore final : public UndoStore {
   EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns,
              Density density);
 
+  // With columns, a block is in order of id. Without, it is in no order, which makes moves cheap.
+  bool sorted() const { return columns_ > 0; }
   const EntryLayout& layout() const { return layout_; }
 
   // Changes whenever the present does.
@@ -28,8 +30,9 @@ class EntryStore final : public UndoStore {
   std::size_t CopyStates(const Key& key, CellIndex cell, Arena& scratch, Buffer& out) const {
     const Block block = Read(key, cell, scratch);
     const std::size_t size = Padded(layout_.state_size());
+    if (size == 0) return block.count;
     std::byte* to = out.Extend(block.count * size);
-    for (std::size_t i = 0; size > 0 && i < block.count; ++i)
+    for (std::size_t i = 0; i < block.count; ++i)
       CopyPadded(to + i * size, EntryAt(block, i) + layout_.state_offset(), size);
     return block.count;
   }
@@ -68,7 +71,9 @@ class EntryStore final : public UndoStore {
     return block.data + index * image_size();
   }
   std::size_t BlockSize(std::size_t capacity) const;
-  std::uint32_t LowerBound(const Block& block, AgentId id) const;
+  std::uint32_t PlaceOf(const Block& block, AgentId id) const;
+  // Leaves the column of ids alone, which the next search is about to read.
+  void Replace(const Block& block, std::size_t index, const std::byte* entry) const;
 
   void Put(const Block& block, std::size_t index, const std::byte* entry) const;
   bool ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* former) const;

@@ -15,22 +15,27 @@ FieldStore::FieldStore(History& history, const Lattice& lattice, std::size_t val
       lattice_(lattice),
       values_(SiteCount(lattice.geometry()) * value_size, density) {}
 
-const std::byte* FieldStore::Read(const Key& key, Item item) const {
+const std::byte* FieldStore::ReadPast(const Key& key, Item item) const {
   const std::byte* value = Present(item.name);
-  if (IsPresent(key)) return value;
+
   UndoBackTo(key, item.cell, [&](std::uint64_t name, Bytes image) {
     if (name == item.name) value = image.data();
   });
   return value;
 }
 
-void FieldStore::CopyCell(const Key& key, CellIndex cell, Buffer& out) const {
+void FieldStore::CopyCells(const Key& key, CellIndex cell, CellIndex more, Buffer& out) const {
   const std::size_t start = out.size();
-  ExportPresent(cell, out);
-  if (IsPresent(key, cell)) return;
-  const auto [first, end] = lattice_.SitesOf(cell);
+  ForEachRow(
+      cell,
+      [&](const Coordinates&, std::uint64_t index, std::size_t count) {
+        out.Append({Present(index), count * image_size()});
+      },
+      more);
+  if (IsPresent(key)) return;
+  const auto [first, end] = lattice_.SitesOf(cell, more);
   const Geometry block{.extent = {end[0] - first[0], end[1] - first[1], end[2] - first[2]}};
-  UndoBackTo(key, cell, [&, first = first](std::uint64_t name, Bytes image) {
+  const auto restore = [&, first = first](std::uint64_t name, Bytes image) {
     Coordinates site{};
     for (std::size_t axis = 0; axis < site.size(); ++axis) {
       const auto side = static_cast<std::uint64_t>(lattice_.geometry().extent[axis]);
@@ -38,7 +43,8 @@ void FieldStore::CopyCell(const Key& key, CellIndex cell, Buffer& out) const {
       name /= side;
     }
     CopyBytes(out.data() + start + SiteIndex(block, site) * image_size(), image);
-  });
+  };
+  for (CellIndex each = cell; each <= cell + more; ++each) UndoBackTo(key, each, restore);
 }
 
 bool FieldStore::Exchange(Item item, Bytes image, std::byte* former) {
@@ -48,9 +54,7 @@ bool FieldStore::Exchange(Item item, Bytes image, std::byte* former) {
 }
 
 void FieldStore::ExportPresent(CellIndex cell, Buffer& out) const {
-  ForEachRow(cell, [&](const Coordinates&, std::uint64_t index, std::size_t count) {
-    out.Append({Present(index), count * image_size()});
-  });
+  CopyCells(Key::Last(), cell, 0, out);
 }
 
 void FieldStore::ImportPresent(CellIndex cell, Reader& in) {

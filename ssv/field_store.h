@@ -16,12 +16,27 @@ class FieldStore final : public UndoStore {
   }
 
   std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
-  const std::byte* Read(const Key& key, Item item) const;
-
-  // Calls `visit(first site, its index, count)` for each row of the cell's sites along x.
+  // Visits the values at a position inside, and before and after it along y, for prefetching.
   template <class Visit>
-  void ForEachRow(CellIndex cell, Visit visit) const {
-    const auto [first, end] = lattice_.SitesOf(cell);
+  void ForSitesAround(const Coordinates& position, Visit visit) const {
+    const Geometry& geometry = lattice_.geometry();
+    const auto whole = [&](std::size_t axis) { return static_cast<std::int64_t>(position[axis]); };
+    const auto row = static_cast<std::int64_t>(geometry.extent[0]);
+    const std::int64_t site =
+        (whole(2) * static_cast<std::int64_t>(geometry.extent[1]) + whole(1)) * row + whole(0);
+    visit(Present(static_cast<std::uint64_t>(site)));
+    visit(Present(static_cast<std::uint64_t>(std::max(site - row, std::int64_t{0}))));
+    visit(Present(static_cast<std::uint64_t>(site + row)));
+  }
+  const std::byte* Read(const Key& key, Item item) const {
+    return IsPresent(key) ? Present(item.name) : ReadPast(key, item);
+  }
+
+  // Calls `visit(first site, its index, count)` for each row of sites along x, in the cell and the
+  // `more` that follow it along x.
+  template <class Visit>
+  void ForEachRow(CellIndex cell, Visit visit, CellIndex more = 0) const {
+    const auto [first, end] = lattice_.SitesOf(cell, more);
     for (Coordinates site = first; site[2] < end[2]; ++site[2]) {
       for (site[1] = first[1]; site[1] < end[1]; ++site[1]) {
         visit(site, SiteIndex(lattice_.geometry(), site),
@@ -29,12 +44,13 @@ class FieldStore final : public UndoStore {
       }
     }
   }
-  // Appends the cell's values as a read at `key` sees them.
-  void CopyCell(const Key& key, CellIndex cell, Buffer& out) const;
+  // Appends those sites' values as a read at `key` sees them.
+  void CopyCells(const Key& key, CellIndex cell, CellIndex more, Buffer& out) const;
 
   void Overwrite(Item item, Bytes image) override { CopyBytes(Present(item.name), image); }
 
  private:
+  const std::byte* ReadPast(const Key& key, Item item) const;
   bool Exchange(Item item, Bytes image, std::byte* former) override;
   void ExportPresent(CellIndex cell, Buffer& out) const override;
   void ImportPresent(CellIndex cell, Reader& in) override;

@@ -32,7 +32,7 @@ Coordinates Lattice::UnitCentre(CellIndex cell) const {
   return centre;
 }
 
-std::array<Coordinates, 2> Lattice::SitesOf(CellIndex cell) const {
+std::array<Coordinates, 2> Lattice::SitesOf(CellIndex cell, CellIndex more) const {
   const auto first_site = [this](CellIndex band, std::size_t axis) {
     if (band == count_[axis]) return geometry_.extent[axis];
     double site = std::max(0.0, std::floor(band * side(axis)) - 1);
@@ -42,7 +42,7 @@ std::array<Coordinates, 2> Lattice::SitesOf(CellIndex cell) const {
   std::array<Coordinates, 2> sites{};
   for (std::size_t axis = 0; axis < count_.size(); ++axis) {
     sites[0][axis] = first_site(cell % count_[axis], axis);
-    sites[1][axis] = first_site(cell % count_[axis] + 1, axis);
+    sites[1][axis] = first_site(cell % count_[axis] + 1 + (axis == 0 ? more : 0), axis);
     cell /= count_[axis];
   }
   return sites;

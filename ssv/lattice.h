@@ -30,8 +30,9 @@ class Lattice {
   }
   // The cell's centre, as fractions of the extent.
   Coordinates UnitCentre(CellIndex cell) const;
-  // The first site of a grid's cell, and the one past its last, along each axis.
-  std::array<Coordinates, 2> SitesOf(CellIndex cell) const;
+  // The first site of a grid's cell, and the one past its last, along each axis; with `more`, of
+  // that many further cells along x too.
+  std::array<Coordinates, 2> SitesOf(CellIndex cell, CellIndex more = 0) const;
 
   // The bands 0 to `wrapped` - 1, then those from `first` on: `count` in all.
   struct Bands {

@@ -20,12 +20,16 @@ std::size_t PortableFilter(const FilterQuery& query, const EntryLayout& given_la
   std::size_t count = 0;
   for (const std::span<const Block> run : runs) {
     for (const Block block : run) {
+      const std::size_t first = count;
       for (std::size_t i = 0; i < block.count; ++i) {
         const std::byte* entry = found[count] = block.data + i * layout.size();
         const bool covered =
             Geometry::Covers(region, geometry.Offset(region.centre, layout.Position(entry)));
         count += covered && EntryLayout::Head(entry).id != skip ? 1 : 0;
       }
+      if (geometry.grid && count > first + 1)
+        std::ranges::sort(found + first, found + count, {},
+                          [](const std::byte* entry) { return EntryLayout::Head(entry).id; });
     }
   }
   return count;

@@ -11,7 +11,7 @@
 
 namespace pdesmas::detail {
 
-// The entries of one cell, in order of id. In a continuous space they are followed by a copy of
+// The entries of one cell. In a continuous space they are in order of id, and followed by a copy of
 // their ids and of each coordinate, in columns of `capacity`, for the vector filters.
 struct Block {
   std::byte* data = nullptr;
@@ -41,8 +41,8 @@ struct FilterQuery {
   AgentId skip;
 };
 
-// Writes the entries that lie in the region to `found`, in order, and returns their number. It is
-// plain C++, and needs no columns.
+// Writes the entries that lie in the region to `found`, by cell and then id, and returns their
+// number. It is plain C++, and needs no columns.
 std::size_t PortableFilter(const FilterQuery& query, const EntryLayout& layout, BlockRuns runs,
                            const std::byte** found);
 

@@ -6,13 +6,16 @@
 
 namespace pdesmas::detail {
 
-// What one cycle has done so far. Nothing leaves the list until the cycle ends, so an attempt can
-// be abandoned, and a replay can be compared with the run before it.
+// Posting gives an event a serial. An effect of another type that needs no posting has this one.
+inline constexpr std::uint64_t kPostedEarly = ~std::uint64_t{0};
+
+// What one cycle has done so far, so that it can be cancelled, or compared with an earlier run.
 class Effects {
  public:
   [[gnu::always_inline]] void Add(const Packet& header, Bytes payload) {
     AppendPacket(run_, header, payload);
     ++count_;
+    any_unposted_ |= header.serial == 0;
   }
   // A second write to one item strikes out the first.
   void AddWrite(const Packet& header, Bytes payload) {
@@ -33,7 +36,9 @@ class Effects {
     if (indexed_ > 0) DropIndex();
     run_.clear();
     count_ = 0;
+    any_unposted_ = false;
   }
+  bool any_unposted() const { return any_unposted_; }
   Packets packets() { return Packets(run_); }
   Bytes bytes() const { return run_.bytes(); }
 
@@ -66,6 +71,7 @@ class Effects {
 
   Buffer run_;
   std::size_t count_ = 0;
+  bool any_unposted_ = false;
   // Offsets into run_, built only for cycles with many effects.
   tsl::robin_map<Subject, std::size_t, SubjectHash> index_;
   std::size_t indexed_ = 0;

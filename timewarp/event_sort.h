@@ -27,6 +27,9 @@ class EventSorter {
   }
   void Sort(std::span<SortItem> items) { Sort(items, Word::kTime); }
 
+  // For events of one stage, each with its rank as its word.
+  void SortStage(std::span<SortItem> items) { Sort(items, Word::kTieOrPlace); }
+
  private:
   enum class Word : std::uint8_t { kTime, kStage, kTieOrPlace };
 

@@ -30,7 +30,7 @@ class History {
   ~History();
 
   // Room for a record of a padded size, kept at least until GVT passes `key`.
-  Slot Append(const Key& key, std::size_t size) {
+  [[gnu::always_inline]] Slot Append(const Key& key, std::size_t size) {
     if (used_ + size > room_) Open(size);
     if (newest_->latest < key) newest_->latest = key;
     const Slot slot{Link{newest_link_ + used_ / kAlignment}, newest_data_ + used_};

@@ -50,6 +50,17 @@ struct alignas(kAlignment) Packet {
 
   // Only for a packet that lies in a run of packets.
   Bytes payload() const { return {reinterpret_cast<const std::byte*>(this + 1), size}; }
+  // For a call that is not in line, so that a packet that is being built can stay in registers.
+  [[gnu::always_inline]] Packet Copy() const {
+    return {{key.time, key.stage, key.tie, key.agent},
+            target,
+            serial,
+            cell,
+            size,
+            channel,
+            type,
+            origin};
+  }
   std::size_t stride() const { return sizeof(Packet) + Padded(size); }
 };
 static_assert(sizeof(Packet) == 64);
@@ -62,10 +73,9 @@ inline constexpr std::size_t kLargestPayload = std::size_t{1} << 30;
   if (payload.size() > kLargestPayload) RefusePayload(payload.size());
   const std::size_t padded = Padded(payload.size());
   std::byte* at = run.Extend(sizeof(Packet) + padded);
-  if (padded > 0) {
+  if (padded != payload.size())
     std::memset(at + sizeof(Packet) + padded - kAlignment, 0, kAlignment);
-    CopyBytes(at + sizeof(Packet), payload);
-  }
+  CopyBytes(at + sizeof(Packet), payload);
   auto* packet = reinterpret_cast<Packet*>(at);
   packet->key.Assign(header.key);
   packet->target = header.target;

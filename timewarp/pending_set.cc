@@ -12,6 +12,9 @@ constexpr double kMostInBucket = 256;
 constexpr double kRungReach = 32;
 constexpr std::size_t kEarlyPushesAllowed = 1024;
 constexpr std::size_t kMedianSample = 63;
+constexpr std::size_t kCrowd = 4096;
+constexpr std::size_t kMostStagesInACrowd = 4;
+constexpr int kMostPartBits = 9;
 
 }  // namespace
 
@@ -48,21 +51,91 @@ const Event* PendingSet::FindTop() {
   if (early_pushes_ > size_ + kEarlyPushesAllowed) {
     for (const Event& event : TakeAll()) Push(event);
   }
-  while (early_.empty() && cursor_ == sorted_.size()) LoadNextBucket();
-  top_is_early_ = !early_.empty() && (cursor_ == sorted_.size() ||
-                                      order_.RunsBefore(early_.front(), *sorted_[cursor_].event));
-  return top_is_early_ ? early_.data() : sorted_[cursor_].event;
+  while (cursor_ == end_ && (early_.empty() || !parts_.empty())) LoadNextBucket();
+  top_is_early_ =
+      !early_.empty() && (cursor_ == end_ || order_.RunsBefore(early_.front(), *cursor_->event));
+  return top_is_early_ ? early_.data() : cursor_->event;
+}
+
+// Time-stepped models push their stages in order, so one pass over the events finds all it needs.
+bool PendingSet::SortStageByStage(std::span<SortItem> items) {
+  std::size_t first = 0;
+  Key stage = current_[0].key;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const Event& event = current_[i];
+    Prefetch(&current_[std::min(i + 2 * kBlockEvents, items.size() - 1)]);
+    if (!event.key.SameStage(stage)) {
+      if (event.key < stage) return false;
+      sorter_.SortStage(items.subspan(first, i - first));
+      first = i;
+      stage = event.key;
+    }
+    items[i] = {order_.RankInStage(event), &event};
+  }
+  sorter_.SortStage(items.subspan(first));
+  return true;
+}
+
+void PendingSet::EmptyInbox() {
+  for (const Event& event : std::span(inbox_).first(std::exchange(in_inbox_, 0))) {
+    RoomIn(rung_[static_cast<std::size_t>(static_cast<std::int64_t>(PlaceOf(event.key.time)))]) =
+        event;
+  }
+}
+
+// Ties are random, so a crowd at one stage would be visited all over memory. It is dealt into parts
+// that fit in the cache.
+void PendingSet::SplitCrowd() {
+  std::vector<Key> stages(kMedianSample);
+  for (std::size_t i = 0; i < stages.size(); ++i)
+    stages[i] = current_[i * current_.size() / stages.size()].key.StageStart();
+  std::sort(stages.begin(), stages.end());
+  stages.erase(std::ranges::unique(stages).begin(), stages.end());
+  if (stages.size() > kMostStagesInACrowd) return;
+  const int bits =
+      std::min(kMostPartBits, static_cast<int>(std::bit_width(current_.size() / kCrowd)) + 1);
+  // Each stage has a part before it, for whatever the sample has missed.
+  const std::size_t stride = (std::size_t{1} << bits) + 1;
+  parts_.resize(stages.size() * stride + 1);
+  const std::size_t count = current_.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    const Event& event = current_[i];
+    Prefetch(&current_[std::min(i + 2 * kBlockEvents, count - 1)]);
+    std::size_t stage = 0;
+    while (stage < stages.size() && stages[stage] < event.key.StageStart()) ++stage;
+    const bool sampled = stage < stages.size() && stages[stage].SameStage(event.key);
+    RoomIn(parts_[stage * stride + (sampled ? 1 + (event.key.tie >> (64 - bits)) : 0)]) = event;
+    if ((i + 1) % kBlockEvents == 0 || i + 1 == count)
+      pool_.Give(reinterpret_cast<std::byte*>(current_.blocks[i / kBlockEvents]));
+  }
+  current_ = {};
+  std::ranges::reverse(parts_);
 }
 
 void PendingSet::LoadNextBucket() {
   Release(current_);
-  if (next_bucket_ == bucket_count_) CutRung();
-  std::swap(current_, rung_[static_cast<std::size_t>(next_bucket_++)]);
-  sorted_.resize(current_.size());
-  for (std::size_t i = 0; i < sorted_.size(); ++i) sorted_[i] = EventSorter::ItemFor(current_[i]);
-  order_.Refresh();
-  sorter_.Sort(sorted_);
-  cursor_ = 0;
+  if (parts_.empty()) {
+    EmptyInbox();
+    if (next_bucket_ == bucket_count_) CutRung();
+    std::swap(current_, rung_[static_cast<std::size_t>(next_bucket_++)]);
+    order_.Refresh();
+    if (current_.size() > kCrowd && !order_.by_place()) SplitCrowd();
+  }
+  if (!parts_.empty()) {
+    current_ = std::move(parts_.back());
+    parts_.pop_back();
+  }
+  const std::size_t count = current_.size();
+  if (count == 0) return;
+  if (sorted_.size() < count + kMostAhead) sorted_.resize(count + kMostAhead);
+  const std::span items(sorted_.data(), count);
+  if (!SortStageByStage(items)) {
+    for (std::size_t i = 0; i < count; ++i) items[i] = EventSorter::ItemFor(current_[i]);
+    sorter_.Sort(items);
+  }
+  std::fill_n(sorted_.data() + count, kMostAhead, items.back());
+  cursor_ = items.data();
+  end_ = cursor_ + count;
 }
 
 Time PendingSet::FarMedian() const {
@@ -95,18 +168,22 @@ void PendingSet::CutRung() {
   std::swap(far_, one_time ? rung_[0] : current_);
   size_ -= current_.size();
   for (std::size_t i = 0; i < current_.size(); ++i) Push(current_[i]);
+  EmptyInbox();
   Release(current_);
 }
 
 std::vector<Event> PendingSet::TakeAll() {
   std::vector<Event> events = std::exchange(early_, {});
   events.reserve(size_);
-  for (; cursor_ < sorted_.size(); ++cursor_) events.push_back(*sorted_[cursor_].event);
+  for (; cursor_ != end_; ++cursor_) events.push_back(*cursor_->event);
   const auto take = [&](Pile& pile) {
     for (std::size_t i = 0; i < pile.size(); ++i) events.push_back(pile[i]);
     Release(pile);
   };
+  EmptyInbox();
   std::ranges::for_each(rung_, take);
+  std::ranges::for_each(parts_, take);
+  parts_.clear();
   take(far_);
   size_ = early_pushes_ = 0;
   rung_start_ = far_last_ = Time(0);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <limits>
 #include <vector>
 
@@ -23,16 +24,16 @@ class PendingSet {
   template <class Fill>
   [[gnu::always_inline]] void Emplace(Time time, Fill fill) {
     ++size_;
-    const double place = (time - rung_start_) * buckets_per_time_;
+    const double place = PlaceOf(time);
     const bool early = place < next_bucket_;
-    fill(early ? RoomInHeap() : RoomIn(place < bucket_count_ ? BucketAt(place) : FarPileFor(time)));
+    fill(early ? RoomInHeap() : place < bucket_count_ ? RoomInInbox() : RoomIn(FarPileFor(time)));
     if (early) SiftUp();
   }
 
   // The first event, or null. It is valid until the next call to anything but Ahead.
   const Event* Top() {
     top_is_early_ = false;
-    return early_.empty() && cursor_ < sorted_.size() ? sorted_[cursor_].event : FindTop();
+    return early_.empty() && cursor_ != end_ ? cursor_->event : FindTop();
   }
   // Removes the event that Top has just returned.
   void Pop() {
@@ -44,17 +45,17 @@ class PendingSet {
     }
   }
 
-  // An event that is likely to run about `distance` turns from now, or null. For prefetching.
-  const Event* Ahead(std::size_t distance) const {
-    return cursor_ + distance < sorted_.size() ? sorted_[cursor_ + distance].event : nullptr;
-  }
+  // For prefetching, right after Pop: the events that are likely to run next, at least kMostAhead
+  // of them, as the last is repeated. Null if they are the same as last time.
+  static constexpr std::size_t kMostAhead = 128;
+  const SortItem* Ahead() const { return top_is_early_ ? nullptr : cursor_; }
+  // How many of its bucket have been taken.
+  std::size_t taken() const { return static_cast<std::size_t>(cursor_ - sorted_.data()); }
 
   // Removes and returns every event, in no order. O(n).
   std::vector<Event> TakeAll();
   std::size_t size() const { return size_; }
   Precedence& order() { return order_; }
-  // Whether Pop has just taken the first event of a bucket, so that none after it is prefetched.
-  bool at_new_bucket() const { return cursor_ == 1 && !top_is_early_; }
 
  private:
   static constexpr std::size_t kBlockEvents = 16;
@@ -78,9 +79,15 @@ class PendingSet {
     Prefetch(pile.next + 1);
     return *pile.next++;
   }
-  Pile& BucketAt(double place) {
-    return rung_[static_cast<std::size_t>(static_cast<std::int64_t>(place))];
+  // Finding an event's bucket takes a chain of slow steps, which overlap when done for many at
+  // once.
+  [[gnu::always_inline]] Event& RoomInInbox() {
+    if (in_inbox_ == inbox_.size()) EmptyInbox();
+    return inbox_[in_inbox_++];
   }
+  double PlaceOf(Time time) const { return (time - rung_start_) * buckets_per_time_; }
+  void EmptyInbox();
+  void SplitCrowd();
   Pile& FarPileFor(Time time) {
     far_first_ = std::min(far_first_, time);
     far_last_ = std::max(far_last_, time);
@@ -93,6 +100,7 @@ class PendingSet {
   void PopEarly();
   const Event* FindTop();
   void LoadNextBucket();
+  bool SortStageByStage(std::span<SortItem> items);
   void CutRung();
   Time FarMedian() const;
 
@@ -101,11 +109,17 @@ class PendingSet {
 
   Pile current_;
   std::vector<SortItem> sorted_;
-  std::size_t cursor_ = 0;
+  const SortItem* cursor_ = nullptr;
+  const SortItem* end_ = nullptr;
   std::vector<Event> early_;
   bool top_is_early_ = false;
   std::size_t early_pushes_ = 0;
 
+  // What is left of a crowded bucket, the next part last.
+  std::vector<Pile> parts_;
+
+  std::array<Event, 64> inbox_;
+  std::size_t in_inbox_ = 0;
   std::vector<Pile> rung_;
   Time rung_start_;
   double buckets_per_time_ = 1;

@@ -19,6 +19,7 @@ class Precedence {
  public:
   explicit Precedence(RunOrder order) : by_place_(order == RunOrder::kByPlace) {}
 
+  bool by_place() const { return by_place_; }
   bool RunsBefore(const Event& a, const Event& b) const {
     if (by_place_ && a.key.SameStage(b.key) && PlaceOf(a) != PlaceOf(b))
       return PlaceOf(a) < PlaceOf(b);

@@ -20,7 +20,7 @@ class Job {
   virtual std::uint32_t rank() const { return 0; }
   virtual std::uint32_t ranks() const { return 1; }
   virtual std::uint32_t rank_on_this_host() const { return 0; }
-virtual std::uint32_t ranks_on_this_host() const { return 1; }
+  virtual std::uint32_t ranks_on_this_host() const { return 1; }
   // Throws an InputError if this many threads may not take turns to communicate.
   virtual void RequireThreads(std::uint32_t /*threads*/) const {}
 

@@ -38,7 +38,7 @@ class MpiJob final : public Job {
     MPI_Comm host = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
     MPI_Comm_rank(host, &rank_on_this_host_);
-ranks_on_this_host_ = SizeOf(host);
+    ranks_on_this_host_ = SizeOf(host);
     MPI_Comm_free(&host);
   }
   MpiJob(const MpiJob&) = delete;
@@ -54,8 +54,10 @@ ranks_on_this_host_ = SizeOf(host);
 
   std::uint32_t rank() const override { return static_cast<std::uint32_t>(rank_); }
   std::uint32_t ranks() const override { return ranks_; }
-  std::uint32_t rank_on_this_host() const override { return static_cast<std::uint32_t>(rank_on_this_host_); }
-std::uint32_t ranks_on_this_host() const override { return ranks_on_this_host_; }
+  std::uint32_t rank_on_this_host() const override {
+    return static_cast<std::uint32_t>(rank_on_this_host_);
+  }
+  std::uint32_t ranks_on_this_host() const override { return ranks_on_this_host_; }
 
   void RequireThreads(std::uint32_t threads) const override {
     if (threads > 1 && thread_level_ < MPI_THREAD_SERIALIZED) {
@@ -133,7 +135,7 @@ std::uint32_t ranks_on_this_host() const override { return ranks_on_this_host_; 
 
   int thread_level_ = MPI_THREAD_SINGLE;
   int rank_ = 0;
-int rank_on_this_host_ = 0;
+  int rank_on_this_host_ = 0;
   std::uint32_t ranks_ = 1;
   std::uint32_t ranks_on_this_host_ = 1;
   std::mutex mutex_;

@@ -59,6 +59,26 @@ double SumOf(const std::vector<double>& terms) {
   return sum.Total();
 }
 
+TEST(Random, ExponentialHasTheRightDistributionOutToItsTail) {
+  const Ziggurat& layers = kExponentialZiggurat;
+  EXPECT_NEAR(layers.height[1], std::exp(-layers.width[1]), 1e-17);
+  EXPECT_NEAR(layers.width[255] * (1 - layers.height[255]), layers.width[0] * layers.height[1],
+              1e-12);
+
+  constexpr int kDraws = 4'000'000;
+  Random random(OriginKey(3));
+  std::map<double, double> above = {{0.01, 0}, {0.06, 0}, {0.5, 0}, {1, 0},
+                                    {3, 0},    {7, 0},    {7.7, 0}, {10, 0}};
+  for (int i = 0; i < kDraws; ++i) {
+    const double draw = random.Exponential(2) / 2;
+    for (auto it = above.begin(); it != above.end() && draw > it->first; ++it) ++it->second;
+  }
+  for (const auto& [x, count] : above) {
+    const double chance = std::exp(-x);
+    EXPECT_NEAR(count, kDraws * chance, 4 * std::sqrt(kDraws * chance * (1 - chance))) << x;
+  }
+}
+
 TEST(ExactSum, RoundsOnlyOnce) {
   EXPECT_EQ(SumOf({}), 0);
   EXPECT_EQ(SumOf({1e300, 0.1, -1e300}), 0.1);
