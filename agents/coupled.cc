@@ -32,6 +32,7 @@ struct Coupled : Model {
 
   explicit Coupled(Parameters given) : Model(std::move(given)) {
     SetDefaultUntil(Time(1500));
+    SetCycleMicroseconds(1000 * think_ms);
     Observe("value", Sum(values, [](std::uint64_t value) { return value % 1000; }));
   }
 

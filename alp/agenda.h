@@ -47,6 +47,7 @@ class Agenda {
   const SortItem* Ahead() const { return pending_.Ahead(); }
 
   std::size_t taken() const { return pending_.taken(); }
+  bool by_place() { return pending_.order().by_place(); }
   void NoteMove(Address address, CellIndex cell) {
     pending_.order().NoteMove(address.slot, address.kind, cell);
   }

@@ -98,12 +98,18 @@ class Cycle final : public CyclePort {
   const Packet* OwnWrite(StoreId store, Item item);
   void Write(StoreId store, Item item, Bytes value);
 
+  // Its own entry: cycle_entry.cc.
+  void EmitOwnEntry(bool was_listed);
+  void WriteOwnEntry(std::optional<CellIndex> from, Bytes entry);
+  void WriteRoster(StoreId roster, Bytes entry);
+  void WriteEntry(StoreId store, CellIndex cell, Bytes image);
+
   // Spaces and other agents: cycle_spaces.cc.
   Matches ReadRegionWithCare(StoreId space, const Region& asked);
 
   void BeBorn(Bytes note);
   void BeAltered(Bytes visible);
-  void EmitOwnEntry(bool was_listed);
+
   void EmitChanges();
   Change* FindChange(AgentId id);
   Change& ChangeOf(const std::byte* entry);

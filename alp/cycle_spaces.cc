@@ -51,38 +51,6 @@ void Cycle::Die() {
              layout_->entry_size - sizeof(EntryHead));
 }
 
-void Cycle::EmitOwnEntry(bool was_listed) {
-  const bool alive = agent_->status == AgentRecord::Status::kAlive;
-  const Bytes entry = alive ? Bytes(agent_->entry(), layout_->entry_size) : Bytes();
-  const StoreId space = layout_->space_id;
-  if (layout_->deferred) layout_->written(*agent_).Assign(WriteKey(true));
-  const auto write = [&](StoreId store, CellIndex cell, Bytes image)
-                         __attribute__((always_inline)) {
-                           const Key& cause = key();
-                           const std::uint64_t stage = WriteKey(layout_->deferred).stage;
-                           const Packet packet{{cause.time, stage, cause.tie, cause.agent},
-                                               Raw(self),
-                                               eager_ ? kPostedEarly : 0,
-                                               cell,
-                                               0,
-                                               Raw(store),
-                                               PacketType::kWrite,
-                                               router_.self()};
-                           if (eager_) clp_.SubmitFresh(packet, image);
-                           if (!eager_ || reading_->cycle != Link::kNone)
-                             effects_.Add(packet, image);
-                         };
-  const CellIndex from = agent_->cell;
-  if (alive) agent_->cell = placement_.lattice(space).CellOf(layout_->entry.Position(entry.data()));
-  if (from != agent_->cell) {
-    agenda_.NoteMove(agent_->head.address, agent_->cell);
-    if (was_listed) write(space, from, {});
-  }
-  write(space, agent_->cell, entry);
-  if (const std::optional<StoreId> roster = layout_->space->roster)
-    write(*roster, placement_.RosterCell(*roster, self), entry);
-}
-
 Cycle::Change* Cycle::FindChange(AgentId id) {
   if (changes_.size() <= kFewEnoughToScan) {
     const auto found = std::ranges::find(changes_, id, &Change::id);

@@ -66,6 +66,7 @@ struct Definition {
   Time default_until{100};
   std::uint32_t zero_delay_limit = 100'000;
   double think_us = 0;
+  double cycle_us = 0.1;
 
   const StoreSpec& store(StoreId id) const { return stores[Raw(id)]; }
   const KindSpec& kind(KindId id) const { return kinds[Raw(id)]; }

@@ -1,14 +1,10 @@
 #include "alp/look_ahead.h"
 
 namespace pdesmas::detail {
-namespace {
-
-constexpr std::uint64_t kAgentsThatFitInCache = 2048;
-
-}  // namespace
 
 void LookAhead::Plan() {
-  needed_ = host_.agents.size() > kAgentsThatFitInCache;
+  // Fewer fit in the cache.
+  needed_ = host_.agents.size() > 64 * host_.plan.options.bulk;
   if (!needed_ || host_.plan.options.order == RunOrder::kByPlace) return;
   for (std::size_t kind = 0; kind < host_.definition.kinds.size(); ++kind) {
     if (host_.agents.layout(kind).space != nullptr) Learn(kind);

@@ -160,6 +160,8 @@ class Model {
 
   // The end of a run that is given none; otherwise 100.
   void SetDefaultUntil(Time until) { definition_.default_until = until; }
+  // Roughly how long a cycle computes; otherwise 0.1. It sets only the default number of threads.
+  void SetCycleMicroseconds(double microseconds) { definition_.cycle_us = microseconds; }
   // The longest chain of cycles that may cause each other within one instant; otherwise 100,000.
   void SetZeroDelayLimit(std::uint32_t hops) { definition_.zero_delay_limit = hops; }
 

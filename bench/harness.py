@@ -1,4 +1,4 @@
-"""What the benchmarks share: the workloads, and ways to run them."""
+"""What the benchmarks share: the workloads, and ways to run and print them."""
 
 import argparse
 import json
@@ -21,18 +21,27 @@ WORKLOADS = {
 }
 
 
-def measure(command: list[str]) -> Summary:
+def measure(command: list[str], timeout: Optional[float] = None) -> Summary:
     summary: Summary = json.loads(
-        subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        subprocess.run(command, check=True, stdout=subprocess.PIPE, timeout=timeout).stdout)
     return summary
 
 
-def run_pdesmas(arguments: str) -> Summary:
-    return measure([str(ROOT / "pdesmas"), "run", "--json", *shlex.split(arguments)])
+def run_pdesmas(arguments: str, timeout: Optional[float] = None) -> Summary:
+    return measure([str(ROOT / "pdesmas"), "run", "--json", *shlex.split(arguments)], timeout)
 
 
 def rate(summary: Summary) -> float:
     return float(summary["committed"] / summary["wall_seconds"])
+
+
+def print_row(cells: list[str]) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def print_table_head(cells: list[str]) -> None:
+    print_row(cells)
+    print("|---" * len(cells) + "|")
 
 
 def parse_rounds(description: Optional[str],

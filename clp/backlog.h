@@ -13,12 +13,14 @@ namespace pdesmas::detail {
 // record.
 class Backlog {
  public:
+  explicit Backlog(std::size_t bulk) : bulk_(bulk) {}
+
   bool empty() const { return waiting_.empty(); }
-  bool large() const { return waiting_.size() - taken_ > kLarge; }
+  bool large() const { return waiting_.size() - taken_ > kBytesForEachOfBulk * bulk_; }
 
   // Not worth it while reads come every few writes.
   void NoteRead() { writes_since_read_ = 0; }
-  bool Pays() { return ++writes_since_read_ > kFewestWorthABatch; }
+  bool Pays() { return ++writes_since_read_ > bulk_; }
 
   [[gnu::always_inline]] void Add(const Packet& write, Bytes entry) {
     AppendPacket(waiting_, write, entry);
@@ -48,10 +50,10 @@ class Backlog {
   }
 
  private:
-  static constexpr std::size_t kLarge = std::size_t{1} << 16;
-  static constexpr std::size_t kFewestWorthABatch = 32;
+  static constexpr std::size_t kBytesForEachOfBulk = 2048;
   static constexpr std::size_t kBurst = 128;
 
+  std::size_t bulk_;
   Buffer waiting_;
   std::size_t taken_ = 0;
   std::size_t writes_since_read_ = 0;

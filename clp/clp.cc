@@ -22,8 +22,9 @@ Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const Cl
       self_(courier.self()),
       alone_(courier.workers() == 1),
       order_(options.order),
+      bulk_(options.bulk),
 
-      holdings_(stores, placement, history, courier) {
+      holdings_(stores, placement, history, courier, options.bulk) {
   if (const auto filters = AvailableFilters(); options.vector_filter && !filters.empty())
     vector_filter_ = filters.back();
   for (std::size_t i = 0; i < stores.size(); ++i) {
@@ -84,24 +85,38 @@ void Clp::VisitField(StoreId store, const Key& key, const VisitValues& visit) co
   }
 }
 
-// States go out in batches, as a call for each cell would cost more than the sums.
-void Clp::VisitEntries(StoreId store, const Key& key, const VisitValues& visit) const {
+// A call for each cell would cost more than the sums. Packed cells go as long stretches, and the
+// states of others are copied into batches.
+void Clp::VisitEntries(StoreId store, const Key& key, const VisitValues& visit) {
   const Holdings::Shard& shard = holdings_[store];
   const EntryStore& space = entries(store);
-  const std::size_t stride = Padded(shard.spec.value_size);
-  Buffer values;
-  values.Extend(kBatchBytes);
-  values.clear();
-  Arena scratch;
-  std::size_t count = 0;
+  const EntryLayout layout = space.layout();
+  const std::size_t size = Padded(layout.state_size());
+  Buffer states;
+  states.Extend(kBatchBytes);
+  states.clear();
+  std::size_t copied = 0;
+  Block stretch;
   for (const CellIndex cell : shard.owned) {
-    if (stride > 0) space.PrefetchBlock<6>(std::min(cell + kCellLead, shard.lattice.size() - 1));
-    count += space.CopyStates(key, cell, scratch, values);
-    if (values.size() < kBatchBytes && cell != shard.owned.back()) continue;
-    visit(values.data(), std::exchange(count, 0), stride);
-    values.clear();
-    scratch.Reset();
+    sample_scratch_.Reset();
+    const Block block = space.Read(key, cell, sample_scratch_);
+    if (!block.packed()) {
+      if (size > 0) space.PrefetchBlock<6>(std::min(cell + kCellLead, shard.lattice.size() - 1));
+      for (std::size_t i = 0; size > 0 && i < block.count; ++i)
+        CopyPadded(states.Extend(size), block.data + i * layout.size() + layout.state_offset(),
+                   size);
+      copied += block.count;
+    } else if (block.capacity == stretch.capacity + stretch.count) {
+      stretch.count += block.count;
+    } else if (const Block done = std::exchange(stretch, block); done.count > 0) {
+      visit(done.data + layout.state_offset(), done.count, layout.size());
+    }
+    if (states.size() < kBatchBytes) continue;
+    visit(states.data(), std::exchange(copied, 0), size);
+    states.clear();
   }
+  visit(states.data(), copied, size);
+  if (stretch.count > 0) visit(stretch.data + layout.state_offset(), stretch.count, layout.size());
 }
 
 // Spaces are left out: an agent's entry is hashed with the agent.

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 
 #include "clp/gathered.h"
 #include "clp/holdings.h"
@@ -18,6 +17,7 @@ struct ClpOptions {
   std::uint64_t seed = 1;
   RunOrder order = RunOrder::kByKey;
   bool vector_filter = true;
+  std::size_t bulk = 0;
 };
 
 // A Communication LP: one worker's shared state. Reads are always local. A read of a cell that the
@@ -43,16 +43,16 @@ class Clp {
     Holdings::Shard& shard = holdings_[store];
     holdings_.PrepareToRead(shard, reading.key);
     if (!gathered_.Serves(shard.store.get(), region, reading.key)) {
-      if (!vector_filter_ || shard.spec.geometry.grid)
+      if (vector_filter_ == nullptr || shard.spec.geometry.grid)
         return ReadRegionPlainly(store, region, spare, reading, scratch);
       Gather(store, region, reading, scratch);
     }
     if (!alone_ && (throttle_.watching() || reading.cycle != Link::kNone))
       AdmitRegion(store, region, gathered_.cover, reading);
     const FilterQuery query{shard.spec.geometry, region, gathered_.cover.wraps, reading.key.agent};
-    return Filtered(query, gathered_.candidates.count, spare, scratch,
+    return Filtered(query, gathered_.candidates.chunks.size() * kChunkSize, spare, scratch,
                     [&](const std::byte** found) {
-                      return vector_filter_->filter(query, gathered_.candidates, found);
+                      return vector_filter_(query, gathered_.candidates, found);
                     });
   }
 
@@ -73,6 +73,14 @@ class Clp {
     } else {
       Submit(write, entry);
     }
+  }
+  // The same again, for its first write of an instant to a deferred, continuous space that it is in
+  // already, by a cycle that can never be undone. Returns false if it must be submitted after all.
+  [[gnu::always_inline]] bool SubmitRewrite(const Key& key, StoreId space, CellIndex from,
+                                            CellIndex to, Bytes entry) {
+    if (!Defers(key, PacketType::kWrite)) return false;
+    holdings_[space].rewrites.Add(from, to, entry);
+    return true;
   }
   // Writes an agent's entry as of `key`, before which everything is committed.
   void Install(const Key& key, StoreId store, CellIndex cell, Bytes entry);
@@ -101,7 +109,7 @@ class Clp {
  private:
   void FillField(StoreId store, std::uint64_t seed);
   void VisitField(StoreId store, const Key& key, const VisitValues& visit) const;
-  void VisitEntries(StoreId store, const Key& key, const VisitValues& visit) const;
+  void VisitEntries(StoreId store, const Key& key, const VisitValues& visit);
   void AdmitItem(StoreId store, Item item, Reading& reading);
   void AdmitRegion(StoreId store, const Region& region, const Lattice::Cover& cover,
                    Reading& reading);
@@ -114,7 +122,7 @@ class Clp {
   [[gnu::always_inline]] static Matches Filtered(const FilterQuery& query, std::size_t most,
                                                  std::size_t spare, Arena& scratch, Filter filter) {
     auto** found = reinterpret_cast<const std::byte**>(
-        scratch.Reserve(Padded((most + spare + kFilterSlack) * sizeof(void*))));
+        scratch.Reserve(Padded((most + spare + kChunkSize) * sizeof(void*))));
     const std::size_t count = filter(found);
     scratch.Allocate(Padded((count + spare) * sizeof(void*)));
     return {found, count, query.wraps ? &query.geometry : nullptr};
@@ -125,7 +133,7 @@ class Clp {
 
   // Only one instant's writes wait at a time; a replay's, from an earlier instant, are due at once.
   [[gnu::always_inline]] bool Defers(const Key& key, PacketType type) {
-    if (deferred_.empty() && type == PacketType::kWrite)
+    if (deferred_from_.time == Time::Never() && type == PacketType::kWrite)
       deferred_from_ = key.InstantStart().InLane(Lane::kDeferredWrites);
     const bool defers = key.SameInstant(deferred_from_);
     deferred_cancellation_ |= defers && type != PacketType::kWrite;
@@ -140,6 +148,11 @@ class Clp {
     while (shard.swept < ahead)
       static_cast<const EntryStore&>(*shard.store).PrefetchWhole(shard.swept++);
   }
+  void FlushRewrites(StoreId store, bool final);
+  bool TakesFinalWrite(const Holdings::Shard& shard, CellIndex cell) const {
+    return alone_ || (shard.IsPrivate(cell) &&
+                      static_cast<const EntryStore&>(*shard.store).IsPresent(deferred_from_, cell));
+  }
   void OverwriteInKeyOrder(std::vector<const Packet*>& writes);
   VariableId VariableOf(StoreId store, Item item) const;
 
@@ -149,7 +162,8 @@ class Clp {
   WorkerId self_;
   bool alone_;
   RunOrder order_;
-  std::optional<VectorFilter> vector_filter_;
+  std::size_t bulk_;
+  VectorFilter vector_filter_ = nullptr;
   Holdings holdings_;
 
   Buffer deferred_;
@@ -158,6 +172,7 @@ class Clp {
   std::vector<std::span<const Block>> runs_;
   bool runs_are_present_ = false;
   Gathered gathered_;
+  Arena sample_scratch_;
 };
 
 }  // namespace pdesmas::detail

@@ -92,7 +92,7 @@ void Clp::Gather(StoreId store, const Region& region, Reading& reading, Arena& s
   const EntryStore& space = entries(store);
   const Lattice::Cover cover = shard.lattice.CoverOf(region);
   const std::size_t count = CollectRuns(store, region, cover, reading, scratch);
-  vector_filter_->gather(space.layout(), runs_, count, gathered_.candidates);
+  space.Gather(runs_, count, gathered_.candidates);
   // Cells of the past lie in the cycle's own memory, and go with it.
   gathered_.space = runs_are_present_ ? &space : nullptr;
   gathered_.version = space.version();

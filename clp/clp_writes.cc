@@ -16,6 +16,7 @@ constexpr CellIndex kSweepBand = 16;
 // writes may meet, and without a history to sort them out they must be made in key order.
 void Clp::FlushDeferred(bool final) {
   final &= !deferred_cancellation_;
+  for (std::size_t i = 0; i < store_count_; ++i) FlushRewrites(static_cast<StoreId>(i), final);
   std::vector<const Packet*> contested;
   for (const Packet& packet : Packets(deferred_)) {
     Prefetch(&packet + kPacketLead);
@@ -25,8 +26,7 @@ void Clp::FlushDeferred(bool final) {
       // An agent leaves its old cell first, and the old cells come in order.
       if (packet.cell - shard.swept + kSweepBand < 2 * kSweepBand || packet.size == 0)
         SweepTo(shard, packet.cell);
-      if (alone_ ||
-          (shard.IsPrivate(packet.cell) && entries.IsPresent(deferred_from_, packet.cell))) {
+      if (TakesFinalWrite(shard, packet.cell)) {
         entries.Overwrite({packet.cell, packet.target}, packet.payload());
         continue;
       }
@@ -43,6 +43,39 @@ void Clp::FlushDeferred(bool final) {
   deferred_cancellation_ = false;
 }
 
+// A rewrite is never cancelled and comes before its agent's other writes of the instant, so the
+// lowest key of the lane will do for it.
+void Clp::FlushRewrites(StoreId store, bool final) {
+  Holdings::Shard& shard = holdings_[store];
+  const std::vector<Rewrites::Move>& moves = shard.rewrites.moves;
+  if (moves.empty()) return;
+  auto& space = static_cast<EntryStore&>(*shard.store);
+  const auto may_pack = [&](CellIndex cell) { return final && TakesFinalWrite(shard, cell); };
+  const auto write = [&](Item item, Bytes image) {
+    if (may_pack(item.cell)) {
+      space.Overwrite(item, image);
+      return;
+    }
+    Key key = deferred_from_;
+    key.agent = AgentId{item.name};
+    holdings_.Route({key, item.name, 0, item.cell, 0, Raw(store), PacketType::kWrite, self_},
+                    image);
+  };
+  // Packing visits every cell.
+  if (final && 128 * moves.size() >= bulk_ * shard.owned.size() && moves.size() < Block::kPacked) {
+    space.Repack(shard.rewrites, shard.owned, may_pack, write);
+  } else {
+    Reader entries(shard.rewrites.entries.bytes());
+    for (const auto [from, to] : moves) {
+      const Bytes entry = entries.Take(space.layout().size());
+      const auto name = LoadAs<std::uint64_t>(entry.data());
+      if (from != to) write({from, name}, {});
+      write({to, name}, entry);
+    }
+  }
+  shard.rewrites.clear();
+}
+
 void Clp::OverwriteInKeyOrder(std::vector<const Packet*>& writes) {
   if (order_ == RunOrder::kByPlace) {
     std::ranges::stable_sort(writes, [](const Packet* a, const Packet* b) {
@@ -56,7 +89,7 @@ void Clp::OverwriteInKeyOrder(std::vector<const Packet*>& writes) {
 
 void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
   const Item item{cell, Raw(EntryLayout::Head(entry.data()).id)};
-  holdings_.CatchUp(holdings_[store], Key::Last(), key);
+  holdings_.CatchUp(holdings_[store]);
   if (holdings_[store].IsPrivate(cell)) {
     holdings_[store].store->Overwrite(item, entry);
   } else {

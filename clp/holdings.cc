@@ -24,7 +24,7 @@ std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, 
 }  // namespace
 
 Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-                   Courier& courier)
+                   Courier& courier, std::size_t bulk)
     : placement_(placement), courier_(courier), alone_(courier.workers() == 1) {
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
@@ -35,6 +35,7 @@ Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement
                                    MakeStore(spec, lattice, history, placement.workers()),
                                    ReadLog(history, spec, lattice),
                                    {lattice.size(), Density::kSparse},
+                                   Backlog(bulk),
                                    {}});
     for (CellIndex cell = 0; cell < lattice.size(); ++cell) {
       if (placement.Owner(id, cell) != courier.self()) continue;
@@ -76,7 +77,7 @@ void Holdings::Route(const Packet& packet, Bytes image) {
   Shard& shard = shards_[packet.channel];
   const Status status = shard.status[packet.cell];
   if (status == Status::kOwned) {
-    CatchUp(shard, Key::Last(), gvt_);
+    CatchUp(shard);
     if (packet.origin == courier_.self()) shard.latest_use = std::max(shard.latest_use, packet.key);
   }
   if (status >= Status::kReplica) Apply(packet, image);
@@ -107,7 +108,7 @@ void Holdings::Subscribe(StoreId store, CellIndex cell) {
 
 void Holdings::AddSubscriber(const Packet& request) {
   Shard& shard = shards_[request.channel];
-  CatchUp(shard, Key::Last(), gvt_);
+  CatchUp(shard);
   shard.status[request.cell] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
   Buffer snapshot;

@@ -34,10 +34,11 @@ class Holdings {
     std::unique_ptr<Store> store;
     ReadLog reads;
     ZeroedArray<Status> status;
+    Backlog backlog;
     std::vector<CellIndex> owned;
     // The next cell to prefetch.
     CellIndex swept = 0;
-    Backlog backlog{};
+    Rewrites rewrites{};
     // The latest read of an entry or write to a private cell. Only what is later may join the
     // backlog.
     Key latest_use{};
@@ -48,7 +49,7 @@ class Holdings {
   };
 
   Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-           Courier& courier);
+           Courier& courier, std::size_t bulk);
 
   Shard& operator[](StoreId store) { return shards_[Raw(store)]; }
   const Shard& operator[](StoreId store) const { return shards_[Raw(store)]; }
@@ -62,7 +63,7 @@ class Holdings {
         (alone_ || (shard.IsPrivate(write.cell) && shard.latest_use <= write.key))) {
       shard.backlog.Add(write, entry);
       shard.latest_use.Assign(write.key);
-      if (alone_ && shard.backlog.large()) CatchUp(shard, Key::Last(), gvt_);
+      if (alone_ && shard.backlog.large()) CatchUp(shard);
     } else if (alone_) {
       shard.store->Overwrite({write.cell, write.target}, entry);
     } else {
@@ -71,11 +72,13 @@ class Holdings {
   }
   [[gnu::always_inline]] void PrepareToRead(Shard& shard, const Key& key) {
     shard.backlog.NoteRead();
-    if (!shard.backlog.empty()) CatchUp(shard, Key::Last(), gvt_);
+    if (!shard.backlog.empty()) CatchUp(shard);
     if (!alone_ && !shard.spec.deferred && shard.latest_use < key) shard.latest_use.Assign(key);
   }
-  // Makes the backlog's writes before `end`. No read is left to come before `committed`.
+  // Makes the backlog's writes before `end`. No read, nor sample, is left to come before
+  // `committed`.
   void CatchUp(Shard& shard, const Key& end, const Key& committed);
+  void CatchUp(Shard& shard) { CatchUp(shard, Key::Last(), gvt_); }
   void Commit(const Key& gvt);
 
   void Subscribe(StoreId store, CellIndex cell);

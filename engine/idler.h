@@ -6,9 +6,9 @@
 
 namespace pdesmas::detail {
 
-// How a worker waits. Batches from other ranks cannot wake it, so it sleeps for a share of the time
-// that it has been idle, or usually is. Where that is too short for a sleep it only yields its
-// core.
+// How a worker waits. Waking up takes as long as a thousand light cycles, so after those it only
+// yields its core for a good while. Batches from other ranks cannot wake it, so it sleeps for a
+// share of the time that it has been idle, or usually is.
 class Idler {
  public:
   void NoteWork(Seconds began, Seconds now) {
@@ -17,14 +17,18 @@ class Idler {
   }
 
   // Zero means yield.
-  Seconds NapAt(Seconds now) const {
-    const Seconds nap = kShare * std::max(now - last_work_, usual_);
+  Seconds NapAt(Seconds now, Seconds cycle) const {
+    const Seconds idle = now - last_work_;
+    if (cycle < kHeavyCycle)
+      return idle < kLongest ? Seconds(0) : std::min(kShare / 2 * idle, kLongest);
+    const Seconds nap = kShare * std::max(idle, usual_);
     return nap < kShortest ? Seconds(0) : std::min(nap, kLongest);
   }
 
  private:
   static constexpr double kWeight = 0.25;
   static constexpr double kShare = 0.2;
+  static constexpr Seconds kHeavyCycle{50e-6};
   static constexpr Seconds kShortest{40e-6};
   static constexpr Seconds kLongest{1e-3};
 

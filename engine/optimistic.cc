@@ -13,11 +13,12 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr Seconds kSliceTime{10e-6};
+constexpr Seconds kSliceTime{40e-6};
 // A step that runs no event and still takes this long has flushed writes or taken samples.
 constexpr Seconds kChoreTime{50e-6};
 
-void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch, const Crew& crew) {
+void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch, const Crew& crew,
+           bool shares_core) {
   Slice slice(kSliceTime);
   Idler idler;
   Seconds now = stopwatch.Elapsed();
@@ -28,7 +29,8 @@ void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch, cons
     if (step.taken > 0 || now - began > kChoreTime) {
       idler.NoteWork(began, now);
     } else if (step.idle) {
-      if (const Seconds nap = std::min(idler.NapAt(now), worker.next_alarm() - now);
+      if (const Seconds nap =
+              std::min(idler.NapAt(now, worker.mean_cycle()), worker.next_alarm() - now);
           nap > Seconds(0)) {
         port.Sleep(nap);
       } else {
@@ -37,6 +39,13 @@ void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch, cons
       now = stopwatch.Elapsed();
     }
     slice.Adapt(step.taken, now);
+    // The kernel would let it run on for milliseconds, far ahead of the worker that waits for the
+    // core.
+    if (shares_core && step.taken > 0) {
+      std::this_thread::yield();
+      now = stopwatch.Elapsed();
+      slice.Adapt(0, now);
+    }
   }
 }
 
@@ -54,17 +63,18 @@ Outcome RunOptimistically(const Plan& plan, const EngineSettings& settings, Job&
     });
   });
 
+  const std::uint32_t cores = AvailableCores();
+  const std::uint32_t local_workers = threads * job.ranks_on_this_host();
   const Stopwatch stopwatch;
   try {
     crew.Perform([&](std::uint32_t thread) {
       // Workers that wake each other get put on one core. If they are to fill the machine, each
       // keeps its own.
       std::optional<CoreBinding> binding;
-      if (const std::uint32_t cores = AvailableCores();
-          threads * job.ranks_on_this_host() % cores == 0) {
+      if (local_workers % cores == 0) {
         binding.emplace((job.rank_on_this_host() * threads + thread) % cores);
       }
-      Drive(*workers[thread], network.port(thread), stopwatch, crew);
+      Drive(*workers[thread], network.port(thread), stopwatch, crew, local_workers > cores);
     });
   } catch (const std::exception& error) {
     job.AbortOthers(error.what());

@@ -14,12 +14,12 @@ namespace {
 
 // A worker pays for itself if running each of its agents and messages once takes about this long.
 constexpr double kWorthwhileMicroseconds = 1000;
-constexpr double kPlainCycleMicroseconds = 0.1;
 
 std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job) {
   const auto work = static_cast<double>(census.agents + census.messages);
-  const double useful =
-      work * (kPlainCycleMicroseconds + model.definition().think_us) / kWorthwhileMicroseconds;
+  const double useful = work *
+                        (std::max(0.0, model.definition().cycle_us) + model.definition().think_us) /
+                        kWorthwhileMicroseconds;
   const double cores = std::max(1U, AvailableCores() / job.ranks_on_this_host());
   return static_cast<std::uint32_t>(std::clamp(std::min(useful, work) / job.ranks(), 1.0, cores));
 }
@@ -35,7 +35,7 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
           std::move(census),
           std::move(placement),
           SampleClock(settings.until, settings.sample_every),
-          {settings.seed, order, settings.vector_filter},
+          {settings.seed, order, settings.vector_filter, settings.bulk},
           settings.history_cap,
           settings.history_chunk,
           settings.traces};

@@ -25,6 +25,8 @@ struct EngineSettings {
   bool vector_filter = true;
   // The most cycles that a worker may have uncommitted.
   std::uint64_t history_cap = std::uint64_t{1} << 14;
+  // Work that is done in bulk starts at sizes in proportion to this. At 0 the least model gets it.
+  std::size_t bulk = 32;
   std::size_t history_chunk = History::kLargestChunk;
   // Agents move to their proper workers once strays have run this many cycles for each agent, and
   // this many more, which pays for the pause.

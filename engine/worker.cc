@@ -8,7 +8,7 @@ namespace {
 
 // How long a busy worker lets a new wave wait, so that waves take a small share of its time, and
 // how long even an idle one does when nothing is changing.
-constexpr Seconds kWavePace{50e-6};
+constexpr Seconds kWavePace{100e-6};
 constexpr Seconds kLullPace{200e-6};
 // About what it takes to throw through a cycle, park its agent and start it again.
 constexpr Seconds kHoldCost{5e-6};

@@ -18,6 +18,9 @@ class Worker {
   Progress Advance(std::size_t most, Seconds now);
   // When an idle worker has something to do even if nothing arrives.
   Seconds next_alarm() const;
+  Seconds mean_cycle() const {
+    return busy_ / std::max(static_cast<double>(host_.counters.executed), 1.0);
+  }
   bool done() const { return done_; }
 
   // Worker 0's, once it is done.

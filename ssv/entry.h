@@ -56,6 +56,17 @@ class EntryLayout {
     if (state != nullptr) CopyPadded(entry + state_offset(), state, Padded(state_size_));
   }
 
+  // The id goes to `to`, and each coordinate a `step` further.
+  [[gnu::always_inline]] void CopyToColumns(const std::byte* entry, std::byte* to,
+                                            std::size_t step) const {
+    const std::byte* position = entry + sizeof(EntryHead);
+    const bool solid = dimensions_ == 3;
+    std::memcpy(to, entry, sizeof(AgentId));
+    std::memcpy(to + step, position, sizeof(double));
+    std::memcpy(to + 2 * step, position + sizeof(double), sizeof(double));
+    if (solid) std::memcpy(to + 3 * step, position + 2 * sizeof(double), sizeof(double));
+  }
+
  private:
   std::size_t dimensions_ = 0;
   std::size_t state_size_ = 0;

@@ -27,6 +27,10 @@ std::uint32_t CountBelow(const std::byte* ids, std::uint32_t count, AgentId id) 
       count, static_cast<std::uint32_t>(window + static_cast<std::size_t>(std::countr_one(bits))));
 }
 
+std::uint32_t RoomyCapacity(const Block& block) {
+  return std::max(2 * kSmallestBlock, std::bit_ceil(block.count + 1));
+}
+
 // Blocks shrink, or a flock would leave large ones wherever it had been.
 bool IsTooLarge(const Block& block) {
   return block.capacity > std::max(2 * kSmallestBlock, 4 * block.count);
@@ -54,7 +58,8 @@ EntryStore::EntryStore(History& history, CellIndex cells, EntryLayout layout, bo
     : UndoStore(history, cells, layout.size(), density),
       layout_(layout),
       columns_(with_columns ? 1 + layout.dimensions() : 0),
-      blocks_(cells, density) {
+      blocks_(cells, density),
+      traffic_(cells, Density::kSparse) {
   for (int power = 0; power < 32; ++power) {
     pools_.emplace_back(arena_, BlockSize(std::size_t{1} << power));
   }
@@ -78,24 +83,11 @@ const std::byte* EntryStore::Find(const Block& block, AgentId id) const {
   return index < block.count && EntryLayout::Head(entry).id == id ? entry : nullptr;
 }
 
-[[gnu::always_inline]] inline void EntryStore::Replace(const Block& block, std::size_t index,
-                                                       const std::byte* entry) const {
-  std::byte* cell = EntryAt(block, block.capacity) + index * sizeof(double);
-  const std::size_t column_size = block.capacity * sizeof(double);
-  const std::byte* position = entry + sizeof(EntryHead);
-  const std::size_t columns = columns_;
-  CopyPadded(EntryAt(block, index), entry, image_size());
-  if (columns == 0) return;
-  std::memcpy(cell + column_size, position, sizeof(double));
-  std::memcpy(cell + 2 * column_size, position + sizeof(double), sizeof(double));
-  if (columns > 3)
-    std::memcpy(cell + 3 * column_size, position + 2 * sizeof(double), sizeof(double));
-}
-
 void EntryStore::Put(const Block& block, std::size_t index, const std::byte* entry) const {
-  Replace(block, index, entry);
+  CopyPadded(EntryAt(block, index), entry, image_size());
   if (sorted())
-    std::memcpy(EntryAt(block, block.capacity) + index * sizeof(AgentId), entry, sizeof(AgentId));
+    layout_.CopyToColumns(entry, EntryAt(block, block.capacity) + index * sizeof(AgentId),
+                          block.capacity * sizeof(double));
 }
 
 // The block must have room for one more.
@@ -117,28 +109,22 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
   return existed;
 }
 
-// The usual cases need no change of capacity, and move no other entry but at most one.
+// In a block with no order, the usual cases take few branches.
 [[gnu::flatten]] void EntryStore::Overwrite(Item item, Bytes image) {
   const Block block = blocks_[item.cell];
-  const std::uint32_t index = PlaceOf(block, AgentId{item.name});
-  ++version_;
-  if (sorted()) {
-    if (index < block.count && Raw(EntryLayout::Head(EntryAt(block, index)).id) == item.name &&
-        !image.empty()) {
-      Replace(block, index, image.data());
-      return;
-    }
-  } else if (!image.empty() && index < block.capacity) {
+  const std::uint32_t index =
+      sorted() ? Block::kPacked
+               : IndexAmong(block.data, image_size(), block.count, AgentId{item.name});
+  if (!sorted() && !image.empty() && index < block.capacity) {
     blocks_[item.cell].count = std::max(block.count, index + 1);
     CopyPadded(EntryAt(block, index), image.data(), image.size());
-    return;
   } else if (image.empty() && index < block.count && !IsTooLarge(block)) {
     blocks_[item.cell].count = block.count - 1;
     for (std::size_t at = 0; at < image_size(); at += kAlignment)
       std::memmove(EntryAt(block, index) + at, EntryAt(block, block.count - 1) + at, kAlignment);
-    return;
+  } else {
+    Exchange(item, image, nullptr);
   }
-  Exchange(item, image, nullptr);
 }
 
 [[gnu::flatten, gnu::noinline]] bool EntryStore::Exchange(Item item, Bytes image,
@@ -146,6 +132,7 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
   Block& block = blocks_[item.cell];
   const AgentId id{item.name};
   ++version_;
+  if (block.packed()) Loosen(block);
   if (block.count == block.capacity && !image.empty() && Find(block, id) == nullptr) {
     // The vector filter takes eight entries at a time.
     Resize(block, std::max(sorted() ? 2 * kSmallestBlock : kSmallestBlock, 2 * block.capacity));
@@ -162,16 +149,19 @@ Block EntryStore::CopiedTo(const Block& block, std::byte* data, std::uint32_t ca
 }
 
 [[gnu::noinline]] void EntryStore::Resize(Block& block, std::uint32_t capacity) {
-  const auto pool = [this](std::uint32_t size) -> BlockPool& {
-    return pools_[static_cast<std::size_t>(std::countr_zero(size))];
-  };
-  const Block old = std::exchange(block, CopiedTo(block, pool(capacity).Take(), capacity));
-  if (old.data != nullptr) pool(old.capacity).Give(old.data);
+  const Block old = std::exchange(block, CopiedTo(block, PoolFor(capacity).Take(), capacity));
+  Release(old);
 }
+
+void EntryStore::Release(const Block& block) {
+  if (block.data != nullptr && !block.packed()) PoolFor(block.capacity).Give(block.data);
+}
+
+void EntryStore::Loosen(Block& block) { Resize(block, RoomyCapacity(block)); }
 
 Block EntryStore::Reconstruct(const Key& key, CellIndex cell, Arena& scratch) const {
   const auto with_room = [&](const Block& block) {
-    const std::uint32_t capacity = std::bit_ceil(block.count + kSmallestBlock + 1);
+    const std::uint32_t capacity = RoomyCapacity(block);
     return CopiedTo(block, scratch.Allocate(BlockSize(capacity)), capacity);
   };
   Block past = with_room(blocks_[cell]);

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <bit>
+#include <functional>
+#include <memory>
 #include <vector>
 
+#include "ssv/pack.h"
 #include "ssv/range_filter.h"
+#include "ssv/rewrites.h"
 #include "ssv/undo_store.h"
 
 namespace pdesmas::detail {
@@ -19,22 +24,12 @@ class EntryStore final : public UndoStore {
   bool sorted() const { return columns_ > 0; }
   const EntryLayout& layout() const { return layout_; }
 
-  // Changes whenever the present does.
+  // Changes whenever the present of a sorted store does.
   std::uint64_t version() const { return version_; }
   const Block& Present(CellIndex cell) const { return blocks_[cell]; }
   // The cell as a read at `key` sees it. If that is not the present, it is built in `scratch`.
   Block Read(const Key& key, CellIndex cell, Arena& scratch) const {
     return IsPresent(key, cell) ? blocks_[cell] : Reconstruct(key, cell, scratch);
-  }
-  // Appends the cell's public states, each padded, and returns their number.
-  std::size_t CopyStates(const Key& key, CellIndex cell, Arena& scratch, Buffer& out) const {
-    const Block block = Read(key, cell, scratch);
-    const std::size_t size = Padded(layout_.state_size());
-    if (size == 0) return block.count;
-    std::byte* to = out.Extend(block.count * size);
-    for (std::size_t i = 0; i < block.count; ++i)
-      CopyPadded(to + i * size, EntryAt(block, i) + layout_.state_offset(), size);
-    return block.count;
   }
   const std::byte* Find(const Block& block, AgentId id) const;
 
@@ -50,9 +45,15 @@ class EntryStore final : public UndoStore {
     }
   }
 
-  // Every line that is in use.
+  // Every line that is in use; of a packed cell, those that a usual one has.
   void PrefetchWhole(CellIndex cell) const {
     const Block block = blocks_[cell];
+    if (block.packed()) {
+      PrefetchBlock<6>(cell);
+      for (std::size_t column = 0; column < columns_; ++column)
+        Prefetch(pack_->id(block.index_in_pack()) + column * pack_->column_size());
+      return;
+    }
     const auto fetch = [](const std::byte* start, std::size_t size) {
       for (std::size_t at = 0; at < size; at += kCacheLine) Prefetch(start + at);
     };
@@ -62,7 +63,22 @@ class EntryStore final : public UndoStore {
 
   void Overwrite(Item item, Bytes image) override;
 
+  // For a sorted store. `entries` is their number in all the runs.
+  void Gather(BlockRuns runs, std::size_t entries, Candidates& out) const;
+  // Builds anew, and with no undo records, those of `cells` that `may_pack` allows and whose every
+  // entry is rewritten. `cells` must be the same each time. What concerns any other cell goes to
+  // `write_singly`.
+  void Repack(const Rewrites& rewrites, std::span<const CellIndex> cells,
+              const std::function<bool(CellIndex)>& may_pack,
+              const std::function<void(Item, Bytes)>& write_singly);
+
  private:
+  // How many rewrites come from a cell, and how many go to it.
+  struct Traffic {
+    std::uint32_t leaving = 0;
+    std::uint32_t arriving = 0;
+  };
+
   bool Exchange(Item item, Bytes image, std::byte* former) override;
   void ExportPresent(CellIndex cell, Buffer& out) const override;
   void ImportPresent(CellIndex cell, Reader& in) override;
@@ -72,19 +88,27 @@ class EntryStore final : public UndoStore {
   }
   std::size_t BlockSize(std::size_t capacity) const;
   std::uint32_t PlaceOf(const Block& block, AgentId id) const;
-  // Leaves the column of ids alone, which the next search is about to read.
-  void Replace(const Block& block, std::size_t index, const std::byte* entry) const;
 
   void Put(const Block& block, std::size_t index, const std::byte* entry) const;
   bool ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* former) const;
   Block CopiedTo(const Block& block, std::byte* data, std::uint32_t capacity) const;
   void Resize(Block& block, std::uint32_t capacity);
+  BlockPool& PoolFor(std::uint32_t capacity) {
+    return pools_[static_cast<std::size_t>(std::countr_zero(capacity))];
+  }
+  void Release(const Block& block);
+  void Loosen(Block& block);
+  std::size_t LayOutPack(std::span<const CellIndex> cells, std::size_t most,
+                         const std::function<bool(CellIndex)>& may_pack);
+  void InsertPacked(Block& block, const std::byte* entry) const;
   Block Reconstruct(const Key& key, CellIndex cell, Arena& scratch) const;
 
   EntryLayout layout_;
   std::size_t columns_;
   std::uint64_t version_ = 0;
   ZeroedArray<Block> blocks_;
+  ZeroedArray<Traffic> traffic_;
+  std::unique_ptr<Pack> pack_;
   Arena arena_;
   // By the logarithm of the capacity.
   std::vector<BlockPool> pools_;

@@ -46,15 +46,15 @@ using Reals = __m512d;
 using Words = __m512i;
 constexpr unsigned kLanes = 8;
 
-PDESMAS_TARGET inline Reals Load(const std::byte* from, unsigned lanes) {
-  return _mm512_maskz_loadu_pd(static_cast<__mmask8>(lanes), from);
+using Lanes = __mmask8;
+PDESMAS_TARGET inline Lanes AtMost(Lanes among, Reals a, Reals b) {
+  return _mm512_mask_cmp_pd_mask(among, a, b, _CMP_LE_OQ);
 }
-PDESMAS_TARGET inline unsigned AtMost(Reals a, Reals b) {
-  return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ);
+PDESMAS_TARGET inline Lanes Differ(Lanes among, Words a, Words b) {
+  return _mm512_mask_cmpneq_epi64_mask(among, a, b);
 }
-PDESMAS_TARGET inline unsigned Differ(Words a, Words b) { return _mm512_cmpneq_epi64_mask(a, b); }
-PDESMAS_TARGET inline void StoreKept(Words values, unsigned keep, void* to) {
-  _mm512_storeu_si512(to, _mm512_maskz_compress_epi64(static_cast<__mmask8>(keep), values));
+PDESMAS_TARGET inline void StoreKept(Words values, Lanes keep, void* to) {
+  _mm512_storeu_si512(to, _mm512_mask_compress_epi64(values, keep, values));
 }
 
 #include "ssv/range_filter_kernel.h"
@@ -70,15 +70,12 @@ using Reals = __m256d;
 using Words = __m256i;
 constexpr unsigned kLanes = 4;
 
-// Capacities are multiples of four, so a whole vector lies inside its column.
-PDESMAS_TARGET inline Reals Load(const std::byte* from, unsigned lanes) {
-  return lanes == 0 ? Reals{} : _mm256_loadu_pd(reinterpret_cast<const double*>(from));
+using Lanes = unsigned;
+PDESMAS_TARGET inline Lanes AtMost(Lanes among, Reals a, Reals b) {
+  return among & static_cast<unsigned>(_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ)));
 }
-PDESMAS_TARGET inline unsigned AtMost(Reals a, Reals b) {
-  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ)));
-}
-PDESMAS_TARGET inline unsigned Differ(Words a, Words b) {
-  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(a != b)));
+PDESMAS_TARGET inline Lanes Differ(Lanes among, Words a, Words b) {
+  return among & static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(a != b)));
 }
 // For each set of lanes, the 32-bit halves that bring them to the front.
 constexpr auto kPackings = [] {
@@ -90,7 +87,7 @@ constexpr auto kPackings = [] {
   }
   return packings;
 }();
-PDESMAS_TARGET inline void StoreKept(Words values, unsigned keep, void* to) {
+PDESMAS_TARGET inline void StoreKept(Words values, Lanes keep, void* to) {
   const Words packing = _mm256_loadu_si256(reinterpret_cast<const Words*>(&kPackings[keep]));
   _mm256_storeu_si256(static_cast<Words*>(to), _mm256_permutevar8x32_epi32(values, packing));
 }
@@ -106,9 +103,8 @@ std::vector<VectorFilter> AvailableFilters() {
   std::vector<VectorFilter> filters;
 #if defined(__x86_64__)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return filters;
-  filters.push_back({avx2::GatherAnySpace, avx2::FilterAnyRegion});
-  if (__builtin_cpu_supports("avx512dq"))
-    filters.push_back({avx512::GatherAnySpace, avx512::FilterAnyRegion});
+  filters.push_back(avx2::FilterAnyRegion);
+  if (__builtin_cpu_supports("avx512dq")) filters.push_back(avx512::FilterAnyRegion);
 #endif
   return filters;
 }

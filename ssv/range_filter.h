@@ -6,31 +6,31 @@
 #include <vector>
 
 #include "core/bytes.h"
+#include "ssv/block.h"
 #include "ssv/entry.h"
 #include "ssv/geometry.h"
 
 namespace pdesmas::detail {
 
-// The entries of one cell. In a continuous space they are in order of id, and followed by a copy of
-// their ids and of each coordinate, in columns of `capacity`, for the vector filters.
-struct Block {
-  std::byte* data = nullptr;
-  std::uint32_t count = 0;
-  std::uint32_t capacity = 0;
-};
+// Entries are tested this many at a time, so columns have room to be read that far past their end,
+// and a filter may write as many elements past the last that it finds.
+inline constexpr std::size_t kChunkSize = 8;
 
-// Runs of neighbouring cells.
-using BlockRuns = std::span<const std::span<const Block>>;
-
-// A filter may write this many elements past the last that it finds.
-inline constexpr std::size_t kFilterSlack = 8;
-
-// The entries of some cells end to end, in columns: where each lies, its id, and each coordinate.
-// Agents of one cell mostly read the same cells, so one gathering serves several reads.
+// The entries of some cells, in order, cut up for the vector filters.
 struct Candidates {
-  std::size_t count = 0;
-  std::size_t column_size = 0;
-  Buffer columns;
+  struct Chunk {
+    const std::byte* entries;
+    // The other columns follow at steps of `column_size`.
+    const std::byte* ids;
+    std::size_t column_size;
+    // A bit for each entry.
+    std::uint32_t lanes;
+  };
+
+  std::size_t entry_size = 0;
+  std::span<const Chunk> chunks;
+  // At least as large.
+  std::vector<Chunk> storage;
 };
 
 struct FilterQuery {
@@ -46,13 +46,9 @@ struct FilterQuery {
 std::size_t PortableFilter(const FilterQuery& query, const EntryLayout& layout, BlockRuns runs,
                            const std::byte** found);
 
-// Gives the same result in two steps.
-struct VectorFilter {
-  // `count` is that of all the entries in the runs.
-  void (*gather)(const EntryLayout& layout, BlockRuns runs, std::size_t count, Candidates& out);
-  std::size_t (*filter)(const FilterQuery& query, const Candidates& candidates,
-                        const std::byte** found);
-};
+// Gives the same result.
+using VectorFilter = std::size_t (*)(const FilterQuery& query, const Candidates& candidates,
+                                     const std::byte** found);
 
 // Those that this processor can run, the fastest last.
 std::vector<VectorFilter> AvailableFilters();

@@ -6,8 +6,8 @@ namespace pdesmas::detail {
 namespace {
 
 // The window grows while the share of time lost to waiting exceeds the share that running further
-// ahead would cost. A replay costs several plain cycles; so does starting to keep history at all.
-constexpr double kReplayCost = 6;
+// ahead would cost. Undoing a light cycle costs several more, and keeping history at all about one.
+constexpr double kMostReplayCost = 6;
 constexpr double kAcceptedIdleness = 0.01;
 constexpr double kCostOfHistory = 0.5;
 constexpr double kGrowth = 1.25;
@@ -15,6 +15,8 @@ constexpr double kShrinkage = 0.9;
 constexpr double kCyclesForAVerdict = 64;
 constexpr double kCyclesThatFitInCache = 1024;
 constexpr Seconds kTimeForAVerdict{1e-3};
+// After speculation has lost to lockstep, it is not tried again for this many times as long.
+constexpr double kRestAfterLosing = 50;
 
 }  // namespace
 
@@ -24,27 +26,55 @@ Window::Window(Parameters& options)
 
 void Window::OnStanding(const Standing& standing) {
   gvt_ = standing.gvt;
-  if (adapts_) Adapt(standing);
-}
-
-void Window::Adapt(const Standing& standing) {
   // Judge a size only once GVT has crossed a whole window, as rollbacks come after their cause.
   const auto executed = static_cast<double>(standing.executed - since_.executed);
   const double crossed = standing.gvt - since_.gvt;
   const Seconds took = standing.now - since_.now;
-  if (crossed <= size_ || (executed < kCyclesForAVerdict && took < kTimeForAVerdict)) return;
-  const double blocked = (standing.blocked - since_.blocked) / took;
-  const double waste = (1 - blocked) * static_cast<double>(standing.replayed - since_.replayed) /
-                       std::max(executed, 1.0);
+  if (!adapts_ || crossed <= size_ || took <= Seconds(0) ||
+      (executed < kCyclesForAVerdict && took < kTimeForAVerdict))
+    return;
   const bool speculating =
       2 * static_cast<double>(standing.speculated - since_.speculated) >= executed;
-  const double price = speculating ? kReplayCost * waste + kAcceptedIdleness : kCostOfHistory;
+  if (PrefersLockstep(speculating, {crossed, took}, standing.now)) {
+    size_ = 0;
+  } else {
+    Resize(standing, speculating);
+  }
+  since_ = standing;
+}
+
+// In a time-stepped model whole instants can run at GVT, with no history. Which is quicker is
+// measured.
+bool Window::PrefersLockstep(bool speculating, const Pace& last, Seconds now) {
+  if (!speculating) {
+    lockstep_ = {0.9 * lockstep_.crossed + last.crossed, 0.9 * lockstep_.took + last.took};
+    trial_ = {};
+    return now < rest_until_ && lockstep_.rate() > lost_rate_;
+  }
+  trial_ = {trial_.crossed + last.crossed, trial_.took + last.took};
+  if (trial_.took < kTimeForAVerdict || trial_.rate() >= lockstep_.rate()) return false;
+  lost_rate_ = trial_.rate();
+  rest_until_ = now + kRestAfterLosing * trial_.took;
+  // It must be measured anew before it can win again.
+  lockstep_ = trial_ = {};
+  return true;
+}
+
+void Window::Resize(const Standing& standing, bool speculating) {
+  const auto executed = static_cast<double>(standing.executed - since_.executed);
+  const double blocked = (standing.blocked - since_.blocked) / (standing.now - since_.now);
+  const double waste = (1 - blocked) * static_cast<double>(standing.replayed - since_.replayed) /
+                       std::max(executed, 1.0);
+  const Seconds cycle = standing.busy / std::max(static_cast<double>(standing.executed), 1.0);
+  const double replay_cost = cycle > Seconds(0)
+                                 ? std::min(kMostReplayCost, 1 + standing.hold_cost / cycle)
+                                 : kMostReplayCost;
+  const double price = speculating ? replay_cost * waste + kAcceptedIdleness : kCostOfHistory;
   if (blocked > price) {
-    size_ = std::max(kGrowth * size_, crossed / 8);
+    size_ = std::max(kGrowth * size_, (standing.gvt - since_.gvt) / 8);
   } else if (waste > 0 || executed > kCyclesThatFitInCache) {
     size_ *= std::clamp(1 - (price - blocked), 0.5, kShrinkage);
   }
-  since_ = standing;
 }
 
 }  // namespace pdesmas::detail

@@ -19,13 +19,26 @@ class Window : public Policy {
   void OnStanding(const Standing& standing) override;
 
  private:
-  void Adapt(const Standing& standing);
+  // How far GVT moved, in how long.
+  struct Pace {
+    double crossed = 0;
+    Seconds took{};
+
+    double rate() const { return crossed > 0 ? crossed / took.count() : 0; }
+  };
+
+  bool PrefersLockstep(bool speculating, const Pace& last, Seconds now);
+  void Resize(const Standing& standing, bool speculating);
 
   double size_;
   bool adapts_;
   Time gvt_;
   // Since the size last changed.
   Standing since_{};
+  Pace lockstep_;
+  Pace trial_;
+  double lost_rate_ = 0;
+  Seconds rest_until_{};
 };
 
 }  // namespace pdesmas::detail

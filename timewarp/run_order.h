@@ -51,7 +51,10 @@ class Precedence {
 
   std::uint64_t PlaceOf(const Event& event) const {
     const bool known = event.kind < cells_.size() && event.slot < cells_[event.kind].size();
-    return std::uint64_t{known ? cells_[event.kind][event.slot] : 0} << 32 | event.slot;
+    // Within a cell by id, as entries lie, so far as 32 bits can tell.
+    const std::uint64_t id = Raw(event.key.agent);
+    return std::uint64_t{known ? cells_[event.kind][event.slot] : 0} << 32 |
+           (id >> 30 == 0 ? id : id >> 32 | 1U << 31);
   }
 
   bool by_place_;

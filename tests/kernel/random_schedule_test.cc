@@ -62,6 +62,7 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   settings.vector_filter = random.Chance(0.5);
   if (random.Chance(0.2)) settings.history_cap = 1 + random.Below(50U);
   settings.history_chunk = std::size_t{256} << random.Below(6);
+  settings.bulk = std::array{0U, 0U, 1U, 32U}[random.Below(4U)];
   settings.stray_cycles_for_each_agent = 0;
   settings.stray_cycles = random.Chance(0.6) ? random.Below(30U) : 1'000'000;
   return settings;
@@ -77,6 +78,7 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
     const Chaos model(seed);
     const Result expected = Oracle(model, seed).Run(kUntil);
     detail::EngineSettings alone = SettingsUntil(kUntil, seed);
+    alone.bulk = seed % 3;
     alone.traces = seed % 4 == 0;
     const Result sequential = RunOnThreads(model, alone, 1);
     ExpectSameHistory(sequential, expected);

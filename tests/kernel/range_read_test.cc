@@ -45,7 +45,7 @@ class AwkwardSpace {
     return found;
   }
 
-  Found ByIndex(const Region& region, const VectorFilter* vector) const {
+  Found ByIndex(const Region& region, VectorFilter vector) const {
     std::vector<std::span<const Block>> runs;
     const Lattice::Cover cover = lattice_.CoverOf(region);
     const bool wraps = cover.wraps;
@@ -57,9 +57,9 @@ class AwkwardSpace {
     std::size_t held = 0;
     lattice_.ForEachCell(cover, [&](CellIndex cell) { held += store_.Present(cell).count; });
     Candidates candidates;
-    if (vector != nullptr) vector->gather(layout_, runs, held, candidates);
+    store_.Gather(runs, held, candidates);
     const std::size_t count = vector != nullptr
-                                  ? vector->filter(query, candidates, entries.data())
+                                  ? vector(query, candidates, entries.data())
                                   : PortableFilter(query, layout_, runs, entries.data());
     Geometry plain = geometry_;
     plain.torus = wraps;
@@ -113,8 +113,8 @@ TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
       const Region region = space.AwkwardRegion();
       const Found expected = space.ByBruteForce(region);
       ASSERT_EQ(space.ByIndex(region, nullptr), expected) << seed;
-      for (const VectorFilter& filter : filters)
-        ASSERT_EQ(space.ByIndex(region, &filter), expected) << seed;
+      for (const VectorFilter filter : filters)
+        ASSERT_EQ(space.ByIndex(region, filter), expected) << seed;
     }
   }
 }

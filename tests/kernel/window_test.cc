@@ -52,6 +52,30 @@ TEST_F(Window, OfSizeZeroNeverReplays) {
   EXPECT_EQ(result.samples.back()[1], 60);
 }
 
+// Waiting is always long, but GVT moves at one of two speeds, by whether cycles run ahead of it.
+double ShareOfStepsInLockstep(Seconds speculating_step) {
+  const std::unique_ptr<Policy> policy = Throttle("window")();
+  Standing standing{};
+  double in_lockstep = 0;
+  for (int step = 0; step < 5000; ++step) {
+    const bool ahead = policy->Horizon() - standing.gvt >= 1;
+    const Seconds took = ahead ? speculating_step : Seconds(2);
+    in_lockstep += ahead ? 0 : 1;
+    standing.gvt = standing.gvt + 1;
+    standing.now += took;
+    standing.blocked += 0.6 * took;
+    standing.executed += 1000;
+    standing.speculated += ahead ? 1000 : 0;
+    policy->OnStanding(standing);
+  }
+  return in_lockstep / 5000;
+}
+
+TEST(AdaptiveWindow, KeepsToLockstepWhereThatIsQuicker) {
+  EXPECT_GT(ShareOfStepsInLockstep(Seconds(3)), 0.9);
+  EXPECT_LT(ShareOfStepsInLockstep(Seconds(1)), 0.1);
+}
+
 TEST(AdaptiveWindow, GrowsWhileWaitingIsNeedlessAndShrinksWithReplays) {
   const std::unique_ptr<Policy> policy = Throttle("window")();
   Standing standing{};

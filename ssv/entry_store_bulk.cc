@@ -1,0 +1,101 @@
+// What an EntryStore does to many cells at once.
+#include <algorithm>
+#include <utility>
+
+#include "ssv/entry_store.h"
+
+namespace pdesmas::detail {
+
+void EntryStore::Gather(BlockRuns runs, std::size_t entries, Candidates& out) const {
+  std::size_t most = entries / kChunkSize + 1;
+  for (const std::span<const Block> run : runs) most += run.size();
+  if (out.storage.size() < most) out.storage.resize(2 * most);
+  const std::size_t stride = image_size();
+  Candidates::Chunk* next = out.storage.data();
+  const auto cut = [&](const std::byte* first, const std::byte* ids, std::size_t column_size,
+                       std::size_t count) {
+    for (; count > kChunkSize;
+         count -= kChunkSize, first += kChunkSize * stride, ids += kChunkSize * sizeof(AgentId)) {
+      *next++ = {first, ids, column_size, (1U << kChunkSize) - 1};
+    }
+    *next = {first, ids, column_size, (1U << count) - 1};
+    next += count > 0 ? 1 : 0;
+  };
+  for (const std::span<const Block> run : runs) {
+    std::size_t count = 0;
+    bool one_stretch = run[0].packed();
+    for (const Block& block : run) {
+      one_stretch &= block.capacity == run[0].capacity + count;
+      count += block.count;
+    }
+    for (const Block& block : run.first(one_stretch ? 1 : run.size())) {
+      if (block.packed()) {
+        cut(block.data, pack_->id(block.index_in_pack()), pack_->column_size(),
+            one_stretch ? count : block.count);
+      } else {
+        cut(block.data, EntryAt(block, block.capacity), block.capacity * sizeof(double),
+            block.count);
+      }
+    }
+  }
+  out.entry_size = stride;
+  out.chunks = {out.storage.data(), next};
+}
+
+// Gives each cell that is to be packed an empty stretch of the right size. Returns their total.
+std::size_t EntryStore::LayOutPack(std::span<const CellIndex> cells, std::size_t most,
+                                   const std::function<bool(CellIndex)>& may_pack) {
+  std::unique_ptr<Pack> old;
+  if (!pack_ || pack_->capacity() < most)
+    old = std::exchange(pack_, std::make_unique<Pack>(layout_, most + most / 4));
+  std::uint32_t total = 0;
+  for (const CellIndex cell : cells) {
+    Block& block = blocks_[cell];
+    const Traffic traffic = std::exchange(traffic_[cell], {});
+    if (traffic.leaving == block.count && may_pack(cell)) {
+      Release(block);
+      block = {pack_->entry(total), 0, Block::kPacked + total};
+      total += traffic.arriving;
+    } else if (block.packed()) {
+      Loosen(block);
+    }
+  }
+  return total;
+}
+
+// Cycles run in order of cell and id, so few entries have to pass another.
+void EntryStore::InsertPacked(Block& block, const std::byte* entry) const {
+  const std::size_t stride = image_size();
+  const AgentId id = EntryLayout::Head(entry).id;
+  const std::byte* first = block.data;
+  std::byte* at = EntryAt(block, block.count++);
+  for (; at != first && id < EntryLayout::Head(at - stride).id; at -= stride)
+    CopyPadded(at, at - stride, stride);
+  CopyPadded(at, entry, stride);
+}
+
+[[gnu::flatten]] void EntryStore::Repack(const Rewrites& rewrites, std::span<const CellIndex> cells,
+                                         const std::function<bool(CellIndex)>& may_pack,
+                                         const std::function<void(Item, Bytes)>& write_singly) {
+  ++version_;
+  for (const auto [from, to] : rewrites.moves) {
+    ++traffic_[from].leaving;
+    ++traffic_[to].arriving;
+  }
+  const std::size_t total = LayOutPack(cells, rewrites.moves.size(), may_pack);
+  const std::byte* entry = rewrites.entries.data();
+  for (const auto [from, to] : rewrites.moves) {
+    Prefetch(entry + kCacheLine * 32);
+    if (!blocks_[from].packed() && from != to)
+      write_singly({from, LoadAs<std::uint64_t>(entry)}, {});
+    if (blocks_[to].packed()) {
+      InsertPacked(blocks_[to], entry);
+    } else {
+      write_singly({to, LoadAs<std::uint64_t>(entry)}, {entry, image_size()});
+    }
+    entry += image_size();
+  }
+  pack_->FillColumns(total);
+}
+
+}  // namespace pdesmas::detail
