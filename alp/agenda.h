@@ -61,8 +61,9 @@ class Agenda {
   PayloadStore& payloads() { return payloads_; }
 
  private:
-  bool DropIfCancelled(const Event& event) {
-    if (cancelled_.empty() || cancelled_.erase(event.serial) == 0) return false;
+  bool DropIfCancelled(const Event& event) { return !cancelled_.empty() && Drop(event); }
+  [[gnu::noinline]] bool Drop(const Event& event) {
+    if (cancelled_.erase(event.serial) == 0) return false;
     payloads_.Release(event);
     return true;
   }

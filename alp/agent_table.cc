@@ -48,7 +48,7 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   return *agent;
 }
 
-void AgentTable::Free(AgentRecord& agent) {
+[[gnu::noinline]] void AgentTable::Free(AgentRecord& agent) {
   Pool& pool = pools_[agent.head.address.kind];
   if (pool.layout.owns_memory(agent)) pool.layout.spec.destroy(pool.layout.state(agent));
   if (indexed_) by_id_.Erase(agent.head.id);

@@ -7,7 +7,7 @@
 namespace pdesmas::detail {
 namespace {
 
-[[noreturn]] void RefuseKey(const Key& key) {
+[[noreturn, gnu::noinline]] void RefuseKey(const Key& key) {
   throw ModelError("two cycles of agent " + std::to_string(Raw(key.agent)) + " at time " +
                    FormatNumber(key.time.value) + " drew the same tie-break; use another seed");
 }
@@ -20,7 +20,7 @@ namespace {
 
 // A worker that must wait anyway keeps its deferred writes until GVT reaches them, as they are then
 // final and cheaper. Flushing can roll agents back, and so change which event is next.
-const Event* Alps::FlushBefore(Time limit) {
+[[gnu::noinline]] const Event* Alps::FlushBefore(Time limit) {
   while (true) {
     const Event* event = host_.agenda.Top();
     if (event != nullptr && !MayRun(*event, limit)) event = nullptr;
@@ -41,7 +41,7 @@ const Event* Alps::FlushBefore(Time limit) {
   return FlushBefore(limit);
 }
 
-std::size_t Alps::RunAlone(std::size_t most, Time limit) {
+[[gnu::flatten]] std::size_t Alps::RunAlone(std::size_t most, Time limit) {
   look_ahead_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
@@ -66,7 +66,7 @@ std::size_t Alps::RunAlone(std::size_t most, Time limit) {
   return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
 }
 
-Progress Alps::RunOptimistically(std::size_t most, Time limit) {
+[[gnu::flatten]] Progress Alps::RunOptimistically(std::size_t most, Time limit) {
   look_ahead_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
@@ -147,7 +147,7 @@ Progress Alps::RunOptimistically(std::size_t most, Time limit) {
   return true;
 }
 
-void Alps::RollBackPremature() {
+[[gnu::noinline]] void Alps::RollBackPremature() {
   std::vector<Link>& premature = host_.clp.premature();
   for (const Link cycle : premature) host_.journal.RollBack(cycle);
   premature.clear();
@@ -198,10 +198,10 @@ void Alps::Commit(const Gvt& gvt) {
   const bool moved = gvt_.key < gvt.key;
   gvt_ = gvt;
   if (!moved) return;
+  host_.history.Collect(gvt.key);  // first, so that the others need not look at what it frees
   host_.registry.Collect(gvt.key);
   host_.directory.Collect(gvt.key);
   host_.clp.Collect(gvt.key);
-  host_.history.Collect(gvt.key);
 }
 
 }  // namespace pdesmas::detail

@@ -17,11 +17,11 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
   throw ModelError("its kind has no handler for " + definition.Describe(action));
 }
 
-[[noreturn]] void RefuseUnknownId(AgentId id) {
+[[noreturn, gnu::noinline]] void RefuseUnknownId(AgentId id) {
   throw ModelError("no agent has the id " + std::to_string(Raw(id)));
 }
 
-[[noreturn]] void RefuseEndlessInstant(const Key& sender, AgentId receiver) {
+[[noreturn, gnu::noinline]] void RefuseEndlessInstant(const Key& sender, AgentId receiver) {
   throw ModelError("time is not advancing: " + std::to_string(sender.depth()) +
                    " cycles in a row have caused each other with no delay, and agent " +
                    std::to_string(Raw(sender.agent)) + " would wake agent " +
@@ -121,7 +121,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
 
 [[gnu::always_inline]] inline Key Cycle::KeyFor(const When& when, AgentId agent) {
   Key next = when.Resolve(key());
-  if (next.SameInstant(key())) {
+  if (!(next.time > key().time) && next.phase() == key().phase()) [[unlikely]] {
     if (key().depth() >= definition_.zero_delay_limit) RefuseEndlessInstant(key(), agent);
     next.stage = key().stage + 1;
   }

@@ -14,7 +14,8 @@ void CopyRecord(const RecordLayout& layout, AgentRecord& to, AgentRecord& from) 
 
 }  // namespace
 
-Journal::Open Journal::BeginWithMemory(AgentRecord& agent, const Event& event, bool safe) {
+[[gnu::noinline]] Journal::Open Journal::BeginWithMemory(AgentRecord& agent, const Event& event,
+                                                         bool safe) {
   const RecordLayout& layout = agents_.layout(event.kind);
   const Bytes payload =
       !safe && (event.flags & Event::kLarge) != 0 ? agenda_.payloads().Of(event) : Bytes();
@@ -28,7 +29,7 @@ Journal::Open Journal::BeginWithMemory(AgentRecord& agent, const Event& event, b
   return open;
 }
 
-void Journal::DropScratch(const RecordLayout& layout, CycleRecord& record) const {
+[[gnu::noinline]] void Journal::DropScratch(const RecordLayout& layout, CycleRecord& record) const {
   if (layout.owns_memory(record.saved())) layout.spec.destroy(layout.state(record.saved()));
 }
 
@@ -59,7 +60,7 @@ void Journal::PutBack(CycleRecord& record, const RecordLayout& layout) {
   agenda_.PutBack(event);
 }
 
-void Journal::RollBack(AgentRecord& agent, const Key& key) {
+[[gnu::noinline]] void Journal::RollBack(AgentRecord& agent, const Key& key) {
   CycleRecord* earliest = nullptr;
   std::uint64_t cycles = 0;
   for (CycleRecord* record = Latest(agent); record != nullptr && key <= record->event.key;
@@ -97,7 +98,7 @@ bool Journal::StatusInDoubt(const AgentRecord& agent, const Key& gvt) const {
   return false;
 }
 
-Packets Journal::TakeDoubtful(std::uint64_t serial) {
+[[gnu::noinline]] Packets Journal::TakeDoubtful(std::uint64_t serial) {
   const auto found = doubtful_.find(serial);
   if (found == doubtful_.end()) return {};
   const Packets effects = found->second;

@@ -2,7 +2,7 @@
 
 namespace pdesmas::detail {
 
-void LookAhead::Plan() {
+[[gnu::noinline]] void LookAhead::Plan() {
   // Fewer fit in the cache.
   needed_ = host_.agents.size() > 64 * host_.plan.options.bulk;
   if (!needed_ || host_.plan.options.order == RunOrder::kByPlace) return;
@@ -80,7 +80,7 @@ void LookAhead::FetchSurroundings(Events events) {
 }
 
 void LookAhead::FetchBlocks() {
-  for (const auto& [entries, cell] : cells_) entries->PrefetchBlock<3>(cell);
+  for (const auto& [entries, cell] : cells_) entries->PrefetchBlock<4>(cell);
   for (const auto& [entries, cell] : cells_) {
     if (entries->sorted()) entries->PrefetchWhole(cell);
   }

@@ -18,7 +18,7 @@ void Parking::Park(Event event, const Reading& reading) {
                               now,          now + reading.delay, {event}};
 }
 
-bool Parking::JoinIfParked(const Event& event) {
+[[gnu::noinline]] bool Parking::JoinIfParked(const Event& event) {
   const auto found = parked_.find(event.key.agent);
   if (found == parked_.end()) return false;
   Parked& parked = found.value();

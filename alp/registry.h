@@ -18,7 +18,7 @@ class Registry {
   // An unborn record for an agent that comes to this worker at `key`.
   AgentRecord& Admit(KindId kind, AgentId id, const Key& key);
   void CancelBirth(Address address, const Key& birth);
-  void NoteDeath(const AgentRecord& agent, const Key& key) {
+  [[gnu::noinline]] void NoteDeath(const AgentRecord& agent, const Key& key) {
     ended_.push({key, agent.head.id, agent.head.address});
   }
   void Collect(const Key& gvt);

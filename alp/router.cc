@@ -30,7 +30,7 @@ void Router::Reconcile(Effects& effects, Packets earlier) {
   FinishCancelling();
 }
 
-void Router::PostAll(Effects& effects, Packets earlier) {
+[[gnu::noinline]] void Router::PostAll(Effects& effects, Packets earlier) {
   if (earlier.begin() != earlier.end()) Reconcile(effects, earlier);
   // Births go first, so that messages to the newborn find it.
   for (Packet& packet : effects.packets()) {
@@ -48,7 +48,7 @@ void Router::CancelPosted(Packets effects) {
   FinishCancelling();
 }
 
-void Router::CancelAll(Packets effects) {
+[[gnu::noinline]] void Router::CancelAll(Packets effects) {
   orphaned_.push_back(effects);
   FinishCancelling();
 }

@@ -6,13 +6,13 @@
 
 namespace pdesmas::detail {
 
-void Tracer::Begin(const Event& event) {
+[[gnu::noinline]] void Tracer::Begin(const Event& event) {
   cycle_ = {stopwatch_.Elapsed().count(), 0, {}, {}};
   if (event.action >= Raw(Action::kFirstMessage))
     cycle_.reads.emplace_back(TracedCycle::kMailbox, Raw(event.key.agent));
 }
 
-void Tracer::End(const Key& key, Effects& effects) {
+[[gnu::noinline]] void Tracer::End(const Key& key, Effects& effects) {
   cycle_.seconds += stopwatch_.Elapsed().count() - cycle_.start_seconds;
   for (const Packet& effect : effects.packets()) {
     if (effect.type == PacketType::kWrite) {

@@ -22,11 +22,11 @@ class When {
 
   // The time and phase that this means for a cycle at `now`, as the start of that instant. Throws
   // a ModelError if it is in the past.
-  detail::Key Resolve(const detail::Key& now) const {
+  [[gnu::always_inline]] detail::Key Resolve(const detail::Key& now) const {
     const Time time(relative_ ? now.time.value + value_ : value_ + 0.0);
     const Phase phase = phase_.value_or(now.phase());
-    if (!(time > now.time) && !(time == now.time && phase >= now.phase() && value_ >= 0)) {
-      RefusePast(now);
+    if (!(time > now.time)) [[unlikely]] {
+      if (!(time == now.time && phase >= now.phase() && value_ >= 0)) RefusePast(now);
     }
     return {time, detail::Key::StageOf(phase)};
   }

@@ -38,7 +38,7 @@ class Backlog {
         writes[count++] = &write;
       }
       for (const Packet* write : std::span(writes).first(count))
-        store.PrefetchBlock<3>(write->cell);
+        store.PrefetchBlock<4>(write->cell);
       for (const Packet* write : std::span(writes).first(count)) {
         make(*write);
         taken_ += write->stride();
@@ -51,7 +51,7 @@ class Backlog {
 
  private:
   static constexpr std::size_t kBytesForEachOfBulk = 2048;
-  static constexpr std::size_t kBurst = 128;
+  static constexpr std::size_t kBurst = 64;
 
   std::size_t bulk_;
   Buffer waiting_;

@@ -34,6 +34,8 @@ class Clp {
   Bytes ReadVariable(StoreId store, Reading& reading);
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading) {
     if (!alone_) AdmitItem(store, site, reading);
+    if (alone_ || holdings_[store].IsInOrder(reading.key, site.cell))
+      return field(store).Present(site.name);
     return field(store).Read(reading.key, site);
   }
   const std::byte* ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch);
@@ -48,9 +50,9 @@ class Clp {
       Gather(store, region, reading, scratch);
     }
     if (!alone_ && (throttle_.watching() || reading.cycle != Link::kNone))
-      AdmitRegion(store, region, gathered_.cover, reading);
-    const FilterQuery query{shard.spec.geometry, region, gathered_.cover.wraps, reading.key.agent};
-    return Filtered(query, gathered_.candidates.chunks.size() * kChunkSize, spare, scratch,
+      AdmitRegion(store, region, reading);
+    const FilterQuery query{shard.spec.geometry, region, gathered_.wraps, reading.key.agent};
+    return Filtered(query, gathered_.candidates.chunks().size() * kChunkSize, spare, scratch,
                     [&](const std::byte** found) {
                       return vector_filter_(query, gathered_.candidates, found);
                     });
@@ -111,10 +113,8 @@ class Clp {
   void VisitField(StoreId store, const Key& key, const VisitValues& visit) const;
   void VisitEntries(StoreId store, const Key& key, const VisitValues& visit);
   void AdmitItem(StoreId store, Item item, Reading& reading);
-  void AdmitRegion(StoreId store, const Region& region, const Lattice::Cover& cover,
-                   Reading& reading);
-  std::size_t CollectRuns(StoreId store, const Region& region, const Lattice::Cover& cover,
-                          Reading& reading, Arena& scratch);
+  void AdmitRegion(StoreId store, const Region& region, Reading& reading);
+
   void Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch);
   Matches ReadRegionPlainly(StoreId store, const Region& region, std::size_t spare,
                             Reading& reading, Arena& scratch);
@@ -127,8 +127,8 @@ class Clp {
     scratch.Allocate(Padded((count + spare) * sizeof(void*)));
     return {found, count, query.wraps ? &query.geometry : nullptr};
   }
-  std::span<const Block> ReadRun(const EntryStore& space, CellIndex first, CellIndex count,
-                                 const Key& key, Arena& scratch) const;
+  std::span<const Block> ReadRun(StoreId store, const Region& region, CellIndex first,
+                                 CellIndex count, Reading& reading, Arena& scratch);
   [[noreturn]] void Fetch(StoreId store, Region around, Reading& reading);
 
   // Only one instant's writes wait at a time; a replay's, from an earlier instant, are due at once.
@@ -170,7 +170,7 @@ class Clp {
   Key deferred_from_ = Key::Last();
   bool deferred_cancellation_ = false;
   std::vector<std::span<const Block>> runs_;
-  bool runs_are_present_ = false;
+
   Gathered gathered_;
   Arena sample_scratch_;
 };

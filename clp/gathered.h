@@ -13,7 +13,7 @@ struct Gathered {
   const EntryStore* space = nullptr;
   std::uint64_t version = 0;
   Key from;
-  Lattice::Cover cover;
+  bool wraps = false;
   Lattice::Interior interior;
   Candidates candidates;
 

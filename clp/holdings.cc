@@ -48,9 +48,12 @@ Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement
 void Holdings::Apply(const Packet& packet, Bytes image) {
   const Shard& shard = shards_[packet.channel];
   const Item item{packet.cell, packet.target};
-  const Revision revision = packet.type == PacketType::kWrite
-                                ? shard.store->Write(packet.key, item, image)
-                                : shard.store->Cancel(packet.key, item);
+  const bool in_order =
+      shard.spec.type != StoreType::kVariable && shard.IsInOrder(packet.key, packet.cell);
+  const Revision revision =
+      packet.type != PacketType::kWrite ? shard.store->Cancel(packet.key, item)
+      : in_order ? static_cast<UndoStore&>(*shard.store).Append(packet.key, item, image)
+                 : shard.store->Write(packet.key, item, image);
   shard.reads.FindPremature(packet.key, item, revision, premature_);
 }
 
@@ -61,7 +64,8 @@ void Holdings::CatchUp(Shard& shard, const Key& end, const Key& committed) {
     if (alone_ || write.key < committed) {
       entries.Overwrite({write.cell, write.target}, write.payload());
     } else {
-      entries.Write(write.key, {write.cell, write.target}, write.payload());
+      entries.Append(write.key, {write.cell, write.target}, write.payload());
+      shard.latest_private_write = write.key;
     }
   });
 }
@@ -76,13 +80,14 @@ void Holdings::Commit(const Key& gvt) {
 void Holdings::Route(const Packet& packet, Bytes image) {
   Shard& shard = shards_[packet.channel];
   const Status status = shard.status[packet.cell];
-  if (status == Status::kOwned) {
-    CatchUp(shard);
-    if (packet.origin == courier_.self()) shard.latest_use = std::max(shard.latest_use, packet.key);
-  }
+  if (status == Status::kOwned) CatchUp(shard);
   if (status >= Status::kReplica) Apply(packet, image);
-  if (status == Status::kOwned && packet.origin != courier_.self())
+  if (status == Status::kOwned && packet.origin != courier_.self()) {
     shard.status[packet.cell] = Status::kOwnedAndWritten;
+  } else if (status == Status::kOwned) {
+    shard.latest_private_write = std::max(shard.latest_private_write, packet.key);
+    shard.latest_use = std::max(shard.latest_use, packet.key);
+  }
   if (status == Status::kOwned || status == Status::kOwnedAndWritten) return;
   if (status == Status::kOwnedAndShared) {
     for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {

@@ -39,10 +39,15 @@ class Holdings {
     // The next cell to prefetch.
     CellIndex swept = 0;
     Rewrites rewrites{};
-    // The latest read of an entry or write to a private cell. Only what is later may join the
-    // backlog.
+    // The latest write to a private cell, and the latest of those and the reads of entries. Only
+    // what is later than both may join the backlog.
+    Key latest_private_write{Time(-1)};
     Key latest_use{};
 
+    // If so, a read sees the present and a write goes last, with no look at the cell's history.
+    bool IsInOrder(const Key& key, CellIndex cell) const {
+      return IsPrivate(cell) && latest_private_write < key;
+    }
     bool Holds(CellIndex cell) const { return status[cell] >= Status::kReplica; }
     bool IsPrivate(CellIndex cell) const { return status[cell] == Status::kOwned; }
     bool Owns(CellIndex cell) const { return status[cell] >= Status::kOwned; }

@@ -53,7 +53,7 @@ class Throttle {
   }
 
   // Returns whether the read must wait, and if so notes for how long.
-  bool Holds(Reading& reading, VariableId variable) {
+  [[gnu::noinline]] bool Holds(Reading& reading, VariableId variable) {
     const Seconds delay = reading.may_be_held ? Delay(reading.key, variable) : Seconds(0);
     if (!(delay > Seconds(0))) {
       policy_->OnRead({reading.key.agent, variable, reading.key.time, now_});

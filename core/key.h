@@ -50,10 +50,14 @@ struct Key {
 
   // A copy word by word. A wider load of words that were stored just now stalls the processor.
   [[gnu::always_inline]] void Assign(const Key& other) {
-    time = other.time;
-    stage = other.stage;
-    tie = other.tie;
-    agent = other.agent;
+    const auto copy = [](auto& to, auto word) __attribute__((always_inline)) {
+      asm("" : "+r"(word));  // or the compiler joins them again
+      to = word;
+    };
+    copy(time.value, other.time.value);
+    copy(stage, other.stage);
+    copy(tie, other.tie);
+    copy(agent, other.agent);
   }
 
   constexpr Phase phase() const { return static_cast<Phase>(stage >> kPhaseShift); }

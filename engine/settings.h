@@ -24,13 +24,13 @@ struct EngineSettings {
   PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
   bool vector_filter = true;
   // The most cycles that a worker may have uncommitted.
-  std::uint64_t history_cap = std::uint64_t{1} << 14;
+  std::uint64_t history_cap = std::uint64_t{1} << 13;
   // Work that is done in bulk starts at sizes in proportion to this. At 0 the least model gets it.
   std::size_t bulk = 32;
   std::size_t history_chunk = History::kLargestChunk;
   // Agents move to their proper workers once strays have run this many cycles for each agent, and
   // this many more, which pays for the pause.
-  double stray_cycles_for_each_agent = 0.5;
+  double stray_cycles_for_each_agent = 0.2;
   std::uint64_t stray_cycles = 2000;
 
   // Whether the outcome lists the agents.

@@ -19,7 +19,7 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
     {"threads", "N", "Workers in each rank (default: the cores, or fewer for a small model)"},
     {"ranks", "N", "Start N local MPI ranks; under mpirun or srun, that job is joined instead"},
     {"throttle", "NAME[:key=value,...]", "One of `pdesmas throttles` (default auto)"},
-    {"history_cap", "N", "Most uncommitted cycles on one worker (default 16384)"},
+    {"history_cap", "N", "Most uncommitted cycles on one worker (default 8192)"},
     {"simd", "NAME", "Range filter: auto (default) or portable; both give the same bits"},
     {"out", "DIR", "Write result files there; without it nothing is written"},
     {"trace", "[FILE]",

@@ -63,8 +63,27 @@ class EntryStore final : public UndoStore {
 
   void Overwrite(Item item, Bytes image) override;
 
-  // For a sorted store. `entries` is their number in all the runs.
-  void Gather(BlockRuns runs, std::size_t entries, Candidates& out) const;
+  // These two are for a sorted store. The first takes a run only if it is one packed stretch.
+  [[gnu::always_inline]] bool GatherStretch(std::span<const Block> run, Candidates& out) const {
+    std::size_t count = 0;
+    bool one_stretch = run[0].packed();
+    for (const Block& block : run) {
+      one_stretch &= block.capacity == run[0].capacity + count;
+      count += block.count;
+    }
+    if (one_stretch)
+      out.Add(run[0].data, pack_->id(run[0].index_in_pack()), pack_->column_size(), count);
+    return one_stretch;
+  }
+  [[gnu::always_inline]] void Gather(const Block& block, Candidates& out) const {
+    if (block.packed()) {
+      GatherStretch({&block, 1}, out);
+    } else {
+      out.Add(block.data, EntryAt(block, block.capacity), block.capacity * sizeof(double),
+              block.count);
+    }
+  }
+
   // Builds anew, and with no undo records, those of `cells` that `may_pack` allows and whose every
   // entry is rewritten. `cells` must be the same each time. What concerns any other cell goes to
   // `write_singly`.

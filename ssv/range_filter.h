@@ -17,7 +17,8 @@ namespace pdesmas::detail {
 inline constexpr std::size_t kChunkSize = 8;
 
 // The entries of some cells, in order, cut up for the vector filters.
-struct Candidates {
+class Candidates {
+ public:
   struct Chunk {
     const std::byte* entries;
     // The other columns follow at steps of `column_size`.
@@ -27,10 +28,31 @@ struct Candidates {
     std::uint32_t lanes;
   };
 
-  std::size_t entry_size = 0;
-  std::span<const Chunk> chunks;
-  // At least as large.
-  std::vector<Chunk> storage;
+  void Reset(std::size_t entry_size) {
+    entry_size_ = entry_size;
+    used_ = 0;
+  }
+  [[gnu::always_inline]] void Add(const std::byte* entries, const std::byte* ids,
+                                  std::size_t column_size, std::size_t count) {
+    if (used_ + count / kChunkSize >= chunks_.size())
+      chunks_.resize(2 * (used_ + count / kChunkSize + 1));
+    Chunk* next = chunks_.data() + used_;
+    used_ += (count + kChunkSize - 1) / kChunkSize;
+    const std::size_t step = kChunkSize * entry_size_;
+    for (; count > kChunkSize;
+         count -= kChunkSize, entries += step, ids += kChunkSize * sizeof(AgentId)) {
+      *next++ = {entries, ids, column_size, (1U << kChunkSize) - 1};
+    }
+    *next = {entries, ids, column_size, (1U << count) - 1};
+  }
+
+  std::size_t entry_size() const { return entry_size_; }
+  std::span<const Chunk> chunks() const { return {chunks_.data(), used_}; }
+
+ private:
+  std::size_t entry_size_ = 0;
+  std::vector<Chunk> chunks_;
+  std::size_t used_ = 0;
 };
 
 struct FilterQuery {

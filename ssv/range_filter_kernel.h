@@ -27,12 +27,12 @@ PDESMAS_TARGET std::size_t Filter(const FilterQuery& query, const Candidates& ca
     extent[axis] = query.geometry.extent[axis];
   }
   const Words skip = Words{} + static_cast<long long>(Raw(query.skip));
-  const auto stride = static_cast<long long>(candidates.entry_size);
+  const auto stride = static_cast<long long>(candidates.entry_size());
   Words steps{};
   for (unsigned lane = 0; lane < kLanes; ++lane) steps[lane] = lane;
   steps *= stride;
   const std::byte** next = found;
-  for (const Candidates::Chunk& chunk : candidates.chunks) {
+  for (const Candidates::Chunk& chunk : candidates.chunks()) {
     const auto [entries, ids, column_size, lanes] = chunk;
 #pragma GCC unroll 2
     for (unsigned first = 0; first < kChunkSize; first += kLanes) {

@@ -21,6 +21,7 @@ struct Rewrites {
     moves.push_back({from, to});
     CopyPadded(entries.Extend(entry.size()), entry.data(), entry.size());
   }
+
   void clear() {
     moves.clear();
     entries.clear();

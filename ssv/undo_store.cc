@@ -51,6 +51,11 @@ Revision UndoStore::Replace(const Spot& spot, Item item, Bytes image, std::byte*
 Revision UndoStore::Write(const Key& key, Item item, Bytes image) {
   const Spot spot = Locate(key, item);
   if (spot.same != nullptr) return Replace(spot, item, image, former_.data());
+  return Insert(spot, key, item, image);
+}
+
+[[gnu::flatten]] Revision UndoStore::Insert(const Spot& spot, const Key& key, Item item,
+                                            Bytes image) {
   Undo& undo = Insert(*spot.link, key, item.name);
   const Revision revision = Replace(spot, item, image, undo.image());
   undo.existed = revision.before.empty() ? 0 : 1;

@@ -12,6 +12,10 @@ namespace pdesmas::detail {
 class UndoStore : public Store {
  public:
   Revision Write(const Key& key, Item item, Bytes image) final;
+  // The same, for a write that is known to be later than all others to its cell.
+  Revision Append(const Key& key, Item item, Bytes image) {
+    return Insert({&chains_[item.cell], nullptr, nullptr}, key, item, image);
+  }
   Revision Cancel(const Key& key, Item item) final;
   void Export(CellIndex cell, Buffer& out) const final;
   void Import(CellIndex cell, Reader& in) final;
@@ -62,6 +66,7 @@ class UndoStore : public Store {
   Bytes ImageOf(Undo& undo) const { return {undo.image(), undo.existed != 0 ? image_size_ : 0}; }
   void SetImage(Undo& undo, Bytes image) const;
   Undo& Insert(Link& link, const Key& key, std::uint64_t name);
+  Revision Insert(const Spot& spot, const Key& key, Item item, Bytes image);
   Spot Locate(const Key& key, Item item) const;
   Revision Replace(const Spot& spot, Item item, Bytes image, std::byte* former);
 

@@ -49,11 +49,7 @@ class PayloadStore {
   }
 
   void Release(const Event& event) {
-    if ((event.flags & Event::kLarge) == 0) return;
-    Buffer& buffer = buffers_[IndexOf(event)];
-    if (buffer.size() > kLargestKept) buffer = Buffer();
-    buffer.clear();
-    free_.push_back(IndexOf(event));
+    if ((event.flags & Event::kLarge) != 0) Recycle(IndexOf(event));
   }
 
  private:
@@ -72,6 +68,13 @@ class PayloadStore {
     CopyBytes(event.payload.data(), BytesOf(free_.back()));
     event.flags |= Event::kLarge;
     free_.pop_back();
+  }
+
+  [[gnu::noinline]] void Recycle(std::size_t index) {
+    Buffer& buffer = buffers_[index];
+    if (buffer.size() > kLargestKept) buffer = Buffer();
+    buffer.clear();
+    free_.push_back(index);
   }
 
   static std::size_t IndexOf(const Event& event) {

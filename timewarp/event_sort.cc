@@ -81,7 +81,9 @@ void EventSorter::InsertionSort(std::span<SortItem> items) const {
     return a.word != b.word ? a.word < b.word : order_.RunsBefore(*a.event, *b.event);
   };
   for (std::size_t i = 1; i < items.size(); ++i) {
-    if (items[i - 1].word < items[i].word) continue;
+    if (items[i - 1].word < items[i].word) [[likely]] {
+      continue;
+    }
     const SortItem item = items[i];
     std::size_t to = i;
     for (; to > 0 && before(item, items[to - 1]); --to) items[to] = items[to - 1];

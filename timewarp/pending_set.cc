@@ -59,21 +59,20 @@ const Event* PendingSet::FindTop() {
 
 // Time-stepped models push their stages in order, so one pass over the events finds all it needs.
 bool PendingSet::SortStageByStage(std::span<SortItem> items) {
-  std::size_t first = 0;
+  SortItem* first = items.data();
+  SortItem* next = first;
   Key stage = current_[0].key;
-  for (std::size_t i = 0; i < items.size(); ++i) {
-    const Event& event = current_[i];
-    Prefetch(&current_[std::min(i + 2 * kBlockEvents, items.size() - 1)]);
-    if (!event.key.SameStage(stage)) {
+  const bool in_order = current_.All([&](const Event& event) {
+    if (!event.key.SameStage(stage)) [[unlikely]] {
       if (event.key < stage) return false;
-      sorter_.SortStage(items.subspan(first, i - first));
-      first = i;
+      sorter_.SortStage({std::exchange(first, next), next});
       stage = event.key;
     }
-    items[i] = {order_.RankInStage(event), &event};
-  }
-  sorter_.SortStage(items.subspan(first));
-  return true;
+    *next++ = {order_.RankInStage(event), &event};
+    return true;
+  });
+  if (in_order) sorter_.SortStage({first, next});
+  return in_order;
 }
 
 void PendingSet::EmptyInbox() {
@@ -97,17 +96,18 @@ void PendingSet::SplitCrowd() {
   // Each stage has a part before it, for whatever the sample has missed.
   const std::size_t stride = (std::size_t{1} << bits) + 1;
   parts_.resize(stages.size() * stride + 1);
-  const std::size_t count = current_.size();
-  for (std::size_t i = 0; i < count; ++i) {
-    const Event& event = current_[i];
-    Prefetch(&current_[std::min(i + 2 * kBlockEvents, count - 1)]);
+  std::size_t dealt = 0;
+  current_.All([&](const Event& event) {
     std::size_t stage = 0;
     while (stage < stages.size() && stages[stage] < event.key.StageStart()) ++stage;
     const bool sampled = stage < stages.size() && stages[stage].SameStage(event.key);
     RoomIn(parts_[stage * stride + (sampled ? 1 + (event.key.tie >> (64 - bits)) : 0)]) = event;
-    if ((i + 1) % kBlockEvents == 0 || i + 1 == count)
-      pool_.Give(reinterpret_cast<std::byte*>(current_.blocks[i / kBlockEvents]));
-  }
+    // Each block is reused at once, while it is in the cache.
+    if (++dealt % kBlockEvents == 0)
+      pool_.Give(reinterpret_cast<std::byte*>(current_.blocks[dealt / kBlockEvents - 1]));
+    return true;
+  });
+  if (dealt % kBlockEvents != 0) pool_.Give(reinterpret_cast<std::byte*>(current_.blocks.back()));
   current_ = {};
   std::ranges::reverse(parts_);
 }
@@ -130,7 +130,11 @@ void PendingSet::LoadNextBucket() {
   if (sorted_.size() < count + kMostAhead) sorted_.resize(count + kMostAhead);
   const std::span items(sorted_.data(), count);
   if (!SortStageByStage(items)) {
-    for (std::size_t i = 0; i < count; ++i) items[i] = EventSorter::ItemFor(current_[i]);
+    SortItem* next = items.data();
+    current_.All([&](const Event& event) {
+      *next++ = EventSorter::ItemFor(event);
+      return true;
+    });
     sorter_.Sort(items);
   }
   std::fill_n(sorted_.data() + count, kMostAhead, items.back());

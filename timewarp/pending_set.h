@@ -25,9 +25,12 @@ class PendingSet {
   [[gnu::always_inline]] void Emplace(Time time, Fill fill) {
     ++size_;
     const double place = PlaceOf(time);
-    const bool early = place < next_bucket_;
-    fill(early ? RoomInHeap() : place < bucket_count_ ? RoomInInbox() : RoomIn(FarPileFor(time)));
-    if (early) SiftUp();
+    if (place < next_bucket_) [[unlikely]] {
+      fill(RoomInHeap());
+      SiftUp();
+    } else {
+      fill(place < bucket_count_ ? RoomInInbox() : RoomIn(FarPileFor(time)));
+    }
   }
 
   // The first event, or null. It is valid until the next call to anything but Ahead.
@@ -69,13 +72,30 @@ class PendingSet {
     std::size_t size() const {
       return blocks.size() * kBlockEvents - static_cast<std::size_t>(end - next);
     }
+    // Visits the events in order, until `visit` returns false. Blocks lie anywhere, so it
+    // prefetches.
+    template <class Visit>
+    bool All(Visit visit) const {
+      for (std::size_t i = 0; i < blocks.size(); ++i) {
+        const Event* ahead = blocks[std::min(i + 3, blocks.size() - 1)];
+#pragma GCC unroll 16
+        for (std::size_t line = 0; line < kBlockEvents; ++line) Prefetch(ahead + line);
+        for (const Event& event : std::span<const Event>(
+                 blocks[i], i + 1 < blocks.size() ? blocks[i] + kBlockEvents : next)) {
+          if (!visit(event)) return false;
+        }
+      }
+      return true;
+    }
     const Event& operator[](std::size_t i) const {
       return blocks[i / kBlockEvents][i % kBlockEvents];
     }
   };
 
   [[gnu::always_inline]] Event& RoomIn(Pile& pile) {
-    if (pile.next == pile.end) AddBlock(pile);
+    if (pile.next == pile.end) [[unlikely]] {
+      AddBlock(pile);
+    }
     Prefetch(pile.next + 1);
     return *pile.next++;
   }

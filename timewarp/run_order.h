@@ -30,7 +30,7 @@ class Precedence {
   }
 
   // A move counts from the next Refresh, which must come while no events are kept in order.
-  void NoteMove(std::uint32_t slot, std::uint32_t kind, std::uint32_t cell) {
+  [[gnu::noinline]] void NoteMove(std::uint32_t slot, std::uint32_t kind, std::uint32_t cell) {
     if (by_place_) moves_.push_back({slot, kind, cell});
   }
   void Refresh() {

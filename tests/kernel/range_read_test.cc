@@ -54,10 +54,10 @@ class AwkwardSpace {
     });
     std::array<const std::byte*, 200> entries{};
     const FilterQuery query{geometry_, region, wraps, kSelf};
-    std::size_t held = 0;
-    lattice_.ForEachCell(cover, [&](CellIndex cell) { held += store_.Present(cell).count; });
     Candidates candidates;
-    store_.Gather(runs, held, candidates);
+    candidates.Reset(layout_.size());
+    lattice_.ForEachCell(cover,
+                         [&](CellIndex cell) { store_.Gather(store_.Present(cell), candidates); });
     const std::size_t count = vector != nullptr
                                   ? vector(query, candidates, entries.data())
                                   : PortableFilter(query, layout_, runs, entries.data());

@@ -1,46 +1,10 @@
-// What an EntryStore does to many cells at once.
+// How an EntryStore rebuilds its cells when nearly every entry has changed.
 #include <algorithm>
 #include <utility>
 
 #include "ssv/entry_store.h"
 
 namespace pdesmas::detail {
-
-void EntryStore::Gather(BlockRuns runs, std::size_t entries, Candidates& out) const {
-  std::size_t most = entries / kChunkSize + 1;
-  for (const std::span<const Block> run : runs) most += run.size();
-  if (out.storage.size() < most) out.storage.resize(2 * most);
-  const std::size_t stride = image_size();
-  Candidates::Chunk* next = out.storage.data();
-  const auto cut = [&](const std::byte* first, const std::byte* ids, std::size_t column_size,
-                       std::size_t count) {
-    for (; count > kChunkSize;
-         count -= kChunkSize, first += kChunkSize * stride, ids += kChunkSize * sizeof(AgentId)) {
-      *next++ = {first, ids, column_size, (1U << kChunkSize) - 1};
-    }
-    *next = {first, ids, column_size, (1U << count) - 1};
-    next += count > 0 ? 1 : 0;
-  };
-  for (const std::span<const Block> run : runs) {
-    std::size_t count = 0;
-    bool one_stretch = run[0].packed();
-    for (const Block& block : run) {
-      one_stretch &= block.capacity == run[0].capacity + count;
-      count += block.count;
-    }
-    for (const Block& block : run.first(one_stretch ? 1 : run.size())) {
-      if (block.packed()) {
-        cut(block.data, pack_->id(block.index_in_pack()), pack_->column_size(),
-            one_stretch ? count : block.count);
-      } else {
-        cut(block.data, EntryAt(block, block.capacity), block.capacity * sizeof(double),
-            block.count);
-      }
-    }
-  }
-  out.entry_size = stride;
-  out.chunks = {out.storage.data(), next};
-}
 
 // Gives each cell that is to be packed an empty stretch of the right size. Returns their total.
 std::size_t EntryStore::LayOutPack(std::span<const CellIndex> cells, std::size_t most,
