@@ -35,7 +35,9 @@ void ReadLog::Add(const Reading& reading, const Region& region) {
       near_reach_[axis] = std::max(near_reach_[axis], region.reach[axis]);
     }
   }
-  Link& head = near ? chains_[lattice_.CellOf(region.centre)] : wide_chain_;
+  // A centre may lie beyond a wall.
+  Link& head =
+      near ? chains_[lattice_.CellOf(spec_.geometry.Confined(region.centre))] : wide_chain_;
   Insert<RegionRead>(head, reading).region = region;
 }
 

@@ -179,7 +179,8 @@ class Chaos : public Model {
   static Point Somewhere(const Shape<Point>& shape, std::uint64_t roll) {
     Random random(detail::OriginKey(roll));
     return detail::MakePoint<Point>([&](std::size_t axis) {
-      const double x = random.Uniform(-0.1, 1.1) * shape.geometry().extent[axis];
+      const double beyond = random.Chance(0.2) ? 0.5 : 0.1;
+      const double x = random.Uniform(-beyond, 1 + beyond) * shape.geometry().extent[axis];
       return random.Chance(0.3) ? std::round(x) : x;
     });
   }

@@ -16,6 +16,8 @@ using Deed = std::function<void(Context&)>;
 
 class LateWrite : public ::testing::TestWithParam<Writes> {
  protected:
+  explicit LateWrite(bool torus = true) : model_({.writes = GetParam(), .torus = torus}) {}
+
   // An agent of the worker that runs ahead.
   AgentId Add(const std::string& name, const Deed& deed, double time = 5,
               const Vector2d& at = {50, 80}) {
@@ -55,7 +57,7 @@ class LateWrite : public ::testing::TestWithParam<Writes> {
     return ran_;
   }
 
-  Scripted model_{{.writes = GetParam()}};
+  Scripted model_;
 
  private:
   struct Part {
@@ -164,6 +166,20 @@ TEST_P(LateWrite, AMessageHitsItsReceiverOnly) {
   EXPECT_THAT(Replayed(), ElementsAre("receiver"));
 }
 
+class LateWriteWithinWalls : public LateWrite {
+ protected:
+  LateWriteWithinWalls() : LateWrite(false) {}
+};
+
+TEST_P(LateWriteWithinWalls, HitsAReadFromBeyondTheWall) {
+  Add("outside", Looks({-15, 60}, 18));
+  Add("too far outside", Looks({-25, 60}, 18));
+  AddSlow([this](Context& world) { world.MoveTo(model_.plane, {1, 60}); });
+  EXPECT_THAT(Replayed(), ElementsAre("outside"));
+}
+
+INSTANTIATE_TEST_SUITE_P(BothKinds, LateWriteWithinWalls,
+                         ::testing::Values(Writes::kImmediate, Writes::kDeferred));
 INSTANTIATE_TEST_SUITE_P(BothKinds, LateWrite,
                          ::testing::Values(Writes::kImmediate, Writes::kDeferred));
 
