@@ -125,7 +125,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
     if (key().depth() >= definition_.zero_delay_limit) RefuseEndlessInstant(key(), agent);
     next.stage = key().stage + 1;
   }
-  next.tie = lineage_.NextTie();
+  next.tie = lineage_.NextTie(agent);
   next.agent = agent;
   return next;
 }

@@ -138,7 +138,7 @@ class Settler final : public Enroller {
 
   static Key FirstKey(const When& when, Lineage& lineage, AgentId agent) {
     Key key = when.Resolve(Key());
-    key.tie = lineage.NextTie();
+    key.tie = lineage.NextTie(agent);
     key.agent = agent;
     return key;
   }

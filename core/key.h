@@ -97,13 +97,19 @@ class Lineage {
       : state_(cause.tie ^ Mix(std::bit_cast<std::uint64_t>(cause.time.value) + cause.stage +
                                Raw(cause.agent) * kGoldenRatio)) {}
 
-  constexpr std::uint64_t NextTie() { return Next() & ~std::uint64_t{1}; }
+  // The agent is part of the draw. A replay may wake another agent while the first still runs, and
+  // what the two do to a third must not share a key.
+  constexpr std::uint64_t NextTie(AgentId agent) {
+    return Mix((state_ += kGoldenRatio) ^ Raw(agent) * kOddConstant) & ~std::uint64_t{1};
+  }
   // The kind is part of the draw: a replay that bears another kind of child bears another agent.
   constexpr AgentId NextId(std::uint8_t kind) {
     return AgentId{kFirstBornId | Mix(Next() + kind) >> 2};
   }
 
  private:
+  static constexpr std::uint64_t kOddConstant = 0xd1342543de82ef95;
+
   constexpr std::uint64_t Next() { return Mix(state_ += kGoldenRatio); }
 
   std::uint64_t state_ = 0;

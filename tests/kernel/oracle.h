@@ -190,7 +190,7 @@ class Oracle {
   void Schedule(AgentId to, When when, detail::Lineage& lineage, const Cycle& cycle) {
     Key key = when.Resolve(key_);
     if (!starting_ && key.SameInstant(key_)) key.stage = key_.stage + 1;
-    cycles_[{key.time, key.stage, lineage.NextTie(), to}] = cycle;
+    cycles_[{key.time, key.stage, lineage.NextTie(to), to}] = cycle;
   }
   void ScheduleWake(AgentId id, When when, detail::Lineage& lineage) {
     Schedule(id, when, lineage, {[this](Mind& mind) { model_.OnWake(mind, *this); }});

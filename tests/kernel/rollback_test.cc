@@ -166,6 +166,29 @@ TEST_P(LateWrite, AMessageHitsItsReceiverOnly) {
   EXPECT_THAT(Replayed(), ElementsAre("receiver"));
 }
 
+// Until the anti-message has come, both receivers act on the same third agent at the same instant.
+TEST(Replay, MaySendToAnotherReceiver) {
+  Scripted model;
+  model.populate = [&](Start& world) {
+    for (int role = 0; role < 5; ++role)
+      world.Spawn(model.clerk, {role}, role < 2 ? After(1 + role) : When());
+    world.Spawn(model.walker, {}, {}, {50, 50});
+  };
+  model.wake = [&](Actor& actor, Context& world) {
+    const int number = world.Read(model.number);
+    if (actor.role == 0) world.Write(model.number, number + 1);
+    if (actor.role == 1) world.Send(static_cast<AgentId>(2 + number % 3), Note{number});
+    world.Wake(After(2));
+  };
+  model.receive = [&](Actor&, const Note& note, Context& world) {
+    world.Alter(*world.Find(model.roster, AgentId{5}), note);
+  };
+  const Result sequential = RunOnThreads(model, SettingsUntil(40), 1);
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    ExpectSameHistory(SeededRun(model, SettingsUntil(40), 6, seed).Finish(), sequential);
+  }
+}
+
 class LateWriteWithinWalls : public LateWrite {
  protected:
   LateWriteWithinWalls() : LateWrite(false) {}
