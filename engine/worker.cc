@@ -25,7 +25,7 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
     children_.push_back(WorkerId{child});
   }
   reports_awaited_ = children_.size();
-  limit_ = settings.until;
+
   Populate(host_);
   UpdateHorizon();
 }
@@ -85,7 +85,8 @@ void Worker::Obey(const Verdict& verdict) {
   harvester_.Reap(verdict.gvt.key, report_.harvest);
   alps_.Commit(verdict.gvt);
   if (verdict.new_epoch) UpdateHorizon();
-  limit_ = verdict.order == kFreeze ? alps_.frontier() : verdict.limit;
+  started_ |= verdict.gvt.settled || Key() < verdict.gvt.key;
+  if (started_) limit_ = verdict.order == kFreeze ? alps_.frontier() : verdict.limit;
   if (verdict.order == kMigrate) SendStrays(host_, verdict.limit);
   if (verdict.order == kFinish) report_.remains = TakeRemains(host_, list_agents_);
   done_ = verdict.order == kExit;

@@ -39,7 +39,9 @@ class Worker {
   bool list_agents_;
   std::vector<WorkerId> children_;
 
-  Time limit_;
+  // No cycle runs until all that set-up sent has arrived, or one could miss a starting agent.
+  bool started_ = false;
+  Time limit_{-1};
   Time horizon_;
   // Whether the horizon cut the last step short, and how long it has kept the worker idle in all.
   bool at_horizon_ = false;

@@ -181,7 +181,9 @@ TEST(Replay, MaySendToAnotherReceiver) {
     world.Wake(After(2));
   };
   model.receive = [&](Actor&, const Note& note, Context& world) {
-    world.Alter(*world.Find(model.roster, AgentId{5}), note);
+    const auto target = world.Find(model.roster, AgentId{5});
+    ASSERT_TRUE(target) << "not even a stale read may miss a starting agent";
+    world.Alter(*target, note);
   };
   const Result sequential = RunOnThreads(model, SettingsUntil(40), 1);
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
