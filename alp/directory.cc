@@ -13,8 +13,9 @@ void Directory::Announce(AgentId id, const Key& key) {
     courier_.Send(
         home,
         {.key = key, .target = Raw(id), .type = PacketType::kRegister, .origin = courier_.self()});
-  } else if (!hosts_.empty()) {
-    hosts_.erase(id);
+  } else {
+    if (!hosts_.empty()) hosts_.erase(id);
+    if (!waiting_.empty()) ReleaseWaiting(id, home);
   }
 }
 
@@ -24,15 +25,26 @@ void Directory::Withdraw(AgentId id) {
   }
 }
 
+void Directory::SendToHost(WorkerId host, Packet packet, Bytes payload) {
+  packet.cell = kForwarded;
+  courier_.Send(host, packet, payload);
+}
+
+void Directory::ReleaseWaiting(AgentId id, WorkerId host) {
+  const auto found = waiting_.find(id);
+  if (found == waiting_.end()) return;
+  for (const Packet& early : Packets(found.value().packets))
+    SendToHost(host, early, early.payload());
+  waiting_.erase(found);
+}
+
 void Directory::Forward(const Packet& packet, Bytes payload) {
   const AgentId id = packet.key.agent;
   if (packet.cell == kForwarded || courier_.workers() == 1) return;
   if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
     courier_.Send(home, packet, payload);
   } else if (const auto host = hosts_.find(id); host != hosts_.end()) {
-    Packet forwarded = packet;
-    forwarded.cell = kForwarded;
-    courier_.Send(host->second, forwarded, payload);
+    SendToHost(host->second, packet, payload);
   } else {
     Waiting& waiting = waiting_[id];
     waiting.latest = std::max(waiting.latest, packet.key);
@@ -47,10 +59,7 @@ void Directory::Receive(const Packet& packet) {
     return;
   }
   hosts_[id] = packet.origin;
-  if (const auto found = waiting_.find(id); found != waiting_.end()) {
-    for (const Packet& early : Packets(found.value().packets)) Forward(early, early.payload());
-    waiting_.erase(found);
-  }
+  ReleaseWaiting(id, packet.origin);
 }
 
 void Directory::Collect(const Key& gvt) {

@@ -31,11 +31,15 @@ class Directory {
     Buffer packets;
   };
 
+  void SendToHost(WorkerId host, Packet packet, Bytes payload);
+  void ReleaseWaiting(AgentId id, WorkerId host);
+
   const Placement& placement_;
   Courier& courier_;
   tsl::robin_map<AgentId, WorkerId, IdHash> hosts_;
-  // Events for unknown ids. Either the registration is still on its way, and holds GVT back, or
-  // the agent is dead, and they are dropped when GVT passes them.
+  // Events for unknown ids. Either the registration is on its way, or a replay has yet to bear the
+  // agent, and that holds GVT back; or the agent is dead, and they are dropped when GVT passes
+  // them.
   tsl::robin_map<AgentId, Waiting, IdHash> waiting_;
 };
 

@@ -80,7 +80,7 @@ class MpiJob final : public Job {
   // The tag is the receiving thread. MPI keeps messages between two ranks in order.
   void Send(std::uint32_t rank, std::uint32_t thread, Buffer batch) override {
     const std::scoped_lock lock(mutex_);
-    Sending& sending = sending_.emplace_back(Sending{std::move(batch), MPI_REQUEST_NULL});
+    Transfer& sending = sending_.emplace_back(Transfer{std::move(batch), thread});
     MPI_Isend(sending.batch.data(), Count(sending.batch.size()), MPI_BYTE, static_cast<int>(rank),
               static_cast<int>(thread), MPI_COMM_WORLD, &sending.request);
   }
@@ -90,7 +90,9 @@ class MpiJob final : public Job {
     if (!lock) return;  // whoever holds it delivers for everyone
     ReleaseFinishedSends();
     // Open MPI takes in new messages only after a probe has failed, so one failure proves nothing.
-    for (int failures = 0; failures < 2;) failures = ReceiveOne(deliver) ? 0 : failures + 1;
+    for (int failures = 0; failures < 2;) failures = StartReceiving() ? 0 : failures + 1;
+    for (; FrontIsDone(receiving_); receiving_.pop_front())
+      deliver(receiving_.front().thread, std::move(receiving_.front().batch));
   }
 
   void AbortOthers(const std::string& reason) override {
@@ -101,12 +103,14 @@ class MpiJob final : public Job {
   }
 
  private:
-  struct Sending {
+  struct Transfer {
     Buffer batch;
-    MPI_Request request;
+    std::uint32_t thread = 0;
+    MPI_Request request = MPI_REQUEST_NULL;
   };
 
-  static bool ReceiveOne(const Deliver& deliver) {
+  // A large message may need its sender's help, and the sender may be in a long cycle.
+  bool StartReceiving() {
     int found = 0;
     MPI_Message message = MPI_MESSAGE_NULL;
     MPI_Status status;
@@ -114,18 +118,21 @@ class MpiJob final : public Job {
     if (found == 0) return false;
     int size = 0;
     MPI_Get_count(&status, MPI_BYTE, &size);
-    Buffer batch;
-    MPI_Mrecv(batch.Extend(static_cast<std::size_t>(size)), size, MPI_BYTE, &message,
-              MPI_STATUS_IGNORE);
-    deliver(static_cast<std::uint32_t>(status.MPI_TAG), std::move(batch));
+    Transfer& transfer =
+        receiving_.emplace_back(Transfer{{}, static_cast<std::uint32_t>(status.MPI_TAG)});
+    MPI_Imrecv(transfer.batch.Extend(static_cast<std::size_t>(size)), size, MPI_BYTE, &message,
+               &transfer.request);
     return true;
   }
 
+  static bool FrontIsDone(std::deque<Transfer>& transfers) {
+    int done = 0;
+    if (!transfers.empty()) MPI_Test(&transfers.front().request, &done, MPI_STATUS_IGNORE);
+    return done != 0;
+  }
+
   void ReleaseFinishedSends() {
-    for (int done = 0; !sending_.empty(); sending_.pop_front()) {
-      MPI_Test(&sending_.front().request, &done, MPI_STATUS_IGNORE);
-      if (done == 0) return;
-    }
+    while (FrontIsDone(sending_)) sending_.pop_front();
   }
 
   // A run ends only when every batch has been received, so this cannot block for long.
@@ -139,7 +146,8 @@ class MpiJob final : public Job {
   std::uint32_t ranks_ = 1;
   std::uint32_t ranks_on_this_host_ = 1;
   std::mutex mutex_;
-  std::deque<Sending> sending_;
+  std::deque<Transfer> sending_;
+  std::deque<Transfer> receiving_;
 };
 
 }  // namespace

@@ -191,6 +191,29 @@ TEST(Replay, MaySendToAnotherReceiver) {
   }
 }
 
+// The first run's message goes to nobody. The replay repeats it, and so does not send it again.
+TEST(Replay, MaySpareAChildThatItsFirstRunRemoved) {
+  Scripted model;
+  model.populate = [&](Start& world) {
+    for (int role = 0; role < 2; ++role) world.Spawn(model.clerk, {role}, After(1 + role));
+  };
+  model.wake = [&](Actor& actor, Context& world) {
+    world.Wake(After(2));
+    if (actor.role == 0) {
+      world.Write(model.number, static_cast<int>(world.Now().value) + 1);
+      return;
+    }
+    const AgentId child = world.Spawn(model.walker, {}, {}, {50, 50});
+    world.Send(child, Note{}, After(1));
+    if (world.Read(model.number) != world.Now().value)
+      world.Remove(*world.Find(model.roster, child));
+  };
+  model.receive = [&](Actor&, const Note&, Context& world) { world.Add(model.tally); };
+  const Result result = RunEverywhere(model, SettingsUntil(101));
+  EXPECT_EQ(result.samples.back()[2], 50);
+  EXPECT_GT(result.counters.rollbacks, 0);
+}
+
 class LateWriteWithinWalls : public LateWrite {
  protected:
   LateWriteWithinWalls() : LateWrite(false) {}
