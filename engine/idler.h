@@ -16,7 +16,9 @@ class Idler {
     last_work_ = now;
   }
 
-  // Zero means yield.
+  // A yield may give the core to another program for milliseconds, so a short wait spins.
+  bool SpinsAt(Seconds now) const { return now - last_work_ < kLongestSpin; }
+  // Zero means no nap.
   Seconds NapAt(Seconds now, Seconds cycle) const {
     const Seconds idle = now - last_work_;
     if (cycle < kHeavyCycle)
@@ -29,6 +31,7 @@ class Idler {
   static constexpr double kWeight = 0.25;
   static constexpr double kShare = 0.2;
   static constexpr Seconds kHeavyCycle{50e-6};
+  static constexpr Seconds kLongestSpin{100e-6};
   static constexpr Seconds kShortest{40e-6};
   static constexpr Seconds kLongest{1e-3};
 

@@ -33,7 +33,7 @@ void Drive(Worker& worker, Network::Port& port, const Stopwatch& stopwatch, cons
               std::min(idler.NapAt(now, worker.mean_cycle()), worker.next_alarm() - now);
           nap > Seconds(0)) {
         port.Sleep(nap);
-      } else {
+      } else if (shares_core || !idler.SpinsAt(now)) {
         std::this_thread::yield();
       }
       now = stopwatch.Elapsed();

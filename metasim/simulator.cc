@@ -1,6 +1,7 @@
 #include "metasim/simulator.h"
 
 #include <algorithm>
+#include <deque>
 #include <set>
 #include <utility>
 
@@ -145,8 +146,8 @@ class Simulator {
   // Rolls back the readers of a cycle's writes, then those of the writes so undone, and so on.
   void Propagate(const Agent& writer, const ScriptedCycle& cycle) {
     changed_.assign(1, {writer.index, &cycle});
-    for (std::size_t i = 0; i < changed_.size(); ++i) {
-      const auto [source, change] = changed_[i];
+    for (; !changed_.empty(); changed_.pop_front()) {
+      const auto [source, change] = changed_.front();
       for (const VariableId variable : AccessesOf(*change).writes) {
         for (const std::size_t reader : readers_[Raw(variable)]) {
           if (reader != source) RollBack(agents_[reader], variable, change->time);
@@ -192,7 +193,7 @@ class Simulator {
   bool news_ = false;
   // By variable: the agents that have asked to read it, and so hear of its writes.
   std::vector<std::set<std::size_t>> readers_;
-  std::vector<std::pair<std::size_t, const ScriptedCycle*>> changed_;
+  std::deque<std::pair<std::size_t, const ScriptedCycle*>> changed_;
 };
 
 }  // namespace
