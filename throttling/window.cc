@@ -7,8 +7,8 @@ namespace {
 
 // The window grows while the share of time lost to waiting exceeds the share that running further
 // ahead would cost. Undoing a light cycle costs several more, and keeping history at all about one.
-constexpr double kMostReplayCost = 6;
-constexpr double kAcceptedIdleness = 0.01;
+constexpr double kMostReplayCost = 3;
+constexpr double kAcceptedIdleness = 0.002;
 constexpr double kCostOfHistory = 0.5;
 constexpr double kGrowth = 1.25;
 constexpr double kShrinkage = 0.9;
