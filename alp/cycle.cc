@@ -17,10 +17,6 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
   throw ModelError("its kind has no handler for " + definition.Describe(action));
 }
 
-[[noreturn, gnu::noinline]] void RefuseUnknownId(AgentId id) {
-  throw ModelError("no agent has the id " + std::to_string(Raw(id)));
-}
-
 [[noreturn, gnu::noinline]] void RefuseEndlessInstant(const Key& sender, AgentId receiver) {
   throw ModelError("time is not advancing: " + std::to_string(sender.depth()) +
                    " cycles in a row have caused each other with no delay, and agent " +
@@ -143,7 +139,7 @@ AgentId Cycle::Spawn(const Newborn& newborn) {
 [[gnu::always_inline]] inline void Cycle::Schedule(AgentId to, Action action, const When& when,
                                                    Bytes payload) {
   const Key next = KeyFor(when, to);
-  if (!placement_.Plausible(to)) RefuseUnknownId(to);
+  placement_.RequirePlausible(to);
   if (next.time == Time::Never()) return;
   // A message may be for a child that is not born yet.
   EmitEvent(next,

@@ -113,8 +113,7 @@ class Settler final : public Enroller {
   }
 
   void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
-    if (!placement_.Plausible(to))
-      throw ModelError("no agent has the id " + std::to_string(Raw(to)));
+    placement_.RequirePlausible(to);
     const Packet packet{.key = FirstKey(when, message_ties_, to),
                         .target = kNoAddress,
                         .channel = Raw(host_.definition.ActionOf(type)),

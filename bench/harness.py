@@ -11,6 +11,9 @@ ROOT = Path(__file__).resolve().parent.parent
 
 Summary = dict[str, Any]
 
+# The baseline comes first.
+THROTTLES = ["none", "window", "dtrd", "mac", "ferscha", "auto"]
+
 WORKLOADS = {
     "Flock": "boids --set birds=100000 --set width=2372 --until 50",
     "Meadow": "predator-prey --set size=1000 --set sheep=100000 --set wolves=24000 --until 50",

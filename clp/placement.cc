@@ -1,6 +1,9 @@
 #include "clp/placement.h"
 
 #include <algorithm>
+#include <string>
+
+#include "core/errors.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -70,6 +73,10 @@ WorkerId Placement::Owner(StoreId store, CellIndex cell) const {
 WorkerId Placement::Home(AgentId id) const {
   if (Raw(id) >= id_end_) return WorkerId{static_cast<std::uint32_t>(Raw(id) % workers_)};
   return Share((static_cast<double>(Raw(id)) + 0.5) / static_cast<double>(id_end_));
+}
+
+void Placement::RefuseUnknownId(AgentId id) {
+  throw ModelError("no agent has the id " + std::to_string(Raw(id)));
 }
 
 }  // namespace pdesmas::detail

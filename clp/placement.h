@@ -35,10 +35,13 @@ class Placement {
   WorkerId Owner(StoreId store, CellIndex cell) const;
   // Hosts the agent if it has no position, and otherwise forwards its messages.
   WorkerId Home(AgentId id) const;
-  // False for an id that no agent of this run can have.
-  bool Plausible(AgentId id) const { return Raw(id) < id_end_ || Raw(id) / kFirstBornId == 1; }
+  // Throws for an id that no agent of this run can have.
+  void RequirePlausible(AgentId id) const {
+    if (Raw(id) >= id_end_ && Raw(id) / kFirstBornId != 1) RefuseUnknownId(id);
+  }
 
  private:
+  [[noreturn]] static void RefuseUnknownId(AgentId id);
   WorkerId Share(double fraction) const;
 
   std::span<const StoreSpec> stores_;

@@ -23,7 +23,6 @@ struct Distribution {
 // A mixture of distributions, cut off at 0 as if each draw that is not positive were drawn again.
 class Intervals {
  public:
-  Intervals() = default;
   // Each part must be able to draw a positive value.
   explicit Intervals(const std::vector<Distribution>& parts);
 

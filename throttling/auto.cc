@@ -12,7 +12,7 @@ constexpr double kAffordableOverhead = 0.05;
 
 void Auto::OnStanding(const Standing& standing) {
   gvt_ = standing.gvt;
-  cycle_ = standing.busy / std::max(static_cast<double>(standing.executed), 1.0);
+  cycle_ = MeanCycle(standing);
   watches_ = standing.hold_cost <= kAffordableOverhead * cycle_;
   if (!watches_) window_.OnStanding(standing);
 }

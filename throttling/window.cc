@@ -65,7 +65,7 @@ void Window::Resize(const Standing& standing, bool speculating) {
   const double blocked = (standing.blocked - since_.blocked) / (standing.now - since_.now);
   const double waste = (1 - blocked) * static_cast<double>(standing.replayed - since_.replayed) /
                        std::max(executed, 1.0);
-  const Seconds cycle = standing.busy / std::max(static_cast<double>(standing.executed), 1.0);
+  const Seconds cycle = MeanCycle(standing);
   const double replay_cost = cycle > Seconds(0)
                                  ? std::min(kMostReplayCost, 1 + standing.hold_cost / cycle)
                                  : kMostReplayCost;

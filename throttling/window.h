@@ -7,6 +7,10 @@
 
 namespace pdesmas::detail {
 
+inline Seconds MeanCycle(const Standing& standing) {
+  return standing.busy / std::max(static_cast<double>(standing.executed), 1.0);
+}
+
 // A moving time window: a read waits while it is more than the window's size ahead of GVT.
 class Window : public Policy {
  public:
