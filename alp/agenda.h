@@ -52,8 +52,8 @@ class Agenda {
     pending_.order().NoteMove(address.slot, address.kind, cell);
   }
 
-  std::vector<Event> TakeAll() {
-    std::vector<Event> events = pending_.TakeAll();
+  DenseVector<Event> TakeAll() {
+    DenseVector<Event> events = pending_.TakeAll();
     std::erase_if(events, [this](const Event& event) { return DropIfCancelled(event); });
     return events;
   }

@@ -57,6 +57,27 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   --size_;
 }
 
+std::size_t AgentTable::Relist(StoreId space, EntryStore& entries) const {
+  std::size_t records = 0;
+  std::array<EntryStore::Listed, kSlabRecords> listed;
+  for (const Pool& pool : pools_) {
+    if (pool.layout.space == nullptr || pool.layout.space_id != space) continue;
+    records += pool.used;
+    for (std::uint32_t first = 0; first < pool.used; first += kSlabRecords) {
+      std::byte* record = pool.slabs[first / kSlabRecords];
+      std::size_t count = 0;
+      for (std::uint32_t left = std::min(kSlabRecords, pool.used - first); left > 0;
+           --left, record += pool.layout.size) {
+        auto& agent = *reinterpret_cast<AgentRecord*>(record);
+        listed[count] = {agent.cell, agent.entry()};
+        count += agent.status == AgentRecord::Status::kAlive ? 1 : 0;
+      }
+      entries.AddAbsent(std::span(listed).first(count));
+    }
+  }
+  return records;
+}
+
 void RefuseSharedId(AgentId id) {
   throw ModelError("two agents drew the id " + std::to_string(Raw(id)) + "; use another seed");
 }

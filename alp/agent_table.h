@@ -5,6 +5,7 @@
 #include "alp/address_book.h"
 #include "alp/definition.h"
 #include "core/pages.h"
+#include "ssv/entry_store.h"
 #include "timewarp/history.h"
 
 namespace pdesmas::detail {
@@ -45,6 +46,7 @@ struct RecordLayout {
   // Null if the kind has no position.
   const StoreSpec* space;
   StoreId space_id;
+
   bool deferred;
   EntryLayout entry;
   std::size_t entry_size;
@@ -71,6 +73,7 @@ class AgentTable {
     return *reinterpret_cast<AgentRecord*>(pool.slabs[slot / kSlabRecords] +
                                            slot % kSlabRecords * pool.layout.size);
   }
+  void PrefetchRecord(Address address) const { Prefetch(&At(address.kind, address.slot)); }
   // Null if the agent is gone, even if another has taken its slot.
   AgentRecord* Find(std::size_t kind, std::uint32_t slot, AgentId id) const {
     AgentRecord& agent = At(kind, slot);
@@ -85,6 +88,8 @@ class AgentTable {
   void Free(AgentRecord& agent);
   std::uint64_t size() const { return size_; }
 
+  // Adds the entries of all that live in the space. Returns how many records it has looked at.
+  std::size_t Relist(StoreId space, EntryStore& entries) const;
   // `visit` may free the agent.
   template <class Visit>
   void ForEach(Visit visit) const {

@@ -49,10 +49,11 @@ namespace {
     host_.agenda.Pop();
     look_ahead_.Step();
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
-      RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
-      Reading reading{event.key};
+      RefuseRepeatedKey(event.key, alone_.key);
+      alone_.key = event.key;
+      alone_.has_thought = false;
       host_.counters.executed +=
-          host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), reading);
+          host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), alone_);
       if (host_.cycle.effects().any_unposted()) host_.router.PostAll(host_.cycle.effects(), {});
       if (agent->status == AgentRecord::Status::kDead) host_.agents.Free(*agent);
     }
@@ -130,7 +131,10 @@ namespace {
     return reading.wait != Reading::Wait::kForMail;
   }
   agent.fresh_thought = false;
-  if (safe) RefuseRepeatedKey(event.key, std::exchange(last_safe_, event.key));
+  if (safe) {
+    RefuseRepeatedKey(event.key, last_safe_);
+    last_safe_ = event.key;
+  }
   Effects& effects = host_.cycle.effects();
   const bool replay = (event.flags & Event::kReplay) != 0;
   if (replay || effects.any_unposted())

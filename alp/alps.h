@@ -66,6 +66,8 @@ class Alps {
   Gvt gvt_;
   Key latest_run_;
   Key last_safe_ = Key::Last();
+  // The only worker's latest cycle.
+  Reading alone_{Key::Last()};
   std::uint64_t speculated_ = 0;
   std::uint64_t stray_cycles_ = 0;
   bool snapshot_arrived_ = false;

@@ -156,9 +156,14 @@ class Context : public Creator {
             detail::Region::Shape::kBox};
   }
 
+  // GCC forgets that a virtual function does not return.
+  [[noreturn, gnu::noinline]] void RefuseForeignSpace(detail::StoreId space) const {
+    port_.RefuseForeignSpace(space);
+    __builtin_unreachable();
+  }
   template <class InSpace>
   Seen<InSpace> Own(const InSpace& space) {
-    if (port_.own.space != detail::Raw(space.id())) port_.RefuseForeignSpace(space.id());
+    if (port_.own.space != detail::Raw(space.id())) RefuseForeignSpace(space.id());
     return Seen<InSpace>(port_.own.seen);
   }
   template <class InSpace>

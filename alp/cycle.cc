@@ -44,51 +44,80 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
   changes_.clear();
 }
 
-[[gnu::always_inline]] inline void Cycle::Begin(AgentRecord& agent, const Event& event,
+[[gnu::noinline]] void Cycle::TurnTo(std::size_t kind) {
+  kind_ = kind;
+  layout_ = &agents_.layout(kind);
+  const bool situated = layout_->space != nullptr;
+  lattice_ = situated ? &placement_.lattice(layout_->space_id) : nullptr;
+  own.space = situated ? Raw(layout_->space_id) : OwnEntry::kNoSpace;
+  own.keep = nullptr;
+  if (!tracer_ && definition_.think_us == 0) usual_handlers_ = layout_->spec.handlers;
+}
+
+[[gnu::always_inline]] inline void Cycle::Begin(AgentRecord& agent, const Key& key,
                                                 Reading& reading) {
-  const RecordLayout& layout = agents_.layout(event.kind);
   agent_ = &agent;
-  layout_ = &layout;
   reading_ = &reading;
-  now = event.key.time;
-  self = event.key.agent;
-  random = Random(event.key);
-  lineage_ = Lineage(event.key);
-  eager_ = (event.flags & Event::kReplay) == 0 && !tracer_;
+  now = key.time;
+  self = key.agent;
+  random = Random(key);
+  lineage_ = Lineage(key);
   thinking_began_ = false;
   outputs_ = 0;
-  own = {layout.space != nullptr ? Raw(layout.space_id) : OwnEntry::kNoSpace, false, agent.entry(),
-         agent.entry(), nullptr};
-  if (layout.deferred) {
-    if (layout.written(agent).SameInstant(event.key)) {
-      own.seen = layout.earlier_entry(agent);
-    } else {
-      own.keep = layout.earlier_entry(agent);
-    }
+  own.changed = false;
+  own.seen = own.written = agent.entry();
+  if (const RecordLayout& layout = *layout_; layout.deferred) {
+    own.keep = layout.earlier_entry(agent);
+    if (layout.written(agent).SameInstant(key)) own.seen = std::exchange(own.keep, nullptr);
   }
   if (!changes_.empty()) ForgetChanges();
   scratch_.Reset();
 }
 
-bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading) {
-  using enum AgentRecord::Status;
+template <bool kUsual>
+[[gnu::always_inline]] inline void Cycle::RunAs(AgentRecord& agent, const Event& event,
+                                                Bytes payload, Reading& reading) {
   const Action action{event.action};
-  effects_.clear();
-  if (agent.status != (action == Action::kBirth ? kUnborn : kAlive)) return false;
-  Begin(agent, event, reading);
+  eager_ = kUsual || ((event.flags & Event::kReplay) == 0 && !tracer_);
+  Begin(agent, event.key, reading);
   try {
-    if (tracer_) tracer_->Begin(event);
-    Dispatch(action, payload);
-    if (reading.wait != Reading::Wait::kNone) return false;  // the model swallowed its Abandon
-    if (own.changed && layout_->space != nullptr) EmitOwnEntry(action != Action::kBirth);
+    if constexpr (kUsual) {
+      usual_handlers_[event.action](model_, layout_->state(agent), payload, context_);
+    } else {
+      if (tracer_) tracer_->Begin(event);
+      Dispatch(action, payload);
+    }
+    if (reading.wait != Reading::Wait::kNone) return;  // the model swallowed its Abandon
+    if (own.changed && lattice_ != nullptr)
+      EmitOwnEntry<kUsual>(kUsual || action != Action::kBirth);
     if (!changes_.empty()) EmitChanges();
-    if (tracer_) tracer_->End(event.key, effects_);
+    if (!kUsual && tracer_) tracer_->End(event.key, effects_);
   } catch (const std::exception& error) {
     Fail(error.what());
   } catch (...) {
     if (reading.wait == Reading::Wait::kNone) Fail("it threw something that is no std::exception");
   }
+}
+
+[[gnu::noinline, gnu::flatten]] bool Cycle::RunUnusual(AgentRecord& agent, const Event& event,
+                                                       Bytes payload, Reading& reading) {
+  using enum AgentRecord::Status;
+  const Action action{event.action};
+  if (agent.status != (action == Action::kBirth ? kUnborn : kAlive)) return false;
+  RunAs<false>(agent, event, payload, reading);
   return action >= Action::kWake;
+}
+
+bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading) {
+  effects_.clear();
+  if (event.kind != kind_) TurnTo(event.kind);
+  if (event.action >= usual_handlers_.size() || usual_handlers_[event.action] == nullptr ||
+      (event.flags & Event::kReplay) != 0 || agent.status != AgentRecord::Status::kAlive)
+      [[unlikely]] {
+    return RunUnusual(agent, event, payload, reading);
+  }
+  RunAs<true>(agent, event, payload, reading);
+  return true;
 }
 
 [[gnu::always_inline]] inline void Cycle::Dispatch(Action action, Bytes payload) {

@@ -65,8 +65,14 @@ class Cycle final : public CyclePort {
   }
 
   // Running the event: cycle.cc.
+  // Nearly every cycle is usual: a first run of one of the model's handlers, with no tracer and no
+  // added thought. It is compiled apart, with none of the checks that the others need.
+  template <bool kUsual>
+  void RunAs(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
+  bool RunUnusual(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
   void Dispatch(Action action, Bytes payload);
-  void Begin(AgentRecord& agent, const Event& event, Reading& reading);
+  void TurnTo(std::size_t kind);
+  void Begin(AgentRecord& agent, const Key& key, Reading& reading);
   void ForgetChanges();
   void Fail(std::string_view what);
   Key KeyFor(const When& when, AgentId agent);
@@ -99,12 +105,15 @@ class Cycle final : public CyclePort {
   void Write(StoreId store, Item item, Bytes value);
 
   // Its own entry: cycle_entry.cc.
+  template <bool kUsual>
   void EmitOwnEntry(bool was_listed);
-  void WriteOwnEntry(std::optional<CellIndex> from, Bytes entry);
-  void WriteRoster(StoreId roster, Bytes entry);
-  void WriteEntry(StoreId store, CellIndex cell, Bytes image);
+  template <bool kUsual>
+  void EmitMove(StoreId store, Move move);
+  void EmitWrites(StoreId store, Move move, Move unsubmitted);
+  void WriteRoster(StoreId roster);
 
   // Spaces and other agents: cycle_spaces.cc.
+  Matches ReadUnforeseen(StoreId space, const Region& region);
   Matches ReadRegionWithCare(StoreId space, const Region& asked);
 
   void BeBorn(Bytes note);
@@ -128,9 +137,15 @@ class Cycle final : public CyclePort {
   Context context_{*this};
   std::array<std::uint64_t, 256> stores_read_{};
 
+  // Of the current kind.
+  std::size_t kind_ = ~std::size_t{0};
+  const RecordLayout* layout_ = nullptr;
+  const Lattice* lattice_ = nullptr;
+  // Empty if no cycle is usual.
+  std::span<const KindSpec::Handler> usual_handlers_;
+
   // Of the current cycle.
   AgentRecord* agent_ = nullptr;
-  const RecordLayout* layout_ = nullptr;
   Reading* reading_ = nullptr;
   Lineage lineage_;
   bool eager_ = false;

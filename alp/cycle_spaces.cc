@@ -67,6 +67,8 @@ Cycle::Change& Cycle::ChangeOf(const std::byte* entry) {
   const EntryHead& head = EntryLayout::Head(entry);
   Change* change = FindChange(head.id);
   const RecordLayout& layout = agents_.layout(head.address.kind);
+  if (change == nullptr && head.address.worker == Raw(router_.self()))
+    agents_.PrefetchRecord(head.address);
   const Bytes from = change != nullptr ? change->bytes : Bytes(entry, layout.entry_size);
   const std::span copy(scratch_.Allocate(Padded(from.size())), from.size());
   CopyBytes(copy.data(), from);
@@ -135,10 +137,19 @@ void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches
 }
 
 Matches Cycle::ReadRegion(StoreId space, const Region& region) {
+  if (const Matches* foreseen = clp_.ReadForeseen(space, region, *reading_)) return *foreseen;
+  return ReadUnforeseen(space, region);
+}
+
+[[gnu::noinline]] Matches Cycle::ReadUnforeseen(StoreId space, const Region& region) {
   stores_read_[agent_->head.address.kind] |= BitOf(space);
   const Geometry& geometry = definition_.store(space).geometry;
   if (HasReach(region) && geometry.Inside(region.centre) && changes_.empty() && !tracer_)
       [[likely]] {
+    if (agenda_.by_place() && own.space == Raw(space)) {
+      if (const Matches* first = clp_.ReadAhead(space, region, agent_->cell, *reading_, scratch_))
+        return *first;
+    }
     return clp_.ReadRegion(space, region, 0, *reading_, scratch_);
   }
   return ReadRegionWithCare(space, region);

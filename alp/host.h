@@ -39,7 +39,13 @@ struct Host {
   History history;
   Courier courier;
   Throttle throttle;
-  Clp clp{definition.stores, plan.placement, plan.options, history, courier, throttle};
+  Clp clp{definition.stores,
+          plan.placement,
+          plan.options,
+          history,
+          courier,
+          throttle,
+          [this](StoreId space, EntryStore& entries) { return agents.Relist(space, entries); }};
   AgentTable agents{definition, courier.self(), plan.IdsAtHome(courier.self())};
   Agenda agenda{plan.options.order};
   Parking parking{agenda, throttle, counters};

@@ -24,7 +24,10 @@ void LookAhead::Learn(std::size_t kind) {
         spec.geometry.dimensions != own.dimensions)
       continue;
     if (spec.type == StoreType::kField) habits.fields.push_back(&host_.clp.field(store));
-    if (spec.type == StoreType::kSpace) habits.spaces.push_back(store);
+    // On a grid an agent may well take a step before it looks.
+    if (spec.type == StoreType::kSpace)
+      habits.spaces.push_back({&host_.plan.placement.lattice(store), &host_.clp.entries(store),
+                               spec.reach + (spec.geometry.grid ? 1 : 0)});
   }
 }
 
@@ -41,6 +44,7 @@ void LookAhead::Learn(std::size_t kind) {
   if (habits_.empty()) return;
   FetchBlocks();
   FetchSurroundings(burst(1));
+  for (const auto& [entries, cell] : cells_) Prefetch(&entries->Present(cell));
 }
 
 void LookAhead::FetchAgents(Events events) const {
@@ -53,30 +57,36 @@ void LookAhead::FetchAgents(Events events) const {
   }
 }
 
+// Each stretch of one kind's events goes together.
 void LookAhead::FetchSurroundings(Events events) {
-  const auto add = [this](const void* line) { lines_.push_back(line); };
-  for (const SortItem& item : events) {
-    const Event& event = *item.event;
-    const RecordLayout& layout = host_.agents.layout(event.kind);
-    if (layout.space == nullptr) continue;
-    // The record of an agent that is unborn or gone holds anything.
-    const Coordinates position =
-        layout.entry.Position(host_.agents.At(event.kind, event.slot).entry());
-    if (!layout.space->geometry.Inside(position)) continue;
-    for (const FieldStore* field : habits_[event.kind].fields) field->ForSitesAround(position, add);
-    for (const StoreId store : habits_[event.kind].spaces) {
-      // On a grid an agent may well take a step before it looks.
-      const StoreSpec& spec = host_.definition.store(store);
-      const double reach = spec.reach + (spec.geometry.grid ? 1 : 0);
-      const Lattice& lattice = host_.plan.placement.lattice(store);
-      const EntryStore& entries = host_.clp.entries(store);
-      lattice.ForEachCell(lattice.CoverOf({position, {reach, reach, reach}}), [&](CellIndex cell) {
-        add(&entries.Present(cell));
-        cells_.emplace_back(&entries, cell);
-      });
+  std::array<Coordinates, 2 * kBurst> positions;
+  for (auto next = events.begin(); next != events.end();) {
+    const std::size_t kind = next->event->kind;
+    const RecordLayout& layout = host_.agents.layout(kind);
+    const bool reads = !habits_[kind].fields.empty() || !habits_[kind].spaces.empty();
+    std::size_t count = 0;
+    for (; next != events.end() && next->event->kind == kind; ++next) {
+      if (!reads) continue;
+      AgentRecord& agent = host_.agents.At(kind, next->event->slot);
+      positions[count] = layout.entry.Position(agent.entry());
+      // The record of an agent that is unborn or gone holds anything.
+      count += agent.status == AgentRecord::Status::kAlive ? 1 : 0;
+    }
+    FetchAround(std::span(positions).first(count), habits_[kind]);
+  }
+}
+
+void LookAhead::FetchAround(std::span<const Coordinates> positions, const Habits& habits) {
+  for (const FieldStore* field : habits.fields) field->PrefetchAround(positions);
+  for (const auto& [lattice, entries, reach] : habits.spaces) {
+    for (const Coordinates& position : positions) {
+      lattice->ForEachRun(lattice->CoverOf({position, {reach, reach, reach}}),
+                          [&, entries = entries](CellIndex first, CellIndex count) {
+                            for (CellIndex cell = first; cell < first + count; ++cell)
+                              cells_.emplace_back(entries, cell);
+                          });
     }
   }
-  Fire();
 }
 
 void LookAhead::FetchBlocks() {
@@ -85,11 +95,6 @@ void LookAhead::FetchBlocks() {
     if (entries->sorted()) entries->PrefetchWhole(cell);
   }
   cells_.clear();
-}
-
-void LookAhead::Fire() {
-  for (const void* line : lines_) Prefetch(line);
-  lines_.clear();
 }
 
 }  // namespace pdesmas::detail

@@ -31,23 +31,28 @@ class LookAhead {
 
   // The stores that one kind has read, and that lie over its own space.
   struct Habits {
+    struct Range {
+      const Lattice* lattice;
+      const EntryStore* entries;
+      double reach;
+    };
     std::uint64_t seen = 0;
     std::vector<const FieldStore*> fields;
-    std::vector<StoreId> spaces;
+    std::vector<Range> spaces;
   };
 
   void Learn(std::size_t kind);
   void Burst();
   void FetchAgents(Events events) const;
   void FetchSurroundings(Events events);
+  void FetchAround(std::span<const Coordinates> positions, const Habits& habits);
   void FetchBlocks();
-  void Fire();
 
   Host& host_;
   bool needed_ = false;
   // By kind. Empty where cycles run in order of place, or nothing has a place.
   std::vector<Habits> habits_;
-  std::vector<const void*> lines_;
+
   std::vector<std::pair<const EntryStore*, CellIndex>> cells_;
 };
 

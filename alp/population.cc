@@ -172,7 +172,7 @@ class Settler final : public Enroller {
   Lineage message_ties_;
   tsl::robin_set<AgentId, IdHash> seen_;
   Arena notes_;
-  std::vector<Kept> kept_;
+  DenseVector<Kept> kept_;
   Buffer messages_;
 };
 

@@ -1,10 +1,11 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cstddef>
+#include <utility>
 
 #include "ssv/entry_store.h"
-#include "timewarp/packet.h"
+#include "ssv/move.h"
 
 namespace pdesmas::detail {
 
@@ -13,48 +14,84 @@ namespace pdesmas::detail {
 // record.
 class Backlog {
  public:
-  explicit Backlog(std::size_t bulk) : bulk_(bulk) {}
+  Backlog(std::size_t bulk, std::size_t entry_size)
+      : bulk_(bulk), stride_(sizeof(Record) + entry_size) {}
 
   bool empty() const { return waiting_.empty(); }
   bool large() const { return waiting_.size() - taken_ > kBytesForEachOfBulk * bulk_; }
-
   // Not worth it while reads come every few writes.
   void NoteRead() { writes_since_read_ = 0; }
   bool Pays() { return ++writes_since_read_ > bulk_; }
+  std::size_t writes_since_read() const { return writes_since_read_; }
 
-  [[gnu::always_inline]] void Add(const Packet& write, Bytes entry) {
-    AppendPacket(waiting_, write, entry);
+  [[gnu::always_inline]] void Add(const Key& key, Move move, Bytes entry) {
+    std::byte* at = waiting_.Extend(stride_);
+    reinterpret_cast<Record*>(at)->key.Assign(key);
+    reinterpret_cast<Record*>(at)->move = move;
+    CopyPadded(at + sizeof(Record), entry.data(), entry.size());
   }
 
-  // Removes the writes before `end`, and passes each to `make`.
+  // Removes the moves before `end`, and passes each to `make` with its key and entry.
   template <class Make>
   void Take(const Key& end, const EntryStore& store, Make make) {
-    for (bool more = true; more;) {
-      std::array<const Packet*, kBurst> writes;
-      std::size_t count = 0;
-      for (const Packet& write : Packets(waiting_.data() + taken_, waiting_.size() - taken_)) {
-        if (count == kBurst || end <= write.key) break;
-        Prefetch(&store.Present(write.cell));
-        writes[count++] = &write;
+    while (const std::size_t count = FetchBurst(end, store)) {
+      const std::byte* at = waiting_.data() + std::exchange(taken_, taken_ + count * stride_);
+      for (std::size_t i = 0; i < count; ++i, at += stride_) {
+        const auto& record = *reinterpret_cast<const Record*>(at);
+        make(record.key, record.move, Bytes(at + sizeof(Record), stride_ - sizeof(Record)));
       }
-      for (const Packet* write : std::span(writes).first(count))
-        store.PrefetchBlock<4>(write->cell);
-      for (const Packet* write : std::span(writes).first(count)) {
-        make(*write);
-        taken_ += write->stride();
-      }
-      more = count == kBurst;
     }
-
     if (2 * taken_ >= waiting_.size()) waiting_.DropFront(std::exchange(taken_, 0));
+  }
+  // The same for the writes to one cell, whatever their keys.
+  template <class Make>
+  void TakeCell(CellIndex cell, Make make) {
+    for (std::size_t at = taken_; at < waiting_.size(); at += stride_) {
+      auto& [key, move] = *reinterpret_cast<Record*>(waiting_.data() + at);
+      if (move.from != cell && move.to != cell) [[likely]] {
+        continue;
+      }
+      Move part;
+      std::swap(move.from == cell ? move.from : move.to, move.from == cell ? part.from : part.to);
+      make(key, part, Bytes(waiting_.data() + at + sizeof(Record), stride_ - sizeof(Record)));
+    }
+  }
+  void Drop() {
+    waiting_.DropFront(waiting_.size());
+    taken_ = 0;
   }
 
  private:
   static constexpr std::size_t kBytesForEachOfBulk = 2048;
-  static constexpr std::size_t kBurst = 64;
+  static constexpr std::size_t kBurst = 48;
+
+  struct alignas(kAlignment) Record {
+    Key key;
+    Move move;
+  };
+
+  // Prefetches for the next few moves before `end`, and returns their number.
+  std::size_t FetchBurst(const Key& end, const EntryStore& store) const {
+    const auto record = [&](std::size_t i) {
+      return reinterpret_cast<const Record*>(waiting_.data() + taken_ + i * stride_);
+    };
+    std::size_t count = std::min(kBurst, (waiting_.size() - taken_) / stride_);
+    while (count > 0 && end <= record(count - 1)->key) --count;
+    const auto for_each_cell = [&](auto fetch) {
+      for (std::size_t i = 0; i < count; ++i) {
+        const auto [from, to] = record(i)->move;
+        fetch(from == Move::kNowhere ? 0 : from);
+        fetch(to == Move::kNowhere ? 0 : to);
+      }
+    };
+    for_each_cell([&](CellIndex cell) { Prefetch(&store.Present(cell)); });
+    for_each_cell([&](CellIndex cell) { store.PrefetchBlock<4>(cell); });
+    return count;
+  }
 
   std::size_t bulk_;
-  Buffer waiting_;
+  std::size_t stride_;
+  Buffer waiting_ = Buffer::Dense();
   std::size_t taken_ = 0;
   std::size_t writes_since_read_ = 0;
 };

@@ -15,7 +15,7 @@ constexpr std::size_t kBatchBytes = 8192;
 }  // namespace
 
 Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
-         History& history, Courier& courier, Throttle& throttle)
+         History& history, Courier& courier, Throttle& throttle, Holdings::Relist relist)
     : store_count_(stores.size()),
       placement_(placement),
       throttle_(throttle),
@@ -24,7 +24,7 @@ Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const Cl
       order_(options.order),
       bulk_(options.bulk),
 
-      holdings_(stores, placement, history, courier, options.bulk) {
+      holdings_(stores, placement, history, courier, options.bulk, std::move(relist)) {
   if (const auto filters = AvailableFilters(); options.vector_filter && !filters.empty())
     vector_filter_ = filters.back();
   for (std::size_t i = 0; i < stores.size(); ++i) {
@@ -52,6 +52,7 @@ void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
   if (shard.spec.type == StoreType::kField) {
     VisitField(store, key, visit);
   } else if (shard.spec.type != StoreType::kVariable) {
+    if (alone_) shard.backlog.NoteRead();
     holdings_.CatchUp(shard, key, key);
     VisitEntries(store, key, visit);
   } else if (!shard.owned.empty()) {

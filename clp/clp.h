@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "clp/foresight.h"
 #include "clp/gathered.h"
 #include "clp/holdings.h"
 #include "clp/throttle.h"
@@ -29,7 +30,7 @@ class Clp {
       std::function<void(const std::byte* first, std::size_t count, std::size_t stride)>;
 
   Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
-      History& history, Courier& courier, Throttle& throttle);
+      History& history, Courier& courier, Throttle& throttle, Holdings::Relist relist);
 
   Bytes ReadVariable(StoreId store, Reading& reading);
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading) {
@@ -45,18 +46,29 @@ class Clp {
     Holdings::Shard& shard = holdings_[store];
     holdings_.PrepareToRead(shard, reading.key);
     if (!gathered_.Serves(shard.store.get(), region, reading.key)) {
-      if (vector_filter_ == nullptr || shard.spec.geometry.grid)
+      if (vector_filter_.one == nullptr || shard.spec.geometry.grid)
         return ReadRegionPlainly(store, region, spare, reading, scratch);
       Gather(store, region, reading, scratch);
     }
-    if (!alone_ && (throttle_.watching() || reading.cycle != Link::kNone))
-      AdmitRegion(store, region, reading);
+    if (MustAdmit(reading)) AdmitRegion(store, region, reading);
     const FilterQuery query{shard.spec.geometry, region, gathered_.wraps, reading.key.agent};
     return Filtered(query, gathered_.candidates.chunks().size() * kChunkSize, spare, scratch,
                     [&](const std::byte** found) {
-                      return vector_filter_(query, gathered_.candidates, found);
+                      Probe probe{region.centre.data(), query.skip, found};
+                      vector_filter_.one(query, gathered_.candidates, &probe);
+                      return static_cast<std::size_t>(probe.next - found);
                     });
   }
+  // The same, if an earlier read has foreseen this one. Otherwise null.
+  [[gnu::always_inline]] const Matches* ReadForeseen(StoreId store, const Region& region,
+                                                     Reading& reading) {
+    const Matches* matches = foresight_.Take(holdings_[store].store.get(), region, reading.key);
+    if (matches != nullptr && MustAdmit(reading)) AdmitRegion(store, region, reading);
+    return matches;
+  }
+  // The same again, for a reader that lies in `cell` and whose followers there will run next.
+  const Matches* ReadAhead(StoreId store, const Region& region, CellIndex cell, Reading& reading,
+                           Arena& scratch);
 
   // A write or anti-write by one of this worker's agents.
   [[gnu::always_inline]] void Submit(const Packet& packet, Bytes image) {
@@ -68,15 +80,12 @@ class Clp {
       holdings_.Route(packet.Copy(), image);
     }
   }
-  // The same, for its own entry from a cycle that is no replay.
-  [[gnu::always_inline]] void SubmitFresh(const Packet& write, Bytes entry) {
-    if (write.key.lane() == Lane::kCycles) {
-      holdings_.RouteFresh(write, entry);
-    } else {
-      Submit(write, entry);
-    }
+  // A change in its own immediate entry, by a cycle that is no replay. Returns what must be
+  // submitted after all.
+  [[gnu::always_inline]] Move Postpone(const Key& key, StoreId store, Move move, Bytes entry) {
+    return holdings_.Postpone(key, store, move, entry);
   }
-  // The same again, for its first write of an instant to a deferred, continuous space that it is in
+  // The same, for its first write of an instant to a deferred, continuous space that it is in
   // already, by a cycle that can never be undone. Returns false if it must be submitted after all.
   [[gnu::always_inline]] bool SubmitRewrite(const Key& key, StoreId space, CellIndex from,
                                             CellIndex to, Bytes entry) {
@@ -112,9 +121,17 @@ class Clp {
   void FillField(StoreId store, std::uint64_t seed);
   void VisitField(StoreId store, const Key& key, const VisitValues& visit) const;
   void VisitEntries(StoreId store, const Key& key, const VisitValues& visit);
+  bool MustAdmit(const Reading& reading) const {
+    return !alone_ && (throttle_.watching() || reading.cycle != Link::kNone);
+  }
   void AdmitItem(StoreId store, Item item, Reading& reading);
   void AdmitRegion(StoreId store, const Region& region, Reading& reading);
 
+  // Returns whether all the cells are the present.
+  bool GatherCover(StoreId store, const Region& region, const Lattice::Cover& cover,
+                   Reading& reading, Arena& scratch);
+  bool GatherRun(StoreId store, const Region& region, CellIndex first, CellIndex count,
+                 Reading& reading, Arena& scratch);
   void Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch);
   Matches ReadRegionPlainly(StoreId store, const Region& region, std::size_t spare,
                             Reading& reading, Arena& scratch);
@@ -163,15 +180,16 @@ class Clp {
   bool alone_;
   RunOrder order_;
   std::size_t bulk_;
-  VectorFilter vector_filter_ = nullptr;
+  VectorFilter vector_filter_;
   Holdings holdings_;
 
-  Buffer deferred_;
+  Buffer deferred_ = Buffer::Dense();
   Key deferred_from_ = Key::Last();
   bool deferred_cancellation_ = false;
   std::vector<std::span<const Block>> runs_;
 
   Gathered gathered_;
+  Foresight foresight_;
   Arena sample_scratch_;
 };
 

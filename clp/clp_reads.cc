@@ -11,7 +11,7 @@ VariableId Clp::VariableOf(StoreId store, Item item) const {
 }
 
 // Takes at least the cells around: where one agent reads, others soon will.
-void Clp::Fetch(StoreId store, Region around, Reading& reading) {
+[[gnu::noinline]] void Clp::Fetch(StoreId store, Region around, Reading& reading) {
   const Lattice& lattice = holdings_[store].lattice;
   for (std::size_t axis = 0; axis < around.reach.size(); ++axis) {
     around.reach[axis] = std::max(around.reach[axis], lattice.side(axis));
@@ -31,7 +31,7 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
   if (reading.cycle != Link::kNone) shard.reads.Add(reading, item);
 }
 
-void Clp::AdmitRegion(StoreId store, const Region& region, Reading& reading) {
+[[gnu::noinline]] void Clp::AdmitRegion(StoreId store, const Region& region, Reading& reading) {
   Holdings::Shard& shard = holdings_[store];
   if (throttle_.watching()) {
     bool held = false;
@@ -75,30 +75,59 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
   return {blocks, count};
 }
 
-void Clp::Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch) {
+[[gnu::always_inline]] inline bool Clp::GatherCover(StoreId store, const Region& region,
+                                                    const Lattice::Cover& cover, Reading& reading,
+                                                    Arena& scratch) {
   Holdings::Shard& shard = holdings_[store];
   const EntryStore& space = entries(store);
   gathered_.space = nullptr;
   gathered_.candidates.Reset(space.layout().size());
-  const Lattice::Cover cover = shard.lattice.CoverOf(region);
   bool present = true;
   CellIndex last = 0;
-  shard.lattice.ForEachRun(
-      cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
-        last = first;
-        // A packed cell is this worker's, and has not been written since a committed time.
-        if (space.GatherStretch({&space.Present(first), count}, gathered_.candidates)) return;
-        const std::span<const Block> run = ReadRun(store, region, first, count, reading, scratch);
-        present &= run.data() == &space.Present(first);
-        for (const Block& block : run) space.Gather(block, gathered_.candidates);
-      });
+  shard.lattice.ForEachRun(cover, [&](CellIndex first,
+                                      CellIndex count) __attribute__((always_inline)) {
+    last = first;
+    // A packed cell is this worker's, and has not been written since a committed time.
+    if (!space.GatherStretch({&space.Present(first), count}, gathered_.candidates)) [[unlikely]] {
+      present &= GatherRun(store, region, first, count, reading, scratch);
+    }
+  });
+  if (order_ == RunOrder::kByPlace) SweepTo(shard, last);
+  return present;
+}
+
+[[gnu::noinline]] bool Clp::GatherRun(StoreId store, const Region& region, CellIndex first,
+                                      CellIndex count, Reading& reading, Arena& scratch) {
+  const EntryStore& space = entries(store);
+  const std::span<const Block> run = ReadRun(store, region, first, count, reading, scratch);
+  for (const Block& block : run) space.Gather(block, gathered_.candidates);
+  return run.data() == &space.Present(first);
+}
+
+void Clp::Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch) {
+  const Holdings::Shard& shard = holdings_[store];
+  const Lattice::Cover cover = shard.lattice.CoverOf(region);
   // Cells of the past go with the cycle's own memory.
-  gathered_.space = present ? &space : nullptr;
-  gathered_.version = space.version();
+  if (GatherCover(store, region, cover, reading, scratch)) gathered_.space = &entries(store);
+  gathered_.version = entries(store).version();
   gathered_.from.Assign(shard.spec.deferred ? reading.key.InstantStart() : reading.key);
   gathered_.wraps = cover.wraps;
   gathered_.interior = shard.lattice.InteriorOf(cover);
-  if (order_ == RunOrder::kByPlace) SweepTo(shard, last);
+}
+
+const Matches* Clp::ReadAhead(StoreId store, const Region& region, CellIndex cell, Reading& reading,
+                              Arena& scratch) {
+  const Lattice& lattice = holdings_[store].lattice;
+  const EntryStore& space = entries(store);
+  Region box{.shape = Region::Shape::kBox};
+  if (vector_filter_.group == nullptr || !space.sorted() || !foresight_.Pays(reading.key) ||
+      !foresight_.Choose(space, space.Present(cell), region, reading.key.agent, box))
+    return nullptr;
+  const Lattice::Cover cover = lattice.CoverOf(box);
+  if (!GatherCover(store, box, cover, reading, scratch)) return nullptr;
+  foresight_.Foresee(space, gathered_.candidates, vector_filter_,
+                     {lattice.geometry(), region, cover.wraps, reading.key.agent}, reading.key);
+  return ReadForeseen(store, region, reading);
 }
 
 Matches Clp::ReadRegionPlainly(StoreId store, const Region& region, std::size_t spare,

@@ -47,7 +47,7 @@ void Clp::FlushDeferred(bool final) {
 // lowest key of the lane will do for it.
 void Clp::FlushRewrites(StoreId store, bool final) {
   Holdings::Shard& shard = holdings_[store];
-  const std::vector<Rewrites::Move>& moves = shard.rewrites.moves;
+  const auto& moves = shard.rewrites.cells;
   if (moves.empty()) return;
   auto& space = static_cast<EntryStore&>(*shard.store);
   const auto may_pack = [&](CellIndex cell) { return final && TakesFinalWrite(shard, cell); };
@@ -66,12 +66,8 @@ void Clp::FlushRewrites(StoreId store, bool final) {
     space.Repack(shard.rewrites, shard.owned, may_pack, write);
   } else {
     Reader entries(shard.rewrites.entries.bytes());
-    for (const auto [from, to] : moves) {
-      const Bytes entry = entries.Take(space.layout().size());
-      const auto name = LoadAs<std::uint64_t>(entry.data());
-      if (from != to) write({from, name}, {});
-      write({to, name}, entry);
-    }
+    for (const auto [from, to] : moves)
+      Move::Between(from, to).ForEachWrite(entries.Take(space.layout().size()), write);
   }
   shard.rewrites.clear();
 }

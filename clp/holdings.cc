@@ -24,8 +24,12 @@ std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, 
 }  // namespace
 
 Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-                   Courier& courier, std::size_t bulk)
-    : placement_(placement), courier_(courier), alone_(courier.workers() == 1) {
+                   Courier& courier, std::size_t bulk, Relist relist)
+    : placement_(placement),
+      courier_(courier),
+      alone_(courier.workers() == 1),
+      bulk_(bulk),
+      relist_(std::move(relist)) {
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
     const Lattice& lattice = placement.lattice(id);
@@ -35,8 +39,9 @@ Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement
                                    MakeStore(spec, lattice, history, placement.workers()),
                                    ReadLog(history, spec, lattice),
                                    {lattice.size(), Density::kSparse},
-                                   Backlog(bulk),
+                                   Backlog(bulk, spec.layout().size()),
                                    {}});
+    shard.relisting = 2 * std::size_t{lattice.size()};
     for (CellIndex cell = 0; cell < lattice.size(); ++cell) {
       if (placement.Owner(id, cell) != courier.self()) continue;
       shard.status[cell] = Status::kOwned;
@@ -57,17 +62,45 @@ void Holdings::Apply(const Packet& packet, Bytes image) {
   shard.reads.FindPremature(packet.key, item, revision, premature_);
 }
 
-void Holdings::CatchUp(Shard& shard, const Key& end, const Key& committed) {
-  if (shard.backlog.empty()) return;
+void Holdings::Make(Shard& shard, const Key& key, Move move, Bytes entry,
+                    const Key& committed) const {
   auto& entries = static_cast<EntryStore&>(*shard.store);
-  shard.backlog.Take(end, entries, [&](const Packet& write) {
-    if (alone_ || write.key < committed) {
-      entries.Overwrite({write.cell, write.target}, write.payload());
-    } else {
-      entries.Append(write.key, {write.cell, write.target}, write.payload());
-      shard.latest_private_write = write.key;
-    }
+  if (alone_ || key < committed) {
+    entries.Make(move, entry);
+  } else {
+    move.ForEachWrite(entry, [&](Item item, Bytes image) { entries.Append(key, item, image); });
+    shard.latest_private_write = std::max(shard.latest_private_write, key);
+  }
+}
+
+[[gnu::flatten]] void Holdings::CatchUp(Shard& shard, const Key& end, const Key& committed) {
+  if (shard.backlog.empty() && !shard.lapsed) return;
+  auto& entries = static_cast<EntryStore&>(*shard.store);
+  if (std::exchange(shard.lapsed, false)) {
+    entries.Clear(shard.lattice.size());
+    shard.relisting =
+        shard.lattice.size() + relist_(static_cast<StoreId>(&shard - shards_.data()), entries);
+  }
+  shard.backlog.Take(end, entries, [&](const Key& key, Move move, Bytes entry) {
+    Make(shard, key, move, entry, committed);
   });
+}
+
+// All others can go on waiting, and may yet be spared their undo records.
+void Holdings::CatchUpIn(Shard& shard, CellIndex cell) {
+  shard.backlog.TakeCell(
+      cell, [&](const Key& key, Move move, Bytes entry) { Make(shard, key, move, entry, gvt_); });
+}
+
+// Relisting an agent costs a third of moving it, so a wrong bet loses little.
+[[gnu::noinline]] void Holdings::CatchUpOrLapse(Shard& shard) {
+  shard.lapsed = shard.spec.type == StoreType::kSpace &&
+                 512 * shard.backlog.writes_since_read() > bulk_ * shard.relisting;
+  if (shard.lapsed) {
+    shard.backlog.Drop();
+  } else {
+    CatchUp(shard);
+  }
 }
 
 void Holdings::Commit(const Key& gvt) {
@@ -80,9 +113,10 @@ void Holdings::Commit(const Key& gvt) {
 void Holdings::Route(const Packet& packet, Bytes image) {
   Shard& shard = shards_[packet.channel];
   const Status status = shard.status[packet.cell];
-  if (status == Status::kOwned) CatchUp(shard);
+  const bool own = packet.origin == courier_.self();
+  if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell);
   if (status >= Status::kReplica) Apply(packet, image);
-  if (status == Status::kOwned && packet.origin != courier_.self()) {
+  if (status == Status::kOwned && !own) {
     shard.status[packet.cell] = Status::kOwnedAndWritten;
   } else if (status == Status::kOwned) {
     shard.latest_private_write = std::max(shard.latest_private_write, packet.key);
@@ -93,7 +127,7 @@ void Holdings::Route(const Packet& packet, Bytes image) {
     for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {
       if (subscriber != packet.origin) courier_.Send(subscriber, packet, image);
     }
-  } else if (packet.origin == courier_.self()) {
+  } else if (own) {
     courier_.Send(placement_.Owner(StoreId{packet.channel}, packet.cell), packet, image);
     if (status == Status::kRequested) {
       AppendPacket(written_since_request_[NameOf(packet)], packet, image);
@@ -113,7 +147,7 @@ void Holdings::Subscribe(StoreId store, CellIndex cell) {
 
 void Holdings::AddSubscriber(const Packet& request) {
   Shard& shard = shards_[request.channel];
-  CatchUp(shard);
+  CatchUpIn(shard, request.cell);
   shard.status[request.cell] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
   Buffer snapshot;

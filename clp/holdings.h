@@ -2,6 +2,7 @@
 
 #include <tsl/robin_map.h>
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -39,6 +40,10 @@ class Holdings {
     // The next cell to prefetch.
     CellIndex swept = 0;
     Rewrites rewrites{};
+    // The only worker stops keeping a space that goes unread, and lists its agents anew when it is
+    // needed. `relisting` is what that took last time, in cells and agents.
+    bool lapsed = false;
+    std::size_t relisting = 0;
     // The latest write to a private cell, and the latest of those and the reads of entries. Only
     // what is later than both may join the backlog.
     Key latest_private_write{Time(-1)};
@@ -53,31 +58,39 @@ class Holdings {
     bool Owns(CellIndex cell) const { return status[cell] >= Status::kOwned; }
   };
 
+  // Refills a store with all that live in the space. Returns how many records it has looked at.
+  using Relist = std::function<std::size_t(StoreId space, EntryStore& entries)>;
+
   Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-           Courier& courier, std::size_t bulk);
+           Courier& courier, std::size_t bulk, Relist relist);
 
   Shard& operator[](StoreId store) { return shards_[Raw(store)]; }
   const Shard& operator[](StoreId store) const { return shards_[Raw(store)]; }
 
   // A write or anti-write: this worker's own, or one that has arrived.
   void Route(const Packet& packet, Bytes image);
-  // An immediate write of an entry by the cycle that runs now, for the first time.
-  [[gnu::always_inline]] void RouteFresh(const Packet& write, Bytes entry) {
-    Shard& shard = shards_[write.channel];
-    if (shard.backlog.Pays() &&
-        (alone_ || (shard.IsPrivate(write.cell) && shard.latest_use <= write.key))) {
-      shard.backlog.Add(write, entry);
-      shard.latest_use.Assign(write.key);
-      if (alone_ && shard.backlog.large()) CatchUp(shard);
-    } else if (alone_) {
-      shard.store->Overwrite({write.cell, write.target}, entry);
-    } else {
-      Route(write.Copy(), entry);
+  // An immediate move by the cycle that runs now, for the first time. Returns what is left of it to
+  // be submitted as writes.
+  [[gnu::always_inline]] Move Postpone(const Key& key, StoreId store, Move move, Bytes entry) {
+    Shard& shard = shards_[Raw(store)];
+    if (shard.lapsed) return {};
+    if (!shard.backlog.Pays()) return move;
+    if (alone_) {
+      shard.backlog.Add(key, move, entry);
+      if (shard.backlog.large()) CatchUpOrLapse(shard);
+      return {};
     }
+    if (key < shard.latest_use) return move;
+    Move rest;
+    if (move.from != Move::kNowhere && !shard.IsPrivate(move.from)) std::swap(move.from, rest.from);
+    if (move.to != Move::kNowhere && !shard.IsPrivate(move.to)) std::swap(move.to, rest.to);
+    if (!move.empty()) shard.backlog.Add(key, move, entry);
+    shard.latest_use.Assign(key);
+    return rest;
   }
   [[gnu::always_inline]] void PrepareToRead(Shard& shard, const Key& key) {
     shard.backlog.NoteRead();
-    if (!shard.backlog.empty()) CatchUp(shard);
+    if (!shard.backlog.empty() || shard.lapsed) CatchUp(shard);
     if (!alone_ && !shard.spec.deferred && shard.latest_use < key) shard.latest_use.Assign(key);
   }
   // Makes the backlog's writes before `end`. No read, nor sample, is left to come before
@@ -98,10 +111,15 @@ class Holdings {
     return std::uint64_t{packet.channel} << 32 | packet.cell;
   }
   void Apply(const Packet& packet, Bytes image);
+  void Make(Shard& shard, const Key& key, Move move, Bytes entry, const Key& committed) const;
+  void CatchUpIn(Shard& shard, CellIndex cell);
+  void CatchUpOrLapse(Shard& shard);
 
   const Placement& placement_;
   Courier& courier_;
   bool alone_;
+  std::size_t bulk_;
+  Relist relist_;
   Key gvt_;
   std::vector<Shard> shards_;
   tsl::robin_map<std::uint64_t, std::vector<WorkerId>> subscribers_;

@@ -20,6 +20,11 @@ constexpr std::size_t Padded(std::size_t size) {
 // Copies a padded size. For the short records of the hot path this beats a call to memcpy.
 [[gnu::always_inline]] inline void CopyPadded(std::byte* to, const std::byte* from,
                                               std::size_t size) {
+  if (size - 2 * kAlignment <= 2 * kAlignment) [[likely]] {
+    std::memcpy(to, from, 2 * kAlignment);
+    std::memcpy(to + size - 2 * kAlignment, from + size - 2 * kAlignment, 2 * kAlignment);
+    return;
+  }
   std::size_t at = size % (2 * kAlignment);
   if (at != 0) std::memcpy(to, from, kAlignment);
   for (; at < size; at += 2 * kAlignment) {
@@ -60,6 +65,12 @@ class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(Bytes bytes) { Append(bytes); }
+  // For one of the few that grow with the model; see AllocateDense.
+  static Buffer Dense() {
+    Buffer buffer;
+    buffer.dense_ = true;
+    return buffer;
+  }
   Buffer(const Buffer& other) : Buffer(other.bytes()) {}
   Buffer(Buffer&& other) noexcept { swap(other); }
   Buffer& operator=(Buffer other) noexcept {
@@ -92,6 +103,7 @@ class Buffer {
     std::swap(data_, other.data_);
     std::swap(size_, other.size_);
     std::swap(capacity_, other.capacity_);
+    std::swap(dense_, other.dense_);
   }
 
  private:
@@ -104,6 +116,7 @@ class Buffer {
   std::unique_ptr<std::byte, Free> data_;
   std::size_t size_ = 0;
   std::size_t capacity_ = 0;
+  bool dense_ = false;
 };
 
 // Takes bytes from the front of a run, and throws rather than pass its end.

@@ -60,6 +60,9 @@ struct Key {
     copy(agent, other.agent);
   }
 
+  // Orders as the time does, in fewer instructions: a key's time is never NaN or -0, and the one
+  // negative time in use is -1.
+  constexpr std::int64_t tick() const { return std::bit_cast<std::int64_t>(time.value); }
   constexpr Phase phase() const { return static_cast<Phase>(stage >> kPhaseShift); }
   constexpr Lane lane() const { return static_cast<Lane>((stage >> kLaneShift) & 0xff); }
   constexpr std::uint32_t depth() const { return static_cast<std::uint32_t>(stage); }
@@ -73,15 +76,16 @@ struct Key {
   }
 
   constexpr bool SameInstant(const Key& other) const {
-    return time == other.time && phase() == other.phase();
+    return ((tick() ^ other.tick()) |
+            static_cast<std::int64_t>((stage ^ other.stage) >> kPhaseShift)) == 0;
   }
   constexpr bool SameStage(const Key& other) const {
-    return time == other.time && stage == other.stage;
+    return tick() == other.tick() && stage == other.stage;
   }
 
   friend constexpr bool operator==(const Key&, const Key&) = default;
   friend constexpr bool operator<(const Key& a, const Key& b) {
-    if (a.time.value != b.time.value) return a.time.value < b.time.value;
+    if (a.tick() != b.tick()) return a.tick() < b.tick();
     if (a.stage != b.stage) return a.stage < b.stage;
     return a.tie != b.tie ? a.tie < b.tie : a.agent < b.agent;
   }

@@ -13,6 +13,7 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
+constexpr std::size_t kWorthAHugePage = kHugePage / 8;
 constexpr std::size_t kSmallestSlab = std::size_t{64} << 10;
 constexpr std::size_t kLargestSlab = std::size_t{16} << 20;
 
@@ -25,6 +26,15 @@ void AdviseDense(void* start, std::size_t size) {
   }
 }
 
+void* AllocateDense(std::size_t size) {
+  const bool huge = size >= kWorthAHugePage;
+  if (huge) size = (size + kHugePage - 1) / kHugePage * kHugePage;
+  void* block = huge ? std::aligned_alloc(kHugePage, size) : std::malloc(size);
+  if (block == nullptr) throw std::bad_alloc();
+  AdviseDense(block, size);
+  return block;
+}
+
 #if defined(__SANITIZE_ADDRESS__)
 void Poison(const void* start, std::size_t size) { ASAN_POISON_MEMORY_REGION(start, size); }
 void Unpoison(const void* start, std::size_t size) { ASAN_UNPOISON_MEMORY_REGION(start, size); }
@@ -34,7 +44,7 @@ void Unpoison(const void* /*start*/, std::size_t /*size*/) {}
 #endif
 
 Pages::Pages(std::size_t size, Density density) : mapping_(nullptr, Unmap{0}), start_(nullptr) {
-  const bool huge = density == Density::kDense && size >= kHugePage / 8;
+  const bool huge = density == Density::kDense && size >= kWorthAHugePage;
   std::size_t room = huge ? size + 2 * kHugePage : size + 1;
   void* start = mmap(nullptr, room, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -52,13 +62,17 @@ void Pages::Unmap::operator()(std::byte* mapping) const {
   munmap(mapping, size);
 }
 
-void Arena::DropOldSlabs() { slabs_.erase(slabs_.begin(), slabs_.end() - 1); }
+void Arena::DropOldSlabs() {
+  slabs_.erase(slabs_.begin(), slabs_.end() - 1);
+  has_old_slabs_ = false;
+}
 
 void Arena::Grow(std::size_t size) {
   // Past the first slab, a huge page costs less to fault in than the small ones that would be used.
   const std::size_t least = slabs_.empty() ? kSmallestSlab : kHugePage;
   slab_size_ = std::max(2 * size, std::clamp(2 * slab_size_, least, kLargestSlab));
-  next_ = slabs_.emplace_back(slab_size_, Density::kDense).data();
+  has_old_slabs_ = !slabs_.empty();
+  start_ = next_ = slabs_.emplace_back(slab_size_, Density::kDense).data();
   end_ = next_ + slab_size_;
 }
 

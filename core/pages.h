@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <memory>
 #include <type_traits>
 #include <vector>
@@ -24,6 +25,26 @@ enum class Density : std::uint8_t { kSparse, kDense };
 
 // Asks for huge pages where whole ones fit in the range.
 void AdviseDense(void* start, std::size_t size);
+
+// Memory for std::free. A large block is made of huge pages: where a page fault is dear, as in a
+// nested virtual machine, small ones cost 40 times as much to touch.
+void* AllocateDense(std::size_t size);
+
+// For the few arrays of a worker that grow with the model.
+template <class T>
+struct DenseAllocator {
+  using value_type = T;
+  DenseAllocator() = default;
+  template <class Other>
+  explicit DenseAllocator(const DenseAllocator<Other>& /*other*/) {}
+  // NOLINTBEGIN(readability-identifier-naming): the standard names them.
+  T* allocate(std::size_t count) { return static_cast<T*>(AllocateDense(count * sizeof(T))); }
+  void deallocate(T* block, std::size_t /*count*/) { std::free(block); }
+  // NOLINTEND(readability-identifier-naming)
+  bool operator==(const DenseAllocator&) const = default;
+};
+template <class T>
+using DenseVector = std::vector<T, DenseAllocator<T>>;
 
 // Under AddressSanitizer, any use of poisoned memory is an error. Otherwise these do nothing.
 void Poison(const void* start, std::size_t size);
@@ -73,8 +94,8 @@ class Arena {
   }
   // Forgets every block, and keeps the newest slab for the next ones.
   void Reset() {
-    if (slabs_.size() > 1) DropOldSlabs();
-    next_ = end_ - slab_size_;
+    if (has_old_slabs_) DropOldSlabs();
+    next_ = start_;
   }
 
  private:
@@ -83,6 +104,8 @@ class Arena {
 
   std::vector<Pages> slabs_;
   std::size_t slab_size_ = 0;
+  bool has_old_slabs_ = false;
+  std::byte* start_ = nullptr;
   std::byte* next_ = nullptr;
   std::byte* end_ = nullptr;
 };

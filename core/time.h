@@ -18,6 +18,11 @@ struct Time {
   static constexpr Time Never() { return Time(std::numeric_limits<double>::infinity()); }
 
   friend constexpr auto operator<=>(Time, Time) = default;
+  // Spelled out, because GCC makes three comparisons of each that it derives.
+  friend constexpr bool operator<(Time a, Time b) { return a.value < b.value; }
+  friend constexpr bool operator>(Time a, Time b) { return a.value > b.value; }
+  friend constexpr bool operator<=(Time a, Time b) { return a.value <= b.value; }
+  friend constexpr bool operator>=(Time a, Time b) { return a.value >= b.value; }
   friend constexpr Time operator+(Time time, double span) { return Time(time.value + span); }
   friend constexpr double operator-(Time later, Time earlier) {
     return later.value - earlier.value;

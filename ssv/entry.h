@@ -25,14 +25,16 @@ class EntryLayout {
  public:
   constexpr EntryLayout() = default;
   constexpr EntryLayout(int dimensions, std::size_t state_size)
-      : dimensions_(static_cast<std::size_t>(dimensions)), state_size_(state_size) {}
+      : dimensions_(static_cast<std::size_t>(dimensions)),
+        state_size_(state_size),
+        size_(state_offset() + Padded(state_size)) {}
 
   constexpr std::size_t dimensions() const { return dimensions_; }
   constexpr std::size_t state_size() const { return state_size_; }
   constexpr std::size_t state_offset() const {
     return sizeof(EntryHead) + Padded(dimensions_ * sizeof(double));
   }
-  constexpr std::size_t size() const { return state_offset() + Padded(state_size_); }
+  constexpr std::size_t size() const { return size_; }
 
   static const EntryHead& Head(const std::byte* entry) {
     return *reinterpret_cast<const EntryHead*>(entry);
@@ -70,6 +72,7 @@ class EntryLayout {
  private:
   std::size_t dimensions_ = 0;
   std::size_t state_size_ = 0;
+  std::size_t size_ = sizeof(EntryHead);
 };
 
 }  // namespace pdesmas::detail

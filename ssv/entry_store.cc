@@ -70,11 +70,12 @@ std::size_t EntryStore::BlockSize(std::size_t capacity) const {
   return (size + kCacheLine - 1) / kCacheLine * kCacheLine;
 }
 
-// Where the entry is, or would be put.
-[[gnu::always_inline]] inline std::uint32_t EntryStore::PlaceOf(const Block& block,
-                                                                AgentId id) const {
+std::uint32_t EntryStore::PlaceOf(const Block& block, AgentId id) const {
   if (!sorted()) return IndexAmong(block.data, image_size(), block.count, id);
-  return block.count == 0 ? 0 : CountBelow(EntryAt(block, block.capacity), block.count, id);
+  if (block.count == 0) return 0;
+  return CountBelow(
+      block.packed() ? pack_->id(block.index_in_pack()) : EntryAt(block, block.capacity),
+      block.count, id);
 }
 
 const std::byte* EntryStore::Find(const Block& block, AgentId id) const {
@@ -110,12 +111,10 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
 }
 
 // In a block with no order, the usual cases take few branches.
-[[gnu::flatten]] void EntryStore::Overwrite(Item item, Bytes image) {
+[[gnu::always_inline]] inline void EntryStore::OverwriteUnsorted(Item item, Bytes image) {
   const Block block = blocks_[item.cell];
-  const std::uint32_t index =
-      sorted() ? Block::kPacked
-               : IndexAmong(block.data, image_size(), block.count, AgentId{item.name});
-  if (!sorted() && !image.empty() && index < block.capacity) {
+  const std::uint32_t index = IndexAmong(block.data, image_size(), block.count, AgentId{item.name});
+  if (!image.empty() && index < block.capacity) {
     blocks_[item.cell].count = std::max(block.count, index + 1);
     CopyPadded(EntryAt(block, index), image.data(), image.size());
   } else if (image.empty() && index < block.count && !IsTooLarge(block)) {
@@ -124,6 +123,39 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
       std::memmove(EntryAt(block, index) + at, EntryAt(block, block.count - 1) + at, kAlignment);
   } else {
     Exchange(item, image, nullptr);
+  }
+}
+
+[[gnu::flatten]] void EntryStore::Overwrite(Item item, Bytes image) {
+  if (sorted()) {
+    Exchange(item, image, nullptr);
+  } else {
+    OverwriteUnsorted(item, image);
+  }
+}
+
+[[gnu::flatten]] void EntryStore::Make(Move move, Bytes entry) {
+  move.ForEachWrite(entry, [this](Item item, Bytes image) { Overwrite(item, image); });
+}
+
+void EntryStore::Clear(CellIndex cells) {
+  ++version_;
+  for (Block& block : std::span(&blocks_[0], cells)) {
+    if (IsTooLarge(block)) Release(std::exchange(block, {}));
+    block.count = 0;
+  }
+}
+
+void EntryStore::AddAbsent(std::span<const Listed> entries) {
+  for (const Listed& listed : entries) Prefetch(&blocks_[listed.cell]);
+  for (const Listed& listed : entries)
+    Prefetch(EntryAt(blocks_[listed.cell], blocks_[listed.cell].count));
+  for (const auto [cell, entry] : entries) {
+    if (Block& block = blocks_[cell]; block.count < block.capacity && !sorted()) {
+      CopyPadded(EntryAt(block, block.count++), entry, image_size());
+    } else {
+      Exchange({cell, Raw(EntryLayout::Head(entry).id)}, {entry, image_size()}, nullptr);
+    }
   }
 }
 

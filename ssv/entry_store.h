@@ -32,6 +32,8 @@ class EntryStore final : public UndoStore {
     return IsPresent(key, cell) ? blocks_[cell] : Reconstruct(key, cell, scratch);
   }
   const std::byte* Find(const Block& block, AgentId id) const;
+  // Where the entry is, or would be put.
+  std::uint32_t PlaceOf(const Block& block, AgentId id) const;
 
   // Blocks lie anywhere, so the processor cannot guess them. Counting a block's lines would cost a
   // mispredicted branch, so the caller says how many it expects to use.
@@ -50,7 +52,7 @@ class EntryStore final : public UndoStore {
     const Block block = blocks_[cell];
     if (block.packed()) {
       PrefetchBlock<6>(cell);
-      for (std::size_t column = 0; column < columns_; ++column)
+      for (std::size_t column = 0; column < 3; ++column)
         Prefetch(pack_->id(block.index_in_pack()) + column * pack_->column_size());
       return;
     }
@@ -62,6 +64,15 @@ class EntryStore final : public UndoStore {
   }
 
   void Overwrite(Item item, Bytes image) override;
+  void Make(Move move, Bytes entry);
+
+  // For filling a store anew. Cells keep their memory.
+  struct Listed {
+    CellIndex cell;
+    const std::byte* entry;
+  };
+  void Clear(CellIndex cells);
+  void AddAbsent(std::span<const Listed> entries);
 
   // These two are for a sorted store. The first takes a run only if it is one packed stretch.
   [[gnu::always_inline]] bool GatherStretch(std::span<const Block> run, Candidates& out) const {
@@ -106,8 +117,8 @@ class EntryStore final : public UndoStore {
     return block.data + index * image_size();
   }
   std::size_t BlockSize(std::size_t capacity) const;
-  std::uint32_t PlaceOf(const Block& block, AgentId id) const;
 
+  void OverwriteUnsorted(Item item, Bytes image);
   void Put(const Block& block, std::size_t index, const std::byte* entry) const;
   bool ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* former) const;
   Block CopiedTo(const Block& block, std::byte* data, std::uint32_t capacity) const;

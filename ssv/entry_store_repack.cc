@@ -42,21 +42,19 @@ void EntryStore::InsertPacked(Block& block, const std::byte* entry) const {
                                          const std::function<bool(CellIndex)>& may_pack,
                                          const std::function<void(Item, Bytes)>& write_singly) {
   ++version_;
-  for (const auto [from, to] : rewrites.moves) {
+  for (const auto [from, to] : rewrites.cells) {
     ++traffic_[from].leaving;
     ++traffic_[to].arriving;
   }
-  const std::size_t total = LayOutPack(cells, rewrites.moves.size(), may_pack);
+  const std::size_t total = LayOutPack(cells, rewrites.cells.size(), may_pack);
   const std::byte* entry = rewrites.entries.data();
-  for (const auto [from, to] : rewrites.moves) {
+  for (const auto [from, to] : rewrites.cells) {
     Prefetch(entry + kCacheLine * 32);
-    if (!blocks_[from].packed() && from != to)
-      write_singly({from, LoadAs<std::uint64_t>(entry)}, {});
-    if (blocks_[to].packed()) {
-      InsertPacked(blocks_[to], entry);
-    } else {
-      write_singly({to, LoadAs<std::uint64_t>(entry)}, {entry, image_size()});
-    }
+    Move singly = Move::Between(from, to);
+    if (blocks_[from].packed()) singly.from = Move::kNowhere;
+    if (blocks_[to].packed())
+      InsertPacked(blocks_[std::exchange(singly.to, Move::kNowhere)], entry);
+    singly.ForEachWrite({entry, image_size()}, std::cref(write_singly));
     entry += image_size();
   }
   pack_->FillColumns(total);

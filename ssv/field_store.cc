@@ -15,6 +15,25 @@ FieldStore::FieldStore(History& history, const Lattice& lattice, std::size_t val
       lattice_(lattice),
       values_(SiteCount(lattice.geometry()) * value_size, density) {}
 
+void FieldStore::PrefetchAround(std::span<const Coordinates> positions) const {
+  const Geometry& geometry = lattice_.geometry();
+  const auto whole = [](double number) {
+    return static_cast<std::uintptr_t>(static_cast<std::int64_t>(number));
+  };
+  const std::uintptr_t size = image_size();
+  const std::uintptr_t row = whole(geometry.extent[0]) * size;
+  const std::uintptr_t layer = whole(geometry.extent[1]) * row;
+  const auto start = reinterpret_cast<std::uintptr_t>(values_.data());
+  for (const auto& [x, y, z] : positions) {
+    const std::uintptr_t site = start + whole(z) * layer + whole(y) * row + whole(x) * size;
+    // NOLINTBEGIN(performance-no-int-to-ptr): they may lie beyond the field.
+    Prefetch(reinterpret_cast<const void*>(site - row));
+    Prefetch(reinterpret_cast<const void*>(site));
+    Prefetch(reinterpret_cast<const void*>(site + row));
+    // NOLINTEND(performance-no-int-to-ptr)
+  }
+}
+
 const std::byte* FieldStore::ReadPast(const Key& key, Item item) const {
   const std::byte* value = Present(item.name);
 

@@ -16,18 +16,8 @@ class FieldStore final : public UndoStore {
   }
 
   std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
-  // Visits the values at a position inside, and before and after it along y, for prefetching.
-  template <class Visit>
-  void ForSitesAround(const Coordinates& position, Visit visit) const {
-    const Geometry& geometry = lattice_.geometry();
-    const auto whole = [&](std::size_t axis) { return static_cast<std::int64_t>(position[axis]); };
-    const auto row = static_cast<std::int64_t>(geometry.extent[0]);
-    const std::int64_t site =
-        (whole(2) * static_cast<std::int64_t>(geometry.extent[1]) + whole(1)) * row + whole(0);
-    visit(Present(static_cast<std::uint64_t>(site)));
-    visit(Present(static_cast<std::uint64_t>(std::max(site - row, std::int64_t{0}))));
-    visit(Present(static_cast<std::uint64_t>(site + row)));
-  }
+  // The values at positions inside, and before and after them along y.
+  void PrefetchAround(std::span<const Coordinates> positions) const;
   const std::byte* Read(const Key& key, Item item) const {
     return IsPresent(key) ? Present(item.name) : ReadPast(key, item);
   }

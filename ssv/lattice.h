@@ -44,9 +44,9 @@ class Lattice {
   };
   // The cells in which a point of some region can lie, and whether that wraps around a torus.
   struct Cover {
-    Bands xs;
-    Bands ys;
-    Bands zs;
+    Bands xs{};
+    Bands ys{};
+    Bands zs{};
     bool wraps = false;
   };
   // A box well inside some cells and clear of the space's edges, or an empty one.
@@ -64,11 +64,12 @@ class Lattice {
   };
 
   [[gnu::always_inline]] Cover CoverOf(const Region& region) const {
-    bool at_edge = false;
-    const Bands xs = BandsOf(region, 0, at_edge);
-    const Bands ys = BandsOf(region, 1, at_edge);
-    const Bands zs = geometry_.dimensions < 3 ? Bands{0, 0, 1} : BandsOf(region, 2, at_edge);
-    return {xs, ys, zs, at_edge && geometry_.torus};
+    Cover cover{.zs = {0, 0, 1}};
+    bool at_edge = FindBands(region, 0, cover.xs);
+    at_edge |= FindBands(region, 1, cover.ys);
+    if (geometry_.dimensions == 3) at_edge |= FindBands(region, 2, cover.zs);
+    cover.wraps = at_edge && geometry_.torus;
+    return cover;
   }
 
   Interior InteriorOf(const Cover& cover) const {
@@ -88,6 +89,12 @@ class Lattice {
   // Visits the cells once each and in rising order, as runs of (first, count).
   template <class Visit>
   [[gnu::always_inline]] void ForEachRun(const Cover& cover, Visit visit) const {
+    if (!cover.wraps && count_[2] == 1) [[likely]] {
+      CellIndex first = cover.ys.first * count_[0] + cover.xs.first;
+      for (CellIndex y = cover.ys.count; y > 0; --y, first += count_[0])
+        visit(first, cover.xs.count);
+      return;
+    }
     for (CellIndex z = 0; z < cover.zs.count; ++z) {
       for (CellIndex y = 0; y < cover.ys.count; ++y) {
         const CellIndex row = (cover.zs[z] * count_[1] + cover.ys[y]) * count_[0];
@@ -105,24 +112,30 @@ class Lattice {
   }
 
  private:
+  // Rounds a reach down. Without SSE4, std::floor takes many times as long.
+  static double Whole(double reach) {
+    return static_cast<double>(static_cast<std::int64_t>(std::min(reach, 0x1p62)));
+  }
   CellIndex Band(double x, std::size_t axis) const {
     const auto band = static_cast<CellIndex>(static_cast<std::int64_t>((x + bias_) * scale_[axis]));
     return std::min(band, count_[axis] - 1);
   }
 
-  [[gnu::always_inline]] Bands BandsOf(const Region& region, std::size_t axis,
-                                       bool& at_edge) const {
+  // Returns whether the region reaches an edge.
+  [[gnu::always_inline]] bool FindBands(const Region& region, std::size_t axis,
+                                        Bands& bands) const {
     const double extent = geometry_.extent[axis];
-    const double reach = geometry_.grid ? std::floor(region.reach[axis])
-                                        : region.reach[axis] + kRoundingMargin * extent;
+    const double reach =
+        geometry_.grid ? Whole(region.reach[axis]) : region.reach[axis] + kRoundingMargin * extent;
     const double low = region.centre[axis] - reach;
     const double high = region.centre[axis] + reach;
     if (low < 0 || high >= extent) [[unlikely]] {
-      at_edge = true;
-      return BandsAtEdge(low, high, axis);
+      bands = BandsAtEdge(low, high, axis);
+      return true;
     }
-    const CellIndex first = Band(low, axis);
-    return {0, first, Band(high, axis) - first + 1};
+    bands.first = Band(low, axis);
+    bands.count = Band(high, axis) - bands.first + 1;
+    return false;
   }
   Bands BandsAtEdge(double low, double high, std::size_t axis) const;
 

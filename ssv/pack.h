@@ -16,12 +16,13 @@ class Pack {
       : layout_(layout),
         capacity_(capacity),
         pages_(capacity * layout.size() + (1 + layout.dimensions()) * column_size(),
-               Density::kDense) {}
+               Density::kDense),
+        ids_(entry(capacity)) {}
 
   std::size_t capacity() const { return capacity_; }
   std::size_t column_size() const { return (capacity_ + kChunkSize) * sizeof(double); }
   std::byte* entry(std::size_t index) const { return pages_.data() + index * layout_.size(); }
-  std::byte* id(std::size_t index) const { return entry(capacity_) + index * sizeof(AgentId); }
+  std::byte* id(std::size_t index) const { return ids_ + index * sizeof(AgentId); }
 
   void FillColumns(std::size_t count) const {
     const EntryLayout layout = layout_;
@@ -37,6 +38,7 @@ class Pack {
   EntryLayout layout_;
   std::size_t capacity_;
   Pages pages_;
+  std::byte* ids_;
 };
 
 }  // namespace pdesmas::detail

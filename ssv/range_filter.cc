@@ -103,8 +103,8 @@ std::vector<VectorFilter> AvailableFilters() {
   std::vector<VectorFilter> filters;
 #if defined(__x86_64__)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return filters;
-  filters.push_back(avx2::FilterAnyRegion);
-  if (__builtin_cpu_supports("avx512dq")) filters.push_back(avx512::FilterAnyRegion);
+  filters.push_back(avx2::kFilter);
+  if (__builtin_cpu_supports("avx512dq")) filters.push_back(avx512::kFilter);
 #endif
   return filters;
 }

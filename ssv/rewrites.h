@@ -1,29 +1,25 @@
 #pragma once
 
-#include <vector>
-
-#include "core/bytes.h"
-#include "ssv/lattice.h"
+#include "core/pages.h"
+#include "ssv/move.h"
 
 namespace pdesmas::detail {
 
 // New entries for agents that are already in a space, at most one for each.
 struct Rewrites {
-  struct Move {
+  struct Cells {
     CellIndex from;
     CellIndex to;
   };
-
-  std::vector<Move> moves;
-  Buffer entries;
+  DenseVector<Cells> cells;
+  Buffer entries = Buffer::Dense();
 
   [[gnu::always_inline]] void Add(CellIndex from, CellIndex to, Bytes entry) {
-    moves.push_back({from, to});
+    cells.push_back({from, to});
     CopyPadded(entries.Extend(entry.size()), entry.data(), entry.size());
   }
-
   void clear() {
-    moves.clear();
+    cells.clear();
     entries.clear();
   }
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <ranges>
 
 namespace pdesmas::detail {
 namespace {
@@ -11,6 +12,32 @@ constexpr std::size_t kFewEnoughToInsert = 12;
 constexpr int kMostBinBits = 16;
 
 }  // namespace
+
+// Events that run in order of place push their successors nearly in that order. Each pair that is
+// out of it is set aside, sorted apart and merged back: Levcopoulos and Petersson's Splitsort.
+void EventSorter::SortStage(std::span<SortItem> items) {
+  if (!order_.by_place()) {
+    Sort(items, Word::kTieOrPlace);
+    return;
+  }
+  SortItem* const first = items.data();
+  SortItem* kept = first;
+  displaced_.clear();
+  for (const SortItem item : items) {
+    if (kept == first || kept[-1].word < item.word) {
+      *kept++ = item;
+    } else {
+      displaced_.push_back(*--kept);
+      displaced_.push_back(item);
+    }
+  }
+  Sort(displaced_, Word::kTieOrPlace);
+  SortItem* to = first + items.size();
+  for (const SortItem& item : std::views::reverse(displaced_)) {
+    while (kept != first && Before(item, kept[-1])) *--to = *--kept;
+    *--to = item;
+  }
+}
 
 void EventSorter::Sort(std::span<SortItem> items, Word word) {
   if (items.size() <= kFewEnoughToInsert) {
@@ -77,16 +104,13 @@ void EventSorter::Distribute(std::span<SortItem> items, Word word, std::uint64_t
 }
 
 void EventSorter::InsertionSort(std::span<SortItem> items) const {
-  const auto before = [this](const SortItem& a, const SortItem& b) {
-    return a.word != b.word ? a.word < b.word : order_.RunsBefore(*a.event, *b.event);
-  };
   for (std::size_t i = 1; i < items.size(); ++i) {
     if (items[i - 1].word < items[i].word) [[likely]] {
       continue;
     }
     const SortItem item = items[i];
     std::size_t to = i;
-    for (; to > 0 && before(item, items[to - 1]); --to) items[to] = items[to - 1];
+    for (; to > 0 && Before(item, items[to - 1]); --to) items[to] = items[to - 1];
     items[to] = item;
   }
 }

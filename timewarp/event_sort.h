@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "timewarp/event.h"
 #include "timewarp/run_order.h"
@@ -28,7 +27,7 @@ class EventSorter {
   void Sort(std::span<SortItem> items) { Sort(items, Word::kTime); }
 
   // For events of one stage, each with its rank as its word.
-  void SortStage(std::span<SortItem> items) { Sort(items, Word::kTieOrPlace); }
+  void SortStage(std::span<SortItem> items);
 
  private:
   enum class Word : std::uint8_t { kTime, kStage, kTieOrPlace };
@@ -36,12 +35,16 @@ class EventSorter {
   void Sort(std::span<SortItem> items, Word word);
   void SortByNextWord(std::span<SortItem> items, Word word);
   void Distribute(std::span<SortItem> items, Word word, std::uint64_t low, std::uint64_t high);
+  bool Before(const SortItem& a, const SortItem& b) const {
+    return a.word != b.word ? a.word < b.word : order_.RunsBefore(*a.event, *b.event);
+  }
   void InsertionSort(std::span<SortItem> items) const;
 
   const Precedence& order_;
-  std::vector<SortItem> scratch_;
+  DenseVector<SortItem> scratch_;
+  DenseVector<SortItem> displaced_;
   // The ends of the bins, for each distribution under way.
-  std::vector<std::uint32_t> ends_;
+  DenseVector<std::uint32_t> ends_;
 };
 
 }  // namespace pdesmas::detail

@@ -97,11 +97,17 @@ void PendingSet::SplitCrowd() {
   const std::size_t stride = (std::size_t{1} << bits) + 1;
   parts_.resize(stages.size() * stride + 1);
   std::size_t dealt = 0;
+  Key last = Key::Last();
+  Pile* first_part = nullptr;
+  bool sampled = false;
   current_.All([&](const Event& event) {
-    std::size_t stage = 0;
-    while (stage < stages.size() && stages[stage] < event.key.StageStart()) ++stage;
-    const bool sampled = stage < stages.size() && stages[stage].SameStage(event.key);
-    RoomIn(parts_[stage * stride + (sampled ? 1 + (event.key.tie >> (64 - bits)) : 0)]) = event;
+    if (!event.key.SameStage(last)) [[unlikely]] {
+      last = event.key.StageStart();
+      const auto stage = std::lower_bound(stages.begin(), stages.end(), last);
+      sampled = stage != stages.end() && *stage == last;
+      first_part = &parts_[static_cast<std::size_t>(stage - stages.begin()) * stride];
+    }
+    RoomIn(first_part[sampled ? 1 + (event.key.tie >> (64 - bits)) : 0]) = event;
     // Each block is reused at once, while it is in the cache.
     if (++dealt % kBlockEvents == 0)
       pool_.Give(reinterpret_cast<std::byte*>(current_.blocks[dealt / kBlockEvents - 1]));
@@ -176,9 +182,11 @@ void PendingSet::CutRung() {
   Release(current_);
 }
 
-std::vector<Event> PendingSet::TakeAll() {
-  std::vector<Event> events = std::exchange(early_, {});
+DenseVector<Event> PendingSet::TakeAll() {
+  DenseVector<Event> events;
   events.reserve(size_);
+  events.assign(early_.begin(), early_.end());
+  early_.clear();
   for (; cursor_ != end_; ++cursor_) events.push_back(*cursor_->event);
   const auto take = [&](Pile& pile) {
     for (std::size_t i = 0; i < pile.size(); ++i) events.push_back(pile[i]);

@@ -56,7 +56,7 @@ class PendingSet {
   std::size_t taken() const { return static_cast<std::size_t>(cursor_ - sorted_.data()); }
 
   // Removes and returns every event, in no order. O(n).
-  std::vector<Event> TakeAll();
+  DenseVector<Event> TakeAll();
   std::size_t size() const { return size_; }
   Precedence& order() { return order_; }
 
@@ -128,7 +128,7 @@ class PendingSet {
   std::size_t size_ = 0;
 
   Pile current_;
-  std::vector<SortItem> sorted_;
+  DenseVector<SortItem> sorted_;
   const SortItem* cursor_ = nullptr;
   const SortItem* end_ = nullptr;
   std::vector<Event> early_;

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/pages.h"
 #include "timewarp/event.h"
 
 namespace pdesmas::detail {
@@ -59,8 +60,8 @@ class Precedence {
 
   bool by_place_;
   // By kind and slot.
-  std::vector<std::vector<std::uint32_t>> cells_;
-  std::vector<Move> moves_;
+  std::vector<DenseVector<std::uint32_t>> cells_;
+  DenseVector<Move> moves_;
 };
 
 }  // namespace pdesmas::detail

@@ -67,6 +67,9 @@ class Chaos : public Model {
 
   template <class World>
   void OnWake(Mind& mind, World& world) const {
+    if (flocks_ && mind.kind == kWalker) LookAround(mind, world, plane);
+    if (flocks_ && mind.kind == kPiece) LookAround(mind, world, board);
+    if (flocks_ && mind.kind == kFlyer) LookAround(mind, world, air);
     Act(mind, world);
     world.Wake(Later(Roll(mind, world), 0.1));
   }
@@ -100,6 +103,9 @@ class Chaos : public Model {
   const double sensitivity_ = dice_.Uniform();
   const double failure_chance_ = dice_.Chance(0.2) ? 0.02 : 0;
   const std::uint64_t abilities_ = dice_() | dice_();
+  // Those that flock start in a few places, and look around themselves whenever they wake.
+  const bool flocks_ = dice_.Chance(0.3);
+  const double sight_ = dice_.Uniform(0, 4);
 
   Writes AnyWrites() {
     return dice_.Chance(deferred_share_) ? Writes::kDeferred : Writes::kImmediate;
@@ -190,11 +196,12 @@ class Chaos : public Model {
     mind.kind = static_cast<int>(roll % (clerk_ ? 4 : 3));
     const When when = Later(roll + 1, chance_of_no_delay);
     const Badge badge = BadgeOf(roll / 4);
+    const std::uint64_t place = flocks_ ? roll / 24 % 2 : roll;
     if (mind.kind == kWalker)
-      return world.Spawn(walker_, mind, badge, Somewhere(plane, roll), when);
-    if (mind.kind == kPiece) return world.Spawn(piece_, mind, badge, Somewhere(board, roll), when);
+      return world.Spawn(walker_, mind, badge, Somewhere(plane, place), when);
+    if (mind.kind == kPiece) return world.Spawn(piece_, mind, badge, Somewhere(board, place), when);
     if (mind.kind == kClerk && clerk_) return world.Spawn(*clerk_, mind, when);
-    return world.Spawn(flyer_, mind, badge, Somewhere(air, roll), when);
+    return world.Spawn(flyer_, mind, badge, Somewhere(air, place), when);
   }
 
   template <class World, class Other, class InSpace>
@@ -221,8 +228,27 @@ class Chaos : public Model {
     const Point centre = Somewhere(space, roll);
     const auto box = detail::MakePoint<Point>(
         [&](std::size_t axis) { return reach + static_cast<double>(axis); });
-    const auto found =
-        roll / 64 % 2 == 0 ? world.Within(space, centre, reach) : world.InBox(space, centre, box);
+    const bool round = roll / 64 % 2 == 0;
+    Meet(mind, world, space,
+         round ? world.Within(space, centre, reach) : world.InBox(space, centre, box), roll);
+  }
+
+  // Nearly always in the same way, so that the engine guesses at it, and is sometimes wrong.
+  template <class World, class InSpace>
+  void LookAround(Mind& mind, World& world, const InSpace& space) const {
+    const std::uint64_t roll = Roll(mind, world);
+    const typename InSpace::Point here = world.Position(space);
+    const auto box =
+        detail::MakePoint<typename InSpace::Point>([&](std::size_t) { return sight_; });
+    Meet(mind, world, space,
+         roll % 31 == 0 ? world.InBox(space, here, box)
+                        : world.Within(space, here, roll % 31 == 1 ? 1 : sight_),
+         roll);
+  }
+
+  template <class World, class InSpace, class Found>
+  void Meet(Mind& mind, World& world, const InSpace& space, const Found& found,
+            std::uint64_t roll) const {
     std::vector<std::size_t> by_id;
     for (const auto& other : found) {
       mind.order = detail::Mix(mind.order + detail::Raw(other.id()));

@@ -45,34 +45,61 @@ class AwkwardSpace {
     return found;
   }
 
-  Found ByIndex(const Region& region, VectorFilter vector) const {
-    std::vector<std::span<const Block>> runs;
+  // With no filter, by the portable one.
+  Found ByIndex(const Region& region, const VectorFilter* vector = nullptr) const {
     const Lattice::Cover cover = lattice_.CoverOf(region);
-    const bool wraps = cover.wraps;
-    lattice_.ForEachRun(cover, [&](CellIndex first, CellIndex count) {
-      runs.emplace_back(&store_.Present(first), count);
-    });
-    std::array<const std::byte*, 200> entries{};
-    const FilterQuery query{geometry_, region, wraps, kSelf};
+    const FilterQuery query{geometry_, region, cover.wraps, kSelf};
+    Entries entries{};
+    Probe probe{region.centre.data(), kSelf, entries.data()};
+    if (vector != nullptr) {
+      vector->one(query, CandidatesIn(cover), &probe);
+    } else {
+      std::vector<std::span<const Block>> runs;
+      lattice_.ForEachRun(cover, [&](CellIndex first, CellIndex count) {
+        runs.emplace_back(&store_.Present(first), count);
+      });
+      probe.next += PortableFilter(query, layout_, runs, entries.data());
+    }
+    return Described({entries.data(), probe.next}, region, cover.wraps);
+  }
+
+  // The regions differ in their centres alone.
+  std::vector<Found> AsGroup(const std::vector<Region>& regions, const VectorFilter& vector) const {
+    const Region everywhere{{}, geometry_.extent, Region::Shape::kBox};
+    std::array<Entries, kGroupSize> entries{};
+    std::array<Probe, kGroupSize> probes{};
+    for (std::size_t i = 0; i < kGroupSize; ++i)
+      probes[i] = {regions[i].centre.data(), kSelf, entries[i].data()};
+    vector.group({geometry_, regions[0], geometry_.torus, kSelf},
+                 CandidatesIn(lattice_.CoverOf(everywhere)), probes.data());
+    std::vector<Found> found(kGroupSize);
+    for (std::size_t i = 0; i < kGroupSize; ++i)
+      found[i] = Described({entries[i].data(), probes[i].next}, regions[i], geometry_.torus);
+    return found;
+  }
+
+ private:
+  using Entries = std::array<const std::byte*, 200>;
+  static constexpr AgentId kSelf{7};
+
+  Candidates CandidatesIn(const Lattice::Cover& cover) const {
     Candidates candidates;
     candidates.Reset(layout_.size());
     lattice_.ForEachCell(cover,
                          [&](CellIndex cell) { store_.Gather(store_.Present(cell), candidates); });
-    const std::size_t count = vector != nullptr
-                                  ? vector(query, candidates, entries.data())
-                                  : PortableFilter(query, layout_, runs, entries.data());
+    return candidates;
+  }
+
+  Found Described(std::span<const std::byte*> entries, const Region& region, bool wraps) const {
     Geometry plain = geometry_;
     plain.torus = wraps;
     Found found;
-    for (const std::byte* entry : std::span(entries).first(count)) {
+    for (const std::byte* entry : entries) {
       found.emplace_back(EntryLayout::Head(entry).id,
                          plain.Offset(region.centre, layout_.Position(entry)));
     }
     return found;
   }
-
- private:
-  static constexpr AgentId kSelf{7};
 
   double Nudged(double x) {
     const int way = random_.Below(3);
@@ -112,10 +139,24 @@ TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
     for (int query = 0; query < 40; ++query) {
       const Region region = space.AwkwardRegion();
       const Found expected = space.ByBruteForce(region);
-      ASSERT_EQ(space.ByIndex(region, nullptr), expected) << seed;
-      for (const VectorFilter filter : filters)
-        ASSERT_EQ(space.ByIndex(region, filter), expected) << seed;
+      ASSERT_EQ(space.ByIndex(region), expected) << seed;
+      for (const VectorFilter& filter : filters)
+        ASSERT_EQ(space.ByIndex(region, &filter), expected) << seed;
     }
+  }
+}
+
+TEST(RangeReads, GiveEachOfAGroupWhatBruteForceDoes) {
+  for (std::uint64_t seed = 0; seed < 500; ++seed) {
+    AwkwardSpace space(seed);
+    std::vector<Region> regions(kGroupSize, space.AwkwardRegion());
+    std::vector<Found> expected;
+    for (Region& region : regions) {
+      region.centre = space.AwkwardRegion().centre;
+      expected.push_back(space.ByBruteForce(region));
+    }
+    for (const VectorFilter& filter : AvailableFilters())
+      ASSERT_EQ(space.AsGroup(regions, filter), expected) << seed;
   }
 }
 
