@@ -4,6 +4,7 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         "//alp",
+        "//batch",
         "//cli",
         "//core",
         "//throttling",

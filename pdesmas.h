@@ -2,8 +2,13 @@
 // pdesmas::detail may change with any release.
 #pragma once
 
+#ifdef __FAST_MATH__
+#error "pdesmas gives the same bits on every layout only without -ffast-math"
+#endif
+
 #include "alp/context.h"
 #include "alp/model.h"
+#include "batch/simulate.h"
 #include "cli/main.h"
 #include "core/errors.h"
 #include "core/table.h"

@@ -80,7 +80,8 @@ namespace {
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.
       const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth);
-      if (!RunSpeculatively(*agent, event, at_gvt && !unsure)) most = taken + 1;
+      if (!RunSpeculatively(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
+        most = taken + 1;
     } else {
       host_.router.CancelAll(host_.journal.TakeDoubtful(event.serial));
       host_.agenda.payloads().Release(event);
@@ -148,6 +149,7 @@ namespace {
   } else if (was_alive) {
     host_.registry.NoteDeath(agent, event.key);
   }
+  if (forces_rollbacks_ && counted && !replay) host_.journal.RollBack(agent, event.key);
   return true;
 }
 

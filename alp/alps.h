@@ -62,6 +62,7 @@ class Alps {
 
   Host& host_;
   RunOrder order_;
+  bool forces_rollbacks_ = host_.plan.tracing == Tracing::kAuditRollbacks;
   LookAhead look_ahead_{host_};
   Gvt gvt_;
   Key latest_run_;

@@ -27,7 +27,7 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
 }  // namespace
 
 Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
-             Agenda& agenda, Clp& clp, Router& router, bool traces)
+             Agenda& agenda, Clp& clp, Router& router, Tracing tracing)
     : CyclePort(Key()),
       model_(model),
       definition_(model.definition()),
@@ -36,8 +36,9 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
       agenda_(agenda),
       clp_(clp),
       router_(router),
-      alone_(placement.workers() == 1 && !traces),
-      tracer_(traces ? std::make_unique<Tracer>(definition_) : nullptr) {}
+      alone_(placement.workers() == 1 && tracing == Tracing::kOff),
+      tracer_(tracing == Tracing::kOff ? nullptr : std::make_unique<Tracer>(definition_, tracing)) {
+}
 
 [[gnu::noinline]] void Cycle::ForgetChanges() {
   if (!change_index_.empty()) change_index_ = {};
@@ -91,7 +92,7 @@ template <bool kUsual>
     if (own.changed && lattice_ != nullptr)
       EmitOwnEntry<kUsual>(kUsual || action != Action::kBirth);
     if (!changes_.empty()) EmitChanges();
-    if (!kUsual && tracer_) tracer_->End(event.key, effects_);
+    if (!kUsual && tracer_) tracer_->End(event.key, *layout_, agent, effects_);
   } catch (const std::exception& error) {
     Fail(error.what());
   } catch (...) {
@@ -196,7 +197,7 @@ void Cycle::Think(double microseconds) {
     if (tracer_) tracer_->Credit(Seconds(microseconds / 1e6));
     return;
   }
-  BurnProcessorTime(microseconds);
+  if (!tracer_ || !tracer_->audits()) BurnProcessorTime(microseconds);
   if (first && reading_->cycle != Link::kNone && microseconds >= kLongThoughtMicroseconds) {
     reading_->wait = Reading::Wait::kForMail;
     throw Abandon();

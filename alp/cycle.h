@@ -12,7 +12,7 @@ namespace pdesmas::detail {
 class Cycle final : public CyclePort {
  public:
   Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Agenda& agenda,
-        Clp& clp, Router& router, bool traces);
+        Clp& clp, Router& router, Tracing tracing);
 
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.

@@ -1,7 +1,5 @@
 #include "alp/definition.h"
 
-#include <cxxabi.h>
-
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
@@ -25,12 +23,6 @@ Id Append(std::vector<Spec>& specs, Spec spec, const std::string& what) {
   }
   specs.push_back(std::move(spec));
   return static_cast<Id>(specs.size() - 1);
-}
-
-std::string NameOf(const std::type_info& type) {
-  const std::unique_ptr<char, decltype(&std::free)> name(
-      abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr), &std::free);
-  return name ? name.get() : type.name();
 }
 
 std::size_t IndexOf(const std::vector<const std::type_info*>& types, const std::type_info& type) {
@@ -92,14 +84,16 @@ void Definition::AddHandler(KindSpec& kind, const std::type_info* message,
 Action Definition::FindAction(const std::type_info& message) const {
   const std::size_t index = IndexOf(messages, message);
   if (index == messages.size()) {
-    throw ModelError("no kind of agent has a handler for a message of type " + NameOf(message));
+    throw ModelError("no kind of agent has a handler for a message of type " +
+                     Demangled(message.name()));
   }
   return static_cast<Action>(Raw(Action::kFirstMessage) + index);
 }
 
 std::string Definition::Describe(Action action) const {
   if (action < Action::kFirstMessage) return "a wake-up";
-  return "a message of type " + NameOf(*messages[Raw(action) - Raw(Action::kFirstMessage)]);
+  return "a message of type " +
+         Demangled(messages[Raw(action) - Raw(Action::kFirstMessage)]->name());
 }
 
 bool Definition::CyclesCommute() const { return std::ranges::all_of(stores, &StoreSpec::deferred); }

@@ -12,6 +12,7 @@
 #include "alp/handles.h"
 #include "clp/store_spec.h"
 #include "core/exact_sum.h"
+#include "core/omissions.h"
 
 namespace pdesmas {
 
@@ -62,6 +63,9 @@ struct Definition {
   std::size_t sum_count = 0;
   std::map<StoreId, std::vector<SumSpec>> sums;
   std::vector<ObservableSpec> observables;
+
+  // One for each type that the model has the engine store or send.
+  std::vector<void (*)(Omissions&)> omission_finders;
 
   Time default_until{100};
   std::uint32_t zero_delay_limit = 100'000;

@@ -19,6 +19,7 @@ struct HandlerTraits {
 template <class Owner, class AgentType>
 struct HandlerTraits<void (Owner::*)(AgentType&, Context&) const> {
   using Agent = AgentType;
+  using Message = NoState;
   static const std::type_info* message() { return nullptr; }
 
   template <auto kMethod>
@@ -68,6 +69,10 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
   (definition.AddHandler(kind, HandlerTraits<decltype(kHandlers)>::message(),
                          HandlerTraits<decltype(kHandlers)>::template Call<kHandlers>),
    ...);
+  definition.omission_finders.insert(
+      definition.omission_finders.end(),
+      {FindOmissions<Agent>,
+       FindOmissions<typename HandlerTraits<decltype(kHandlers)>::Message>...});
   return definition.Add(std::move(kind));
 }
 

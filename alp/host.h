@@ -16,7 +16,7 @@ struct Plan {
   // The most cycles that a worker may have uncommitted.
   std::uint64_t history_cap;
   std::size_t history_chunk;
-  bool traces;
+  Tracing tracing;
 
   // About the starting ids whose home is the worker; none if the model's ids have wide gaps.
   IdRange IdsAtHome(WorkerId worker) const {
@@ -54,7 +54,7 @@ struct Host {
   Directory directory{plan.placement, courier};
   Registry registry{agents, directory, journal};
   Router router{{agents, agenda, journal, registry, directory, ledger, clp, courier}};
-  Cycle cycle{plan.model, plan.placement, agents, agenda, clp, router, plan.traces};
+  Cycle cycle{plan.model, plan.placement, agents, agenda, clp, router, plan.tracing};
 };
 
 }  // namespace pdesmas::detail

@@ -49,6 +49,7 @@ class Model {
   template <class T>
   Variable<T> AddVariable(const std::string& name, const T& initial,
                           Writes writes = Writes::kImmediate) {
+    definition_.omission_finders.push_back(detail::FindOmissions<T>);
     return Variable<T>(definition_.Add(detail::StoreSpec{.name = name,
                                                          .deferred = writes == Writes::kDeferred,
                                                          .initial = detail::Encoded(initial)}));
@@ -59,6 +60,7 @@ class Model {
   Field<T, Site> AddField(const std::string& name, const Shape<Site>& shape, Initial initial,
                           Writes writes = Writes::kImmediate) {
     static_assert(!std::is_empty_v<T>, "a field's values must hold something");
+    definition_.omission_finders.push_back(detail::FindOmissions<T>);
     const auto fill = [initial](const detail::Coordinates& site, Random& random, std::byte* to) {
       if constexpr (std::invocable<Initial, Site, Random&>) {
         detail::CopyBytes(
@@ -72,7 +74,8 @@ class Model {
                                               .deferred = writes == Writes::kDeferred,
                                               .geometry = shape.geometry(),
                                               .value_size = sizeof(T),
-                                              .fill = fill}),
+                                              .fill = fill,
+                                              .columns = detail::ColumnsOf<T>()}),
             shape};
   }
 
@@ -80,6 +83,7 @@ class Model {
   Space<State, Point> AddSpace(const std::string& name, const Shape<Point>& shape,
                                SpaceOptions options = {}) {
     static_assert(detail::kDimensions<Point> > 1, "a space has two or three dimensions");
+    definition_.omission_finders.push_back(detail::FindOmissions<State>);
     return {definition_.Add(detail::StoreSpec{.name = name,
                                               .type = detail::StoreType::kSpace,
                                               .deferred = options.writes == Writes::kDeferred,

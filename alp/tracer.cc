@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/digest.h"
 #include "core/serialise.h"
 
 namespace pdesmas::detail {
@@ -12,7 +13,38 @@ namespace pdesmas::detail {
     cycle_.reads.emplace_back(TracedCycle::kMailbox, Raw(event.key.agent));
 }
 
-[[gnu::noinline]] void Tracer::End(const Key& key, Effects& effects) {
+bool Tracer::HoldsEntry(const Packet& effect) const {
+  if (effect.type == PacketType::kEvent) return effect.channel < Raw(Action::kWake);
+  return effect.type == PacketType::kWrite &&
+         definition_.stores[effect.channel].type >= StoreType::kSpace;
+}
+
+// Entries hold addresses, so they are left to the events of the agents that they belong to.
+void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effects) {
+  Buffer state;
+  if (agent.has_state()) layout.spec.encode(layout.state(agent), state);
+  if (agent.has_state() && mode_ == Tracing::kAuditRoundTrips) {
+    const auto status = std::exchange(agent.status, AgentRecord::Status::kUnborn);
+    layout.spec.destroy(layout.state(agent));
+    layout.spec.construct(layout.state(agent), state.bytes());
+    agent.status = status;
+  }
+  state.Append(EntryLayout::Visible({agent.entry(), layout.entry_size}));
+  Digest digest;
+  digest.Add(0, Raw(agent.status), state.bytes());
+  for (const Packet& effect : effects.packets()) {
+    const bool event = effect.type == PacketType::kEvent;
+    if (!event && HoldsEntry(effect)) continue;
+    Buffer said = Encoded(std::tuple(effect.key, effect.channel, event ? 0 : effect.target));
+    if (!HoldsEntry(effect)) said.Append(effect.payload());
+    digest.Add(1, Raw(effect.type), said.bytes());
+  }
+  cycle_.fingerprint = digest.low();
+}
+
+[[gnu::noinline]] void Tracer::End(const Key& key, const RecordLayout& layout, AgentRecord& agent,
+                                   Effects& effects) {
+  if (audits()) Audit(layout, agent, effects);
   cycle_.seconds += stopwatch_.Elapsed().count() - cycle_.start_seconds;
   for (const Packet& effect : effects.packets()) {
     if (effect.type == PacketType::kWrite) {

@@ -24,14 +24,29 @@ void AddOptions(CLI::App& command, std::span<const RunOption> options) {
   }
 }
 
-CLI::App& AddRun(CLI::App& app) {
-  CLI::App& run = *app.add_subcommand("run", "Run one simulation");
-  run.add_option("model", "A model's name, or a config file")->type_name("MODEL|FILE.toml");
+CLI::App& AddRun(CLI::App& app, const std::string& name, const std::string& help,
+                 std::span<const RunOption> options) {
+  CLI::App& run = *app.add_subcommand(name, help);
+  if (name == "sweep") {
+    run.add_option("model", "A config file with a [sweep] table")->type_name("FILE.toml");
+  } else {
+    run.add_option("model", "A model's name, or a config file")->type_name("MODEL|FILE.toml");
+  }
   run.add_option("--set", "A model parameter; may be repeated")
       ->type_name("NAME=VALUE")
       ->take_all();
-  AddOptions(run, RunOptions());
+  AddOptions(run, options);
   return run;
+}
+
+std::vector<RunOption> VerifyOptions() {
+  constexpr auto kNames = std::to_array<std::string_view>(
+      {"until", "seed", "sample_every", "threads", "ranks", "throttle", "json"});
+  std::vector<RunOption> options;
+  std::ranges::copy_if(RunOptions(), std::back_inserter(options), [&](const RunOption& option) {
+    return std::ranges::count(kNames, option.name) > 0;
+  });
+  return options;
 }
 
 CLI::App& AddMetasim(CLI::App& app) {
@@ -88,18 +103,56 @@ std::vector<std::pair<std::string, Given>> Assignments(const CLI::App& command) 
   return assignments;
 }
 
-Request RequestOf(const CLI::App& run) {
-  const std::string model = TextOf(run, "model");
-  if (model.empty())
-    throw InputError("run needs a model or a config file; `pdesmas models` lists the models");
-  const bool is_file = Lowercase(model).ends_with(".toml") || model.find('/') != std::string::npos;
+Request ReadModelOrFile(const CLI::App& command, const std::string& sole_model) {
+  const std::string model = TextOf(command, "model");
+  const bool sweeps = command.get_name() == "sweep";
+  if (model.empty() && sweeps) throw InputError("sweep needs a config file with a [sweep] table");
+  if (model.empty() && sole_model.empty())
+    throw InputError(command.get_name() +
+                     " needs a model or a config file; `pdesmas models` lists the models");
+  const bool is_file =
+      sweeps || Lowercase(model).ends_with(".toml") || model.find('/') != std::string::npos;
   Request request = is_file ? ReadRequest(model) : Request{{model}, {}, {}};
-  for (const RunOption& option : RunOptions()) {
-    if (run.count(FlagOf(option.name)) > 0)
-      request.options[std::string(option.name)] = GivenFor(run, option);
-  }
-  for (const auto& [name, given] : Assignments(run)) request.parameters[name] = given;
+  if (request.model.text.empty()) request.model.text = sole_model;
+  if (request.model.text.empty()) Refuse(request.model, "name the model, as in: model = \"boids\"");
+  if (sweeps && request.sweep.empty())
+    throw InputError(
+        model + ": there is nothing in [sweep]; list some values there, as in: size = [10, 20]");
+  if (command.get_name() == "run" && !request.sweep.empty())
+    throw InputError(model + ": it has a [sweep] table; use `sweep` in place of `run`");
   return request;
+}
+
+// A flag fixes what the file sweeps.
+Request RequestOf(const CLI::App& command, std::span<const RunOption> options,
+                  const std::string& sole_model) {
+  Request request = ReadModelOrFile(command, sole_model);
+  const auto fix = [&](const std::string& name, bool is_option, const Given& given) {
+    (is_option ? request.options : request.parameters)[name] = given;
+    for (SweepAxis& axis : request.sweep) {
+      if (const SweptName swept(axis.path); swept.name == name && swept.is_option == is_option)
+        axis.values = {{name, TomlNode::Sort::kValue, given}};
+    }
+  };
+  for (const RunOption& option : options) {
+    if (command.count(FlagOf(option.name)) > 0)
+      fix(std::string(option.name), true, GivenFor(command, option));
+  }
+  for (const auto& [name, given] : Assignments(command)) fix(name, false, given);
+  return request;
+}
+
+// Of a config, only what shapes one run counts; of a sweep, its first point.
+VerifyRequest VerifyRequestOf(const CLI::App& command, const std::string& sole_model) {
+  const std::vector<RunOption> options = VerifyOptions();
+  Request request = RequestOf(command, options, sole_model);
+  for (const SweepAxis& axis : std::exchange(request.sweep, {})) {
+    request.Set(SweptName(axis.path), axis.values[0].given);
+  }
+  std::erase_if(request.options, [&](const auto& given) {
+    return std::ranges::count(options, given.first, &RunOption::name) == 0;
+  });
+  return {request};
 }
 
 StudyRequest StudyRequestOf(const CLI::App& metasim) {
@@ -123,12 +176,17 @@ StudyRequest StudyRequestOf(const CLI::App& metasim) {
 
 }  // namespace
 
-Command ParseArguments(const std::vector<std::string>& arguments) {
+Command ParseArguments(const std::vector<std::string>& arguments, const std::string& sole_model) {
   CLI::App app("Parallel and distributed agent-based simulation", "pdesmas");
   app.allow_extras()->require_subcommand(0, 1);
   app.get_formatter()->column_width(34);
   app.add_flag("--version")->description("Print the version and exit");
-  const CLI::App& run = AddRun(app);
+  const CLI::App& run =
+      AddRun(app, "run", "Run one simulation, or replications of it", RunOptions());
+  const CLI::App& sweep =
+      AddRun(app, "sweep", "Run replications over a grid of parameters", RunOptions());
+  const CLI::App& verify = AddRun(
+      app, "verify", "Check that a model is deterministic and safe to roll back", VerifyOptions());
   const CLI::App& metasim = AddMetasim(app);
   CLI::App& models = *app.add_subcommand("models", "List the models, or one model's parameters");
   models.add_option("model", "A model's name")->type_name("MODEL");
@@ -144,7 +202,9 @@ Command ParseArguments(const std::vector<std::string>& arguments) {
   RefuseExtras(app);
   for (const CLI::App* command : app.get_subcommands()) RefuseExtras(*command);
   if (app.count("--version") > 0) return ShowText{"pdesmas " + std::string(kVersion) + "\n"};
-  if (run.parsed()) return RequestOf(run);
+  if (run.parsed()) return RequestOf(run, RunOptions(), sole_model);
+  if (sweep.parsed()) return RequestOf(sweep, RunOptions(), sole_model);
+  if (verify.parsed()) return VerifyRequestOf(verify, sole_model);
   if (metasim.parsed()) return StudyRequestOf(metasim);
   if (throttles.parsed()) return ListThrottles{};
   if (models.parsed()) return ListModels{TextOf(models, "model")};

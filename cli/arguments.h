@@ -21,9 +21,14 @@ struct ListModels {
 
 struct ListThrottles {};
 
-using Command = std::variant<ShowText, ListModels, ListThrottles, Request, StudyRequest>;
+struct VerifyRequest {
+  Request run;
+};
+using Command =
+    std::variant<ShowText, ListModels, ListThrottles, Request, VerifyRequest, StudyRequest>;
 
 // Reads a config file if one is named, and lays the flags over it. Throws an InputError.
-Command ParseArguments(const std::vector<std::string>& arguments);
+// `sole_model` is run if none is named; it is empty if the program has several.
+Command ParseArguments(const std::vector<std::string>& arguments, const std::string& sole_model);
 
 }  // namespace pdesmas::detail

@@ -59,10 +59,32 @@ void Console::OnLogLine(Time time, AgentId agent, std::string_view line) {
   log_->info("time {}, agent {}: {}", FormatNumber(time.value), Raw(agent), line);
 }
 
-void Console::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
-  if (!shows_progress_ || elapsed < next_progress_) return;
+void Console::Warn(const std::string& text) {
+  ClearProgress();
+  log_->warn("{}", text);
+}
+
+bool Console::ProgressIsDue(Seconds elapsed) {
+  if (!shows_progress_ || elapsed < next_progress_) return false;
   next_progress_ = elapsed + kProgressInterval;
   progress_shown_ = true;
+  return true;
+}
+
+void Console::OnRun(const std::string& name, const Recording& recording, std::uint64_t done,
+                    std::uint64_t expected) {
+  if (!recording.lines.empty()) ClearProgress();
+  for (const auto& [time, agent, text] : recording.lines)
+    log_->info("{}, time {}, agent {}: {}", name, FormatNumber(time.value), Raw(agent), text);
+  const Seconds elapsed = stopwatch_.Elapsed();
+  if (!ProgressIsDue(elapsed)) return;
+  fmt::print(stderr, "{}{} of {} runs, {} left", kEraseLine, done, expected,
+             ClockTime(elapsed.count() * static_cast<double>(expected - done) /
+                       static_cast<double>(done)));
+}
+
+void Console::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
+  if (!ProgressIsDue(elapsed)) return;
   const double done = until_.value > 0 ? gvt.value / until_.value : 0;
   fmt::print(stderr, "{}GVT {:.6g} of {} ({:.0f}%), cycles {}/s, {} left", kEraseLine, gvt.value,
              FormatNumber(until_.value), 100 * done,

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "batch/batch.h"
 #include "engine/outcome.h"
 #include "experiment/run_config.h"
 
@@ -14,8 +15,8 @@ namespace pdesmas::detail {
 // Call before starting mpirun: its ranks see only a pipe, even if that leads to a terminal.
 void PassOnTerminal();
 
-// What a run shows on standard error: the model's log lines and, on a terminal, a progress line.
-class Console final : public RunObserver {
+// What runs show on standard error: the model's log lines and, on a terminal, a progress line.
+class Console final : public RunObserver, public BatchObserver {
  public:
   Console(const RunConfig& config, bool speaks);
   Console(const Console&) = delete;
@@ -25,10 +26,16 @@ class Console final : public RunObserver {
   void OnSample(Time time, std::span<const double> observables) override;
   void OnLogLine(Time time, AgentId agent, std::string_view line) override;
   void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
+  void OnRun(const std::string& name, const Recording& recording, std::uint64_t done,
+             std::uint64_t expected) override;
+  void Warn(const std::string& text);
   void ClearProgress();
 
  private:
+  bool ProgressIsDue(Seconds elapsed);
+
   std::unique_ptr<spdlog::logger> log_;
+  Stopwatch stopwatch_;
   Time until_;
   bool shows_progress_;
   bool progress_shown_ = false;

@@ -5,7 +5,9 @@
 #include "cli/arguments.h"
 #include "cli/console.h"
 #include "cli/listing.h"
+#include "cli/verdict.h"
 #include "core/errors.h"
+#include "core/text.h"
 #include "experiment/experiment.h"
 #include "experiment/study_results.h"
 #include "experiment/summary.h"
@@ -28,15 +30,15 @@ class Program {
   int Run() {
     try {
       Command command;
-      job_->Together([&] { command = ParseArguments(arguments_); });
+      const auto& models = catalogue_.models();
+      job_->Together(
+          [&] { command = ParseArguments(arguments_, models.size() == 1 ? models[0].name : ""); });
       std::visit([this](const auto& parsed) { Execute(parsed); }, command);
       return 0;
     } catch (const InputError& error) {
       return Report(error.what(), kBadInput);
-    } catch (const std::bad_alloc&) {
-      return Report("out of memory", kFailed);
     } catch (const std::exception& error) {
-      return Report(error.what(), kFailed);
+      return Report(CauseOf(error), kFailed);
     }
   }
 
@@ -68,20 +70,69 @@ class Program {
   }
 
   void Execute(const Request& request) const {
-    RunConfig config;
-    job_->Together([&] {
-      config =
-          Resolve(request, catalogue_, launched_ ? std::optional(job_->ranks()) : std::nullopt);
-    });
-    if (config.ranks > job_->ranks()) {
-      PassOnTerminal();
-      BecomeLocalMpiJob(config.ranks, arguments_);
+    if (request.IsBatch()) {
+      ExecuteBatch(request);
+      return;
     }
+    const RunConfig config = Launch(request);
     Console console(config, job_->rank() == 0);
     const Outcome outcome = RunExperiment(config, *job_, console);
     console.ClearProgress();
-    if (job_->rank() == 0)
-      Print(config.json ? SummaryJson(config, outcome) : SummaryText(config, outcome));
+    if (job_->rank() == 0) Print(FormatSummary(config, outcome));
+  }
+
+  void ExecuteBatch(const Request& request) const {
+    std::optional<Design> design;
+    job_->Together([&] { design.emplace(request, catalogue_, launched_ranks()); });
+    StartRanks(design->config());
+    Console console(design->config(), job_->rank() == 0);
+    const auto& points = design->points();
+    const auto refused = [](const Design::Point& point) { return point.refusal.has_value(); };
+    if (const auto first = std::ranges::find_if(points, refused); first != points.end()) {
+      console.Warn(std::to_string(std::ranges::count_if(points, refused)) + " of " +
+                   Counted(points.size(), "point") +
+                   " cannot run, and will be recorded as failed: " + *first->refusal);
+    }
+    const BatchResult result = RunBatch(*design, *job_, console);
+    console.ClearProgress();
+    Conclude(result.summary, result.failures);
+  }
+
+  void Execute(const VerifyRequest& request) const {
+    const RunConfig config = Launch(request.run);
+    const ModelEntry& entry = catalogue_.FindModel(request.run.model);
+    GivenValues parameters = request.run.parameters;
+    parameters.erase("think_us");  // it would only make the checks slow
+    const Verification verification = Verify(
+        {[&] { return entry.make(entry.name, parameters); }, entry.size, config.settings}, *job_);
+    Conclude(FormatVerification(config, verification),
+             verification.failed.empty() ? "" : DescribeFailure(verification));
+  }
+
+  std::optional<std::uint32_t> launched_ranks() const {
+    return launched_ ? std::optional(job_->ranks()) : std::nullopt;
+  }
+
+  RunConfig Launch(const Request& request) const {
+    RunConfig config;
+    job_->Together([&] { config = Resolve(request, catalogue_, launched_ranks()); });
+    StartRanks(config);
+    return config;
+  }
+
+  // Does not return if there are any to start.
+  void StartRanks(const RunConfig& config) const {
+    if (config.ranks <= job_->ranks()) return;
+    PassOnTerminal();
+    BecomeLocalMpiJob(config.ranks, arguments_);
+  }
+
+  // With rank 0's summary and failure.
+  void Conclude(const std::string& summary, const std::string& failure) const {
+    job_->Together([&] {
+      Print(summary);
+      if (job_->rank() == 0 && !failure.empty()) throw ModelError(failure);
+    });
   }
 
   std::vector<std::string> arguments_;

@@ -52,13 +52,34 @@ void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
   if (shard.spec.type == StoreType::kField) {
     VisitField(store, key, visit);
   } else if (shard.spec.type != StoreType::kVariable) {
-    if (alone_) shard.backlog.NoteRead();
-    holdings_.CatchUp(shard, key, key);
+    PrepareToSample(shard, key);
     VisitEntries(store, key, visit);
   } else if (!shard.owned.empty()) {
     const Bytes value = static_cast<const VariableStore&>(*shard.store).Read(key);
     visit(value.data(), 1, value.size());
   }
+}
+
+void Clp::PrepareToSample(Holdings::Shard& space, const Key& key) {
+  if (alone_) space.backlog.NoteRead();
+  holdings_.CatchUp(space, key, key);
+}
+
+void Clp::VisitOwnedEntries(StoreId space, const Key& key,
+                            const std::function<void(Bytes entry)>& visit) {
+  PrepareToSample(holdings_[space], key);
+  const std::size_t size = entries(space).layout().size();
+  for (const CellIndex cell : holdings_[space].owned) {
+    sample_scratch_.Reset();
+    const Block block = entries(space).Read(key, cell, sample_scratch_);
+    for (std::size_t i = 0; i < block.count; ++i) visit({block.data + i * size, size});
+  }
+}
+
+const std::byte* Clp::OwnedSite(StoreId store, const Key& key, const Coordinates& site) const {
+  const Lattice& lattice = holdings_[store].lattice;
+  const Item item{lattice.CellOf(site), FieldStore::SiteIndex(lattice.geometry(), site)};
+  return Owns(store, item.cell) ? field(store).Read(key, item) : nullptr;
 }
 
 // Cells that follow each other along x go together, so that memory is read in long rows.

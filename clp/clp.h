@@ -114,12 +114,18 @@ class Clp {
 
   // Visits the values, or public states, that this worker owns, as a read at `key` sees them.
   void VisitOwned(StoreId store, const Key& key, const VisitValues& visit);
+  // The same, for a space's whole entries.
+  void VisitOwnedEntries(StoreId space, const Key& key,
+                         const std::function<void(Bytes entry)>& visit);
+  // The same, for one site of a field. Null if it is another worker's.
+  const std::byte* OwnedSite(StoreId store, const Key& key, const Coordinates& site) const;
   void AddOwnedTo(Digest& digest) const;
   void Collect(const Key& gvt);
 
  private:
   void FillField(StoreId store, std::uint64_t seed);
   void VisitField(StoreId store, const Key& key, const VisitValues& visit) const;
+  void PrepareToSample(Holdings::Shard& space, const Key& key);
   void VisitEntries(StoreId store, const Key& key, const VisitValues& visit);
   bool MustAdmit(const Reading& reading) const {
     return !alone_ && (throttle_.watching() || reading.cycle != Link::kNone);

@@ -30,6 +30,7 @@ struct StoreSpec {
   // A space's.
   double reach = 0;
   std::optional<StoreId> roster{};
+  // Of the values or public states.
   std::vector<Column> columns{};
 
   EntryLayout layout() const { return {geometry.dimensions, value_size}; }

@@ -1,6 +1,7 @@
 load("//tools:layers.bzl", "layer")
 
 layer(deps = [
+    "@boost_math",
     "@eigen",
     "@random123",
     "@xxhash",

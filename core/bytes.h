@@ -91,6 +91,7 @@ class Buffer {
     size_ -= count;
     if (size_ > 0) std::memmove(data(), data() + count, size_);
   }
+  void DropBack(std::size_t count) { size_ -= count; }
   void clear() { size_ = 0; }
 
   std::byte* data() { return data_.get(); }

@@ -15,6 +15,7 @@ class Digest {
   void Add(std::uint64_t kind, std::uint64_t name, Bytes value);
   void Merge(const Digest& other);
   std::string Hex() const;
+  std::uint64_t low() const { return low_; }
 
   PDESMAS_FIELDS(low_, high_)
 

@@ -45,6 +45,7 @@ struct Column {
   std::size_t size = 0;
 };
 
+double ColumnValue(const Column& column, const std::byte* value);
 // The number as text that reads back exactly.
 std::string FormatColumn(const Column& column, const std::byte* value);
 

@@ -1,6 +1,7 @@
 #include "core/machine.h"
 
 #include <sched.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
@@ -28,6 +29,10 @@ CoreBinding::CoreBinding(std::uint32_t index) {
 }
 
 CoreBinding::~CoreBinding() { sched_setaffinity(0, sizeof allowed_, &allowed_); }
+
+std::uint64_t PhysicalMemoryBytes() {
+  return static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+}
 
 // Not getrusage, whose figure can be that of the process that started this one.
 std::uint64_t PeakResidentBytes() {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <concepts>
 #include <cstdint>
 #include <optional>
@@ -31,6 +32,8 @@ template <class T>
 concept Optional = std::same_as<T, std::optional<typename T::value_type>>;
 template <class T>
 concept Variant = requires { std::variant_size<T>::value; };
+template <class T>
+concept Duration = std::same_as<T, std::chrono::duration<typename T::rep, typename T::period>>;
 template <class T>
 concept ScalarArray = std::ranges::contiguous_range<T> && Scalar<typename T::value_type>;
 
@@ -139,6 +142,8 @@ void Encode(Buffer& out, const T& value) {
     std::memcpy(out.Extend(sizeof(T)), &value, sizeof(T));
   } else if constexpr (std::same_as<T, Buffer>) {
     EncodeSized(out, value.bytes());
+  } else if constexpr (Duration<T>) {
+    Encode(out, value.count());
   } else if constexpr (Optional<T>) {
     Encode(out, value.has_value());
     if (value) Encode(out, *value);
@@ -167,6 +172,8 @@ void Decode(Reader& in, T& value) {
     value = LoadAs<T>(in.Take(sizeof(T)).data());
   } else if constexpr (std::same_as<T, Buffer>) {
     value = Buffer(DecodeSized(in));
+  } else if constexpr (Duration<T>) {
+    value = T(Decoded<typename T::rep>(in));
   } else if constexpr (Optional<T>) {
     value.reset();
     if (Decoded<bool>(in)) value = Decoded<typename T::value_type>(in);

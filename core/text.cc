@@ -1,10 +1,13 @@
 #include "core/text.h"
 
+#include <cxxabi.h>
+
 #include <algorithm>
 #include <array>
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <memory>
 #include <numeric>
 
 namespace pdesmas::detail {
@@ -120,6 +123,16 @@ std::string Quoted(std::string_view text) {
     }
   }
   return quoted + (text.size() > kLongest ? "...'" : "'");
+}
+
+std::string Demangled(const char* name) {
+  const std::unique_ptr<char, decltype(&std::free)> plain(
+      abi::__cxa_demangle(name, nullptr, nullptr, nullptr), &std::free);
+  return plain ? plain.get() : name;
+}
+
+std::string Counted(std::uint64_t count, const std::string& noun) {
+  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
 }
 
 std::string UnknownName(std::string_view what, std::string_view name,

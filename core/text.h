@@ -27,6 +27,12 @@ std::string Aligned(const std::vector<std::vector<std::string>>& rows);
 // Users' text for an error message: in quotes, cut short, and with control characters escaped.
 std::string Quoted(std::string_view text);
 
+// A C++ type's or symbol's name as the source has it, or else as it is given.
+std::string Demangled(const char* name);
+
+// "3 runs", "1 run".
+std::string Counted(std::uint64_t count, const std::string& noun);
+
 // "unknown model 'boid'; did you mean 'boids'?", or a list of `known` when none is close.
 std::string UnknownName(std::string_view what, std::string_view name,
                         std::span<const std::string> known);

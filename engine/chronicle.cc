@@ -7,21 +7,6 @@ namespace {
 
 constexpr std::uint64_t kSamplesInDigest = ~std::uint64_t{0};
 
-std::vector<std::size_t> OrderById(const Definition& definition, const Buffer& entries) {
-  const auto head = [&](std::size_t at) { return EntryLayout::Head(entries.data() + at); };
-  std::vector<std::size_t> starts;
-  for (std::size_t at = 0; at < entries.size();) {
-    starts.push_back(at);
-    at += RecordLayout(definition, definition.kinds[head(at).address.kind]).entry_size;
-  }
-  const auto id = [&](std::size_t at) { return head(at).id; };
-  std::ranges::sort(starts, {}, id);
-  if (const auto twin = std::ranges::adjacent_find(starts, {}, id); twin != starts.end()) {
-    RefuseSharedId(id(*twin));
-  }
-  return starts;
-}
-
 }  // namespace
 
 void Chronicle::Record(Harvest harvest) {
@@ -37,6 +22,13 @@ void Chronicle::Record(Harvest harvest) {
   const std::size_t width = plan_.model.definition().sum_count;
   for (std::size_t i = 0; i < harvest.samples; ++i) {
     RecordSample(std::span(harvest.sums).subspan(i * width, width));
+  }
+  for (auto& [sample, entries] : harvest.lists)
+    observer_.OnAgents(plan_.samples[sample],
+                       AgentList(plan_.model.definition(), std::move(entries)));
+  for (auto& [sample, frame] : harvest.frames) {
+    Thin(plan_.model.definition(), frame.entries, Frame::kMostAgents);
+    observer_.OnFrame(plan_.samples[sample], frame);
   }
 }
 
@@ -59,8 +51,7 @@ Outcome Chronicle::Close(Remains remains) {
   outcome.stop_reason = remains.events_left ? StopReason::kUntil : StopReason::kNoEvents;
   outcome.observables = observables_;
   for (const auto& [id, counters] : remains.workers) outcome.workers.push_back(counters);
-  outcome.agents = OrderById(plan_.model.definition(), remains.entries);
-  outcome.entries = std::move(remains.entries);
+  outcome.agents = AgentList(plan_.model.definition(), std::move(remains.entries));
   return outcome;
 }
 

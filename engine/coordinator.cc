@@ -6,7 +6,11 @@ namespace pdesmas::detail {
 namespace {
 
 // Bounds a wave's size when GVT leaps over a long empty stretch.
-constexpr std::uint64_t kMostSamplesInAWave = 1024;
+std::uint64_t MostSamplesInAWave(const EngineSettings& settings) {
+  constexpr std::uint64_t kWithoutLists = 1024;
+  const std::uint64_t step = settings.samples_between_lists;
+  return step == 0 ? kWithoutLists : std::min(step, kWithoutLists);
+}
 
 }  // namespace
 
@@ -48,7 +52,7 @@ void Coordinator::AdvanceGvt(const Report& report) {
   const auto rank = [by_place](const Key& key) { return by_place ? key.StageStart() : key; };
   Gvt gvt{rank(report.vote.gvt())};
   gvt.settled = gvt.key < rank(report.vote.sent);
-  if (const std::uint64_t sample = chronicle_.samples() + kMostSamplesInAWave;
+  if (const std::uint64_t sample = chronicle_.samples() + MostSamplesInAWave(settings_);
       sample < plan_.samples.size() && plan_.samples[sample] < gvt.key.time) {
     gvt = {Key{plan_.samples[sample]}, false};
   }

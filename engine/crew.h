@@ -49,6 +49,7 @@ class Crew {
       if (error) std::rethrow_exception(error);
     }
   }
+  std::uint32_t size() const { return static_cast<std::uint32_t>(errors_.size()); }
   bool failed() const { return failed_.load(std::memory_order_relaxed); }
 
  private:

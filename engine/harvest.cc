@@ -15,6 +15,8 @@ void Harvest::Merge(Harvest other) {
   sums.resize(std::max(sums.size(), other.sums.size()));
   for (std::size_t i = 0; i < other.sums.size(); ++i) sums[i].Merge(other.sums[i]);
   std::ranges::move(other.lines, std::back_inserter(lines));
+  for (const auto& [sample, entries] : other.lists) lists[sample].Append(entries.bytes());
+  for (const auto& [sample, frame] : other.frames) frames[sample].Merge(frame);
 }
 
 void Harvester::Reap(const Key& gvt, Harvest& harvest) {
@@ -33,8 +35,25 @@ void Harvester::Reap(const Key& gvt, Harvest& harvest) {
                                sum.add(values, count, stride, time, &sums[sum.first_sum]);
                            });
     }
+    TakeViews(harvest);
   }
   host_.ledger.TakeLines(gvt, harvest.lines);
+}
+
+void Harvester::TakeViews(Harvest& harvest) {
+  const SampleClock& clock = host_.plan.samples;
+  const Time time = clock[next_sample_];
+  const auto due = [&](std::uint64_t step) { return step > 0 && next_sample_ % step == 0; };
+  const bool last = next_sample_ + 1 == clock.size();
+  if (due(settings_.samples_between_frames) || (last && settings_.samples_between_frames > 0))
+    harvest.frames[next_sample_] = TakeFrame(host_, time);
+  if (!due(settings_.samples_between_lists) || !clock.InSeries(next_sample_)) return;
+  Buffer& list = harvest.lists[next_sample_];
+  for (std::size_t i = 0; i < host_.definition.stores.size(); ++i) {
+    if (host_.definition.stores[i].type != StoreType::kSpace) continue;
+    host_.clp.VisitOwnedEntries(static_cast<StoreId>(i), Key::EndOf(time),
+                                [&](Bytes entry) { list.Append(entry); });
+  }
 }
 
 void Remains::Merge(const Remains& other) {

@@ -6,6 +6,8 @@
 
 #include "alp/host.h"
 #include "core/digest.h"
+#include "engine/frame.h"
+#include "engine/settings.h"
 
 namespace pdesmas::detail {
 
@@ -15,7 +17,10 @@ struct Harvest {
   // Definition::sum_count for each sample.
   std::vector<ExactSum> sums;
   std::vector<Remark> lines;
-  PDESMAS_FIELDS(samples, sums, lines)
+  // By the sample's number: the entries of all spaces, and frames.
+  std::map<std::uint64_t, Buffer> lists;
+  std::map<std::uint64_t, Frame> frames;
+  PDESMAS_FIELDS(samples, sums, lines, lists, frames)
 
   void Merge(Harvest other);
 };
@@ -23,13 +28,16 @@ struct Harvest {
 // Takes a worker's samples and log lines as GVT passes them.
 class Harvester {
  public:
-  explicit Harvester(Host& host) : host_(host) {}
+  Harvester(Host& host, const EngineSettings& settings) : host_(host), settings_(settings) {}
 
   // Adds to `harvest` all that lies before `gvt` and is not yet taken.
   void Reap(const Key& gvt, Harvest& harvest);
 
  private:
+  void TakeViews(Harvest& harvest);
+
   Host& host_;
+  const EngineSettings& settings_;
   std::uint64_t next_sample_ = 0;
 };
 

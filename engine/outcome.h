@@ -12,6 +12,8 @@
 #include "core/clock.h"
 #include "core/ids.h"
 #include "core/time.h"
+#include "engine/agent_list.h"
+#include "engine/frame.h"
 
 namespace pdesmas::detail {
 
@@ -21,6 +23,8 @@ class RunObserver {
   virtual ~RunObserver() = default;
 
   virtual void OnSample(Time /*time*/, std::span<const double> /*observables*/) {}
+  virtual void OnAgents(Time /*time*/, const AgentList& /*agents*/) {}
+  virtual void OnFrame(Time /*time*/, const Frame& /*frame*/) {}
   virtual void OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view /*line*/) {}
   virtual void OnTrace(Time /*time*/, AgentId /*agent*/, const TracedCycle& /*cycle*/) {}
   // Called often. `cycles` may include some that are yet to commit.
@@ -44,9 +48,10 @@ struct Outcome {
   std::uint64_t gvt_rounds = 0;
   std::vector<Counters> workers;
 
-  // The living agents' entries, and where each starts, in order of id.
-  Buffer entries;
-  std::vector<std::size_t> agents;
+  // The living.
+  AgentList agents;
+  PDESMAS_FIELDS(digest, stop_reason, observables, threads, ranks, wall, processor, peak_rss_bytes,
+                 gvt_rounds, workers, agents)
 
   Counters total() const {
     Counters sum;

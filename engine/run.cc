@@ -15,16 +15,20 @@ namespace {
 // A worker pays for itself if running each of its agents and messages once takes about this long.
 constexpr double kWorthwhileMicroseconds = 1000;
 
+}  // namespace
+
+std::uint32_t CoresOfRank(const Job& job) {
+  return std::max(1U, AvailableCores() / job.ranks_on_this_host());
+}
+
 std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job) {
   const auto work = static_cast<double>(census.agents + census.messages);
   const double useful = work *
                         (std::max(0.0, model.definition().cycle_us) + model.definition().think_us) /
                         kWorthwhileMicroseconds;
-  const double cores = std::max(1U, AvailableCores() / job.ranks_on_this_host());
+  const double cores = CoresOfRank(job);
   return static_cast<std::uint32_t>(std::clamp(std::min(useful, work) / job.ranks(), 1.0, cores));
 }
-
-}  // namespace
 
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
               std::uint32_t workers) {
@@ -38,7 +42,14 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
           {settings.seed, order, settings.vector_filter, settings.bulk},
           settings.history_cap,
           settings.history_chunk,
-          settings.traces};
+          settings.tracing};
+}
+
+void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome) {
+  outcome.processor =
+      Seconds(static_cast<double>(job.Sum(static_cast<std::uint64_t>(std::clock() - started))) /
+              CLOCKS_PER_SEC);
+  outcome.peak_rss_bytes = job.Sum(PeakResidentBytes());
 }
 
 Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
@@ -59,10 +70,7 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
                         : RunOptimistically(plan, settings, job, observer);
   outcome.threads = threads;
   outcome.ranks = job.ranks();
-  outcome.processor =
-      Seconds(static_cast<double>(job.Sum(static_cast<std::uint64_t>(std::clock() - started))) /
-              CLOCKS_PER_SEC);
-  outcome.peak_rss_bytes = job.Sum(PeakResidentBytes());
+  MeasureCosts(started, job, outcome);
   return outcome;
 }
 

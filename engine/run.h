@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ctime>
+
 #include "alp/host.h"
 #include "engine/outcome.h"
 #include "engine/settings.h"
@@ -9,6 +11,13 @@ namespace pdesmas::detail {
 
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
               std::uint32_t workers);
+
+// The cores that fall to this rank, and how many of them one run of the model can use.
+std::uint32_t CoresOfRank(const Job& job);
+std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job);
+
+// A collective. Sets the processor time since `started`, and the peak memory.
+void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome);
 
 // Runs a model to its end. Every rank of the job calls it, and if it throws, it throws on all.
 Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer);

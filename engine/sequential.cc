@@ -15,7 +15,7 @@ Outcome RunSequentially(const Plan& plan, const EngineSettings& settings, RunObs
   Host host(plan, network.port(0), std::make_unique<Policy>());
   Populate(host);
   Alps alps(host);
-  Harvester harvester(host);
+  Harvester harvester(host, settings);
   Chronicle chronicle(plan, observer);
   const auto commit_before = [&](const Key& key) {
     Harvest harvest;

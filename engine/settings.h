@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "alp/tracer.h"
 #include "core/time.h"
 #include "throttling/catalogue.h"
 #include "timewarp/history.h"
@@ -35,8 +36,12 @@ struct EngineSettings {
 
   // Whether the outcome lists the agents.
   bool list_agents = false;
-  // Whether the observer is told of each cycle's reads and writes.
-  bool traces = false;
+  // The observer gets the agents in spaces, and a frame, at each sample whose number is a multiple
+  // of these; at 0, never. The last sample has a frame too.
+  std::uint64_t samples_between_lists = 0;
+  std::uint64_t samples_between_frames = 0;
+  // Whether it is told of each cycle.
+  Tracing tracing = Tracing::kOff;
 };
 
 }  // namespace pdesmas::detail

@@ -17,7 +17,9 @@ constexpr Seconds kHoldCost{5e-6};
 
 Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
                RunObserver& observer)
-    : host_(plan, channels, settings.throttle()), list_agents_(settings.list_agents) {
+    : host_(plan, channels, settings.throttle()),
+      harvester_(host_, settings),
+      list_agents_(settings.list_agents) {
   const std::uint32_t self = Raw(channels.self());
   if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, observer);
   for (std::uint32_t child = 2 * self + 1; child <= 2 * self + 2 && child < channels.workers();

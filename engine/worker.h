@@ -3,25 +3,25 @@
 #include <optional>
 
 #include "engine/coordinator.h"
+#include "engine/drive.h"
 
 namespace pdesmas::detail {
 
 // One worker of the optimistic engine. It never blocks and reads no clock, so a thread can drive
 // it, or a test can interleave many of them from a seed.
-class Worker {
+class Worker final : public Driven {
  public:
   // Sets up this worker's share of the model. Only worker 0 uses the observer.
   Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
          RunObserver& observer);
 
   // Takes in what has arrived, runs up to `most` events, and does its part in the GVT wave.
-  Progress Advance(std::size_t most, Seconds now);
-  // When an idle worker has something to do even if nothing arrives.
-  Seconds next_alarm() const;
-  Seconds mean_cycle() const {
+  Progress Advance(std::size_t most, Seconds now) override;
+  Seconds next_alarm() const override;
+  Seconds mean_cycle() const override {
     return busy_ / std::max(static_cast<double>(host_.counters.executed), 1.0);
   }
-  bool done() const { return done_; }
+  bool done() const override { return done_; }
 
   // Worker 0's, once it is done.
   Outcome TakeOutcome() { return coordinator_->TakeOutcome(); }
@@ -34,7 +34,7 @@ class Worker {
 
   Host host_;
   Alps alps_{host_};
-  Harvester harvester_{host_};
+  Harvester harvester_;
   std::unique_ptr<Coordinator> coordinator_;
   bool list_agents_;
   std::vector<WorkerId> children_;

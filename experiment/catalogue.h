@@ -15,6 +15,8 @@ struct ModelEntry {
   std::string name;
   std::string summary;
   std::unique_ptr<Model> (*make)(const std::string& name, GivenValues given);
+  // Of its class.
+  std::size_t size;
 };
 
 }  // namespace detail
@@ -24,7 +26,7 @@ class Catalogue {
  public:
   template <std::derived_from<Model> Derived>
   Catalogue& AddModel(const std::string& name, const std::string& summary) {
-    models_.push_back({name, summary, &Model::Make<Derived>});
+    models_.push_back({name, summary, &Model::Make<Derived>, sizeof(Derived)});
     return *this;
   }
 

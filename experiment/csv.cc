@@ -7,12 +7,10 @@
 namespace pdesmas::detail {
 namespace {
 
-// The columns of one kind's entries. A public member that shares a name with a fixed column is
-// called state_NAME.
 std::vector<Column> EntryColumns(const Definition& definition, const KindSpec& kind) {
   if (!kind.space) return {};
   const StoreSpec& space = definition.store(*kind.space);
-  const std::vector<std::string> fixed = {"x", "y", "z", "id", "kind"};
+  const std::vector<std::string> fixed = {"x", "y", "z", "id", "kind", "time", "replication"};
   std::vector<Column> columns;
   for (std::size_t axis = 0; axis < space.layout().dimensions(); ++axis) {
     columns.push_back({fixed[axis], Column::Type::kReal, sizeof(EntryHead) + axis * sizeof(double),
@@ -35,6 +33,8 @@ std::string CsvText(std::string_view text) {
   return cell.find_first_of(",;\"\r\n\t") == std::string::npos ? cell : '"' + cell + '"';
 }
 
+std::string CsvValue(const std::string& text) { return ParseFinite(text) ? text : CsvText(text); }
+
 std::string SeriesHeader(const Definition& definition) {
   std::string header = "time";
   for (const ObservableSpec& observable : definition.observables)
@@ -48,29 +48,41 @@ std::string SeriesRow(Time time, std::span<const double> observables) {
   return row + "\n";
 }
 
-// With several kinds there is a column for the kind, and a cell that a kind lacks is empty.
-void WriteAgents(const Definition& definition, const Outcome& outcome, ResultFile& file) {
-  const bool several = definition.kinds.size() > 1;
-  std::vector<std::vector<Column>> kinds;
-  std::vector<std::string> names;
-  std::string row = several ? "id,kind" : "id";
+AgentColumns::AgentColumns(const Definition& definition) {
   for (const KindSpec& kind : definition.kinds) {
-    for (const Column& column : kinds.emplace_back(EntryColumns(definition, kind))) {
-      if (std::ranges::count(names, column.name) == 0)
-        row += "," + CsvText(names.emplace_back(column.name));
+    kind_names_.push_back(kind.name);
+    std::vector<std::optional<Column>>& own = kinds_.emplace_back();
+    for (const Column& column : EntryColumns(definition, kind)) {
+      const auto place =
+          static_cast<std::size_t>(std::ranges::find(names_, column.name) - names_.begin());
+      if (place == names_.size()) names_.push_back(column.name);
+      own.resize(names_.size());
+      own[place] = column;
     }
   }
+}
+
+const Column* AgentColumns::Find(const std::byte* entry, std::size_t column) const {
+  const auto& own = kinds_[EntryLayout::Head(entry).address.kind];
+  return column < own.size() && own[column] ? &*own[column] : nullptr;
+}
+
+void AgentColumns::WriteHeader(const std::string& lead, ResultFile& file) const {
+  std::string row = lead + (kinds_.size() > 1 ? "id,kind" : "id");
+  for (const std::string& name : names_) row += "," + CsvText(name);
   file.Write(row + "\n");
-  for (const std::size_t start : outcome.agents) {
-    const std::byte* entry = outcome.entries.data() + start;
-    const EntryHead& head = EntryLayout::Head(entry);
-    const std::vector<Column>& columns = kinds[head.address.kind];
-    row = std::to_string(Raw(head.id));
-    if (several) row += "," + CsvText(definition.kinds[head.address.kind].name);
-    for (const std::string& name : names) {
-      const auto column = std::ranges::find(columns, name, &Column::name);
+}
+
+void AgentColumns::WriteRows(const std::string& lead, const AgentList& agents,
+                             ResultFile& file) const {
+  std::string row;
+  for (std::size_t i = 0; i < agents.size(); ++i) {
+    const std::byte* entry = agents[i];
+    row.assign(lead).append(std::to_string(Raw(EntryLayout::Head(entry).id)));
+    if (kinds_.size() > 1) row += "," + CsvText(KindOf(entry));
+    for (std::size_t place = 0; place < names_.size(); ++place) {
       row += ',';
-      if (column != columns.end()) row += FormatColumn(*column, entry);
+      if (const Column* column = Find(entry, place)) row += FormatColumn(*column, entry);
     }
     file.Write(row += '\n');
   }

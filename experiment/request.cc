@@ -15,6 +15,14 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
     {"until", "T", "Run every cycle with time <= T (default: the model's own)"},
     {"seed", "N", "Seed of all random numbers (default 1)"},
     {"sample_every", "T", "Virtual time between the rows of series.csv (default 1)"},
+    {"replications", "N", "Independent runs; number 0 is the plain run with that seed"},
+    {"precision", "NAME=WIDTH",
+     "Add replications until the 95% interval of an observable's final mean is within +-WIDTH, "
+     "such as 2 or 5%; without NAME=, of all"},
+    {"max_replications", "N", "Where --precision gives up (default 1000)"},
+    {"schedule", "NAME",
+     "How many runs share the workers: auto (default), mrip, serial or concurrent"},
+    {"at_once", "N", "Runs that the concurrent schedule keeps going (default 4)"},
     {"engine", "NAME", "sequential or optimistic (default)"},
     {"threads", "N", "Workers in each rank (default: the cores, or fewer for a small model)"},
     {"ranks", "N", "Start N local MPI ranks; under mpirun or srun, that job is joined instead"},
@@ -22,6 +30,8 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
     {"history_cap", "N", "Most uncommitted cycles on one worker (default 8192)"},
     {"simd", "NAME", "Range filter: auto (default) or portable; both give the same bits"},
     {"out", "DIR", "Write result files there; without it nothing is written"},
+    {"agents_every", "T",
+     "Also write the agents' public state at these intervals, to trajectories.csv"},
     {"trace", "[FILE]",
      "Record reads and writes for the meta-simulator (default FILE: trace.jsonl in --out)"},
     {"force", "", "Overwrite earlier results in the output folder"},
@@ -30,7 +40,7 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
 });
 
 std::vector<std::string> ConfigKeys() {
-  std::vector<std::string> keys = {"model", "parameters"};
+  std::vector<std::string> keys = {"model", "parameters", "sweep"};
   for (const RunOption& option : kRunOptions) keys.emplace_back(option.name);
   return keys;
 }
@@ -38,6 +48,12 @@ std::vector<std::string> ConfigKeys() {
 }  // namespace
 
 std::span<const RunOption> RunOptions() { return kRunOptions; }
+
+SweptName::SweptName(const std::string& path)
+    : name(path), is_option(std::ranges::count(kRunOptions, path, &RunOption::name) > 0) {
+  constexpr std::string_view kPrefix = "parameters.";
+  if (name.starts_with(kPrefix)) name.erase(0, kPrefix.size());
+}
 
 std::string FlagOf(std::string_view name) {
   std::string flag = "--" + std::string(name);
@@ -54,9 +70,8 @@ Request ReadRequest(const std::string& path) {
   const TomlNode root = ReadToml(path);
   root.RefuseKeysBut(ConfigKeys());
   Request request;
-  const std::optional<Given> model = root.Value("model");
-  if (!model) throw InputError(path + ": name the model, as in: model = \"boids\"");
-  request.model = *model;
+  request.model = root.Value("model").value_or(Given{"", path});
+  if (const TomlNode* sweep = root.Find("sweep")) request.sweep = AxesOf(*sweep);
   for (const RunOption& option : kRunOptions) {
     const std::string key(option.name);
     if (const std::optional<Given> value = root.Value(key)) request.options[key] = *value;

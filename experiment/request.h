@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/parameters.h"
+#include "experiment/sweep.h"
 
 namespace pdesmas::detail {
 
@@ -21,18 +21,39 @@ std::string FlagOf(std::string_view name);
 
 std::string OutputFolder(const Given& out);
 
+// What a swept name stands for: an option of the run if it is one, or else a parameter.
+struct SweptName {
+  explicit SweptName(const std::string& path);
+  std::string name;
+  bool is_option;
+};
+
 // A run as the user asked for it, unchecked.
 struct Request {
   Given model;
   GivenValues options;
   GivenValues parameters;
+  std::vector<SweepAxis> sweep{};
 
   const Given* Find(const std::string& option) const {
     const auto found = options.find(option);
     return found == options.end() ? nullptr : &found->second;
   }
+  // Throws an InputError unless the option is a whole number in the range, or absent.
+  std::optional<std::uint64_t> Count(const std::string& option, Range range) const {
+    const Given* given = Find(option);
+    if (given == nullptr) return std::nullopt;
+    return static_cast<std::uint64_t>(CheckedWhole(option, *given, range));
+  }
+  void Set(const SweptName& swept, const Given& value) {
+    (swept.is_option ? options : parameters)[swept.name] = value;
+  }
+  bool IsBatch() const {
+    return !sweep.empty() || Find("replications") != nullptr || Find("precision") != nullptr;
+  }
 };
 
+// Leaves the model empty if the file names none.
 // Throws an InputError with the file and line for bad TOML, an unknown key or a misplaced value.
 Request ReadRequest(const std::string& path);
 

@@ -37,6 +37,10 @@ class ResultFiles {
   ResultFiles(const std::vector<std::filesystem::path>& paths, bool force);
 
   ResultFile& operator[](const std::filesystem::path& path) { return files_.at(Normal(path)); }
+  // One of them, by its folder and name.
+  ResultFile& In(const std::string& folder, const char* name) {
+    return (*this)[std::filesystem::path(folder) / name];
+  }
   void Publish();
 
  private:

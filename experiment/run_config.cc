@@ -14,12 +14,7 @@ namespace {
 
 constexpr double kMostThreads = 1024;
 constexpr double kMostLocalRanks = 1024;
-
-std::optional<std::uint64_t> Count(const Request& request, const std::string& name, Range range) {
-  const Given* given = request.Find(name);
-  if (given == nullptr) return std::nullopt;
-  return static_cast<std::uint64_t>(CheckedWhole(name, *given, range));
-}
+constexpr double kMostFrames = 200;
 
 std::string Choice(const Request& request, const std::string& name, const std::string& fallback,
                    const std::vector<std::string>& choices) {
@@ -49,15 +44,20 @@ void ResolveTimes(const Request& request, RunConfig& config) {
 void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched_ranks,
                    RunConfig& config) {
   config.engine = Choice(request, "engine", config.engine, {"sequential", "optimistic"});
-  if (const auto threads = Count(request, "threads", Between(1, kMostThreads))) {
+  if (const auto threads = request.Count("threads", Between(1, kMostThreads))) {
     config.settings.threads = static_cast<std::uint32_t>(*threads);
   }
   const Range ranks = launched_ranks ? AtLeast(1) : Between(1, kMostLocalRanks);
-  config.ranks = static_cast<std::uint32_t>(Count(request, "ranks", ranks).value_or(1));
+  config.ranks = static_cast<std::uint32_t>(request.Count("ranks", ranks).value_or(1));
   config.ranks = launched_ranks.value_or(config.ranks);
   if (config.engine != "sequential") return;
 
   config.settings.engine = Engine::kSequential;
+  // Many sequential runs can go side by side, but only if that is asked for.
+  if (request.IsBatch()) {
+    config.settings.threads = config.settings.threads.value_or(1);
+    return;
+  }
   // Asking for the sequential engine by flag overrides the layout of a config file.
   const auto from_flag = [&](const std::string& name) {
     const Given* given = request.Find(name);
@@ -74,11 +74,13 @@ void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched
 void ResolveOutput(const Request& request, RunConfig& config) {
   if (const Given* out = request.Find("out")) config.out = OutputFolder(*out);
   if (const Given* trace = request.Find("trace"); trace != nullptr && trace->text != "false") {
+    if (request.IsBatch())
+      Refuse(*trace, "a trace is of one run; repeat that run alone with `run --seed`");
     if (trace->text == "true" && !config.out)
       Refuse(*trace, "name a file for the trace, or a folder with --out");
     config.trace = trace->text == "true" ? std::filesystem::path(*config.out) / "trace.jsonl"
                                          : std::filesystem::path(trace->folder) / trace->text;
-    config.settings.traces = true;
+    config.settings.tracing = Tracing::kAccesses;
   }
   config.force = Switch(request, "force");
   config.json = Switch(request, "json");
@@ -86,10 +88,34 @@ void ResolveOutput(const Request& request, RunConfig& config) {
       Choice(request, "log_level", config.log_level, {"debug", "info", "warn", "error", "off"});
 }
 
-std::string Line(const std::string& key, const Value& value) {
-  const bool bare =
-      std::ranges::all_of(key, [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; });
-  return (bare ? key : FormatToml(key)) + " = " + FormatToml(value) + "\n";
+// What is written besides the series: agents over time, and the frames of the report's replay.
+void ResolveViews(const Request& request, RunConfig& config) {
+  EngineSettings& settings = config.settings;
+  settings.list_agents = config.out && request.sweep.empty();
+  const double intervals = std::ceil(settings.until.value / settings.sample_every);
+  if (config.out)
+    settings.samples_between_frames =
+        static_cast<std::uint64_t>(std::max(std::ceil(intervals / kMostFrames), 1.0));
+
+  const Given* given = request.Find("agents_every");
+  if (given == nullptr) return;
+  const double samples = CheckedReal("agents_every", *given, Above(0)) / settings.sample_every;
+  if (!config.out) Refuse(*given, "name a folder for trajectories.csv with --out");
+  if (!request.sweep.empty())
+    Refuse(*given, "a sweep writes no agents; repeat one of its runs with `run --seed`");
+  if (!(std::abs(samples - std::round(samples)) <= 1e-9 * samples)) {
+    Refuse(*given, "agents_every must be a multiple of sample_every, which is " +
+                       FormatNumber(settings.sample_every) + ", not " + Quoted(given->text));
+  }
+  settings.samples_between_lists =
+      static_cast<std::uint64_t>(std::min(std::round(samples), 2 * SampleClock::kMostSamples));
+}
+
+std::string Lines(const ConfigLines& lines) {
+  std::string text;
+  for (const auto& [key, value] : lines)
+    text += FormatTomlKey(key) + " = " + FormatToml(value) + "\n";
+  return text;
 }
 
 }  // namespace
@@ -103,12 +129,13 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   ResolveTimes(request, config);
   ResolveLayout(request, launched_ranks, config);
   ResolveOutput(request, config);
+  ResolveViews(request, config);
+  config.replications = ResolveReplications(request, config.model->definition());
 
   EngineSettings& settings = config.settings;
-  settings.seed = Count(request, "seed", AtLeast(0)).value_or(settings.seed);
-  settings.history_cap = Count(request, "history_cap", AtLeast(1)).value_or(settings.history_cap);
+  settings.seed = request.Count("seed", AtLeast(0)).value_or(settings.seed);
+  settings.history_cap = request.Count("history_cap", AtLeast(1)).value_or(settings.history_cap);
   settings.vector_filter = Choice(request, "simd", "auto", {"auto", "portable"}) == "auto";
-  settings.list_agents = config.out.has_value();
   const Given* throttle = request.Find("throttle");
   if (throttle != nullptr) config.throttle = throttle->text;
   settings.throttle =
@@ -116,23 +143,29 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   return config;
 }
 
-std::string FormatConfig(const RunConfig& config, std::uint32_t threads) {
+ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads) {
   const EngineSettings& settings = config.settings;
-  std::string text = Line("model", config.model_name);
-  text += Line("until", settings.until.value);
-  text += Line("seed", static_cast<std::int64_t>(settings.seed));
-  text += Line("sample_every", settings.sample_every);
-  text += Line("engine", config.engine);
-  text += Line("threads", std::int64_t{threads});
-  text += Line("ranks", std::int64_t{config.ranks});
-  text += Line("throttle", config.throttle);
-  text += Line("history_cap", static_cast<std::int64_t>(settings.history_cap));
-  text += Line("simd", std::string(settings.vector_filter ? "auto" : "portable"));
-  text += "\n[parameters]\n";
-  for (const Declared& parameter : config.model->declared_parameters()) {
-    text += Line(parameter.name, parameter.value);
-  }
-  return text;
+  return {{"model", config.model_name},
+          {"until", settings.until.value},
+          {"seed", static_cast<std::int64_t>(settings.seed)},
+          {"sample_every", settings.sample_every},
+          {"engine", config.engine},
+          {"threads", std::int64_t{threads}},
+          {"ranks", std::int64_t{config.ranks}},
+          {"throttle", config.throttle},
+          {"history_cap", static_cast<std::int64_t>(settings.history_cap)},
+          {"simd", settings.vector_filter ? "auto" : "portable"}};
+}
+
+ConfigLines ParameterLines(const RunConfig& config) {
+  ConfigLines lines;
+  for (const Declared& parameter : config.model->declared_parameters())
+    lines.emplace_back(parameter.name, parameter.value);
+  return lines;
+}
+
+std::string FormatConfig(const ConfigLines& options, const ConfigLines& parameters) {
+  return Lines(options) + "\n[parameters]\n" + Lines(parameters);
 }
 
 }  // namespace pdesmas::detail

@@ -6,6 +6,7 @@
 
 #include "engine/settings.h"
 #include "experiment/catalogue.h"
+#include "experiment/replications.h"
 #include "experiment/request.h"
 
 namespace pdesmas::detail {
@@ -15,6 +16,7 @@ struct RunConfig {
   std::string model_name;
   std::unique_ptr<Model> model;
   EngineSettings settings;
+  Replications replications;
   std::string engine = "optimistic";
   std::string throttle = "auto";
   std::uint32_t ranks = 1;
@@ -31,7 +33,11 @@ struct RunConfig {
 RunConfig Resolve(const Request& request, const Catalogue& catalogue,
                   std::optional<std::uint32_t> launched_ranks);
 
-// A config file that repeats the run, which used `threads` in each rank.
-std::string FormatConfig(const RunConfig& config, std::uint32_t threads);
+// A config file that repeats the run, which used `threads` in each rank, is its options and then
+// its parameters.
+using ConfigLines = std::vector<std::pair<std::string, Value>>;
+ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads);
+ConfigLines ParameterLines(const RunConfig& config);
+std::string FormatConfig(const ConfigLines& options, const ConfigLines& parameters);
 
 }  // namespace pdesmas::detail

@@ -36,12 +36,6 @@ std::vector<std::pair<std::string, double>> FiguresOf(const Estimates& estimates
   return figures;
 }
 
-Json NumberOrText(const std::string& text) {
-  if (const std::optional<std::int64_t> whole = ParseWhole(text)) return *whole;
-  const std::optional<double> number = ParseFinite(text);
-  return number ? Json(*number) : Json(text);
-}
-
 CostCurve::Point BestOf(const CostCurve& curve) {
   return std::ranges::min(curve.Points(), {}, &CostCurve::Point::total);
 }
@@ -80,7 +74,7 @@ std::string ResultsCsv(const StudyConfig& config, const ResultRows& rows) {
     std::string text;
     for (std::size_t i = 0; i < values.size(); ++i) {
       if (config.swept[i] != "throttle" && config.swept[i] != "repetitions")
-        text += (ParseFinite(values[i]) ? values[i] : CsvText(values[i])) + ",";
+        text += CsvValue(values[i]) + ",";
     }
     return text;
   };

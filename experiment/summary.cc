@@ -16,43 +16,19 @@ double Efficiency(const Counters& counters) {
   return static_cast<double>(counters.committed()) / static_cast<double>(counters.executed);
 }
 
-Json JsonOf(const Counters& counters) {
-  return {{"committed", counters.committed()},       {"replayed", counters.replayed},
-          {"rollbacks", counters.rollbacks},         {"retried", counters.retried},
-          {"efficiency", Efficiency(counters)},      {"held_reads", counters.held_reads},
-          {"delay_seconds", counters.delay_seconds}, {"messages", counters.messages},
-          {"bytes_sent", counters.bytes_sent},       {"migrations", counters.migrations},
-          {"peak_history", counters.peak_history}};
-}
-
-std::string Counted(std::uint64_t count, const std::string& noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-std::string Layout(const RunConfig& config, const Outcome& outcome) {
-  if (config.settings.engine == Engine::kSequential) return "sequential";
-  const std::string threads = Counted(outcome.threads, "thread");
-  return fmt::format(
-      "{}, {}, throttle {}", config.engine,
-      outcome.ranks > 1 ? Counted(outcome.ranks, "rank") + " of " + threads : threads,
-      config.throttle);
-}
-
-std::string Row(std::string_view label, const std::string& value) {
-  return fmt::format("  {:<13} {}\n", label, value);
-}
-
 std::string Optimism(const Outcome& outcome) {
   const Counters total = outcome.total();
-  return Row("efficiency", fmt::format("{:.1f}%: {} replayed in {}, {} retried",
-                                       100 * Efficiency(total), Counted(total.replayed, "cycle"),
-                                       Counted(total.rollbacks, "rollback"), total.retried)) +
-         Row("throttle", fmt::format("{} held, for {:.3g} s in all",
-                                     Counted(total.held_reads, "read"), total.delay_seconds)) +
-         Row("traffic", fmt::format("{} ({}B), {}, {}", Counted(total.messages, "message"),
-                                    Abbreviated(static_cast<double>(total.bytes_sent)),
-                                    Counted(total.migrations, "migration"),
-                                    Counted(outcome.gvt_rounds, "GVT round")));
+  return SummaryRow("efficiency",
+                    fmt::format("{:.1f}%: {} replayed in {}, {} retried", 100 * Efficiency(total),
+                                Counted(total.replayed, "cycle"),
+                                Counted(total.rollbacks, "rollback"), total.retried)) +
+         SummaryRow("throttle",
+                    fmt::format("{} held, for {:.3g} s in all", Counted(total.held_reads, "read"),
+                                total.delay_seconds)) +
+         SummaryRow("traffic", fmt::format("{} ({}B), {}, {}", Counted(total.messages, "message"),
+                                           Abbreviated(static_cast<double>(total.bytes_sent)),
+                                           Counted(total.migrations, "migration"),
+                                           Counted(outcome.gvt_rounds, "GVT round")));
 }
 
 }  // namespace
@@ -65,7 +41,45 @@ std::string Abbreviated(double number) {
   return fmt::format("{:.3g} G", number);
 }
 
-std::string SummaryJson(const RunConfig& config, const Outcome& outcome) {
+std::string DescribeWorkers(const Outcome& outcome) {
+  const std::string threads = Counted(outcome.threads, "thread");
+  return outcome.ranks > 1 ? Counted(outcome.ranks, "rank") + " of " + threads : threads;
+}
+
+std::string DescribeLayout(const RunConfig& config, const Outcome& outcome) {
+  if (config.settings.engine == Engine::kSequential) return "sequential";
+  return fmt::format("{}, {}, throttle {}", config.engine, DescribeWorkers(outcome),
+                     config.throttle);
+}
+
+std::string SummaryRow(std::string_view label, const std::string& value) {
+  return fmt::format("  {:<13} {}\n", label, value);
+}
+
+std::string CostRows(const RunConfig& config, const Outcome& outcome) {
+  const std::uint64_t committed = outcome.total().committed();
+  std::string text = SummaryRow("digest", outcome.digest);
+  text += SummaryRow(
+      "committed",
+      fmt::format("{} in {:.3g} s, {}/s", Counted(committed, "cycle"), outcome.wall.count(),
+                  Abbreviated(static_cast<double>(committed) / outcome.wall.count())));
+  if (outcome.gvt_rounds > 0) text += Optimism(outcome);
+  text += SummaryRow("memory",
+                     Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
+  if (config.trace) text += SummaryRow("trace", *config.trace);
+  return config.out ? text + SummaryRow("results", *config.out) : text;
+}
+
+Json CountersJson(const Counters& counters) {
+  return {{"committed", counters.committed()},       {"replayed", counters.replayed},
+          {"rollbacks", counters.rollbacks},         {"retried", counters.retried},
+          {"efficiency", Efficiency(counters)},      {"held_reads", counters.held_reads},
+          {"delay_seconds", counters.delay_seconds}, {"messages", counters.messages},
+          {"bytes_sent", counters.bytes_sent},       {"migrations", counters.migrations},
+          {"peak_history", counters.peak_history}};
+}
+
+Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
   Json json = {{"version", kVersion},
                {"format_version", kFormatVersion},
                {"model", config.model_name},
@@ -76,7 +90,7 @@ std::string SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"ranks", outcome.ranks},
                {"throttle", config.throttle},
                {"digest", outcome.digest},
-               {"stop_reason", outcome.stop_reason == StopReason::kUntil ? "until" : "no_events"},
+               {"stop_reason", NameOf(outcome.stop_reason)},
                {"observables", Json::object()},
                {"wall_seconds", outcome.wall.count()},
                {"cpu_seconds", outcome.processor.count()},
@@ -85,30 +99,23 @@ std::string SummaryJson(const RunConfig& config, const Outcome& outcome) {
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
     json["observables"][config.model->definition().observables[i].name] = outcome.observables[i];
   }
-  json.update(JsonOf(outcome.total()));
-  for (const Counters& worker : outcome.workers) json["workers"].push_back(JsonOf(worker));
-  return FormatJson(json, 2);
+  json.update(CountersJson(outcome.total()));
+  for (const Counters& worker : outcome.workers) json["workers"].push_back(CountersJson(worker));
+  return json;
 }
 
-std::string SummaryText(const RunConfig& config, const Outcome& outcome) {
-  const std::uint64_t committed = outcome.total().committed();
+std::string FormatSummary(const RunConfig& config, const Outcome& outcome) {
+  if (config.json) return FormatJson(SummaryJson(config, outcome), 2);
   std::string text =
       fmt::format("{} ran to time {}{} (seed {}; {})\n", config.model_name,
                   FormatNumber(config.settings.until.value),
                   outcome.stop_reason == StopReason::kNoEvents ? ", with no events left" : "",
-                  config.settings.seed, Layout(config, outcome));
+                  config.settings.seed, DescribeLayout(config, outcome));
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
-    text += Row(config.model->definition().observables[i].name,
-                fmt::format("{:.10g}", outcome.observables[i]));
+    text += SummaryRow(config.model->definition().observables[i].name,
+                       fmt::format("{:.10g}", outcome.observables[i]));
   }
-  text += Row("digest", outcome.digest);
-  text += Row("committed",
-              fmt::format("{} in {:.3g} s, {}/s", Counted(committed, "cycle"), outcome.wall.count(),
-                          Abbreviated(static_cast<double>(committed) / outcome.wall.count())));
-  if (outcome.workers.size() > 1) text += Optimism(outcome);
-  text += Row("memory", Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
-  if (config.trace) text += Row("trace", *config.trace);
-  return config.out ? text + Row("results", *config.out) : text;
+  return text + CostRows(config, outcome);
 }
 
 }  // namespace pdesmas::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlohmann/json_fwd.hpp>
 #include <string>
 
 #include "engine/outcome.h"
@@ -7,8 +8,22 @@
 
 namespace pdesmas::detail {
 
-std::string SummaryJson(const RunConfig& config, const Outcome& outcome);
-std::string SummaryText(const RunConfig& config, const Outcome& outcome);
+using Json = nlohmann::ordered_json;
+
+Json CountersJson(const Counters& counters);
+Json SummaryJson(const RunConfig& config, const Outcome& outcome);
+// As text or as JSON, whichever the config asks for.
+std::string FormatSummary(const RunConfig& config, const Outcome& outcome);
+
+// Parts of the text.
+std::string DescribeWorkers(const Outcome& outcome);
+std::string DescribeLayout(const RunConfig& config, const Outcome& outcome);
+std::string SummaryRow(std::string_view label, const std::string& value);
+std::string CostRows(const RunConfig& config, const Outcome& outcome);
+
+inline const char* NameOf(StopReason reason) {
+  return reason == StopReason::kUntil ? "until" : "no_events";
+}
 
 // 1234567 as "1.23 M".
 std::string Abbreviated(double number);

@@ -91,6 +91,13 @@ void TomlNode::RefuseKeysBut(const std::vector<std::string>& known) const {
     CheckedChoice("key", {child.key, child.given.origin}, known);
 }
 
+std::string FormatTomlKey(const std::string& key) {
+  const bool bare = !key.empty() && std::ranges::all_of(key, [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '_';
+  });
+  return bare ? key : FormatToml(key);
+}
+
 std::string FormatToml(const Value& value) {
   const auto* text = std::get_if<std::string>(&value);
   if (text == nullptr) {

@@ -40,5 +40,6 @@ TomlNode ReadToml(const std::string& path);
 
 // A value as TOML writes it.
 std::string FormatToml(const Value& value);
+std::string FormatTomlKey(const std::string& key);
 
 }  // namespace pdesmas::detail

@@ -1,23 +1,11 @@
 #include "metasim/study.h"
 
 #include <algorithm>
-#include <boost/math/distributions/students_t.hpp>
-#include <boost/math/statistics/univariate_statistics.hpp>
-#include <numeric>
 
 #include "metasim/simulator.h"
 
 namespace pdesmas::detail {
 namespace {
-
-Estimate EstimateFrom(const std::vector<double>& values) {
-  const auto [min, max] = std::ranges::minmax(values);
-  if (values.size() == 1) return {min, min, max, NAN};
-  const auto count = static_cast<double>(values.size());
-  const double t = quantile(boost::math::students_t(count - 1), 0.975);
-  return {std::reduce(values.begin(), values.end()) / count, min, max,
-          t * std::sqrt(boost::math::statistics::sample_variance(values) / count)};
-}
 
 std::array<double, kMetrics.size()> MetricsOf(const Score& score) {
   return {static_cast<double>(score.replayed), static_cast<double>(score.rollbacks),

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/estimate.h"
 #include "metasim/intervals.h"
 #include "metasim/script.h"
 #include "throttling/catalogue.h"
@@ -40,15 +41,6 @@ struct Scenario {
 
 // The same for every policy, and from the same random numbers at every point.
 Script DrawScript(const Scenario& scenario, std::uint64_t repetition);
-
-// Over the repetitions.
-struct Estimate {
-  double mean = 0;
-  double min = 0;
-  double max = 0;
-  // Half the width of Student's 95% interval; NaN for one repetition.
-  double ci95 = 0;
-};
 
 inline constexpr std::array<std::string_view, 4> kMetrics = {"replayed", "rollbacks", "delay_ms",
                                                              "elapsed_ms"};

@@ -2,8 +2,14 @@ load("//tools:layers.bzl", "layer")
 
 _ASSETS = {
     "ChartLibrary": "@chart_js//:file",
-    "StudyPage": "study.html",
+    "CommonScript": "common.js",
+    "PageFrame": "page.html",
+    "ReplayScript": "replay.js",
+    "RunScript": "run.js",
+    "SeriesScript": "series.js",
     "StudyScript": "study.js",
+    "SweepScript": "sweep.js",
+    "WorldScript": "world.js",
 }
 
 # Defines the functions of assets.h, each of which returns a file's text.

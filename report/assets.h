@@ -6,7 +6,13 @@
 namespace pdesmas::detail {
 
 std::string_view ChartLibrary();
-std::string_view StudyPage();
+std::string_view PageFrame();
+std::string_view CommonScript();
+std::string_view WorldScript();
+std::string_view ReplayScript();
+std::string_view SeriesScript();
+std::string_view SweepScript();
+std::string_view RunScript();
 std::string_view StudyScript();
 
 }  // namespace pdesmas::detail

@@ -1,17 +1,30 @@
 #include "report/report.h"
 
+#include <initializer_list>
+
 #include "report/assets.h"
 
 namespace pdesmas::detail {
+namespace {
 
-std::string StudyReport(std::string_view summary) {
-  std::string page(StudyPage());
+std::string Assemble(std::string_view data, std::initializer_list<std::string_view> scripts) {
+  std::string page(PageFrame());
   page += R"(<script id="summary" type="application/json">)";
   // In JSON a '<' can only be in a string, where its escape cannot end the script.
-  for (const char c : summary) page += c == '<' ? "\\u003c" : std::string(1, c);
-  for (const std::string_view script : {ChartLibrary(), StudyScript()})
-    page.append("</script>\n<script>\n").append(script);
+  for (const char c : data) page += c == '<' ? "\\u003c" : std::string_view(&c, 1);
+  for (const std::string_view script : scripts) page.append("</script>\n<script>\n").append(script);
   return page + "</script>\n";
+}
+
+}  // namespace
+
+std::string StudyReport(std::string_view summary) {
+  return Assemble(summary, {ChartLibrary(), CommonScript(), StudyScript()});
+}
+
+std::string RunReport(std::string_view data) {
+  return Assemble(data, {ChartLibrary(), CommonScript(), WorldScript(), ReplayScript(),
+                         SeriesScript(), SweepScript(), RunScript()});
 }
 
 }  // namespace pdesmas::detail

@@ -7,5 +7,7 @@ namespace pdesmas::detail {
 
 // A page that needs no other file, from a study's JSON summary.
 std::string StudyReport(std::string_view summary);
+// The same for a run, its replications or a sweep.
+std::string RunReport(std::string_view data);
 
 }  // namespace pdesmas::detail

@@ -1,83 +1,14 @@
-// Draws a meta-simulator study from its summary. Users' text only ever goes in as text.
+// Draws a meta-simulator study from its summary.
+/* global summary, main, add, section, distinct, format, plot, tabulate, withInterval */
 "use strict";
-
-const summary = JSON.parse(document.getElementById("summary").textContent);
-const main = document.querySelector("main");
 
 const METRICS = {
   replayed: "Replayed cycles",
   delay_ms: "Total delay (ms)",
   elapsed_ms: "Elapsed time (ms)",
 };
-// After Okabe and Ito, so that they differ for colour-blind readers too.
-const COLOURS = ["#555555", "#0072b2", "#e69f00", "#56b4e9", "#cc79a7", "#009e73", "#d55e00", "#b8a800"];
-const MARKS = ["circle", "triangle", "rect", "rectRot"];
 
-function add(parent, tag, text = "", className = "") {
-  const element = parent.appendChild(document.createElement(tag));
-  element.textContent = text;
-  element.className = className;
-  return element;
-}
-
-function section(title, note) {
-  add(main, "h2", title);
-  add(main, "p", note);
-  return add(main, "div", "", "plots");
-}
-
-const distinct = (rows, of) => [...new Set(rows.map(of))];
 const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
-const format = (number) => 
-  number.toLocaleString("en", number < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
-
-// Draws each bar's range, which a dataset gives as pairs of (low, high).
-const whiskers = {
-  id: "whiskers",
-  afterDatasetsDraw(chart) {
-    const { ctx, scales } = chart;
-    chart.data.datasets.forEach((dataset, index) => {
-      if (!dataset.ranges || !chart.isDatasetVisible(index)) return;
-      chart.getDatasetMeta(index).data.forEach(({ x }, i) => {
-        if (!dataset.ranges[i]) return;
-        const [low, high] = dataset.ranges[i].map((value) => scales.y.getPixelForValue(value));
-        ctx.save();
-        ctx.strokeStyle = "#000";
-        ctx.stroke(new Path2D(`M${x - 3} ${low}h6m-3 0V${high}m-3 0h6`));
-        ctx.restore();
-      });
-    });
-  },
-};
-
-function plot(parent, { type, title, x, y, labels, datasets, top = 0 }) {
-  datasets.forEach((dataset, i) => {
-    const colour = COLOURS[i % COLOURS.length];
-    Object.assign(dataset, { borderColor: colour, backgroundColor: colour, pointStyle: MARKS[i % MARKS.length] });
-  });
-  const canvas = add(add(parent, "div"), "canvas");
-  canvas.setAttribute("role", "img");
-  canvas.setAttribute("aria-label", title || y);
-  const highest = Math.max(top, ...datasets.flatMap((dataset) => (dataset.ranges || []).flat()));
-  new Chart(canvas, {
-    type,
-    data: { labels, datasets },
-    plugins: [whiskers],
-    options: {
-      animation: false,
-      maintainAspectRatio: false,
-      datasets: { line: { borderWidth: 2 } },
-      plugins: {
-        title: { display: Boolean(title), text: title },
-        legend: { position: "bottom", labels: { usePointStyle: true, boxWidth: 8, boxHeight: 8 } },
-      },
-      scales: {
-        x: { type: labels ? "category" : "linear", title: { display: Boolean(x), text: x } },
-        y: { beginAtZero: true, suggestedMax: highest, title: { display: true, text: y } },
-      },
-    },
-  });
-}
 
 // One series for each value of `seriesOf`, along a swept field or none. Where several rows share a
 // place it shows their mean, and a bar also their range; for one row that is its 95% interval.
@@ -142,30 +73,22 @@ function plotCurves(curves) {
   plot(plots, { ...axes, title: "Totals", datasets: curves.map((curve) => series(curve, "total_ms", curve.name)) });
 }
 
-function tabulate(rows, fields) {
-  section("Figures", "Means over the repetitions, with half the width of their 95% intervals.");
-  const table = add(add(main, "div", "", "scroll"), "table");
+function tabulateRows(rows, fields) {
   const metrics = ["replayed", "rollbacks", "delay_ms", "elapsed_ms"];
-  const head = add(table, "tr");
-  for (const name of [...fields, "throttle", ...metrics]) add(head, "th", name);
-  for (const row of rows) {
-    const line = add(table, "tr");
-    for (const field of fields) add(line, "td", row.point[field]);
-    add(line, "td", row.throttle);
-    for (const metric of metrics) {
-      const half = row[`${metric}_ci95`];
-      add(line, "td", format(row[metric]) + (half ? ` ± ${format(half)}` : ""));
-    }
-  }
+  const cells = (row) => [
+    ...fields.map((field) => row.point[field]),
+    row.throttle,
+    ...metrics.map((metric) => withInterval(row[metric], row[`${metric}_ci95`])),
+  ];
+  section("Figures", "Means over the repetitions, with half the width of their 95% intervals.");
+  tabulate([...fields, "throttle", ...metrics], rows.map(cells));
 }
 
-document.title = summary.title;
-add(main, "h1", summary.title);
 add(main, "p", `A meta-simulator study by pdesmas ${summary.version}`);
 const fields = summary.swept.filter((field) => field !== "throttle");
 if (summary.curves.length) plotCurves(summary.curves);
 if (summary.results.length) {
   if (fields.length === 2) plotGrids(summary.results, fields);
   plotPolicies(summary.results, fields);
-  tabulate(summary.results, fields);
+  tabulateRows(summary.results, fields);
 }

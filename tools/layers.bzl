@@ -11,9 +11,12 @@ _LAYERS = [
     "clp",
     "alp",
     "engine",
+    "schedule",
+    "verify",
     "metasim",
     "report",
     "experiment",
+    "batch",
     "cli",
     "",  # the public API; models see nothing else
 ]

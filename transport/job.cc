@@ -19,10 +19,8 @@ void Job::Together(const std::function<void()>& step) {
     step();
   } catch (const InputError& error) {
     failure = kInput + std::string(error.what());
-  } catch (const std::bad_alloc&) {
-    failure = kOther + std::string("out of memory");
   } catch (const std::exception& error) {
-    failure = kOther + std::string(error.what());
+    failure = kOther + std::string(CauseOf(error));
   }
   const std::uint64_t first = Least(failure.empty() ? ranks() : rank());
   if (first == ranks()) return;

@@ -51,7 +51,11 @@ class Oracle {
     for (int time = 0; time <= until; ++time) {
       RunUntil(time);
       if (!result_.failure.empty())
-        return {.lines = result_.lines, .samples = result_.samples, .failure = result_.failure};
+        return {.lines = result_.lines,
+                .samples = result_.samples,
+                .lists = result_.lists,
+                .frames = result_.frames,
+                .failure = result_.failure};
       Sample(time);
     }
     ListAgents();
@@ -278,25 +282,37 @@ class Oracle {
 
   void Sample(double time) {
     double soil = 0;
-    for (const auto& patch : Within(model_.soil, {0, 0}, 1000)) soil += patch.value;
+    auto& [shown, pixels] = result_.frames[time];
+    for (const auto& patch : Within(model_.soil, {0, 0}, 1000)) {
+      soil += patch.value;
+      pixels[{model_.soil.id(), patch.site.y() * model_.soil.size().x() + patch.site.x()}] =
+          patch.value;
+    }
     double marks = 0;
     double pieces = 0;
     for (const auto& [id, body] : listed_) {
       if (agents_.at(id).space == model_.plane.id()) marks += body.badge.mark;
       if (agents_.at(id).space == model_.board.id()) ++pieces;
+      shown[id] = NumbersOf(id);
     }
+    result_.lists[time] = shown;
     result_.samples.push_back({time, static_cast<double>(counter_), soil, marks, pieces, tally_});
+  }
+
+  std::vector<double> NumbersOf(AgentId id) const {
+    const std::optional<StoreId> space = agents_.at(id).space;
+    if (!space) return {};
+    const auto& [position, badge] = listed_.at(id);
+    std::vector<double> numbers(position.begin(),
+                                position.begin() + Spec(*space).geometry.dimensions);
+    numbers.insert(numbers.end(),
+                   {static_cast<double>(badge.colour), static_cast<double>(badge.mark)});
+    return numbers;
   }
 
   void ListAgents() {
     for (const auto& [id, agent] : agents_) {
-      if (!agent.alive) continue;
-      std::vector<double>& numbers = result_.agents[id];
-      if (!agent.space) continue;
-      const auto& [position, badge] = listed_.at(id);
-      numbers.assign(position.begin(), position.begin() + Spec(*agent.space).geometry.dimensions);
-      numbers.insert(numbers.end(),
-                     {static_cast<double>(badge.colour), static_cast<double>(badge.mark)});
+      if (agent.alive) result_.agents[id] = NumbersOf(id);
     }
     result_.events_left =
         std::ranges::any_of(cycles_, [&](const auto& cycle) { return IsAlive(cycle.first.agent); });

@@ -68,6 +68,12 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   return settings;
 }
 
+void ExpectSameViews(const Result& actual, const Result& expected,
+                     const detail::EngineSettings& settings) {
+  EXPECT_EQ(actual.lists, settings.samples_between_lists > 0 ? expected.lists : Result().lists);
+  EXPECT_EQ(actual.frames, settings.samples_between_frames > 0 ? expected.frames : Result().frames);
+}
+
 // `run(model, settings, workers, schedule seed)` gives a parallel result.
 template <class Run>
 void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
@@ -79,20 +85,30 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
     const Result expected = Oracle(model, seed).Run(kUntil);
     detail::EngineSettings alone = SettingsUntil(kUntil, seed);
     alone.bulk = seed % 3;
-    alone.traces = seed % 4 == 0;
+    if (seed % 4 == 0) alone.tracing = detail::Tracing::kAudit;
+    alone.samples_between_lists = alone.samples_between_frames = seed % 5 == 0 ? 1 : 0;
     const Result sequential = RunOnThreads(model, alone, 1);
     ExpectSameHistory(sequential, expected);
+    ExpectSameViews(sequential, expected, alone);
     Random random(detail::OriginKey(seed, 7));
     for (int schedule = 0; schedule < schedules; ++schedule) {
       detail::EngineSettings settings = AnySettings(seed, random);
-      settings.traces = alone.traces;
+      if (seed % 4 == 0)
+        settings.tracing = static_cast<detail::Tracing>(Raw(alone.tracing) + random.Below(3));
+      settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
+      settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;
       const std::uint32_t workers = 2 + random.Below(4U);
       Result parallel;
       ASSERT_NO_THROW(parallel = run(model, settings, workers, random()));
       ExpectSameHistory(parallel, expected);
+      ExpectSameViews(parallel, expected, settings);
       EXPECT_EQ(parallel.digest, sequential.digest);
       EXPECT_EQ(parallel.trace, sequential.trace);
-      total.Merge(parallel.counters);
+      if (settings.tracing != detail::Tracing::kAuditRollbacks) {
+        total.Merge(parallel.counters);
+      } else {
+        EXPECT_GE(parallel.counters.replayed, parallel.counters.committed());
+      }
     }
   }
   if (seeds < 20) return;

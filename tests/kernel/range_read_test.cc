@@ -60,7 +60,7 @@ class AwkwardSpace {
       });
       probe.next += PortableFilter(query, layout_, runs, entries.data());
     }
-    return Described({entries.data(), probe.next}, region, cover.wraps);
+    return WithOffsets({entries.data(), probe.next}, region, cover.wraps);
   }
 
   // The regions differ in their centres alone.
@@ -74,7 +74,7 @@ class AwkwardSpace {
                  CandidatesIn(lattice_.CoverOf(everywhere)), probes.data());
     std::vector<Found> found(kGroupSize);
     for (std::size_t i = 0; i < kGroupSize; ++i)
-      found[i] = Described({entries[i].data(), probes[i].next}, regions[i], geometry_.torus);
+      found[i] = WithOffsets({entries[i].data(), probes[i].next}, regions[i], geometry_.torus);
     return found;
   }
 
@@ -90,7 +90,7 @@ class AwkwardSpace {
     return candidates;
   }
 
-  Found Described(std::span<const std::byte*> entries, const Region& region, bool wraps) const {
+  Found WithOffsets(std::span<const std::byte*> entries, const Region& region, bool wraps) const {
     Geometry plain = geometry_;
     plain.torus = wraps;
     Found found;

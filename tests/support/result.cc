@@ -16,12 +16,32 @@ std::vector<double> NumbersOf(const detail::Definition& definition, const std::b
   const detail::Coordinates position = spec.layout().Position(entry);
   std::vector<double> numbers(position.begin(), position.begin() + spec.geometry.dimensions);
   for (const detail::Column& column : spec.columns) {
-    numbers.push_back(std::stod(FormatColumn(column, entry + spec.layout().state_offset())));
+    numbers.push_back(ColumnValue(column, entry + spec.layout().state_offset()));
   }
   return numbers;
 }
 
+Result::Agents AgentsOf(const detail::Definition& definition, const detail::AgentList& list) {
+  Result::Agents agents;
+  for (std::size_t i = 0; i < list.size(); ++i)
+    agents[detail::EntryLayout::Head(list[i]).id] = NumbersOf(definition, list[i]);
+  return agents;
+}
+
 }  // namespace
+
+void Recorder::OnAgents(Time time, const detail::AgentList& agents) {
+  result_.lists[time.value] = AgentsOf(definition_, agents);
+}
+
+void Recorder::OnFrame(Time time, const detail::Frame& frame) {
+  auto& [agents, numbers] = result_.frames[time.value];
+  agents = AgentsOf(definition_, {definition_, frame.entries});
+  for (const auto& [field, pixels] : frame.fields) {
+    for (std::size_t i = 0; i < pixels.places.size(); ++i)
+      numbers[{field, pixels.places[i]}] = pixels.numbers[i];
+  }
+}
 
 void Recorder::OnSample(Time time, std::span<const double> observables) {
   std::vector<double>& row = result_.samples.emplace_back(1, time.value);
@@ -32,17 +52,14 @@ void Recorder::OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view line
   result_.lines.emplace_back(line);
 }
 
-Result Recorder::Close(const Model& model, const std::function<detail::Outcome()>& finish) {
+Result Recorder::Close(const std::function<detail::Outcome()>& finish) {
   try {
     const detail::Outcome outcome = finish();
     result_.digest = outcome.digest;
     result_.events_left = outcome.stop_reason == detail::StopReason::kUntil;
     result_.counters = outcome.total();
     result_.workers = outcome.workers;
-    for (const std::size_t start : outcome.agents) {
-      const std::byte* entry = outcome.entries.data() + start;
-      result_.agents[detail::EntryLayout::Head(entry).id] = NumbersOf(model.definition(), entry);
-    }
+    result_.agents = AgentsOf(definition_, outcome.agents);
   } catch (const ModelError& error) {
     result_.failure = error.what();
   }
@@ -56,8 +73,8 @@ detail::EngineSettings SettingsUntil(double until, std::uint64_t seed) {
 Result RunOnThreads(const Model& model, detail::EngineSettings settings, std::uint32_t threads) {
   settings.threads = threads;
   detail::Job job;
-  Recorder recorder;
-  return recorder.Close(model, [&] { return detail::Run(model, settings, job, recorder); });
+  Recorder recorder(model.definition());
+  return recorder.Close([&] { return detail::Run(model, settings, job, recorder); });
 }
 
 void ExpectSameHistory(const Result& actual, const Result& expected) {

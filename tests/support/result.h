@@ -15,16 +15,22 @@ namespace pdesmas::testing {
 // All that a run lets a user see.
 struct Result {
   using Variables = std::vector<detail::TracedCycle::Variable>;
+  // Each agent's position, then the numbers of its public state.
+  using Agents = std::map<AgentId, std::vector<double>>;
 
   std::vector<std::string> lines{};
   std::vector<std::vector<double>> samples{};
-  // Each living agent's position, then the numbers of its public state.
-  std::map<AgentId, std::vector<double>> agents{};
+  Agents agents{};
+  // Those in spaces, by time.
+  std::map<double, Agents> lists{};
+  // The agents that each frame shows, and its fields' numbers by field and pixel.
+  std::map<double, std::pair<Agents, std::map<std::pair<detail::StoreId, std::uint32_t>, double>>>
+      frames{};
   // Empty unless the run failed, in which case what follows is unset.
   std::string failure{};
   std::string digest{};
   // Without its real times.
-  std::vector<std::tuple<double, AgentId, Variables, Variables>> trace{};
+  std::vector<std::tuple<double, AgentId, Variables, Variables, std::uint64_t>> trace{};
   bool events_left = false;
   detail::Counters counters{};
   std::vector<detail::Counters> workers{};
@@ -32,14 +38,19 @@ struct Result {
 
 class Recorder final : public detail::RunObserver {
  public:
+  explicit Recorder(const detail::Definition& definition) : definition_(definition) {}
+
+  void OnAgents(Time time, const detail::AgentList& agents) override;
+  void OnFrame(Time time, const detail::Frame& frame) override;
   void OnSample(Time time, std::span<const double> observables) override;
   void OnLogLine(Time time, AgentId agent, std::string_view line) override;
   void OnTrace(Time time, AgentId agent, const detail::TracedCycle& cycle) override {
-    result_.trace.emplace_back(time.value, agent, cycle.reads, cycle.writes);
+    result_.trace.emplace_back(time.value, agent, cycle.reads, cycle.writes, cycle.fingerprint);
   }
-  Result Close(const Model& model, const std::function<detail::Outcome()>& finish);
+  Result Close(const std::function<detail::Outcome()>& finish);
 
  private:
+  const detail::Definition& definition_;
   Result result_;
 };
 

@@ -1,23 +1,21 @@
-#include "tests/support/seeded_run.h"
+#include "engine/interleaving.h"
 
-#include <algorithm>
+#include <deque>
 
 #include "alp/population.h"
+#include "engine/run.h"
 
-namespace pdesmas::testing {
+namespace pdesmas::detail {
 
-using detail::Buffer;
-using detail::WorkerId;
-
-class SeededRun::Port final : public detail::Channels {
+class Interleaving::Port final : public Channels {
  public:
-  Port(SeededRun& run, std::uint32_t self, std::uint32_t workers)
+  Port(Interleaving& run, std::uint32_t self, std::uint32_t workers)
       : run_(run), self_(self), from_(workers) {}
 
   WorkerId self() const override { return WorkerId{self_}; }
   std::uint32_t workers() const override { return static_cast<std::uint32_t>(from_.size()); }
   void Send(WorkerId to, Buffer batch) override {
-    run_.ports_.at(detail::Raw(to))->from_[self_].push_back(std::move(batch));
+    run_.ports_.at(Raw(to))->from_[self_].push_back(std::move(batch));
   }
   void Receive(std::vector<Buffer>& batches) override {
     batches.clear();
@@ -31,43 +29,36 @@ class SeededRun::Port final : public detail::Channels {
   bool empty() const { return std::ranges::all_of(from_, &std::deque<Buffer>::empty); }
 
  private:
-  SeededRun& run_;
+  Interleaving& run_;
   std::uint32_t self_;
   std::vector<std::deque<Buffer>> from_;
 };
 
-SeededRun::SeededRun(const Model& model, const detail::EngineSettings& settings,
-                     std::uint32_t workers, std::uint64_t seed)
+Interleaving::Interleaving(const Model& model, const EngineSettings& settings,
+                           std::uint32_t workers, std::uint64_t seed, RunObserver& observer)
     : settings_(settings),
-      plan_(detail::MakePlan(model, detail::TakeCensus(model, settings.seed), settings, workers)),
+      plan_(MakePlan(model, TakeCensus(model, settings.seed), settings, workers)),
       random_(seed) {
   for (std::uint32_t i = 0; i < workers; ++i)
     ports_.push_back(std::make_unique<Port>(*this, i, workers));
   for (const auto& port : ports_) {
-    workers_.push_back(std::make_unique<detail::Worker>(plan_, settings_, *port, recorder_));
+    workers_.push_back(std::make_unique<Worker>(plan_, settings_, *port, observer));
   }
 }
 
-SeededRun::~SeededRun() = default;
+Interleaving::~Interleaving() = default;
 
-void SeededRun::Advance(std::size_t worker, std::size_t events) {
+void Interleaving::Advance(std::size_t worker, std::size_t events) {
   now_ += Seconds(10e-6);
   if (!workers_[worker]->done()) workers_[worker]->Advance(events, now_);
 }
 
-void SeededRun::Rounds(const std::vector<std::size_t>& events) {
-  for (int round = 0; round < 200; ++round) {
-    for (std::size_t worker = 0; worker < events.size(); ++worker) Advance(worker, events[worker]);
-  }
-}
-
-Result SeededRun::Finish() {
-  constexpr int kStepsThatMeanAHang = 20'000'000;
+Outcome Interleaving::Finish(std::uint64_t most_steps) {
   std::uniform_real_distribution<double> unit;
   std::discrete_distribution<std::size_t> next_worker;
   std::size_t most_events = 1;
-  for (int step = 0; !std::ranges::all_of(workers_, &detail::Worker::done); ++step) {
-    if (step == kStepsThatMeanAHang) throw std::logic_error("the run does not end");
+  for (std::uint64_t step = 0; !std::ranges::all_of(workers_, &Worker::done); ++step) {
+    if (step == most_steps) throw std::logic_error("the run does not end");
     // The weather changes now and then: which workers are fast, and how slow the channels are.
     if (step == 0 || unit(random_) < 0.01) {
       std::vector<double> speeds(workers_.size());
@@ -81,7 +72,7 @@ Result SeededRun::Finish() {
   }
   if (!std::ranges::all_of(ports_, &Port::empty))
     throw std::logic_error("a batch was never received");
-  return recorder_.Close(plan_.model, [this] { return workers_[0]->TakeOutcome(); });
+  return workers_[0]->TakeOutcome();
 }
 
-}  // namespace pdesmas::testing
+}  // namespace pdesmas::detail

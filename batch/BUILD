@@ -1,0 +1,12 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "//alp",
+    "//core",
+    "//engine",
+    "//experiment",
+    "//schedule",
+    "//transport",
+    "@json",
+    "@spdlog",
+])

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "core/estimate.h"
+#include "experiment/replications.h"
+
+namespace pdesmas::detail {
+
+// The observables of one point's runs, gathered in order of replication so that the means are the
+// same bit for bit under every schedule. Failed runs are only counted.
+class PointMeans {
+ public:
+  explicit PointMeans(std::vector<std::string> observables)
+      : observables_(std::move(observables)), last_(observables_.size()) {}
+
+  void Add(const Recording& recording);
+
+  const std::vector<std::string>& observables() const { return observables_; }
+  std::uint64_t runs() const { return runs_; }
+  std::uint64_t failed() const { return failed_; }
+  Estimate Last(std::size_t observable) const { return last_[observable].Result(); }
+  const std::vector<Time>& times() const { return times_; }
+  const RunningMean& At(std::size_t sample, std::size_t observable) const {
+    return series_[sample * observables_.size() + observable];
+  }
+
+  // How many more runs it would take to reach the precision, by what is known so far. Zero once it
+  // is reached, or if no more may be run.
+  std::uint64_t RunsWanted(const Replications& replications) const;
+  bool Reaches(const Precision& precision) const { return Excess(precision) <= 1; }
+
+ private:
+  double Excess(const Precision& precision) const;
+
+  std::vector<std::string> observables_;
+  std::uint64_t runs_ = 0;
+  std::uint64_t failed_ = 0;
+  std::vector<RunningMean> last_;
+  std::vector<Time> times_;
+  std::vector<RunningMean> series_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,76 @@
+// Lays out the page of a run, of its replications or of a sweep.
+/* global summary, main, add, section, format, withInterval, plot, tabulate */
+/* global addReplay, addSweep, observableNames, plotOverTime */
+"use strict";
+
+const MOST_TABLE_ROWS = 500;
+const ofWhichRun = summary.shown ? `Of ${summary.shown}.` : "";
+
+function addFailures() {
+  const failed = summary.points.reduce((sum, point) => sum + point.failed, 0);
+  if (!failed) return;
+  const box = add(main, "div", "", "failures");
+  add(box, "b", `Failed runs: ${format(failed)}. They are left out of the means, and listed in results.csv.`);
+  for (const failure of summary.failures) add(box, "div", failure);
+}
+
+function addWorld(parent) {
+  add(parent, "h2", "The world");
+  add(parent, "p", ofWhichRun);
+  addReplay(parent, summary.replay);
+}
+
+// Side by side, so that the replay and the curves can be read together.
+function addWorldAndObservables() {
+  const columns = add(main, "div", "", summary.replay ? "columns" : "");
+  if (summary.replay) addWorld(add(columns, "div"));
+  if (!observableNames().length) return;
+  const column = add(columns, "div");
+  add(column, "h2", "Observables");
+  add(column, "p", summary.shown ? "Means over the replications, with their 95% intervals." : "");
+  plotOverTime(add(column, "div", "", "plots"), summary.points, () => undefined);
+}
+
+function addFigures() {
+  const names = observableNames();
+  const cells = ({ values, runs, failed, observables }) => [
+    ...values,
+    failed ? `${runs} (${failed} failed)` : runs,
+    ...names.map((name) => {
+      const found = failed < runs && observables.find((observable) => observable.name === name);
+      return found ? withInterval(found.last, found.last_ci95) : "";
+    }),
+  ];
+  const cut = summary.points.length > MOST_TABLE_ROWS ? ` The first ${MOST_TABLE_ROWS} points; summary.json has all.` : "";
+  section("Figures", (summary.shown ? "Means at the end, with half the width of their 95% intervals." : "At the end.") + cut);
+  tabulate([...summary.swept, "runs", ...names], summary.points.slice(0, MOST_TABLE_ROWS).map(cells));
+}
+
+function addEngine({ progress, workers }) {
+  const plots = section("The engine", `${ofWhichRun} GVT is the time up to which all work is final. Efficiency is the share of cycles that were not rolled back.`);
+  plot(plots, { type: "line", x: "wall time (s)", y: "GVT", datasets: [{ pointRadius: 0, data: progress }] });
+  const labels = workers.map((_, i) => String(i));
+  const bars = (y, of, top) => plot(plots, { type: "bar", x: "worker", y, labels, top, datasets: [{ data: workers.map(of) }] });
+  bars("efficiency (%)", (worker) => 100 * worker.efficiency, 100);
+  bars("held reads", (worker) => worker.held_reads, 10);
+}
+
+function addSettings() {
+  add(main, "h2", "Parameters");
+  const list = add(main, "p", "", "settings");
+  for (const [name, value] of summary.parameters.filter(([, value]) => value !== "")) add(list, "code", `${name} = ${value}`);
+  add(main, "p", `${format(summary.committed)} cycles in ${format(summary.wall_seconds)} s by pdesmas ${summary.version}, with the digest ${summary.digest}. Running config.toml repeats it.`);
+}
+
+add(main, "p", summary.subtitle);
+addFailures();
+if (summary.swept.length) {
+  addSweep();
+  addFigures();
+  if (summary.replay) addWorld(add(add(main, "div", "", "columns"), "div"));
+} else {
+  addWorldAndObservables();
+  addFigures();
+}
+if (summary.workers.length) addEngine(summary);
+addSettings();

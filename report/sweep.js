@@ -1,0 +1,95 @@
+// Plots a sweep's observables against its swept names.
+/* global summary, main, add, choice, distinct, plot, COLOURS, observableNames, rangeAround, plotOverTime */
+/* exported addSweep */
+"use strict";
+
+// Which swept name runs along the plots, which has a line for each value, and where the rest stand.
+class Slice {
+  constructor() {
+    this.values = summary.swept.map((_, axis) => distinct(summary.points, (point) => point.values[axis]));
+    this.held = this.values.map((values) => values[0]);
+    const longestFirst = this.values.map((_, axis) => axis).sort((a, b) => this.values[b].length - this.values[a].length);
+    [this.across, this.lines] = longestFirst;
+  }
+
+  isFree(axis) {
+    return axis === this.across || axis === this.lines;
+  }
+
+  // The points of each line, each at its value of the name that runs along.
+  series() {
+    const points = summary.points.filter((point) => point.values.every((value, axis) => this.isFree(axis) || value === this.held[axis]));
+    if (this.lines === undefined) return [{ points }];
+    return this.values[this.lines].map((value) => ({
+      label: `${summary.swept[this.lines]} = ${value}`,
+      points: points.filter((point) => point.values[this.lines] === value),
+    }));
+  }
+
+  addControls(parent, redraw) {
+    const choose = (role, other) => (axis) => {
+      if (this[other] === axis) this[other] = this[role];
+      this[role] = axis;
+      redraw();
+    };
+    if (this.lines === undefined) return;
+    choice(parent, "Across", summary.swept, this.across, choose("across", "lines"));
+    choice(parent, "A line for each", summary.swept, this.lines, choose("lines", "across"));
+    this.values.forEach((values, axis) => {
+      if (this.isFree(axis)) return;
+      choice(parent, `At ${summary.swept[axis]}`, values, values.indexOf(this.held[axis]), (index) => {
+        this.held[axis] = values[index];
+        redraw();
+      });
+    });
+  }
+}
+
+function plotFinalValues(parent, slice, name) {
+  const places = [...slice.values[slice.across]];
+  const numeric = places.length > 1 && places.every((place) => typeof place === "number");
+  if (numeric) places.sort((a, b) => a - b);
+  const datasets = slice.series().map(({ label, points }, i) => {
+    const found = places.map((place) => {
+      const point = points.find(({ values }) => values[slice.across] === place);
+      return (point.failed < point.runs && point.observables.find((observable) => observable.name === name)) || { last: null };
+    });
+    return {
+      label,
+      colour: COLOURS[(i + 1) % COLOURS.length],
+      data: found.map(({ last }, j) => (numeric ? { x: places[j], y: last } : last)),
+      ranges: found.map(({ last, last_ci95: half }) => rangeAround(last, half)),
+    };
+  });
+  const labels = numeric ? undefined : places.map(String);
+  return plot(parent, { type: numeric ? "line" : "bar", x: summary.swept[slice.across], y: name, labels, datasets, fromZero: !numeric });
+}
+
+function addSweep() {
+  const slice = new Slice();
+  const view = add(main, "div");
+  let charts = [];
+  let line = 0;
+  function redraw() {
+    for (const chart of charts) chart.destroy();
+    view.textContent = "";
+    add(view, "h2", "Final values");
+    add(view, "p", "Means over the replications, with their 95% intervals.");
+    slice.addControls(add(view, "div", "", "controls"), redraw);
+    const finals = add(view, "div", "", "plots");
+    charts = observableNames().map((name) => plotFinalValues(finals, slice, name));
+
+    add(view, "h2", "Over time");
+    const series = slice.series();
+    if (line >= series.length) line = 0;
+    if (slice.lines !== undefined) {
+      choice(add(view, "div", "", "controls"), "At", series.map(({ label }) => label), line, (index) => {
+        line = index;
+        redraw();
+      });
+    }
+    const labelOf = (point) => `${summary.swept[slice.across]} = ${point.values[slice.across]}`;
+    charts.push(...plotOverTime(add(view, "div", "", "plots"), series[line].points, labelOf));
+  }
+  redraw();
+}

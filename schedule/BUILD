@@ -1,0 +1,8 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "//alp",
+    "//core",
+    "//engine",
+    "//transport",
+])
