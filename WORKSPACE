@@ -1,9 +1,5 @@
 workspace(name = "pdesmas")
 
-load("//third_party:offline.bzl", "offline_toolchain_repositories")
+load("//:defs.bzl", "pdesmas_workspace")
 
-offline_toolchain_repositories()
-
-load("//third_party:libraries.bzl", "pdesmas_libraries")
-
-pdesmas_libraries()
+pdesmas_workspace()

@@ -1,3 +1,6 @@
+load("//:defs.bzl", "pdesmas_binary")
+load("//tools:flags.bzl", "COPTS")
+
 # The shipped models see the public API and nothing else.
 cc_library(
     name = "models",
@@ -6,12 +9,13 @@ cc_library(
         exclude = ["main.cc"],
     ),
     hdrs = ["models.h"],
+    copts = COPTS,
     linkstatic = True,
     visibility = ["//visibility:public"],
     deps = ["//:pdesmas"],
 )
 
-cc_binary(
+pdesmas_binary(
     name = "pdesmas",
     srcs = ["main.cc"],
     visibility = ["//visibility:public"],

@@ -6,6 +6,6 @@ layer(deps = [
     "//ssv",
     "//throttling",
     "//timewarp",
-    "@eigen",
-    "@robin_map",
+    "@pdesmas_eigen",
+    "@pdesmas_robin_map",
 ])

@@ -42,7 +42,9 @@ struct HandlerTraits<void (Owner::*)(AgentType&, Parameter, Context&) const> {
 };
 
 template <auto kFirst, auto...>
-struct FirstHandler : HandlerTraits<decltype(kFirst)> {};
+struct FirstHandler {
+  using Agent = typename HandlerTraits<decltype(kFirst)>::Agent;
+};
 
 template <class Agent, auto... kHandlers>
 KindId DefineKind(Definition& definition, const std::string& name, std::optional<StoreId> space) {

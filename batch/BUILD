@@ -7,6 +7,6 @@ layer(deps = [
     "//experiment",
     "//schedule",
     "//transport",
-    "@json",
-    "@spdlog",
+    "@pdesmas_json",
+    "@pdesmas_spdlog",
 ])

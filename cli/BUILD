@@ -10,7 +10,7 @@ layer(deps = [
     "//throttling",
     "//transport",
     "//verify",
-    "@cli11",
-    "@json",
-    "@spdlog",
+    "@pdesmas_cli11",
+    "@pdesmas_json",
+    "@pdesmas_spdlog",
 ])

@@ -5,5 +5,5 @@ layer(deps = [
     "//ssv",
     "//throttling",
     "//timewarp",
-    "@robin_map",
+    "@pdesmas_robin_map",
 ])

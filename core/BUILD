@@ -1,8 +1,8 @@
 load("//tools:layers.bzl", "layer")
 
 layer(deps = [
-    "@boost_math",
-    "@eigen",
-    "@random123",
-    "@xxhash",
+    "@pdesmas_boost_math",
+    "@pdesmas_eigen",
+    "@pdesmas_random123",
+    "@pdesmas_xxhash",
 ])

@@ -1,18 +1,18 @@
-package(default_visibility = ["//tests:__pkg__"])
+load("//:defs.bzl", "pdesmas_binary")
 
-exports_files(["rumour.cc"])
+_PROGRAMS = [source[:-len(".cc")] for source in glob(["*.cc"])]
 
-cc_binary(
-    name = "rumour",
-    srcs = ["rumour.cc"],
-    deps = ["//:pdesmas"],
-)
+[
+    pdesmas_binary(
+        name = name,
+        srcs = [name + ".cc"],
+        deps = ["//agents:models"] if name == "punctual" else [],
+    )
+    for name in _PROGRAMS
+]
 
-cc_binary(
-    name = "punctual",
-    srcs = ["punctual.cc"],
-    deps = [
-        "//:pdesmas",
-        "//agents:models",
-    ],
+filegroup(
+    name = "examples",
+    srcs = _PROGRAMS + glob(["*.*"]),
+    visibility = ["//tests:__pkg__"],
 )

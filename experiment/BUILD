@@ -9,8 +9,8 @@ layer(deps = [
     "//schedule",
     "//throttling",
     "//transport",
-    "@boost_math",
-    "@json",
-    "@spdlog",
-    "@toml",
+    "@pdesmas_boost_math",
+    "@pdesmas_json",
+    "@pdesmas_spdlog",
+    "@pdesmas_toml",
 ])

@@ -3,5 +3,5 @@ load("//tools:layers.bzl", "layer")
 layer(deps = [
     "//core",
     "//throttling",
-    "@boost_math",
+    "@pdesmas_boost_math",
 ])

@@ -1,7 +1,7 @@
 load("//tools:layers.bzl", "layer")
 
 _ASSETS = {
-    "ChartLibrary": "@chart_js//:file",
+    "ChartLibrary": "@pdesmas_chart_js//:file",
     "CommonScript": "common.js",
     "PageFrame": "page.html",
     "ReplayScript": "replay.js",

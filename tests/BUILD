@@ -14,7 +14,7 @@ cc_library(
         "//alp",
         "//core",
         "//engine",
-        "@gtest",
+        "@pdesmas_gtest",
     ],
 )
 
@@ -24,6 +24,7 @@ test_suite_in_one_unit(
     deps = [
         ":support",
         "//alp",
+        "//batch",
         "//clp",
         "//core",
         "//engine",
@@ -32,7 +33,7 @@ test_suite_in_one_unit(
         "//throttling",
         "//timewarp",
         "//transport",
-        "@gtest",
+        "@pdesmas_gtest",
     ],
 )
 
@@ -43,20 +44,27 @@ cc_binary(
     deps = ["//:pdesmas"],
 )
 
+cc_binary(
+    name = "planted_faults",
+    testonly = True,
+    srcs = ["planted_faults.cc"],
+    deps = ["//:pdesmas"],
+)
+
 # The built programs, run as a user would.
 test_suite_in_one_unit(
     name = "program",
     data = [
         ":odd_models",
+        ":planted_faults",
+        "probe.js",
         "//:docs",
         "//agents:pdesmas",
         "//bench:flocking",
-        "//examples:punctual",
-        "//examples:rumour",
-        "//examples:rumour.cc",
+        "//examples",
     ],
     deps = [
-        "@gtest",
-        "@json",
+        "@pdesmas_gtest",
+        "@pdesmas_json",
     ],
 )

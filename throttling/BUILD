@@ -2,6 +2,6 @@ load("//tools:layers.bzl", "layer")
 
 layer(deps = [
     "//core",
-    "@boost_math",
-    "@robin_map",
+    "@pdesmas_boost_math",
+    "@pdesmas_robin_map",
 ])

@@ -3,5 +3,5 @@ load("//tools:layers.bzl", "layer")
 layer(deps = [
     "//core",
     "//transport",
-    "@robin_map",
+    "@pdesmas_robin_map",
 ])

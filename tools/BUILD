@@ -1,1 +1,5 @@
-exports_files(["layers.bzl"])
+config_setting(
+    name = "fastbuild",
+    values = {"compilation_mode": "fastbuild"},
+    visibility = ["//visibility:public"],
+)

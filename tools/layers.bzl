@@ -1,5 +1,6 @@
 """The architecture: a package may depend only on the packages listed before it."""
 
+load(":flags.bzl", "COPTS")
 load(":unit.bzl", "one_unit")
 
 _LAYERS = [
@@ -36,6 +37,7 @@ def layer(deps = [], generated = []):
         srcs = [one_unit(name, sources)] + generated,
         hdrs = native.glob(["*.h"]),
         textual_hdrs = sources,
+        copts = COPTS,
         deps = deps,
         linkstatic = True,
         visibility = ["//{}:__pkg__".format(package) for package in later + ["tests"]],

@@ -2,5 +2,5 @@ load("//tools:layers.bzl", "layer")
 
 layer(deps = [
     "//core",
-    "@mpi",
+    "@pdesmas_mpi",
 ])

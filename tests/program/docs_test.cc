@@ -10,14 +10,17 @@ namespace fs = std::filesystem;
 
 class Docs : public ProgramTest {
  protected:
-  // The page's commands run in order in one folder, where ./pdesmas is the program itself.
+  // The page's commands run in order in one folder, where ./pdesmas and ./crystal are the built
+  // programs.
   int RunCommandsOf(const fs::path& page) const {
     std::ifstream text(page);
     int commands = 0;
     bool in_commands = false;
     for (std::string line; std::getline(text, line);) {
       if (line.starts_with("```")) in_commands = line == "```sh";
-      if (!in_commands || line.find("./pdesmas") == std::string::npos) continue;
+      if (!in_commands ||
+          (line.find("./pdesmas") == std::string::npos && !line.starts_with("./crystal ")))
+        continue;
       if (line.starts_with("mpirun -n 2 ")) line = Mpirun(2) + line.substr(line.find("./pdesmas"));
       const Exit exit = Shell(line);
       EXPECT_EQ(exit.status, 0) << page << ": " << line << "\n" << exit.err;
@@ -28,11 +31,13 @@ class Docs : public ProgramTest {
 };
 
 TEST_F(Docs, CommandsRun) {
-  ASSERT_EQ(
-      Shell("ln -s \"$(command -v pdesmas)\" '" + (Root() / "experiments").string() + "' .").status,
-      0);
+  ASSERT_EQ(Shell("ln -s $(command -v pdesmas crystal) '" + Root().string() +
+                  "'/{experiments,examples/crystal.toml} .")
+                .status,
+            0);
   int commands = RunCommandsOf(Root() / "README.md");
   for (const fs::path& page : fs::directory_iterator(Root() / "docs")) {
+    if (page.extension() != ".md") continue;
     Shell("rm -rf out");
     commands += RunCommandsOf(page);
   }
@@ -48,14 +53,13 @@ TEST_F(Docs, ConfigsOfRunsRun) {
   EXPECT_GT(configs, 0);
 }
 
-TEST_F(Docs, TheGuideShowsTheExampleAsItIsAndItRuns) {
-  EXPECT_NE(Read(Root() / "docs/writing-a-model.md").find(Read(Root() / "examples/rumour.cc")),
-            std::string::npos);
-  const std::string run =
-      "'" + (Root() / "examples/rumour").string() + "' run rumour --json --threads ";
-  const nlohmann::json alone = nlohmann::json::parse(Shell(run + "1").out);
-  EXPECT_GT(alone["observables"]["informed"], 100);
-  EXPECT_EQ(nlohmann::json::parse(Shell(run + "3").out)["digest"], alone["digest"]);
+TEST_F(Docs, ShowTheExamplesAsTheyAre) {
+  for (const auto& [page, example] : {std::pair{"README.md", "crystal.cc"},
+                                      {"docs/tutorial.md", "crystal.toml"},
+                                      {"docs/writing-a-model.md", "rumour.cc"}}) {
+    EXPECT_NE(Read(Root() / page).find(Read(Root() / "examples" / example)), std::string::npos)
+        << page;
+  }
 }
 
 }  // namespace

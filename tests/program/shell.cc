@@ -18,7 +18,7 @@ Exit ProgramTest::Shell(const std::string& command) const {
   Write(".command", command);
   const std::string root = Root();
   const std::string line = "cd '" + folder_.string() + "' && HOME=$PWD TMPDIR=/tmp PATH='" + root +
-                           "/agents:" + root + "/tests:" + root +
+                           "/agents:" + root + "/tests:" + root + "/examples:" + root +
                            "/bench':$PATH timeout 120 bash -e .command >.out 2>.err </dev/null";
   const int status = std::system(line.c_str());
   return {WEXITSTATUS(status), Read(".out"), Read(".err")};

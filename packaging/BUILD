@@ -1,0 +1,6 @@
+load(":archive.bzl", "merged_archive")
+
+merged_archive(
+    name = "libpdesmas",
+    library = "//agents:models",
+)

@@ -1,0 +1,84 @@
+// Running models from C++.
+#include "batch/simulate.h"
+
+#include <gmock/gmock.h>
+
+#include "alp/context.h"
+#include "batch/design.h"
+
+namespace pdesmas::testing {
+namespace {
+
+struct Climber {};
+
+// Each climbs by `stride` at every step, and by a random amount to the side.
+struct Climb : Model {
+  const double stride = parameters.Real("stride", 1, AtLeast(0), "");
+  const double fall_chance = parameters.Real("fall_chance", 0, Between(0, 1), "");
+  const Space<double> wall = AddSpace<double>("wall", Torus(Vector2d(10, 10)), {2});
+  const Kind<Climber, Space<double>> climber = AddKind<&Climb::Step>("climber", wall);
+
+  explicit Climb(Parameters given) : Model(std::move(given)) { Observe("height", Mean(wall)); }
+  void Populate(Start& world) const override {
+    for (int i = 0; i < 20; ++i) world.Spawn(climber, {}, 0, {0.5 * i, 0}, After(1));
+  }
+  void Step(Climber& /*me*/, Context& world) const {
+    if (world.random().Chance(fall_chance)) throw std::runtime_error("fell");
+    if (world.Within(wall, 2).empty()) world.Log("alone");
+    world.Publish(wall, world.PublicState(wall) + stride, wall.RandomPoint(world.random()));
+    world.Wake(After(1));
+  }
+};
+
+TEST(Simulate, ReturnsSeriesAgentsAndLog) {
+  const RunResults run = Simulate<Climb>({.parameters = {{"stride", 2.5}}, .until = 3});
+  EXPECT_THAT(run.times, ::testing::ElementsAre(0, 1, 2, 3));
+  EXPECT_THAT(run.series.at("height"), ::testing::ElementsAre(0, 2.5, 5, 7.5));
+  EXPECT_EQ(run.observables.at("height"), 7.5);
+  EXPECT_EQ(run.committed, 60U);
+  EXPECT_EQ(run.agents.columns.at("state"), std::vector<double>(20, 7.5));
+  EXPECT_THAT(run.log, ::testing::Contains("alone"));
+}
+
+TEST(Simulate, ThrowsForBadSettingsAndFailedRuns) {
+  EXPECT_THROW(Simulate<Climb>({.parameters = {{"strid", 1}}}), InputError);
+  EXPECT_THROW(Simulate<Climb>({.parameters = {{"fall_chance", 1}}}), ModelError);
+  EXPECT_THROW(Replicate<Climb>(3, {.parameters = {{"fall_chance", 1}}}), ModelError);
+  EXPECT_THROW(EstimateFrom(Replicate<Climb>(2, {.until = 1}), "hight"), InputError);
+}
+
+TEST(Simulate, RepeatsAReplicationFromItsSeed) {
+  for (const RunResults& run : Replicate<Climb>(4, {.until = 5, .threads = 2})) {
+    EXPECT_EQ(Simulate<Climb>({.until = 5, .seed = run.seed, .threads = 3}).digest, run.digest);
+  }
+}
+
+// Some runs fail midway, while others go on through the same channels.
+TEST(Schedules, AgreeOnEveryRunAndFailure) {
+  const Catalogue catalogue = Catalogue().AddModel<Climb>("climb", "");
+  detail::Request request{{"climb"}, {}, {}};
+  request.options = {{"until", {"10"}}, {"replications", {"24"}}};
+  request.parameters = {{"fall_chance", {"0.003"}}};
+  const detail::Design design(request, catalogue, std::nullopt);
+  const auto endings = [&](const detail::Staffing& staffing) {
+    std::vector<std::string> all;
+    detail::Job job;
+    RunAll({24, [&](std::size_t run) { return design.Prepare(0, run); },
+            [&](std::size_t /*run*/, const detail::Recording& recording) {
+              all.push_back(recording.failure.value_or(recording.outcome.digest));
+            }},
+           staffing, job);
+    return all;
+  };
+  const std::vector<std::string> expected = endings({});
+  EXPECT_THAT(expected, ::testing::Contains(::testing::HasSubstr("fell"))
+                            .Times(::testing::AllOf(::testing::Gt(3), ::testing::Lt(21))));
+  for (const std::uint32_t threads : {2U, 3U}) {
+    EXPECT_EQ(endings({detail::Schedule::kMrip, threads}), expected);
+    EXPECT_EQ(endings({detail::Schedule::kSerial, threads}), expected);
+    EXPECT_EQ(endings({detail::Schedule::kConcurrent, threads, 5}), expected);
+  }
+}
+
+}  // namespace
+}  // namespace pdesmas::testing

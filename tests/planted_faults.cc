@@ -1,0 +1,69 @@
+// A user's program with the mistakes that `verify` must find. Agent 3 makes each from time 5 on.
+#include <cstdlib>
+#include <random>
+
+#include "pdesmas.h"
+
+namespace {
+
+using namespace pdesmas;
+
+std::int64_t visits = 0;
+
+struct Walker {
+  std::int64_t seen = 0;
+  std::int64_t forgotten = 0;
+  PDESMAS_FIELDS(seen)
+};
+
+struct Whole {
+  std::int64_t seen = 0;
+  PDESMAS_FIELDS(seen)
+};
+
+template <class Agent>
+struct Faulty : Model {
+  const std::string fault = parameters.Choice(
+      "fault", {"none", "global", "mutable", "rand", "twister", "device", "throw"}, "");
+  const Space<double> yard = AddSpace<double>("yard", Torus(Vector2d(20, 20)), {3});
+  const Kind<Agent, Space<double>> walker = AddKind<&Faulty::Walk>("walker", yard);
+  mutable std::int64_t calls = 0;
+
+  explicit Faulty(Parameters given) : Model(std::move(given)) {
+    Observe("total", Sum(yard));
+    SetDefaultUntil(Time(20));
+  }
+
+  void Populate(Start& world) const override {
+    for (int i = 0; i < 30; ++i) {
+      world.Spawn(walker, {}, 0, yard.RandomPoint(world.random()), After(1));
+    }
+  }
+
+  std::int64_t Mistake(Agent& me) const {
+    static std::mt19937_64 twister;
+    if constexpr (std::same_as<Agent, Walker>) return ++me.forgotten;
+    if (fault == "global") return ++visits;
+    if (fault == "mutable") return ++calls;
+    if (fault == "rand") return std::rand();
+    if (fault == "twister") return static_cast<std::int64_t>(twister() >> 32);
+    if (fault == "device") return std::random_device()();
+    if (fault == "throw") throw std::runtime_error("out of luck");
+    return 0;
+  }
+
+  void Walk(Agent& me, Context& world) const {
+    me.seen += static_cast<std::int64_t>(world.Within(yard, 3).size());
+    if (world.Self() == AgentId{3} && world.Now() >= Time(5)) me.seen += Mistake(me);
+    world.Publish(yard, static_cast<double>(me.seen), yard.RandomPoint(world.random()));
+    world.Wake(After(1));
+  }
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  return Main(
+      argc, argv,
+      Catalogue().AddModel<Faulty<Whole>>("faulty", "").AddModel<Faulty<Walker>>("forgetful", ""));
+}

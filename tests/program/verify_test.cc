@@ -1,0 +1,59 @@
+#include <gmock/gmock.h>
+
+#include "tests/program/shell.h"
+
+namespace pdesmas::testing {
+namespace {
+
+class Verify : public ProgramTest {
+ protected:
+  void ExpectCaught(const std::string& arguments, const std::string& cause,
+                    const std::string& culprit, double time = 5) const {
+    SCOPED_TRACE(arguments);
+    const Exit exit = Shell("planted_faults verify " + arguments + " --json");
+    EXPECT_EQ(exit.status, 1);
+    const nlohmann::json verdict = nlohmann::json::parse(exit.out);
+    EXPECT_EQ(verdict["cause"], cause);
+    EXPECT_EQ(verdict["agent"], 3);
+    EXPECT_EQ(verdict["time"], time);
+    EXPECT_THAT(exit.err, ::testing::HasSubstr("at agent 3, time "));
+    EXPECT_THAT(exit.err, ::testing::HasSubstr(culprit));
+  }
+};
+
+TEST_F(Verify, NamesAGlobalVariable) {
+  ExpectCaught("faulty --set fault=global", "global_variable", "visits");
+  ExpectCaught("faulty --set fault=mutable", "global_variable", "a mutable member");
+}
+
+// The member is lost after time 5, and first missed at 6.
+TEST_F(Verify, NamesATypeWithAMemberLeftOut) {
+  ExpectCaught("forgetful", "omitted_member", "Walker", 6);
+}
+
+TEST_F(Verify, NamesAnOutsideGenerator) {
+  ExpectCaught("faulty --set fault=rand", "outside_random", "rand()");
+  ExpectCaught("faulty --set fault=twister", "outside_random", "twister");
+  ExpectCaught("faulty --set fault=device", "outside_random", "std::random_device");
+}
+
+TEST_F(Verify, ReportsAModelThatFailsAnyway) {
+  ExpectError("planted_faults verify faulty --set fault=throw", 1, {"agent 3", "out of luck"});
+}
+
+TEST_F(Verify, PassesEveryShippedModelAndExample) {
+  for (const std::string command :
+       {"planted_faults verify faulty", "pdesmas verify boids --ranks 2",
+        "pdesmas verify boids --set activation=asynchronous --until 20",
+        "pdesmas verify boids --set activation=random --until 20", "pdesmas verify predator-prey",
+        "pdesmas verify phold --until 10", "pdesmas verify coupled --set coupling=full",
+        "crystal verify --until 20", "rumour verify --until 30", "schelling verify --until 10",
+        "heat verify --until 5"}) {
+    const Exit exit = Shell(command);
+    EXPECT_EQ(exit.status, 0) << command << "\n" << exit.err;
+    EXPECT_THAT(exit.out, ::testing::HasSubstr("It is deterministic")) << command;
+  }
+}
+
+}  // namespace
+}  // namespace pdesmas::testing
