@@ -44,6 +44,7 @@ class Agenda {
     return event;
   }
   void Pop() { pending_.Pop(); }
+  std::size_t size() const { return pending_.size(); }
   const SortItem* Ahead() const { return pending_.Ahead(); }
 
   std::size_t taken() const { return pending_.taken(); }

@@ -67,13 +67,13 @@ namespace {
   return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
 }
 
-[[gnu::flatten]] Progress Alps::RunOptimistically(std::size_t most, Time limit) {
+[[gnu::flatten]] Progress Alps::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap) {
   look_ahead_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
     const bool at_gvt = IsAtGvt(event);
-    if (!at_gvt && host_.history.cycles() >= host_.plan.history_cap) break;
+    if (!at_gvt && host_.history.cycles() >= cap) break;
     host_.agenda.Pop();
     look_ahead_.Step();
     if (host_.parking.Join(event)) continue;
@@ -157,6 +157,22 @@ namespace {
   std::vector<Link>& premature = host_.clp.premature();
   for (const Link cycle : premature) host_.journal.RollBack(cycle);
   premature.clear();
+}
+
+void Alps::Retreat(Time time) {
+  host_.parking.ReleaseAll();
+  host_.agents.ForEach(
+      [&](AgentRecord& agent) { host_.journal.RollBack(agent, Key::EndOf(time)); });
+  // No replay will come to settle these. One cancellation may settle others.
+  for (const std::uint64_t serial : host_.journal.DoubtfulSerials())
+    host_.router.CancelAll(host_.journal.TakeDoubtful(serial));
+  if (host_.clp.deferred_from().time > time) host_.clp.FlushDeferred(false);
+  RollBackPremature();
+}
+
+void Alps::ForgetHistory() {
+  host_.history.Clear();
+  for (const Event& event : host_.agenda.TakeAll()) host_.agenda.PutBack(event);
 }
 
 void Alps::Receive(const Packet& packet) {

@@ -27,7 +27,14 @@ class Alps {
   // Each runs up to `most` events of times up to `limit`. The first returns how many it took, which
   // is fewer only if there are no more.
   std::size_t RunAlone(std::size_t most, Time limit);
-  Progress RunOptimistically(std::size_t most, Time limit);
+  // With `cap` cycles uncommitted, this runs only those at GVT.
+  Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap);
+
+  // Undoes every cycle after `time`, which is not before GVT, and cancels what they did.
+  void Retreat(Time time);
+  // Frees all history and cancelled events. All workers must have retreated to a time that GVT has
+  // since passed.
+  void ForgetHistory();
 
   // Any packet but the wave's. FinishReceiving must follow before anything else is done.
   void Receive(const Packet& packet);

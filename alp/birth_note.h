@@ -5,6 +5,18 @@
 
 namespace pdesmas::detail {
 
+// Fills an unborn record, whose entry counts as written at `written`.
+inline void Embody(const RecordLayout& layout, AgentRecord& agent, Bytes visible, Bytes state,
+                   const Key& written) {
+  CopyBytes(agent.entry() + sizeof(EntryHead), visible);
+  if (layout.deferred) {
+    CopyPadded(layout.earlier_entry(agent), agent.entry(), layout.entry_size);
+    layout.written(agent) = written;
+  }
+  layout.spec.construct(layout.state(agent), state);
+  agent.status = AgentRecord::Status::kAlive;
+}
+
 // All that it takes to bring an agent to life: its entry, the key of its first wake-up (at Never if
 // it has none), and its serialised private state, in that order.
 class BirthNote {
@@ -28,16 +40,9 @@ class BirthNote {
 
   Key first_cycle() const { return LoadAs<Key>(bytes_.data() + layout_.entry_size); }
 
-  // Fills an unborn record, whose entry counts as written at `written`.
   void Embody(AgentRecord& agent, const Key& written) const {
-    CopyBytes(agent.entry() + sizeof(EntryHead),
-              EntryLayout::Visible(bytes_.first(layout_.entry_size)));
-    if (layout_.deferred) {
-      CopyPadded(layout_.earlier_entry(agent), agent.entry(), layout_.entry_size);
-      layout_.written(agent) = written;
-    }
-    layout_.spec.construct(layout_.state(agent), bytes_.subspan(layout_.entry_size + sizeof(Key)));
-    agent.status = AgentRecord::Status::kAlive;
+    detail::Embody(layout_, agent, EntryLayout::Visible(bytes_.first(layout_.entry_size)),
+                   bytes_.subspan(layout_.entry_size + sizeof(Key)), written);
   }
 
  private:

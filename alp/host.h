@@ -3,6 +3,7 @@
 #include "alp/cycle.h"
 #include "alp/model.h"
 #include "alp/parking.h"
+#include "alp/saved_run.h"
 
 namespace pdesmas::detail {
 
@@ -13,10 +14,14 @@ struct Plan {
   Placement placement;
   SampleClock samples;
   ClpOptions options;
-  // The most cycles that a worker may have uncommitted.
-  std::uint64_t history_cap;
   std::size_t history_chunk;
   Tracing tracing;
+  // Null if the run starts from time 0.
+  std::shared_ptr<const SavedRun> saved;
+
+  std::uint64_t samples_before() const {
+    return saved ? samples.CountUpTo(saved->milestone.time) : 0;
+  }
 
   // About the starting ids whose home is the worker; none if the model's ids have wide gaps.
   IdRange IdsAtHome(WorkerId worker) const {
@@ -32,6 +37,8 @@ struct Host {
       : plan(run), history(run.history_chunk), courier(channels), throttle(std::move(policy)) {}
 
   bool alone() const { return courier.workers() == 1; }
+  // A rough measure of the memory that it needs.
+  std::uint64_t size() const { return agents.size() + agenda.size(); }
 
   const Plan& plan;
   const Definition& definition = plan.model.definition();

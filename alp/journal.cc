@@ -98,6 +98,13 @@ bool Journal::StatusInDoubt(const AgentRecord& agent, const Key& gvt) const {
   return false;
 }
 
+std::vector<std::uint64_t> Journal::DoubtfulSerials() const {
+  std::vector<std::uint64_t> serials;
+  serials.reserve(doubtful_.size());
+  for (const auto& [serial, effects] : doubtful_) serials.push_back(serial);
+  return serials;
+}
+
 [[gnu::noinline]] Packets Journal::TakeDoubtful(std::uint64_t serial) {
   const auto found = doubtful_.find(serial);
   if (found == doubtful_.end()) return {};

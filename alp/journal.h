@@ -81,6 +81,8 @@ class Journal {
 
   // Hands over the effects of the event's undone run, if any.
   Packets TakeDoubtful(std::uint64_t serial);
+  // The events that have such effects.
+  std::vector<std::uint64_t> DoubtfulSerials() const;
 
  private:
   [[gnu::always_inline]] Open Allocate(const Event& event, std::size_t size, bool safe) {

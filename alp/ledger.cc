@@ -48,6 +48,14 @@ void Ledger::AddTallies(std::uint64_t index, std::span<ExactSum> sums) {
   for (std::size_t i = 0; i < totals_.size(); ++i) sums[i].Merge(totals_[i]);
 }
 
+std::vector<ExactSum> Ledger::AllTallies() const {
+  std::vector<ExactSum> all = totals_;
+  for (const auto& [sample, sums] : coming_) {
+    for (std::size_t i = 0; i < all.size(); ++i) all[i].Merge(sums[i]);
+  }
+  return all;
+}
+
 void Ledger::TakeLines(const Key& end, std::vector<Remark>& lines) {
   while (!lines_.empty() && lines_.begin()->key < end) {
     lines.push_back(std::move(lines_.extract(lines_.begin()).value()));

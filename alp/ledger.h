@@ -35,6 +35,9 @@ class Ledger {
 
   // Adds the tallies up to sample `index` to `sums`. Called for each sample in turn.
   void AddTallies(std::uint64_t index, std::span<ExactSum> sums);
+  // At a pause, with every cycle so far.
+  std::vector<ExactSum> AllTallies() const;
+  void Restore(std::size_t tally, const ExactSum& sum) { totals_[tally].Merge(sum); }
   // Moves out the lines of keys before `end`.
   void TakeLines(const Key& end, std::vector<Remark>& lines);
 

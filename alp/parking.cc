@@ -47,6 +47,10 @@ void Parking::ReleaseForSnapshot() {
   Release([](const Parked& parked) { return parked.wait == Reading::Wait::kForSnapshot; });
 }
 
+void Parking::ReleaseAll() {
+  Release([](const Parked& /*parked*/) { return true; });
+}
+
 bool Parking::HoldIsOver(const Parked& parked, Time gvt) const {
   if (parked.until <= throttle_.now() || parked.least.time <= gvt) return true;
   return throttle_.reconsiders() &&

@@ -22,6 +22,7 @@ class Parking {
   bool Join(const Event& event) { return !parked_.empty() && JoinIfParked(event); }
 
   void ReleaseForSnapshot();
+  void ReleaseAll();
   // Those whose delay is over or withdrawn, and those at GVT, whom nothing may hold.
   void ReleaseFromThrottle(Time gvt);
 

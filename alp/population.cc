@@ -5,96 +5,26 @@
 #include <algorithm>
 
 #include "alp/birth_note.h"
+#include "alp/enroller.h"
 #include "alp/migration.h"
+#include "alp/saving.h"
 #include "core/errors.h"
 
 namespace pdesmas::detail {
 namespace {
 
-// Numbers the starting agents.
-class Enroller : public StartPort {
- public:
-  explicit Enroller(std::uint64_t seed) : StartPort(OriginKey(seed)) {}
-
-  void SetNextId(std::int64_t id) override {
-    if (id < 0 || static_cast<std::uint64_t>(id) >= kFirstBornId) {
-      throw InputError("the id " + std::to_string(id) + " is not from 0 to 2^62 - 1");
-    }
-    next_id_ = static_cast<std::uint64_t>(id);
-    ids_given_ = true;
-  }
-
- protected:
-  AgentId TakeId() {
-    if (next_id_ == kFirstBornId) throw InputError("the ids have run past 2^62 - 1");
-    return AgentId{next_id_++};
-  }
-  bool ids_given() const { return ids_given_; }
-
- private:
-  std::uint64_t next_id_ = 0;
-  bool ids_given_ = false;
-};
-
-class CensusTaker final : public Enroller {
- public:
-  CensusTaker(const Definition& definition, std::uint64_t seed)
-      : Enroller(seed), definition_(definition) {
-    census_.population.resize(definition.stores.size());
-  }
-
-  AgentId Spawn(const Newborn& newborn) override {
-    const AgentId id = TakeId();
-    newborn.first_cycle.Resolve(Key());
-    ++census_.agents;
-    census_.id_end = std::max(census_.id_end, Raw(id) + 1);
-    census_.ids_given = ids_given();
-    if (const std::optional<StoreId> space = definition_.kind(newborn.kind).space) {
-      const StoreSpec& spec = definition_.store(*space);
-      ++census_.population[Raw(*space)];
-      if (spec.roster) ++census_.population[Raw(*spec.roster)];
-      Sample(spec.geometry, spec.geometry.Confined(newborn.position));
-    }
-    return id;
-  }
-  void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes /*message*/,
-            const When& /*when*/) override {
-    ++census_.messages;
-  }
-
-  Census TakeResult() { return std::move(census_); }
-
- private:
-  static constexpr std::size_t kSampleSize = std::size_t{1} << 16;
-
-  // Reservoir sampling, with draws of its own so that the model's stream is left alone.
-  void Sample(const Geometry& geometry, Coordinates position) {
-    for (std::size_t axis = 0; axis < position.size(); ++axis) {
-      position[axis] = (position[axis] + (geometry.grid ? 0.5 : 0)) / geometry.extent[axis];
-    }
-    ++situated_;
-    if (census_.sample.size() < kSampleSize) {
-      census_.sample.push_back(position);
-    } else if (const std::uint64_t slot = Mix(situated_) % situated_; slot < kSampleSize) {
-      census_.sample[slot] = position;
-    }
-  }
-
-  const Definition& definition_;
-  Census census_;
-  std::uint64_t situated_ = 0;
-};
-
 class Settler final : public Enroller {
  public:
-  explicit Settler(Host& host)
+  Settler(Host& host, const std::function<void()>& now_and_then)
       : Enroller(host.plan.options.seed),
         host_(host),
+        now_and_then_(now_and_then),
         placement_(host.plan.placement),
         origin_(OriginKey(host.plan.options.seed)),
         message_ties_(origin_) {}
 
   AgentId Spawn(const Newborn& newborn) override {
+    Step();
     const AgentId id = TakeId();
     const bool at_home = placement_.Home(id) == host_.courier.self();
     if (host_.plan.census.ids_given && at_home && !seen_.insert(id).second) {
@@ -113,6 +43,7 @@ class Settler final : public Enroller {
   }
 
   void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
+    Step();
     placement_.RequirePlausible(to);
     const Packet packet{.key = FirstKey(when, message_ties_, to),
                         .target = kNoAddress,
@@ -151,7 +82,12 @@ class Settler final : public Enroller {
     kept_.push_back({cell, {note, size}});
   }
 
+  void Step() {
+    if (++steps_ % 4096 == 0) now_and_then_();
+  }
+
   void Settle(const Kept& kept) {
+    Step();
     const EntryHead& head = EntryLayout::Head(kept.note.data());
     AgentRecord& agent =
         host_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
@@ -167,6 +103,8 @@ class Settler final : public Enroller {
   }
 
   Host& host_;
+  const std::function<void()>& now_and_then_;
+  std::uint64_t steps_ = 0;
   const Placement& placement_;
   Key origin_;
   Lineage message_ties_;
@@ -178,18 +116,16 @@ class Settler final : public Enroller {
 
 }  // namespace
 
-Census TakeCensus(const Model& model, std::uint64_t seed) {
-  CensusTaker taker(model.definition(), seed);
-  Start start(taker);
-  model.Populate(start);
-  return taker.TakeResult();
-}
-
-void Populate(Host& host) {
-  Settler settler(host);
-  Start start(settler);
-  host.plan.model.Populate(start);
-  settler.Finish();
+void Populate(Host& host, const std::function<void()>& now_and_then) {
+  if (host.plan.saved) {
+    Restore(host, now_and_then);
+  } else {
+    Settler settler(host, now_and_then);
+    Start start(settler);
+    host.plan.model.Populate(start);
+    settler.Finish();
+  }
+  now_and_then();
 }
 
 }  // namespace pdesmas::detail

@@ -6,9 +6,8 @@
 
 namespace pdesmas::detail {
 
-Census TakeCensus(const Model& model, std::uint64_t seed);
-
-// Gives the worker its starting agents, laid out in cell order, and their first events.
-void Populate(Host& host);
+// Gives the worker its starting agents, laid out in cell order, and their first events; or what the
+// plan's checkpoint holds. `now_and_then` may throw to call it off, and is also called at the end.
+void Populate(Host& host, const std::function<void()>& now_and_then = [] {});
 
 }  // namespace pdesmas::detail

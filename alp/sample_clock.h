@@ -20,6 +20,9 @@ class SampleClock {
   bool InSeries(std::uint64_t index) const { return Multiple(index) <= until_; }
   // The first sample at or after `time`, which is at most `until`.
   std::uint64_t FirstFrom(Time time) const;
+  bool IsMultiple(Time time) const { return Multiple(FirstFrom(time)) == time; }
+  // How many of the series there are up to `time`.
+  std::uint64_t CountUpTo(Time time) const { return FirstFrom(time) + (IsMultiple(time) ? 1 : 0); }
 
  private:
   Time Multiple(std::uint64_t index) const;

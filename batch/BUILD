@@ -2,6 +2,7 @@ load("//tools:layers.bzl", "layer")
 
 layer(deps = [
     "//alp",
+    "//checkpoint",
     "//core",
     "//engine",
     "//experiment",

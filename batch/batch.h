@@ -11,6 +11,7 @@ class BatchObserver {
   virtual ~BatchObserver() = default;
   virtual void OnRun(const std::string& name, const Recording& recording, std::uint64_t done,
                      std::uint64_t expected) = 0;
+  virtual void Warn(const std::string& text) = 0;
 };
 
 // Filled in on rank 0.
@@ -19,6 +20,7 @@ struct BatchResult {
   std::string summary;
   // Empty if no run failed.
   std::string failures;
+  bool interrupted = false;
 };
 
 // Runs every replication at every point, and writes the result files. A run that fails is recorded,

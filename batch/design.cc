@@ -11,8 +11,8 @@ namespace {
 constexpr std::size_t kMostRuns = 10'000'000;
 
 void RefuseFixedOption(const SweepAxis& axis) {
-  const std::vector<std::string> sweepable = {"until",    "seed",        "sample_every",
-                                              "throttle", "history_cap", "simd"};
+  const std::vector<std::string> sweepable = {"until",       "seed", "sample_every", "throttle",
+                                              "history_cap", "simd", "memory_limit"};
   if (SweptName(axis.path).is_option && std::ranges::count(sweepable, axis.path) == 0) {
     Refuse(axis.values[0].given, "a sweep cannot vary " + Quoted(axis.path) +
                                      ", only the model's parameters and " + Join(sweepable, ", "));
@@ -27,9 +27,8 @@ Value ValueOf(const std::string& text) {
 
 }  // namespace
 
-Design::Design(Request request, const Catalogue& catalogue,
-               std::optional<std::uint32_t> launched_ranks)
-    : request_(std::move(request)), catalogue_(catalogue), launched_ranks_(launched_ranks) {
+Design::Design(Request request, const Catalogue& catalogue, Surroundings surroundings)
+    : request_(std::move(request)), catalogue_(catalogue), surroundings_(std::move(surroundings)) {
   std::set<std::pair<std::string, bool>> seen;
   for (const SweepAxis& axis : request_.sweep) {
     RefuseFixedOption(axis);
@@ -61,7 +60,7 @@ RunConfig Design::ConfigAt(const Point& point) const {
   for (std::size_t axis = 0; axis < point.values.size(); ++axis) {
     request.Set(SweptName(request_.sweep[axis].path), point.values[axis]);
   }
-  return Resolve(request, catalogue_, launched_ranks_);
+  return Resolve(request, catalogue_, surroundings_);
 }
 
 void Design::Admit(std::size_t index, RunConfig config) {

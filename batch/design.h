@@ -18,7 +18,7 @@ class Design {
   };
 
   // Checks every point, and throws an InputError if none can run.
-  Design(Request request, const Catalogue& catalogue, std::optional<std::uint32_t> launched_ranks);
+  Design(Request request, const Catalogue& catalogue, Surroundings surroundings);
 
   const std::vector<Point>& points() const { return points_; }
   const std::vector<std::string>& swept() const { return swept_; }
@@ -42,7 +42,7 @@ class Design {
 
   Request request_;
   const Catalogue& catalogue_;
-  std::optional<std::uint32_t> launched_ranks_;
+  Surroundings surroundings_;
   std::vector<std::string> swept_;
   std::vector<Point> points_;
   std::vector<std::string> observables_;

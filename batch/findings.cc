@@ -44,7 +44,8 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
 }
 
 void Findings::Film(std::size_t point, const Recording& recording) {
-  Replay replay(config_.model->definition());
+  Replay::Reel reel;
+  Replay replay(config_.model->definition(), reel);
   for (const auto& [time, frame] : recording.frames) replay.Add(time, frame);
   page_.shown = design_.NameOf(point, 0);
   page_.replay = replay.Take();
@@ -77,8 +78,9 @@ void Findings::Plot(const PointMeans& means, PlottedPoint& plotted) const {
   }
 }
 
-void Findings::Close(const Outcome& costs) {
+void Findings::Close(const Outcome& costs, bool interrupted) {
   total_ = costs;
+  if (interrupted) total_.stop_reason = StopReason::kInterrupted;
   total_.digest = digest_.Hex();
   total_.gvt_rounds = gvt_rounds_;
   total_.workers = {counters_};
@@ -103,7 +105,7 @@ Json Findings::PointJson(std::size_t point) const {
 
 Json Findings::Summary() const {
   Json json = SummaryJson(config_, total_);
-  for (const char* key : {"stop_reason", "workers", "observables"}) json.erase(key);
+  for (const char* key : {"time", "workers", "observables"}) json.erase(key);
   json["schedule"] = kScheduleNames[Raw(staffing_.schedule)];
   if (design_.swept().empty()) {
     json.update(PointJson(0));
@@ -120,9 +122,10 @@ std::string Findings::Heading() const {
   const std::string extent = design_.swept().empty()
                                  ? "to time " + FormatNumber(config_.settings.until.value)
                                  : "at " + Counted(design_.points().size(), "point");
-  return fmt::format("{} {} from seed {}: {} on {}", Counted(runs_, "run"), extent,
-                     config_.settings.seed, kScheduleNames[Raw(staffing_.schedule)],
-                     DescribeWorkers(total_));
+  return fmt::format("{}{} {} from seed {}: {} on {}",
+                     total_.stop_reason == StopReason::kInterrupted ? "interrupted after " : "",
+                     Counted(runs_, "run"), extent, config_.settings.seed,
+                     kScheduleNames[Raw(staffing_.schedule)], DescribeWorkers(total_));
 }
 
 std::string Findings::Table() const {

@@ -15,7 +15,7 @@ class Findings {
   void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording);
   void AddPoint(std::size_t point, const PointMeans& means);
   // Takes the whole batch's layout, times and memory.
-  void Close(const Outcome& costs);
+  void Close(const Outcome& costs, bool interrupted);
 
   Json Summary() const;
   std::string Text() const;

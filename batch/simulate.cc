@@ -64,7 +64,7 @@ RunResults ResultsOf(const Definition& definition, std::uint64_t seed, const Rec
 RunResults Simulate(const Catalogue& catalogue, const std::string& model,
                     const RunSettings& settings) {
   using namespace detail;
-  RunConfig config = Resolve(RequestFor(model, settings), catalogue, std::nullopt);
+  RunConfig config = Resolve(RequestFor(model, settings), catalogue, {});
   config.settings.list_agents = true;
   Job job;
   Recorder recorder(true);
@@ -78,7 +78,7 @@ std::vector<RunResults> Replicate(const Catalogue& catalogue, const std::string&
   using namespace detail;
   Request request = RequestFor(model, settings);
   request.options["replications"] = {std::to_string(replications)};
-  const Design design(request, catalogue, std::nullopt);
+  const Design design(request, catalogue, {});
   std::vector<RunResults> runs;
   const auto prepare = [&](std::size_t run) {
     Task task = design.Prepare(0, run);

@@ -6,6 +6,7 @@
 #include "core/errors.h"
 #include "core/text.h"
 #include "core/version.h"
+#include "experiment/resumption.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -40,13 +41,15 @@ CLI::App& AddRun(CLI::App& app, const std::string& name, const std::string& help
 }
 
 std::vector<RunOption> VerifyOptions() {
-  constexpr auto kNames = std::to_array<std::string_view>(
-      {"until", "seed", "sample_every", "threads", "ranks", "throttle", "json"});
-  std::vector<RunOption> options;
-  std::ranges::copy_if(RunOptions(), std::back_inserter(options), [&](const RunOption& option) {
-    return std::ranges::count(kNames, option.name) > 0;
-  });
-  return options;
+  return RunOptionsNamed({"until", "seed", "sample_every", "threads", "ranks", "throttle", "json"});
+}
+
+CLI::App& AddResume(CLI::App& app) {
+  CLI::App& resume =
+      *app.add_subcommand("resume", "Go on from a checkpoint, or with an unfinished sweep");
+  resume.add_option("folder", "What the run or sweep had as --out")->type_name("DIR");
+  AddOptions(resume, ResumeOptions());
+  return resume;
 }
 
 CLI::App& AddMetasim(CLI::App& app) {
@@ -112,7 +115,7 @@ Request ReadModelOrFile(const CLI::App& command, const std::string& sole_model) 
                      " needs a model or a config file; `pdesmas models` lists the models");
   const bool is_file =
       sweeps || Lowercase(model).ends_with(".toml") || model.find('/') != std::string::npos;
-  Request request = is_file ? ReadRequest(model) : Request{{model}, {}, {}};
+  Request request = is_file ? RequestIn(ReadToml(model)) : Request{{model}, {}, {}};
   if (request.model.text.empty()) request.model.text = sole_model;
   if (request.model.text.empty()) Refuse(request.model, "name the model, as in: model = \"boids\"");
   if (sweeps && request.sweep.empty())
@@ -155,6 +158,17 @@ VerifyRequest VerifyRequestOf(const CLI::App& command, const std::string& sole_m
   return {request};
 }
 
+Request ResumeRequestOf(const CLI::App& resume) {
+  const std::string folder = TextOf(resume, "folder");
+  if (folder.empty()) throw InputError("resume needs the folder that a run or sweep had as --out");
+  GivenValues flags;
+  for (const RunOption& option : ResumeOptions()) {
+    if (resume.count(FlagOf(option.name)) > 0)
+      flags[std::string(option.name)] = GivenFor(resume, option);
+  }
+  return RequestToResume(folder, flags);
+}
+
 StudyRequest StudyRequestOf(const CLI::App& metasim) {
   StudyRequest request{TextOf(metasim, "config"), {}};
   if (request.path.empty()) throw InputError("metasim needs a config file or a trace");
@@ -185,6 +199,7 @@ Command ParseArguments(const std::vector<std::string>& arguments, const std::str
       AddRun(app, "run", "Run one simulation, or replications of it", RunOptions());
   const CLI::App& sweep =
       AddRun(app, "sweep", "Run replications over a grid of parameters", RunOptions());
+  const CLI::App& resume = AddResume(app);
   const CLI::App& verify = AddRun(
       app, "verify", "Check that a model is deterministic and safe to roll back", VerifyOptions());
   const CLI::App& metasim = AddMetasim(app);
@@ -204,6 +219,7 @@ Command ParseArguments(const std::vector<std::string>& arguments, const std::str
   if (app.count("--version") > 0) return ShowText{"pdesmas " + std::string(kVersion) + "\n"};
   if (run.parsed()) return RequestOf(run, RunOptions(), sole_model);
   if (sweep.parsed()) return RequestOf(sweep, RunOptions(), sole_model);
+  if (resume.parsed()) return ResumeRequestOf(resume);
   if (verify.parsed()) return VerifyRequestOf(verify, sole_model);
   if (metasim.parsed()) return StudyRequestOf(metasim);
   if (throttles.parsed()) return ListThrottles{};

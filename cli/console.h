@@ -28,7 +28,7 @@ class Console final : public RunObserver, public BatchObserver {
   void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
   void OnRun(const std::string& name, const Recording& recording, std::uint64_t done,
              std::uint64_t expected) override;
-  void Warn(const std::string& text);
+  void Warn(const std::string& text) override;
   void ClearProgress();
 
  private:

@@ -11,6 +11,7 @@
 #include "experiment/experiment.h"
 #include "experiment/study_results.h"
 #include "experiment/summary.h"
+#include "transport/local_job.h"
 
 namespace pdesmas {
 namespace detail {
@@ -18,6 +19,13 @@ namespace {
 
 constexpr int kFailed = 1;
 constexpr int kBadInput = 2;
+
+constexpr int kSignalled = 128;
+
+// Leaves a command early, with nothing more to say.
+struct Exit {
+  int status;
+};
 
 class Program {
  public:
@@ -35,6 +43,8 @@ class Program {
           [&] { command = ParseArguments(arguments_, models.size() == 1 ? models[0].name : ""); });
       std::visit([this](const auto& parsed) { Execute(parsed); }, command);
       return 0;
+    } catch (const Exit& exit) {
+      return exit.status;
     } catch (const InputError& error) {
       return Report(error.what(), kBadInput);
     } catch (const std::exception& error) {
@@ -69,21 +79,26 @@ class Program {
     });
   }
 
-  void Execute(const Request& request) const {
+  void Execute(const Request& request) {
     if (request.IsBatch()) {
       ExecuteBatch(request);
       return;
     }
-    const RunConfig config = Launch(request);
+    const RunConfig config = ResolveTogether(request);
+    interrupts_.Arm(config.time_limit);
+    StartRanks(config);
     Console console(config, job_->rank() == 0);
-    const Outcome outcome = RunExperiment(config, *job_, console);
+    const Outcome outcome =
+        RunExperiment(config, *job_, console, [&](const std::string& text) { console.Warn(text); });
     console.ClearProgress();
     if (job_->rank() == 0) Print(FormatSummary(config, outcome));
+    ExitIfInterrupted(outcome.stop_reason == StopReason::kInterrupted, config);
   }
 
-  void ExecuteBatch(const Request& request) const {
+  void ExecuteBatch(const Request& request) {
     std::optional<Design> design;
-    job_->Together([&] { design.emplace(request, catalogue_, launched_ranks()); });
+    job_->Together([&] { design.emplace(request, catalogue_, surroundings_); });
+    interrupts_.Arm(design->config().time_limit);
     StartRanks(design->config());
     Console console(design->config(), job_->rank() == 0);
     const auto& points = design->points();
@@ -95,11 +110,13 @@ class Program {
     }
     const BatchResult result = RunBatch(*design, *job_, console);
     console.ClearProgress();
-    Conclude(result.summary, result.failures);
+    Conclude(result.summary, result.interrupted ? "" : result.failures);
+    ExitIfInterrupted(result.interrupted, design->config());
   }
 
   void Execute(const VerifyRequest& request) const {
-    const RunConfig config = Launch(request.run);
+    const RunConfig config = ResolveTogether(request.run);
+    StartRanks(config);
     const ModelEntry& entry = catalogue_.FindModel(request.run.model);
     GivenValues parameters = request.run.parameters;
     parameters.erase("think_us");  // it would only make the checks slow
@@ -109,22 +126,34 @@ class Program {
              verification.failed.empty() ? "" : DescribeFailure(verification));
   }
 
-  std::optional<std::uint32_t> launched_ranks() const {
-    return launched_ ? std::optional(job_->ranks()) : std::nullopt;
-  }
-
-  RunConfig Launch(const Request& request) const {
+  RunConfig ResolveTogether(const Request& request) const {
     RunConfig config;
-    job_->Together([&] { config = Resolve(request, catalogue_, launched_ranks()); });
-    StartRanks(config);
+    job_->Together([&] { config = Resolve(request, catalogue_, surroundings_); });
     return config;
   }
 
-  // Does not return if there are any to start.
+  // If there are any to start, they do the rest.
   void StartRanks(const RunConfig& config) const {
     if (config.ranks <= job_->ranks()) return;
     PassOnTerminal();
-    BecomeLocalMpiJob(config.ranks, arguments_);
+    const int status = RunLocalMpiJob(config.ranks, arguments_, interrupts_);
+    if (status <= kSignalled || status == kSignalled + SIGTERM || status == kSignalled + SIGINT)
+      throw Exit{status};
+    throw std::runtime_error("a rank was killed by signal " + std::to_string(status - kSignalled) +
+                             ResumeHint(config));
+  }
+
+  static std::string ResumeHint(const RunConfig& config) {
+    return config.out ? "; to go on, resume " + Quoted(*config.out)
+                      : "; with --out, it could have been resumed";
+  }
+
+  // As rank 0 has it.
+  void ExitIfInterrupted(bool interrupted, const RunConfig& config) const {
+    if (!job_->Share(interrupted)) return;
+    const auto signal =
+        static_cast<int>(job_->Least(interrupts_.signal() == SIGINT ? SIGINT : SIGTERM));
+    throw Exit{Report(("interrupted" + ResumeHint(config)).c_str(), kSignalled + signal)};
   }
 
   // With rank 0's summary and failure.
@@ -137,8 +166,13 @@ class Program {
 
   std::vector<std::string> arguments_;
   const Catalogue& catalogue_;
+  // Before MPI starts its threads.
+  Interrupts interrupts_;
   bool launched_;
   std::unique_ptr<Job> job_;
+  Surroundings surroundings_{launched_ ? std::optional(job_->ranks()) : std::nullopt,
+                             std::make_shared<MemoryWatch>(job_->ranks_on_this_host()),
+                             [this] { return interrupts_.signal() != 0; }};
 };
 
 }  // namespace

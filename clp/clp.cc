@@ -82,6 +82,34 @@ const std::byte* Clp::OwnedSite(StoreId store, const Key& key, const Coordinates
   return Owns(store, item.cell) ? field(store).Read(key, item) : nullptr;
 }
 
+void Clp::VisitOwnedRows(
+    StoreId store, const Key& key,
+    const std::function<void(std::uint64_t first, Bytes values)>& visit) const {
+  Buffer values;
+  for (const CellIndex cell : holdings_[store].owned) {
+    values.clear();
+    field(store).CopyCells(key, cell, 0, values);
+    Reader rows(values.bytes());
+    field(store).ForEachRow(cell, [&](const Coordinates&, std::uint64_t first, std::size_t count) {
+      visit(first, rows.Take(count * holdings_[store].spec.value_size));
+    });
+  }
+}
+
+void Clp::RestoreVariable(StoreId store, Bytes value) {
+  if (Owns(store, 0)) holdings_[store].store->Overwrite({}, value);
+}
+
+void Clp::RestoreRow(StoreId store, std::uint64_t first, Bytes values) {
+  const Holdings::Shard& shard = holdings_[store];
+  Reader sites(values);
+  for (std::uint64_t index = first; !sites.done(); ++index) {
+    const Item item{shard.lattice.CellOf(FieldStore::SiteAt(shard.spec.geometry, index)), index};
+    const Bytes value = sites.Take(shard.spec.value_size);
+    if (shard.Owns(item.cell)) shard.store->Overwrite(item, value);
+  }
+}
+
 // Cells that follow each other along x go together, so that memory is read in long rows.
 void Clp::VisitField(StoreId store, const Key& key, const VisitValues& visit) const {
   const Holdings::Shard& shard = holdings_[store];

@@ -119,7 +119,13 @@ class Clp {
                          const std::function<void(Bytes entry)>& visit);
   // The same, for one site of a field. Null if it is another worker's.
   const std::byte* OwnedSite(StoreId store, const Key& key, const Coordinates& site) const;
+  // The same, for a field's rows of sites, each with the index of its first.
+  void VisitOwnedRows(StoreId store, const Key& key,
+                      const std::function<void(std::uint64_t first, Bytes values)>& visit) const;
   void AddOwnedTo(Digest& digest) const;
+  // Before the run starts, these set a variable or some sites, where this worker owns them.
+  void RestoreVariable(StoreId store, Bytes value);
+  void RestoreRow(StoreId store, std::uint64_t first, Bytes values);
   void Collect(const Key& gvt);
 
  private:

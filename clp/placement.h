@@ -14,6 +14,8 @@ struct Census {
   std::vector<std::uint64_t> population;
   std::uint64_t agents = 0;
   std::uint64_t messages = 0;
+  // It needs at least this much memory.
+  std::uint64_t least_bytes = 0;
   // One past the highest starting id.
   std::uint64_t id_end = 0;
   bool ids_given = false;

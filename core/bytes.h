@@ -134,9 +134,9 @@ class Reader {
   Bytes rest() const { return rest_; }
   bool done() const { return rest_.empty(); }
 
- private:
   [[noreturn]] static void RefuseOverrun();
 
+ private:
   Bytes rest_;
 };
 

@@ -19,6 +19,12 @@ class ModelError : public std::runtime_error {
 
 namespace detail {
 
+// The run needs more memory than it may have, whatever it was doing when that came out.
+class LimitError : public ModelError {
+ public:
+  using ModelError::ModelError;
+};
+
 inline const char* CauseOf(const std::exception& error) {
   return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what();
 }

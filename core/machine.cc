@@ -1,11 +1,8 @@
 #include "core/machine.h"
 
 #include <sched.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
-#include <string>
 #include <thread>
 
 namespace pdesmas::detail {
@@ -29,19 +26,5 @@ CoreBinding::CoreBinding(std::uint32_t index) {
 }
 
 CoreBinding::~CoreBinding() { sched_setaffinity(0, sizeof allowed_, &allowed_); }
-
-std::uint64_t PhysicalMemoryBytes() {
-  return static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-}
-
-// Not getrusage, whose figure can be that of the process that started this one.
-std::uint64_t PeakResidentBytes() {
-  std::ifstream status("/proc/self/status");
-  std::uint64_t kibibytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:") status >> kibibytes;
-  }
-  return kibibytes * 1024;
-}
 
 }  // namespace pdesmas::detail

@@ -8,8 +8,6 @@ namespace pdesmas::detail {
 
 // The cores that this process may run on.
 std::uint32_t AvailableCores();
-std::uint64_t PeakResidentBytes();
-std::uint64_t PhysicalMemoryBytes();
 
 // Keeps this thread on one of the cores that it may run on, for as long as it lives.
 class CoreBinding {

@@ -1,6 +1,7 @@
 #include "core/pages.h"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <new>
@@ -24,6 +25,12 @@ void AdviseDense(void* start, std::size_t size) {
   if (std::align(kHugePage, kHugePage, start, size) != nullptr) {
     madvise(start, size / kHugePage * kHugePage, MADV_HUGEPAGE);
   }
+}
+
+void ReleasePages(void* start, std::size_t size) {
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  if (std::align(page, page, start, size) != nullptr)
+    madvise(start, size / page * page, MADV_DONTNEED);
 }
 
 void* AllocateDense(std::size_t size) {

@@ -46,6 +46,9 @@ struct DenseAllocator {
 template <class T>
 using DenseVector = std::vector<T, DenseAllocator<T>>;
 
+// Gives the whole pages in the range back to the kernel. They read as zeros afterwards.
+void ReleasePages(void* start, std::size_t size);
+
 // Under AddressSanitizer, any use of poisoned memory is an error. Otherwise these do nothing.
 void Poison(const void* start, std::size_t size);
 void Unpoison(const void* start, std::size_t size);

@@ -163,12 +163,15 @@ void Encode(Buffer& out, const T& value) {
 template <class T, std::size_t... kIndex>
 void DecodeVariant(Reader& in, T& value, std::index_sequence<kIndex...> /*unused*/) {
   const auto index = Decoded<std::uint64_t>(in);
+  if (index >= sizeof...(kIndex)) Reader::RefuseOverrun();
   ((index == kIndex ? Decode(in, value.template emplace<kIndex>()) : void()), ...);
 }
 
 template <class T>
 void Decode(Reader& in, T& value) {
-  if constexpr (Scalar<T>) {
+  if constexpr (std::same_as<T, bool>) {
+    value = in.Take(1)[0] != std::byte{0};
+  } else if constexpr (Scalar<T>) {
     value = LoadAs<T>(in.Take(sizeof(T)).data());
   } else if constexpr (std::same_as<T, Buffer>) {
     value = Buffer(DecodeSized(in));
@@ -185,6 +188,8 @@ void Decode(Reader& in, T& value) {
     if constexpr (EigenMatrix<T>) {
       if (T::SizeAtCompileTime < 0) {
         const auto [rows, columns] = Decoded<std::pair<std::ptrdiff_t, std::ptrdiff_t>>(in);
+        if (rows < 0 || columns < 0 || (columns > 0 && rows > std::ssize(in.rest()) / columns))
+          Reader::RefuseOverrun();
         value.resize(rows, columns);
       }
     }

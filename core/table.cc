@@ -1,140 +1,125 @@
 #include "core/table.h"
 
 #include <algorithm>
-#include <fstream>
 
 #include "core/errors.h"
-#include "core/input_file.h"
+#include "core/records.h"
+#include "core/spelling.h"
 #include "core/text.h"
 
 namespace pdesmas {
-namespace {
+namespace detail {
 
-using detail::Quoted;
-
-// Splits a file into records and cells as RFC 4180 does, with any kind of line end.
-class RecordReader {
+class Table {
  public:
-  explicit RecordReader(const std::string& path) : file_(detail::OpenInput(path)) {}
+  Table(const std::string& path, const std::vector<std::string>& columns)
+      : path_(path), columns_(columns), file_(OpenInput(path)) {}
 
-  // Skips empty records. Returns false at the end of the file.
-  bool Next(std::vector<std::string>& cells) {
-    while (file_.rdbuf()->sgetc() != EOF) {
-      line_ = next_line_;
-      cells.clear();
-      while (ReadCell(cells.emplace_back())) {
-      }
-      if (!std::ranges::all_of(cells, &std::string::empty)) return true;
+  void Read(const std::function<void(const Row&)>& visit) {
+    try {
+      while (records_.Next(cells_)) visit(Row(*this));
+    } catch (const LimitError&) {
+      throw;
+    } catch (const std::runtime_error& error) {
+      throw InputError(path_ + ":" + std::to_string(records_.line()) + ": " + error.what());
     }
-    return false;
   }
-  std::size_t line() const { return line_; }
+
+  const std::string& Cell(std::string_view column) const {
+    const auto found = std::ranges::find(columns_, column);
+    if (found == columns_.end()) throw ModelError(UnknownName("column", column, columns_));
+    return cells_[static_cast<std::size_t>(found - columns_.begin())];
+  }
+
+  // The cell as ParseFinite takes it, or else empty.
+  std::string Number(std::string_view column) {
+    const std::string& cell = Cell(column);
+    const auto [with_point, with_comma] = Readings(cell);
+    if (!with_point || !with_comma || with_point == with_comma)
+      return with_point.value_or(with_comma.value_or(""));
+    if (!marks_) marks_ = FindMarks();
+    if (marks_->point != marks_->comma) return marks_->point ? *with_point : *with_comma;
+    // Only where commas are decimal marks do spreadsheets save with semicolons.
+    if (!marks_->comma && records_.delimiter() != ';' && cell.find(',') == std::string::npos)
+      return *with_point;
+    throw InputError("column " + Quoted(column) + " holds " + Quoted(cell) + ", which could be " +
+                     *with_point + " or " + *with_comma +
+                     "; add a 0 to its decimals, or take out its thousands separator");
+  }
 
  private:
-  int Get() {
-    std::streambuf& in = *file_.rdbuf();
-    int c = in.sbumpc();
-    if (c == '\r') c = in.sgetc() == '\n' ? in.sbumpc() : '\n';
-    if (c == '\n') ++next_line_;
-    return c;
+  // The decimal marks of the cells that can be read in only one way.
+  struct Marks {
+    bool point = false;
+    bool comma = false;
+  };
+
+  static std::pair<std::optional<std::string>, std::optional<std::string>> Readings(
+      const std::string& cell) {
+    return {PlainNumber(cell, '.'),
+            cell.find_first_of(",.") != std::string::npos ? PlainNumber(cell, ',') : std::nullopt};
   }
 
-  // Returns whether another cell follows in the record.
-  bool ReadCell(std::string& cell) {
-    int c = Get();
-    for (; c != ',' && c != '\n' && c != EOF; c = Get()) {
-      if (c == '"' && detail::Trim(cell).empty()) {
-        ReadQuoted(cell);
-      } else {
-        cell += static_cast<char>(c);
+  Marks FindMarks() const {
+    Marks marks;
+    std::ifstream file = OpenInput(path_);
+    Records records(file, columns_);
+    try {
+      for (std::vector<std::string> cells; records.Next(cells);) {
+        for (const std::string& cell : cells) {
+          if (cell.find_first_of(",.") == std::string::npos) continue;
+          const auto [with_point, with_comma] = Readings(cell);
+          marks.point |= with_point && !with_comma;
+          marks.comma |= with_comma && !with_point;
+        }
       }
+    } catch (const InputError&) {
+      return marks;  // the reading proper will get there, and say where it is
     }
-    cell = std::string(detail::Trim(cell));
-    return c == ',';
+    return marks;
   }
 
-  void ReadQuoted(std::string& cell) {
-    while (true) {
-      const int c = Get();
-      if (c == EOF) throw InputError("a quote is opened and never closed");
-      if (c == '"' && file_.rdbuf()->sgetc() != '"') return;
-      cell += static_cast<char>(c == '"' ? Get() : c);
-    }
-  }
-
+  const std::string& path_;
+  const std::vector<std::string>& columns_;
   std::ifstream file_;
-  std::size_t line_ = 1;
-  std::size_t next_line_ = 1;
+  Records records_{file_, columns_};
+  std::vector<std::string> cells_;
+  std::optional<Marks> marks_;
 };
 
-std::vector<std::size_t> LocateColumns(std::vector<std::string> header,
-                                       const std::vector<std::string>& columns) {
-  for (std::string& name : header) name = detail::Lowercase(name);
-  std::vector<std::size_t> places;
-  for (const std::string& column : columns) {
-    const std::string name = detail::Lowercase(column);
-    const auto count = std::ranges::count(header, name);
-    if (count > 1) throw InputError("the header names column " + Quoted(column) + " twice");
-    if (count == 0) {
-      throw InputError("the header has no column " + Quoted(column) + "; it needs " +
-                       detail::Join(columns, ",") + ", separated by commas");
-    }
-    places.push_back(static_cast<std::size_t>(std::ranges::find(header, name) - header.begin()));
-  }
-  return places;
-}
+}  // namespace detail
 
-void VisitRows(RecordReader& reader, const std::vector<std::string>& columns,
-               const std::function<void(const Row&)>& visit) {
-  std::vector<std::string> record;
-  if (!reader.Next(record)) {
-    throw InputError("the file is empty; it needs the header " + detail::Join(columns, ","));
-  }
-  const std::size_t width = record.size();
-  const std::vector<std::size_t> places = LocateColumns(record, columns);
-  std::vector<std::string> cells(columns.size());
-  while (reader.Next(record)) {
-    if (record.size() != width) {
-      throw InputError("the row has " + std::to_string(record.size()) +
-                       " cells but the header has " + std::to_string(width));
-    }
-    for (std::size_t i = 0; i < places.size(); ++i) cells[i] = std::move(record[places[i]]);
-    visit(Row(columns, cells));
-  }
-}
+namespace {
 
 [[noreturn]] void RefuseCell(std::string_view column, const std::string& cell, const char* wanted) {
-  throw InputError("column " + Quoted(column) +
-                   (cell.empty() ? " is empty" : " holds " + Quoted(cell)) + "; it needs " +
+  throw InputError("column " + detail::Quoted(column) +
+                   (cell.empty() ? " is empty" : " holds " + detail::Quoted(cell)) + "; it needs " +
                    wanted);
 }
 
 }  // namespace
 
+const std::string& Row::Cell(std::string_view column) const { return table_.Cell(column); }
+
 const std::string& Row::Text(std::string_view column) const {
-  const auto found = std::ranges::find(columns_, column);
-  if (found == columns_.end()) throw ModelError(detail::UnknownName("column", column, columns_));
-  return cells_[static_cast<std::size_t>(found - columns_.begin())];
+  if (!Has(column)) RefuseCell(column, "", "some text");
+  return Cell(column);
 }
 
 double Row::Real(std::string_view column) const {
-  if (const auto number = detail::ParseFinite(Text(column))) return *number;
-  RefuseCell(column, Text(column), "a finite number");
+  if (const auto number = detail::ParseFinite(table_.Number(column))) return *number;
+  RefuseCell(column, Cell(column), "a finite number");
 }
 
 std::int64_t Row::Whole(std::string_view column) const {
-  if (const auto number = detail::ParseWhole(Text(column))) return *number;
-  RefuseCell(column, Text(column), "a whole number");
+  if (const auto number = detail::ParseWhole(table_.Number(column))) return *number;
+  RefuseCell(column, Cell(column), "a whole number");
 }
 
 void ReadTable(const std::string& path, const std::vector<std::string>& columns,
                const std::function<void(const Row&)>& visit) {
-  RecordReader reader(path);
-  try {
-    VisitRows(reader, columns, visit);
-  } catch (const std::runtime_error& error) {
-    throw InputError(path + ":" + std::to_string(reader.line()) + ": " + error.what());
-  }
+  if (columns.empty()) throw ModelError("ReadTable needs the name of at least one column");
+  detail::Table(path, columns).Read(visit);
 }
 
 }  // namespace pdesmas

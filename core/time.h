@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <compare>
 #include <cstdint>
 #include <limits>
@@ -16,6 +17,9 @@ struct Time {
   constexpr Time() = default;
   constexpr explicit Time(double time) : value(time) {}
   static constexpr Time Never() { return Time(std::numeric_limits<double>::infinity()); }
+
+  // The least time that is later.
+  Time Next() const { return Time(std::nextafter(value, HUGE_VAL)); }
 
   friend constexpr auto operator<=>(Time, Time) = default;
   // Spelled out, because GCC makes three comparisons of each that it derives.

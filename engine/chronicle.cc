@@ -32,24 +32,44 @@ void Chronicle::Record(Harvest harvest) {
   }
 }
 
-void Chronicle::RecordSample(std::span<const ExactSum> sums) {
+std::vector<double> Chronicle::ObservablesOf(std::span<const ExactSum> sums) const {
   std::vector<double> totals(sums.size());
   std::ranges::transform(sums, totals.begin(), &ExactSum::Total);
-  observables_.clear();
-  for (const ObservableSpec& observable : plan_.model.definition().observables) {
-    observables_.push_back(observable.value(totals));
-  }
-  digest_.Add(kSamplesInDigest, samples_, std::as_bytes(std::span(observables_)));
-  if (plan_.samples.InSeries(samples_)) observer_.OnSample(plan_.samples[samples_], observables_);
-  ++samples_;
+  std::vector<double> observables;
+  for (const ObservableSpec& observable : plan_.model.definition().observables)
+    observables.push_back(observable.value(totals));
+  return observables;
 }
 
-Outcome Chronicle::Close(Remains remains) {
-  digest_.Merge(remains.digest);
+void Chronicle::RecordSample(std::span<const ExactSum> sums) {
+  const std::uint64_t sample = samples_++;
+  if (!plan_.samples.InSeries(sample)) return;
+  const std::vector<double> observables = ObservablesOf(sums);
+  digest_.Add(kSamplesInDigest, sample, std::as_bytes(std::span(observables)));
+  observer_.OnSample(plan_.samples[sample], observables);
+}
+
+void Chronicle::RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall,
+                                 const Receipts& shares) {
+  observer_.OnCheckpoint({time, before_.committed + committed, before_.wall + wall, digest_,
+                          plan_.census.population, plan_.census.id_end},
+                         shares);
+}
+
+Outcome Chronicle::Close(Remains remains, Time end, Seconds wall) {
   Outcome outcome;
+  outcome.observables = ObservablesOf(remains.sums);
+  if (!plan_.samples.IsMultiple(end))
+    digest_.Add(kSamplesInDigest, plan_.samples.CountUpTo(end),
+                std::as_bytes(std::span(outcome.observables)));
+  digest_.Merge(remains.digest);
   outcome.digest = digest_.Hex();
-  outcome.stop_reason = remains.events_left ? StopReason::kUntil : StopReason::kNoEvents;
-  outcome.observables = observables_;
+  outcome.stop_reason = end < plan_.samples.until() ? StopReason::kInterrupted
+                        : remains.events_left       ? StopReason::kUntil
+                                                    : StopReason::kNoEvents;
+  outcome.end = end;
+  outcome.wall = before_.wall + wall;
+  remains.workers[WorkerId{0}].executed += before_.committed;
   for (const auto& [id, counters] : remains.workers) outcome.workers.push_back(counters);
   outcome.agents = AgentList(plan_.model.definition(), std::move(remains.entries));
   return outcome;

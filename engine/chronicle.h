@@ -11,19 +11,23 @@ class Chronicle {
   Chronicle(const Plan& plan, RunObserver& observer) : plan_(plan), observer_(observer) {}
 
   void Record(Harvest harvest);
-  Outcome Close(Remains remains);
+  // `committed` and `wall` are those of this run, without what a checkpoint brought along.
+  void RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall, const Receipts& shares);
+  Outcome Close(Remains remains, Time end, Seconds wall);
 
   std::uint64_t samples() const { return samples_; }
   RunObserver& observer() { return observer_; }
 
  private:
+  std::vector<double> ObservablesOf(std::span<const ExactSum> sums) const;
   void RecordSample(std::span<const ExactSum> sums);
 
   const Plan& plan_;
   RunObserver& observer_;
-  std::uint64_t samples_ = 0;
-  std::vector<double> observables_;
-  Digest digest_;
+  Milestone before_ = plan_.saved ? plan_.saved->milestone : Milestone();
+  std::uint64_t samples_ = plan_.samples_before();
+  // Of the series alone, so that a run can go on from an end that falls between two samples.
+  Digest digest_ = before_.samples;
 };
 
 }  // namespace pdesmas::detail

@@ -15,7 +15,7 @@ std::uint64_t MostSamplesInAWave(const EngineSettings& settings) {
 }  // namespace
 
 Coordinator::Coordinator(const Plan& plan, const EngineSettings& settings, RunObserver& observer)
-    : plan_(plan), settings_(settings), chronicle_(plan, observer), limit_(settings.until) {}
+    : plan_(plan), settings_(settings), chronicle_(plan, observer) {}
 
 Verdict Coordinator::Judge(Report report, Seconds now) {
   Record(report, now);
@@ -35,6 +35,9 @@ void Coordinator::Record(Report& report, Seconds now) {
   try {
     chronicle_.Record(std::move(report.harvest));
     chronicle_.observer().OnProgress(std::min(gvt_.key.time, settings_.until), report.cycles, now);
+    if (report.fault) throw ModelError(*report.fault);
+    if (state_ == State::kSaving)
+      chronicle_.RecordCheckpoint(pause_, report.cycles, finished_, report.shares);
   } catch (const std::exception&) {
     Halt(std::current_exception());
   }
@@ -56,6 +59,7 @@ void Coordinator::AdvanceGvt(const Report& report) {
       sample < plan_.samples.size() && plan_.samples[sample] < gvt.key.time) {
     gvt = {Key{plan_.samples[sample]}, false};
   }
+  if (pause_ < settings_.until && gvt.key.time > pause_) gvt = {Key{pause_.Next()}, false};
   if (report.failure.key < gvt.key) {
     // The failing cycle's own log lines still count.
     gvt = {report.failure.key.Successor(), false};
@@ -64,41 +68,68 @@ void Coordinator::AdvanceGvt(const Report& report) {
   if (gvt_.key <= gvt.key) gvt_ = gvt;
 }
 
+Verdict::Order Coordinator::Enter(State state, Time limit, Verdict::Order order) {
+  state_ = state;
+  limit_ = limit;
+  return order;
+}
+
 Verdict::Order Coordinator::NextOrder(const Report& report, Seconds now) {
   using enum Verdict::Order;
-  const bool drained = report.vote.quiet() && gvt_.key.time > limit_;
+  if (state_ == State::kFreezing) return Enter(State::kDrainingToMigrate, report.frontier, kRun);
+  if (state_ == State::kSaving) {
+    if (pause_ == end_) return Enter(State::kFinishing, end_, kFinish);
+    last_pause_ = std::exchange(pause_, settings_.checkpoints.NextAfter(pause_, end_));
+    return Enter(State::kRunning, pause_, kRun);
+  }
+  if (report.vote.quiet() && gvt_.key.time > limit_) return OrderWhenDrained(now);
+  return state_ <= State::kDrainingToMigrate ? OrderWhileRunning(report) : kRun;
+}
+
+Verdict::Order Coordinator::OrderWhileRunning(const Report& report) {
+  using enum Verdict::Order;
+  const Time gvt = std::min(gvt_.key.time, pause_);
+  const bool may_retreat = gvt > last_pause_.Next();
+  if (may_retreat && report.interrupted && gvt < end_) {
+    end_ = pause_ = gvt;
+    return Enter(State::kRunning, gvt, kRetreat);
+  }
+  if (may_retreat && report.wants_relief) return Enter(State::kDrainingToRelieve, gvt, kRetreat);
+
   const auto worth_a_pause =
       static_cast<double>(settings_.stray_cycles) +
       settings_.stray_cycles_for_each_agent * static_cast<double>(report.agents);
-  // Even the last commit can send packets, and none may be left in flight.
-  if (drained && state_ == State::kFinishing) return kExit;
-  if (drained && (state_ == State::kRunning || state_ == State::kHalting)) {
-    state_ = State::kFinishing;
-    finished_ = now;
-    return kFinish;
+  // After a retreat to the end, the frontier lies beyond it, and no pause could clear all history.
+  const bool migrates = state_ == State::kRunning && end_ == settings_.until &&
+                        static_cast<double>(stray_cycles_) > worth_a_pause;
+  return migrates ? Enter(State::kFreezing, limit_, kFreeze) : kRun;
+}
+
+Verdict::Order Coordinator::OrderWhenDrained(Seconds now) {
+  using enum Verdict::Order;
+  switch (state_) {
+    case State::kDrainingToMigrate:
+      stray_cycles_ = 0;
+      return Enter(State::kMigrating, limit_, kMigrate);
+    case State::kDrainingToRelieve:
+      return Enter(State::kRelieving, limit_, kRelieve);
+    case State::kMigrating:
+    case State::kRelieving:
+      return Enter(State::kRunning, pause_, kRun);
+    // Even the last commit can send packets, and none may be left in flight.
+    case State::kFinishing:
+      return kExit;
+    default:
+      finished_ = now;
+      if (state_ == State::kRunning && settings_.checkpoints.store)
+        return Enter(State::kSaving, pause_, kSave);
+      return Enter(State::kFinishing, limit_, kFinish);
   }
-  if (state_ == State::kRunning && static_cast<double>(stray_cycles_) > worth_a_pause) {
-    state_ = State::kFreezing;
-    return kFreeze;
-  }
-  if (state_ == State::kFreezing) {
-    state_ = State::kDraining;
-    limit_ = report.frontier;
-  } else if (state_ == State::kDraining && drained) {
-    state_ = State::kMigrating;
-    return kMigrate;
-  } else if (state_ == State::kMigrating && drained) {
-    state_ = State::kRunning;
-    limit_ = settings_.until;
-    stray_cycles_ = 0;
-  }
-  return kRun;
 }
 
 Outcome Coordinator::TakeOutcome() {
   if (failure_) std::rethrow_exception(failure_);
-  Outcome outcome = chronicle_.Close(std::move(remains_));
-  outcome.wall = finished_;
+  Outcome outcome = chronicle_.Close(std::move(remains_), end_, finished_);
   outcome.gvt_rounds = rounds_;
   return outcome;
 }

@@ -18,11 +18,16 @@ class Coordinator {
   Outcome TakeOutcome();
 
  private:
+  // Each but the first and the last two leads back to running. Those that drain let GVT pass the
+  // limit, and those that follow them act on the quiet that comes of it.
   enum class State : std::uint8_t {
     kRunning,
     kFreezing,
-    kDraining,
+    kDrainingToMigrate,
     kMigrating,
+    kDrainingToRelieve,
+    kRelieving,
+    kSaving,
     kHalting,
     kFinishing
   };
@@ -31,13 +36,21 @@ class Coordinator {
   void Halt(std::exception_ptr reason);
   void AdvanceGvt(const Report& report);
   Verdict::Order NextOrder(const Report& report, Seconds now);
+  Verdict::Order OrderWhileRunning(const Report& report);
+  Verdict::Order OrderWhenDrained(Seconds now);
+  Verdict::Order Enter(State state, Time limit, Verdict::Order order);
 
   const Plan& plan_;
   const EngineSettings& settings_;
   Chronicle chronicle_;
   State state_ = State::kRunning;
   Gvt gvt_;
-  Time limit_;
+  // Nothing runs, and no sample is taken, beyond the next pause: a checkpoint or the end.
+  Time end_ = settings_.until;
+  Time pause_ = settings_.checkpoints.NextAfter(settings_.checkpoints.start(), end_);
+  Time limit_ = pause_;
+  // GVT is of no use as a time to stop at until it has left the last pause behind.
+  Time last_pause_ = settings_.checkpoints.resumed ? settings_.checkpoints.start() : Time(-1);
   std::uint64_t stray_cycles_ = 0;
   std::uint64_t rounds_ = 0;
   Seconds finished_{};

@@ -8,12 +8,26 @@ namespace {
 // Keeps agents apart from stores in the digest.
 constexpr std::uint64_t kFirstKindInDigest = std::uint64_t{1} << 16;
 
+void AddStoredSums(Host& host, Time time, std::span<ExactSum> sums) {
+  for (const auto& [store, specs] : host.definition.sums) {
+    host.clp.VisitOwned(store, Key::EndOf(time),
+                        [&](const std::byte* values, std::size_t count, std::size_t stride) {
+                          for (const SumSpec& sum : specs)
+                            sum.add(values, count, stride, time, &sums[sum.first_sum]);
+                        });
+  }
+}
+
+void MergeSums(std::vector<ExactSum>& sums, const std::vector<ExactSum>& others) {
+  sums.resize(std::max(sums.size(), others.size()));
+  for (std::size_t i = 0; i < others.size(); ++i) sums[i].Merge(others[i]);
+}
+
 }  // namespace
 
 void Harvest::Merge(Harvest other) {
   samples = std::max(samples, other.samples);
-  sums.resize(std::max(sums.size(), other.sums.size()));
-  for (std::size_t i = 0; i < other.sums.size(); ++i) sums[i].Merge(other.sums[i]);
+  MergeSums(sums, other.sums);
   std::ranges::move(other.lines, std::back_inserter(lines));
   for (const auto& [sample, entries] : other.lists) lists[sample].Append(entries.bytes());
   for (const auto& [sample, frame] : other.frames) frames[sample].Merge(frame);
@@ -28,13 +42,7 @@ void Harvester::Reap(const Key& gvt, Harvest& harvest) {
     harvest.sums.resize(harvest.sums.size() + definition.sum_count);
     const std::span sums = std::span(harvest.sums).last(definition.sum_count);
     host_.ledger.AddTallies(next_sample_, sums);
-    for (const auto& [store, specs] : definition.sums) {
-      host_.clp.VisitOwned(store, Key::EndOf(time),
-                           [&](const std::byte* values, std::size_t count, std::size_t stride) {
-                             for (const SumSpec& sum : specs)
-                               sum.add(values, count, stride, time, &sums[sum.first_sum]);
-                           });
-    }
+    AddStoredSums(host_, time, sums);
     TakeViews(harvest);
   }
   host_.ledger.TakeLines(gvt, harvest.lines);
@@ -58,13 +66,16 @@ void Harvester::TakeViews(Harvest& harvest) {
 
 void Remains::Merge(const Remains& other) {
   digest.Merge(other.digest);
+  MergeSums(sums, other.sums);
   events_left |= other.events_left;
   workers.insert(other.workers.begin(), other.workers.end());
   entries.Append(other.entries.bytes());
 }
 
-Remains TakeRemains(Host& host, bool list_agents) {
+Remains TakeRemains(Host& host, Time end, bool list_agents) {
   Remains remains;
+  remains.sums = host.ledger.AllTallies();
+  AddStoredSums(host, end, remains.sums);
   host.clp.AddOwnedTo(remains.digest);
   Buffer state;
   host.agents.ForEach([&](AgentRecord& agent) {

@@ -38,20 +38,22 @@ class Harvester {
 
   Host& host_;
   const EngineSettings& settings_;
-  std::uint64_t next_sample_ = 0;
+  std::uint64_t next_sample_ = host_.plan.samples_before();
 };
 
 // The state of some workers at the end of a run.
 struct Remains {
   Digest digest;
+  // The last sample.
+  std::vector<ExactSum> sums;
   bool events_left = false;
   std::map<WorkerId, Counters> workers;
   Buffer entries;
-  PDESMAS_FIELDS(digest, events_left, workers, entries)
+  PDESMAS_FIELDS(digest, sums, events_left, workers, entries)
 
   void Merge(const Remains& other);
 };
 
-Remains TakeRemains(Host& host, bool list_agents);
+Remains TakeRemains(Host& host, Time end, bool list_agents);
 
 }  // namespace pdesmas::detail

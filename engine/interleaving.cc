@@ -2,7 +2,6 @@
 
 #include <deque>
 
-#include "alp/population.h"
 #include "engine/run.h"
 
 namespace pdesmas::detail {
@@ -37,7 +36,7 @@ class Interleaving::Port final : public Channels {
 Interleaving::Interleaving(const Model& model, const EngineSettings& settings,
                            std::uint32_t workers, std::uint64_t seed, RunObserver& observer)
     : settings_(settings),
-      plan_(MakePlan(model, TakeCensus(model, settings.seed), settings, workers)),
+      plan_(MakePlan(model, CensusOf(model, settings, 1), settings, workers)),
       random_(seed) {
   for (std::uint32_t i = 0; i < workers; ++i)
     ports_.push_back(std::make_unique<Port>(*this, i, workers));

@@ -10,12 +10,16 @@ Outcome RunOptimistically(const Plan& plan, const EngineSettings& settings, Job&
   Network network(job, threads);
   std::vector<std::unique_ptr<Worker>> workers(threads);
   Crew crew(threads);
-  job.Together([&] {
-    crew.Perform([&](std::uint32_t thread) {
-      workers[thread] = std::make_unique<Worker>(plan, settings, network.port(thread), observer);
+  try {
+    job.Together([&] {
+      crew.Perform([&](std::uint32_t thread) {
+        workers[thread] = std::make_unique<Worker>(plan, settings, network.port(thread), observer);
+      });
     });
-  });
-
+  } catch (const std::exception&) {
+    job.DiscardBatches();  // or the next run would get them
+    throw;
+  }
   DriveAll(crew, network, job, [&](std::uint32_t thread) -> Driven& { return *workers[thread]; });
   Outcome outcome;
   job.Together([&] {

@@ -13,6 +13,7 @@
 #include "core/ids.h"
 #include "core/time.h"
 #include "engine/agent_list.h"
+#include "engine/checkpointing.h"
 #include "engine/frame.h"
 
 namespace pdesmas::detail {
@@ -27,16 +28,20 @@ class RunObserver {
   virtual void OnFrame(Time /*time*/, const Frame& /*frame*/) {}
   virtual void OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view /*line*/) {}
   virtual void OnTrace(Time /*time*/, AgentId /*agent*/, const TracedCycle& /*cycle*/) {}
+  // All output up to its time has come, and none after it. If this throws, the run fails.
+  virtual void OnCheckpoint(const Milestone& /*milestone*/, const Receipts& /*shares*/) {}
   // Called often. `cycles` may include some that are yet to commit.
   virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
 };
 
-enum class StopReason : std::uint8_t { kUntil, kNoEvents };
+enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted };
 
 // A finished run. Only rank 0's is filled in.
 struct Outcome {
   std::string digest;
   StopReason stop_reason = StopReason::kUntil;
+  // Before `until` only if it was interrupted.
+  Time end;
   std::vector<double> observables;
 
   std::uint32_t threads = 1;
@@ -50,8 +55,8 @@ struct Outcome {
 
   // The living.
   AgentList agents;
-  PDESMAS_FIELDS(digest, stop_reason, observables, threads, ranks, wall, processor, peak_rss_bytes,
-                 gvt_rounds, workers, agents)
+  PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
+                 peak_rss_bytes, gvt_rounds, workers, agents)
 
   Counters total() const {
     Counters sum;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ctime>
 
-#include "alp/population.h"
+#include "alp/census.h"
 #include "core/errors.h"
 #include "core/machine.h"
 #include "engine/optimistic.h"
@@ -30,6 +30,13 @@ std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job&
   return static_cast<std::uint32_t>(std::clamp(std::min(useful, work) / job.ranks(), 1.0, cores));
 }
 
+Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_t ranks) {
+  const std::uint64_t most_bytes = std::min(settings.MemoryLimit(), UINT64_MAX / ranks) * ranks;
+  const auto& saved = settings.checkpoints.resumed;
+  return saved ? TakeCensus(model, *saved, most_bytes)
+               : TakeCensus(model, settings.seed, most_bytes);
+}
+
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
               std::uint32_t workers) {
   const Definition& definition = model.definition();
@@ -40,9 +47,9 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
           std::move(placement),
           SampleClock(settings.until, settings.sample_every),
           {settings.seed, order, settings.vector_filter, settings.bulk},
-          settings.history_cap,
           settings.history_chunk,
-          settings.tracing};
+          settings.tracing,
+          settings.checkpoints.resumed};
 }
 
 void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome) {
@@ -57,7 +64,7 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
   Census census;
   std::uint32_t threads = 1;
   job.Together([&] {
-    census = TakeCensus(model, settings.seed);
+    census = CensusOf(model, settings, job.ranks());
     if (settings.engine == Engine::kSequential) return;
     threads = settings.threads ? *settings.threads : UsefulThreads(model, census, job);
     job.RequireThreads(threads);

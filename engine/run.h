@@ -9,6 +9,7 @@
 
 namespace pdesmas::detail {
 
+Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_t ranks);
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
               std::uint32_t workers);
 

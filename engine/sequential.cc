@@ -2,48 +2,91 @@
 
 #include "alp/alps.h"
 #include "alp/population.h"
+#include "alp/saving.h"
 #include "core/errors.h"
 #include "engine/chronicle.h"
+#include "engine/memory_guard.h"
 #include "engine/slice.h"
 #include "transport/network.h"
 
 namespace pdesmas::detail {
+namespace {
 
-Outcome RunSequentially(const Plan& plan, const EngineSettings& settings, RunObserver& observer) {
-  Job job;
-  Network network(job, 1);
-  Host host(plan, network.port(0), std::make_unique<Policy>());
-  Populate(host);
-  Alps alps(host);
-  Harvester harvester(host, settings);
-  Chronicle chronicle(plan, observer);
-  const auto commit_before = [&](const Key& key) {
-    Harvest harvest;
-    harvester.Reap(key, harvest);
-    chronicle.Record(std::move(harvest));
-  };
+class SequentialRun {
+ public:
+  SequentialRun(const Plan& plan, const EngineSettings& settings, RunObserver& observer)
+      : settings_(settings),
+        host_(plan, network_.port(0), std::make_unique<Policy>()),
+        chronicle_(plan, observer) {
+    Populate(host_, [this] { guard_.RequireRoom({}, host_.size(), checkpoints_.start()); });
+    stopwatch_ = Stopwatch();
+  }
 
-  const Stopwatch stopwatch;
-  Slice slice(Seconds(0.01));
-  for (std::uint64_t sample = 0; sample < plan.samples.size(); ++sample) {
-    const Time time = plan.samples[sample];
-    for (bool full = true; full;) {
-      const std::size_t taken = alps.RunAlone(slice.size(), time);
-      full = taken == slice.size();
-      const Seconds now = stopwatch.Elapsed();
-      slice.Adapt(taken, now);
-      observer.OnProgress(std::min(time, alps.next_time()), host.counters.executed, now);
+  Outcome Finish() {
+    for (Time reached = checkpoints_.start();;) {
+      const Time pause = checkpoints_.NextAfter(reached, end_);
+      do {
+        reached = RunTo(std::min(pause, host_.plan.samples[chronicle_.samples()]));
+      } while (reached < std::min(pause, end_));
+      const Seconds wall = stopwatch_.Elapsed();
+      if (checkpoints_.store) Save(reached, wall);
+      if (reached == end_)
+        return chronicle_.Close(TakeRemains(host_, end_, settings_.list_agents), end_, wall);
     }
-    if (const Remark failure = host.ledger.first_failure(); failure.key != Key::Last()) {
-      commit_before(failure.key.Successor());
+  }
+
+ private:
+  // Returns the time that it has reached, which is earlier only if the run is interrupted.
+  Time RunTo(Time time) {
+    for (bool full = true; full;) {
+      if (settings_.interrupted()) end_ = time = std::min(time, alps_.next_time());
+      const std::size_t taken = alps_.RunAlone(slice_.size(), time);
+      full = taken == slice_.size();
+      const Seconds now = stopwatch_.Elapsed();
+      slice_.Adapt(taken, now);
+      const Time gvt = std::min(time, alps_.next_time());
+      chronicle_.observer().OnProgress(gvt, host_.counters.executed, now);
+      if (guard_.Due(now)) guard_.RequireRoom(now, host_.size(), gvt);
+    }
+    if (const Remark failure = host_.ledger.first_failure(); failure.key != Key::Last()) {
+      CommitBefore(failure.key.Successor());
       throw ModelError(failure.text);
     }
-    commit_before(Key{Time(std::nextafter(time.value, HUGE_VAL))});
+    CommitBefore(Key{time.Next()});
+    return time;
   }
-  const Seconds wall = stopwatch.Elapsed();
-  Outcome outcome = chronicle.Close(TakeRemains(host, settings.list_agents));
-  outcome.wall = wall;
-  return outcome;
+
+  void CommitBefore(const Key& key) {
+    Harvest harvest;
+    harvester_.Reap(key, harvest);
+    chronicle_.Record(std::move(harvest));
+  }
+
+  void Save(Time time, Seconds wall) {
+    const Receipt receipt = checkpoints_.store(
+        saved_++, WorkerId{0}, [&](const TakeBlock& take) { SaveShare(host_, time, take); });
+    chronicle_.RecordCheckpoint(time, host_.counters.executed, wall, {{WorkerId{0}, receipt}});
+  }
+
+  const EngineSettings& settings_;
+  const Checkpointing& checkpoints_ = settings_.checkpoints;
+  Time end_ = settings_.until;
+  MemoryGuard guard_{settings_};
+  Job job_;
+  Network network_{job_, 1};
+  Host host_;
+  Alps alps_{host_};
+  Harvester harvester_{host_, settings_};
+  Chronicle chronicle_;
+  Stopwatch stopwatch_;
+  Slice slice_{Seconds(1e-3)};
+  std::uint64_t saved_ = 0;
+};
+
+}  // namespace
+
+Outcome RunSequentially(const Plan& plan, const EngineSettings& settings, RunObserver& observer) {
+  return SequentialRun(plan, settings, observer).Finish();
 }
 
 }  // namespace pdesmas::detail

@@ -4,7 +4,9 @@
 #include <optional>
 
 #include "alp/tracer.h"
+#include "core/memory.h"
 #include "core/time.h"
+#include "engine/checkpointing.h"
 #include "throttling/catalogue.h"
 #include "timewarp/history.h"
 
@@ -26,6 +28,9 @@ struct EngineSettings {
   bool vector_filter = true;
   // The most cycles that a worker may have uncommitted.
   std::uint64_t history_cap = std::uint64_t{1} << 13;
+  // For the whole process; without it, the watch's default.
+  std::optional<std::uint64_t> memory_limit{};
+  std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
   // Work that is done in bulk starts at sizes in proportion to this. At 0 the least model gets it.
   std::size_t bulk = 32;
   std::size_t history_chunk = History::kLargestChunk;
@@ -42,6 +47,12 @@ struct EngineSettings {
   std::uint64_t samples_between_frames = 0;
   // Whether it is told of each cycle.
   Tracing tracing = Tracing::kOff;
+
+  Checkpointing checkpoints{};
+  // Once this holds on any worker, the run ends with the time that GVT has reached.
+  std::function<bool()> interrupted = [] { return false; };
+
+  std::uint64_t MemoryLimit() const { return memory_limit.value_or(memory->default_limit()); }
 };
 
 }  // namespace pdesmas::detail

@@ -18,9 +18,15 @@ struct Report {
   std::uint64_t cycles = 0;
   std::uint64_t agents = 0;
   std::uint64_t stray_cycles = 0;
+  bool interrupted = false;
+  bool wants_relief = false;
+  // Why the run cannot go on, if it is no fault of a cycle.
+  std::optional<std::string> fault;
+  Receipts shares;
   Harvest harvest;
   std::optional<Remains> remains;
-  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, stray_cycles, harvest, remains)
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, stray_cycles, interrupted, wants_relief,
+                 fault, shares, harvest, remains)
 
   void Merge(Report other) {
     vote.Merge(other.vote);
@@ -29,6 +35,10 @@ struct Report {
     cycles += other.cycles;
     agents += other.agents;
     stray_cycles += other.stray_cycles;
+    interrupted |= other.interrupted;
+    wants_relief |= other.wants_relief;
+    if (!fault) fault = std::move(other.fault);
+    shares.merge(other.shares);
     harvest.Merge(std::move(other.harvest));
     if (remains && other.remains) remains->Merge(*other.remains);
     if (!remains) remains = std::move(other.remains);
@@ -40,7 +50,10 @@ struct Verdict {
     kRun,      // up to `limit`
     kFreeze,   // go no further than you have been, so that a pause can be agreed on
     kMigrate,  // all up to `limit` is committed: send strays away
-    kFinish,   // report the final state
+    kRetreat,  // undo all after `limit`, and then run up to it
+    kRelieve,  // after that: free all history
+    kSave,     // all up to `limit` is committed and nothing later stands: write a checkpoint
+    kFinish,   // report the state at `limit`
     kExit,
   };
 

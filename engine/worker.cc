@@ -2,6 +2,8 @@
 
 #include "alp/migration.h"
 #include "alp/population.h"
+#include "alp/saving.h"
+#include "core/errors.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -17,9 +19,7 @@ constexpr Seconds kHoldCost{5e-6};
 
 Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
                RunObserver& observer)
-    : host_(plan, channels, settings.throttle()),
-      harvester_(host_, settings),
-      list_agents_(settings.list_agents) {
+    : settings_(settings), host_(plan, channels, settings.throttle()), harvester_(host_, settings) {
   const std::uint32_t self = Raw(channels.self());
   if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, observer);
   for (std::uint32_t child = 2 * self + 1; child <= 2 * self + 2 && child < channels.workers();
@@ -28,7 +28,7 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
   }
   reports_awaited_ = children_.size();
 
-  Populate(host_);
+  Populate(host_, [this] { guard_.RequireRoom({}, host_.size(), settings_.checkpoints.start()); });
   UpdateHorizon();
 }
 
@@ -42,7 +42,9 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   host_.parking.ReleaseFromThrottle(alps_.gvt().key.time);
   if (done_) return {0, false};
 
-  const auto [taken, idle] = alps_.RunOptimistically(most, std::min(limit_, horizon_));
+  if (guard_.Due(now)) guard_.Look(now, host_.size(), host_.history.cycles());
+  const auto [taken, idle] =
+      alps_.RunOptimistically(most, std::min(limit_, horizon_), guard_.cap());
   ran_ = taken > 0;
   gvt_is_fresh_ = false;
   const Time next = idle && taken == 0 ? alps_.next_time() : Time(0);
@@ -78,6 +80,9 @@ void Worker::Obey(const Verdict& verdict) {
       host_.courier.SendUncounted(child, PacketType::kVerdict, message.bytes());
     }
   }
+  // Every worker has freed its history by the time that the next verdict comes.
+  if (verdict_.order == kRelieve) guard_.Settle(host_.throttle.now(), host_.size());
+  if (verdict_.gvt.key < verdict.gvt.key) guard_.OnGvtMoved();
   verdict_ = verdict;
   voted_ = false;
   reports_awaited_ = children_.size();
@@ -89,10 +94,36 @@ void Worker::Obey(const Verdict& verdict) {
   if (verdict.new_epoch) UpdateHorizon();
   started_ |= verdict.gvt.settled || Key() < verdict.gvt.key;
   if (started_) limit_ = verdict.order == kFreeze ? alps_.frontier() : verdict.limit;
-  if (verdict.order == kMigrate) SendStrays(host_, verdict.limit);
-  if (verdict.order == kFinish) report_.remains = TakeRemains(host_, list_agents_);
-  done_ = verdict.order == kExit;
+  CarryOut(verdict.order, verdict.limit);
   gvt_is_fresh_ = coordinator_ != nullptr && !verdict.lull && verdict.new_epoch;
+}
+
+void Worker::CarryOut(Verdict::Order order, Time limit) {
+  using enum Verdict::Order;
+  if (order == kMigrate) {
+    SendStrays(host_, limit);
+  } else if (order == kRetreat) {
+    alps_.Retreat(limit);
+    guard_.OnReliefOrdered();
+  } else if (order == kRelieve) {
+    alps_.ForgetHistory();
+    guard_.watch().Trim();
+  } else if (order == kSave) {
+    Save(limit);
+  } else if (order == kFinish && limit >= Time(0)) {
+    report_.remains = TakeRemains(host_, limit, settings_.list_agents);
+  }
+  done_ = order == kExit;
+}
+
+void Worker::Save(Time time) {
+  const WorkerId self = host_.courier.self();
+  try {
+    report_.shares[self] = settings_.checkpoints.store(
+        checkpoints_++, self, [&](const TakeBlock& take) { SaveShare(host_, time, take); });
+  } catch (const std::exception& error) {
+    report_.fault = CauseOf(error);
+  }
 }
 
 void Worker::UpdateHorizon() {
@@ -112,6 +143,10 @@ void Worker::Vote() {
   report.cycles = host_.counters.committed();
   report.agents = host_.agents.size();
   report.stray_cycles = alps_.TakeStrayCycles();
+  report.interrupted = settings_.interrupted();
+  report.wants_relief = guard_.wants_relief();
+  if (guard_.exhausted())
+    report.fault = guard_.DescribeExhaustion(std::min(alps_.gvt().key.time, settings_.until));
   report.Merge(std::exchange(children_report_, {}));
   if (coordinator_) {
     Obey(coordinator_->Judge(std::move(report), host_.throttle.now()));

@@ -4,6 +4,7 @@
 
 #include "engine/coordinator.h"
 #include "engine/drive.h"
+#include "engine/memory_guard.h"
 
 namespace pdesmas::detail {
 
@@ -29,14 +30,19 @@ class Worker final : public Driven {
  private:
   void Receive(const Packet& packet);
   void Obey(const Verdict& verdict);
+  void CarryOut(Verdict::Order order, Time limit);
+  void Save(Time time);
   void UpdateHorizon();
   void Vote();
 
+  const EngineSettings& settings_;
+  // It outlives the memory that it claims.
+  MemoryGuard guard_{settings_};
   Host host_;
   Alps alps_{host_};
   Harvester harvester_;
   std::unique_ptr<Coordinator> coordinator_;
-  bool list_agents_;
+  std::uint64_t checkpoints_ = 0;
   std::vector<WorkerId> children_;
 
   // No cycle runs until all that set-up sent has arrived, or one could miss a starting agent.

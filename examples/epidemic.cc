@@ -34,7 +34,6 @@ struct Epidemic : Model {
     std::map<std::string, AgentId> ids;
     std::map<AgentId, Person> people;
     const auto id_of = [&](const Row& row, const std::string& column) {
-      if (row.Text(column).empty()) throw InputError("column '" + column + "' is empty");
       return ids.try_emplace(row.Text(column), AgentId{ids.size()}).first->second;
     };
     ReadTable(edges, {"from", "to"}, [&](const Row& row) {

@@ -62,8 +62,8 @@ Json NewLayer(const std::string& name, const StoreSpec& store) {
 }  // namespace
 
 void Replay::Add(Time time, const Frame& frame) {
-  times_.push_back(time.value);
-  populations_.push_back(frame.population);
+  reel_.times.push_back(time.value);
+  reel_.populations.push_back(frame.population);
   for (const auto& [field, pixels] : frame.fields) AddField(field, pixels);
   const AgentList agents(definition_, frame.entries);
   std::vector<std::vector<const std::byte*>> by_kind(definition_.kinds.size());
@@ -77,7 +77,7 @@ void Replay::Add(Time time, const Frame& frame) {
 void Replay::AddField(StoreId field, const Frame::Pixels& pixels) {
   const StoreSpec& store = definition_.store(field);
   const Raster raster(store.geometry);
-  Json& layer = fields_[field];
+  Json& layer = reel_.fields[field];
   if (layer.is_null()) layer = NewLayer(store.name, store);
   layer["raster"] = {raster.width, raster.height};
 
@@ -95,7 +95,7 @@ void Replay::AddField(StoreId field, const Frame::Pixels& pixels) {
 void Replay::AddKind(std::size_t kind, std::span<const std::byte* const> entries) {
   const StoreSpec& space = definition_.store(*definition_.kinds[kind].space);
   const EntryLayout layout = space.layout();
-  Json& layer = kinds_[kind];
+  Json& layer = reel_.kinds[kind];
   if (layer.is_null()) layer = NewLayer(definition_.kinds[kind].name, space);
 
   std::vector<std::uint16_t> places;
@@ -120,11 +120,11 @@ void Replay::AddKind(std::size_t kind, std::span<const std::byte* const> entries
 
 Json Replay::Take() {
   Json layers = Json::array();
-  for (auto& [field, layer] : fields_) layers.push_back(std::move(layer));
-  for (auto& [kind, layer] : kinds_) layers.push_back(std::move(layer));
+  for (auto& [field, layer] : reel_.fields) layers.push_back(std::move(layer));
+  for (auto& [kind, layer] : reel_.kinds) layers.push_back(std::move(layer));
   if (layers.empty()) return nullptr;
-  return {{"times", times_},
-          {"populations", populations_},
+  return {{"times", reel_.times},
+          {"populations", reel_.populations},
           {"most_agents", Frame::kMostAgents},
           {"layers", std::move(layers)}};
 }

@@ -9,7 +9,16 @@ namespace pdesmas::detail {
 // with two bytes for a coordinate and one for any other number.
 class Replay {
  public:
-  explicit Replay(const Definition& definition) : definition_(definition) {}
+  // What it has packed so far.
+  struct Reel {
+    Json times = Json::array();
+    Json populations = Json::array();
+    std::map<StoreId, Json> fields;
+    std::map<std::size_t, Json> kinds;
+    PDESMAS_FIELDS(times, populations, fields, kinds)
+  };
+
+  Replay(const Definition& definition, Reel& reel) : definition_(definition), reel_(reel) {}
 
   void Add(Time time, const Frame& frame);
   // Null if the model has nothing to show.
@@ -20,10 +29,7 @@ class Replay {
   void AddKind(std::size_t kind, std::span<const std::byte* const> entries);
 
   const Definition& definition_;
-  Json times_ = Json::array();
-  Json populations_ = Json::array();
-  std::map<StoreId, Json> fields_;
-  std::map<std::size_t, Json> kinds_;
+  Reel& reel_;
 };
 
 }  // namespace pdesmas::detail

@@ -34,6 +34,10 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
      "Also write the agents' public state at these intervals, to trajectories.csv"},
     {"trace", "[FILE]",
      "Record reads and writes for the meta-simulator (default FILE: trace.jsonl in --out)"},
+    {"checkpoint_every", "T", "Write a checkpoint into --out at these intervals of virtual time"},
+    {"time_limit", "TIME", "Stop as on SIGTERM after this long, such as 90s, 45m, 2d or 11:50:00"},
+    {"memory_limit", "SIZE",
+     "For each rank, such as 512M (default: its share of 80% of the free memory)"},
     {"force", "", "Overwrite earlier results in the output folder"},
     {"json", "", "Print the summary as one JSON object"},
     {"log_level", "NAME", "debug, info (default), warn, error or off"},
@@ -48,6 +52,14 @@ std::vector<std::string> ConfigKeys() {
 }  // namespace
 
 std::span<const RunOption> RunOptions() { return kRunOptions; }
+
+std::vector<RunOption> RunOptionsNamed(const std::vector<std::string_view>& names) {
+  std::vector<RunOption> options;
+  std::ranges::copy_if(kRunOptions, std::back_inserter(options), [&](const RunOption& option) {
+    return std::ranges::count(names, option.name) > 0;
+  });
+  return options;
+}
 
 SweptName::SweptName(const std::string& path)
     : name(path), is_option(std::ranges::count(kRunOptions, path, &RunOption::name) > 0) {
@@ -66,11 +78,10 @@ std::string OutputFolder(const Given& out) {
   return std::filesystem::path(out.folder) / out.text;
 }
 
-Request ReadRequest(const std::string& path) {
-  const TomlNode root = ReadToml(path);
+Request RequestIn(const TomlNode& root) {
   root.RefuseKeysBut(ConfigKeys());
   Request request;
-  request.model = root.Value("model").value_or(Given{"", path});
+  request.model = root.Value("model").value_or(Given{"", root.given.origin});
   if (const TomlNode* sweep = root.Find("sweep")) request.sweep = AxesOf(*sweep);
   for (const RunOption& option : kRunOptions) {
     const std::string key(option.name);

@@ -17,6 +17,7 @@ struct RunOption {
 };
 
 std::span<const RunOption> RunOptions();
+std::vector<RunOption> RunOptionsNamed(const std::vector<std::string_view>& names);
 std::string FlagOf(std::string_view name);
 
 std::string OutputFolder(const Given& out);
@@ -34,6 +35,8 @@ struct Request {
   GivenValues options;
   GivenValues parameters;
   std::vector<SweepAxis> sweep{};
+  // Whether it goes on with what is in its output folder.
+  bool resumes = false;
 
   const Given* Find(const std::string& option) const {
     const auto found = options.find(option);
@@ -54,7 +57,7 @@ struct Request {
 };
 
 // Leaves the model empty if the file names none.
-// Throws an InputError with the file and line for bad TOML, an unknown key or a misplaced value.
-Request ReadRequest(const std::string& path);
+// Throws an InputError with the file and line for an unknown key or a misplaced value.
+Request RequestIn(const TomlNode& root);
 
 }  // namespace pdesmas::detail

@@ -11,12 +11,37 @@ namespace pdesmas::detail {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+constexpr std::size_t kWriteBuffer = std::size_t{1} << 16;
+
+std::string HiddenPrefix(const fs::path& path) { return "." + path.filename().string() + "."; }
+
+// Those of a process that was killed: a living one holds its lock.
+void RemoveAbandoned(const fs::path& path) {
+  const std::string prefix = HiddenPrefix(path);
+  std::error_code ignored;
+  for (const fs::path& other : fs::directory_iterator(fs::absolute(path).parent_path(), ignored)) {
+    const std::string name = other.filename();
+    if (!name.starts_with(prefix) || !name.ends_with(".unfinished") ||
+        access(other.c_str(), R_OK) != 0)
+      continue;
+    if (File(other, File::Mode::kRead).TryLock()) fs::remove(other, ignored);
+  }
+}
+
+fs::path HiddenPathFor(const fs::path& path) {
+  RemoveAbandoned(path);
+  return path.parent_path() / (HiddenPrefix(path) + std::to_string(getpid()) + ".unfinished");
+}
+
+}  // namespace
+
 ResultFile::ResultFile(fs::path path)
     : path_(std::move(path)),
-      hidden_(path_.parent_path() /
-              ("." + path_.filename().string() + "." + std::to_string(getpid()))),
-      file_(std::fopen(hidden_.c_str(), "wbe"), std::fclose) {
-  if (!file_) Fail();
+      hidden_(HiddenPathFor(path_)),
+      file_(hidden_, File::Mode::kCreate, path_) {
+  file_.TryLock();
 }
 
 ResultFile::~ResultFile() {
@@ -24,21 +49,16 @@ ResultFile::~ResultFile() {
   fs::remove(hidden_, ignored);
 }
 
-void ResultFile::Fail() const {
-  throw std::runtime_error("cannot write " + Quoted(path_.string()) + ": " +
-                           std::generic_category().message(errno));
-}
-
 void ResultFile::Write(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), file_.get()) != text.size()) Fail();
+  buffer_ += text;
+  if (buffer_.size() >= kWriteBuffer) Flushed();
 }
 
-void ResultFile::Close() {
-  if (std::fclose(file_.release()) != 0) Fail();
-}
-
-void ResultFile::Reveal() {
-  if (std::rename(hidden_.c_str(), path_.c_str()) != 0) Fail();
+const File& ResultFile::Flushed() {
+  file_.Write(size_, std::as_bytes(std::span(buffer_)));
+  size_ += buffer_.size();
+  buffer_.clear();
+  return file_;
 }
 
 std::vector<fs::path> PathsIn(const std::string& folder, const std::vector<std::string>& names) {
@@ -69,7 +89,7 @@ ResultFiles::ResultFiles(const std::vector<fs::path>& paths, bool force) {
 }
 
 void ResultFiles::Publish() {
-  for (auto& [name, file] : files_) file.Close();
+  for (auto& [name, file] : files_) file.Flushed().Sync();
   for (auto& [name, file] : files_) file.Reveal();
 }
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <cstdio>
 #include <filesystem>
 #include <map>
-#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "core/file.h"
 
 namespace pdesmas::detail {
 
@@ -19,15 +19,16 @@ class ResultFile {
   ~ResultFile();
 
   void Write(std::string_view text);
-  void Close();
-  void Reveal();
+  // With all that has been written.
+  const File& Flushed();
+  void Reveal() { file_.MoveTo(path_); }
 
  private:
-  [[noreturn]] void Fail() const;
-
   std::filesystem::path path_;
   std::filesystem::path hidden_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+  File file_;
+  std::uint64_t size_ = 0;
+  std::string buffer_;
 };
 
 // The results of one run. They appear together on Publish; until then earlier ones are untouched.

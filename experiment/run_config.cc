@@ -8,6 +8,7 @@
 #include "core/errors.h"
 #include "core/text.h"
 #include "experiment/toml_file.h"
+#include "experiment/units.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -82,7 +83,9 @@ void ResolveOutput(const Request& request, RunConfig& config) {
                                          : std::filesystem::path(trace->folder) / trace->text;
     config.settings.tracing = Tracing::kAccesses;
   }
-  config.force = Switch(request, "force");
+  config.options = request.options;
+  config.resumes = request.resumes;
+  config.force = request.resumes || Switch(request, "force");
   config.json = Switch(request, "json");
   config.log_level =
       Choice(request, "log_level", config.log_level, {"debug", "info", "warn", "error", "off"});
@@ -111,6 +114,23 @@ void ResolveViews(const Request& request, RunConfig& config) {
       static_cast<std::uint64_t>(std::min(std::round(samples), 2 * SampleClock::kMostSamples));
 }
 
+void ResolveSafeguards(const Request& request, const Surroundings& surroundings,
+                       RunConfig& config) {
+  EngineSettings& settings = config.settings;
+  settings.memory = surroundings.memory;
+  settings.interrupted = surroundings.interrupted;
+  if (const Given* limit = request.Find("memory_limit"))
+    settings.memory_limit = CheckedSize("memory_limit", *limit);
+  if (const Given* limit = request.Find("time_limit"))
+    config.time_limit = CheckedDuration("time_limit", *limit);
+  const Given* every = request.Find("checkpoint_every");
+  if (every == nullptr) return;
+  settings.checkpoints.every = CheckedReal("checkpoint_every", *every, Above(0));
+  if (!config.out) Refuse(*every, "name a folder for the checkpoints with --out");
+  if (!(settings.until.value / *settings.checkpoints.every <= SampleClock::kMostSamples))
+    Refuse(*every, "that makes over a billion checkpoints; raise it");
+}
+
 std::string Lines(const ConfigLines& lines) {
   std::string text;
   for (const auto& [key, value] : lines)
@@ -121,15 +141,16 @@ std::string Lines(const ConfigLines& lines) {
 }  // namespace
 
 RunConfig Resolve(const Request& request, const Catalogue& catalogue,
-                  std::optional<std::uint32_t> launched_ranks) {
+                  const Surroundings& surroundings) {
   RunConfig config;
   const ModelEntry& entry = catalogue.FindModel(request.model);
   config.model_name = entry.name;
   config.model = entry.make(entry.name, request.parameters);
   ResolveTimes(request, config);
-  ResolveLayout(request, launched_ranks, config);
+  ResolveLayout(request, surroundings.launched_ranks, config);
   ResolveOutput(request, config);
   ResolveViews(request, config);
+  ResolveSafeguards(request, surroundings, config);
   config.replications = ResolveReplications(request, config.model->definition());
 
   EngineSettings& settings = config.settings;

@@ -11,6 +11,14 @@
 
 namespace pdesmas::detail {
 
+// What the process that is to do a run knows of itself.
+struct Surroundings {
+  // The size of the MPI job that it is part of, if any.
+  std::optional<std::uint32_t> launched_ranks{};
+  std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
+  std::function<bool()> interrupted = [] { return false; };
+};
+
 // A run with every setting checked and every default filled in.
 struct RunConfig {
   std::string model_name;
@@ -23,15 +31,18 @@ struct RunConfig {
 
   std::optional<std::string> out;
   std::optional<std::string> trace;
+  std::optional<Seconds> time_limit;
+  // As they were asked for.
+  GivenValues options;
+  bool resumes = false;
   bool force = false;
   bool json = false;
   std::string log_level = "info";
 };
 
-// `launched_ranks` is the size of the MPI job that this process is part of, if any. Throws an
-// InputError for the first thing that is wrong.
+// Throws an InputError for the first thing that is wrong.
 RunConfig Resolve(const Request& request, const Catalogue& catalogue,
-                  std::optional<std::uint32_t> launched_ranks);
+                  const Surroundings& surroundings);
 
 // A config file that repeats the run, which used `threads` in each rank, is its options and then
 // its parameters.

@@ -91,6 +91,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"throttle", config.throttle},
                {"digest", outcome.digest},
                {"stop_reason", NameOf(outcome.stop_reason)},
+               {"time", outcome.end.value},
                {"observables", Json::object()},
                {"wall_seconds", outcome.wall.count()},
                {"cpu_seconds", outcome.processor.count()},
@@ -107,8 +108,9 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
 std::string FormatSummary(const RunConfig& config, const Outcome& outcome) {
   if (config.json) return FormatJson(SummaryJson(config, outcome), 2);
   std::string text =
-      fmt::format("{} ran to time {}{} (seed {}; {})\n", config.model_name,
-                  FormatNumber(config.settings.until.value),
+      fmt::format("{} {} time {}{} (seed {}; {})\n", config.model_name,
+                  outcome.stop_reason == StopReason::kInterrupted ? "was interrupted at" : "ran to",
+                  FormatNumber(outcome.end.value),
                   outcome.stop_reason == StopReason::kNoEvents ? ", with no events left" : "",
                   config.settings.seed, DescribeLayout(config, outcome));
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {

@@ -8,11 +8,34 @@
 #include <sstream>
 
 #include "core/errors.h"
-#include "core/input_file.h"
 #include "core/text.h"
+#include "core/text_file.h"
 
 namespace pdesmas::detail {
 namespace {
+
+constexpr std::uint64_t kLargestConfig = std::uint64_t{4} << 20;
+constexpr int kDeepestConfig = 32;
+constexpr const char* kTooDeep = "tables and lists are nested over 32 deep";
+
+// toml++ bounds the nesting of values, but a key of very many parts would overflow its stack.
+void RefuseLongKeys(std::string_view line) {
+  int dots = 0;
+  char quote = 0;
+  for (std::size_t i = 0; i < line.size() && (quote != 0 || line[i] != '#'); ++i) {
+    const char c = line[i];
+    if (quote != 0) {
+      if (c == '\\' && quote == '"') ++i;
+      if (c == quote) quote = 0;
+    } else if (c == '"' || c == '\'') {
+      quote = c;
+    } else if (c == ',' || c == '=') {
+      dots = 0;
+    } else if (c == '.' && ++dots > kDeepestConfig) {
+      throw InputError(kTooDeep);
+    }
+  }
+}
 
 Given PlaceOf(const std::string& path, const toml::source_region& source) {
   return {"", path + ":" + std::to_string(source.begin.line),
@@ -27,19 +50,23 @@ std::optional<std::string> TextOf(const toml::node& node) {
   return std::nullopt;
 }
 
-TomlNode TreeOf(const std::string& path, const std::string& key, const toml::node& node) {
+TomlNode TreeOf(const std::string& path, const std::string& key, const toml::node& node,
+                int depth) {
   TomlNode tree{key, TomlNode::Sort::kDate, PlaceOf(path, node.source())};
+  if (depth > kDeepestConfig) Refuse(tree.given, kTooDeep);
   if (const std::optional<std::string> text = TextOf(node)) {
     tree.sort = TomlNode::Sort::kValue;
     tree.given.text = *text;
   } else if (const toml::array* list = node.as_array()) {
     tree.sort = TomlNode::Sort::kList;
-    for (const toml::node& item : *list) tree.children.push_back(TreeOf(path, key, item));
+    for (const toml::node& item : *list)
+      tree.children.push_back(TreeOf(path, key, item, depth + 1));
   } else if (const toml::table* table = node.as_table()) {
     tree.sort = TomlNode::Sort::kTable;
     std::multimap<toml::source_position, TomlNode> in_order;
     for (const auto& [name, child] : *table)
-      in_order.emplace(name.source().begin, TreeOf(path, std::string(name.str()), child));
+      in_order.emplace(name.source().begin,
+                       TreeOf(path, std::string(name.str()), child, depth + 1));
     for (auto& [position, child] : in_order) tree.children.push_back(std::move(child));
   }
   return tree;
@@ -48,14 +75,25 @@ TomlNode TreeOf(const std::string& path, const std::string& key, const toml::nod
 }  // namespace
 
 TomlNode ReadToml(const std::string& path) {
-  std::ostringstream text;
-  text << OpenInput(path).rdbuf();
+  std::ifstream file = OpenInput(path, kLargestConfig);
+  return ParseToml(file, path);
+}
+
+TomlNode ParseToml(std::istream& in, const std::string& path) {
+  TextLines lines(in);
+  std::string text;
   try {
-    TomlNode root = TreeOf(path, "", toml::parse(text.str()));
+    for (std::string line; lines.Next(line); text.append(line).append("\n")) RefuseLongKeys(line);
+  } catch (const InputError& error) {
+    throw InputError(path + ":" + std::to_string(lines.number()) + ": " + error.what());
+  }
+  try {
+    TomlNode root = TreeOf(path, "", toml::parse(text), 0);
     root.given.origin = path;
     return root;
   } catch (const toml::parse_error& error) {
-    Refuse(PlaceOf(path, error.source()), std::string(error.description()));
+    Refuse(PlaceOf(path, error.source()), "column " + std::to_string(error.source().begin.column) +
+                                              ": " + std::string(error.description()));
   }
 }
 

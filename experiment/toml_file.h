@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <istream>
 #include <optional>
 #include <string>
 #include <vector>
@@ -37,6 +38,8 @@ struct TomlNode {
 };
 
 TomlNode ReadToml(const std::string& path);
+// `path` is for errors and relative paths.
+TomlNode ParseToml(std::istream& in, const std::string& path);
 
 // A value as TOML writes it.
 std::string FormatToml(const Value& value);

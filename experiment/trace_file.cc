@@ -4,8 +4,8 @@
 #include <map>
 
 #include "core/errors.h"
-#include "core/input_file.h"
 #include "core/text.h"
+#include "core/text_file.h"
 #include "experiment/json.h"
 
 namespace pdesmas::detail {
@@ -13,10 +13,13 @@ namespace {
 
 constexpr const char* kTraceFormat = "pdesmas-trace";
 constexpr int kTraceVersion = 1;
+constexpr std::uint64_t kLargestTrace = std::uint64_t{4} << 30;
+constexpr int kDeepestLine = 8;
 
 class TraceReader {
  public:
-  explicit TraceReader(const std::string& path) : path_(path), file_(OpenInput(path)) {}
+  explicit TraceReader(const std::string& path)
+      : path_(path), file_(OpenInput(path, kLargestTrace)) {}
 
   Script Read() {
     const Json header = NextLine();
@@ -36,14 +39,16 @@ class TraceReader {
 
  private:
   [[noreturn]] void Fail(const std::string& problem) const {
-    throw InputError(path_ + ":" + std::to_string(std::max(line_, std::size_t{1})) + ": " +
-                     problem);
+    throw InputError(path_ + ":" + std::to_string(lines_.number()) + ": " + problem);
   }
 
   bool NextText(std::string& text) {
-    while (std::getline(file_, text)) {
-      ++line_;
-      if (!Trim(text).empty()) return true;
+    try {
+      while (lines_.Next(text)) {
+        if (!Trim(text).empty()) return true;
+      }
+    } catch (const InputError& error) {
+      Fail(error.what());
     }
     return false;
   }
@@ -51,9 +56,13 @@ class TraceReader {
   Json NextLine() {
     std::string text;
     if (!NextText(text)) Fail("the trace is cut off here: its last line must count the cycles");
-    Json line = Json::parse(text, nullptr, false);
+    const auto shallow = [this](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+      if (depth > kDeepestLine) Fail("this line is nested too deeply for a trace");
+      return true;
+    };
+    Json line = Json::parse(text, shallow, false);
     if (line.is_object()) return line;
-    Fail(file_.eof() ? "the trace is cut off in this line" : "this line is not a JSON object");
+    Fail(lines_.cut_off() ? "the trace is cut off in this line" : "this line is not a JSON object");
   }
 
   double Number(const Json& line, const char* key) const {
@@ -88,7 +97,7 @@ class TraceReader {
 
   const std::string& path_;
   std::ifstream file_;
-  std::size_t line_ = 0;
+  TextLines lines_{file_};
   Script script_;
   std::map<std::uint64_t, std::size_t> agents_;
   std::map<std::string, VariableId> variables_;
@@ -98,8 +107,7 @@ double InMilliseconds(double seconds) { return std::round(seconds * 1e9) / 1e6; 
 
 }  // namespace
 
-TraceWriter::TraceWriter(const std::string& model, const Definition& definition, ResultFile& file)
-    : definition_(definition), file_(file) {
+void TraceWriter::WriteHeader(const std::string& model) {
   file_.Write(
       FormatJson({{"format", kTraceFormat}, {"format_version", kTraceVersion}, {"model", model}}));
 }

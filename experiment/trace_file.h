@@ -14,7 +14,11 @@ namespace pdesmas::detail {
 
 class TraceWriter {
  public:
-  TraceWriter(const std::string& model, const Definition& definition, ResultFile& file);
+  // The file holds that many cycles already.
+  TraceWriter(const Definition& definition, ResultFile& file, std::uint64_t cycles)
+      : definition_(definition), file_(file), cycles_(cycles) {}
+  void WriteHeader(const std::string& model);
+  std::uint64_t cycles() const { return cycles_; }
 
   void Add(Time time, AgentId agent, const TracedCycle& cycle);
   void Close();
@@ -24,7 +28,7 @@ class TraceWriter {
 
   const Definition& definition_;
   ResultFile& file_;
-  std::uint64_t cycles_ = 0;
+  std::uint64_t cycles_;
 };
 
 // Throws an InputError with the line for a trace that is damaged, cut off or of a newer format.

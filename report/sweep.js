@@ -52,7 +52,7 @@ function plotFinalValues(parent, slice, name) {
   const datasets = slice.series().map(({ label, points }, i) => {
     const found = places.map((place) => {
       const point = points.find(({ values }) => values[slice.across] === place);
-      return (point.failed < point.runs && point.observables.find((observable) => observable.name === name)) || { last: null };
+      return (point && point.failed < point.runs && point.observables.find((observable) => observable.name === name)) || { last: null };
     });
     return {
       label,

@@ -9,7 +9,8 @@
 
 namespace pdesmas::detail {
 
-// All that one run puts out, kept until its turn comes and ready to travel between ranks.
+// All that one run puts out, kept until its turn comes and ready to travel between ranks. A sweep's
+// log stores it by the names of its members, and of theirs.
 struct Recording {
   struct Sample {
     Time time;

@@ -1,6 +1,5 @@
 #include "schedule/replica.h"
 
-#include "alp/population.h"
 #include "engine/run.h"
 
 namespace pdesmas::detail {
@@ -15,7 +14,7 @@ std::shared_ptr<const Stages::Stage> Stages::Enter(std::size_t run) {
       stage->task = workload_.prepare(run);
       const auto& [model, settings] = stage->task;
       stage->plan.emplace(
-          MakePlan(*model, TakeCensus(*model, settings.seed), settings, threads_ * ranks_));
+          MakePlan(*model, CensusOf(*model, settings, ranks_), settings, threads_ * ranks_));
     }
   } catch (const std::exception& error) {
     stage->failure = CauseOf(error);

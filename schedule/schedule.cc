@@ -1,7 +1,5 @@
 #include "schedule/schedule.h"
 
-#include "alp/population.h"
-#include "core/machine.h"
 #include "engine/run.h"
 #include "schedule/concurrent.h"
 #include "schedule/mrip.h"
@@ -9,26 +7,23 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr double kBytesForEachAgent = 1024;
+// For history, indexes and growth, over the least that a model needs.
+constexpr double kHeadroom = 4;
 constexpr std::uint32_t kUsualAtOnce = 4;
 
 struct Appetite {
   std::uint32_t threads = 1;
-  double bytes = 0;
+  // How many runs would fit in one rank.
+  double fit = HUGE_VAL;
 };
 
 Appetite AppetiteOf(const Workload& workload, const Job& job) {
   try {
     const Task task = workload.prepare(0);
-    const Census census = TakeCensus(*task.model, task.settings.seed);
-    Appetite appetite{UsefulThreads(*task.model, census, job),
-                      kBytesForEachAgent * static_cast<double>(census.agents + census.messages)};
-    for (const StoreSpec& store : task.model->definition().stores) {
-      const auto [x, y, z] = store.geometry.extent;
-      if (store.type == StoreType::kField)
-        appetite.bytes += x * y * z * static_cast<double>(store.value_size);
-    }
-    return appetite;
+    const Census census = CensusOf(*task.model, task.settings, job.ranks());
+    const auto fit = static_cast<double>(task.settings.MemoryLimit()) /
+                     (kHeadroom * static_cast<double>(census.least_bytes + 1));
+    return {UsefulThreads(*task.model, census, job), fit};
   } catch (const std::exception&) {
     return {};  // it will fail again when it runs, and be recorded then
   }
@@ -39,11 +34,10 @@ Staffing BestStaffing(const StaffingWishes& wishes, const Workload& workload, co
   const Appetite appetite = AppetiteOf(workload, job);
   const std::uint32_t cores = wishes.threads.value_or(CoresOfRank(job));
   const auto runs = static_cast<double>(workload.runs);
-  const double fit_on_host =
-      static_cast<double>(PhysicalMemoryBytes()) / 2 / std::max(appetite.bytes, 1.0);
-  const double side_by_side = std::min<double>(runs, cores * job.ranks_on_this_host());
+
+  const double side_by_side = std::min<double>(runs, cores);
   const bool cores_left_idle = runs < cores * job.ranks() && appetite.threads > 1;
-  const double fit_in_job = fit_on_host * job.ranks() / job.ranks_on_this_host();
+  const double fit_in_job = appetite.fit * job.ranks();
 
   Staffing staffing{.threads = cores};
   staffing.at_once = wishes.at_once.value_or(
@@ -51,23 +45,24 @@ Staffing BestStaffing(const StaffingWishes& wishes, const Workload& workload, co
   const Schedule in_parallel =
       staffing.at_once > 1 && runs > 1 ? Schedule::kConcurrent : Schedule::kSerial;
   staffing.schedule = wishes.schedule.value_or(
-      side_by_side > fit_on_host || cores_left_idle ? in_parallel : Schedule::kMrip);
+      side_by_side > appetite.fit || cores_left_idle ? in_parallel : Schedule::kMrip);
   if (staffing.schedule == Schedule::kSerial)
     staffing.threads = wishes.threads.value_or(appetite.threads);
   return staffing;
 }
 
 void RunSerially(const Workload& workload, std::uint32_t threads, Job& job) {
+  InOrder in_order(workload);
   for (std::size_t run = 0; run < workload.runs; ++run) {
     Recorder recorder(workload.keeps_lines);
-    const Recording recording = recorder.Close([&] {
+    Recording recording = recorder.Close([&] {
       Task task;
       job.Together([&] { task = workload.prepare(run); });
       task.settings.threads = threads;
       return Run(*task.model, task.settings, job, recorder);
     });
     job.Together([&] {
-      if (job.rank() == 0) workload.take(run, recording);
+      if (job.rank() == 0) in_order.Add(run, std::move(recording));
     });
   }
 }

@@ -23,6 +23,8 @@ struct Workload {
   // Called on rank 0 for each run in order, by one thread at a time. If it throws, all stop.
   std::function<void(std::size_t run, const Recording& recording)> take;
   bool keeps_lines = true;
+  // Like `take`, but as soon as each run has ended.
+  std::function<void(std::size_t run, const Recording& recording)> note{};
 };
 
 // Holds recordings back until those before them have come.
@@ -31,6 +33,7 @@ class InOrder {
   explicit InOrder(const Workload& workload) : workload_(workload) {}
 
   void Add(std::size_t run, Recording recording) {
+    if (workload_.note) workload_.note(run, recording);
     waiting_.emplace(run, std::move(recording));
     while (auto next = waiting_.extract(taken_)) workload_.take(taken_++, next.mapped());
   }

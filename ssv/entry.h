@@ -46,6 +46,14 @@ class EntryLayout {
   // All that a model can read of an entry, besides its id.
   static Bytes Visible(Bytes entry) { return entry.subspan(sizeof(EntryHead)); }
 
+  // From those bytes, which need not be aligned.
+  Coordinates PositionIn(Bytes visible) const {
+    Coordinates position{};
+    for (std::size_t axis = 0; axis < dimensions_; ++axis)
+      position[axis] = LoadAs<double>(visible.data() + axis * sizeof(double));
+    return position;
+  }
+
   // `state` is padded with zeros, or null to keep the state as it is.
   void Fill(std::byte* entry, const Coordinates& position, const std::byte* state) const {
     auto* to = reinterpret_cast<double*>(entry + sizeof(EntryHead));

@@ -15,6 +15,16 @@ FieldStore::FieldStore(History& history, const Lattice& lattice, std::size_t val
       lattice_(lattice),
       values_(SiteCount(lattice.geometry()) * value_size, density) {}
 
+Coordinates FieldStore::SiteAt(const Geometry& geometry, std::uint64_t index) {
+  Coordinates site{};
+  for (std::size_t axis = 0; axis < site.size(); ++axis) {
+    const auto side = static_cast<std::uint64_t>(geometry.extent[axis]);
+    site[axis] = static_cast<double>(index % side);
+    index /= side;
+  }
+  return site;
+}
+
 void FieldStore::PrefetchAround(std::span<const Coordinates> positions) const {
   const Geometry& geometry = lattice_.geometry();
   const auto whole = [](double number) {
@@ -55,12 +65,8 @@ void FieldStore::CopyCells(const Key& key, CellIndex cell, CellIndex more, Buffe
   const auto [first, end] = lattice_.SitesOf(cell, more);
   const Geometry block{.extent = {end[0] - first[0], end[1] - first[1], end[2] - first[2]}};
   const auto restore = [&, first = first](std::uint64_t name, Bytes image) {
-    Coordinates site{};
-    for (std::size_t axis = 0; axis < site.size(); ++axis) {
-      const auto side = static_cast<std::uint64_t>(lattice_.geometry().extent[axis]);
-      site[axis] = static_cast<double>(name % side) - first[axis];
-      name /= side;
-    }
+    Coordinates site = SiteAt(lattice_.geometry(), name);
+    for (std::size_t axis = 0; axis < site.size(); ++axis) site[axis] -= first[axis];
     CopyBytes(out.data() + start + SiteIndex(block, site) * image_size(), image);
   };
   for (CellIndex each = cell; each <= cell + more; ++each) UndoBackTo(key, each, restore);

@@ -15,6 +15,7 @@ class FieldStore final : public UndoStore {
     return static_cast<std::uint64_t>(static_cast<std::int64_t>(index));
   }
 
+  static Coordinates SiteAt(const Geometry& geometry, std::uint64_t index);
   std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
   // The values at positions inside, and before and after them along y.
   void PrefetchAround(std::span<const Coordinates> positions) const;

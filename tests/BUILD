@@ -25,6 +25,7 @@ test_suite_in_one_unit(
         ":support",
         "//alp",
         "//batch",
+        "//checkpoint",
         "//clp",
         "//core",
         "//engine",

@@ -39,10 +39,11 @@ void Courier::SendUncounted(WorkerId to, PacketType type, Bytes payload) {
   channels_.Send(to, std::move(batch));
 }
 
-Packets Courier::Unwrap(Buffer& batch) {
-  const auto header = LoadAs<BatchHeader>(batch.data());
+Reader Courier::Unwrap(const Buffer& batch) {
+  Reader in(batch.bytes());
+  const auto header = LoadAs<BatchHeader>(in.Take(sizeof(BatchHeader)).data());
   if (header.counted != 0) --in_flight_.at(header.epoch);
-  return {batch.data() + sizeof header, batch.size() - sizeof header};
+  return in;
 }
 
 GvtVote Courier::Vote(const Key& pending, bool new_epoch) {

@@ -56,8 +56,8 @@ class Courier {
   template <class Handle>
   bool Receive(Handle handle) {
     channels_.Receive(incoming_);
-    for (Buffer& batch : incoming_) {
-      for (const Packet& packet : Unwrap(batch)) handle(packet);
+    for (const Buffer& batch : incoming_) {
+      for (Reader packets = Unwrap(batch); !packets.done();) handle(TakePacket(packets));
     }
     return !incoming_.empty();
   }
@@ -74,7 +74,7 @@ class Courier {
   static constexpr std::uint32_t kEpochs = 4;
 
   void Open(WorkerId to);
-  Packets Unwrap(Buffer& batch);
+  Reader Unwrap(const Buffer& batch);
 
   Channels& channels_;
   WorkerId self_;

@@ -42,6 +42,11 @@ void History::Empty(Chunk& chunk) {
   Poison(chunk.data, chunk_size_);
 }
 
+void History::Clear() {
+  Collect(Key::Last());
+  for (const Chunk& chunk : spare_) ReleasePages(chunk.data, chunk_size_);
+}
+
 void History::Collect(const Key& gvt) {
   if (live_.empty()) return;
   if (live_.back().latest < gvt) room_ = used_ = 0;

@@ -55,6 +55,9 @@ class History {
 
   // Frees the chunks that hold only keys before `gvt`.
   void Collect(const Key& gvt);
+  // Frees all, and gives the memory back. No record may be needed any more.
+  void Clear();
+
   // How many cycles' records are held.
   std::uint64_t cycles() const { return cycles_; }
 

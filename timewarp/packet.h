@@ -88,6 +88,13 @@ inline constexpr std::size_t kLargestPayload = std::size_t{1} << 30;
   return *packet;
 }
 
+// For a run that has come from elsewhere: throws if the packet does not fit in it.
+inline const Packet& TakePacket(Reader& run) {
+  const auto& packet = *reinterpret_cast<const Packet*>(run.Take(sizeof(Packet)).data());
+  run.Take(Padded(packet.size));
+  return packet;
+}
+
 // Walks a run of packets.
 class Packets {
  public:

@@ -12,6 +12,7 @@ _LAYERS = [
     "clp",
     "alp",
     "engine",
+    "checkpoint",
     "schedule",
     "verify",
     "metasim",

@@ -1,10 +1,6 @@
 #include "transport/job.h"
 
-#include <unistd.h>
-
-#include <cerrno>
 #include <cstdlib>
-#include <filesystem>
 #include <optional>
 
 #include "core/errors.h"
@@ -39,27 +35,6 @@ bool StartedByMpiLauncher() {
     if (std::getenv(name) != nullptr) return true;
   }
   return false;
-}
-
-void BecomeLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments) {
-  // Traffic stays on shared memory and loopback. --quiet keeps mpirun's own report of a failed
-  // rank from burying ours.
-  std::vector<std::string> words = {"mpirun", "--quiet", "--oversubscribe", "--bind-to", "none"};
-  words.insert(words.end(), {"--host", "localhost:" + std::to_string(ranks), "--stdin", "none"});
-  words.insert(words.end(), {"--mca", "pml", "ob1", "--mca", "btl", "self,vader"});
-  words.insert(words.end(), {"--mca", "oob_tcp_if_include", "lo", "--mca", "plm", "isolated"});
-  if (geteuid() == 0) words.emplace_back("--allow-run-as-root");
-  words.insert(words.end(), {"-n", std::to_string(ranks)});
-  words.push_back(std::filesystem::read_symlink("/proc/self/exe"));
-  words.insert(words.end(), arguments.begin(), arguments.end());
-
-  std::vector<char*> argv;
-  argv.reserve(words.size() + 1);
-  for (std::string& word : words) argv.push_back(word.data());
-  argv.push_back(nullptr);
-  execvp(argv[0], argv.data());
-  throw std::runtime_error("cannot start mpirun: " + std::generic_category().message(errno) +
-                           "; on Debian, install openmpi-bin");
 }
 
 }  // namespace pdesmas::detail

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/bytes.h"
+#include "core/serialise.h"
 
 namespace pdesmas::detail {
 
@@ -28,6 +28,16 @@ class Job {
   virtual std::uint64_t Least(std::uint64_t mine) { return mine; }
   virtual std::uint64_t Sum(std::uint64_t mine) { return mine; }
   virtual std::string Broadcast(std::uint32_t /*from*/, std::string text) { return text; }
+  // Rank 0's value.
+  template <class T>
+  T Share(const T& mine) {
+    const Buffer bytes = Encoded(mine);
+    const std::string text =
+        Broadcast(0, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+    return Decoded<T>(std::as_bytes(std::span(text)));
+  }
+  // Throws away every batch that is still on its way, after a run that did not start.
+  virtual void DiscardBatches() {}
   // Runs `step`. If it throws on any rank, it throws the lowest such rank's error on all of them.
   void Together(const std::function<void()>& step);
 
@@ -44,8 +54,5 @@ bool StartedByMpiLauncher();
 
 // Joins the launcher's MPI job, and leaves it on destruction. Once for each process.
 std::unique_ptr<Job> JoinMpiJob();
-
-// Replaces this process with mpirun, running `ranks` copies of this program on this host.
-[[noreturn]] void BecomeLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments);
 
 }  // namespace pdesmas::detail

@@ -1,7 +1,8 @@
-// The only file that speaks MPI. Its default error handler ends the job on any failed call, so no
-// return code is checked.
+// The only file that speaks MPI. Its communicator's error handler ends the job on any failed call,
+// so no return code is checked.
 #include <mpi.h>
 
+#include <array>
 #include <climits>
 #include <cstdio>
 #include <deque>
@@ -13,10 +14,39 @@
 namespace pdesmas::detail {
 namespace {
 
-int Count(std::size_t bytes) {
-  if (bytes > INT_MAX) throw std::runtime_error("a batch between ranks exceeds 2 GiB");
-  return static_cast<int>(bytes);
-}
+// The standard promises tags up to this, and a tag is a thread.
+constexpr std::uint32_t kSureTagBound = 32767;
+
+// A length as MPI takes it. Its counts are ints, so a longer one is one element of a type made for
+// it. A type may be freed while a transfer still uses it.
+class Length {
+ public:
+  explicit Length(std::size_t bytes) : count_(static_cast<int>(bytes)) {
+    if (bytes <= INT_MAX) return;
+    constexpr std::size_t kPiece = std::size_t{1} << 30;
+    MPI_Datatype piece = MPI_DATATYPE_NULL;
+    MPI_Type_contiguous(kPiece, MPI_BYTE, &piece);
+    const std::array counts = {static_cast<int>(bytes / kPiece), static_cast<int>(bytes % kPiece)};
+    const std::array<MPI_Aint, 2> starts = {0, static_cast<MPI_Aint>(bytes - bytes % kPiece)};
+    const std::array<MPI_Datatype, 2> types = {piece, MPI_BYTE};
+    MPI_Type_create_struct(2, counts.data(), starts.data(), types.data(), &type_);
+    MPI_Type_commit(&type_);
+    MPI_Type_free(&piece);
+    count_ = 1;
+  }
+  Length(const Length&) = delete;
+  Length& operator=(const Length&) = delete;
+  ~Length() {
+    if (type_ != MPI_BYTE) MPI_Type_free(&type_);
+  }
+
+  int count() const { return count_; }
+  MPI_Datatype type() const { return type_; }
+
+ private:
+  int count_;
+  MPI_Datatype type_ = MPI_BYTE;
+};
 
 std::uint32_t SizeOf(MPI_Comm communicator) {
   int size = 0;
@@ -24,19 +54,19 @@ std::uint32_t SizeOf(MPI_Comm communicator) {
   return static_cast<std::uint32_t>(size);
 }
 
-std::uint64_t Reduced(std::uint64_t mine, MPI_Op operation) {
-  MPI_Allreduce(MPI_IN_PLACE, &mine, 1, MPI_UINT64_T, operation, MPI_COMM_WORLD);
-  return mine;
-}
-
 class MpiJob final : public Job {
  public:
   MpiJob() {
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &thread_level_);
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-    ranks_ = SizeOf(MPI_COMM_WORLD);
+    // A user's program may have started MPI itself, and have messages of its own.
+    MPI_Initialized(&borrowed_);
+    if (borrowed_ == 0) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &thread_level_);
+    MPI_Query_thread(&thread_level_);
+    MPI_Comm_dup(MPI_COMM_WORLD, &world_);
+    MPI_Comm_set_errhandler(world_, MPI_ERRORS_ARE_FATAL);
+    MPI_Comm_rank(world_, &rank_);
+    ranks_ = SizeOf(world_);
     MPI_Comm host = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+    MPI_Comm_split_type(world_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
     MPI_Comm_rank(host, &rank_on_this_host_);
     ranks_on_this_host_ = SizeOf(host);
     MPI_Comm_free(&host);
@@ -45,11 +75,11 @@ class MpiJob final : public Job {
   MpiJob& operator=(const MpiJob&) = delete;
 
   ~MpiJob() override {
-    FinishSends();
-    // mpirun kills every rank when one exits with an error, so none leaves before rank 0 has
-    // spoken.
-    MPI_Barrier(MPI_COMM_WORLD);
-    MPI_Finalize();
+    // As a collective, this also keeps every rank until rank 0 has spoken: mpirun kills them all
+    // when one exits with an error.
+    DiscardBatches();
+    MPI_Comm_free(&world_);
+    if (borrowed_ == 0) MPI_Finalize();
   }
 
   std::uint32_t rank() const override { return static_cast<std::uint32_t>(rank_); }
@@ -60,6 +90,7 @@ class MpiJob final : public Job {
   std::uint32_t ranks_on_this_host() const override { return ranks_on_this_host_; }
 
   void RequireThreads(std::uint32_t threads) const override {
+    if (threads > kSureTagBound) throw InputError("a rank can have at most 32767 threads");
     if (threads > 1 && thread_level_ < MPI_THREAD_SERIALIZED) {
       throw InputError("this MPI library does not grant MPI_THREAD_SERIALIZED, which " +
                        std::to_string(threads) + " threads a rank need; use --threads 1");
@@ -71,18 +102,27 @@ class MpiJob final : public Job {
 
   std::string Broadcast(std::uint32_t from, std::string text) override {
     std::uint64_t size = text.size();
-    MPI_Bcast(&size, 1, MPI_UINT64_T, static_cast<int>(from), MPI_COMM_WORLD);
+    MPI_Bcast(&size, 1, MPI_UINT64_T, static_cast<int>(from), world_);
     text.resize(size);
-    MPI_Bcast(text.data(), Count(size), MPI_CHAR, static_cast<int>(from), MPI_COMM_WORLD);
+    const Length length(size);
+    MPI_Bcast(text.data(), length.count(), length.type(), static_cast<int>(from), world_);
     return text;
+  }
+
+  // A large send completes only once it is received, and none may be open at MPI_Finalize.
+  void DiscardBatches() override {
+    while (Sum(unreceived_) != 0) Poll([](std::uint32_t /*thread*/, const Buffer& /*batch*/) {});
+    while (!sending_.empty()) ReleaseFinishedSends();
   }
 
   // The tag is the receiving thread. MPI keeps messages between two ranks in order.
   void Send(std::uint32_t rank, std::uint32_t thread, Buffer batch) override {
     const std::scoped_lock lock(mutex_);
     Transfer& sending = sending_.emplace_back(Transfer{std::move(batch), thread});
-    MPI_Isend(sending.batch.data(), Count(sending.batch.size()), MPI_BYTE, static_cast<int>(rank),
-              static_cast<int>(thread), MPI_COMM_WORLD, &sending.request);
+    const Length length(sending.batch.size());
+    ++unreceived_;
+    MPI_Isend(sending.batch.data(), length.count(), length.type(), static_cast<int>(rank),
+              static_cast<int>(thread), world_, &sending.request);
   }
 
   void Poll(const Deliver& deliver) override {
@@ -91,7 +131,7 @@ class MpiJob final : public Job {
     ReleaseFinishedSends();
     // Open MPI takes in new messages only after a probe has failed, so one failure proves nothing.
     for (int failures = 0; failures < 2;) failures = StartReceiving() ? 0 : failures + 1;
-    for (; FrontIsDone(receiving_); receiving_.pop_front())
+    for (; FrontIsDone(receiving_); receiving_.pop_front(), --unreceived_)
       deliver(receiving_.front().thread, std::move(receiving_.front().batch));
   }
 
@@ -99,7 +139,7 @@ class MpiJob final : public Job {
     if (ranks_ == 1) return;
     const std::scoped_lock lock(mutex_);
     std::fprintf(stderr, "pdesmas: rank %d failed: %s\n", rank_, reason.c_str());
-    MPI_Abort(MPI_COMM_WORLD, 1);
+    MPI_Abort(world_, 1);
   }
 
  private:
@@ -109,19 +149,25 @@ class MpiJob final : public Job {
     MPI_Request request = MPI_REQUEST_NULL;
   };
 
+  std::uint64_t Reduced(std::uint64_t mine, MPI_Op operation) const {
+    MPI_Allreduce(MPI_IN_PLACE, &mine, 1, MPI_UINT64_T, operation, world_);
+    return mine;
+  }
+
   // A large message may need its sender's help, and the sender may be in a long cycle.
   bool StartReceiving() {
     int found = 0;
     MPI_Message message = MPI_MESSAGE_NULL;
     MPI_Status status;
-    MPI_Improbe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, &message, &status);
+    MPI_Improbe(MPI_ANY_SOURCE, MPI_ANY_TAG, world_, &found, &message, &status);
     if (found == 0) return false;
-    int size = 0;
-    MPI_Get_count(&status, MPI_BYTE, &size);
+    MPI_Count size = 0;
+    MPI_Get_elements_x(&status, MPI_BYTE, &size);
+    const Length length(static_cast<std::size_t>(size));
     Transfer& transfer =
         receiving_.emplace_back(Transfer{{}, static_cast<std::uint32_t>(status.MPI_TAG)});
-    MPI_Imrecv(transfer.batch.Extend(static_cast<std::size_t>(size)), size, MPI_BYTE, &message,
-               &transfer.request);
+    MPI_Imrecv(transfer.batch.Extend(static_cast<std::size_t>(size)), length.count(), length.type(),
+               &message, &transfer.request);
     return true;
   }
 
@@ -135,17 +181,16 @@ class MpiJob final : public Job {
     while (FrontIsDone(sending_)) sending_.pop_front();
   }
 
-  // A run ends only when every batch has been received, so this cannot block for long.
-  void FinishSends() {
-    while (!sending_.empty()) ReleaseFinishedSends();
-  }
-
+  MPI_Comm world_ = MPI_COMM_NULL;
+  int borrowed_ = 0;
   int thread_level_ = MPI_THREAD_SINGLE;
   int rank_ = 0;
   int rank_on_this_host_ = 0;
   std::uint32_t ranks_ = 1;
   std::uint32_t ranks_on_this_host_ = 1;
   std::mutex mutex_;
+  // Sent less received. It wraps around, and is 0 over all ranks when nothing is on its way.
+  std::uint64_t unreceived_ = 0;
   std::deque<Transfer> sending_;
   std::deque<Transfer> receiving_;
 };

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "alp/alps.h"
+#include "alp/census.h"
 #include "alp/population.h"
 #include "core/errors.h"
 #include "engine/run.h"

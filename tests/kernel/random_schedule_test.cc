@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "tests/kernel/mishaps.h"
 #include "tests/kernel/oracle.h"
 #include "tests/support/seeded_run.h"
 #include "throttling/auto.h"
@@ -65,6 +66,10 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   settings.bulk = std::array{0U, 0U, 1U, 32U}[random.Below(4U)];
   settings.stray_cycles_for_each_agent = 0;
   settings.stray_cycles = random.Chance(0.6) ? random.Below(30U) : 1'000'000;
+  if (random.Chance(0.25)) {
+    settings.memory = std::make_shared<JumpyMemory>(random());
+    settings.memory_limit = JumpyMemory::kLimit;
+  }
   return settings;
 }
 
@@ -97,16 +102,22 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
         settings.tracing = static_cast<detail::Tracing>(Raw(alone.tracing) + random.Below(3));
       settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
       settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;
-      const std::uint32_t workers = 2 + random.Below(4U);
+      const bool in_legs = random.Chance(0.3);
+      const auto leg = [&](const detail::EngineSettings& own) {
+        if (in_legs && random.Chance(0.25)) return RunOnThreads(model, own, 1);
+        const std::uint32_t workers = 2 + random.Below(4U);
+        return run(model, own, workers, random());
+      };
       Result parallel;
-      ASSERT_NO_THROW(parallel = run(model, settings, workers, random()));
+      ASSERT_NO_THROW(parallel =
+                          in_legs ? RunInTwoLegs(model, settings, random, leg) : leg(settings));
       ExpectSameHistory(parallel, expected);
       ExpectSameViews(parallel, expected, settings);
       EXPECT_EQ(parallel.digest, sequential.digest);
       EXPECT_EQ(parallel.trace, sequential.trace);
       if (settings.tracing != detail::Tracing::kAuditRollbacks) {
         total.Merge(parallel.counters);
-      } else {
+      } else if (!in_legs) {
         EXPECT_GE(parallel.counters.replayed, parallel.counters.committed());
       }
     }

@@ -59,7 +59,7 @@ TEST(Schedules, AgreeOnEveryRunAndFailure) {
   detail::Request request{{"climb"}, {}, {}};
   request.options = {{"until", {"10"}}, {"replications", {"24"}}};
   request.parameters = {{"fall_chance", {"0.003"}}};
-  const detail::Design design(request, catalogue, std::nullopt);
+  const detail::Design design(request, catalogue, {});
   const auto endings = [&](const detail::Staffing& staffing) {
     std::vector<std::string> all;
     detail::Job job;

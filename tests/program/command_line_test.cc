@@ -117,7 +117,8 @@ TEST_F(CommandLine, KeepsEarlierResultsUnlessForcedAndTheNewOnesAreWhole) {
                 1, {"cannot write", "series.csv"});
   }
   EXPECT_EQ(Read("out/series.csv"), series);
-  EXPECT_EQ(Shell("ls -A out").out, "agents.csv\nconfig.toml\nreport.html\nseries.csv\nsummary.json\n");
+  EXPECT_EQ(Shell("ls -A out").out,
+            "agents.csv\ncheckpoints\nconfig.toml\nreport.html\nseries.csv\nsummary.json\n");
 }
 
 TEST_F(CommandLine, WritesNothingWithoutAFolderAndSumsUpForAPerson) {

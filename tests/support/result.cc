@@ -56,6 +56,7 @@ Result Recorder::Close(const std::function<detail::Outcome()>& finish) {
   try {
     const detail::Outcome outcome = finish();
     result_.digest = outcome.digest;
+    result_.end = outcome.end;
     result_.events_left = outcome.stop_reason == detail::StopReason::kUntil;
     result_.counters = outcome.total();
     result_.workers = outcome.workers;

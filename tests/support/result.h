@@ -31,6 +31,9 @@ struct Result {
   std::string digest{};
   // Without its real times.
   std::vector<std::tuple<double, AgentId, Variables, Variables, std::uint64_t>> trace{};
+  // Each with the number of lines and traced cycles before it.
+  std::vector<std::tuple<detail::Milestone, std::size_t, std::size_t>> checkpoints{};
+  Time end{};
   bool events_left = false;
   detail::Counters counters{};
   std::vector<detail::Counters> workers{};
@@ -46,6 +49,10 @@ class Recorder final : public detail::RunObserver {
   void OnLogLine(Time time, AgentId agent, std::string_view line) override;
   void OnTrace(Time time, AgentId agent, const detail::TracedCycle& cycle) override {
     result_.trace.emplace_back(time.value, agent, cycle.reads, cycle.writes, cycle.fingerprint);
+  }
+  void OnCheckpoint(const detail::Milestone& milestone,
+                    const detail::Receipts& /*shares*/) override {
+    result_.checkpoints.emplace_back(milestone, result_.lines.size(), result_.trace.size());
   }
   Result Close(const std::function<detail::Outcome()>& finish);
 

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <fstream>
+#include <memory>
+#include <string>
+
+namespace pdesmas::detail {
+
+// Throws an InputError that says why the file cannot be read, or is larger than `most_bytes`. Pipes
+// are refused, because every rank and worker reads a file for itself.
+std::ifstream OpenInput(const std::string& path, std::uint64_t most_bytes = UINT64_MAX);
+
+// The one reader of users' text: it gives lines of UTF-8, from UTF-8, UTF-16 or UTF-32 with any
+// line ends. A line that is not valid UTF-8 is taken for Windows-1252.
+class TextLines {
+ public:
+  static constexpr std::size_t kLongestLine = std::size_t{16} << 20;
+
+  explicit TextLines(std::istream& in);
+
+  // False at the end. Throws an InputError, without the place, for what is not text.
+  bool Next(std::string& line);
+  // Of the line that was read last, or failed to be.
+  std::size_t number() const { return number_; }
+  // Whether that line is the last, and lacks an end.
+  bool cut_off() const { return cut_off_; }
+
+ private:
+  using Converter = std::unique_ptr<void, int (*)(void*)>;
+  static Converter ConverterFrom(const char* encoding);
+  void ReadRaw();
+  bool Refill();
+  void ConvertLegacy(std::string& line);
+
+  std::istream& in_;
+  Converter wide_{nullptr, nullptr};
+  Converter legacy_{nullptr, nullptr};
+  std::string raw_;
+  std::string text_;
+  std::size_t at_ = 0;
+  std::size_t number_ = 0;
+  bool after_return_ = false;
+  bool cut_off_ = false;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,61 @@
+#include "engine/memory_guard.h"
+
+#include "core/errors.h"
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// Well above what the threads of one process can fault in.
+constexpr double kFastestBytesASecond = 20e9;
+constexpr Seconds kShortestPause{100e-6};
+constexpr Seconds kLongestPause{20e-3};
+
+}  // namespace
+
+MemoryGuard::MemoryGuard(const EngineSettings& settings)
+    : watch_(settings.memory), limit_(settings.MemoryLimit()), most_cap_(settings.history_cap) {}
+
+std::uint64_t MemoryGuard::Measure(Seconds now) {
+  const std::uint64_t resident = watch_->Resident();
+  const double room = 0.75 * static_cast<double>(limit_) - static_cast<double>(resident);
+  next_look_ =
+      now + std::clamp(Seconds(room / kFastestBytesASecond), kShortestPause, kLongestPause);
+  return resident;
+}
+
+void MemoryGuard::Look(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles) {
+  const std::uint64_t resident = Measure(now);
+  const std::uint64_t hundredth = limit_ / 100;
+  const bool largest = claim_.MustGiveUp(size, resident);
+  cut_at_ = std::min(cut_at_, resident);
+  if (resident > 75 * hundredth && resident > cut_at_ + hundredth) {
+    cut_at_ = resident;
+    cap_ = std::min(cap_, uncommitted_cycles) / 2;
+  }
+  const bool grown = resident > 90 * hundredth && resident > settled_at_ + 2 * hundredth;
+  if (!wanted_at_ && (grown || largest)) wanted_at_ = resident;
+  // A population can explode within the one time that a relief has to wait for.
+  exhausted_ |= largest && resident > *wanted_at_ + 10 * hundredth;
+}
+
+void MemoryGuard::Settle(Seconds now, std::uint64_t size) {
+  cut_at_ = settled_at_ = Measure(now);
+  wanted_at_.reset();
+  relief_ordered_ = false;
+  exhausted_ |= claim_.MustGiveUp(size, settled_at_);
+}
+
+void MemoryGuard::RequireRoom(Seconds now, std::uint64_t size, Time time) {
+  if (!claim_.MustGiveUp(size, Measure(now))) return;
+  watch_->Trim();
+  if (claim_.MustGiveUp(size, Measure(now))) throw LimitError(DescribeExhaustion(time));
+}
+
+std::string MemoryGuard::DescribeExhaustion(Time time) const {
+  return "at time " + FormatNumber(time.value) +
+         " the committed state does not fit in the memory limit of " + FormatBytes(limit_) +
+         "; raise --memory-limit, or use more hosts or fewer agents";
+}
+
+}  // namespace pdesmas::detail

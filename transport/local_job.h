@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "transport/interrupts.h"
+
+namespace pdesmas::detail {
+
+// Runs `ranks` copies of this program on this host under mpirun, and returns its exit status. The
+// ranks learn of interrupts behind mpirun's back, since it would kill them a second after a signal.
+int RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments,
+                   const Interrupts& interrupts);
+
+}  // namespace pdesmas::detail
