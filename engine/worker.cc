@@ -43,6 +43,7 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   if (done_) return {0, false};
 
   if (guard_.Due(now)) guard_.Look(now, host_.size(), host_.history.cycles());
+  if (guard_.exhausted()) limit_ = Time(-1);
   const auto [taken, idle] =
       alps_.RunOptimistically(most, std::min(limit_, horizon_), guard_.cap());
   ran_ = taken > 0;

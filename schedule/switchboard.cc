@@ -30,6 +30,7 @@ void Switchboard::Post(WorkerId thread, const Label& label, Buffer batch) {
 bool Switchboard::Sort() {
   port_.Receive(arrived_);
   for (Buffer& batch : arrived_) {
+    if (batch.size() < sizeof(Label)) Reader::RefuseOverrun();
     const auto label = LoadAs<Label>(batch.bytes().last(sizeof(Label)).data());
     batch.DropBack(sizeof(Label));
     if (label.content == Content::kBatch) {

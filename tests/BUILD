@@ -25,7 +25,6 @@ test_suite_in_one_unit(
         ":support",
         "//alp",
         "//batch",
-        "//checkpoint",
         "//clp",
         "//core",
         "//engine",
@@ -52,10 +51,18 @@ cc_binary(
     deps = ["//:pdesmas"],
 )
 
+cc_binary(
+    name = "large_batch",
+    testonly = True,
+    srcs = ["large_batch.cc"],
+    deps = ["//transport"],
+)
+
 # The built programs, run as a user would.
 test_suite_in_one_unit(
     name = "program",
-    data = [
+    data = glob(["formats/**"]) + [
+        ":large_batch",
         ":odd_models",
         ":planted_faults",
         "probe.js",

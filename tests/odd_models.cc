@@ -1,4 +1,5 @@
 // A user's program, with models that strain the transport and the result files.
+#include <csignal>
 #include <cstdlib>
 
 #include "pdesmas.h"
@@ -68,9 +69,92 @@ struct Bounce : Model {
   }
 };
 
+struct Runner {
+  std::vector<std::uint8_t> baggage;
+  PDESMAS_FIELDS(baggage)
+};
+
+// A hare with a large state takes a thousand steps to each of a slow tortoise's.
+struct Race : Model {
+  const Variable<double> marker = AddVariable("marker", 0.0);
+  const Kind<Runner> hare = AddKind<&Race::Hop>("hare");
+  const Kind<Nothing> tortoise = AddKind<&Race::Plod>("tortoise");
+
+  using Model::Model;
+  void Populate(Start& world) const override {
+    world.Spawn(hare, {std::vector<std::uint8_t>(1 << 18)}, After(0));
+    world.Spawn(tortoise, {}, After(0));
+  }
+  void Hop(Runner& me, Context& world) const {
+    me.baggage[world.random().Below(me.baggage.size())] +=
+        static_cast<std::uint8_t>(world.Read(marker));
+    world.Wake(After(0.001));
+  }
+  void Plod(Nothing& /*me*/, Context& world) const {
+    world.Think(100'000);
+    world.Write(marker, world.Now().value);
+    world.Wake(After(1));
+  }
+};
+
+// Has every kind of thing that a checkpoint holds. The saved files in formats/ depend on it.
+struct Market : Model {
+  const Variable<std::string> news = AddVariable("news", std::string("open"));
+  const Field<int, int> prices = AddField<int>("prices", Torus(8), 1);
+  const Space<double> square = AddSpace<double>("square", Torus(Vector2d(10, 10)), {3});
+  const Roster<Space<double>> register_of_traders = AddRoster(square);
+  const Tally deals = AddTally();
+  const Kind<Runner, Space<double>> trader =
+      AddKind<&Market::Offer, &Market::Accept>("trader", square);
+
+  explicit Market(Parameters given) : Model(std::move(given)) {
+    Observe("deals", Sum(deals));
+    Observe("prices", Sum(prices));
+  }
+  void Populate(Start& world) const override {
+    for (int i = 0; i < 6; ++i)
+      world.Spawn(trader, {}, 0, square.RandomPoint(world.random()), After(1));
+  }
+  void Offer(Runner& me, Context& world) const {
+    const auto near = world.Within(square, 3);
+    const int stall = world.random().Below(8);
+    world.Write(prices, stall, world.Read(prices, stall) + static_cast<int>(me.baggage.size()));
+    if (!near.empty()) world.Send(near[0].id(), world.Read(news) + " at the market", After(2.5));
+    world.MoveTo(square, square.RandomPoint(world.random()));
+    world.Wake(After(world.random().Exponential(1)));
+  }
+  void Accept(Runner& me, const std::string& offer, Context& world) const {
+    me.baggage.push_back(static_cast<std::uint8_t>(offer.size()));
+    if (const auto first = world.Find(register_of_traders, AgentId{0}))
+      world.Publish(square, **first + 1);
+    world.Write(news, offer.substr(offer.size() / 2));
+    world.Add(deals, 0.1);
+  }
+};
+
+// Kills its process from within, at a known time.
+struct Saboteur : Model {
+  const Kind<Nothing> agent = AddKind<&Saboteur::Tick>("agent");
+
+  using Model::Model;
+  void Populate(Start& world) const override {
+    for (int i = 0; i < 4; ++i) world.Spawn(agent, {}, After(1));
+  }
+  void Tick(Nothing& /*me*/, Context& world) const {
+    if (world.Self() == AgentId{3} && world.Now() == Time(7) && std::getenv("SABOTAGE") != nullptr)
+      std::raise(SIGKILL);
+    world.Wake(After(1));
+  }
+};
+
 }  // namespace
 
 int main(int argc, char** argv) {
   return Main(argc, argv,
-              Catalogue().AddModel<Megabyte>("megabyte", "").AddModel<Bounce>("bounce", ""));
+              Catalogue()
+                  .AddModel<Megabyte>("megabyte", "")
+                  .AddModel<Bounce>("bounce", "")
+                  .AddModel<Race>("race", "")
+                  .AddModel<Market>("market", "")
+                  .AddModel<Saboteur>("saboteur", ""));
 }

@@ -42,7 +42,8 @@ void Courier::SendUncounted(WorkerId to, PacketType type, Bytes payload) {
 Reader Courier::Unwrap(const Buffer& batch) {
   Reader in(batch.bytes());
   const auto header = LoadAs<BatchHeader>(in.Take(sizeof(BatchHeader)).data());
-  if (header.counted != 0) --in_flight_.at(header.epoch);
+  if (header.epoch >= kEpochs) Reader::RefuseOverrun();
+  if (header.counted != 0) --in_flight_[header.epoch];
   return in;
 }
 

@@ -41,5 +41,5 @@ def layer(deps = [], generated = []):
         copts = COPTS,
         deps = deps,
         linkstatic = True,
-        visibility = ["//{}:__pkg__".format(package) for package in later + ["tests"]],
+        visibility = ["//{}:__pkg__".format(package) for package in later] + ["//tests:__subpackages__"],
     )

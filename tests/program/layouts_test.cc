@@ -60,6 +60,12 @@ TEST_F(Ranks, PassAMegabyteWhole) {
   EXPECT_GT(summary["bytes_sent"], 10 << 20);
 }
 
+TEST_F(Ranks, PassMoreBytesThanAnIntCountsAndLeaveNoRequestOpen) {
+  const Exit exit = Shell(Mpirun(2) + "large_batch");
+  EXPECT_EQ(exit.status, 0) << exit.err;
+  EXPECT_EQ(exit.out, "2147483653 bytes, the last 2\n");
+}
+
 TEST_F(Ranks, ReportAnErrorOnceAndLeaveNoFile) {
   ExpectError(Mpirun(3) + "pdesmas run boids --set brids=1", 2, {"'brids'"});
   ExpectError("pdesmas run boids --ranks 3 --set start=absent.csv --out a", 2, {"absent.csv"});

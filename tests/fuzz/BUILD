@@ -1,0 +1,25 @@
+_TARGETS = [source[:-len(".cc")] for source in glob(["*.cc"])]
+
+# tools/fuzz builds and runs them.
+[
+    cc_binary(
+        name = name,
+        srcs = [
+            name + ".cc",
+            "input.h",
+        ],
+        linkopts = ["-fsanitize=fuzzer"],
+        tags = ["manual"],
+        deps = [
+            "//agents:models",
+            "//alp",
+            "//checkpoint",
+            "//core",
+            "//engine",
+            "//experiment",
+            "//schedule",
+            "//timewarp",
+        ],
+    )
+    for name in _TARGETS
+]

@@ -1,0 +1,13 @@
+#include "core/errors.h"
+#include "experiment/request.h"
+#include "tests/fuzz/input.h"
+
+using namespace pdesmas;
+using namespace pdesmas::detail;
+using namespace pdesmas::testing;
+
+extern "C" int LLVMFuzzerTestOneInput(const std::byte* data, std::size_t size) {
+  const InputFile file({data, size});
+  Try<InputError>([&] { RequestIn(ReadToml(file.path())); });
+  return 0;
+}
