@@ -12,5 +12,6 @@
 #include "cli/main.h"
 #include "core/errors.h"
 #include "core/table.h"
+#include "core/tracked.h"
 #include "core/version.h"
 #include "throttling/expected_cost.h"

@@ -8,6 +8,8 @@ void AddBoids(Catalogue& catalogue);
 void AddPredatorPrey(Catalogue& catalogue);
 void AddPhold(Catalogue& catalogue);
 void AddCoupled(Catalogue& catalogue);
+void AddPcs(Catalogue& catalogue);
+void AddExplorers(Catalogue& catalogue);
 
 inline Catalogue ShippedModels() {
   Catalogue catalogue;
@@ -15,6 +17,8 @@ inline Catalogue ShippedModels() {
   AddPredatorPrey(catalogue);
   AddPhold(catalogue);
   AddCoupled(catalogue);
+  AddPcs(catalogue);
+  AddExplorers(catalogue);
   return catalogue;
 }
 

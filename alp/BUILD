@@ -3,6 +3,7 @@ load("//tools:layers.bzl", "layer")
 layer(deps = [
     "//clp",
     "//core",
+    "//routing",
     "//ssv",
     "//throttling",
     "//timewarp",

@@ -95,13 +95,17 @@ namespace {
 
 // Taking a message counts as reading the mailbox.
 [[gnu::always_inline]] inline bool Alps::Attempt(AgentRecord& agent, const Event& event,
-                                                 Reading& reading) {
+                                                 const CycleRecord& record, Reading& reading) {
   if (host_.throttle.watching() && event.action >= Raw(Action::kFirstMessage) &&
       host_.throttle.Holds(reading, Throttle::MailboxOf(event.key.agent))) {
     host_.cycle.effects().clear();
     return false;
   }
-  return host_.cycle.Run(agent, event, host_.agenda.payloads().Of(event), reading);
+  const Bytes payload = host_.agenda.payloads().Of(event);
+  if ((record.event.flags & Event::kKept) != 0) [[unlikely]] {
+    return host_.cycle.RunThrough(*host_.journal.saver(event.kind), agent, event, payload, reading);
+  }
+  return host_.cycle.Run(agent, event, payload, reading);
 }
 
 [[gnu::noinline]] void Alps::SetAside(AgentRecord& agent, Event event, const Journal::Open& open,
@@ -126,7 +130,7 @@ namespace {
   const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWaited) == 0;
   Reading reading{event.key, open.link, may_be_held,
                   (event.flags & Event::kThought) != 0 && agent.fresh_thought};
-  const bool counted = Attempt(agent, event, reading);
+  const bool counted = Attempt(agent, event, *open.record, reading);
   if (reading.wait != Reading::Wait::kNone) {
     SetAside(agent, event, open, reading);
     return reading.wait != Reading::Wait::kForMail;
@@ -172,13 +176,15 @@ void Alps::Retreat(Time time) {
 
 void Alps::ForgetHistory() {
   host_.history.Clear();
+  host_.journal.ForgetSavedStates();
   for (const Event& event : host_.agenda.TakeAll()) host_.agenda.PutBack(event);
 }
 
 void Alps::Receive(const Packet& packet) {
   switch (packet.type) {
     case PacketType::kEvent:
-      if (host_.throttle.watching() && packet.channel >= Raw(Action::kFirstMessage)) {
+      if (host_.throttle.watching() && packet.channel >= Raw(Action::kFirstMessage) &&
+          packet.channel != kUncertain) {
         host_.throttle.ReportWrite(packet.origin, Throttle::MailboxOf(packet.key.agent),
                                    packet.key.time);
       }
@@ -221,8 +227,10 @@ void Alps::Commit(const Gvt& gvt) {
   gvt_ = gvt;
   if (!moved) return;
   host_.history.Collect(gvt.key);  // first, so that the others need not look at what it frees
+  host_.journal.NoteGvt(gvt.key);
   host_.registry.Collect(gvt.key);
   host_.directory.Collect(gvt.key);
+  host_.derouter.Collect(gvt.key.time);
   host_.clp.Collect(gvt.key);
 }
 

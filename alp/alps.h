@@ -63,7 +63,7 @@ class Alps {
   bool IsAtGvt(const Event& event) const;
   // Returns false if the worker should look at its mail before it goes on.
   bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
-  bool Attempt(AgentRecord& agent, const Event& event, Reading& reading);
+  bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
   void SetAside(AgentRecord& agent, Event event, const Journal::Open& open, const Reading& reading);
   void RollBackPremature();
 

@@ -29,6 +29,19 @@ class Context : public Creator {
   // cycle's reads, they see what arrived meanwhile, and one that is held does not cost it again.
   void Think(double microseconds) { port_.Think(microseconds); }
 
+  // Sends to one of the candidates, drawn by weight. The model's routing may prefer another.
+  template <class Message>
+  void SendToAny(std::vector<Candidate> candidates, const Message& message, When when = After(0)) {
+    const detail::Offer offer = detail::Offer::Draw(std::move(candidates), random());
+    port_.SendToAny(offer, typeid(Message), Serialised(message), when);
+  }
+
+  // Keeps a value for the kind's undo. It costs nothing unless state is saved by reversal.
+  template <class T>
+  void Remember(const T& value) {
+    if (port_.memo != nullptr) port_.memo->Push(value);
+  }
+
   // Variables.
 
   template <class T>

@@ -12,6 +12,8 @@ struct Counters {
   std::uint64_t executed = 0;
   std::uint64_t replayed = 0;
   std::uint64_t rollbacks = 0;
+  // Those caused by the late arrival of a message with several candidates.
+  std::uint64_t uncertain_rollbacks = 0;
   // Attempts abandoned at a held or remote read.
   std::uint64_t retried = 0;
   std::uint64_t held_reads = 0;
@@ -22,8 +24,8 @@ struct Counters {
   std::uint64_t migrations = 0;
   // The most cycles that were uncommitted at once.
   std::uint64_t peak_history = 0;
-  PDESMAS_FIELDS(executed, replayed, rollbacks, retried, held_reads, delay_seconds, messages,
-                 bytes_sent, migrations, peak_history)
+  PDESMAS_FIELDS(executed, replayed, rollbacks, uncertain_rollbacks, retried, held_reads,
+                 delay_seconds, messages, bytes_sent, migrations, peak_history)
 
   std::uint64_t committed() const { return executed - replayed; }
 
@@ -31,6 +33,7 @@ struct Counters {
     executed += other.executed;
     replayed += other.replayed;
     rollbacks += other.rollbacks;
+    uncertain_rollbacks += other.uncertain_rollbacks;
     retried += other.retried;
     held_reads += other.held_reads;
     delay_seconds += other.delay_seconds;

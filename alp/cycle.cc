@@ -121,10 +121,30 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   return true;
 }
 
+[[gnu::noinline]] bool Cycle::RunThrough(StateSaver& saver, AgentRecord& agent, const Event& event,
+                                         Bytes payload, Reading& reading) {
+  effects_.clear();
+  if (event.kind != kind_) TurnTo(event.kind);
+  saver_ = &saver;
+  const bool counted = RunUnusual(agent, event, payload, reading);
+  saver_ = nullptr;
+  return counted;
+}
+
+[[gnu::always_inline]] inline void Cycle::Invoke(const Invocation& invocation) {
+  if (saver_ != nullptr) {
+    saver_->Run(*agent_, invocation, *this);
+  } else if (tracer_ && tracer_->checks_undos() && layout_->spec.undo != nullptr) {
+    RunAndCheckUndo(model_, *layout_, *agent_, invocation, *this);
+  } else {
+    invocation.handler(model_, layout_->state(*agent_), invocation.message, context_);
+  }
+}
+
 [[gnu::always_inline]] inline void Cycle::Dispatch(Action action, Bytes payload) {
   const std::vector<KindSpec::Handler>& handlers = layout_->spec.handlers;
   if (Raw(action) < handlers.size() && handlers[Raw(action)] != nullptr) {
-    handlers[Raw(action)](model_, layout_->state(*agent_), payload, context_);
+    Invoke({key(), handlers[Raw(action)], payload});
     if (definition_.think_us > 0) BurnProcessorTime(definition_.think_us);
   } else if (action == Action::kBirth) {
     BeBorn(payload);
@@ -188,7 +208,23 @@ void Cycle::Send(AgentId to, const std::type_info& type, Bytes message, const Wh
   Schedule(to, definition_.ActionOf(type), when, message);
 }
 
+void Cycle::SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
+                      const When& when) {
+  const Action action = definition_.ActionOf(type);
+  if (offer.candidates.size() == 1) {
+    Schedule(offer.holder(), action, when, message);
+    return;
+  }
+  const Key next = KeyFor(when, offer.holder());
+  for (const Candidate& candidate : offer.candidates) placement_.RequirePlausible(candidate.id);
+  if (next.time == Time::Never()) return;
+  Buffer payload = Encoded(offer);
+  payload.Append(message);
+  EmitEvent(next, nullptr, static_cast<Action>(Raw(action) | kUncertain), payload.bytes());
+}
+
 // After a long first thought the attempt is abandoned, so that the worker can take in its mail.
+// Where that takes coasting, it would cost more than it gains.
 void Cycle::Think(double microseconds) {
   if (!(microseconds >= 0 && microseconds <= 1e12))
     throw ModelError("cannot think for " + FormatNumber(microseconds) + " microseconds");
@@ -198,7 +234,8 @@ void Cycle::Think(double microseconds) {
     return;
   }
   if (!tracer_ || !tracer_->audits()) BurnProcessorTime(microseconds);
-  if (first && reading_->cycle != Link::kNone && microseconds >= kLongThoughtMicroseconds) {
+  if (first && reading_->cycle != Link::kNone && (saver_ == nullptr || !saver_->may_coast()) &&
+      microseconds >= kLongThoughtMicroseconds) {
     reading_->wait = Reading::Wait::kForMail;
     throw Abandon();
   }

@@ -17,6 +17,9 @@ class Cycle final : public CyclePort {
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.
   bool Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
+  // The same, with the model's handler run by the saver.
+  bool RunThrough(StateSaver& saver, AgentRecord& agent, const Event& event, Bytes payload,
+                  Reading& reading);
   // Unless the cycle is a replay, which must be compared with its earlier run, its local events and
   // its own entry are posted as they come. They are then listed here only if they may have to be
   // cancelled.
@@ -42,6 +45,8 @@ class Cycle final : public CyclePort {
   void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override;
   void Wake(const When& when) override;
   void Think(double microseconds) override;
+  void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
+                 const When& when) override;
   Bytes ReadVariable(StoreId variable) override;
   void WriteVariable(StoreId variable, Bytes value) override;
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
@@ -71,6 +76,7 @@ class Cycle final : public CyclePort {
   void RunAs(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
   bool RunUnusual(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
   void Dispatch(Action action, Bytes payload);
+  void Invoke(const Invocation& invocation);
   void TurnTo(std::size_t kind);
   void Begin(AgentRecord& agent, const Key& key, Reading& reading);
   void ForgetChanges();
@@ -147,6 +153,7 @@ class Cycle final : public CyclePort {
   // Of the current cycle.
   AgentRecord* agent_ = nullptr;
   Reading* reading_ = nullptr;
+  StateSaver* saver_ = nullptr;
   Lineage lineage_;
   bool eager_ = false;
   bool thinking_began_ = false;

@@ -12,6 +12,8 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr double kMostFieldBytes = 0x1p44;
+// The top bit of an action marks an uncertain message.
+constexpr std::size_t kMostMessageTypes = 1 << 14;
 
 template <class Id, class Spec>
 Id Append(std::vector<Spec>& specs, Spec spec, const std::string& what) {
@@ -69,8 +71,17 @@ std::size_t Definition::AddSums(std::size_t count) {
   return std::exchange(sum_count, sum_count + count);
 }
 
+std::size_t Definition::IndexOfObservable(const std::string& name) const {
+  const auto found = std::ranges::find(observables, name, &ObservableSpec::name);
+  if (found == observables.end())
+    throw ModelError("StopWhen names " + Quoted(name) + ", which is not observed yet");
+  return static_cast<std::size_t>(found - observables.begin());
+}
+
 void Definition::AddHandler(KindSpec& kind, const std::type_info* message,
                             KindSpec::Handler handler) {
+  if (messages.size() == kMostMessageTypes)
+    throw ModelError("a model may have at most 16384 types of message");
   if (message != nullptr && IndexOf(messages, *message) == messages.size()) {
     messages.push_back(message);
   }

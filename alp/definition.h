@@ -13,10 +13,13 @@
 #include "clp/store_spec.h"
 #include "core/exact_sum.h"
 #include "core/omissions.h"
+#include "core/undo_log.h"
+#include "routing/offer.h"
 
 namespace pdesmas {
 
 class Context;
+class Memo;
 class Model;
 
 namespace detail {
@@ -37,8 +40,12 @@ struct KindSpec {
   bool owns_memory = false;
   void (*construct)(void* at, Bytes serialised) = nullptr;
   void (*copy)(void* at, const void* from) = nullptr;
+  void (*assign)(void* to, const void* from) = nullptr;
   void (*destroy)(void* agent) = nullptr;
   void (*encode)(const void* agent, Buffer& out) = nullptr;
+  // Null unless the state has tracked members, and unless the model supplies one.
+  void (*watch)(void* agent, UndoLog* log) = nullptr;
+  void (*undo)(const Model& model, void* agent, Memo& memo) = nullptr;
 };
 
 // Adds what some stored values contribute to the sums that start at `first_sum`.
@@ -67,7 +74,12 @@ struct Definition {
   // One for each type that the model has the engine store or send.
   std::vector<void (*)(Omissions&)> omission_finders;
 
+  // Of the observables' values. Null if the model always runs to its end.
+  std::function<bool(std::span<const double> observables)> stop_condition;
+  RoutingOptions routing;
+
   Time default_until{100};
+  double default_sample_every = 1;
   std::uint32_t zero_delay_limit = 100'000;
   double think_us = 0;
   double cycle_us = 0.1;
@@ -81,6 +93,7 @@ struct Definition {
   KindId Add(KindSpec kind);
   void Add(ObservableSpec observable);
   std::size_t AddSums(std::size_t count);
+  std::size_t IndexOfObservable(const std::string& name) const;
   // A null type stands for the timer.
   void AddHandler(KindSpec& kind, const std::type_info* message, KindSpec::Handler handler);
 

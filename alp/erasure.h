@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <new>
 
 #include "alp/context.h"
@@ -41,6 +42,13 @@ struct HandlerTraits<void (Owner::*)(AgentType&, Parameter, Context&) const> {
   }
 };
 
+template <auto kMethod, class Owner, class Agent>
+auto EraseUndo(void (Owner::* /*method*/)(Agent&, Memo&) const, const Agent* /*of the kind*/) {
+  return [](const Model& model, void* agent, Memo& memo) {
+    (static_cast<const Owner&>(model).*kMethod)(*static_cast<Agent*>(agent), memo);
+  };
+}
+
 template <auto kFirst, auto...>
 struct FirstHandler {
   using Agent = typename HandlerTraits<decltype(kFirst)>::Agent;
@@ -64,10 +72,24 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
             if constexpr (!std::is_empty_v<Agent>) new (at) Agent(Decoded<Agent>(serialised));
           },
       .copy = [](void* at, const void* from) { new (at) Agent(*static_cast<const Agent*>(from)); },
+      .assign =
+          [](void* to, const void* from) {
+            // If the copy throws, the state must still be one that can be destroyed.
+            if constexpr (std::is_copy_assignable_v<Agent>) {
+              *static_cast<Agent*>(to) = *static_cast<const Agent*>(from);
+            } else {
+              auto copy = std::make_unique<Agent>(*static_cast<const Agent*>(from));
+              std::destroy_at(static_cast<Agent*>(to));
+              new (to) Agent(std::move(*copy));
+            }
+          },
       .destroy = [](void* agent) { static_cast<Agent*>(agent)->~Agent(); },
       .encode = [](const void* agent,
                    Buffer& out) { Encode(out, *static_cast<const Agent*>(agent)); },
   };
+  if (HasTrackedMember(*std::make_unique<Agent>())) {
+    kind.watch = [](void* agent, UndoLog* log) { WatchMembers(*static_cast<Agent*>(agent), log); };
+  }
   (definition.AddHandler(kind, HandlerTraits<decltype(kHandlers)>::message(),
                          HandlerTraits<decltype(kHandlers)>::template Call<kHandlers>),
    ...);

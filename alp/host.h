@@ -15,6 +15,7 @@ struct Plan {
   SampleClock samples;
   ClpOptions options;
   std::size_t history_chunk;
+  StateSaving state_saving;
   Tracing tracing;
   // Null if the run starts from time 0.
   std::shared_ptr<const SavedRun> saved;
@@ -34,7 +35,9 @@ struct Plan {
 // The parts of one worker, wired together. Each may use only those above it.
 struct Host {
   Host(const Plan& run, Channels& channels, std::unique_ptr<Policy> policy)
-      : plan(run), history(run.history_chunk), courier(channels), throttle(std::move(policy)) {}
+      : plan(run), history(run.history_chunk), courier(channels), throttle(std::move(policy)) {
+    if (!alone()) journal.UseSavers(plan.model, plan.state_saving);
+  }
 
   bool alone() const { return courier.workers() == 1; }
   // A rough measure of the memory that it needs.
@@ -60,7 +63,9 @@ struct Host {
   Ledger ledger{plan.samples, definition.sum_count};
   Directory directory{plan.placement, courier};
   Registry registry{agents, directory, journal};
-  Router router{{agents, agenda, journal, registry, directory, ledger, clp, courier}};
+  Derouter derouter{definition.routing};
+  Router router{
+      {agents, agenda, journal, registry, directory, ledger, clp, courier, derouter, counters}};
   Cycle cycle{plan.model, plan.placement, agents, agenda, clp, router, plan.tracing};
 };
 

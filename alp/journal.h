@@ -5,6 +5,7 @@
 #include "alp/agenda.h"
 #include "alp/agent_table.h"
 #include "alp/counters.h"
+#include "alp/state_saver.h"
 #include "clp/throttle.h"
 
 namespace pdesmas::detail {
@@ -21,6 +22,11 @@ struct CycleRecord {
 
   AgentRecord& saved() { return *reinterpret_cast<AgentRecord*>(this + 1); }
   Link earlier() { return saved().history; }
+  // If not, the copy ends where the private state would begin.
+  bool has_private_state() const { return (event.flags & (Event::kKept | Event::kUntouched)) == 0; }
+  std::size_t saved_size(const RecordLayout& layout) const {
+    return has_private_state() ? layout.size : layout.state_offset;
+  }
 };
 
 // Saves agents' states before their cycles, and rolls one agent back. The effects of an undone
@@ -41,10 +47,18 @@ class Journal {
         throttle_(throttle),
         counters_(counters) {}
 
+  // Without this, every state is copied.
+  void UseSavers(const Model& model, const StateSaving& saving);
+  // Null for a kind that is copied.
+  StateSaver* saver(std::size_t kind) const { return savers_[kind].get(); }
+  void NoteGvt(const Key& gvt) { gvt_ = gvt; }
+  // Every cycle is committed or undone.
+  void ForgetSavedStates();
+
   // A safe cycle's state is saved only in case the attempt is abandoned.
   [[gnu::always_inline]] Open Begin(AgentRecord& agent, const Event& event, bool safe) {
     const RecordLayout& layout = agents_.layout(event.kind);
-    if (layout.spec.owns_memory || (event.flags & Event::kLarge) != 0)
+    if (layout.spec.owns_memory || (event.flags & Event::kLarge) != 0 || savers_[event.kind])
       return BeginWithMemory(agent, event, safe);
     const Open open = Allocate(event, layout.size, safe);
     CopyPadded(open.record->saved().bytes(), agent.bytes(), layout.size);
@@ -96,7 +110,9 @@ class Journal {
     return {new (slot.data) CycleRecord{event}, slot.link};
   }
   Open BeginWithMemory(AgentRecord& agent, const Event& event, bool safe);
-  void Restore(AgentRecord& agent, CycleRecord& record) const;
+  std::uint8_t FlagsFor(AgentRecord& agent, const Event& event) const;
+  // `changer` is the first of the undone cycles that may have changed the private state, if any.
+  void Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* changer) const;
   void DropScratch(const RecordLayout& layout, CycleRecord& record) const;
   void PutBack(CycleRecord& record, const RecordLayout& layout);
 
@@ -105,6 +121,8 @@ class Journal {
   Agenda& agenda_;
   Throttle& throttle_;
   Counters& counters_;
+  Key gvt_;
+  std::array<std::unique_ptr<StateSaver>, 256> savers_;
   Buffer scratch_;
   tsl::robin_map<std::uint64_t, Packets, IdHash> doubtful_;
 };

@@ -32,6 +32,8 @@ void SendAgent(Host& host, AgentRecord& agent, std::span<const Event> events, Ti
       ProperHost(host, agent),
       {Key::EndOf(now), Raw(agent.head.id), 0, agent.cell, 0, kind, PacketType::kAgent},
       parcel.bytes());
+  // It might come back to this very slot.
+  if (StateSaver* saver = host.journal.saver(kind)) saver->Forget(agent, Key());
   host.agents.Free(agent);
   ++host.counters.migrations;
 }

@@ -118,6 +118,14 @@ class Model {
         detail::DefineKind<Agent, kHandlers...>(definition_, name, space.id()));
   }
 
+  // `void(Agent&, Memo&) const` puts the private state back as it was before any one of the kind's
+  // cycles, from what that cycle had the world Remember.
+  template <auto kUndo, class Agent, class InSpace>
+  void AddUndo(Kind<Agent, InSpace> kind) {
+    definition_.kinds[detail::Raw(kind.id())].undo =
+        detail::EraseUndo<kUndo>(kUndo, static_cast<const Agent*>(nullptr));
+  }
+
   // Observables. Sums are exact, so they do not depend on the order of their terms.
 
   // Over a space's public states, a field's sites, or one variable. `term` takes the value, and
@@ -162,8 +170,25 @@ class Model {
             }});
   }
 
+  // Ends the run at the first sample at which the predicate holds for the named observables. If it
+  // is called again, either condition ends it.
+  template <class Predicate, class... Names>
+  void StopWhen(Predicate predicate, const Names&... observables) {
+    const std::tuple places(definition_.IndexOfObservable(observables)...);
+    definition_.stop_condition =
+        [=, earlier = definition_.stop_condition](std::span<const double> values) {
+          return (earlier && earlier(values)) ||
+                 std::apply([&](auto... place) { return predicate(values[place]...); }, places);
+        };
+  }
+
+  // How SendToAny finds its receiver; otherwise by the draw alone.
+  void SetRouting(const RoutingOptions& routing) { definition_.routing = detail::Checked(routing); }
+
   // The end of a run that is given none; otherwise 100.
   void SetDefaultUntil(Time until) { definition_.default_until = until; }
+  // The time between samples of a run that is given none; otherwise 1.
+  void SetDefaultSampleEvery(double interval) { definition_.default_sample_every = interval; }
   // Roughly how long a cycle computes; otherwise 0.1. It sets only the default number of threads.
   void SetCycleMicroseconds(double microseconds) { definition_.cycle_us = microseconds; }
   // The longest chain of cycles that may cause each other within one instant; otherwise 100,000.

@@ -8,8 +8,10 @@
 #include <vector>
 
 #include "alp/handles.h"
+#include "alp/memo.h"
 #include "alp/when.h"
 #include "core/bytes.h"
+#include "routing/offer.h"
 #include "ssv/matches.h"
 
 namespace pdesmas::detail {
@@ -69,6 +71,8 @@ class CyclePort : public CreatorPort {
 
   virtual void Wake(const When& when) = 0;
   virtual void Think(double microseconds) = 0;
+  virtual void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
+                         const When& when) = 0;
 
   virtual Bytes ReadVariable(StoreId variable) = 0;
   virtual void WriteVariable(StoreId variable, Bytes value) = 0;
@@ -92,6 +96,8 @@ class CyclePort : public CreatorPort {
   Time now;
   AgentId self{};
   OwnEntry own;
+  // Null unless the cycle may have to be reversed.
+  Memo* memo = nullptr;
 };
 
 }  // namespace pdesmas::detail

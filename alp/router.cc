@@ -89,6 +89,8 @@ void Router::Locate(const Packet& packet, Bytes payload) {
   }
   if (address.worker != Raw(self_)) {
     parts_.courier.Send(WorkerId{address.worker}, packet, payload);
+  } else if (packet.channel >= kUncertain) {
+    Consider(packet, address, payload);
   } else if (packet.type == PacketType::kAntiEvent) {
     Annihilate(packet, address);
   } else {

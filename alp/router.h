@@ -5,12 +5,16 @@
 #include "alp/ledger.h"
 #include "alp/registry.h"
 #include "clp/clp.h"
+#include "routing/derouter.h"
 #include "timewarp/effects.h"
 
 namespace pdesmas::detail {
 
 // The target of an event whose sender knows only the id.
 inline constexpr std::uint64_t kNoAddress = ~std::uint64_t{0};
+// In an event's channel, it marks a message that comes after its Offer. Alone, it marks a Notice.
+inline constexpr std::uint16_t kUncertain = 0x8000;
+
 inline std::uint64_t TargetOf(Address address) { return std::bit_cast<std::uint64_t>(address); }
 
 // Carries out cycles' effects, here or on other workers, and cancels them.
@@ -25,6 +29,8 @@ class Router {
     Ledger& ledger;
     Clp& clp;
     Courier& courier;
+    Derouter& derouter;
+    Counters& counters;
   };
 
   explicit Router(const Parts& parts)
@@ -75,6 +81,10 @@ class Router {
   void Locate(const Packet& packet, Bytes payload);
   void Annihilate(const Packet& anti, Address address);
   void Cancel(const Packet& effect);
+  // Uncertain messages, at the host of a candidate: router_offers.cc.
+  void Consider(const Packet& packet, Address address, Bytes payload);
+  void Take(const Packet& packet, Address address, Bytes message);
+  void Notify(const Packet& cause, const std::optional<Notice>& notice);
 
   Parts parts_;
   std::uint64_t next_serial_;

@@ -18,7 +18,9 @@ struct Milestone {
   // As at the start: the first shapes the cells, and so the order of neighbours.
   std::vector<std::uint64_t> population;
   std::uint64_t id_end = 0;
-  PDESMAS_FIELDS(time, committed, wall, samples, population, id_end)
+  // Whether the model's stop condition has ended the run.
+  bool stopped = false;
+  PDESMAS_FIELDS(time, committed, wall, samples, population, id_end, stopped)
 };
 
 // A checkpoint to go on from.

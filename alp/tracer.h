@@ -19,6 +19,7 @@ enum class Tracing : std::uint8_t {
   kAudit,
   kAuditRoundTrips,  // after each cycle, the agent is rebuilt from its serialised state
   kAuditRollbacks,   // on several workers, each cycle is undone once and run again
+  kAuditUndos,       // after each cycle, the kind's undo is tried on a copy of the agent
 };
 
 // What one event did to shared state.
@@ -47,6 +48,7 @@ class Tracer {
   Tracer(const Definition& definition, Tracing mode) : definition_(definition), mode_(mode) {}
 
   bool audits() const { return mode_ >= Tracing::kAudit; }
+  bool checks_undos() const { return mode_ == Tracing::kAuditUndos; }
 
   void Begin(const Event& event);
   void NoteRead(StoreId store, std::uint64_t part) { cycle_.reads.emplace_back(Raw(store), part); }

@@ -53,7 +53,7 @@ void Collector::ClosePoint() {
 void Collector::Take(std::size_t point, const Recording& recording) {
   if (point < open_point_) return;
   const std::uint64_t replication = OpenPoint().runs();
-  means_->Add(recording);
+  means_->Add(recording, design_.Measure(recording.outcome));
   findings_.AddRun(point, replication, recording);
   if (tables_) tables_->AddRun(point, replication, recording);
 

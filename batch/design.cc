@@ -4,6 +4,7 @@
 
 #include "core/errors.h"
 #include "core/text.h"
+#include "experiment/summary.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -11,8 +12,9 @@ namespace {
 constexpr std::size_t kMostRuns = 10'000'000;
 
 void RefuseFixedOption(const SweepAxis& axis) {
-  const std::vector<std::string> sweepable = {"until",       "seed", "sample_every", "throttle",
-                                              "history_cap", "simd", "memory_limit"};
+  const std::vector<std::string> sweepable = {"until",    "seed",         "sample_every",
+                                              "throttle", "state_saving", "history_cap",
+                                              "simd",     "memory_limit"};
   if (SweptName(axis.path).is_option && std::ranges::count(sweepable, axis.path) == 0) {
     Refuse(axis.values[0].given, "a sweep cannot vary " + Quoted(axis.path) +
                                      ", only the model's parameters and " + Join(sweepable, ", "));
@@ -48,11 +50,40 @@ Design::Design(Request request, const Catalogue& catalogue, Surroundings surroun
     }
   }
   if (!config_.model) throw InputError(*points_[0].refusal);
+  if (const Given* keys = request_.Find("measure")) AddMeasured(*keys);
   for (Point& point : points_) {
     if (point.refusal) point.seed = config_.settings.seed;
   }
   if (points_.size() * config_.replications.least > kMostRuns)
     throw InputError("the sweep has over 10,000,000 runs; use fewer values or replications");
+}
+
+void Design::AddMeasured(const Given& keys) {
+  const Json blank = SummaryJson(config_, Outcome());
+  std::vector<std::string> known;
+  for (const auto& [key, value] : blank.items()) {
+    // Runs that share a process have none of their own.
+    if (value.is_number() && key != "cpu_seconds" && key != "peak_rss_bytes") known.push_back(key);
+  }
+  for (const std::string_view key : Split(keys.text, ',')) {
+    measured_.push_back(
+        known[CheckedChoice("figure", {std::string(Trim(key)), keys.origin}, known)]);
+    for (Point& point : points_) point.columns.push_back(observables_.size());
+    // Files over time have a column of that name.
+    std::string name = measured_.back() == "time" ? "end_time" : measured_.back();
+    while (std::ranges::count(observables_, name) > 0) name += "_";
+    observables_.push_back(name);
+  }
+}
+
+std::vector<double> Design::Measure(const Outcome& outcome) const {
+  std::vector<double> values = outcome.observables;
+  if (measured_.empty() || outcome.digest.empty()) return values;
+  Outcome figures = outcome;
+  figures.observables.clear();
+  const Json summary = SummaryJson(config_, figures);
+  for (const std::string& key : measured_) values.push_back(summary.at(key));
+  return values;
 }
 
 RunConfig Design::ConfigAt(const Point& point) const {
@@ -110,6 +141,7 @@ std::string Design::FormatConfig(const Staffing& staffing) const {
     options.emplace_back("precision", replications.precision->text);
     options.emplace_back("max_replications", static_cast<std::int64_t>(replications.most));
   }
+  if (!measured_.empty()) options.emplace_back("measure", Join(measured_, ","));
   options.emplace_back("schedule", kScheduleNames[Raw(staffing.schedule)]);
   if (staffing.schedule == Schedule::kConcurrent)
     options.emplace_back("at_once", std::int64_t{staffing.at_once});

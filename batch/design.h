@@ -26,6 +26,8 @@ class Design {
   // Of the first point that can run.
   std::size_t first() const { return first_; }
   const RunConfig& config() const { return config_; }
+  // A run's final observables, and then the figures of its summary that are to be measured.
+  std::vector<double> Measure(const Outcome& outcome) const;
   // The parameters that all points share.
   const ConfigLines& fixed() const { return fixed_; }
 
@@ -39,6 +41,7 @@ class Design {
  private:
   RunConfig ConfigAt(const Point& point) const;
   void Admit(std::size_t point, RunConfig config);
+  void AddMeasured(const Given& keys);
 
   Request request_;
   const Catalogue& catalogue_;
@@ -46,6 +49,7 @@ class Design {
   std::vector<std::string> swept_;
   std::vector<Point> points_;
   std::vector<std::string> observables_;
+  std::vector<std::string> measured_;
   std::size_t first_ = 0;
   RunConfig config_;
   ConfigLines fixed_;

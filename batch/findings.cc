@@ -29,6 +29,8 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
   digest_.Add(point, replication, std::as_bytes(std::span(outcome.digest)));
   counters_.Merge(outcome.total());
   gvt_rounds_ += outcome.gvt_rounds;
+  routing_.Merge({outcome.routing.messages, outcome.routing.forwards, outcome.routing.forced, {}});
+  reproducible_ &= outcome.routing.forwards == 0;
   ++runs_;
   if (recording.failure && ++failed_ <= kMostListedFailures)
     page_.failures.push_back(design_.NameOf(point, replication) + ": " + *recording.failure);
@@ -69,12 +71,12 @@ void Findings::Plot(const PointMeans& means, PlottedPoint& plotted) const {
       design_.points().size() * std::max<std::size_t>(design_.observables().size(), 1);
   const std::uint64_t most = std::min(kMostPlottedMeans / curves, kMostPlottedSamples);
   if (most < 2) return;
-  const double factor = RunningMean::StudentFactor(means.runs() - means.failed());
+
   for (std::size_t sample = 0; sample < means.times().size();
        sample += PlottingStep(means.times().size(), most)) {
     plotted.times.push_back(means.times()[sample].value);
-    for (std::size_t i = 0; i < plotted.observables.size(); ++i)
-      plotted.observables[i].series.push_back(means.At(sample, i).Result(factor));
+    for (std::size_t i = 0; i < means.sampled(); ++i)
+      plotted.observables[i].series.push_back(means.At(sample, i));
   }
 }
 
@@ -84,6 +86,7 @@ void Findings::Close(const Outcome& costs, bool interrupted) {
   total_.digest = digest_.Hex();
   total_.gvt_rounds = gvt_rounds_;
   total_.workers = {counters_};
+  total_.routing = routing_;
   page_.subtitle = Heading();
 }
 
@@ -106,6 +109,9 @@ Json Findings::PointJson(std::size_t point) const {
 Json Findings::Summary() const {
   Json json = SummaryJson(config_, total_);
   for (const char* key : {"time", "workers", "observables"}) json.erase(key);
+  json["reproducible"] = reproducible_;
+  // These differ from point to point, and do not add up.
+  for (const char* key : {"routing", "bias"}) json.erase(key);
   json["schedule"] = kScheduleNames[Raw(staffing_.schedule)];
   if (design_.swept().empty()) {
     json.update(PointJson(0));
@@ -162,6 +168,8 @@ std::string Findings::Text() const {
         precision->text +
             (missed == 0 ? " reached" : " NOT reached" + where + "; raise --max-replications"));
   }
+  if (!reproducible_)
+    text += SummaryRow("routing", "messages were forwarded, so these runs are NOT reproducible");
   return text + CostRows(config_, total_);
 }
 

@@ -38,6 +38,8 @@ class Findings {
   Digest digest_;
   Counters counters_;
   std::uint64_t gvt_rounds_ = 0;
+  RoutingFigures routing_;
+  bool reproducible_ = true;
   Outcome total_;
   // For each point, if there is a precision to reach.
   std::vector<bool> precise_;

@@ -4,21 +4,28 @@
 
 namespace pdesmas::detail {
 
-void PointMeans::Add(const Recording& recording) {
+void PointMeans::Add(const Recording& recording, std::span<const double> last) {
   ++runs_;
   if (recording.failure) {
     ++failed_;
     return;
   }
-  const std::size_t width = observables_.size();
-  times_.resize(recording.samples.size());
-  series_.resize(times_.size() * width);
-  for (std::size_t sample = 0; sample < times_.size(); ++sample) {
-    times_[sample] = recording.samples[sample].time;
-    for (std::size_t i = 0; i < width; ++i)
-      series_[sample * width + i].Add(recording.samples[sample].observables.at(i));
+  for (std::size_t sample = 0; sample < recording.samples.size(); ++sample) {
+    const auto& [time, values] = recording.samples[sample];
+    sampled_ = values.size();
+    if (sample == times_.size()) {
+      times_.push_back(time);
+      series_.resize(times_.size() * sampled_);
+    }
+    for (std::size_t i = 0; i < sampled_; ++i) series_[sample * sampled_ + i].Add(values[i]);
   }
-  for (std::size_t i = 0; i < width; ++i) last_[i].Add(recording.outcome.observables.at(i));
+  for (std::size_t i = 0; i < last.size(); ++i) last_.at(i).Add(last[i]);
+}
+
+Estimate PointMeans::At(std::size_t sample, std::size_t observable) const {
+  const auto [factor, is_new] = student_factors_.try_emplace(RunsAt(sample));
+  if (is_new) factor->second = RunningMean::StudentFactor(factor->first);
+  return series_[sample * sampled_ + observable].Result(factor->second);
 }
 
 double PointMeans::Excess(const Precision& precision) const {

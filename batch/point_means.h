@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "core/estimate.h"
 #include "experiment/replications.h"
 
@@ -12,16 +14,19 @@ class PointMeans {
   explicit PointMeans(std::vector<std::string> observables)
       : observables_(std::move(observables)), last_(observables_.size()) {}
 
-  void Add(const Recording& recording);
+  // `last` may have more values than the samples have.
+  void Add(const Recording& recording, std::span<const double> last);
 
   const std::vector<std::string>& observables() const { return observables_; }
   std::uint64_t runs() const { return runs_; }
   std::uint64_t failed() const { return failed_; }
   Estimate Last(std::size_t observable) const { return last_[observable].Result(); }
   const std::vector<Time>& times() const { return times_; }
-  const RunningMean& At(std::size_t sample, std::size_t observable) const {
-    return series_[sample * observables_.size() + observable];
-  }
+  // Over the runs that lasted that long.
+  Estimate At(std::size_t sample, std::size_t observable) const;
+  std::uint64_t RunsAt(std::size_t sample) const { return series_[sample * sampled_].count(); }
+  // How many of the observables have a series.
+  std::size_t sampled() const { return sampled_; }
 
   // How many more runs it would take to reach the precision, by what is known so far. Zero once it
   // is reached, or if no more may be run.
@@ -36,7 +41,10 @@ class PointMeans {
   std::uint64_t failed_ = 0;
   std::vector<RunningMean> last_;
   std::vector<Time> times_;
+  std::size_t sampled_ = 0;
   std::vector<RunningMean> series_;
+  // By the number of runs.
+  mutable std::map<std::uint64_t, double> student_factors_;
 };
 
 }  // namespace pdesmas::detail

@@ -12,9 +12,12 @@ namespace {
 Request RequestFor(const std::string& model, const RunSettings& settings) {
   Request request{{model}, {}, {}};
   request.options = {{"seed", {std::to_string(settings.seed)}},
-                     {"sample_every", {FormatNumber(settings.sample_every)}},
-                     {"throttle", {settings.throttle}}};
+
+                     {"throttle", {settings.throttle}},
+                     {"state_saving", {settings.state_saving}}};
   if (settings.until) request.options["until"] = {FormatNumber(*settings.until)};
+  if (settings.sample_every)
+    request.options["sample_every"] = {FormatNumber(*settings.sample_every)};
   if (settings.threads) request.options["threads"] = {std::to_string(*settings.threads)};
   for (const auto& [name, value] : settings.parameters)
     request.parameters[name] = {FormatValue(value)};
@@ -43,6 +46,7 @@ RunResults ResultsOf(const Definition& definition, std::uint64_t seed, const Rec
   RunResults results;
   results.seed = seed;
   results.digest = outcome.digest;
+  results.end = outcome.end.value;
   results.committed = outcome.total().committed();
   results.wall_seconds = outcome.wall.count();
   for (const Recording::Sample& sample : recording.samples)

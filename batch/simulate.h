@@ -12,9 +12,10 @@ struct RunSettings {
   std::map<std::string, detail::Value> parameters{};
   std::optional<double> until{};
   std::uint64_t seed = 1;
-  double sample_every = 1;
+  std::optional<double> sample_every{};
   std::optional<int> threads{};
   std::string throttle = "auto";
+  std::string state_saving = "adaptive";
 };
 
 struct RunResults {
@@ -27,6 +28,8 @@ struct RunResults {
 
   std::uint64_t seed = 0;
   std::string digest;
+  // Before `until` if the model's stop condition held.
+  double end = 0;
   std::uint64_t committed = 0;
   double wall_seconds = 0;
   // By name: the final values, and one for each of `times`.

@@ -37,7 +37,8 @@ std::vector<std::string> Tables::FileNames(const Design& design) {
 Tables::Tables(const Design& design, ResultFiles& files) : design_(design), files_(files) {
   const auto [swept, observables] = HeadersOf(design);
   File("results.csv")
-      .Write(swept + "replication,seed" + observables + ",committed,stop_reason,digest,failure\n");
+      .Write(swept + "replication,seed" + observables +
+             ",time,committed,stop_reason,digest,failure\n");
   File("series.csv").Write(swept + "replication,seed,time" + observables + "\n");
   File("means.csv").Write(swept + "time,observable,runs,mean,ci95\n");
   const EngineSettings& settings = design.config().settings;
@@ -66,10 +67,11 @@ void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recordin
       std::to_string(ReplicationSeed(design_.points()[point].seed, replication));
   const Outcome& outcome = recording.outcome;
   const std::string ending = recording.failure
-                                 ? ",,failed,," + CsvText(*recording.failure)
-                                 : "," + std::to_string(outcome.total().committed()) + "," +
+                                 ? ",,,failed,," + CsvText(*recording.failure)
+                                 : "," + FormatNumber(outcome.end.value) + "," +
+                                       std::to_string(outcome.total().committed()) + "," +
                                        NameOf(outcome.stop_reason) + "," + outcome.digest + ",";
-  File("results.csv").Write(run + ObservableCells(point, outcome.observables) + ending + "\n");
+  File("results.csv").Write(run + ObservableCells(point, design_.Measure(outcome)) + ending + "\n");
   ResultFile& series = File("series.csv");
   for (const auto& [time, observables] : recording.samples)
     series.Write(run + "," + FormatNumber(time.value) + ObservableCells(point, observables) + "\n");
@@ -81,13 +83,12 @@ void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recordin
 }
 
 void Tables::AddMeans(std::size_t point, const PointMeans& means) {
-  const std::uint64_t runs = means.runs() - means.failed();
-  const double factor = RunningMean::StudentFactor(runs);
   const std::string swept = SweptCells(point);
   ResultFile& file = File("means.csv");
   for (std::size_t sample = 0; sample < means.times().size(); ++sample) {
-    for (std::size_t i = 0; i < means.observables().size(); ++i) {
-      const Estimate estimate = means.At(sample, i).Result(factor);
+    for (std::size_t i = 0; i < means.sampled(); ++i) {
+      const std::uint64_t runs = means.RunsAt(sample);
+      const Estimate estimate = means.At(sample, i);
       file.Write(swept + FormatNumber(means.times()[sample].value) + "," +
                  CsvText(means.observables()[i]) + "," + std::to_string(runs) + "," +
                  FormatNumber(estimate.mean) + "," + (runs < 2 ? "" : FormatNumber(estimate.ci95)) +

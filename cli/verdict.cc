@@ -6,8 +6,8 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr std::array<const char*, 3> kFaultNames = {"global_variable", "omitted_member",
-                                                    "outside_random"};
+constexpr std::array kFaultNames = {"global_variable", "omitted_member", "outside_random",
+                                    "wrong_undo"};
 
 Json VerificationJson(const RunConfig& config, const Verification& verification) {
   Json json = {{"model", config.model_name},           {"seed", config.settings.seed},

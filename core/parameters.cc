@@ -63,6 +63,24 @@ std::string AbsolutePath(const Given& given) {
   return std::filesystem::absolute(std::filesystem::path(given.folder) / given.text);
 }
 
+std::pair<Given, GivenValues> SplitChoice(const std::string& what, const Given& choice) {
+  const std::size_t colon = choice.text.find(':');
+  const Given name{choice.text.substr(0, colon), choice.origin};
+  if (colon == std::string::npos) return {name, {}};
+  GivenValues options;
+  for (const std::string_view option :
+       Split(std::string_view(choice.text).substr(colon + 1), ',')) {
+    const std::size_t equals = option.find('=');
+    if (equals == std::string_view::npos)
+      Refuse(choice, "write the " + what + "'s option " + Quoted(option) + " as key=value");
+    const std::string key(Trim(option.substr(0, equals)));
+    const Given value{std::string(Trim(option.substr(equals + 1))), choice.origin};
+    if (!options.emplace(key, value).second)
+      Refuse(choice, "the " + what + "'s option " + Quoted(key) + " is given twice");
+  }
+  return {name, options};
+}
+
 std::string FormatValue(const Value& value) {
   if (const auto* flag = std::get_if<bool>(&value)) return *flag ? "true" : "false";
   if (const auto* whole = std::get_if<std::int64_t>(&value)) return std::to_string(*whole);

@@ -39,6 +39,8 @@ bool CheckedFlag(const std::string& name, const Given& given);
 std::size_t CheckedChoice(const std::string& name, const Given& given,
                           const std::vector<std::string>& choices);
 std::string AbsolutePath(const Given& given);
+// NAME[:key=value,...] as its name and its options.
+std::pair<Given, GivenValues> SplitChoice(const std::string& what, const Given& choice);
 [[noreturn]] void Refuse(const Given& given, const std::string& problem);
 
 // The entry of a table whose `name` the user gave.

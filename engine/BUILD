@@ -4,6 +4,7 @@ layer(deps = [
     "//alp",
     "//clp",
     "//core",
+    "//routing",
     "//ssv",
     "//throttling",
     "//timewarp",

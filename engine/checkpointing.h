@@ -33,6 +33,7 @@ struct Checkpointing {
     const SampleClock clock(until, *every);
     return clock[clock.CountUpTo(time)];
   }
+  Time EndOf(Time until) const { return resumed && resumed->milestone.stopped ? start() : until; }
   Time start() const { return resumed ? resumed->milestone.time : Time(0); }
 };
 

@@ -47,12 +47,14 @@ void Chronicle::RecordSample(std::span<const ExactSum> sums) {
   const std::vector<double> observables = ObservablesOf(sums);
   digest_.Add(kSamplesInDigest, sample, std::as_bytes(std::span(observables)));
   observer_.OnSample(plan_.samples[sample], observables);
+  const auto& condition = plan_.model.definition().stop_condition;
+  stopped_ = condition && condition(observables);
 }
 
 void Chronicle::RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall,
                                  const Receipts& shares) {
   observer_.OnCheckpoint({time, before_.committed + committed, before_.wall + wall, digest_,
-                          plan_.census.population, plan_.census.id_end},
+                          plan_.census.population, plan_.census.id_end, stopped_},
                          shares);
 }
 
@@ -64,10 +66,13 @@ Outcome Chronicle::Close(Remains remains, Time end, Seconds wall) {
                 std::as_bytes(std::span(outcome.observables)));
   digest_.Merge(remains.digest);
   outcome.digest = digest_.Hex();
-  outcome.stop_reason = end < plan_.samples.until() ? StopReason::kInterrupted
-                        : remains.events_left       ? StopReason::kUntil
-                                                    : StopReason::kNoEvents;
+  outcome.stop_reason = stopped_                      ? StopReason::kPredicate
+                        : end < plan_.samples.until() ? StopReason::kInterrupted
+                        : remains.events_left         ? StopReason::kUntil
+                                                      : StopReason::kNoEvents;
   outcome.end = end;
+  outcome.saving = std::move(remains.saving);
+  outcome.routing = std::move(remains.routing);
   outcome.wall = before_.wall + wall;
   remains.workers[WorkerId{0}].executed += before_.committed;
   for (const auto& [id, counters] : remains.workers) outcome.workers.push_back(counters);

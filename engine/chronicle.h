@@ -16,6 +16,8 @@ class Chronicle {
   Outcome Close(Remains remains, Time end, Seconds wall);
 
   std::uint64_t samples() const { return samples_; }
+  // Whether the model's stop condition held at the last of them.
+  bool stopped() const { return stopped_; }
   RunObserver& observer() { return observer_; }
 
  private:
@@ -28,6 +30,7 @@ class Chronicle {
   std::uint64_t samples_ = plan_.samples_before();
   // Of the series alone, so that a run can go on from an end that falls between two samples.
   Digest digest_ = before_.samples;
+  bool stopped_ = before_.stopped;
 };
 
 }  // namespace pdesmas::detail

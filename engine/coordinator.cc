@@ -35,6 +35,10 @@ void Coordinator::Record(Report& report, Seconds now) {
   try {
     chronicle_.Record(std::move(report.harvest));
     chronicle_.observer().OnProgress(std::min(gvt_.key.time, settings_.until), report.cycles, now);
+    if (chronicle_.stopped() && reached_ < end_ && chronicle_.samples() > plan_.samples_before()) {
+      end_ = pause_ = reached_;
+      must_retreat_ = true;
+    }
     if (report.fault) throw ModelError(*report.fault);
     if (state_ == State::kSaving)
       chronicle_.RecordCheckpoint(pause_, report.cycles, finished_, report.shares);
@@ -59,13 +63,18 @@ void Coordinator::AdvanceGvt(const Report& report) {
       sample < plan_.samples.size() && plan_.samples[sample] < gvt.key.time) {
     gvt = {Key{plan_.samples[sample]}, false};
   }
-  if (pause_ < settings_.until && gvt.key.time > pause_) gvt = {Key{pause_.Next()}, false};
+  // The run may end at any sample, so GVT waits there until the sample has been judged.
+  const bool may_stop = plan_.model.definition().stop_condition != nullptr;
+  const Time hold = may_stop ? std::min(pause_, plan_.samples[chronicle_.samples()]) : pause_;
+  if (hold < settings_.until && gvt.key.time > hold) gvt = {Key{hold.Next()}, false};
   if (report.failure.key < gvt.key) {
     // The failing cycle's own log lines still count.
     gvt = {report.failure.key.Successor(), false};
     Halt(std::make_exception_ptr(ModelError(report.failure.text)));
   }
-  if (gvt_.key <= gvt.key) gvt_ = gvt;
+  if (gvt.key < gvt_.key) return;
+  gvt_ = gvt;
+  reached_ = std::min(gvt.key.time, hold);
 }
 
 Verdict::Order Coordinator::Enter(State state, Time limit, Verdict::Order order) {
@@ -76,6 +85,11 @@ Verdict::Order Coordinator::Enter(State state, Time limit, Verdict::Order order)
 
 Verdict::Order Coordinator::NextOrder(const Report& report, Seconds now) {
   using enum Verdict::Order;
+  if (must_retreat_ &&
+      (state_ <= State::kDrainingToMigrate || state_ == State::kDrainingToRelieve)) {
+    must_retreat_ = false;
+    return Enter(State::kRunning, end_, kRetreat);
+  }
   if (state_ == State::kFreezing) return Enter(State::kDrainingToMigrate, report.frontier, kRun);
   if (state_ == State::kSaving) {
     if (pause_ == end_) return Enter(State::kFinishing, end_, kFinish);
@@ -88,13 +102,13 @@ Verdict::Order Coordinator::NextOrder(const Report& report, Seconds now) {
 
 Verdict::Order Coordinator::OrderWhileRunning(const Report& report) {
   using enum Verdict::Order;
-  const Time gvt = std::min(gvt_.key.time, pause_);
-  const bool may_retreat = gvt > last_pause_.Next();
-  if (may_retreat && report.interrupted && gvt < end_) {
-    end_ = pause_ = gvt;
-    return Enter(State::kRunning, gvt, kRetreat);
+  const bool may_retreat = reached_ > last_pause_;
+  if (may_retreat && report.interrupted && reached_ < end_) {
+    end_ = pause_ = reached_;
+    return Enter(State::kRunning, end_, kRetreat);
   }
-  if (may_retreat && report.wants_relief) return Enter(State::kDrainingToRelieve, gvt, kRetreat);
+  if (may_retreat && report.wants_relief)
+    return Enter(State::kDrainingToRelieve, last_pause_ = reached_, kRetreat);
 
   const auto worth_a_pause =
       static_cast<double>(settings_.stray_cycles) +

@@ -46,10 +46,13 @@ class Coordinator {
   State state_ = State::kRunning;
   Gvt gvt_;
   // Nothing runs, and no sample is taken, beyond the next pause: a checkpoint or the end.
-  Time end_ = settings_.until;
+  Time end_ = settings_.checkpoints.EndOf(settings_.until);
   Time pause_ = settings_.checkpoints.NextAfter(settings_.checkpoints.start(), end_);
   Time limit_ = pause_;
-  // GVT is of no use as a time to stop at until it has left the last pause behind.
+  // The time that GVT is at, or has just been held back to. It can be retreated to once it has left
+  // the last pause behind.
+  Time reached_;
+  bool must_retreat_ = false;
   Time last_pause_ = settings_.checkpoints.resumed ? settings_.checkpoints.start() : Time(-1);
   std::uint64_t stray_cycles_ = 0;
   std::uint64_t rounds_ = 0;

@@ -18,16 +18,17 @@ void AddStoredSums(Host& host, Time time, std::span<ExactSum> sums) {
   }
 }
 
-void MergeSums(std::vector<ExactSum>& sums, const std::vector<ExactSum>& others) {
-  sums.resize(std::max(sums.size(), others.size()));
-  for (std::size_t i = 0; i < others.size(); ++i) sums[i].Merge(others[i]);
+template <class T>
+void MergeEach(std::vector<T>& items, const std::vector<T>& others) {
+  items.resize(std::max(items.size(), others.size()));
+  for (std::size_t i = 0; i < others.size(); ++i) items[i].Merge(others[i]);
 }
 
 }  // namespace
 
 void Harvest::Merge(Harvest other) {
   samples = std::max(samples, other.samples);
-  MergeSums(sums, other.sums);
+  MergeEach(sums, other.sums);
   std::ranges::move(other.lines, std::back_inserter(lines));
   for (const auto& [sample, entries] : other.lists) lists[sample].Append(entries.bytes());
   for (const auto& [sample, frame] : other.frames) frames[sample].Merge(frame);
@@ -66,8 +67,10 @@ void Harvester::TakeViews(Harvest& harvest) {
 
 void Remains::Merge(const Remains& other) {
   digest.Merge(other.digest);
-  MergeSums(sums, other.sums);
+  MergeEach(sums, other.sums);
   events_left |= other.events_left;
+  MergeEach(saving, other.saving);
+  routing.Merge(other.routing);
   workers.insert(other.workers.begin(), other.workers.end());
   entries.Append(other.entries.bytes());
 }
@@ -97,6 +100,11 @@ Remains TakeRemains(Host& host, Time end, bool list_agents) {
   host.counters.messages = host.courier.packets_sent();
   host.counters.bytes_sent = host.courier.bytes_sent();
   remains.workers[host.courier.self()] = host.counters;
+  for (std::size_t kind = 0; kind < host.definition.kinds.size(); ++kind) {
+    const StateSaver* saver = host.journal.saver(kind);
+    remains.saving.push_back(saver != nullptr ? saver->figures() : SavingFigures());
+  }
+  remains.routing = host.derouter.figures();
   return remains;
 }
 

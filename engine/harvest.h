@@ -48,8 +48,10 @@ struct Remains {
   std::vector<ExactSum> sums;
   bool events_left = false;
   std::map<WorkerId, Counters> workers;
+  std::vector<SavingFigures> saving;
+  RoutingFigures routing;
   Buffer entries;
-  PDESMAS_FIELDS(digest, sums, events_left, workers, entries)
+  PDESMAS_FIELDS(digest, sums, events_left, workers, saving, routing, entries)
 
   void Merge(const Remains& other);
 };

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "alp/counters.h"
+#include "alp/state_saving.h"
 #include "alp/tracer.h"
 #include "core/bytes.h"
 #include "core/clock.h"
@@ -15,6 +16,7 @@
 #include "engine/agent_list.h"
 #include "engine/checkpointing.h"
 #include "engine/frame.h"
+#include "routing/derouter.h"
 
 namespace pdesmas::detail {
 
@@ -34,13 +36,13 @@ class RunObserver {
   virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
 };
 
-enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted };
+enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted, kPredicate };
 
 // A finished run. Only rank 0's is filled in.
 struct Outcome {
   std::string digest;
   StopReason stop_reason = StopReason::kUntil;
-  // Before `until` only if it was interrupted.
+  // Before `until` only if it was interrupted or its stop condition held.
   Time end;
   std::vector<double> observables;
 
@@ -53,10 +55,13 @@ struct Outcome {
   std::uint64_t gvt_rounds = 0;
   std::vector<Counters> workers;
 
+  // By kind.
+  std::vector<SavingFigures> saving;
+  RoutingFigures routing;
   // The living.
   AgentList agents;
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
-                 peak_rss_bytes, gvt_rounds, workers, agents)
+                 peak_rss_bytes, gvt_rounds, workers, saving, routing, agents)
 
   Counters total() const {
     Counters sum;

@@ -48,6 +48,7 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
           SampleClock(settings.until, settings.sample_every),
           {settings.seed, order, settings.vector_filter, settings.bulk},
           settings.history_chunk,
+          settings.state_saving,
           settings.tracing,
           settings.checkpoints.resumed};
 }

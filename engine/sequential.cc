@@ -53,6 +53,7 @@ class SequentialRun {
       throw ModelError(failure.text);
     }
     CommitBefore(Key{time.Next()});
+    if (chronicle_.stopped()) end_ = time;
     return time;
   }
 
@@ -70,7 +71,7 @@ class SequentialRun {
 
   const EngineSettings& settings_;
   const Checkpointing& checkpoints_ = settings_.checkpoints;
-  Time end_ = settings_.until;
+  Time end_ = checkpoints_.EndOf(settings_.until);
   MemoryGuard guard_{settings_};
   Job job_;
   Network network_{job_, 1};

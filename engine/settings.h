@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "alp/state_saving.h"
 #include "alp/tracer.h"
 #include "core/memory.h"
 #include "core/time.h"
@@ -25,6 +26,7 @@ struct EngineSettings {
   // In each rank. Without it, as many as the model can use.
   std::optional<std::uint32_t> threads{};
   PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
+  StateSaving state_saving{};
   bool vector_filter = true;
   // The most cycles that a worker may have uncommitted.
   std::uint64_t history_cap = std::uint64_t{1} << 13;

@@ -52,7 +52,8 @@ struct Request {
     (swept.is_option ? options : parameters)[swept.name] = value;
   }
   bool IsBatch() const {
-    return !sweep.empty() || Find("replications") != nullptr || Find("precision") != nullptr;
+    return !sweep.empty() || Find("replications") != nullptr || Find("precision") != nullptr ||
+           Find("measure") != nullptr;
   }
 };
 

@@ -34,7 +34,8 @@ void ResolveTimes(const Request& request, RunConfig& config) {
   const Given* every = request.Find("sample_every");
   settings.until = until != nullptr ? Time(CheckedReal("until", *until, Between(0, 1e300)))
                                     : config.model->definition().default_until;
-  if (every != nullptr) settings.sample_every = CheckedReal("sample_every", *every, Above(0));
+  const Given own{FormatNumber(config.model->definition().default_sample_every), "the model"};
+  settings.sample_every = CheckedReal("sample_every", every != nullptr ? *every : own, Above(0));
   if (!(settings.until.value / settings.sample_every <= SampleClock::kMostSamples)) {
     throw InputError("a sample every " + FormatNumber(settings.sample_every) + " until " +
                      FormatNumber(settings.until.value) +
@@ -161,6 +162,10 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   if (throttle != nullptr) config.throttle = throttle->text;
   settings.throttle =
       ChoosePolicy(catalogue.policies(), throttle != nullptr ? *throttle : Given{config.throttle});
+  if (const Given* saving = request.Find("state_saving")) {
+    settings.state_saving = StateSaving::Parse(*saving);
+    config.state_saving = saving->text;
+  }
   return config;
 }
 
@@ -174,6 +179,7 @@ ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads) {
           {"threads", std::int64_t{threads}},
           {"ranks", std::int64_t{config.ranks}},
           {"throttle", config.throttle},
+          {"state_saving", config.state_saving},
           {"history_cap", static_cast<std::int64_t>(settings.history_cap)},
           {"simd", settings.vector_filter ? "auto" : "portable"}};
 }

@@ -27,6 +27,7 @@ struct RunConfig {
   Replications replications;
   std::string engine = "optimistic";
   std::string throttle = "auto";
+  std::string state_saving = "adaptive";
   std::uint32_t ranks = 1;
 
   std::optional<std::string> out;

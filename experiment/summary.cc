@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "core/version.h"
+#include "experiment/engine_figures.h"
 #include "experiment/json.h"
 
 namespace pdesmas::detail {
@@ -64,6 +65,7 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
       fmt::format("{} in {:.3g} s, {}/s", Counted(committed, "cycle"), outcome.wall.count(),
                   Abbreviated(static_cast<double>(committed) / outcome.wall.count())));
   if (outcome.gvt_rounds > 0) text += Optimism(outcome);
+  text += SavingRows(config, outcome);
   text += SummaryRow("memory",
                      Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
   if (config.trace) text += SummaryRow("trace", *config.trace);
@@ -71,12 +73,13 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
 }
 
 Json CountersJson(const Counters& counters) {
-  return {{"committed", counters.committed()},       {"replayed", counters.replayed},
-          {"rollbacks", counters.rollbacks},         {"retried", counters.retried},
-          {"efficiency", Efficiency(counters)},      {"held_reads", counters.held_reads},
-          {"delay_seconds", counters.delay_seconds}, {"messages", counters.messages},
-          {"bytes_sent", counters.bytes_sent},       {"migrations", counters.migrations},
-          {"peak_history", counters.peak_history}};
+  return {
+      {"committed", counters.committed()}, {"replayed", counters.replayed},
+      {"rollbacks", counters.rollbacks},   {"uncertain_rollbacks", counters.uncertain_rollbacks},
+      {"retried", counters.retried},       {"efficiency", Efficiency(counters)},
+      {"held_reads", counters.held_reads}, {"delay_seconds", counters.delay_seconds},
+      {"messages", counters.messages},     {"bytes_sent", counters.bytes_sent},
+      {"migrations", counters.migrations}, {"peak_history", counters.peak_history}};
 }
 
 Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
@@ -100,24 +103,34 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
     json["observables"][config.model->definition().observables[i].name] = outcome.observables[i];
   }
-  json.update(CountersJson(outcome.total()));
+  const Counters total = outcome.total();
+  const auto executed = static_cast<double>(std::max<std::uint64_t>(total.executed, 1));
+  json.update(CountersJson(total));
+  json.update({{"cycles_per_second", static_cast<double>(total.committed()) / outcome.wall.count()},
+               {"rollback_frequency", static_cast<double>(total.rollbacks) / executed},
+               {"uncertain_rollback_frequency",
+                static_cast<double>(total.uncertain_rollbacks) / executed}});
+  json.update(SavingJson(config, outcome));
+  json.update(RoutingJson(config, outcome));
   for (const Counters& worker : outcome.workers) json["workers"].push_back(CountersJson(worker));
   return json;
 }
 
 std::string FormatSummary(const RunConfig& config, const Outcome& outcome) {
   if (config.json) return FormatJson(SummaryJson(config, outcome), 2);
-  std::string text =
-      fmt::format("{} {} time {}{} (seed {}; {})\n", config.model_name,
-                  outcome.stop_reason == StopReason::kInterrupted ? "was interrupted at" : "ran to",
-                  FormatNumber(outcome.end.value),
-                  outcome.stop_reason == StopReason::kNoEvents ? ", with no events left" : "",
-                  config.settings.seed, DescribeLayout(config, outcome));
+  std::string text = fmt::format(
+      "{} {} time {}{} (seed {}; {})\n", config.model_name,
+      outcome.stop_reason == StopReason::kInterrupted ? "was interrupted at" : "ran to",
+      FormatNumber(outcome.end.value),
+      outcome.stop_reason == StopReason::kNoEvents    ? ", with no events left"
+      : outcome.stop_reason == StopReason::kPredicate ? ", where its stop condition holds"
+                                                      : "",
+      config.settings.seed, DescribeLayout(config, outcome));
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
     text += SummaryRow(config.model->definition().observables[i].name,
                        fmt::format("{:.10g}", outcome.observables[i]));
   }
-  return text + CostRows(config, outcome);
+  return text + RoutingRows(config, outcome) + CostRows(config, outcome);
 }
 
 }  // namespace pdesmas::detail

@@ -22,7 +22,7 @@ std::string SummaryRow(std::string_view label, const std::string& value);
 std::string CostRows(const RunConfig& config, const Outcome& outcome);
 
 inline const char* NameOf(StopReason reason) {
-  return std::array{"until", "no_events", "interrupted"}.at(Raw(reason));
+  return std::array{"until", "no_events", "interrupted", "predicate"}.at(Raw(reason));
 }
 
 // 1234567 as "1.23 M".

@@ -20,5 +20,6 @@ function plotOverTime(parent, points, labelOf) {
         data: means.map((y, sample) => ({ x: point.times[sample], y })),
         ranges: means.map((mean, sample) => rangeAround(mean, ci95[sample])),
       }));
-  return observableNames().map((name) => plot(parent, { type: "line", x: "time", y: name, datasets: drawn.flatMap(linesOf(name)), fromZero: false }));
+  const hasSeries = (name) => drawn.flatMap(linesOf(name)).some(({ data }) => data.length);
+  return observableNames().filter(hasSeries).map((name) => plot(parent, { type: "line", x: "time", y: name, datasets: drawn.flatMap(linesOf(name)), fromZero: false }));
 }

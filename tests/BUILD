@@ -29,6 +29,7 @@ test_suite_in_one_unit(
         "//core",
         "//engine",
         "//metasim",
+        "//routing",
         "//ssv",
         "//throttling",
         "//timewarp",

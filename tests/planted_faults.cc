@@ -24,7 +24,7 @@ struct Whole {
 template <class Agent>
 struct Faulty : Model {
   const std::string fault = parameters.Choice(
-      "fault", {"none", "global", "mutable", "rand", "twister", "device", "throw"}, "");
+      "fault", {"none", "global", "mutable", "rand", "twister", "device", "throw", "undo"}, "");
   const Space<double> yard = AddSpace<double>("yard", Torus(Vector2d(20, 20)), {3});
   const Kind<Agent, Space<double>> walker = AddKind<&Faulty::Walk>("walker", yard);
   mutable std::int64_t calls = 0;
@@ -32,6 +32,7 @@ struct Faulty : Model {
   explicit Faulty(Parameters given) : Model(std::move(given)) {
     Observe("total", Sum(yard));
     SetDefaultUntil(Time(20));
+    if (fault == "undo") AddUndo<&Faulty::Undo>(walker);
   }
 
   void Populate(Start& world) const override {
@@ -48,12 +49,17 @@ struct Faulty : Model {
     if (fault == "rand") return std::rand();
     if (fault == "twister") return static_cast<std::int64_t>(twister() >> 32);
     if (fault == "device") return std::random_device()();
+    if (fault == "undo") return 1;
     if (fault == "throw") throw std::runtime_error("out of luck");
     return 0;
   }
 
+  void Undo(Agent& me, Memo& memo) const { me.seen -= memo.Recall<std::int64_t>(); }
+
   void Walk(Agent& me, Context& world) const {
-    me.seen += static_cast<std::int64_t>(world.Within(yard, 3).size());
+    const auto near = static_cast<std::int64_t>(world.Within(yard, 3).size());
+    me.seen += near;
+    world.Remember(near);
     if (world.Self() == AgentId{3} && world.Now() >= Time(5)) me.seen += Mistake(me);
     world.Publish(yard, static_cast<double>(me.seen), yard.RandomPoint(world.random()));
     world.Wake(After(1));

@@ -7,6 +7,7 @@ _LAYERS = [
     "core",
     "transport",
     "throttling",
+    "routing",
     "timewarp",
     "ssv",
     "clp",

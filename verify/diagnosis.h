@@ -7,7 +7,7 @@
 
 namespace pdesmas::detail {
 
-enum class Fault : std::uint8_t { kGlobal, kOmittedMember, kOutsideRandom };
+enum class Fault : std::uint8_t { kGlobal, kOmittedMember, kOutsideRandom, kWrongUndo };
 
 struct Diagnosis {
   Fault fault;

@@ -23,6 +23,7 @@ class Verifier {
       : subject_(subject), job_(job), settings_(subject.settings) {
     settings_.engine = Engine::kOptimistic;
     settings_.tracing = Tracing::kAudit;
+    settings_.state_saving = {StateSaving::Mode::kCopy};
     // Agents move as soon as they stray, which serialises them.
     settings_.stray_cycles = 0;
     settings_.stray_cycles_for_each_agent = 0.1;
@@ -30,8 +31,12 @@ class Verifier {
 
   // Threads come last: a model that shares state between them may crash.
   void CheckInThisProcess() {
-    reference_.until = settings_.until;
+    const std::unique_ptr<const Model> model = subject_.make();
+    if (model->definition().routing.routing != Routing::kUniform)
+      throw InputError(
+          "this routing gives up reproducibility by design; verify the model with uniform routing");
     reference_.outcome = OnThreads(1, settings_, reference_);
+    reference_.until = reference_.outcome.end;
     result_.cycles = reference_.outcome.total().committed();
     result_.digest = reference_.outcome.digest;
 
@@ -45,6 +50,14 @@ class Verifier {
           [&](RunObserver& observer) {
             return Interleaved(2, With(Tracing::kAuditRollbacks), observer);
           });
+    if (std::ranges::any_of(model->definition().kinds, &KindSpec::undo)) {
+      Check("its undo after each cycle",
+            {Fault::kWrongUndo,
+             "an undo that does not reverse all of that cycle; Remember what it overwrites"},
+            [&](RunObserver& observer) {
+              return OnThreads(1, With(Tracing::kAuditUndos), observer);
+            });
+    }
     Check("3 workers of uneven speed", {Fault::kGlobal, kUnseenState},
           [&](RunObserver& observer) { return Interleaved(3, settings_, observer); });
     const std::uint32_t threads = std::max(settings_.threads.value_or(2), 2U);
@@ -99,6 +112,8 @@ class Verifier {
       return;
     }
     result_.failed = name;
+    result_.diagnosis = usual;
+    if (usual.fault == Fault::kWrongUndo) return;
     EngineSettings plain = settings_;
     plain.engine = Engine::kSequential;
     const std::unique_ptr<Model> model = subject_.make();

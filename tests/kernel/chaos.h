@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "alp/model.h"
+#include "core/tracked.h"
 
 namespace pdesmas::testing {
 
@@ -22,10 +23,10 @@ struct Mind {
   int kind = 0;
   int fertility = 0;
   // Of all that it has seen. It steers what the agent does, so one stale read changes everything.
-  std::uint64_t memory = 0;
+  Tracked<std::uint64_t> memory{};
   // Of the order of its neighbours, which the oracle need not know but all engines must share.
   std::uint64_t order = 0;
-  std::vector<AgentId> friends{};
+  TrackedArray<AgentId> friends{};
   PDESMAS_FIELDS(kind, fertility, memory, order, friends)
 };
 
@@ -50,6 +51,14 @@ class Chaos : public Model {
     Observe("marks", Sum(plane, &Badge::mark));
     Observe("pieces", Count(board));
     Observe("deeds", Sum(deeds));
+    if (dice_.Chance(0.2))
+      StopWhen([most = dice_.Below(40 * population_)](
+                   double done, double value) { return done > most && value != 1; },
+               "deeds", "counter");
+    // The other kinds fall back to copying.
+    AddUndo<&Chaos::Undo>(walker_);
+    AddUndo<&Chaos::Undo>(piece_);
+    if (clerk_) AddUndo<&Chaos::Undo>(*clerk_);
   }
 
   void Populate(Start& world) const override { Begin(world); }
@@ -67,6 +76,7 @@ class Chaos : public Model {
 
   template <class World>
   void OnWake(Mind& mind, World& world) const {
+    world.Remember(mind);
     if (flocks_ && mind.kind == kWalker) LookAround(mind, world, plane);
     if (flocks_ && mind.kind == kPiece) LookAround(mind, world, board);
     if (flocks_ && mind.kind == kFlyer) LookAround(mind, world, air);
@@ -76,6 +86,8 @@ class Chaos : public Model {
 
   template <class World>
   void OnPing(Mind& mind, const Ping& ping, World& world) const {
+    world.Remember(mind);
+    if (mind.friends.size() > 6) mind.friends.pop_back();
     mind.friends.push_back(ping.from);
     if (world.random().Chance(0.3)) Act(mind, world);
     if (ping.hops_left > 0) {
@@ -86,9 +98,12 @@ class Chaos : public Model {
 
   template <class World>
   void OnLetter(Mind& mind, const Letter& letter, World& world) const {
+    world.Remember(mind);
     See(mind, std::hash<std::string>()(letter.text));
     world.Log(letter.text);
   }
+
+  void Undo(Mind& mind, Memo& memo) const { mind = memo.Recall<Mind>(); }
 
   static int SoilAtStart(const Vector2i& site) { return site.x() + 2 * site.y(); }
 
@@ -164,7 +179,7 @@ class Chaos : public Model {
   template <class World>
   std::uint64_t Roll(const Mind& mind, World& world) const {
     const bool sensitive = world.random().Chance(sensitivity_);
-    return detail::Mix(world.random()() + (sensitive ? mind.memory : 0));
+    return detail::Mix(world.random()() + (sensitive ? *mind.memory : 0));
   }
 
   template <class World>
@@ -312,7 +327,10 @@ class Chaos : public Model {
     const AgentId id = roll % 3 == 0    ? mind.friends.back()
                        : roll % 11 == 1 ? world.Self()
                                         : Friend(mind, world);
-    if (deed <= 1) world.Send(id, Ping{1, world.Self()}, Later(roll, 0.5));
+    std::vector<Candidate> candidates = {{id, 2}};
+    if (id != mind.friends[0]) candidates.push_back({mind.friends[0]});
+    if (deed == 0) world.Send(id, Ping{1, world.Self()}, Later(roll, 0.5));
+    if (deed == 1) world.SendToAny(candidates, Ping{1, world.Self()}, Later(roll, 0.5));
     if (deed == 2)
       world.Send(id, Letter{std::string(roll % 30, 'a') + std::to_string(mind.memory % 3)},
                  Later(roll, 0.5));

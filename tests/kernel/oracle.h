@@ -48,7 +48,8 @@ class Oracle {
   Result Run(double until) {
     model_.Begin(*this);
     starting_ = false;
-    for (int time = 0; time <= until; ++time) {
+    bool stopped = false;
+    for (int time = 0; time <= until && !stopped; ++time) {
       RunUntil(time);
       if (!result_.failure.empty())
         return {.lines = result_.lines,
@@ -57,8 +58,11 @@ class Oracle {
                 .frames = result_.frames,
                 .failure = result_.failure};
       Sample(time);
+      const auto& stops = model_.definition().stop_condition;
+      stopped = stops && stops(std::span(result_.samples.back()).subspan(1));
     }
     ListAgents();
+    result_.events_left &= !stopped;
     return result_;
   }
 
@@ -70,6 +74,10 @@ class Oracle {
   void Log(const std::string& line) { result_.lines.push_back(line); }
 
   void Think(double /*microseconds*/) {}
+  void Remember(const Mind& /*mind*/) {}
+  void SendToAny(const std::vector<Candidate>& candidates, const Ping& ping, When when) {
+    Send(detail::Offer::Draw(candidates, random_).holder(), ping, when);
+  }
   void Wake(When when) { ScheduleWake(Self(), when, lineage_); }
   void Send(AgentId to, const Ping& ping, When when) {
     Schedule(to, when, lineage_, {[=, this](Mind& mind) { model_.OnPing(mind, ping, *this); }});

@@ -61,6 +61,8 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   detail::EngineSettings settings = SettingsUntil(kUntil, seed);
   settings.throttle = AnyThrottle(random);
   settings.vector_filter = random.Chance(0.5);
+  settings.state_saving = {static_cast<detail::StateSaving::Mode>(random.Below(5)),
+                           1 + random.Below(8U)};
   if (random.Chance(0.2)) settings.history_cap = 1 + random.Below(50U);
   settings.history_chunk = std::size_t{256} << random.Below(6);
   settings.bulk = std::array{0U, 0U, 1U, 32U}[random.Below(4U)];
@@ -84,6 +86,7 @@ template <class Run>
 void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
   const std::uint64_t first = FromEnvironment("PDESMAS_FIRST_SEED", 1);
   detail::Counters total;
+  std::uint64_t coasted = 0;
   for (std::uint64_t seed = first; seed < first + seeds && !::testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE("PDESMAS_FIRST_SEED=" + std::to_string(seed));
     const Chaos model(seed);
@@ -117,6 +120,7 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
       EXPECT_EQ(parallel.trace, sequential.trace);
       if (settings.tracing != detail::Tracing::kAuditRollbacks) {
         total.Merge(parallel.counters);
+        for (const detail::SavingFigures& kind : parallel.saving) coasted += kind.coasted;
       } else if (!in_legs) {
         EXPECT_GE(parallel.counters.replayed, parallel.counters.committed());
       }
@@ -126,6 +130,7 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
   EXPECT_GT(total.rollbacks, seeds);
   EXPECT_GT(total.migrations, seeds);
   EXPECT_GT(total.held_reads, 0U);
+  EXPECT_GT(coasted, seeds);
 }
 
 TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) {

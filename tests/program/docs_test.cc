@@ -53,6 +53,17 @@ TEST_F(Docs, ConfigsOfRunsRun) {
   EXPECT_GT(configs, 0);
 }
 
+// Cut short, since some take minutes.
+TEST_F(Docs, ConfigsOfSweepsRun) {
+  int configs = 0;
+  for (const fs::path& config : fs::directory_iterator(Root() / "experiments/sweeps")) {
+    const Exit exit = Shell("pdesmas sweep '" + config.string() + "' --until 5 --replications 1");
+    EXPECT_EQ(exit.status, 0) << config << exit.err;
+    ++configs;
+  }
+  EXPECT_GT(configs, 0);
+}
+
 TEST_F(Docs, ShowTheExamplesAsTheyAre) {
   for (const auto& [page, example] : {std::pair{"README.md", "crystal.cc"},
                                       {"docs/tutorial.md", "crystal.toml"},

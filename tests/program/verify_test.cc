@@ -37,6 +37,8 @@ TEST_F(Verify, NamesAnOutsideGenerator) {
   ExpectCaught("faulty --set fault=device", "outside_random", "std::random_device");
 }
 
+TEST_F(Verify, ChecksAnUndo) { ExpectCaught("faulty --set fault=undo", "wrong_undo", "its undo"); }
+
 TEST_F(Verify, ReportsAModelThatFailsAnyway) {
   ExpectError("planted_faults verify faulty --set fault=throw", 1, {"agent 3", "out of luck"});
 }
@@ -47,6 +49,7 @@ TEST_F(Verify, PassesEveryShippedModelAndExample) {
         "pdesmas verify boids --set activation=asynchronous --until 20",
         "pdesmas verify boids --set activation=random --until 20", "pdesmas verify predator-prey",
         "pdesmas verify phold --until 10", "pdesmas verify coupled --set coupling=full",
+        "pdesmas verify pcs --until 10 --set state_kb=1", "pdesmas verify explorers --until 1000",
         "crystal verify --until 20", "rumour verify --until 30", "schelling verify --until 10",
         "heat verify --until 5"}) {
     const Exit exit = Shell(command);

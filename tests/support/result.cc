@@ -57,6 +57,8 @@ Result Recorder::Close(const std::function<detail::Outcome()>& finish) {
     const detail::Outcome outcome = finish();
     result_.digest = outcome.digest;
     result_.end = outcome.end;
+    result_.saving = outcome.saving;
+    result_.routing = outcome.routing;
     result_.events_left = outcome.stop_reason == detail::StopReason::kUntil;
     result_.counters = outcome.total();
     result_.workers = outcome.workers;

@@ -33,6 +33,8 @@ struct Result {
   std::vector<std::tuple<double, AgentId, Variables, Variables, std::uint64_t>> trace{};
   // Each with the number of lines and traced cycles before it.
   std::vector<std::tuple<detail::Milestone, std::size_t, std::size_t>> checkpoints{};
+  std::vector<detail::SavingFigures> saving{};
+  detail::RoutingFigures routing{};
   Time end{};
   bool events_left = false;
   detail::Counters counters{};

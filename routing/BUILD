@@ -1,0 +1,3 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = ["//core"])
