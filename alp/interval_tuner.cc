@@ -9,7 +9,7 @@ constexpr std::uint64_t kCyclesBetweenTimings = 32;
 // For each of those.
 constexpr double kFading = 0.998;
 // It bounds the steps that an agent keeps, and what one restore can cost.
-constexpr double kLongestInterval = 256;
+constexpr double kLongestInterval = 4096;
 // What a step costs beside a plain copy.
 constexpr Seconds kStepCost{80e-9};
 constexpr Seconds kTapeByteCost{0.1e-9};
@@ -24,10 +24,7 @@ void Blend(Seconds& mean, Seconds sample) {
 
 bool IntervalTuner::CountCycle() { return figures_.cycles++ % kCyclesBetweenTimings == 0; }
 
-void IntervalTuner::CountSnapshot(Seconds took) {
-  ++figures_.snapshots;
-  Blend(snapshot_, took);
-}
+void IntervalTuner::TimeSnapshot(Seconds took) { Blend(snapshot_, took); }
 
 void IntervalTuner::CountRestore(std::size_t coasted) {
   ++figures_.restores;
@@ -45,8 +42,9 @@ void IntervalTuner::TimeCycle(Seconds took, std::size_t tape_bytes) {
 
 void IntervalTuner::Retune() {
   const double run = cycles_ / (restores_ + 1);
-  const double best =
-      std::clamp(std::round(BestInterval(snapshot_, cycle_, run)), 1.0, kLongestInterval);
+  // Once snapshots cost a third of what the steps do, more steps only crowd the cache.
+  const double longest = std::clamp(3 * snapshot_ / kStepCost, 1.0, kLongestInterval);
+  const double best = std::round(std::clamp(BestInterval(snapshot_, cycle_, run), 1.0, longest));
   const Seconds cost =
       snapshot_ / best + cycle_ * (best - 1) / 2 / run + kStepCost + kTapeByteCost * tape_bytes_;
   interval_ = cost < snapshot_ ? static_cast<std::uint32_t>(best) : 1;

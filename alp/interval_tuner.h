@@ -16,8 +16,9 @@ class IntervalTuner {
  public:
   // Returns whether this cycle is one of the few that are timed.
   bool CountCycle();
-  void CountCopy() { ++figures_.snapshots; }
-  void CountSnapshot(Seconds took);
+  void CountSnapshot() { ++figures_.snapshots; }
+  bool needs_timings() const { return figures_.snapshots <= 16; }
+  void TimeSnapshot(Seconds took);
   void CountRestore(std::size_t coasted);
   void TimeCycle(Seconds took, std::size_t tape_bytes);
 

@@ -22,33 +22,47 @@ class PeriodicSaver final : public StateSaver {
   void Undo(AgentRecord& agent, const Key& key) override;
   void Forget(AgentRecord& agent, const Key& key) override;
   bool may_coast() const override { return interval() > 1; }
-  void ForgetAll() override { trails_.clear(); }
+  void ForgetAll() override {
+    trails_.clear();
+    spare_.clear();
+  }
   SavingFigures figures() const override { return tuner_.figures(); }
 
  private:
   struct Step {
     Key key;
     KindSpec::Handler handler = nullptr;
-    // Of the state before it, and how many steps back the latest one is.
-    Snapshot snapshot{};
-    std::uint32_t since_snapshot = 0;
-    // Whether it ran to its end, and whether coasting through it gives the state before the next.
+    // Where its part of the tape begins.
+    std::size_t start = 0;
+    Memo memo{};
+  };
+  // A snapshot, and the cycles that have run since, of which there is at least one.
+  struct Stretch {
+    Key key;
+    Snapshot snapshot;
+    std::vector<Step> steps;
+    Buffer tape;
+    // Whether the last ran to its end, and whether coasting through it gives the state before the
+    // agent's next cycle.
     bool finished = false;
     bool leads_on = false;
-    Buffer tape{};
-    Memo memo{};
   };
 
   std::uint32_t interval() const;
-  Step& AddStep(AgentRecord& agent, const Invocation& invocation);
-  void DropCommitted(std::vector<Step>& steps) const;
-  void CoastTo(void* state, std::span<const Step> steps);
+  Stretch& StretchFor(AgentRecord& agent, const Key& key);
+  void DropCommitted(std::vector<Stretch>& trail);
+  void CoastTo(void* state, const Stretch& stretch, std::size_t step);
+  void Reverse(void* state, std::vector<Stretch>& trail, const Key& key);
+  void Truncate(std::vector<Stretch>& trail, const Key& key);
+  void Recycle(Stretch stretch);
 
   const Model& model_;
   const RecordLayout& layout_;
   StateSaving saving_;
   const Key& gvt_;
-  Trails<Step> trails_;
+  Trails<Stretch> trails_;
+  // Their memory is used again.
+  std::vector<Stretch> spare_;
   IntervalTuner tuner_;
   bool timed_ = false;
 };

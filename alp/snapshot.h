@@ -14,8 +14,9 @@ class Snapshot {
     state_ = {raw.release(), Destroy{kind.destroy}};
   }
 
-  explicit operator bool() const { return state_ != nullptr; }
   void* state() const { return state_.get(); }
+  explicit operator bool() const { return state_ != nullptr; }
+  void Retake(const KindSpec& kind, const void* state) { kind.assign(state_.get(), state); }
   void CopyOver(const KindSpec& kind, void* state) const { kind.assign(state, state_.get()); }
 
  private:

@@ -54,12 +54,6 @@ class Trails {
   }
   void clear() { trails_ = decltype(trails_)(); }
 
-  static std::size_t CountBefore(const std::vector<Step>& steps, const Key& key) {
-    std::size_t count = steps.size();
-    while (count > 0 && key <= steps[count - 1].key) --count;
-    return count;
-  }
-
  private:
   struct Trail {
     AgentId owner = kNobody;
