@@ -6,6 +6,7 @@ cc_library(
         "//alp",
         "//batch",
         "//cli",
+        "//components",
         "//core",
         "//throttling",
     ],

@@ -10,6 +10,8 @@
 #include "alp/model.h"
 #include "batch/simulate.h"
 #include "cli/main.h"
+#include "components/component_model.h"
+#include "components/library.h"
 #include "core/errors.h"
 #include "core/table.h"
 #include "core/tracked.h"

@@ -9,6 +9,8 @@ void AddPredatorPrey(Catalogue& catalogue);
 void AddPhold(Catalogue& catalogue);
 void AddCoupled(Catalogue& catalogue);
 void AddPcs(Catalogue& catalogue);
+void AddQnet(Catalogue& catalogue);
+void AddManet(Catalogue& catalogue);
 void AddExplorers(Catalogue& catalogue);
 
 inline Catalogue ShippedModels() {
@@ -19,6 +21,8 @@ inline Catalogue ShippedModels() {
   AddCoupled(catalogue);
   AddPcs(catalogue);
   AddExplorers(catalogue);
+  AddQnet(catalogue);
+  AddManet(catalogue);
   return catalogue;
 }
 

@@ -25,7 +25,7 @@ struct Phold : Model {
 
   const Kind<Lp> lp = AddKind<&Phold::Receive>("lp");
 
-  using Model::Model;
+  explicit Phold(Parameters given) : Model(std::move(given)) { SetLookahead(lookahead); }
 
   When Next(Random& random) const { return After(lookahead + random.Exponential(mean)); }
 

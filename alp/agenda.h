@@ -13,6 +13,12 @@ namespace pdesmas::detail {
 // dropped when it comes up.
 class Agenda {
  public:
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    virtual void OnAdded(const Event& event) = 0;
+  };
+
   explicit Agenda(RunOrder order) : pending_(order) {}
 
   [[gnu::always_inline]] void Add(const Key& key, Address address, std::uint16_t action,
@@ -26,6 +32,8 @@ class Agenda {
       event.serial = serial;
       event.payload = {};
       payloads_.Attach(event, payload);
+      if (listener_ != nullptr) [[unlikely]]
+        listener_->OnAdded(event);
     });
   }
   void Add(const Packet& packet, Address address, Bytes payload) {
@@ -59,6 +67,7 @@ class Agenda {
     return events;
   }
 
+  void SetListener(Listener* listener) { listener_ = listener; }
   PayloadStore& payloads() { return payloads_; }
 
  private:
@@ -71,6 +80,7 @@ class Agenda {
 
   PendingSet pending_;
   PayloadStore payloads_;
+  Listener* listener_ = nullptr;
   tsl::robin_set<std::uint64_t, IdHash> cancelled_;
 };
 

@@ -67,6 +67,51 @@ namespace {
   return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
 }
 
+[[gnu::always_inline]] inline void Alps::RunForGood(const Event& event) {
+  AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent);
+  if (agent == nullptr) return;
+  RefuseRepeatedKey(event.key, alone_.key);
+  alone_.key = event.key;
+  alone_.has_thought = false;
+  latest_run_.time = std::max(latest_run_.time, event.key.time);
+  const bool was_alive = agent->status == AgentRecord::Status::kAlive;
+  host_.counters.executed +=
+      host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), alone_);
+  if (host_.cycle.effects().any_unposted()) host_.router.PostAll(host_.cycle.effects(), {});
+  if (was_alive && agent->status != AgentRecord::Status::kAlive)
+    host_.registry.NoteDeath(*agent, event.key);
+}
+
+[[gnu::flatten]] Progress Alps::RunInWindow(std::size_t most, Time limit, Time bound) {
+  look_ahead_.Plan();
+  const bool followed = predictor_->follows_events();
+  std::size_t taken = 0;
+  for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
+    const Event event = *next;
+    if (event.key.time >= bound && !IsAtGvt(event)) break;
+    host_.agenda.Pop();
+    look_ahead_.Step();
+    if (followed) predictor_->OnRun(event);
+    RunForGood(event);
+    host_.agenda.payloads().Release(event);
+  }
+  return {taken, taken < most};
+}
+
+// The event itself stays in the agenda, and is dropped when it comes up.
+[[gnu::noinline]] std::size_t Alps::Forward(Time limit) {
+  std::size_t taken = 0;
+  for (std::vector<Event> events; !(events = predictor_->Forwardable(limit)).empty();
+       taken += events.size()) {
+    for (const Event& event : events) {
+      predictor_->OnRun(event);
+      RunForGood(event);
+      host_.agenda.Cancel(event.serial);
+    }
+  }
+  return taken;
+}
+
 [[gnu::flatten]] Progress Alps::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap) {
   look_ahead_.Plan();
   std::size_t taken = 0;
@@ -79,7 +124,8 @@ namespace {
     if (host_.parking.Join(event)) continue;
     if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.
-      const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth);
+      const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth) &&
+                          !host_.plan.conservative;
       if (!RunSpeculatively(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
         most = taken + 1;
     } else {

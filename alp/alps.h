@@ -2,6 +2,7 @@
 
 #include "alp/host.h"
 #include "alp/look_ahead.h"
+#include "alp/predictor.h"
 
 namespace pdesmas::detail {
 
@@ -22,13 +23,22 @@ struct Progress {
 // One worker's Agent LPs: runs their cycles lowest key first, and takes in what other workers send.
 class Alps {
  public:
-  explicit Alps(Host& host) : host_(host), order_(host.plan.options.order) {}
+  // Before the host is populated.
+  explicit Alps(Host& host) : host_(host), order_(host.plan.options.order) {
+    if (host.plan.RunsInWindows() && !host.alone()) predictor_.emplace(host);
+  }
 
   // Each runs up to `most` events of times up to `limit`. The first returns how many it took, which
   // is fewer only if there are no more.
   std::size_t RunAlone(std::size_t most, Time limit);
   // With `cap` cycles uncommitted, this runs only those at GVT.
   Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap);
+
+  // For a plan that runs in windows. No message from another worker can come before `bound`.
+  Progress RunInWindow(std::size_t most, Time limit, Time bound);
+  // Runs, ahead of the window, the cycles that nothing can overtake.
+  std::size_t Forward(Time limit);
+  Time EarliestOutput(Time input) { return predictor_->EarliestOutput(input); }
 
   // Undoes every cycle after `time`, which is not before GVT, and cancels what they did.
   void Retreat(Time time);
@@ -66,15 +76,17 @@ class Alps {
   bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
   void SetAside(AgentRecord& agent, Event event, const Journal::Open& open, const Reading& reading);
   void RollBackPremature();
+  void RunForGood(const Event& event);
 
   Host& host_;
   RunOrder order_;
   bool forces_rollbacks_ = host_.plan.tracing == Tracing::kAuditRollbacks;
   LookAhead look_ahead_{host_};
+  std::optional<Predictor> predictor_;
   Gvt gvt_;
   Key latest_run_;
   Key last_safe_ = Key::Last();
-  // The only worker's latest cycle.
+  // The latest cycle that has run with no history.
   Reading alone_{Key::Last()};
   std::uint64_t speculated_ = 0;
   std::uint64_t stray_cycles_ = 0;

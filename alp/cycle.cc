@@ -17,6 +17,12 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
   throw ModelError("its kind has no handler for " + definition.Describe(action));
 }
 
+[[noreturn, gnu::noinline]] void RefuseShortDelay(Time now, const Key& next, double lookahead) {
+  throw ModelError("it sends to agent " + std::to_string(Raw(next.agent)) + " with a delay of " +
+                   FormatNumber(next.time - now) + ", but the model declares a lookahead of " +
+                   FormatNumber(lookahead));
+}
+
 [[noreturn, gnu::noinline]] void RefuseEndlessInstant(const Key& sender, AgentId receiver) {
   throw ModelError("time is not advancing: " + std::to_string(sender.depth()) +
                    " cycles in a row have caused each other with no delay, and agent " +
@@ -27,7 +33,7 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
 }  // namespace
 
 Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
-             Agenda& agenda, Clp& clp, Router& router, Tracing tracing)
+             Agenda& agenda, Clp& clp, Router& router, Tracing tracing, bool never_undone)
     : CyclePort(Key()),
       model_(model),
       definition_(model.definition()),
@@ -36,7 +42,8 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
       agenda_(agenda),
       clp_(clp),
       router_(router),
-      alone_(placement.workers() == 1 && tracing == Tracing::kOff),
+      lookahead_(definition_.lookahead),
+      alone_(never_undone && tracing == Tracing::kOff),
       tracer_(tracing == Tracing::kOff ? nullptr : std::make_unique<Tracer>(definition_, tracing)) {
 }
 
@@ -190,6 +197,7 @@ AgentId Cycle::Spawn(const Newborn& newborn) {
                                                    Bytes payload) {
   const Key next = KeyFor(when, to);
   placement_.RequirePlausible(to);
+  if (next.time < now + lookahead_ && to != self) RefuseShortDelay(now, next, lookahead_);
   if (next.time == Time::Never()) return;
   // A message may be for a child that is not born yet.
   EmitEvent(next,
@@ -216,6 +224,7 @@ void Cycle::SendToAny(const Offer& offer, const std::type_info& type, Bytes mess
     return;
   }
   const Key next = KeyFor(when, offer.holder());
+  if (next.time < now + lookahead_) RefuseShortDelay(now, next, lookahead_);
   for (const Candidate& candidate : offer.candidates) placement_.RequirePlausible(candidate.id);
   if (next.time == Time::Never()) return;
   Buffer payload = Encoded(offer);

@@ -12,7 +12,7 @@ namespace pdesmas::detail {
 class Cycle final : public CyclePort {
  public:
   Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Agenda& agenda,
-        Clp& clp, Router& router, Tracing tracing);
+        Clp& clp, Router& router, Tracing tracing, bool never_undone);
 
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.
@@ -137,6 +137,7 @@ class Cycle final : public CyclePort {
   Agenda& agenda_;
   Clp& clp_;
   Router& router_;
+  double lookahead_;
   // Whether nothing needs listing.
   bool alone_;
   std::unique_ptr<Tracer> tracer_;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "alp/handles.h"
+#include "alp/topology.h"
 #include "clp/store_spec.h"
 #include "core/exact_sum.h"
 #include "core/omissions.h"
@@ -77,6 +78,9 @@ struct Definition {
   // Of the observables' values. Null if the model always runs to its end.
   std::function<bool(std::span<const double> observables)> stop_condition;
   RoutingOptions routing;
+  // The least delay of what one agent sends to another.
+  double lookahead = 0;
+  Topology topology;
 
   Time default_until{100};
   double default_sample_every = 1;

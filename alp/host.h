@@ -17,9 +17,14 @@ struct Plan {
   std::size_t history_chunk;
   StateSaving state_saving;
   Tracing tracing;
+  // Set under a conservative engine.
+  std::optional<Prediction> conservative;
   // Null if the run starts from time 0.
   std::shared_ptr<const SavedRun> saved;
 
+  // Shared state is read with no notice, so there only the instant at GVT is ever safe. Messages
+  // alone allow a window of time, in which no cycle is abandoned either.
+  bool RunsInWindows() const { return conservative && model.definition().stores.empty(); }
   std::uint64_t samples_before() const {
     return saved ? samples.CountUpTo(saved->milestone.time) : 0;
   }
@@ -36,7 +41,7 @@ struct Plan {
 struct Host {
   Host(const Plan& run, Channels& channels, std::unique_ptr<Policy> policy)
       : plan(run), history(run.history_chunk), courier(channels), throttle(std::move(policy)) {
-    if (!alone()) journal.UseSavers(plan.model, plan.state_saving);
+    if (!alone() && !plan.RunsInWindows()) journal.UseSavers(plan.model, plan.state_saving);
   }
 
   bool alone() const { return courier.workers() == 1; }
@@ -66,7 +71,8 @@ struct Host {
   Derouter derouter{definition.routing};
   Router router{
       {agents, agenda, journal, registry, directory, ledger, clp, courier, derouter, counters}};
-  Cycle cycle{plan.model, plan.placement, agents, agenda, clp, router, plan.tracing};
+  Cycle cycle{plan.model, plan.placement, agents,       agenda,
+              clp,        router,         plan.tracing, alone() || plan.RunsInWindows()};
 };
 
 }  // namespace pdesmas::detail

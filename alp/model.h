@@ -182,6 +182,13 @@ class Model {
         };
   }
 
+  // Promises that no agent sends to another, or removes one by id, with less than this delay. The
+  // conservative engines run that far ahead.
+  void SetLookahead(double least_delay) {
+    if (!(least_delay >= 0)) throw ModelError("a lookahead must be 0 or more");
+    definition_.lookahead = least_delay;
+  }
+
   // How SendToAny finds its receiver; otherwise by the draw alone.
   void SetRouting(const RoutingOptions& routing) { definition_.routing = detail::Checked(routing); }
 
@@ -197,6 +204,7 @@ class Model {
   Parameters parameters;
 
  private:
+  friend class ComponentModel;
   void Complete(const std::string& name);
 
   detail::Definition definition_;

@@ -111,7 +111,7 @@ Json Findings::Summary() const {
   for (const char* key : {"time", "workers", "observables"}) json.erase(key);
   json["reproducible"] = reproducible_;
   // These differ from point to point, and do not add up.
-  for (const char* key : {"routing", "bias"}) json.erase(key);
+  for (const char* key : {"routing", "bias", "window_size", "window_events"}) json.erase(key);
   json["schedule"] = kScheduleNames[Raw(staffing_.schedule)];
   if (design_.swept().empty()) {
     json.update(PointJson(0));

@@ -14,7 +14,8 @@ Request RequestFor(const std::string& model, const RunSettings& settings) {
   request.options = {{"seed", {std::to_string(settings.seed)}},
 
                      {"throttle", {settings.throttle}},
-                     {"state_saving", {settings.state_saving}}};
+                     {"state_saving", {settings.state_saving}},
+                     {"engine", {settings.engine}}};
   if (settings.until) request.options["until"] = {FormatNumber(*settings.until)};
   if (settings.sample_every)
     request.options["sample_every"] = {FormatNumber(*settings.sample_every)};

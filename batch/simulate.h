@@ -16,6 +16,7 @@ struct RunSettings {
   std::optional<int> threads{};
   std::string throttle = "auto";
   std::string state_saving = "adaptive";
+  std::string engine = "optimistic";
 };
 
 struct RunResults {

@@ -3,6 +3,7 @@
 import argparse
 import json
 import shlex
+import statistics
 import subprocess
 from pathlib import Path
 from typing import Any, Optional
@@ -36,6 +37,12 @@ def run_pdesmas(arguments: str, timeout: Optional[float] = None) -> Summary:
 
 def rate(summary: Summary) -> float:
     return float(summary["committed"] / summary["wall_seconds"])
+
+
+def speedups(base: str, others: list[str], rounds: int) -> list[str]:
+    walls = [[run_pdesmas(run)["wall_seconds"] for run in (base, *others)] for _ in range(rounds)]
+    return [f"{statistics.median(wall[0] / wall[i + 1] for wall in walls):.2f}"
+            for i in range(len(others))]
 
 
 def print_row(cells: list[str]) -> None:

@@ -22,12 +22,16 @@ Verdict Coordinator::Judge(Report report, Seconds now) {
   if (report.remains) remains_ = std::move(*report.remains);
   const Gvt before = gvt_;
   const State was = state_;
+  const Time bound = bound_;
   stray_cycles_ += report.stray_cycles;
   if (report.vote.conclusive() && state_ < State::kHalting) AdvanceGvt(report);
   const Verdict::Order order = NextOrder(report, now);
   const bool lull = report.vote.quiet() && state_ == was && gvt_.key == before.key &&
-                    gvt_.settled == before.settled;
-  return {order, limit_, gvt_, report.vote.conclusive(), lull};
+                    gvt_.settled == before.settled && bound_ == bound;
+  // What cannot be undone must not pass a sample at which the run may end.
+  const Time limit =
+      plan_.conservative && order == Verdict::Order::kRun ? std::min(limit_, Hold()) : limit_;
+  return {order, limit, gvt_, report.vote.conclusive(), lull, bound_};
 }
 
 // A failure to write output must also end the run in good order, or other ranks would hang.
@@ -53,8 +57,21 @@ void Coordinator::Halt(std::exception_ptr reason) {
   limit_ = Time(-1);
 }
 
+// The run may end at any sample, so GVT waits there until the sample has been judged.
+Time Coordinator::Hold() const {
+  const bool may_stop = plan_.model.definition().stop_condition != nullptr;
+  return may_stop ? std::min(pause_, plan_.samples[chronicle_.samples()]) : pause_;
+}
+
+void Coordinator::AdvanceWindow(const Report& report) {
+  windows_ += report.cycles > std::exchange(cycles_, report.cycles) ? 1 : 0;
+  if (plan_.RunsInWindows())
+    bound_ = std::max(bound_, std::min(report.earliest_output, report.vote.sent.time));
+}
+
 void Coordinator::AdvanceGvt(const Report& report) {
   ++rounds_;
+  if (plan_.conservative) AdvanceWindow(report);
   const bool by_place = plan_.options.order == RunOrder::kByPlace;
   const auto rank = [by_place](const Key& key) { return by_place ? key.StageStart() : key; };
   Gvt gvt{rank(report.vote.gvt())};
@@ -63,9 +80,7 @@ void Coordinator::AdvanceGvt(const Report& report) {
       sample < plan_.samples.size() && plan_.samples[sample] < gvt.key.time) {
     gvt = {Key{plan_.samples[sample]}, false};
   }
-  // The run may end at any sample, so GVT waits there until the sample has been judged.
-  const bool may_stop = plan_.model.definition().stop_condition != nullptr;
-  const Time hold = may_stop ? std::min(pause_, plan_.samples[chronicle_.samples()]) : pause_;
+  const Time hold = Hold();
   if (hold < settings_.until && gvt.key.time > hold) gvt = {Key{hold.Next()}, false};
   if (report.failure.key < gvt.key) {
     // The failing cycle's own log lines still count.
@@ -90,6 +105,10 @@ Verdict::Order Coordinator::NextOrder(const Report& report, Seconds now) {
     must_retreat_ = false;
     return Enter(State::kRunning, end_, kRetreat);
   }
+  if (state_ == State::kFreezing && report.interrupted && plan_.conservative) {
+    end_ = pause_ = std::max(report.frontier, reached_);
+    return Enter(State::kRunning, end_, kRun);
+  }
   if (state_ == State::kFreezing) return Enter(State::kDrainingToMigrate, report.frontier, kRun);
   if (state_ == State::kSaving) {
     if (pause_ == end_) return Enter(State::kFinishing, end_, kFinish);
@@ -103,7 +122,9 @@ Verdict::Order Coordinator::NextOrder(const Report& report, Seconds now) {
 Verdict::Order Coordinator::OrderWhileRunning(const Report& report) {
   using enum Verdict::Order;
   const bool may_retreat = reached_ > last_pause_;
-  if (may_retreat && report.interrupted && reached_ < end_) {
+  if (may_retreat && report.interrupted && reached_ < end_ && end_ == settings_.until) {
+    // What cannot be undone is finished instead.
+    if (plan_.conservative) return Enter(State::kFreezing, limit_, kFreeze);
     end_ = pause_ = reached_;
     return Enter(State::kRunning, end_, kRetreat);
   }
@@ -145,6 +166,13 @@ Outcome Coordinator::TakeOutcome() {
   if (failure_) std::rethrow_exception(failure_);
   Outcome outcome = chronicle_.Close(std::move(remains_), end_, finished_);
   outcome.gvt_rounds = rounds_;
+  const std::uint64_t own_windows = outcome.total().windows;
+  if (const auto windows =
+          static_cast<double>(own_windows > 0 ? own_windows / outcome.workers.size() : windows_);
+      windows > 0) {
+    outcome.window_size = (end_ - settings_.checkpoints.start()) / windows;
+    outcome.window_events = static_cast<double>(cycles_) / windows;
+  }
   return outcome;
 }
 

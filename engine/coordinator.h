@@ -34,7 +34,9 @@ class Coordinator {
 
   void Record(Report& report, Seconds now);
   void Halt(std::exception_ptr reason);
+  Time Hold() const;
   void AdvanceGvt(const Report& report);
+  void AdvanceWindow(const Report& report);
   Verdict::Order NextOrder(const Report& report, Seconds now);
   Verdict::Order OrderWhileRunning(const Report& report);
   Verdict::Order OrderWhenDrained(Seconds now);
@@ -56,6 +58,9 @@ class Coordinator {
   Time last_pause_ = settings_.checkpoints.resumed ? settings_.checkpoints.start() : Time(-1);
   std::uint64_t stray_cycles_ = 0;
   std::uint64_t rounds_ = 0;
+  Time bound_;
+  std::uint64_t windows_ = 0;
+  std::uint64_t cycles_ = 0;
   Seconds finished_{};
   std::exception_ptr failure_;
   Remains remains_;

@@ -6,7 +6,7 @@
 #include "alp/census.h"
 #include "core/errors.h"
 #include "core/machine.h"
-#include "engine/optimistic.h"
+#include "engine/parallel.h"
 #include "engine/sequential.h"
 
 namespace pdesmas::detail {
@@ -42,15 +42,17 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
   const Definition& definition = model.definition();
   Placement placement(definition.stores, census, workers);
   const RunOrder order = definition.CyclesCommute() ? RunOrder::kByPlace : RunOrder::kByKey;
-  return {model,
-          std::move(census),
-          std::move(placement),
-          SampleClock(settings.until, settings.sample_every),
-          {settings.seed, order, settings.vector_filter, settings.bulk},
-          settings.history_chunk,
-          settings.state_saving,
-          settings.tracing,
-          settings.checkpoints.resumed};
+  return {
+      model,
+      std::move(census),
+      std::move(placement),
+      SampleClock(settings.until, settings.sample_every),
+      {settings.seed, order, settings.vector_filter, settings.bulk},
+      settings.history_chunk,
+      settings.state_saving,
+      settings.tracing,
+      settings.engine >= Engine::kConservative ? std::optional(settings.prediction) : std::nullopt,
+      settings.checkpoints.resumed};
 }
 
 void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome) {
@@ -72,10 +74,9 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
   });
   threads = static_cast<std::uint32_t>(job.Least(threads));
   const Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
-  // Nothing can come late to the only worker, so the optimistic engine too keeps no history then.
-  Outcome outcome = plan.placement.workers() == 1
-                        ? RunSequentially(plan, settings, observer)
-                        : RunOptimistically(plan, settings, job, observer);
+  // Nothing can come late to the only worker, so every engine is the sequential one then.
+  Outcome outcome = plan.placement.workers() == 1 ? RunSequentially(plan, settings, observer)
+                                                  : RunInParallel(plan, settings, job, observer);
   outcome.threads = threads;
   outcome.ranks = job.ranks();
   MeasureCosts(started, job, outcome);

@@ -13,7 +13,7 @@
 
 namespace pdesmas::detail {
 
-enum class Engine : std::uint8_t { kSequential, kOptimistic };
+enum class Engine : std::uint8_t { kSequential, kOptimistic, kConservative, kNullMessage };
 
 struct EngineSettings {
   // These decide the result.
@@ -27,6 +27,7 @@ struct EngineSettings {
   std::optional<std::uint32_t> threads{};
   PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
   StateSaving state_saving{};
+  Prediction prediction = Prediction::kForwarding;
   bool vector_filter = true;
   // The most cycles that a worker may have uncommitted.
   std::uint64_t history_cap = std::uint64_t{1} << 13;

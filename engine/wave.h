@@ -18,6 +18,8 @@ struct Report {
   std::uint64_t cycles = 0;
   std::uint64_t agents = 0;
   std::uint64_t stray_cycles = 0;
+  // Of what any worker may send to another, unless one is sent something first.
+  Time earliest_output = Time::Never();
   bool interrupted = false;
   bool wants_relief = false;
   // Why the run cannot go on, if it is no fault of a cycle.
@@ -25,8 +27,8 @@ struct Report {
   Receipts shares;
   Harvest harvest;
   std::optional<Remains> remains;
-  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, stray_cycles, interrupted, wants_relief,
-                 fault, shares, harvest, remains)
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, stray_cycles, earliest_output,
+                 interrupted, wants_relief, fault, shares, harvest, remains)
 
   void Merge(Report other) {
     vote.Merge(other.vote);
@@ -35,6 +37,7 @@ struct Report {
     cycles += other.cycles;
     agents += other.agents;
     stray_cycles += other.stray_cycles;
+    earliest_output = std::min(earliest_output, other.earliest_output);
     interrupted |= other.interrupted;
     wants_relief |= other.wants_relief;
     if (!fault) fault = std::move(other.fault);
@@ -63,7 +66,9 @@ struct Verdict {
   bool new_epoch = true;
   // The last wave changed nothing, so there is no hurry with the next.
   bool lull = false;
-  PDESMAS_FIELDS(order, limit, gvt, new_epoch, lull)
+  // The end of the YAWNS window: no message between workers is before it.
+  Time bound{};
+  PDESMAS_FIELDS(order, limit, gvt, new_epoch, lull, bound)
 };
 
 }  // namespace pdesmas::detail

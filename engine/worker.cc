@@ -12,6 +12,8 @@ namespace {
 // how long even an idle one does when nothing is changing.
 constexpr Seconds kWavePace{100e-6};
 constexpr Seconds kLullPace{200e-6};
+// A conservative worker votes when it has run its window, or else after this long.
+constexpr Seconds kLongestWindow{50e-3};
 // About what it takes to throw through a cycle, park its agent and start it again.
 constexpr Seconds kHoldCost{5e-6};
 
@@ -19,7 +21,9 @@ constexpr Seconds kHoldCost{5e-6};
 
 Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
                RunObserver& observer)
-    : settings_(settings), host_(plan, channels, settings.throttle()), harvester_(host_, settings) {
+    : settings_(settings),
+      host_(plan, channels, plan.conservative ? std::make_unique<Policy>() : settings.throttle()),
+      harvester_(host_, settings) {
   const std::uint32_t self = Raw(channels.self());
   if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, observer);
   for (std::uint32_t child = 2 * self + 1; child <= 2 * self + 2 && child < channels.workers();
@@ -27,7 +31,8 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
     children_.push_back(WorkerId{child});
   }
   reports_awaited_ = children_.size();
-
+  if (settings.engine == Engine::kNullMessage && plan.RunsInWindows())
+    promises_.emplace(host_.courier);
   Populate(host_, [this] { guard_.RequireRoom({}, host_.size(), settings_.checkpoints.start()); });
   UpdateHorizon();
 }
@@ -44,8 +49,7 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
 
   if (guard_.Due(now)) guard_.Look(now, host_.size(), host_.history.cycles());
   if (guard_.exhausted()) limit_ = Time(-1);
-  const auto [taken, idle] =
-      alps_.RunOptimistically(most, std::min(limit_, horizon_), guard_.cap());
+  const auto [taken, idle] = RunSome(most);
   ran_ = taken > 0;
   gvt_is_fresh_ = false;
   const Time next = idle && taken == 0 ? alps_.next_time() : Time(0);
@@ -54,6 +58,29 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   const bool due = now >= vote_by_ || (idle && (taken > 0 || !verdict_.lull));
   if (!voted_ && reports_awaited_ == 0 && due) Vote();
   return {taken, idle};
+}
+
+Progress Worker::RunSome(std::size_t most) {
+  if (host_.plan.RunsInWindows()) return RunConservatively(most);
+  if (!host_.plan.conservative)
+    return alps_.RunOptimistically(most, std::min(limit_, horizon_), guard_.cap());
+  // With no later event in sight, deferred writes wait until they are final.
+  return alps_.RunOptimistically(most, std::min(limit_, alps_.gvt().key.time), 0);
+}
+
+// GVT gives the null-message engine only a floor, which carries it over stretches with no lookahead
+// or no events.
+Progress Worker::RunConservatively(std::size_t most) {
+  const Time gvt = alps_.gvt().key.time;
+  const Time bound = promises_ ? std::max(promises_->bound(), gvt) : verdict_.bound;
+  bound_moved_ |= bound > std::exchange(bound_, bound);
+  Progress progress = alps_.RunInWindow(most, limit_, bound_);
+  if (progress.idle) progress.taken += alps_.Forward(limit_);
+  if (!promises_) return progress;
+  if (progress.taken > 0) host_.counters.windows += std::exchange(bound_moved_, false) ? 1 : 0;
+  if (started_ && gvt <= limit_)
+    host_.counters.null_messages += promises_->Make(alps_.EarliestOutput(bound_), limit_);
+  return progress;
 }
 
 Seconds Worker::next_alarm() const {
@@ -68,7 +95,11 @@ void Worker::Receive(const Packet& packet) {
     --reports_awaited_;
   } else if (packet.type == PacketType::kVerdict) {
     arrived_ = Decoded<Verdict>(packet.payload());
+  } else if (packet.type == PacketType::kPromise) {
+    promises_->Receive(packet);
   } else {
+    if (packet.type == PacketType::kEvent && packet.key.time < bound_)
+      throw std::logic_error("a message came before its predicted bound");
     alps_.Receive(packet);
   }
 }
@@ -87,8 +118,9 @@ void Worker::Obey(const Verdict& verdict) {
   verdict_ = verdict;
   voted_ = false;
   reports_awaited_ = children_.size();
+  const Seconds pace = host_.plan.conservative && !promises_ ? kLongestWindow : kWavePace;
   const bool unhurried = verdict.new_epoch && verdict.order == kRun;
-  vote_by_ = host_.throttle.now() + (verdict.lull ? kLullPace : unhurried ? kWavePace : Seconds(0));
+  vote_by_ = host_.throttle.now() + (verdict.lull ? kLullPace : unhurried ? pace : Seconds(0));
 
   harvester_.Reap(verdict.gvt.key, report_.harvest);
   alps_.Commit(verdict.gvt);
@@ -144,6 +176,8 @@ void Worker::Vote() {
   report.cycles = host_.counters.committed();
   report.agents = host_.agents.size();
   report.stray_cycles = alps_.TakeStrayCycles();
+  if (host_.plan.RunsInWindows() && !promises_)
+    report.earliest_output = alps_.EarliestOutput(Time::Never());
   report.interrupted = settings_.interrupted();
   report.wants_relief = guard_.wants_relief();
   if (guard_.exhausted())

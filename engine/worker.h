@@ -5,10 +5,11 @@
 #include "engine/coordinator.h"
 #include "engine/drive.h"
 #include "engine/memory_guard.h"
+#include "engine/promises.h"
 
 namespace pdesmas::detail {
 
-// One worker of the optimistic engine. It never blocks and reads no clock, so a thread can drive
+// One worker of a parallel engine. It never blocks and reads no clock, so a thread can drive
 // it, or a test can interleave many of them from a seed.
 class Worker final : public Driven {
  public:
@@ -28,6 +29,8 @@ class Worker final : public Driven {
   Outcome TakeOutcome() { return coordinator_->TakeOutcome(); }
 
  private:
+  Progress RunSome(std::size_t most);
+  Progress RunConservatively(std::size_t most);
   void Receive(const Packet& packet);
   void Obey(const Verdict& verdict);
   void CarryOut(Verdict::Order order, Time limit);
@@ -42,6 +45,10 @@ class Worker final : public Driven {
   Alps alps_{host_};
   Harvester harvester_;
   std::unique_ptr<Coordinator> coordinator_;
+  std::optional<Promises> promises_;
+  // No message from another worker is before this, and whether it has moved since a cycle last ran.
+  Time bound_;
+  bool bound_moved_ = false;
   std::uint64_t checkpoints_ = 0;
   std::vector<WorkerId> children_;
 

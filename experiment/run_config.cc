@@ -23,6 +23,14 @@ std::string Choice(const Request& request, const std::string& name, const std::s
   return given == nullptr ? fallback : choices[CheckedChoice(name, *given, choices)];
 }
 
+// `choices` are the enum's values in order. `text` holds the default, and gets the choice.
+template <class Enum>
+Enum Chosen(const Request& request, const std::string& name, std::string& text,
+            const std::vector<std::string>& choices) {
+  text = Choice(request, name, text, choices);
+  return static_cast<Enum>(std::ranges::find(choices, text) - choices.begin());
+}
+
 bool Switch(const Request& request, const std::string& name) {
   const Given* given = request.Find(name);
   return given != nullptr && CheckedFlag(name, *given);
@@ -45,7 +53,11 @@ void ResolveTimes(const Request& request, RunConfig& config) {
 
 void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched_ranks,
                    RunConfig& config) {
-  config.engine = Choice(request, "engine", config.engine, {"sequential", "optimistic"});
+  config.settings.engine =
+      Chosen<Engine>(request, "engine", config.engine,
+                     {"sequential", "optimistic", "conservative", "null-message"});
+  config.settings.prediction = Chosen<Prediction>(request, "prediction", config.prediction,
+                                                  {"local", "cumulative", "forwarding"});
   if (const auto threads = request.Count("threads", Between(1, kMostThreads))) {
     config.settings.threads = static_cast<std::uint32_t>(*threads);
   }
@@ -54,7 +66,6 @@ void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched
   config.ranks = launched_ranks.value_or(config.ranks);
   if (config.engine != "sequential") return;
 
-  config.settings.engine = Engine::kSequential;
   // Many sequential runs can go side by side, but only if that is asked for.
   if (request.IsBatch()) {
     config.settings.threads = config.settings.threads.value_or(1);
@@ -179,6 +190,7 @@ ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads) {
           {"threads", std::int64_t{threads}},
           {"ranks", std::int64_t{config.ranks}},
           {"throttle", config.throttle},
+          {"prediction", config.prediction},
           {"state_saving", config.state_saving},
           {"history_cap", static_cast<std::int64_t>(settings.history_cap)},
           {"simd", settings.vector_filter ? "auto" : "portable"}};

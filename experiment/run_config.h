@@ -26,6 +26,7 @@ struct RunConfig {
   EngineSettings settings;
   Replications replications;
   std::string engine = "optimistic";
+  std::string prediction = "forwarding";
   std::string throttle = "auto";
   std::string state_saving = "adaptive";
   std::uint32_t ranks = 1;

@@ -25,8 +25,12 @@ std::string Optimism(const Outcome& outcome) {
                                 Counted(total.rollbacks, "rollback"), total.retried)) +
          SummaryRow("throttle",
                     fmt::format("{} held, for {:.3g} s in all", Counted(total.held_reads, "read"),
-                                total.delay_seconds)) +
-         SummaryRow("traffic", fmt::format("{} ({}B), {}, {}", Counted(total.messages, "message"),
+                                total.delay_seconds));
+}
+
+std::string Traffic(const Outcome& outcome) {
+  const Counters total = outcome.total();
+  return SummaryRow("traffic", fmt::format("{} ({}B), {}, {}", Counted(total.messages, "message"),
                                            Abbreviated(static_cast<double>(total.bytes_sent)),
                                            Counted(total.migrations, "migration"),
                                            Counted(outcome.gvt_rounds, "GVT round")));
@@ -49,6 +53,8 @@ std::string DescribeWorkers(const Outcome& outcome) {
 
 std::string DescribeLayout(const RunConfig& config, const Outcome& outcome) {
   if (config.settings.engine == Engine::kSequential) return "sequential";
+  if (config.settings.engine != Engine::kOptimistic)
+    return config.engine + ", " + DescribeWorkers(outcome);
   return fmt::format("{}, {}, throttle {}", config.engine, DescribeWorkers(outcome),
                      config.throttle);
 }
@@ -64,7 +70,17 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
       "committed",
       fmt::format("{} in {:.3g} s, {}/s", Counted(committed, "cycle"), outcome.wall.count(),
                   Abbreviated(static_cast<double>(committed) / outcome.wall.count())));
-  if (outcome.gvt_rounds > 0) text += Optimism(outcome);
+  if (outcome.gvt_rounds > 0 && config.settings.engine == Engine::kOptimistic)
+    text += Optimism(outcome);
+  if (outcome.window_size > 0) {
+    text += SummaryRow(
+        "windows", fmt::format("{:.3g} of time and {:.1f} cycles on average{}", outcome.window_size,
+                               outcome.window_events,
+                               outcome.window_events < 2
+                                   ? "; with so little lookahead, another engine is faster"
+                                   : ""));
+  }
+  if (outcome.gvt_rounds > 0) text += Traffic(outcome);
   text += SavingRows(config, outcome);
   text += SummaryRow("memory",
                      Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
@@ -74,12 +90,13 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
 
 Json CountersJson(const Counters& counters) {
   return {
-      {"committed", counters.committed()}, {"replayed", counters.replayed},
-      {"rollbacks", counters.rollbacks},   {"uncertain_rollbacks", counters.uncertain_rollbacks},
-      {"retried", counters.retried},       {"efficiency", Efficiency(counters)},
-      {"held_reads", counters.held_reads}, {"delay_seconds", counters.delay_seconds},
-      {"messages", counters.messages},     {"bytes_sent", counters.bytes_sent},
-      {"migrations", counters.migrations}, {"peak_history", counters.peak_history}};
+      {"committed", counters.committed()},    {"replayed", counters.replayed},
+      {"rollbacks", counters.rollbacks},      {"uncertain_rollbacks", counters.uncertain_rollbacks},
+      {"retried", counters.retried},          {"efficiency", Efficiency(counters)},
+      {"held_reads", counters.held_reads},    {"delay_seconds", counters.delay_seconds},
+      {"messages", counters.messages},        {"bytes_sent", counters.bytes_sent},
+      {"migrations", counters.migrations},    {"null_messages", counters.null_messages},
+      {"peak_history", counters.peak_history}};
 }
 
 Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
@@ -99,7 +116,10 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"wall_seconds", outcome.wall.count()},
                {"cpu_seconds", outcome.processor.count()},
                {"peak_rss_bytes", outcome.peak_rss_bytes},
-               {"gvt_rounds", outcome.gvt_rounds}};
+               {"gvt_rounds", outcome.gvt_rounds},
+               {"prediction", config.prediction},
+               {"window_size", outcome.window_size},
+               {"window_events", outcome.window_events}};
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
     json["observables"][config.model->definition().observables[i].name] = outcome.observables[i];
   }

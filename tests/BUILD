@@ -26,6 +26,7 @@ test_suite_in_one_unit(
         "//alp",
         "//batch",
         "//clp",
+        "//components",
         "//core",
         "//engine",
         "//metasim",

@@ -47,6 +47,6 @@ async function probe() {
     replay: world && (await tryReplay(world)),
   };
   tryEveryChoice();
-  document.documentElement.textContent = `PROBED${JSON.stringify(seen)}PROBED`;
+  return seen;
 }
-probe();
+probe().then((seen) => (document.documentElement.textContent = `PROBED${JSON.stringify(seen)}PROBED`));

@@ -29,6 +29,8 @@ enum class PacketType : std::uint8_t {
   kRegister,
   kUnregister,
   kAgent,
+  // Between the workers of the null-message engine.
+  kPromise,
   // The GVT wave.
   kReport,
   kVerdict,

@@ -12,6 +12,7 @@ _LAYERS = [
     "ssv",
     "clp",
     "alp",
+    "components",
     "engine",
     "checkpoint",
     "schedule",

@@ -60,6 +60,9 @@ detail::PolicyFactory AnyThrottle(Random& random) {
 detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   detail::EngineSettings settings = SettingsUntil(kUntil, seed);
   settings.throttle = AnyThrottle(random);
+  if (random.Chance(0.1))
+    settings.engine =
+        random.Chance(0.5) ? detail::Engine::kConservative : detail::Engine::kNullMessage;
   settings.vector_filter = random.Chance(0.5);
   settings.state_saving = {static_cast<detail::StateSaving::Mode>(random.Below(5)),
                            1 + random.Below(8U)};
@@ -102,7 +105,9 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
     for (int schedule = 0; schedule < schedules; ++schedule) {
       detail::EngineSettings settings = AnySettings(seed, random);
       if (seed % 4 == 0)
-        settings.tracing = static_cast<detail::Tracing>(Raw(alone.tracing) + random.Below(3));
+        settings.tracing = static_cast<detail::Tracing>(
+            Raw(alone.tracing) +
+            random.Below(settings.engine == detail::Engine::kOptimistic ? 3 : 2));
       settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
       settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;
       const bool in_legs = random.Chance(0.3);
@@ -118,6 +123,8 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
       ExpectSameViews(parallel, expected, settings);
       EXPECT_EQ(parallel.digest, sequential.digest);
       EXPECT_EQ(parallel.trace, sequential.trace);
+      EXPECT_TRUE(settings.engine == detail::Engine::kOptimistic || in_legs ||
+                  parallel.counters.peak_history == 0);
       if (settings.tracing != detail::Tracing::kAuditRollbacks) {
         total.Merge(parallel.counters);
         for (const detail::SavingFigures& kind : parallel.saving) coasted += kind.coasted;

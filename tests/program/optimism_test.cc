@@ -13,8 +13,9 @@ constexpr const char* kLightExplorers = "explorers --set change_us=0 --set cover
 TEST_F(Optimism, EveryWayOfSavingGivesTheSequentialDigestOnEveryModel) {
   for (const std::string model :
        {"boids --set activation=asynchronous --until 10", "predator-prey --until 15",
-        "phold --until 5", "coupled --set coupling=full --set think_ms=0.2 --until 600",
-        "pcs --set side=6 --until 20", kLightExplorers}) {
+        "phold --until 5", "qnet --until 10", "manet --until 10",
+        "coupled --set coupling=full --set think_ms=0.2 --until 600", "pcs --set side=6 --until 20",
+        kLightExplorers}) {
     const nlohmann::json expected = Summary(model + " --engine sequential")["digest"];
     for (const char* saving :
          {"copy", "periodic:interval=5", "adaptive", "incremental", "reverse"}) {

@@ -50,6 +50,7 @@ TEST_F(Verify, PassesEveryShippedModelAndExample) {
         "pdesmas verify boids --set activation=random --until 20", "pdesmas verify predator-prey",
         "pdesmas verify phold --until 10", "pdesmas verify coupled --set coupling=full",
         "pdesmas verify pcs --until 10 --set state_kb=1", "pdesmas verify explorers --until 1000",
+        "pdesmas verify qnet --until 10", "pdesmas verify manet --until 10",
         "crystal verify --until 20", "rumour verify --until 30", "schelling verify --until 10",
         "heat verify --until 5"}) {
     const Exit exit = Shell(command);

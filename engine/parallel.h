@@ -8,7 +8,7 @@
 namespace pdesmas::detail {
 
 // Runs this rank's share of a plan for several workers, a thread for each.
-Outcome RunOptimistically(const Plan& plan, const EngineSettings& settings, Job& job,
-                          RunObserver& observer);
+Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job,
+                      RunObserver& observer);
 
 }  // namespace pdesmas::detail

@@ -1,11 +1,11 @@
-#include "engine/optimistic.h"
+#include "engine/parallel.h"
 
 #include "engine/worker.h"
 
 namespace pdesmas::detail {
 
-Outcome RunOptimistically(const Plan& plan, const EngineSettings& settings, Job& job,
-                          RunObserver& observer) {
+Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job,
+                      RunObserver& observer) {
   const std::uint32_t threads = plan.placement.workers() / job.ranks();
   Network network(job, threads);
   std::vector<std::unique_ptr<Worker>> workers(threads);
