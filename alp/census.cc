@@ -50,7 +50,8 @@ class CensusTaker final : public Enroller, public ShareVisitor {
   static constexpr std::size_t kSampleSize = std::size_t{1} << 16;
 
   void Need(std::uint64_t bytes) {
-    if ((census_.least_bytes += bytes) <= most_bytes_) return;
+    census_.least_bytes += bytes;
+    if (census_.least_bytes <= most_bytes_) return;
     throw LimitError(
         "the model does not fit in the memory limit of " + FormatBytes(most_bytes_) + ": " +
         (census_.agents == 0 ? "its fields" : "its first " + Counted(census_.agents, "agent")) +

@@ -76,8 +76,10 @@ class Batch {
                                     ? staffing_.threads * job_.ranks()
                                 : staffing_.schedule == Schedule::kConcurrent ? staffing_.at_once
                                                                               : 1;
-    for (std::uint64_t first = 0; const std::uint64_t wanted = job_.Sum(
-                                      collector_ != nullptr ? collector_->RunsWanted(point) : 0);) {
+    for (std::uint64_t first = 0;;) {
+      const std::uint64_t wanted =
+          job_.Sum(collector_ != nullptr ? collector_->RunsWanted(point) : 0);
+      if (wanted == 0) return;
       const std::uint64_t count =
           std::min((wanted + width - 1) / width * width, replications_.most - first);
       RunRound({point, 1, first, count});

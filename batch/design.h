@@ -40,7 +40,7 @@ class Design {
 
  private:
   RunConfig ConfigAt(const Point& point) const;
-  void Admit(std::size_t point, RunConfig config);
+  void Admit(std::size_t index, RunConfig config);
   void AddMeasured(const Given& keys);
 
   Request request_;

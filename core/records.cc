@@ -9,6 +9,8 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr std::size_t kMostLinesAboveHeader = 100;
+// Even of an empty one.
+constexpr std::size_t kCostOfALine = 32;
 constexpr std::size_t kMostCellsInARow = 100'000;
 // A semicolon comes first, so that a table of one column may have decimal commas.
 constexpr std::string_view kDelimiters = ";,\t| ";
@@ -39,13 +41,13 @@ bool Records::LineAt(std::size_t index, std::string& line) {
   failed_to_read_ = true;
   const bool found = bytes_ahead_ <= TextLines::kLongestLine && lines_.Next(line);
   failed_to_read_ = false;
-  if (found) bytes_ahead_ += ahead_.emplace_back(line).size() + sizeof line;
+  if (found) bytes_ahead_ += ahead_.emplace_back(line).size() + kCostOfALine;
   return found;
 }
 
 void Records::Drop(std::size_t lines) {
   for (dropped_ += lines; lines > 0; --lines, ahead_.pop_front())
-    bytes_ahead_ -= ahead_.front().size() + sizeof(std::string);
+    bytes_ahead_ -= ahead_.front().size() + kCostOfALine;
 }
 
 // From just after the opening quote. Returns the place after the closing one, in what `line` then

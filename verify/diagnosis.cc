@@ -52,7 +52,8 @@ class Watch final : public RunObserver {
   }
 
   void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) override {
-    if (++calls_ < 100 || calls_ % 100 == 0) Look();
+    ++calls_;
+    if (calls_ < 100 || calls_ % 100 == 0) Look();
   }
 
   void Look() {

@@ -187,8 +187,8 @@ TEST(DeltaSm, AgreesWithASearchOfAllPaths) {
                               random.Chance(0.1) ? HUGE_VAL : random.Below(3)};
       if (random.Chance(0.5)) sources.emplace_back(node, Time(random.Below(10)));
     }
-    const auto leaves = [mask = random() & random()](std::uint32_t node) {
-      return (mask >> node & 1) != 0;
+    const auto leaves = [mask = random()](std::uint32_t node) {
+      return (mask >> 2 * node & 3) == 0;
     };
     const auto output = [&](std::uint32_t node, Time arrival) {
       return std::max(arrival, Time(busy_and_delay[node][0])) + busy_and_delay[node][1];

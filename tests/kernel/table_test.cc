@@ -18,7 +18,7 @@ Cities ReadCities(const std::string& text) {
   std::ofstream(path, std::ios::binary) << text;
   Cities cities;
   ReadTable(path, {"name", "people", "mean_age"}, [&](const Row& row) {
-    cities.push_back({row.Text("name"), row.Whole("people"), row.Real("mean_age")});
+    cities.emplace_back(row.Text("name"), row.Whole("people"), row.Real("mean_age"));
   });
   return cities;
 }
@@ -35,6 +35,12 @@ std::string Utf16(std::u16string_view text, bool big_endian) {
 TEST(Tables, ReadTheSameHoweverTheyAreSaved) {
   constexpr std::u16string_view kWide =
       u"\ufeffname\tpeople\tmean_age\r\nZürich\t4210\t40.5\r\nBern\t7\t-2.125\r\n";
+  const std::string joined =
+      "name,people,mean_age\nZürich,4210,40.5\n\xef\xbb\xbfname,people,mean_age\nBern,7,-2."
+      "125\n";
+  const std::string untidy =
+      "Cities, by \"age\n\n,,\n Mean Age ,\"a\nnote\", NAME,People,,\n40.5,\"x, "
+      "\"\"y\"\"\n\", \"Zürich\" ,4210\n,,,\n-2125e-3,,Bern\u00a0,+7,\n";
   for (const std::string& text : std::vector<std::string>{
            "name,people,mean_age\nZürich,4210,40.5\nBern,7,-2.125",
            "\xef\xbb\xbfname,people,mean_age\rZürich,4210,40.5\rBern,7,-2.125\r\x1a",
@@ -42,12 +48,8 @@ TEST(Tables, ReadTheSameHoweverTheyAreSaved) {
            "name;people;mean_age\r\nZ\xfcrich;4.210;40,5\r\nBern;7;-2,125\r\n",
            "sep=|\nname|people|mean_age\nZürich|4\u202f210|40.5\nBern|7.0|\u22122.125\n",
            "name,people,mean_age\nZürich,\"4,210\",40.5\nBern,7,-2.125\n",
-           "name,people,mean_age\nZürich,4210,\"40,5\"\nBern,7,\"-2,125\"\n",
-           "Cities, by \"age\n\n,,\n Mean Age ,\"a\nnote\", NAME,People,,\n40.5,\"x, "
-           "\"\"y\"\"\n\", \"Zürich\" ,4210\n,,,\n-2125e-3,,Bern\u00a0,+7,\n",
-           "# name people mean_age\n# a comment\nZürich  4210\t40.5 \n  Bern 7 -2.125\n",
-           "name,people,mean_age\nZürich,4210,40.5\n\xef\xbb\xbfname,people,mean_age\nBern,7,-2."
-           "125\n"}) {
+           "name,people,mean_age\nZürich,4210,\"40,5\"\nBern,7,\"-2,125\"\n", untidy,
+           "# name people mean_age\n# a comment\nZürich  4210\t40.5 \n  Bern 7 -2.125\n", joined}) {
     EXPECT_EQ(ReadCities(text), (Cities{{"Zürich", 4210, 40.5}, {"Bern", 7, -2.125}})) << text;
   }
 }
