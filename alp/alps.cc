@@ -126,6 +126,7 @@ namespace {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.
       const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth) &&
                           !host_.plan.conservative;
+      latest_agent_ = agent;
       if (!RunSpeculatively(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
         most = taken + 1;
     } else {

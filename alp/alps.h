@@ -58,6 +58,8 @@ class Alps {
   std::uint64_t speculated() const { return speculated_; }
   // Cycles, since the last call, of agents that belong on another worker.
   std::uint64_t TakeStrayCycles() { return std::exchange(stray_cycles_, 0); }
+  // Whose cycle was tried last. The record may have been freed since.
+  const AgentRecord* latest_agent() const { return latest_agent_; }
 
   // Frees what is before GVT, once the samples up to there are taken.
   void Commit(const Gvt& gvt);
@@ -88,6 +90,7 @@ class Alps {
   Key last_safe_ = Key::Last();
   // The latest cycle that has run with no history.
   Reading alone_{Key::Last()};
+  const AgentRecord* latest_agent_ = nullptr;
   std::uint64_t speculated_ = 0;
   std::uint64_t stray_cycles_ = 0;
   bool snapshot_arrived_ = false;

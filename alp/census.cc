@@ -12,7 +12,7 @@ namespace {
 class CensusTaker final : public Enroller, public ShareVisitor {
  public:
   CensusTaker(const Definition& definition, std::uint64_t seed, std::uint64_t most_bytes)
-      : Enroller(seed), most_bytes_(most_bytes) {
+      : Enroller(seed), hint_(definition.home_advice.hint), most_bytes_(most_bytes) {
     census_.population.resize(definition.stores.size());
     for (const KindSpec& kind : definition.kinds) layouts_.emplace_back(definition, kind);
     for (const StoreSpec& store : definition.stores) {
@@ -24,6 +24,7 @@ class CensusTaker final : public Enroller, public ShareVisitor {
 
   AgentId Spawn(const Newborn& newborn) override {
     const AgentId id = TakeId();
+    if (hint_) CheckHint(id);
     const bool wakes = newborn.first_cycle.Resolve(Key()).time < Time::Never();
     census_.id_end = std::max(census_.id_end, Raw(id) + 1);
     census_.ids_given = ids_given();
@@ -48,6 +49,13 @@ class CensusTaker final : public Enroller, public ShareVisitor {
 
  private:
   static constexpr std::size_t kSampleSize = std::size_t{1} << 16;
+
+  void CheckHint(AgentId id) const {
+    if (const double hint = hint_(id); !(hint >= 0 && hint <= 1)) {
+      throw ModelError("PlaceByHint gives " + FormatNumber(hint) + " for agent " +
+                       std::to_string(Raw(id)) + "; a hint must be from 0 to 1");
+    }
+  }
 
   void Need(std::uint64_t bytes) {
     census_.least_bytes += bytes;
@@ -81,6 +89,7 @@ class CensusTaker final : public Enroller, public ShareVisitor {
     }
   }
 
+  const std::function<double(AgentId)>& hint_;
   std::uint64_t most_bytes_;
   std::vector<RecordLayout> layouts_;
   Census census_;

@@ -22,14 +22,17 @@ struct Counters {
   std::uint64_t messages = 0;
   std::uint64_t bytes_sent = 0;
   std::uint64_t migrations = 0;
+  // Cells and variables given to another owner, and replicas given up for want of readers.
+  std::uint64_t handovers = 0;
+  std::uint64_t expired_subscriptions = 0;
   std::uint64_t null_messages = 0;
   // Under the null-message engine: the times that its bound moved and let it run something.
   std::uint64_t windows = 0;
   // The most cycles that were uncommitted at once.
   std::uint64_t peak_history = 0;
   PDESMAS_FIELDS(executed, replayed, rollbacks, uncertain_rollbacks, retried, held_reads,
-                 delay_seconds, messages, bytes_sent, migrations, null_messages, windows,
-                 peak_history)
+                 delay_seconds, messages, bytes_sent, migrations, handovers, expired_subscriptions,
+                 null_messages, windows, peak_history)
 
   std::uint64_t committed() const { return executed - replayed; }
 
@@ -44,6 +47,8 @@ struct Counters {
     messages += other.messages;
     bytes_sent += other.bytes_sent;
     migrations += other.migrations;
+    handovers += other.handovers;
+    expired_subscriptions += other.expired_subscriptions;
     null_messages += other.null_messages;
     windows += other.windows;
     peak_history += other.peak_history;

@@ -11,6 +11,7 @@
 
 #include "alp/handles.h"
 #include "alp/topology.h"
+#include "clp/homes.h"
 #include "clp/store_spec.h"
 #include "core/exact_sum.h"
 #include "core/omissions.h"
@@ -81,6 +82,7 @@ struct Definition {
   // The least delay of what one agent sends to another.
   double lookahead = 0;
   Topology topology;
+  HomeAdvice home_advice;
 
   Time default_until{100};
   double default_sample_every = 1;

@@ -29,9 +29,9 @@ struct Plan {
     return saved ? samples.CountUpTo(saved->milestone.time) : 0;
   }
 
-  // About the starting ids whose home is the worker; none if the model's ids have wide gaps.
+  // About the starting ids whose home is the worker; none if they have gaps.
   IdRange IdsAtHome(WorkerId worker) const {
-    if (census.id_end > 2 * census.agents) return {};
+    if (census.id_end > 2 * census.agents || !placement.homes().in_runs()) return {};
     const std::uint64_t workers = placement.workers();
     return {census.id_end * Raw(worker) / workers, census.id_end * (Raw(worker) + 1) / workers};
   }

@@ -7,7 +7,7 @@ namespace {
 
 WorkerId ProperHost(const Host& host, const AgentRecord& agent) {
   const RecordLayout& layout = host.agents.layout(agent);
-  return layout.space != nullptr ? host.plan.placement.Owner(layout.space_id, agent.cell)
+  return layout.space != nullptr ? host.clp.Owner(layout.space_id, agent.cell)
                                  : host.plan.placement.Home(agent.head.id);
 }
 
@@ -43,6 +43,7 @@ AgentId AgentOf(const Event& event) { return event.key.agent; }
 }  // namespace
 
 void SendStrays(Host& host, Time now) {
+  host.clp.holdings().ForgetWriters();
   std::vector<Event> leaving;
   for (const Event& event : host.agenda.TakeAll()) {
     const AgentRecord* agent = host.agents.Find(event.kind, event.slot, event.key.agent);

@@ -192,6 +192,20 @@ class Model {
   // How SendToAny finds its receiver; otherwise by the draw alone.
   void SetRouting(const RoutingOptions& routing) { definition_.routing = detail::Checked(routing); }
 
+  // Where starting agents with no position run. Neither can change a result, and the last call
+  // counts.
+
+  // Agents whose hints, from 0 to 1, are near each other share a worker. Spread them evenly. Any
+  // thread may ask, and must always get the same answer.
+  void PlaceByHint(std::function<double(AgentId)> hint) {
+    definition_.home_advice = {std::move(hint), nullptr};
+  }
+  // `graph` calls its argument with each pair of agents that talk, and again for a pair that talks
+  // more. The workers get equal numbers of agents, with few links between them.
+  void PlaceByGraph(std::function<void(const AddLink& link)> graph) {
+    definition_.home_advice = {nullptr, std::move(graph)};
+  }
+
   // The end of a run that is given none; otherwise 100.
   void SetDefaultUntil(Time until) { definition_.default_until = until; }
   // The time between samples of a run that is given none; otherwise 1.

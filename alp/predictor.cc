@@ -6,13 +6,13 @@ Predictor::Predictor(Host& host) : host_(host) {
   const auto size = static_cast<std::uint32_t>(topology_.nodes.size());
   for (std::uint32_t node = 0; node < size; ++node) {
     if (host.plan.placement.Home(AgentId{node}) != host.courier.self()) continue;
-    if (components_.empty()) first_ = node;
-    components_.emplace_back();
+    components_[node].local = true;
+    locals_.push_back(node);
   }
   for (std::uint32_t node = 0; node < size; ++node) {
     for (const std::uint32_t next : topology_.nodes[node].successors) {
-      if (IsLocal(node) && !IsLocal(next)) components_[node - first_].has_remote_output = true;
-      if (!IsLocal(node) && IsLocal(next)) components_[next - first_].has_remote_input = true;
+      if (IsLocal(node) && !IsLocal(next)) components_[node].has_remote_output = true;
+      if (!IsLocal(node) && IsLocal(next)) components_[next].has_remote_input = true;
     }
   }
   if (follows_events_) host.agenda.SetListener(this);
@@ -32,8 +32,8 @@ Time Predictor::EarliestOutput(Time input) {
 
   Time earliest = Time::Never();
   std::vector<std::pair<std::uint32_t, Time>> sources;
-  for (std::uint32_t node = first_; IsLocal(node); ++node) {
-    const Component& component = components_[node - first_];
+  for (const std::uint32_t node : locals_) {
+    const Component& component = components_[node];
     if (!follows_events_ && component.has_remote_output)
       earliest = std::min(earliest, OutputOf(node, next));
     if (!component.pending.empty())
@@ -44,15 +44,15 @@ Time Predictor::EarliestOutput(Time input) {
   return DeltaSm(
       topology_.nodes, sources,
       [this](std::uint32_t node, Time arrival) { return OutputOf(node, arrival); },
-      [this](std::uint32_t node) { return components_[node - first_].has_remote_output; });
+      [this](std::uint32_t node) { return components_[node].has_remote_output; });
 }
 
 std::vector<Event> Predictor::Forwardable(Time limit) const {
   std::vector<Event> events;
-  for (std::uint32_t node = first_; prediction_ == Prediction::kForwarding && IsLocal(node);
-       ++node) {
+  if (prediction_ != Prediction::kForwarding) return events;
+  for (const std::uint32_t node : locals_) {
     if (!topology_.nodes[node].forwards) continue;
-    for (const auto& [key, event] : components_[node - first_].pending) {
+    for (const auto& [key, event] : components_[node].pending) {
       if (key.time > limit) break;
       events.push_back(event);
     }

@@ -26,24 +26,25 @@ class Predictor final : public Agenda::Listener {
 
  private:
   struct Component {
+    bool local = false;
     bool has_remote_input = false;
     bool has_remote_output = false;
     std::map<Key, Event> pending;
   };
 
   std::map<Key, Event>& PendingOf(const Event& event) {
-    return components_[Raw(event.key.agent) - first_].pending;
+    return components_[Raw(event.key.agent)].pending;
   }
-  bool IsLocal(std::uint32_t node) const { return node - first_ < components_.size(); }
+  bool IsLocal(std::uint32_t node) const { return components_[node].local; }
   Time OutputOf(std::uint32_t node, Time arrival) const;
 
   Host& host_;
   const Topology& topology_ = host_.definition.topology;
   Prediction prediction_ = host_.plan.conservative.value_or(Prediction::kLocal);
   bool follows_events_ = !topology_.nodes.empty() && prediction_ != Prediction::kLocal;
-  // This worker's components have ids in a row.
-  std::uint32_t first_ = 0;
-  std::vector<Component> components_;
+  // All of the model's, and the numbers of this worker's.
+  std::vector<Component> components_{topology_.nodes.size()};
+  std::vector<std::uint32_t> locals_;
 };
 
 }  // namespace pdesmas::detail

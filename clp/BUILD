@@ -5,5 +5,6 @@ layer(deps = [
     "//ssv",
     "//throttling",
     "//timewarp",
+    "@pdesmas_metis",
     "@pdesmas_robin_map",
 ])

@@ -103,7 +103,15 @@ class Clp {
   void FlushDeferred(bool final);
   const Key& deferred_from() const { return deferred_from_; }
 
+  // As Holdings::Expire.
+  std::size_t ExpireSubscriptions() {
+    gathered_.space = nullptr;  // or reads that it serves would not count
+    return holdings_.Expire();
+  }
+  Holdings& holdings() { return holdings_; }
+
   std::vector<Link>& premature() { return holdings_.premature(); }
+  WorkerId Owner(StoreId store, CellIndex cell) const { return holdings_.Owner(store, cell); }
   bool Owns(StoreId store, CellIndex cell) const { return holdings_[store].Owns(cell); }
   const FieldStore& field(StoreId store) const {
     return static_cast<const FieldStore&>(*holdings_[store].store);

@@ -24,7 +24,7 @@ VariableId Clp::VariableOf(StoreId store, Item item) const {
 
 void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
   Holdings::Shard& shard = holdings_[store];
-  if (!shard.Holds(item.cell)) Fetch(store, {shard.lattice.SitesOf(item.cell)[0]}, reading);
+  if (!shard.NoteRead(item.cell)) Fetch(store, {shard.lattice.SitesOf(item.cell)[0]}, reading);
   if (throttle_.watching() && !shard.IsPrivate(item.cell) &&
       throttle_.Holds(reading, VariableOf(store, item)))
     throw Abandon();
@@ -45,6 +45,7 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
 
 Bytes Clp::ReadVariable(StoreId store, Reading& reading) {
   if (!alone_) AdmitItem(store, {0, 0}, reading);
+  ++holdings_[store].uses;
   return static_cast<const VariableStore&>(*holdings_[store].store).Read(reading.key);
 }
 
@@ -66,7 +67,7 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
   bool present = true;
   for (CellIndex cell = first; !alone_ && cell < first + count; ++cell) {
     if (shard.IsInOrder(reading.key, cell)) continue;
-    if (!shard.Holds(cell)) Fetch(store, region, reading);
+    if (!shard.NoteRead(cell)) Fetch(store, region, reading);
     present &= space.IsPresent(reading.key, cell);
   }
   if (present) return {&space.Present(first), count};

@@ -94,18 +94,16 @@ void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
 }
 
 void Clp::Receive(const Packet& packet) {
-  if (packet.type == PacketType::kSubscribe) {
-    holdings_.AddSubscriber(packet);
-  } else if (packet.type == PacketType::kSnapshot) {
-    holdings_.Import(packet);
-  } else {
-    if (throttle_.watching() && packet.type == PacketType::kWrite) {
-      throttle_.ReportWrite(packet.origin,
-                            VariableOf(StoreId{packet.channel}, {packet.cell, packet.target}),
-                            packet.key.time);
-    }
-    holdings_.Route(packet, packet.payload());
+  if (packet.type != PacketType::kWrite && packet.type != PacketType::kAntiWrite) {
+    holdings_.Receive(packet);
+    return;
   }
+  if (throttle_.watching() && packet.type == PacketType::kWrite) {
+    throttle_.ReportWrite(packet.origin,
+                          VariableOf(StoreId{packet.channel}, {packet.cell, packet.target}),
+                          packet.key.time);
+  }
+  holdings_.Route(packet, packet.payload());
 }
 
 }  // namespace pdesmas::detail

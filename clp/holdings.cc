@@ -26,6 +26,7 @@ std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, 
 Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
                    Courier& courier, std::size_t bulk, Relist relist)
     : placement_(placement),
+      territories_(placement.first_territories()),
       courier_(courier),
       alone_(courier.workers() == 1),
       bulk_(bulk),
@@ -40,13 +41,9 @@ Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement
                                    ReadLog(history, spec, lattice),
                                    {lattice.size(), Density::kSparse},
                                    Backlog(bulk, spec.layout().size()),
-                                   {}});
+                                   placement.CellsOf(territories_, id, courier.self())});
     shard.relisting = 2 * std::size_t{lattice.size()};
-    for (CellIndex cell = 0; cell < lattice.size(); ++cell) {
-      if (placement.Owner(id, cell) != courier.self()) continue;
-      shard.status[cell] = Status::kOwned;
-      shard.owned.push_back(cell);
-    }
+    for (const CellIndex cell : shard.owned) shard.status[cell] = Status::kOwned;
   }
 }
 
@@ -114,8 +111,9 @@ void Holdings::Route(const Packet& packet, Bytes image) {
   Shard& shard = shards_[packet.channel];
   const Status status = shard.status[packet.cell];
   const bool own = packet.origin == courier_.self();
+  shard.uses += own ? 1 : 0;
   if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell);
-  if (status >= Status::kReplica) Apply(packet, image);
+  if (status >= Status::kIdleReplica) Apply(packet, image);
   if (status == Status::kOwned && !own) {
     shard.status[packet.cell] = Status::kOwnedAndWritten;
   } else if (status == Status::kOwned) {
@@ -128,44 +126,11 @@ void Holdings::Route(const Packet& packet, Bytes image) {
       if (subscriber != packet.origin) courier_.Send(subscriber, packet, image);
     }
   } else if (own) {
-    courier_.Send(placement_.Owner(StoreId{packet.channel}, packet.cell), packet, image);
+    courier_.Send(Owner(StoreId{packet.channel}, packet.cell), packet, image);
     if (status == Status::kRequested) {
       AppendPacket(written_since_request_[NameOf(packet)], packet, image);
     }
   }
-}
-
-void Holdings::Subscribe(StoreId store, CellIndex cell) {
-  Status& status = shards_[Raw(store)].status[cell];
-  if (status != Status::kAbsent) return;
-  status = Status::kRequested;
-  courier_.Send(placement_.Owner(store, cell), {.cell = cell,
-                                                .channel = Raw(store),
-                                                .type = PacketType::kSubscribe,
-                                                .origin = courier_.self()});
-}
-
-void Holdings::AddSubscriber(const Packet& request) {
-  Shard& shard = shards_[request.channel];
-  CatchUpIn(shard, request.cell);
-  shard.status[request.cell] = Status::kOwnedAndShared;
-  subscribers_[NameOf(request)].push_back(request.origin);
-  Buffer snapshot;
-  shard.store->Export(request.cell, snapshot);
-  courier_.Send(request.origin,
-                {.cell = request.cell, .channel = request.channel, .type = PacketType::kSnapshot},
-                snapshot.bytes());
-}
-
-void Holdings::Import(const Packet& snapshot) {
-  const Shard& shard = shards_[snapshot.channel];
-  Reader in(snapshot.payload());
-  shard.store->Import(snapshot.cell, in);
-  shard.status[snapshot.cell] = Status::kReplica;
-  const auto own = written_since_request_.find(NameOf(snapshot));
-  if (own == written_since_request_.end()) return;
-  for (const Packet& packet : Packets(own.value())) Apply(packet, packet.payload());
-  written_since_request_.erase(own);
 }
 
 }  // namespace pdesmas::detail

@@ -18,10 +18,12 @@ namespace pdesmas::detail {
 // them alike. A write goes to the cell's owner, which passes it on to the other subscribers.
 class Holdings {
  public:
-  // An owned cell is private until another worker writes it, and shared once one subscribes.
+  // An owned cell is private until another worker writes it, and shared once one subscribes. A
+  // replica is idle if it has not been read since the last call of Expire.
   enum class Status : std::uint8_t {
     kAbsent,
     kRequested,
+    kIdleReplica,
     kReplica,
     kOwned,
     kOwnedAndWritten,
@@ -37,6 +39,9 @@ class Holdings {
     ZeroedArray<Status> status;
     Backlog backlog;
     std::vector<CellIndex> owned;
+    std::vector<CellIndex> replicas{};
+    // A variable's reads and writes by this worker's agents, since they were last taken.
+    std::uint64_t uses = 0;
     // The next cell to prefetch.
     CellIndex swept = 0;
     Rewrites rewrites{};
@@ -53,7 +58,13 @@ class Holdings {
     bool IsInOrder(const Key& key, CellIndex cell) const {
       return IsPrivate(cell) && latest_private_write < key;
     }
-    bool Holds(CellIndex cell) const { return status[cell] >= Status::kReplica; }
+    // Returns false if the worker does not hold the cell.
+    bool NoteRead(CellIndex cell) const {
+      if (status[cell] >= Status::kReplica) [[likely]]
+        return true;
+      if (status[cell] == Status::kIdleReplica) status[cell] = Status::kReplica;
+      return status[cell] == Status::kReplica;
+    }
     bool IsPrivate(CellIndex cell) const { return status[cell] == Status::kOwned; }
     bool Owns(CellIndex cell) const { return status[cell] >= Status::kOwned; }
   };
@@ -99,9 +110,22 @@ class Holdings {
   void CatchUp(Shard& shard) { CatchUp(shard, Key::Last(), gvt_); }
   void Commit(const Key& gvt);
 
+  // Who holds what: holdings_tenure.cc.
+  WorkerId Owner(StoreId store, CellIndex cell) const {
+    return placement_.Owner(territories_, store, cell);
+  }
   void Subscribe(StoreId store, CellIndex cell);
-  void AddSubscriber(const Packet& request);
-  void Import(const Packet& snapshot);
+  // Any packet between CLPs that is no write.
+  void Receive(const Packet& packet);
+  // Gives up the idle replicas, and returns how many. All reads before the last call must have
+  // committed.
+  std::size_t Expire();
+  std::size_t replicas() const;
+  // These two are for a pause, with all up to `key` committed and nothing in flight. The first
+  // hands cells over to their new owners, and returns how many. The second makes cells private
+  // again.
+  std::size_t Repartition(Territories next, const Key& key);
+  void ForgetWriters();
 
   // The cycles that writes have shown to be premature. The caller empties it.
   std::vector<Link>& premature() { return premature_; }
@@ -114,8 +138,18 @@ class Holdings {
   void Make(Shard& shard, const Key& key, Move move, Bytes entry, const Key& committed) const;
   void CatchUpIn(Shard& shard, CellIndex cell);
   void CatchUpOrLapse(Shard& shard);
+  void AddSubscriber(const Packet& request);
+  void RemoveSubscriber(const Packet& notice);
+  void Import(const Packet& snapshot);
+  void TakeOver(const Packet& handover);
+  void SendCell(WorkerId to, const Packet& header);
+  std::size_t HandOver(StoreId store, const Territories& before, const Key& key);
+  Packet About(StoreId store, CellIndex cell, PacketType type) const {
+    return {.cell = cell, .channel = Raw(store), .type = type, .origin = courier_.self()};
+  }
 
   const Placement& placement_;
+  Territories territories_;
   Courier& courier_;
   bool alone_;
   std::size_t bulk_;
@@ -125,6 +159,8 @@ class Holdings {
   tsl::robin_map<std::uint64_t, std::vector<WorkerId>> subscribers_;
   // Own writes to a requested cell: the snapshot lacks them, and the owner will not send them back.
   tsl::robin_map<std::uint64_t, Buffer> written_since_request_;
+  // Handovers from workers that have heard of the next territories before this one.
+  Buffer early_handovers_;
   std::vector<Link> premature_;
 };
 

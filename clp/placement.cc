@@ -48,31 +48,41 @@ int SharedDimensions(std::span<const StoreSpec> stores) {
 
 }  // namespace
 
-Placement::Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers)
+Placement::Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers,
+                     const HomeAdvice& advice)
     : stores_(stores),
       workers_(workers),
       id_end_(census.id_end),
-      tree_(workers, SharedDimensions(stores), census.sample) {
+      homes_(workers, census.id_end, advice),
+      first_territories_{0, KdTree(workers, SharedDimensions(stores), census.sample), {}} {
   for (std::size_t i = 0; i < stores.size(); ++i) {
     lattices_.push_back(LatticeFor(stores[i], census.population[i]));
   }
 }
 
-WorkerId Placement::Share(double fraction) const {
-  return WorkerId{std::min(workers_ - 1, static_cast<std::uint32_t>(fraction * workers_))};
-}
-
-WorkerId Placement::Owner(StoreId store, CellIndex cell) const {
+WorkerId Placement::Owner(const Territories& territories, StoreId store, CellIndex cell) const {
   const StoreSpec& spec = stores_[Raw(store)];
-  if (spec.type == StoreType::kVariable) return WorkerId{Raw(store) % workers_};
+  if (spec.type == StoreType::kVariable) {
+    const auto moved = territories.variables.find(store);
+    return moved != territories.variables.end() ? moved->second : WorkerId{Raw(store) % workers_};
+  }
   const Coordinates centre = lattice(store).UnitCentre(cell);
   // A line is cut as ids are, so site i of a field lies with agent i.
-  return IsSpatial(spec) ? tree_.Owner(centre) : Share(centre[0]);
+  return IsSpatial(spec) ? territories.tree.Owner(centre) : homes_.AlongLine(centre[0]);
 }
 
-WorkerId Placement::Home(AgentId id) const {
-  if (Raw(id) >= id_end_) return WorkerId{static_cast<std::uint32_t>(Raw(id) % workers_)};
-  return Share((static_cast<double>(Raw(id)) + 0.5) / static_cast<double>(id_end_));
+std::vector<CellIndex> Placement::CellsOf(const Territories& territories, StoreId store,
+                                          WorkerId worker) const {
+  const double part = 1.0 / workers_;
+  const auto [low, high] =
+      IsSpatial(stores_[Raw(store)])
+          ? territories.tree.BoxOf(worker)
+          : KdTree::Box{{Raw(worker) * part, 0, 0}, {(Raw(worker) + 1) * part, 1, 1}};
+  std::vector<CellIndex> cells;
+  lattice(store).ForEachCell(lattice(store).CoverOfFractions(low, high), [&](CellIndex cell) {
+    if (Owner(territories, store, cell) == worker) cells.push_back(cell);
+  });
+  return cells;
 }
 
 void Placement::RefuseUnknownId(AgentId id) {

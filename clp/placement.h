@@ -1,8 +1,10 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <vector>
 
+#include "clp/homes.h"
 #include "clp/kd_tree.h"
 #include "clp/store_spec.h"
 
@@ -23,10 +25,21 @@ struct Census {
   std::vector<Coordinates> sample;
 };
 
+// The part of placement that changes as a run is rebalanced. Each worker has a copy.
+struct Territories {
+  // Counts the changes.
+  std::uint64_t edition = 0;
+  KdTree tree;
+  // The owners of those that have moved.
+  std::map<StoreId, WorkerId> variables;
+  PDESMAS_FIELDS(edition, tree, variables)
+};
+
 // Which worker owns each cell, and which knows where each agent is. The same on every worker.
 class Placement {
  public:
-  Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers);
+  Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers,
+            const HomeAdvice& advice = {});
 
   std::uint32_t workers() const { return workers_; }
   const Lattice& lattice(StoreId store) const { return lattices_[Raw(store)]; }
@@ -34,9 +47,14 @@ class Placement {
     return static_cast<CellIndex>(Mix(Raw(id)) % lattice(roster).size());
   }
 
-  WorkerId Owner(StoreId store, CellIndex cell) const;
-  // Hosts the agent if it has no position, and otherwise forwards its messages.
-  WorkerId Home(AgentId id) const;
+  const Territories& first_territories() const { return first_territories_; }
+  WorkerId Owner(const Territories& territories, StoreId store, CellIndex cell) const;
+  // In rising order.
+  std::vector<CellIndex> CellsOf(const Territories& territories, StoreId store,
+                                 WorkerId worker) const;
+
+  const Homes& homes() const { return homes_; }
+  WorkerId Home(AgentId id) const { return homes_.Of(id); }
   // Throws for an id that no agent of this run can have.
   void RequirePlausible(AgentId id) const {
     if (Raw(id) >= id_end_ && Raw(id) / kFirstBornId != 1) RefuseUnknownId(id);
@@ -44,13 +62,13 @@ class Placement {
 
  private:
   [[noreturn]] static void RefuseUnknownId(AgentId id);
-  WorkerId Share(double fraction) const;
 
   std::span<const StoreSpec> stores_;
   std::uint32_t workers_;
   std::uint64_t id_end_;
   std::vector<Lattice> lattices_;
-  KdTree tree_;
+  Homes homes_;
+  Territories first_territories_;
 };
 
 }  // namespace pdesmas::detail

@@ -25,13 +25,23 @@ Verdict Coordinator::Judge(Report report, Seconds now) {
   const Time bound = bound_;
   stray_cycles_ += report.stray_cycles;
   if (report.vote.conclusive() && state_ < State::kHalting) AdvanceGvt(report);
+  const Balancer::Moment moment{now, gvt_.key.time, report.cycles, report.agents};
+  if (!report.survey.workers.empty()) balancer_.Consider(report.survey, moment);
   const Verdict::Order order = NextOrder(report, now);
   const bool lull = report.vote.quiet() && state_ == was && gvt_.key == before.key &&
                     gvt_.settled == before.settled && bound_ == bound;
   // What cannot be undone must not pass a sample at which the run may end.
   const Time limit =
       plan_.conservative && order == Verdict::Order::kRun ? std::min(limit_, Hold()) : limit_;
-  return {order, limit, gvt_, report.vote.conclusive(), lull, bound_};
+  return {order,
+          limit,
+          gvt_,
+          report.vote.conclusive(),
+          lull,
+          bound_,
+          state_ == State::kRunning && balancer_.WantsSurvey(moment),
+          order == Verdict::Order::kHandOver ? balancer_.Enact(now) : Territories(),
+          plan_.placement.homes().checksum()};
 }
 
 // A failure to write output must also end the run in good order, or other ranks would hang.
@@ -135,8 +145,9 @@ Verdict::Order Coordinator::OrderWhileRunning(const Report& report) {
       static_cast<double>(settings_.stray_cycles) +
       settings_.stray_cycles_for_each_agent * static_cast<double>(report.agents);
   // After a retreat to the end, the frontier lies beyond it, and no pause could clear all history.
-  const bool migrates = state_ == State::kRunning && end_ == settings_.until &&
-                        static_cast<double>(stray_cycles_) > worth_a_pause;
+  const bool migrates =
+      state_ == State::kRunning && end_ == settings_.until &&
+      (static_cast<double>(stray_cycles_) > worth_a_pause || balancer_.has_proposal());
   return migrates ? Enter(State::kFreezing, limit_, kFreeze) : kRun;
 }
 
@@ -144,11 +155,17 @@ Verdict::Order Coordinator::OrderWhenDrained(Seconds now) {
   using enum Verdict::Order;
   switch (state_) {
     case State::kDrainingToMigrate:
+      if (balancer_.has_proposal()) return Enter(State::kHandingOver, limit_, kHandOver);
+      [[fallthrough]];
+    case State::kHandingOver:
       stray_cycles_ = 0;
+      migration_began_ = now;
       return Enter(State::kMigrating, limit_, kMigrate);
     case State::kDrainingToRelieve:
       return Enter(State::kRelieving, limit_, kRelieve);
     case State::kMigrating:
+      balancer_.NoteMigration(now - migration_began_);
+      [[fallthrough]];
     case State::kRelieving:
       return Enter(State::kRunning, pause_, kRun);
     // Even the last commit can send packets, and none may be left in flight.
@@ -166,6 +183,7 @@ Outcome Coordinator::TakeOutcome() {
   if (failure_) std::rethrow_exception(failure_);
   Outcome outcome = chronicle_.Close(std::move(remains_), end_, finished_);
   outcome.gvt_rounds = rounds_;
+  outcome.rebalancings = balancer_.changes();
   const std::uint64_t own_windows = outcome.total().windows;
   if (const auto windows =
           static_cast<double>(own_windows > 0 ? own_windows / outcome.workers.size() : windows_);

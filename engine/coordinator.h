@@ -2,6 +2,7 @@
 
 #include <exception>
 
+#include "engine/balancer.h"
 #include "engine/chronicle.h"
 #include "engine/settings.h"
 #include "engine/wave.h"
@@ -24,6 +25,7 @@ class Coordinator {
     kRunning,
     kFreezing,
     kDrainingToMigrate,
+    kHandingOver,
     kMigrating,
     kDrainingToRelieve,
     kRelieving,
@@ -45,6 +47,7 @@ class Coordinator {
   const Plan& plan_;
   const EngineSettings& settings_;
   Chronicle chronicle_;
+  Balancer balancer_{plan_, settings_};
   State state_ = State::kRunning;
   Gvt gvt_;
   // Nothing runs, and no sample is taken, beyond the next pause: a checkpoint or the end.
@@ -57,6 +60,7 @@ class Coordinator {
   bool must_retreat_ = false;
   Time last_pause_ = settings_.checkpoints.resumed ? settings_.checkpoints.start() : Time(-1);
   std::uint64_t stray_cycles_ = 0;
+  Seconds migration_began_{};
   std::uint64_t rounds_ = 0;
   Time bound_;
   std::uint64_t windows_ = 0;

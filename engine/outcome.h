@@ -53,6 +53,7 @@ struct Outcome {
   Seconds processor{};
   std::uint64_t peak_rss_bytes = 0;
   std::uint64_t gvt_rounds = 0;
+  std::uint64_t rebalancings = 0;
   // Under a conservative engine: means over its windows.
   double window_size = 0;
   double window_events = 0;
@@ -64,8 +65,8 @@ struct Outcome {
   // The living.
   AgentList agents;
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
-                 peak_rss_bytes, gvt_rounds, window_size, window_events, workers, saving, routing,
-                 agents)
+                 peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
+                 saving, routing, agents)
 
   Counters total() const {
     Counters sum;

@@ -40,7 +40,8 @@ Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
               std::uint32_t workers) {
   const Definition& definition = model.definition();
-  Placement placement(definition.stores, census, workers);
+  Placement placement(definition.stores, census, workers,
+                      settings.balancing.on ? definition.home_advice : HomeAdvice());
   const RunOrder order = definition.CyclesCommute() ? RunOrder::kByPlace : RunOrder::kByKey;
   return {
       model,

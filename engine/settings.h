@@ -15,6 +15,15 @@ namespace pdesmas::detail {
 
 enum class Engine : std::uint8_t { kSequential, kOptimistic, kConservative, kNullMessage };
 
+struct Balancing {
+  // Whether cuts and variables move, subscriptions expire, and the model's placement counts.
+  bool on = true;
+  // The least time between two surveys.
+  Seconds period{25e-3};
+  // Scales the evidence and the gain that a change needs. At 0 any change is made.
+  double caution = 1;
+};
+
 struct EngineSettings {
   // These decide the result.
   std::uint64_t seed = 1;
@@ -41,6 +50,7 @@ struct EngineSettings {
   // this many more, which pays for the pause.
   double stray_cycles_for_each_agent = 0.2;
   std::uint64_t stray_cycles = 2000;
+  Balancing balancing{};
 
   // Whether the outcome lists the agents.
   bool list_agents = false;

@@ -6,6 +6,7 @@
 
 #include "alp/alps.h"
 #include "engine/harvest.h"
+#include "engine/surveyor.h"
 
 namespace pdesmas::detail {
 
@@ -26,9 +27,10 @@ struct Report {
   std::optional<std::string> fault;
   Receipts shares;
   Harvest harvest;
+  Survey survey;
   std::optional<Remains> remains;
   PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, stray_cycles, earliest_output,
-                 interrupted, wants_relief, fault, shares, harvest, remains)
+                 interrupted, wants_relief, fault, shares, harvest, survey, remains)
 
   void Merge(Report other) {
     vote.Merge(other.vote);
@@ -43,6 +45,7 @@ struct Report {
     if (!fault) fault = std::move(other.fault);
     shares.merge(other.shares);
     harvest.Merge(std::move(other.harvest));
+    survey.Merge(std::move(other.survey));
     if (remains && other.remains) remains->Merge(*other.remains);
     if (!remains) remains = std::move(other.remains);
   }
@@ -50,13 +53,14 @@ struct Report {
 
 struct Verdict {
   enum class Order : std::uint8_t {
-    kRun,      // up to `limit`
-    kFreeze,   // go no further than you have been, so that a pause can be agreed on
-    kMigrate,  // all up to `limit` is committed: send strays away
-    kRetreat,  // undo all after `limit`, and then run up to it
-    kRelieve,  // after that: free all history
-    kSave,     // all up to `limit` is committed and nothing later stands: write a checkpoint
-    kFinish,   // report the state at `limit`
+    kRun,       // up to `limit`
+    kFreeze,    // go no further than you have been, so that a pause can be agreed on
+    kHandOver,  // all up to `limit` is committed: give cells to their owners in `territories`
+    kMigrate,   // the same: send strays away
+    kRetreat,   // undo all after `limit`, and then run up to it
+    kRelieve,   // after that: free all history
+    kSave,      // all up to `limit` is committed and nothing later stands: write a checkpoint
+    kFinish,    // report the state at `limit`
     kExit,
   };
 
@@ -68,7 +72,12 @@ struct Verdict {
   bool lull = false;
   // The end of the YAWNS window: no message between workers is before it.
   Time bound{};
-  PDESMAS_FIELDS(order, limit, gvt, new_epoch, lull, bound)
+  // Whether this wave's reports are to hold a survey.
+  bool survey = false;
+  Territories territories{};
+  // Of the homes that worker 0 has worked out.
+  std::uint64_t homes_checksum = 0;
+  PDESMAS_FIELDS(order, limit, gvt, new_epoch, lull, bound, survey, territories, homes_checksum)
 };
 
 }  // namespace pdesmas::detail

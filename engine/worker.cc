@@ -39,7 +39,10 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
 
 Progress Worker::Advance(std::size_t most, Seconds now) {
   if (at_horizon_) blocked_ += now - host_.throttle.now();
-  if (ran_) busy_ += now - host_.throttle.now();
+  if (ran_) {
+    busy_ += now - host_.throttle.now();
+    surveyor_.NoteWork(alps_.latest_agent(), now - host_.throttle.now());
+  }
   host_.throttle.SetNow(now);
   host_.courier.Receive([this](const Packet& packet) { Receive(packet); });
   alps_.FinishReceiving();
@@ -100,6 +103,7 @@ void Worker::Receive(const Packet& packet) {
   } else {
     if (packet.type == PacketType::kEvent && packet.key.time < bound_)
       throw std::logic_error("a message came before its predicted bound");
+    surveyor_.NotePacket();
     alps_.Receive(packet);
   }
 }
@@ -112,6 +116,10 @@ void Worker::Obey(const Verdict& verdict) {
       host_.courier.SendUncounted(child, PacketType::kVerdict, message.bytes());
     }
   }
+  if (verdict.homes_checksum != host_.plan.placement.homes().checksum())
+    throw ModelError(
+        "the ranks have cut the graph of PlaceByGraph differently; it must always name the same "
+        "links, and all hosts need the same METIS");
   // Every worker has freed its history by the time that the next verdict comes.
   if (verdict_.order == kRelieve) guard_.Settle(host_.throttle.now(), host_.size());
   if (verdict_.gvt.key < verdict.gvt.key) guard_.OnGvtMoved();
@@ -127,13 +135,21 @@ void Worker::Obey(const Verdict& verdict) {
   if (verdict.new_epoch) UpdateHorizon();
   started_ |= verdict.gvt.settled || Key() < verdict.gvt.key;
   if (started_) limit_ = verdict.order == kFreeze ? alps_.frontier() : verdict.limit;
-  CarryOut(verdict.order, verdict.limit);
+  if (verdict.survey) report_.survey = surveyor_.Take();
+  CarryOut(verdict);
   gvt_is_fresh_ = coordinator_ != nullptr && !verdict.lull && verdict.new_epoch;
 }
 
-void Worker::CarryOut(Verdict::Order order, Time limit) {
+void Worker::CarryOut(const Verdict& verdict) {
   using enum Verdict::Order;
-  if (order == kMigrate) {
+  const Verdict::Order order = verdict.order;
+  const Time limit = verdict.limit;
+  if (order == kRun) {
+    surveyor_.ExpireSubscriptions(verdict.gvt.key.time, alps_.frontier());
+  } else if (order == kHandOver) {
+    host_.counters.handovers +=
+        host_.clp.holdings().Repartition(verdict.territories, Key::EndOf(limit));
+  } else if (order == kMigrate) {
     SendStrays(host_, limit);
   } else if (order == kRetreat) {
     alps_.Retreat(limit);

@@ -33,7 +33,7 @@ class Worker final : public Driven {
   Progress RunConservatively(std::size_t most);
   void Receive(const Packet& packet);
   void Obey(const Verdict& verdict);
-  void CarryOut(Verdict::Order order, Time limit);
+  void CarryOut(const Verdict& verdict);
   void Save(Time time);
   void UpdateHorizon();
   void Vote();
@@ -44,6 +44,7 @@ class Worker final : public Driven {
   Host host_;
   Alps alps_{host_};
   Harvester harvester_;
+  Surveyor surveyor_{host_, settings_.balancing};
   std::unique_ptr<Coordinator> coordinator_;
   std::optional<Promises> promises_;
   // No message from another worker is before this, and whether it has moved since a cycle last ran.

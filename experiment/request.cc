@@ -33,6 +33,7 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
     {"throttle", "NAME[:key=value,...]", "One of `pdesmas throttles` (default auto)"},
     {"state_saving", "NAME[:key=value]",
      "copy, periodic:interval=N, adaptive (default), incremental or reverse"},
+    {"balancing", "NAME", "on (default) or off: move load and state between workers"},
     {"history_cap", "N", "Most uncommitted cycles on one worker (default 8192)"},
     {"simd", "NAME", "Range filter: auto (default) or portable; both give the same bits"},
     {"out", "DIR", "Write result files there; without it nothing is written"},

@@ -18,8 +18,8 @@ Identity IdentityOf(const RunConfig& config) {
 
 std::vector<RunOption> ResumeOptions() {
   return RunOptionsNamed({"until", "schedule", "at_once", "engine", "threads", "ranks", "throttle",
-                          "prediction", "state_saving", "history_cap", "simd", "checkpoint_every",
-                          "time_limit", "memory_limit", "json", "log_level"});
+                          "prediction", "state_saving", "balancing", "history_cap", "simd",
+                          "checkpoint_every", "time_limit", "memory_limit", "json", "log_level"});
 }
 
 Request RequestToResume(const std::string& folder, const GivenValues& flags) {

@@ -169,6 +169,7 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   settings.seed = request.Count("seed", AtLeast(0)).value_or(settings.seed);
   settings.history_cap = request.Count("history_cap", AtLeast(1)).value_or(settings.history_cap);
   settings.vector_filter = Choice(request, "simd", "auto", {"auto", "portable"}) == "auto";
+  settings.balancing.on = Choice(request, "balancing", "on", {"on", "off"}) == "on";
   const Given* throttle = request.Find("throttle");
   if (throttle != nullptr) config.throttle = throttle->text;
   settings.throttle =
@@ -192,6 +193,7 @@ ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads) {
           {"throttle", config.throttle},
           {"prediction", config.prediction},
           {"state_saving", config.state_saving},
+          {"balancing", settings.balancing.on ? "on" : "off"},
           {"history_cap", static_cast<std::int64_t>(settings.history_cap)},
           {"simd", settings.vector_filter ? "auto" : "portable"}};
 }

@@ -30,10 +30,12 @@ std::string Optimism(const Outcome& outcome) {
 
 std::string Traffic(const Outcome& outcome) {
   const Counters total = outcome.total();
-  return SummaryRow("traffic", fmt::format("{} ({}B), {}, {}", Counted(total.messages, "message"),
-                                           Abbreviated(static_cast<double>(total.bytes_sent)),
-                                           Counted(total.migrations, "migration"),
-                                           Counted(outcome.gvt_rounds, "GVT round")));
+  return SummaryRow("traffic",
+                    fmt::format("{} ({}B), {}, {}, {}", Counted(total.messages, "message"),
+                                Abbreviated(static_cast<double>(total.bytes_sent)),
+                                Counted(total.migrations, "migration"),
+                                Counted(outcome.rebalancings, "rebalancing"),
+                                Counted(outcome.gvt_rounds, "GVT round")));
 }
 
 }  // namespace
@@ -89,14 +91,21 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
 }
 
 Json CountersJson(const Counters& counters) {
-  return {
-      {"committed", counters.committed()},    {"replayed", counters.replayed},
-      {"rollbacks", counters.rollbacks},      {"uncertain_rollbacks", counters.uncertain_rollbacks},
-      {"retried", counters.retried},          {"efficiency", Efficiency(counters)},
-      {"held_reads", counters.held_reads},    {"delay_seconds", counters.delay_seconds},
-      {"messages", counters.messages},        {"bytes_sent", counters.bytes_sent},
-      {"migrations", counters.migrations},    {"null_messages", counters.null_messages},
-      {"peak_history", counters.peak_history}};
+  return {{"committed", counters.committed()},
+          {"replayed", counters.replayed},
+          {"rollbacks", counters.rollbacks},
+          {"uncertain_rollbacks", counters.uncertain_rollbacks},
+          {"retried", counters.retried},
+          {"efficiency", Efficiency(counters)},
+          {"held_reads", counters.held_reads},
+          {"delay_seconds", counters.delay_seconds},
+          {"messages", counters.messages},
+          {"bytes_sent", counters.bytes_sent},
+          {"migrations", counters.migrations},
+          {"null_messages", counters.null_messages},
+          {"handovers", counters.handovers},
+          {"expired_subscriptions", counters.expired_subscriptions},
+          {"peak_history", counters.peak_history}};
 }
 
 Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
@@ -117,6 +126,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"cpu_seconds", outcome.processor.count()},
                {"peak_rss_bytes", outcome.peak_rss_bytes},
                {"gvt_rounds", outcome.gvt_rounds},
+               {"rebalancings", outcome.rebalancings},
                {"prediction", config.prediction},
                {"window_size", outcome.window_size},
                {"window_events", outcome.window_events}};

@@ -138,6 +138,13 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
   move.ForEachWrite(entry, [this](Item item, Bytes image) { Overwrite(item, image); });
 }
 
+void EntryStore::Drop(CellIndex cell) {
+  UndoStore::Drop(cell);
+  ++version_;
+  Release(std::exchange(blocks_[cell], {}));
+  traffic_[cell] = {};
+}
+
 void EntryStore::Clear(CellIndex cells) {
   ++version_;
   for (Block& block : std::span(&blocks_[0], cells)) {

@@ -65,6 +65,7 @@ class EntryStore final : public UndoStore {
 
   void Overwrite(Item item, Bytes image) override;
   void Make(Move move, Bytes entry);
+  void Drop(CellIndex cell) override;
 
   // For filling a store anew. Cells keep their memory.
   struct Listed {
@@ -96,7 +97,7 @@ class EntryStore final : public UndoStore {
   }
 
   // Builds anew, and with no undo records, those of `cells` that `may_pack` allows and whose every
-  // entry is rewritten. `cells` must be the same each time. What concerns any other cell goes to
+  // entry is rewritten. `cells` must hold all that are packed. What concerns any other cell goes to
   // `write_singly`.
   void Repack(const Rewrites& rewrites, std::span<const CellIndex> cells,
               const std::function<bool(CellIndex)>& may_pack,

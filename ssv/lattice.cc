@@ -32,6 +32,17 @@ Coordinates Lattice::UnitCentre(CellIndex cell) const {
   return centre;
 }
 
+Lattice::Cover Lattice::CoverOfFractions(const Coordinates& low, const Coordinates& high) const {
+  const auto bands = [&](std::size_t axis) {
+    const auto band = [&](double fraction) {
+      return std::min(static_cast<CellIndex>(fraction * count_[axis]), count_[axis] - 1);
+    };
+    const CellIndex first = band(low[axis]);
+    return Bands{0, first, std::max(first, band(high[axis])) - first + 1};
+  };
+  return {bands(0), bands(1), bands(2)};
+}
+
 std::array<Coordinates, 2> Lattice::SitesOf(CellIndex cell, CellIndex more) const {
   const auto first_site = [this](CellIndex band, std::size_t axis) {
     if (band == count_[axis]) return geometry_.extent[axis];

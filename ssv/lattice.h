@@ -72,6 +72,9 @@ class Lattice {
     return cover;
   }
 
+  // At least the cells whose unit centres lie from `low` to `high`.
+  Cover CoverOfFractions(const Coordinates& low, const Coordinates& high) const;
+
   Interior InteriorOf(const Cover& cover) const {
     if (cover.wraps) return {};
     Interior box{{0, 0, -HUGE_VAL}, {0, 0, HUGE_VAL}};

@@ -40,6 +40,8 @@ class Store {
   // Copies a cell with its uncommitted past, into a store that does not hold it yet.
   virtual void Export(CellIndex cell, Buffer& out) const = 0;
   virtual void Import(CellIndex cell, Reader& in) = 0;
+  // Forgets a cell, so that it can be imported again.
+  virtual void Drop(CellIndex cell) = 0;
 
   // Nothing before `gvt` will be read again.
   virtual void Collect(const Key& /*gvt*/) {}

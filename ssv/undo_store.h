@@ -19,6 +19,7 @@ class UndoStore : public Store {
   Revision Cancel(const Key& key, Item item) final;
   void Export(CellIndex cell, Buffer& out) const final;
   void Import(CellIndex cell, Reader& in) final;
+  void Drop(CellIndex cell) override { chains_[cell] = Link::kNone; }
 
   // Whether a read at `key` sees all that has been written, in the store or in one cell.
   bool IsPresent(const Key& key) const { return latest_write_ < key; }

@@ -21,6 +21,7 @@ class VariableStore final : public Store {
   Revision Cancel(const Key& key, Item item) override;
   void Export(CellIndex cell, Buffer& out) const override;
   void Import(CellIndex cell, Reader& in) override;
+  void Drop(CellIndex /*cell*/) override { versions_.clear(); }
   void Collect(const Key& gvt) override;
 
  private:

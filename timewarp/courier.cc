@@ -36,6 +36,7 @@ void Courier::Flush() {
 void Courier::SendUncounted(WorkerId to, PacketType type, Bytes payload) {
   Buffer batch(BytesOf(BatchHeader{}));
   AppendPacket(batch, {.type = type, .origin = self_}, payload);
+  bytes_sent_ += batch.size();
   channels_.Send(to, std::move(batch));
 }
 

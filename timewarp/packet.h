@@ -25,6 +25,8 @@ enum class PacketType : std::uint8_t {
   // Between CLPs.
   kSubscribe,
   kSnapshot,
+  kUnsubscribe,
+  kHandover,
   // Between the hosts of agents.
   kRegister,
   kUnregister,

@@ -55,6 +55,7 @@ class Chaos : public Model {
       StopWhen([most = dice_.Below(40 * population_)](
                    double done, double value) { return done > most && value != 1; },
                "deeds", "counter");
+    AnyPlacement();
     // The other kinds fall back to copying.
     AddUndo<&Chaos::Undo>(walker_);
     AddUndo<&Chaos::Undo>(piece_);
@@ -122,6 +123,15 @@ class Chaos : public Model {
   const bool flocks_ = dice_.Chance(0.3);
   const double sight_ = dice_.Uniform(0, 4);
 
+  void AnyPlacement() {
+    if (dice_.Chance(0.2))
+      PlaceByHint([](AgentId id) { return static_cast<double>(detail::Raw(id) % 5) / 4; });
+    if (!dice_.Chance(0.2)) return;
+    PlaceByGraph([this](const AddLink& link) {
+      const auto ids = static_cast<std::uint64_t>(population_);
+      for (std::uint64_t id = 0; id < ids; ++id) link(AgentId{id}, AgentId{detail::Mix(id) % ids});
+    });
+  }
   Writes AnyWrites() {
     return dice_.Chance(deferred_share_) ? Writes::kDeferred : Writes::kImmediate;
   }

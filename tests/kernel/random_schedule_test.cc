@@ -71,6 +71,9 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   settings.bulk = std::array{0U, 0U, 1U, 32U}[random.Below(4U)];
   settings.stray_cycles_for_each_agent = 0;
   settings.stray_cycles = random.Chance(0.6) ? random.Below(30U) : 1'000'000;
+  // With no caution, cuts and variables move on the least evidence, and so at random.
+  settings.balancing = {random.Chance(0.8), Seconds(random.Exponential(3e-4)),
+                        random.Chance(0.8) ? 0 : 0.05};
   if (random.Chance(0.25)) {
     settings.memory = std::make_shared<JumpyMemory>(random());
     settings.memory_limit = JumpyMemory::kLimit;
@@ -136,6 +139,8 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
   if (seeds < 20) return;
   EXPECT_GT(total.rollbacks, seeds);
   EXPECT_GT(total.migrations, seeds);
+  EXPECT_GT(total.handovers, seeds);
+  EXPECT_GT(total.expired_subscriptions, seeds);
   EXPECT_GT(total.held_reads, 0U);
   EXPECT_GT(coasted, seeds);
 }

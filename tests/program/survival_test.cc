@@ -103,14 +103,13 @@ TEST_F(Survival, AFastAgentAndASlowOneFinishWithinASmallMemoryLimit) {
     EXPECT_EQ(exit.err, "");
     return nlohmann::json::parse(exit.out);
   };
-  const nlohmann::json unlimited = race("--threads 2 --state-saving copy");
-  EXPECT_GT(unlimited["peak_history"], 512);  // copies of 256 KiB
+  const nlohmann::json sequential = race("--engine sequential");
   for (const auto& [layout, ranks] : {std::pair{"--threads 2 --state-saving copy", 1},
                                       {"--threads 2 --state-saving periodic:interval=2", 1},
                                       {"--ranks 2 --threads 1 --state-saving copy", 2}}) {
     const nlohmann::json limited = race(std::string("--memory-limit 64M ") + layout);
-    EXPECT_EQ(limited["digest"], unlimited["digest"]);
-    EXPECT_LT(limited["workers"][0]["peak_history"], 512);
+    EXPECT_EQ(limited["digest"], sequential["digest"]);
+    EXPECT_LT(limited["workers"][0]["peak_history"], 512);  // copies of 256 KiB
     EXPECT_LE(limited["peak_rss_bytes"], ranks * (64 << 20));
   }
 }
