@@ -28,17 +28,16 @@ Request RequestFor(const std::string& model, const RunSettings& settings) {
 RunResults::Agents TableOfAgents(const Definition& definition, const AgentList& list) {
   const AgentColumns columns(definition);
   RunResults::Agents agents;
-  for (std::size_t i = 0; i < list.size(); ++i) {
-    agents.ids.push_back(EntryLayout::Head(list[i]).id);
-    agents.kinds.push_back(columns.KindOf(list[i]));
-  }
-  for (std::size_t place = 0; place < columns.names().size(); ++place) {
-    std::vector<double>& numbers = agents.columns[columns.names()[place]];
-    for (std::size_t i = 0; i < list.size(); ++i) {
-      const Column* column = columns.Find(list[i], place);
-      numbers.push_back(column != nullptr ? ColumnValue(*column, list[i]) : NAN);
+  std::vector<std::vector<double>*> numbers;
+  for (const std::string& name : columns.names()) numbers.push_back(&agents.columns[name]);
+  list.ForEach(definition, [&](const std::byte* entry) {
+    agents.ids.push_back(EntryLayout::Head(entry).id);
+    agents.kinds.push_back(columns.KindOf(entry));
+    for (std::size_t place = 0; place < numbers.size(); ++place) {
+      const Column* column = columns.Find(entry, place);
+      numbers[place]->push_back(column != nullptr ? ColumnValue(*column, entry) : NAN);
     }
-  }
+  });
   return agents;
 }
 

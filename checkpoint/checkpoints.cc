@@ -45,6 +45,8 @@ void CheckpointPlace::Connect(Checkpointing& checkpointing) const {
     writer.file().Sync();
     return Receipt{writer.checksum()};
   };
+  // No checkpoint has the number 0, so these go when old ones do.
+  checkpointing.spool = fs::path(folder) / "0.";
   if (!resumed) return;
   const auto manifest = FromDocument<Manifest>(LoadDocument(ManifestPath(folder, *resumed)));
   checkpointing.resumed = std::make_shared<SavedRun>(

@@ -134,6 +134,7 @@ class Program {
 
   // If there are any to start, they do the rest.
   void StartRanks(const RunConfig& config) const {
+    job_->WatchLinks(config.link_timeout, ResumeHint(config));
     if (config.ranks <= job_->ranks()) return;
     PassOnTerminal();
     const int status = RunLocalMpiJob(config.ranks, arguments_, interrupts_);

@@ -1,25 +1,42 @@
 #pragma once
 
+#include <functional>
+#include <string>
 #include <vector>
 
 #include "alp/definition.h"
 
 namespace pdesmas::detail {
 
-// Some agents' entries, in order of id.
+// Some workers' agents, on their way to worker 0.
+struct Listing {
+  // End to end, in any order.
+  Buffer entries;
+  // Each holds more of them, in order of id.
+  std::vector<std::string> files{};
+  PDESMAS_FIELDS(entries, files)
+
+  void Merge(const Listing& other);
+  // Moves the entries into a new file.
+  void Spool(const Definition& definition, const std::string& path);
+};
+
+// Some agents' entries, in order of id. Two with one id are a ModelError, thrown when both are
+// first in memory.
 class AgentList {
  public:
   AgentList() = default;
-  // From entries end to end, in any order. Throws a ModelError if two have one id.
-  AgentList(const Definition& definition, Buffer entries);
+  AgentList(const Definition& definition, Listing listing);
 
-  std::size_t size() const { return starts_.size(); }
-  const std::byte* operator[](std::size_t index) const { return entries_.data() + starts_[index]; }
+  // Holds only a little of each file at a time, so an entry from one lasts only for its visit.
+  void ForEach(const Definition& definition,
+               const std::function<void(const std::byte* entry)>& visit) const;
+  void RemoveFiles() const;
 
-  PDESMAS_FIELDS(entries_, starts_)
+  PDESMAS_FIELDS(listing_, starts_)
 
  private:
-  Buffer entries_;
+  Listing listing_;
   std::vector<std::size_t> starts_;
 };
 

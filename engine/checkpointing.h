@@ -26,6 +26,10 @@ struct Checkpointing {
   ShareStore store{};
   std::optional<double> every{};
   std::shared_ptr<const SavedRun> resumed{};
+  // If it is set, a worker's list of agents that takes more than so many bytes goes to worker 0 in
+  // a file whose path starts like this.
+  std::string spool{};
+  std::size_t spool_above = std::size_t{1} << 16;
 
   // The next checkpoint after `time`, or else the end.
   Time NextAfter(Time time, Time until) const {

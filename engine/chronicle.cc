@@ -23,13 +23,13 @@ void Chronicle::Record(Harvest harvest) {
   for (std::size_t i = 0; i < harvest.samples; ++i) {
     RecordSample(std::span(harvest.sums).subspan(i * width, width));
   }
-  for (auto& [sample, entries] : harvest.lists)
-    observer_.OnAgents(plan_.samples[sample],
-                       AgentList(plan_.model.definition(), std::move(entries)));
-  for (auto& [sample, frame] : harvest.frames) {
-    Thin(plan_.model.definition(), frame.entries, Frame::kMostAgents);
-    observer_.OnFrame(plan_.samples[sample], frame);
+  for (auto& [sample, listing] : harvest.lists) {
+    const AgentList agents(plan_.model.definition(), std::move(listing));
+    observer_.OnAgents(plan_.samples[sample], agents);
+    agents.RemoveFiles();
   }
+  for (const auto& [sample, frame] : harvest.frames)
+    observer_.OnFrame(plan_.samples[sample], frame);
 }
 
 std::vector<double> Chronicle::ObservablesOf(std::span<const ExactSum> sums) const {
@@ -76,7 +76,7 @@ Outcome Chronicle::Close(Remains remains, Time end, Seconds wall) {
   outcome.wall = before_.wall + wall;
   remains.workers[WorkerId{0}].executed += before_.committed;
   for (const auto& [id, counters] : remains.workers) outcome.workers.push_back(counters);
-  outcome.agents = AgentList(plan_.model.definition(), std::move(remains.entries));
+  outcome.agents = AgentList(plan_.model.definition(), std::move(remains.agents));
   return outcome;
 }
 

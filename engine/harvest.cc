@@ -30,7 +30,7 @@ void Harvest::Merge(Harvest other) {
   samples = std::max(samples, other.samples);
   MergeEach(sums, other.sums);
   std::ranges::move(other.lines, std::back_inserter(lines));
-  for (const auto& [sample, entries] : other.lists) lists[sample].Append(entries.bytes());
+  for (const auto& [sample, listing] : other.lists) lists[sample].Merge(listing);
   for (const auto& [sample, frame] : other.frames) frames[sample].Merge(frame);
 }
 
@@ -57,7 +57,7 @@ void Harvester::TakeViews(Harvest& harvest) {
   if (due(settings_.samples_between_frames) || (last && settings_.samples_between_frames > 0))
     harvest.frames[next_sample_] = TakeFrame(host_, time);
   if (!due(settings_.samples_between_lists) || !clock.InSeries(next_sample_)) return;
-  Buffer& list = harvest.lists[next_sample_];
+  Buffer& list = harvest.lists[next_sample_].entries;
   for (std::size_t i = 0; i < host_.definition.stores.size(); ++i) {
     if (host_.definition.stores[i].type != StoreType::kSpace) continue;
     host_.clp.VisitOwnedEntries(static_cast<StoreId>(i), Key::EndOf(time),
@@ -72,7 +72,7 @@ void Remains::Merge(const Remains& other) {
   MergeEach(saving, other.saving);
   routing.Merge(other.routing);
   workers.insert(other.workers.begin(), other.workers.end());
-  entries.Append(other.entries.bytes());
+  agents.Merge(other.agents);
 }
 
 Remains TakeRemains(Host& host, Time end, bool list_agents) {
@@ -90,7 +90,7 @@ Remains TakeRemains(Host& host, Time end, bool list_agents) {
     layout.spec.encode(layout.state(agent), state);
     remains.digest.Add(kFirstKindInDigest + agent.head.address.kind, Raw(agent.head.id),
                        state.bytes());
-    if (list_agents) remains.entries.Append(entry);
+    if (list_agents) remains.agents.entries.Append(entry);
   });
   for (const Event* event = host.agenda.Top(); event != nullptr; event = host.agenda.Top()) {
     remains.events_left = host.agents.Find(event->kind, event->slot, event->key.agent) != nullptr;

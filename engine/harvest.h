@@ -6,6 +6,7 @@
 
 #include "alp/host.h"
 #include "core/digest.h"
+#include "engine/agent_list.h"
 #include "engine/frame.h"
 #include "engine/settings.h"
 
@@ -18,7 +19,7 @@ struct Harvest {
   std::vector<ExactSum> sums;
   std::vector<Remark> lines;
   // By the sample's number: the entries of all spaces, and frames.
-  std::map<std::uint64_t, Buffer> lists;
+  std::map<std::uint64_t, Listing> lists;
   std::map<std::uint64_t, Frame> frames;
   PDESMAS_FIELDS(samples, sums, lines, lists, frames)
 
@@ -50,8 +51,8 @@ struct Remains {
   std::map<WorkerId, Counters> workers;
   std::vector<SavingFigures> saving;
   RoutingFigures routing;
-  Buffer entries;
-  PDESMAS_FIELDS(digest, sums, events_left, workers, saving, routing, entries)
+  Listing agents;
+  PDESMAS_FIELDS(digest, sums, events_left, workers, saving, routing, agents)
 
   void Merge(const Remains& other);
 };

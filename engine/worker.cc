@@ -137,6 +137,7 @@ void Worker::Obey(const Verdict& verdict) {
   if (started_) limit_ = verdict.order == kFreeze ? alps_.frontier() : verdict.limit;
   if (verdict.survey) report_.survey = surveyor_.Take();
   CarryOut(verdict);
+  SpoolLists();
   gvt_is_fresh_ = coordinator_ != nullptr && !verdict.lull && verdict.new_epoch;
 }
 
@@ -175,6 +176,22 @@ void Worker::Save(Time time) {
   }
 }
 
+void Worker::SpoolLists() {
+  const Checkpointing& storage = settings_.checkpoints;
+  const auto spool = [&](Listing& listing) {
+    if (storage.spool.empty() || listing.entries.size() <= storage.spool_above) return;
+    listing.Spool(host_.definition, storage.spool + std::to_string(Raw(host_.courier.self())) +
+                                        "." + std::to_string(spooled_++) + ".agents");
+  };
+  try {
+    for (auto& [sample, listing] : report_.harvest.lists) spool(listing);
+    if (report_.remains) spool(report_.remains->agents);
+  } catch (const std::exception& error) {
+    report_.fault = CauseOf(error);
+    report_.harvest.lists.clear();
+  }
+}
+
 void Worker::UpdateHorizon() {
   const Time gvt = alps_.gvt().key.time;
   if (gvt == Time::Never()) return;
@@ -199,6 +216,8 @@ void Worker::Vote() {
   if (guard_.exhausted())
     report.fault = guard_.DescribeExhaustion(std::min(alps_.gvt().key.time, settings_.until));
   report.Merge(std::exchange(children_report_, {}));
+  for (auto& [sample, frame] : report.harvest.frames)
+    Thin(host_.definition, frame.entries, Frame::kMostAgents);
   if (coordinator_) {
     Obey(coordinator_->Judge(std::move(report), host_.throttle.now()));
   } else {

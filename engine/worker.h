@@ -35,6 +35,7 @@ class Worker final : public Driven {
   void Obey(const Verdict& verdict);
   void CarryOut(const Verdict& verdict);
   void Save(Time time);
+  void SpoolLists();
   void UpdateHorizon();
   void Vote();
 
@@ -51,6 +52,7 @@ class Worker final : public Driven {
   Time bound_;
   bool bound_moved_ = false;
   std::uint64_t checkpoints_ = 0;
+  std::uint64_t spooled_ = 0;
   std::vector<WorkerId> children_;
 
   // No cycle runs until all that set-up sent has arrived, or one could miss a starting agent.

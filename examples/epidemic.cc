@@ -26,19 +26,25 @@ struct Epidemic : Model {
   explicit Epidemic(Parameters given) : Model(std::move(given)) {
     Observe("ill", Sum(ill));
     Observe("recovered", Sum(recovered));
+    PlaceByGraph([this](const AddLink& link) { ReadEdges(link); });
   }
 
-  // Agents are numbered from 0 as they are spawned. The first that the file names falls ill.
-  void Populate(Start& world) const override {
+  // Agents are numbered from 0, in the order in which the file names them.
+  void ReadEdges(const AddLink& link) const {
     if (edges.empty()) throw InputError("the epidemic needs a network: --set edges=FILE");
     std::map<std::string, AgentId> ids;
-    std::map<AgentId, Person> people;
     const auto id_of = [&](const Row& row, const std::string& column) {
       return ids.try_emplace(row.Text(column), AgentId{ids.size()}).first->second;
     };
     ReadTable(edges, {"from", "to"}, [&](const Row& row) {
       const AgentId from = id_of(row, "from");
-      const AgentId to = id_of(row, "to");
+      link(from, id_of(row, "to"));
+    });
+  }
+
+  void Populate(Start& world) const override {
+    std::map<AgentId, Person> people;
+    ReadEdges([&](AgentId from, AgentId to) {
       people[from].contacts.insert(to);
       people[to].contacts.insert(from);
     });

@@ -48,7 +48,7 @@ std::string SeriesRow(Time time, std::span<const double> observables) {
   return row + "\n";
 }
 
-AgentColumns::AgentColumns(const Definition& definition) {
+AgentColumns::AgentColumns(const Definition& definition) : definition_(definition) {
   for (const KindSpec& kind : definition.kinds) {
     kind_names_.push_back(kind.name);
     std::vector<std::optional<Column>>& own = kinds_.emplace_back();
@@ -76,8 +76,7 @@ void AgentColumns::WriteHeader(const std::string& lead, ResultFile& file) const 
 void AgentColumns::WriteRows(const std::string& lead, const AgentList& agents,
                              ResultFile& file) const {
   std::string row;
-  for (std::size_t i = 0; i < agents.size(); ++i) {
-    const std::byte* entry = agents[i];
+  agents.ForEach(definition_, [&](const std::byte* entry) {
     row.assign(lead).append(std::to_string(Raw(EntryLayout::Head(entry).id)));
     if (kinds_.size() > 1) row += "," + CsvText(KindOf(entry));
     for (std::size_t place = 0; place < names_.size(); ++place) {
@@ -85,7 +84,7 @@ void AgentColumns::WriteRows(const std::string& lead, const AgentList& agents,
       if (const Column* column = Find(entry, place)) row += FormatColumn(*column, entry);
     }
     file.Write(row += '\n');
-  }
+  });
 }
 
 }  // namespace pdesmas::detail

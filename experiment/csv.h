@@ -34,6 +34,7 @@ class AgentColumns {
   void WriteRows(const std::string& lead, const AgentList& agents, ResultFile& file) const;
 
  private:
+  const Definition& definition_;
   std::vector<std::string> names_;
   std::vector<std::string> kind_names_;
   std::vector<std::vector<std::optional<Column>>> kinds_;

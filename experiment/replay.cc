@@ -65,10 +65,11 @@ void Replay::Add(Time time, const Frame& frame) {
   reel_.times.push_back(time.value);
   reel_.populations.push_back(frame.population);
   for (const auto& [field, pixels] : frame.fields) AddField(field, pixels);
-  const AgentList agents(definition_, frame.entries);
+  const AgentList agents(definition_, {frame.entries});
   std::vector<std::vector<const std::byte*>> by_kind(definition_.kinds.size());
-  for (std::size_t i = 0; i < agents.size(); ++i)
-    by_kind[EntryLayout::Head(agents[i]).address.kind].push_back(agents[i]);
+  agents.ForEach(definition_, [&](const std::byte* entry) {
+    by_kind[EntryLayout::Head(entry).address.kind].push_back(entry);
+  });
   for (std::size_t kind = 0; kind < by_kind.size(); ++kind) {
     if (definition_.kinds[kind].space) AddKind(kind, by_kind[kind]);
   }

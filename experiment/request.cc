@@ -43,6 +43,7 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
      "Record reads and writes for the meta-simulator (default FILE: trace.jsonl in --out)"},
     {"checkpoint_every", "T", "Write a checkpoint into --out at these intervals of virtual time"},
     {"time_limit", "TIME", "Stop as on SIGTERM after this long, such as 90s, 45m, 2d or 11:50:00"},
+    {"link_timeout", "TIME", "End the job if another host is silent for this long (default 60s)"},
     {"memory_limit", "SIZE",
      "For each rank, such as 512M (default: its share of 80% of the free memory)"},
     {"force", "", "Overwrite earlier results in the output folder"},

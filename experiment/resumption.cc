@@ -19,7 +19,8 @@ Identity IdentityOf(const RunConfig& config) {
 std::vector<RunOption> ResumeOptions() {
   return RunOptionsNamed({"until", "schedule", "at_once", "engine", "threads", "ranks", "throttle",
                           "prediction", "state_saving", "balancing", "history_cap", "simd",
-                          "checkpoint_every", "time_limit", "memory_limit", "json", "log_level"});
+                          "checkpoint_every", "time_limit", "link_timeout", "memory_limit", "json",
+                          "log_level"});
 }
 
 Request RequestToResume(const std::string& folder, const GivenValues& flags) {

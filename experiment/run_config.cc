@@ -135,6 +135,8 @@ void ResolveSafeguards(const Request& request, const Surroundings& surroundings,
     settings.memory_limit = CheckedSize("memory_limit", *limit);
   if (const Given* limit = request.Find("time_limit"))
     config.time_limit = CheckedDuration("time_limit", *limit);
+  if (const Given* limit = request.Find("link_timeout"))
+    config.link_timeout = CheckedDuration("link_timeout", *limit);
   const Given* every = request.Find("checkpoint_every");
   if (every == nullptr) return;
   settings.checkpoints.every = CheckedReal("checkpoint_every", *every, Above(0));

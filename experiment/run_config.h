@@ -34,6 +34,7 @@ struct RunConfig {
   std::optional<std::string> out;
   std::optional<std::string> trace;
   std::optional<Seconds> time_limit;
+  Seconds link_timeout{60};
   // As they were asked for.
   GivenValues options;
   bool resumes = false;

@@ -72,6 +72,7 @@ test_suite_in_one_unit(
         "//agents:pdesmas",
         "//bench:flocking",
         "//examples",
+        "//tools:cluster",
     ],
     deps = [
         "@pdesmas_gtest",

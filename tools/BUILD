@@ -1,3 +1,5 @@
+exports_files(["cluster"])
+
 config_setting(
     name = "fastbuild",
     values = {"compilation_mode": "fastbuild"},

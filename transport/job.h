@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/clock.h"
 #include "core/serialise.h"
 
 namespace pdesmas::detail {
@@ -36,6 +37,9 @@ class Job {
         Broadcast(0, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
     return Decoded<T>(std::as_bytes(std::span(text)));
   }
+  // From here on, a rank that another host leaves unanswered for this long says so, adds the advice
+  // and ends the job.
+  virtual void WatchLinks(Seconds /*timeout*/, const std::string& /*advice*/) {}
   // Throws away every batch that is still on its way, after a run that did not start.
   virtual void DiscardBatches() {}
   // Runs `step`. If it throws on any rank, it throws the lowest such rank's error on all of them.

@@ -1,5 +1,4 @@
-// The only file that speaks MPI. Its communicator's error handler ends the job on any failed call,
-// so no return code is checked.
+// The communicator's error handler ends the job on any failed call, so no return code is checked.
 #include <mpi.h>
 
 #include <array>
@@ -7,9 +6,11 @@
 #include <cstdio>
 #include <deque>
 #include <mutex>
+#include <optional>
 
 #include "core/errors.h"
 #include "transport/job.h"
+#include "transport/link_watch.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -78,6 +79,7 @@ class MpiJob final : public Job {
     // As a collective, this also keeps every rank until rank 0 has spoken: mpirun kills them all
     // when one exits with an error.
     DiscardBatches();
+    watch_.reset();
     MPI_Comm_free(&world_);
     if (borrowed_ == 0) MPI_Finalize();
   }
@@ -97,22 +99,35 @@ class MpiJob final : public Job {
     }
   }
 
+  void WatchLinks(Seconds timeout, const std::string& advice) override {
+    if (ranks_on_this_host_ < ranks_ && thread_level_ >= MPI_THREAD_SERIALIZED && !watch_)
+      watch_.emplace(world_, mutex_, timeout, advice);
+  }
+
   std::uint64_t Least(std::uint64_t mine) override { return Reduced(mine, MPI_MIN); }
   std::uint64_t Sum(std::uint64_t mine) override { return Reduced(mine, MPI_SUM); }
 
   std::string Broadcast(std::uint32_t from, std::string text) override {
     std::uint64_t size = text.size();
-    MPI_Bcast(&size, 1, MPI_UINT64_T, static_cast<int>(from), world_);
+    const auto share = [&](void* data, std::size_t bytes) {
+      const Length length(bytes);
+      Await([&](MPI_Request* request) {
+        MPI_Ibcast(data, length.count(), length.type(), static_cast<int>(from), world_, request);
+      });
+    };
+    share(&size, sizeof size);
     text.resize(size);
-    const Length length(size);
-    MPI_Bcast(text.data(), length.count(), length.type(), static_cast<int>(from), world_);
+    share(text.data(), size);
     return text;
   }
 
   // A large send completes only once it is received, and none may be open at MPI_Finalize.
   void DiscardBatches() override {
     while (Sum(unreceived_) != 0) Poll([](std::uint32_t /*thread*/, const Buffer& /*batch*/) {});
-    while (!sending_.empty()) ReleaseFinishedSends();
+    while (!sending_.empty()) {
+      const std::scoped_lock lock(mutex_);
+      ReleaseFinishedSends();
+    }
   }
 
   // The tag is the receiving thread. MPI keeps messages between two ranks in order.
@@ -121,6 +136,7 @@ class MpiJob final : public Job {
     Transfer& sending = sending_.emplace_back(Transfer{std::move(batch), thread});
     const Length length(sending.batch.size());
     ++unreceived_;
+    if (watch_) watch_->Include(static_cast<int>(rank));
     MPI_Isend(sending.batch.data(), length.count(), length.type(), static_cast<int>(rank),
               static_cast<int>(thread), world_, &sending.request);
   }
@@ -149,8 +165,22 @@ class MpiJob final : public Job {
     MPI_Request request = MPI_REQUEST_NULL;
   };
 
-  std::uint64_t Reduced(std::uint64_t mine, MPI_Op operation) const {
-    MPI_Allreduce(MPI_IN_PLACE, &mine, 1, MPI_UINT64_T, operation, world_);
+  // A blocking collective would hold the lock, and keep the watch from its beats.
+  template <class Start>
+  void Await(Start start) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    std::unique_lock lock(mutex_);
+    start(&request);
+    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0; lock.lock()) {
+      lock.unlock();
+      std::this_thread::yield();
+    }
+  }
+
+  std::uint64_t Reduced(std::uint64_t mine, MPI_Op operation) {
+    Await([&](MPI_Request* request) {
+      MPI_Iallreduce(MPI_IN_PLACE, &mine, 1, MPI_UINT64_T, operation, world_, request);
+    });
     return mine;
   }
 
@@ -193,6 +223,7 @@ class MpiJob final : public Job {
   std::uint64_t unreceived_ = 0;
   std::deque<Transfer> sending_;
   std::deque<Transfer> receiving_;
+  std::optional<LinkWatch> watch_;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Random models under random schedules, against the oracle. PDESMAS_FIRST_SEED and PDESMAS_SEEDS
 // choose the seeds, to replay a failure or to soak.
 #include <gtest/gtest.h>
+#include <unistd.h>
 
 #include <cstdlib>
 
@@ -74,6 +75,10 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   // With no caution, cuts and variables move on the least evidence, and so at random.
   settings.balancing = {random.Chance(0.8), Seconds(random.Exponential(3e-4)),
                         random.Chance(0.8) ? 0 : 0.05};
+  if (random.Chance(0.1)) {
+    settings.checkpoints.spool = ::testing::TempDir() + "spool." + std::to_string(getpid()) + ".";
+    settings.checkpoints.spool_above = random.Below(400U);
+  }
   if (random.Chance(0.25)) {
     settings.memory = std::make_shared<JumpyMemory>(random());
     settings.memory_limit = JumpyMemory::kLimit;

@@ -53,6 +53,20 @@ TEST_F(Ranks, JoinAnOutsideMpirun) {
   EXPECT_EQ(summary["digest"], Summary("boids --until 5")["digest"]);
 }
 
+TEST_F(Ranks, ListManyAgentsThroughFilesAndLeaveNone) {
+  const std::string run = "boids --set birds=20000 --set width=1000 --until 4 --agents-every 2 ";
+  Summary(run + "--threads 1 --out expected");
+  Summary(run + "--ranks 3 --out actual");
+  EXPECT_TRUE(Read("actual/agents.csv") == Read("expected/agents.csv"));
+  EXPECT_TRUE(Read("actual/trajectories.csv") == Read("expected/trajectories.csv"));
+  EXPECT_EQ(Shell("ls actual/checkpoints/1 | grep agents").out, "");
+  // No cycle runs, so all that is sent is the frame.
+  EXPECT_LT(
+      Summary(
+          "boids --set birds=200000 --set width=3000 --until 0 --ranks 2 --out few")["bytes_sent"],
+      1e6);
+}
+
 TEST_F(Ranks, PassAMegabyteWhole) {
   const Exit exit = Shell("odd_models run megabyte --ranks 2 --json");
   const nlohmann::json summary = nlohmann::json::parse(exit.out);

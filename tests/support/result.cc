@@ -23,8 +23,12 @@ std::vector<double> NumbersOf(const detail::Definition& definition, const std::b
 
 Result::Agents AgentsOf(const detail::Definition& definition, const detail::AgentList& list) {
   Result::Agents agents;
-  for (std::size_t i = 0; i < list.size(); ++i)
-    agents[detail::EntryLayout::Head(list[i]).id] = NumbersOf(definition, list[i]);
+  list.ForEach(definition, [&](const std::byte* entry) {
+    const AgentId id = detail::EntryLayout::Head(entry).id;
+    EXPECT_TRUE(agents.empty() || agents.rbegin()->first < id);
+    agents[id] = NumbersOf(definition, entry);
+  });
+  list.RemoveFiles();
   return agents;
 }
 
@@ -36,7 +40,7 @@ void Recorder::OnAgents(Time time, const detail::AgentList& agents) {
 
 void Recorder::OnFrame(Time time, const detail::Frame& frame) {
   auto& [agents, numbers] = result_.frames[time.value];
-  agents = AgentsOf(definition_, {definition_, frame.entries});
+  agents = AgentsOf(definition_, {definition_, {frame.entries}});
   for (const auto& [field, pixels] : frame.fields) {
     for (std::size_t i = 0; i < pixels.places.size(); ++i)
       numbers[{field, pixels.places[i]}] = pixels.numbers[i];

@@ -57,6 +57,9 @@ struct Scripted : Model {
     Observe("walkers", Count(plane));
   }
 
+  using Model::PlaceByGraph;
+  using Model::PlaceByHint;
+
   void Populate(Start& world) const override { populate(world); }
   void Wake(Actor& actor, Context& world) const { wake(actor, world); }
   void Receive(Actor& actor, const Note& note, Context& world) const {

@@ -1,0 +1,121 @@
+#include "transport/link_watch.h"
+
+#include <unistd.h>
+
+#include <condition_variable>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr int kBeatsInATimeout = 10;
+// Opening a connection takes several looks at it.
+constexpr int kLooksInABeat = 10;
+constexpr Seconds kLongestPause{0.2};
+// For rank 0 to hear of it and act, before mpirun sees an exit and kills it.
+constexpr Seconds kFarewellTime{2};
+constexpr int kBeatTag = 0;
+constexpr int kFarewellTag = 1;
+
+// Open MPI 4's mpirun waits for the daemon on a lost host until TCP gives up, for about a quarter
+// of an hour. A first signal has it end the ranks that it can reach, and a second makes it leave.
+[[noreturn]] void ExitWithMpirun() {
+  const pid_t parent = getppid();
+  std::error_code ignored;
+  const std::string program = "/proc/" + std::to_string(parent) + "/exe";
+  for (int i = 0; i < 2 && std::filesystem::read_symlink(program, ignored).filename() == "orterun";
+       ++i) {
+    std::this_thread::sleep_for(kLongestPause);  // it has our message to pass on
+    kill(parent, SIGTERM);
+  }
+  std::_Exit(EXIT_FAILURE);
+}
+
+}  // namespace
+
+LinkWatch::LinkWatch(MPI_Comm world, std::mutex& mutex, Seconds timeout, std::string advice)
+    : mutex_(mutex), timeout_(timeout), advice_(std::move(advice)) {
+  MPI_Comm_dup(world, &beats_);
+  MPI_Comm_rank(beats_, &rank_);
+  int ranks = 0;
+  MPI_Comm_size(beats_, &ranks);
+  int length = 0;
+  MPI_Get_processor_name(host_.data(), &length);
+  Include((rank_ + 1) % ranks);
+  thread_ = std::jthread([this](const std::stop_token& stop) { Watch(stop); });
+}
+
+LinkWatch::~LinkWatch() {
+  thread_ = {};
+  for (std::int64_t left = 1; left != 0; Listen())
+    MPI_Allreduce(&unreceived_, &left, 1, MPI_INT64_T, MPI_SUM, beats_);
+  MPI_Comm_free(&beats_);
+}
+
+void LinkWatch::Watch(const std::stop_token& stop) {
+  const Seconds beat = timeout_ / kBeatsInATimeout;
+  std::condition_variable_any alarm;
+  std::unique_lock lock(mutex_);
+  for (Stopwatch since; !stop.stop_requested();) {
+    Listen();
+    if (since.Elapsed() >= beat) {
+      Beat();
+      since = Stopwatch();
+    }
+    alarm.wait_for(lock, stop, std::min(kLongestPause, beat / kLooksInABeat), [] { return false; });
+  }
+}
+
+void LinkWatch::Listen() {
+  // Open MPI takes in new messages only after a probe has failed, so one failure proves nothing.
+  for (int failures = 0; failures < 2;) {
+    int found = 0;
+    MPI_Message message = MPI_MESSAGE_NULL;
+    MPI_Status status;
+    MPI_Improbe(MPI_ANY_SOURCE, MPI_ANY_TAG, beats_, &found, &message, &status);
+    failures = found != 0 ? 0 : failures + 1;
+    if (found == 0) continue;
+    if (status.MPI_TAG == kFarewellTag) ExitWithMpirun();
+    Peer& peer = peers_[status.MPI_SOURCE];
+    peer.silence = 0;
+    MPI_Mrecv(peer.host.data(), MPI_MAX_PROCESSOR_NAME, MPI_CHAR, &message, MPI_STATUS_IGNORE);
+    --unreceived_;
+  }
+}
+
+// The request can go at once: the name never changes, and the destructor sees every beat received.
+void LinkWatch::Beat() {
+  for (auto& [rank, peer] : peers_) {
+    if (++peer.silence > kBeatsInATimeout) GiveUp(rank, peer);
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Isend(host_.data(), MPI_MAX_PROCESSOR_NAME, MPI_CHAR, rank, kBeatTag, beats_, &request);
+    MPI_Request_free(&request);
+    ++unreceived_;
+  }
+}
+
+void LinkWatch::GiveUp(int rank, const Peer& peer) const {
+  const auto name = [](int number, const HostName& host) {
+    return "rank " + std::to_string(number) +
+           (host[0] == 0 ? "" : " on " + std::string(host.data()));
+  };
+  const std::string text = "pdesmas: " + name(rank_, host_) + " has heard nothing from " +
+                           name(rank, peer.host) + " for " + FormatNumber(timeout_.count()) +
+                           " s (--link-timeout), so a link or a host is down" + advice_ + "\n";
+  std::fputs(text.c_str(), stderr);
+  if (rank_ != 0) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Isend(nullptr, 0, MPI_CHAR, 0, kFarewellTag, beats_, &request);
+    int done = 0;
+    for (const Stopwatch waited; waited.Elapsed() < kFarewellTime; std::this_thread::yield())
+      MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  }
+  ExitWithMpirun();
+}
+
+}  // namespace pdesmas::detail
