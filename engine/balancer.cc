@@ -101,7 +101,8 @@ Seconds Balancer::MoveVariables(const Survey& survey, Territories& territories) 
 
 Seconds Balancer::CostOf(const Effect& effect, std::uint64_t agents) const {
   const double each = static_cast<double>(agents) / plan_.placement.workers();
-  return kStepsOfAPause * migration_.value_or(kPauseOfNoAgents + each * kPauseForAnAgent) +
+  const Seconds migration = migration_.value_or(kPauseOfNoAgents + each * kPauseForAnAgent);
+  return std::max(waves_of_a_pause_, kStepsOfAPause * migration) +
          effect.moved * each * kMoveOfAnAgent;
 }
 

@@ -18,8 +18,11 @@ class Balancer {
     std::uint64_t agents = 0;
   };
 
-  Balancer(const Plan& plan, const EngineSettings& settings)
-      : plan_(plan), settings_(settings), territories_(plan.placement.first_territories()) {}
+  Balancer(const Plan& plan, const EngineSettings& settings, Seconds waves_of_a_pause)
+      : plan_(plan),
+        settings_(settings),
+        waves_of_a_pause_(waves_of_a_pause),
+        territories_(plan.placement.first_territories()) {}
 
   bool WantsSurvey(const Moment& moment) const;
   void Consider(const Survey& survey, const Moment& moment);
@@ -45,6 +48,7 @@ class Balancer {
 
   const Plan& plan_;
   const EngineSettings& settings_;
+  Seconds waves_of_a_pause_;
   double caution_ = settings_.balancing.caution;
   Territories territories_;
   std::optional<Territories> proposal_;

@@ -5,6 +5,10 @@
 namespace pdesmas::detail {
 namespace {
 
+constexpr double kRoundTripsInAPause = 7;
+// Across hosts all of a stray's reads race with late writes, and it causes about this many replays.
+constexpr double kReplaysForAStrayCycle = 2;
+
 // Bounds a wave's size when GVT leaps over a long empty stretch.
 std::uint64_t MostSamplesInAWave(const EngineSettings& settings) {
   constexpr std::uint64_t kWithoutLists = 1024;
@@ -14,8 +18,12 @@ std::uint64_t MostSamplesInAWave(const EngineSettings& settings) {
 
 }  // namespace
 
-Coordinator::Coordinator(const Plan& plan, const EngineSettings& settings, RunObserver& observer)
-    : plan_(plan), settings_(settings), chronicle_(plan, observer) {}
+Coordinator::Coordinator(const Plan& plan, const EngineSettings& settings, Seconds latency,
+                         RunObserver& observer)
+    : plan_(plan),
+      settings_(settings),
+      waves_of_a_pause_(kRoundTripsInAPause * latency),
+      chronicle_(plan, observer) {}
 
 Verdict Coordinator::Judge(Report report, Seconds now) {
   Record(report, now);
@@ -126,10 +134,18 @@ Verdict::Order Coordinator::NextOrder(const Report& report, Seconds now) {
     return Enter(State::kRunning, pause_, kRun);
   }
   if (report.vote.quiet() && gvt_.key.time > limit_) return OrderWhenDrained(now);
-  return state_ <= State::kDrainingToMigrate ? OrderWhileRunning(report) : kRun;
+  return state_ <= State::kDrainingToMigrate ? OrderWhileRunning(report, now) : kRun;
 }
 
-Verdict::Order Coordinator::OrderWhileRunning(const Report& report) {
+double Coordinator::StrayCyclesWorthAPause(const Report& report, Seconds now) const {
+  const double waves =
+      waves_of_a_pause_ > Seconds(0)
+          ? waves_of_a_pause_ / now * static_cast<double>(report.cycles) / kReplaysForAStrayCycle
+          : static_cast<double>(settings_.stray_cycles);
+  return waves + settings_.stray_cycles_for_each_agent * static_cast<double>(report.agents);
+}
+
+Verdict::Order Coordinator::OrderWhileRunning(const Report& report, Seconds now) {
   using enum Verdict::Order;
   const bool may_retreat = reached_ > last_pause_;
   if (may_retreat && report.interrupted && reached_ < end_ && end_ == settings_.until) {
@@ -141,13 +157,10 @@ Verdict::Order Coordinator::OrderWhileRunning(const Report& report) {
   if (may_retreat && report.wants_relief)
     return Enter(State::kDrainingToRelieve, last_pause_ = reached_, kRetreat);
 
-  const auto worth_a_pause =
-      static_cast<double>(settings_.stray_cycles) +
-      settings_.stray_cycles_for_each_agent * static_cast<double>(report.agents);
   // After a retreat to the end, the frontier lies beyond it, and no pause could clear all history.
-  const bool migrates =
-      state_ == State::kRunning && end_ == settings_.until &&
-      (static_cast<double>(stray_cycles_) > worth_a_pause || balancer_.has_proposal());
+  const bool migrates = state_ == State::kRunning && end_ == settings_.until &&
+                        (static_cast<double>(stray_cycles_) > StrayCyclesWorthAPause(report, now) ||
+                         balancer_.has_proposal());
   return migrates ? Enter(State::kFreezing, limit_, kFreeze) : kRun;
 }
 

@@ -12,7 +12,8 @@ namespace pdesmas::detail {
 // Worker 0's extra job: it reads each wave's merged report, and decides what all do next.
 class Coordinator {
  public:
-  Coordinator(const Plan& plan, const EngineSettings& settings, RunObserver& observer);
+  Coordinator(const Plan& plan, const EngineSettings& settings, Seconds latency,
+              RunObserver& observer);
 
   Verdict Judge(Report report, Seconds now);
   // After the verdict to exit. Throws whatever ended the run early.
@@ -40,14 +41,17 @@ class Coordinator {
   void AdvanceGvt(const Report& report);
   void AdvanceWindow(const Report& report);
   Verdict::Order NextOrder(const Report& report, Seconds now);
-  Verdict::Order OrderWhileRunning(const Report& report);
+  double StrayCyclesWorthAPause(const Report& report, Seconds now) const;
+  Verdict::Order OrderWhileRunning(const Report& report, Seconds now);
   Verdict::Order OrderWhenDrained(Seconds now);
   Verdict::Order Enter(State state, Time limit, Verdict::Order order);
 
   const Plan& plan_;
   const EngineSettings& settings_;
+  // What the waves of a pause take, at the least.
+  Seconds waves_of_a_pause_;
   Chronicle chronicle_;
-  Balancer balancer_{plan_, settings_};
+  Balancer balancer_{plan_, settings_, waves_of_a_pause_};
   State state_ = State::kRunning;
   Gvt gvt_;
   // Nothing runs, and no sample is taken, beyond the next pause: a checkpoint or the end.

@@ -10,13 +10,17 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr Seconds kSliceTime{40e-6};
+// A worker sends one batch to each other after a slice. Over a network a batch costs about a round
+// trip's worth of processor time, and past the longest slice late writes cost more than that saves.
+constexpr Seconds kShortestSlice{40e-6};
+constexpr Seconds kLongestSlice{500e-6};
+constexpr double kRoundTripsInASlice = 16;
 // A step that runs no event and still takes this long has flushed writes or taken samples.
 constexpr Seconds kChoreTime{50e-6};
 
 void Drive(Driven& worker, Network::Port& port, const Stopwatch& stopwatch, const Crew& crew,
-           bool shares_core) {
-  Slice slice(kSliceTime);
+           Seconds slice_time, bool shares_core) {
+  Slice slice(slice_time);
   Idler idler;
   Seconds now = stopwatch.Elapsed();
   while (!worker.done() && !crew.failed()) {
@@ -53,6 +57,8 @@ void DriveAll(Crew& crew, Network& network, Job& job,
   const std::uint32_t threads = crew.size();
   const std::uint32_t cores = AvailableCores();
   const std::uint32_t local_workers = threads * job.ranks_on_this_host();
+  const Seconds slice_time =
+      std::clamp(kRoundTripsInASlice * job.latency(), kShortestSlice, kLongestSlice);
   const Stopwatch stopwatch;
   try {
     crew.Perform([&](std::uint32_t thread) {
@@ -62,7 +68,8 @@ void DriveAll(Crew& crew, Network& network, Job& job,
       if (local_workers % cores == 0) {
         binding.emplace((job.rank_on_this_host() * threads + thread) % cores);
       }
-      Drive(driven_by(thread), network.port(thread), stopwatch, crew, local_workers > cores);
+      Drive(driven_by(thread), network.port(thread), stopwatch, crew, slice_time,
+            local_workers > cores);
     });
   } catch (const std::exception& error) {
     job.AbortOthers(error.what());

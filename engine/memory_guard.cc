@@ -11,10 +11,20 @@ constexpr double kFastestBytesASecond = 20e9;
 constexpr Seconds kShortestPause{100e-6};
 constexpr Seconds kLongestPause{20e-3};
 
+// Few enough to stay in the cache, but enough for light cycles to go on while GVT goes round.
+std::uint64_t UsualCap(Seconds latency) {
+  constexpr double kLeast = 0x1p13;
+  constexpr double kMost = 0x1p18;
+  constexpr Seconds kRoundTripForACycle{10e-9};
+  return static_cast<std::uint64_t>(std::min(kLeast + latency / kRoundTripForACycle, kMost));
+}
+
 }  // namespace
 
-MemoryGuard::MemoryGuard(const EngineSettings& settings)
-    : watch_(settings.memory), limit_(settings.MemoryLimit()), most_cap_(settings.history_cap) {}
+MemoryGuard::MemoryGuard(const EngineSettings& settings, Seconds latency)
+    : watch_(settings.memory),
+      limit_(settings.MemoryLimit()),
+      most_cap_(settings.history_cap.value_or(UsualCap(latency))) {}
 
 std::uint64_t MemoryGuard::Measure(Seconds now) {
   const std::uint64_t resident = watch_->Resident();

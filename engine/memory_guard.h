@@ -12,7 +12,7 @@ namespace pdesmas::detail {
 // committed state. `size` is always the host's.
 class MemoryGuard {
  public:
-  explicit MemoryGuard(const EngineSettings& settings);
+  explicit MemoryGuard(const EngineSettings& settings, Seconds latency = {});
 
   // Each look at the memory costs microseconds, so the next waits until the rest could be used up.
   bool Due(Seconds now) const { return now >= next_look_; }

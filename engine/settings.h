@@ -38,8 +38,8 @@ struct EngineSettings {
   StateSaving state_saving{};
   Prediction prediction = Prediction::kForwarding;
   bool vector_filter = true;
-  // The most cycles that a worker may have uncommitted.
-  std::uint64_t history_cap = std::uint64_t{1} << 13;
+  // The most cycles that a worker may have uncommitted. Without it, what suits the network.
+  std::optional<std::uint64_t> history_cap{};
   // For the whole process; without it, the watch's default.
   std::optional<std::uint64_t> memory_limit{};
   std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
@@ -47,7 +47,7 @@ struct EngineSettings {
   std::size_t bulk = 32;
   std::size_t history_chunk = History::kLargestChunk;
   // Agents move to their proper workers once strays have run this many cycles for each agent, and
-  // this many more, which pays for the pause.
+  // on one host this many more, which pays for the pause.
   double stray_cycles_for_each_agent = 0.2;
   std::uint64_t stray_cycles = 2000;
   Balancing balancing{};

@@ -22,10 +22,11 @@ constexpr Seconds kHoldCost{5e-6};
 Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
                RunObserver& observer)
     : settings_(settings),
+      latency_(channels.latency()),
       host_(plan, channels, plan.conservative ? std::make_unique<Policy>() : settings.throttle()),
       harvester_(host_, settings) {
   const std::uint32_t self = Raw(channels.self());
-  if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, observer);
+  if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, latency_, observer);
   for (std::uint32_t child = 2 * self + 1; child <= 2 * self + 2 && child < channels.workers();
        ++child) {
     children_.push_back(WorkerId{child});
@@ -195,9 +196,9 @@ void Worker::SpoolLists() {
 void Worker::UpdateHorizon() {
   const Time gvt = alps_.gvt().key.time;
   if (gvt == Time::Never()) return;
-  horizon_ =
-      host_.throttle.Report({gvt, host_.throttle.now(), kHoldCost, busy_, blocked_,
-                             host_.counters.executed, alps_.speculated(), host_.counters.replayed});
+  horizon_ = host_.throttle.Report({gvt, host_.throttle.now(), kHoldCost, busy_, blocked_,
+                                    host_.counters.executed, alps_.speculated(),
+                                    host_.counters.replayed, latency_});
 }
 
 void Worker::Vote() {

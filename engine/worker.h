@@ -40,8 +40,9 @@ class Worker final : public Driven {
   void Vote();
 
   const EngineSettings& settings_;
+  Seconds latency_;
   // It outlives the memory that it claims.
-  MemoryGuard guard_{settings_};
+  MemoryGuard guard_{settings_, latency_};
   Host host_;
   Alps alps_{host_};
   Harvester harvester_;

@@ -169,7 +169,7 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
 
   EngineSettings& settings = config.settings;
   settings.seed = request.Count("seed", AtLeast(0)).value_or(settings.seed);
-  settings.history_cap = request.Count("history_cap", AtLeast(1)).value_or(settings.history_cap);
+  settings.history_cap = request.Count("history_cap", AtLeast(1));
   settings.vector_filter = Choice(request, "simd", "auto", {"auto", "portable"}) == "auto";
   settings.balancing.on = Choice(request, "balancing", "on", {"on", "off"}) == "on";
   const Given* throttle = request.Find("throttle");
@@ -185,19 +185,21 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
 
 ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads) {
   const EngineSettings& settings = config.settings;
-  return {{"model", config.model_name},
-          {"until", settings.until.value},
-          {"seed", static_cast<std::int64_t>(settings.seed)},
-          {"sample_every", settings.sample_every},
-          {"engine", config.engine},
-          {"threads", std::int64_t{threads}},
-          {"ranks", std::int64_t{config.ranks}},
-          {"throttle", config.throttle},
-          {"prediction", config.prediction},
-          {"state_saving", config.state_saving},
-          {"balancing", settings.balancing.on ? "on" : "off"},
-          {"history_cap", static_cast<std::int64_t>(settings.history_cap)},
-          {"simd", settings.vector_filter ? "auto" : "portable"}};
+  ConfigLines lines = {{"model", config.model_name},
+                       {"until", settings.until.value},
+                       {"seed", static_cast<std::int64_t>(settings.seed)},
+                       {"sample_every", settings.sample_every},
+                       {"engine", config.engine},
+                       {"threads", std::int64_t{threads}},
+                       {"ranks", std::int64_t{config.ranks}},
+                       {"throttle", config.throttle},
+                       {"prediction", config.prediction},
+                       {"state_saving", config.state_saving},
+                       {"balancing", settings.balancing.on ? "on" : "off"},
+                       {"simd", settings.vector_filter ? "auto" : "portable"}};
+  if (settings.history_cap)
+    lines.emplace_back("history_cap", static_cast<std::int64_t>(*settings.history_cap));
+  return lines;
 }
 
 ConfigLines ParameterLines(const RunConfig& config) {

@@ -18,6 +18,7 @@ class Switchboard {
 
     WorkerId self() const override;
     std::uint32_t workers() const override { return board_.port_.workers(); }
+    Seconds latency() const override { return board_.port_.latency(); }
     void Send(WorkerId to, Buffer batch) override;
     void Receive(std::vector<Buffer>& batches) override;
 

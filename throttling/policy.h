@@ -55,6 +55,8 @@ struct Standing {
   std::uint64_t executed = 0;
   std::uint64_t speculated = 0;
   std::uint64_t replayed = 0;
+  // A round trip among the hosts; zero if there is only one.
+  Seconds latency{};
 };
 
 class Policy {

@@ -1,6 +1,7 @@
 #include "throttling/window.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace pdesmas::detail {
 namespace {
@@ -17,6 +18,10 @@ constexpr double kCyclesThatFitInCache = 1024;
 constexpr Seconds kTimeForAVerdict{1e-3};
 // After speculation has lost to lockstep, it is not tried again for this many times as long.
 constexpr double kRestAfterLosing = 50;
+// Across hosts, the GVT that a worker knows is up to this many rounds old. A smaller window would
+// hold back even the slowest worker.
+constexpr double kRoundsThatGvtLags = 3;
+constexpr double kLeastFreeShare = 0.05;
 
 }  // namespace
 
@@ -25,7 +30,7 @@ Window::Window(Parameters& options)
                           "virtual time; if negative, it balances waiting against replays")) {}
 
 void Window::OnStanding(const Standing& standing) {
-  gvt_ = standing.gvt;
+  rounds_ += standing.gvt > std::exchange(gvt_, standing.gvt) ? 1 : 0;
   // Judge a size only once GVT has crossed a whole window, as rollbacks come after their cause.
   const auto executed = static_cast<double>(standing.executed - since_.executed);
   const double crossed = standing.gvt - since_.gvt;
@@ -39,7 +44,9 @@ void Window::OnStanding(const Standing& standing) {
     size_ = 0;
   } else {
     Resize(standing, speculating);
+    if (standing.latency > Seconds(0)) size_ = std::max(size_, LeastAcrossHosts(standing));
   }
+  rounds_ = 0;
   since_ = standing;
 }
 
@@ -58,6 +65,13 @@ bool Window::PrefersLockstep(bool speculating, const Pace& last, Seconds now) {
   // It must be measured anew before it can win again.
   lockstep_ = trial_ = {};
   return true;
+}
+
+// By how far GVT would have moved in a round had this worker not been blocked.
+double Window::LeastAcrossHosts(const Standing& standing) const {
+  const double free = 1 - (standing.blocked - since_.blocked) / (standing.now - since_.now);
+  return kRoundsThatGvtLags * (standing.gvt - since_.gvt) / rounds_ /
+         std::max(free, kLeastFreeShare);
 }
 
 void Window::Resize(const Standing& standing, bool speculating) {

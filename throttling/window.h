@@ -32,6 +32,7 @@ class Window : public Policy {
   };
 
   bool PrefersLockstep(bool speculating, const Pace& last, Seconds now);
+  double LeastAcrossHosts(const Standing& standing) const;
   void Resize(const Standing& standing, bool speculating);
 
   double size_;
@@ -39,6 +40,7 @@ class Window : public Policy {
   Time gvt_;
   // Since the size last changed.
   Standing since_{};
+  double rounds_ = 0;
   Pace lockstep_;
   Pace trial_;
   double lost_rate_ = 0;

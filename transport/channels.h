@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/bytes.h"
+#include "core/clock.h"
 #include "core/ids.h"
 
 namespace pdesmas::detail {
@@ -16,6 +17,8 @@ class Channels {
 
   virtual WorkerId self() const = 0;
   virtual std::uint32_t workers() const = 0;
+  // As the job has measured it: zero on one host.
+  virtual Seconds latency() const { return {}; }
   virtual void Send(WorkerId to, Buffer batch) = 0;
   // Replaces `batches` with what has arrived. Never blocks.
   virtual void Receive(std::vector<Buffer>& batches) = 0;

@@ -22,6 +22,8 @@ class Job {
   virtual std::uint32_t ranks() const { return 1; }
   virtual std::uint32_t rank_on_this_host() const { return 0; }
   virtual std::uint32_t ranks_on_this_host() const { return 1; }
+  // The least time that it takes all ranks to agree on a number, if they are on several hosts.
+  virtual Seconds latency() const { return {}; }
   // Throws an InputError if this many threads may not take turns to communicate.
   virtual void RequireThreads(std::uint32_t /*threads*/) const {}
 

@@ -71,6 +71,7 @@ class MpiJob final : public Job {
     MPI_Comm_rank(host, &rank_on_this_host_);
     ranks_on_this_host_ = SizeOf(host);
     MPI_Comm_free(&host);
+    if (ranks_on_this_host_ < ranks_) MeasureLatency();
   }
   MpiJob(const MpiJob&) = delete;
   MpiJob& operator=(const MpiJob&) = delete;
@@ -90,6 +91,8 @@ class MpiJob final : public Job {
     return static_cast<std::uint32_t>(rank_on_this_host_);
   }
   std::uint32_t ranks_on_this_host() const override { return ranks_on_this_host_; }
+
+  Seconds latency() const override { return latency_; }
 
   void RequireThreads(std::uint32_t threads) const override {
     if (threads > kSureTagBound) throw InputError("a rank can have at most 32767 threads");
@@ -184,6 +187,18 @@ class MpiJob final : public Job {
     return mine;
   }
 
+  // Over several in a row, since a rank that comes late to one finds the others' words waiting.
+  void MeasureLatency() {
+    constexpr int kTries = 4;
+    constexpr int kInARow = 4;
+    latency_ = Seconds::max();
+    for (int i = 0; i < kTries; ++i) {
+      const Stopwatch stopwatch;
+      for (int j = 0; j < kInARow; ++j) Reduced(0, MPI_SUM);
+      latency_ = std::min(latency_, stopwatch.Elapsed() / kInARow);
+    }
+  }
+
   // A large message may need its sender's help, and the sender may be in a long cycle.
   bool StartReceiving() {
     int found = 0;
@@ -218,6 +233,7 @@ class MpiJob final : public Job {
   int rank_on_this_host_ = 0;
   std::uint32_t ranks_ = 1;
   std::uint32_t ranks_on_this_host_ = 1;
+  Seconds latency_{};
   std::mutex mutex_;
   // Sent less received. It wraps around, and is 0 over all ranks when nothing is on its way.
   std::uint64_t unreceived_ = 0;

@@ -20,6 +20,7 @@ class Network {
 
     WorkerId self() const override { return self_; }
     std::uint32_t workers() const override { return network_.job_.ranks() * network_.threads_; }
+    Seconds latency() const override { return network_.job_.latency(); }
     void Send(WorkerId to, Buffer batch) override;
     void Receive(std::vector<Buffer>& batches) override;
 

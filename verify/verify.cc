@@ -98,7 +98,7 @@ class Verifier {
   // instead.
   Outcome Interleaved(std::uint32_t workers, EngineSettings settings, RunObserver& observer) const {
     settings.throttle = EngineSettings().throttle;
-    settings.history_cap = std::min<std::uint64_t>(settings.history_cap, 512);
+    settings.history_cap = 512;
     return Interleaving(*subject_.make(), settings, workers, settings.seed, observer).Finish();
   }
 
