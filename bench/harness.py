@@ -25,6 +25,11 @@ WORKLOADS = {
 }
 
 
+def boids(birds: int) -> str:
+    """At Flock's density."""
+    return f"boids --set birds={birds} --set width={7.5 * birds**0.5:.0f}"
+
+
 def measure(command: list[str], timeout: Optional[float] = None) -> Summary:
     summary: Summary = json.loads(
         subprocess.run(command, check=True, stdout=subprocess.PIPE, timeout=timeout).stdout)
