@@ -12,9 +12,9 @@ namespace {
 constexpr std::size_t kMostRuns = 10'000'000;
 
 void RefuseFixedOption(const SweepAxis& axis) {
-  const std::vector<std::string> sweepable = {"until",       "seed",       "sample_every",
-                                              "throttle",    "prediction", "state_saving",
-                                              "history_cap", "simd",       "memory_limit"};
+  const std::vector<std::string> sweepable = {
+      "until",        "seed",      "sample_every", "throttle", "prediction",
+      "state_saving", "balancing", "history_cap",  "simd",     "memory_limit"};
   if (SweptName(axis.path).is_option && std::ranges::count(sweepable, axis.path) == 0) {
     Refuse(axis.values[0].given, "a sweep cannot vary " + Quoted(axis.path) +
                                      ", only the model's parameters and " + Join(sweepable, ", "));

@@ -13,6 +13,7 @@ class Interleaving::Port final : public Channels {
 
   WorkerId self() const override { return WorkerId{self_}; }
   std::uint32_t workers() const override { return static_cast<std::uint32_t>(from_.size()); }
+  Seconds latency() const override { return run_.latency_; }
   void Send(WorkerId to, Buffer batch) override {
     run_.ports_.at(Raw(to))->from_[self_].push_back(std::move(batch));
   }
@@ -37,7 +38,8 @@ Interleaving::Interleaving(const Model& model, const EngineSettings& settings,
                            std::uint32_t workers, std::uint64_t seed, RunObserver& observer)
     : settings_(settings),
       plan_(MakePlan(model, CensusOf(model, settings, 1), settings, workers)),
-      random_(seed) {
+      random_(seed),
+      latency_(seed % 4 == 3 ? 20e-6 : 0) {
   for (std::uint32_t i = 0; i < workers; ++i)
     ports_.push_back(std::make_unique<Port>(*this, i, workers));
   for (const auto& port : ports_) {

@@ -27,6 +27,8 @@ class Interleaving {
   EngineSettings settings_;
   Plan plan_;
   std::mt19937_64 random_;
+  // Some schedules pass for those of several hosts.
+  Seconds latency_;
   double delivery_chance_ = 1;
   Seconds now_{};
   std::vector<std::unique_ptr<Port>> ports_;

@@ -76,6 +76,23 @@ TEST(AdaptiveWindow, KeepsToLockstepWhereThatIsQuicker) {
   EXPECT_LT(ShareOfStepsInLockstep(Seconds(1)), 0.1);
 }
 
+TEST(AdaptiveWindow, SpansTheLagOfGvtAcrossHostsDespiteReplays) {
+  const auto size_with = [](Seconds latency) {
+    const std::unique_ptr<Policy> policy = Throttle("window")();
+    Standing standing{.gvt = Time(0), .latency = latency};
+    for (int round = 0; round < 100; ++round) {
+      standing.gvt = standing.gvt + 1;
+      standing.now += Seconds(1);
+      standing.speculated = standing.executed += 1000;
+      standing.replayed += 300;
+      policy->OnStanding(standing);
+    }
+    return policy->Horizon() - standing.gvt;
+  };
+  EXPECT_LT(size_with(Seconds(0)), 1);
+  EXPECT_EQ(size_with(Seconds(0.5)), 3);
+}
+
 TEST(AdaptiveWindow, GrowsWhileWaitingIsNeedlessAndShrinksWithReplays) {
   const std::unique_ptr<Policy> policy = Throttle("window")();
   Standing standing{};
