@@ -56,13 +56,13 @@ TEST_F(Hosts, ALongCycleIsNoCutLink) {
 // Rank 0 deals with host2's rank itself, but only hears of host4's.
 TEST_F(Hosts, ACutLinkEndsTheJobWhichCanBeResumed) {
   for (const std::string host : {"host2", "host4"}) {
-    const Exit cut = OnHosts(5, R"(rm -rf out
+    const Exit cut = OnHosts(5, "host=" + host += R"(; rm -rf out
       mpirun pdesmas run boids --set birds=1 --until 1e7 --checkpoint-every 10 --out out --link-timeout 3s &
       until ls out/checkpoints/1/*.manifest &>/dev/null; do sleep 0.01; done
-      /run/cluster cut )" + host + R"(
+      /run/cluster cut $host
       wait $! || echo "status $?"
       while grep -qs '(pdesmas) [^Z]' /proc/[0-9]*/stat; do sleep 0.1; done
-      /run/cluster mend )" + host + R"(
+      /run/cluster mend $host
       last=$(ls out/checkpoints/1 | sed -n 's/.manifest$//p' | sort -n | tail -1)
       mpirun pdesmas resume out --until $((10 * last + 20)) --json >resumed.json)");
     ASSERT_EQ(cut.status, 0) << cut.err;
