@@ -11,9 +11,11 @@ Component::Component(std::vector<std::string> inputs, std::vector<std::string> o
     : inputs_(std::move(inputs)), outputs_(std::move(outputs)) {}
 
 Component::Component(std::shared_ptr<const parts::Behaviour> behaviour)
-    : behaviour_(std::move(behaviour)),
-      inputs_(behaviour_->traits().inputs),
-      outputs_(behaviour_->traits().outputs) {}
+    : behaviour_(std::move(behaviour)) {
+  if (!behaviour_) throw ModelError("a component's behaviour must not be null");
+  inputs_ = behaviour_->traits().inputs;
+  outputs_ = behaviour_->traits().outputs;
+}
 
 Component& Component::Add(const std::string& name, Component part) {
   if (behaviour_)
@@ -56,6 +58,9 @@ Component& Component::Connect(const std::string& from, const std::string& to) {
 }
 
 Component& Component::Load(const std::string& input, std::int64_t tokens) {
+  if (tokens < 0)
+    throw ModelError("cannot load " + std::to_string(tokens) + " tokens at " +
+                     detail::Quoted(input));
   loads_.emplace_back(Find(input, false), tokens);
   return *this;
 }

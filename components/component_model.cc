@@ -36,20 +36,28 @@ class ComponentModel::Sender final : public parts::Outlet {
 
   Time Now() const override { return world_.Now(); }
   Random& random() override { return world_.random(); }
-  std::size_t Links(std::size_t output) const override { return node_.links.at(output).size(); }
+  std::size_t Links(std::size_t output) const override {
+    if (output >= node_.links.size())
+      Refuse("uses output " + std::to_string(output) + ", but has " +
+             detail::Counted(node_.links.size(), "output"));
+    return node_.links[output].size();
+  }
 
   void Send(std::size_t output, const parts::Token& token, Time at, std::size_t link) override {
     if (at < earliest_)
       Refuse("sends for time " + detail::FormatNumber(at.value) +
              ", before its EarliestOutput of " + detail::FormatNumber(earliest_.value));
     if (Links(output) == 0) return;
+    if (link >= Links(output))
+      Refuse("sends down link " + std::to_string(link) + ", but that output has " +
+             detail::Counted(Links(output), "link"));
     if (node_.traits.keeps_order) {
       if (at < state_.last_asked)
         Refuse("declares that it keeps order, but sends a token ahead of an earlier one");
       state_.last_asked = at;
       at = state_.last_output = std::max(at, state_.last_output.Next());
     }
-    const auto [node, input] = node_.links[output].at(link);
+    const auto [node, input] = node_.links[output][link];
     world_.Send(AgentId{node}, Delivery{input, token}, At(at));
   }
 

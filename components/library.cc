@@ -158,6 +158,8 @@ Component Delay(Duration time) {
 Component Router(Duration time, std::vector<double> weights) {
   RequireAmounts("Router", {time.least, time.spread});
   RequireAmounts("Router", weights);
+  if (!weights.empty() && std::ranges::max(weights) == 0)
+    throw ModelError("a Router needs a weight above 0");
   return Component(
       std::make_shared<Passing>(std::vector<std::string>{"in"}, time, true, std::move(weights)));
 }

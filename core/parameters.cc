@@ -55,6 +55,8 @@ std::size_t CheckedChoice(const std::string& name, const Given& given,
                           const std::vector<std::string>& choices) {
   const auto found = std::ranges::find(choices, given.text);
   if (found == choices.end()) Refuse(given, UnknownName(name, given.text, choices));
+  if (std::ranges::count(choices, given.text) > 1)
+    Refuse(given, "this program has more than one " + name + " called " + Quoted(given.text));
   return static_cast<std::size_t>(found - choices.begin());
 }
 

@@ -230,17 +230,24 @@ TEST(Components, AQueueAndAServerLoseAndDelayAsTheoryHasIt) {
 
 class Boastful final : public parts::Behaviour {
  public:
+  Boastful(double delay, std::size_t output, std::size_t link)
+      : delay_(delay), output_(output), link_(link) {}
   Traits traits() const override { return {{"in"}, {"out"}}; }
   void OnToken(parts::PartState& /*memory*/, std::size_t /*input*/, const parts::Token& token,
                parts::Outlet& outlet) const override {
-    outlet.Send(0, token, outlet.Now() + 1);
+    outlet.Send(output_, token, outlet.Now() + delay_, link_);
   }
   Time EarliestOutput(const parts::PartState& /*memory*/, Time time) const override {
     return time + 2;
   }
+
+ private:
+  double delay_;
+  std::size_t output_;
+  std::size_t link_;
 };
 
-TEST(Components, RefuseWhatIsMiswiredOrMisdeclared) {
+TEST(Components, RefuseWhatIsMiswired) {
   const auto expect_refusal = [](const std::function<void(Component&)>& wire,
                                  const std::string& words) {
     const auto assemble = [&] {
@@ -262,13 +269,26 @@ TEST(Components, RefuseWhatIsMiswiredOrMisdeclared) {
             .Connect("a.out", "wire.in");
       },
       "in a circle");
+  expect_refusal([](Component& top) { top.Load("a.in", -1); }, "cannot load -1 tokens at 'a.in'");
+  expect_refusal([](Component& top) { top.Add("c", parts::Router({}, {0, 0})); },
+                 "a weight above 0");
+  expect_refusal([](Component& top) { top.Add("c", Component(nullptr)); }, "must not be null");
+}
 
-  Component top;
-  top.Add("liar", Component(std::make_shared<Boastful>()))
-      .Connect("liar.out", "liar.in")
-      .Load("liar.in", 1);
-  EXPECT_THAT(RunOnThreads(Assembled(top, {}), SettingsUntil(5), 1).failure,
-              ::testing::HasSubstr("'liar' sends for time 1, before its EarliestOutput of 2"));
+TEST(Components, AreHeldToWhatTheyDeclare) {
+  const auto failure = [](double delay, std::size_t output, std::size_t link) {
+    Component top;
+    top.Add("liar", Component(std::make_shared<Boastful>(delay, output, link)))
+        .Connect("liar.out", "liar.in")
+        .Load("liar.in", 1);
+    return RunOnThreads(Assembled(top, {}), SettingsUntil(5), 1).failure;
+  };
+  using ::testing::HasSubstr;
+  EXPECT_EQ(failure(2, 0, 0), "");
+  EXPECT_THAT(failure(1, 0, 0),
+              HasSubstr("'liar' sends for time 1, before its EarliestOutput of 2"));
+  EXPECT_THAT(failure(2, 1, 0), HasSubstr("'liar' uses output 1, but has 1 output"));
+  EXPECT_THAT(failure(2, 0, 1), HasSubstr("'liar' sends down link 1, but that output has 1 link"));
 }
 
 }  // namespace

@@ -47,6 +47,17 @@ TEST(Simulate, ThrowsForBadSettingsAndFailedRuns) {
   EXPECT_THROW(EstimateFrom(Replicate<Climb>(2, {.until = 1}), "hight"), InputError);
 }
 
+TEST(Simulate, RefusesANameThatTwoModelsOrThrottlesShare) {
+  const auto refuses = [](const std::string& words) {
+    return ::testing::ThrowsMessage<InputError>(::testing::HasSubstr(words));
+  };
+  Catalogue catalogue = Catalogue().AddModel<Climb>("climb", "").AddThrottle<Policy>("auto", "");
+  EXPECT_THAT([&] { Simulate(catalogue, "climb"); },
+              refuses("more than one throttle called 'auto'"));
+  catalogue.AddModel<Climb>("climb", "");
+  EXPECT_THAT([&] { Simulate(catalogue, "climb"); }, refuses("more than one model called 'climb'"));
+}
+
 TEST(Simulate, RepeatsAReplicationFromItsSeed) {
   for (const RunResults& run : Replicate<Climb>(4, {.until = 5, .threads = 2})) {
     EXPECT_EQ(Simulate<Climb>({.until = 5, .seed = run.seed, .threads = 3}).digest, run.digest);
