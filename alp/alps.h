@@ -18,6 +18,7 @@ struct Progress {
   // Events run, and whether that was all that could be.
   std::size_t taken;
   bool idle;
+  bool gvt_moved = false;
 };
 
 // One worker's Agent LPs: runs their cycles lowest key first, and takes in what other workers send.

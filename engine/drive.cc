@@ -27,6 +27,7 @@ void Drive(Driven& worker, Network::Port& port, const Stopwatch& stopwatch, cons
     const Seconds began = now;
     const Progress step = worker.Advance(slice.size(), began);
     now = stopwatch.Elapsed();
+    if (step.gvt_moved) idler.NoteGvtMoved(now);
     if (step.taken > 0 || now - began > kChoreTime) {
       idler.NoteWork(began, now);
     } else if (step.idle) {

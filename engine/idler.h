@@ -16,11 +16,14 @@ class Idler {
     last_work_ = now;
   }
 
+  // Every wave passes through every worker, so even one with nothing to run must keep up with them.
+  void NoteGvtMoved(Seconds now) { last_gvt_ = now; }
+
   // A yield may give the core to another program for milliseconds, so a short wait spins.
   bool SpinsAt(Seconds now) const { return now - last_work_ < kLongestSpin; }
   // Zero means no nap.
   Seconds NapAt(Seconds now, Seconds cycle) const {
-    const Seconds idle = now - last_work_;
+    const Seconds idle = now - std::max(last_work_, last_gvt_);
     if (cycle < kHeavyCycle)
       return idle < kLongest ? Seconds(0) : std::min(kShare / 2 * idle, kLongest);
     const Seconds nap = kShare * std::max(idle, usual_);
@@ -36,6 +39,7 @@ class Idler {
   static constexpr Seconds kLongest{1e-3};
 
   Seconds last_work_{};
+  Seconds last_gvt_{};
   Seconds usual_{};
 };
 

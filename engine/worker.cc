@@ -53,15 +53,16 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
 
   if (guard_.Due(now)) guard_.Look(now, host_.size(), host_.history.cycles());
   if (guard_.exhausted()) limit_ = Time(-1);
-  const auto [taken, idle] = RunSome(most);
-  ran_ = taken > 0;
+  Progress progress = RunSome(most);
+  ran_ = progress.taken > 0;
   gvt_is_fresh_ = false;
-  const Time next = idle && taken == 0 ? alps_.next_time() : Time(0);
+  const Time next = progress.idle && !ran_ ? alps_.next_time() : Time(0);
   at_horizon_ = next > horizon_ && next <= limit_;
   host_.courier.Flush();
-  const bool due = now >= vote_by_ || (idle && (taken > 0 || !verdict_.lull));
+  const bool due = now >= vote_by_ || (progress.idle && (ran_ || !verdict_.lull));
   if (!voted_ && reports_awaited_ == 0 && due) Vote();
-  return {taken, idle};
+  progress.gvt_moved = std::exchange(gvt_moved_, false);
+  return progress;
 }
 
 Progress Worker::RunSome(std::size_t most) {
@@ -123,7 +124,10 @@ void Worker::Obey(const Verdict& verdict) {
         "links, and all hosts need the same METIS");
   // Every worker has freed its history by the time that the next verdict comes.
   if (verdict_.order == kRelieve) guard_.Settle(host_.throttle.now(), host_.size());
-  if (verdict_.gvt.key < verdict.gvt.key) guard_.OnGvtMoved();
+  if (verdict_.gvt.key < verdict.gvt.key) {
+    guard_.OnGvtMoved();
+    gvt_moved_ = true;
+  }
   verdict_ = verdict;
   voted_ = false;
   reports_awaited_ = children_.size();

@@ -68,6 +68,8 @@ class Worker final : public Driven {
   Seconds busy_{};
   // Worker 0 has found a GVT that it has yet to act on.
   bool gvt_is_fresh_ = false;
+  // Since the last step.
+  bool gvt_moved_ = false;
   bool done_ = false;
 
   // The wave under way.

@@ -29,7 +29,7 @@ class Rota final : public Driven {
     const Progress progress = replicas_[turn_]->Advance(most, now);
     worked_ = progress.taken > 0;
     idle_turns_ = progress.idle && !worked_ && !replicas_[turn_]->done() ? idle_turns_ + 1 : 0;
-    return {progress.taken, idle_turns_ >= replicas_.size()};
+    return {progress.taken, idle_turns_ >= replicas_.size(), progress.gvt_moved};
   }
 
   Seconds next_alarm() const override {

@@ -12,10 +12,13 @@ constexpr double kMostReplayCost = 3;
 constexpr double kAcceptedIdleness = 0.002;
 constexpr double kCostOfHistory = 0.5;
 constexpr double kGrowth = 1.25;
+constexpr double kGrowthUntilAReplay = 2;
 constexpr double kShrinkage = 0.9;
 constexpr double kCyclesForAVerdict = 64;
 constexpr double kCyclesThatFitInCache = 1024;
 constexpr Seconds kTimeForAVerdict{1e-3};
+// With fewer, time is continuous, and a window of 0 is no lockstep but one cycle for each round.
+constexpr double kFewestCyclesInAnInstant = 2;
 // After speculation has lost to lockstep, it is not tried again for this many times as long.
 constexpr double kRestAfterLosing = 50;
 // Across hosts, the GVT that a worker knows is up to this many rounds old. A smaller window would
@@ -39,7 +42,8 @@ void Window::OnStanding(const Standing& standing) {
       (executed < kCyclesForAVerdict && took < kTimeForAVerdict))
     return;
   const bool speculating =
-      2 * static_cast<double>(standing.speculated - since_.speculated) >= executed;
+      2 * static_cast<double>(standing.speculated - since_.speculated) >= executed ||
+      executed <= kFewestCyclesInAnInstant * rounds_;
   if (PrefersLockstep(speculating, {crossed, took}, standing.now)) {
     size_ = 0;
   } else {
@@ -84,8 +88,11 @@ void Window::Resize(const Standing& standing, bool speculating) {
                                  ? std::min(kMostReplayCost, 1 + standing.hold_cost / cycle)
                                  : kMostReplayCost;
   const double price = speculating ? replay_cost * waste + kAcceptedIdleness : kCostOfHistory;
+  const double crossed = standing.gvt - since_.gvt;
   if (blocked > price) {
-    size_ = std::max(kGrowth * size_, (standing.gvt - since_.gvt) / 8);
+    const bool starting = speculating && standing.replayed == 0;
+    size_ = starting ? std::max(kGrowthUntilAReplay * size_, crossed)
+                     : std::max(kGrowth * size_, crossed / 8);
   } else if (waste > 0 || executed > kCyclesThatFitInCache) {
     size_ *= std::clamp(1 - (price - blocked), 0.5, kShrinkage);
   }

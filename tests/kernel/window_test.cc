@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "engine/idler.h"
 #include "tests/support/scripted.h"
 #include "tests/support/seeded_run.h"
 
@@ -74,6 +75,35 @@ double ShareOfStepsInLockstep(Seconds speculating_step) {
 TEST(AdaptiveWindow, KeepsToLockstepWhereThatIsQuicker) {
   EXPECT_GT(ShareOfStepsInLockstep(Seconds(3)), 0.9);
   EXPECT_LT(ShareOfStepsInLockstep(Seconds(1)), 0.1);
+}
+
+// One cycle for each round is no lockstep to go back to, even if the first trial runs into a stall.
+TEST(AdaptiveWindow, OpensAfterAStallWhereTimeIsContinuous) {
+  const std::unique_ptr<Policy> policy = Throttle("window")();
+  Standing standing{};
+  int rounds = 0;
+  for (bool stalled = false; standing.gvt < Time(10); ++rounds) {
+    const double size = policy->Horizon() - standing.gvt;
+    const bool ahead = size > 1e-3;
+    const Seconds took(ahead && !std::exchange(stalled, true) ? 0.1 : 1e-4);
+    standing.gvt = standing.gvt + std::max(size, 1e-3);
+    standing.now += took;
+    standing.blocked += 0.9 * took;
+    const auto cycles = static_cast<std::uint64_t>(std::max(1e3 * size, 1.0));
+    standing.executed += cycles;
+    standing.speculated += cycles - 1;
+    policy->OnStanding(standing);
+  }
+  EXPECT_LT(rounds, 100);
+}
+
+TEST(Idler, NapsOnlyOnceGvtHasStoodStill) {
+  for (const Seconds cycle : {Seconds(1e-6), Seconds(1e-3)}) {
+    detail::Idler idler;
+    idler.NoteGvtMoved(Seconds(5));
+    EXPECT_EQ(idler.NapAt(Seconds(5.0001), cycle), Seconds(0));
+    EXPECT_GT(idler.NapAt(Seconds(5.01), cycle), Seconds(0));
+  }
 }
 
 TEST(AdaptiveWindow, SpansTheLagOfGvtAcrossHostsDespiteReplays) {
