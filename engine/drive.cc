@@ -5,16 +5,12 @@
 
 #include "core/machine.h"
 #include "engine/idler.h"
+#include "engine/pacing.h"
 #include "engine/slice.h"
 
 namespace pdesmas::detail {
 namespace {
 
-// A worker sends one batch to each other after a slice. Over a network a batch costs about a round
-// trip's worth of processor time, and past the longest slice late writes cost more than that saves.
-constexpr Seconds kShortestSlice{40e-6};
-constexpr Seconds kLongestSlice{500e-6};
-constexpr double kRoundTripsInASlice = 16;
 // A step that runs no event and still takes this long has flushed writes or taken samples.
 constexpr Seconds kChoreTime{50e-6};
 
@@ -58,8 +54,7 @@ void DriveAll(Crew& crew, Network& network, Job& job,
   const std::uint32_t threads = crew.size();
   const std::uint32_t cores = AvailableCores();
   const std::uint32_t local_workers = threads * job.ranks_on_this_host();
-  const Seconds slice_time =
-      std::clamp(kRoundTripsInASlice * job.latency(), kShortestSlice, kLongestSlice);
+  const Seconds slice_time = Pacing::For(job.latency()).slice;
   const Stopwatch stopwatch;
   try {
     crew.Perform([&](std::uint32_t thread) {

@@ -8,9 +8,7 @@
 namespace pdesmas::detail {
 namespace {
 
-// How long a busy worker lets a new wave wait, so that waves take a small share of its time, and
-// how long even an idle one does when nothing is changing.
-constexpr Seconds kWavePace{100e-6};
+// How long even an idle worker lets a new wave wait when nothing is changing.
 constexpr Seconds kLullPace{200e-6};
 // A conservative worker votes when it has run its window, or else after this long.
 constexpr Seconds kLongestWindow{50e-3};
@@ -58,7 +56,10 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   gvt_is_fresh_ = false;
   const Time next = progress.idle && !ran_ ? alps_.next_time() : Time(0);
   at_horizon_ = next > horizon_ && next <= limit_;
-  host_.courier.Flush();
+  if (progress.idle || now >= send_by_) {
+    host_.courier.Flush();
+    send_by_ = now + pacing_.batch;
+  }
   const bool due = now >= vote_by_ || (progress.idle && (ran_ || !verdict_.lull));
   if (!voted_ && reports_awaited_ == 0 && due) Vote();
   progress.gvt_moved = std::exchange(gvt_moved_, false);
@@ -131,7 +132,7 @@ void Worker::Obey(const Verdict& verdict) {
   verdict_ = verdict;
   voted_ = false;
   reports_awaited_ = children_.size();
-  const Seconds pace = host_.plan.conservative && !promises_ ? kLongestWindow : kWavePace;
+  const Seconds pace = host_.plan.conservative && !promises_ ? kLongestWindow : pacing_.wave;
   const bool unhurried = verdict.new_epoch && verdict.order == kRun;
   vote_by_ = host_.throttle.now() + (verdict.lull ? kLullPace : unhurried ? pace : Seconds(0));
 

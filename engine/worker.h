@@ -5,6 +5,7 @@
 #include "engine/coordinator.h"
 #include "engine/drive.h"
 #include "engine/memory_guard.h"
+#include "engine/pacing.h"
 #include "engine/promises.h"
 
 namespace pdesmas::detail {
@@ -41,6 +42,7 @@ class Worker final : public Driven {
 
   const EngineSettings& settings_;
   Seconds latency_;
+  Pacing pacing_ = Pacing::For(latency_);
   // It outlives the memory that it claims.
   MemoryGuard guard_{settings_, latency_};
   Host host_;
@@ -70,6 +72,7 @@ class Worker final : public Driven {
   bool gvt_is_fresh_ = false;
   // Since the last step.
   bool gvt_moved_ = false;
+  Seconds send_by_{};
   bool done_ = false;
 
   // The wave under way.

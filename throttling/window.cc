@@ -38,7 +38,9 @@ void Window::OnStanding(const Standing& standing) {
   const auto executed = static_cast<double>(standing.executed - since_.executed);
   const double crossed = standing.gvt - since_.gvt;
   const Seconds took = standing.now - since_.now;
-  if (!adapts_ || crossed <= size_ || took <= Seconds(0) ||
+  open_ = adapts_ && standing.latency > Seconds(0) && since_.now == Seconds(0) &&
+          rounds_ <= kRoundsThatGvtLags;
+  if (!adapts_ || open_ || crossed <= size_ || took <= Seconds(0) ||
       (executed < kCyclesForAVerdict && took < kTimeForAVerdict))
     return;
   const bool speculating =

@@ -19,7 +19,7 @@ class Window : public Policy {
   explicit Window(double size) : size_(std::max(size, 0.0)), adapts_(size < 0) {}
   explicit Window(Parameters& options);
 
-  Time Horizon() const override { return gvt_ + size_; }
+  Time Horizon() const override { return open_ ? Time::Never() : gvt_ + size_; }
   void OnStanding(const Standing& standing) override;
 
  private:
@@ -37,6 +37,8 @@ class Window : public Policy {
 
   double size_;
   bool adapts_;
+  // Across hosts it has no bound until GVT's pace is known, as growing from 0 takes many rounds.
+  bool open_ = false;
   Time gvt_;
   // Since the size last changed.
   Standing since_{};

@@ -123,6 +123,17 @@ TEST(AdaptiveWindow, SpansTheLagOfGvtAcrossHostsDespiteReplays) {
   EXPECT_EQ(size_with(Seconds(0.5)), 3);
 }
 
+TEST(AdaptiveWindow, StartsOpenAcrossHostsAlone) {
+  const auto first_horizon = [](const std::string& throttle, Seconds latency) {
+    const std::unique_ptr<Policy> policy = Throttle(throttle)();
+    policy->OnStanding({.gvt = Time(0), .latency = latency});
+    return policy->Horizon();
+  };
+  EXPECT_EQ(first_horizon("window", Seconds(1e-3)), Time::Never());
+  EXPECT_EQ(first_horizon("window", Seconds(0)), Time(0));
+  EXPECT_EQ(first_horizon("window:size=2", Seconds(1e-3)), Time(2));
+}
+
 TEST(AdaptiveWindow, GrowsWhileWaitingIsNeedlessAndShrinksWithReplays) {
   const std::unique_ptr<Policy> policy = Throttle("window")();
   Standing standing{};
