@@ -9,8 +9,8 @@
 namespace pdesmas::detail {
 
 // Prefetches what the coming cycles will touch. Each link of the chain from an event to its agent's
-// surroundings is a cache miss, so each runs one burst ahead of the next. They go in bursts because
-// a prefetch that misses the TLB holds the processor up, and only misses close together overlap.
+// surroundings is a cache miss, so each runs one burst ahead of the next. Bursts are short, because
+// a processor keeps only a few dozen misses under way.
 class LookAhead {
  public:
   explicit LookAhead(Host& host) : host_(host) {}
@@ -24,7 +24,7 @@ class LookAhead {
   }
 
  private:
-  static constexpr std::size_t kBurst = 32;
+  static constexpr std::size_t kBurst = 4;
   static_assert(4 * kBurst <= PendingSet::kMostAhead);
 
   using Events = std::span<const SortItem>;

@@ -34,12 +34,11 @@ class Backlog {
   // Removes the moves before `end`, and passes each to `make` with its key and entry.
   template <class Make>
   void Take(const Key& end, const EntryStore& store, Make make) {
-    while (const std::size_t count = FetchBurst(end, store)) {
-      const std::byte* at = waiting_.data() + std::exchange(taken_, taken_ + count * stride_);
-      for (std::size_t i = 0; i < count; ++i, at += stride_) {
-        const auto& record = *reinterpret_cast<const Record*>(at);
-        make(record.key, record.move, Bytes(at + sizeof(Record), stride_ - sizeof(Record)));
-      }
+    for (; taken_ < waiting_.size() && Ahead(0).key < end; taken_ += stride_) {
+      ForEachCell(Ahead(2 * kLead).move, [&](CellIndex cell) { Prefetch(&store.Present(cell)); });
+      ForEachCell(Ahead(kLead).move, [&](CellIndex cell) { store.PrefetchBlock<3>(cell); });
+      make(Ahead(0).key, Ahead(0).move,
+           Bytes(waiting_.data() + taken_ + sizeof(Record), stride_ - sizeof(Record)));
     }
     if (2 * taken_ >= waiting_.size()) waiting_.DropFront(std::exchange(taken_, 0));
   }
@@ -63,30 +62,25 @@ class Backlog {
 
  private:
   static constexpr std::size_t kBytesForEachOfBulk = 2048;
-  static constexpr std::size_t kBurst = 48;
+  // How many moves ahead each link of the chain to a cell is prefetched.
+  static constexpr std::size_t kLead = 6;
 
   struct alignas(kAlignment) Record {
     Key key;
     Move move;
   };
 
-  // Prefetches for the next few moves before `end`, and returns their number.
-  std::size_t FetchBurst(const Key& end, const EntryStore& store) const {
-    const auto record = [&](std::size_t i) {
-      return reinterpret_cast<const Record*>(waiting_.data() + taken_ + i * stride_);
-    };
-    std::size_t count = std::min(kBurst, (waiting_.size() - taken_) / stride_);
-    while (count > 0 && end <= record(count - 1)->key) --count;
-    const auto for_each_cell = [&](auto fetch) {
-      for (std::size_t i = 0; i < count; ++i) {
-        const auto [from, to] = record(i)->move;
-        fetch(from == Move::kNowhere ? 0 : from);
-        fetch(to == Move::kNowhere ? 0 : to);
-      }
-    };
-    for_each_cell([&](CellIndex cell) { Prefetch(&store.Present(cell)); });
-    for_each_cell([&](CellIndex cell) { store.PrefetchBlock<4>(cell); });
-    return count;
+  // The record that many after the next, or else the last.
+  const Record& Ahead(std::size_t count) const {
+    const std::size_t at = std::min(taken_ + count * stride_, waiting_.size() - stride_);
+    return *reinterpret_cast<const Record*>(waiting_.data() + at);
+  }
+
+  // Cell 0 stands in for none, which spares a branch.
+  template <class Fetch>
+  static void ForEachCell(Move move, Fetch fetch) {
+    fetch(move.from == Move::kNowhere ? 0 : move.from);
+    fetch(move.to == Move::kNowhere ? 0 : move.to);
   }
 
   std::size_t bulk_;

@@ -154,10 +154,14 @@ void EntryStore::Clear(CellIndex cells) {
 }
 
 void EntryStore::AddAbsent(std::span<const Listed> entries) {
-  for (const Listed& listed : entries) Prefetch(&blocks_[listed.cell]);
-  for (const Listed& listed : entries)
-    Prefetch(EntryAt(blocks_[listed.cell], blocks_[listed.cell].count));
-  for (const auto [cell, entry] : entries) {
+  constexpr std::size_t kLead = 12;
+  const auto block_at = [&](std::size_t i) -> Block& {
+    return blocks_[entries[std::min(i, entries.size() - 1)].cell];
+  };
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    Prefetch(&block_at(i + 2 * kLead));
+    Prefetch(EntryAt(block_at(i + kLead), block_at(i + kLead).count));
+    const auto [cell, entry] = entries[i];
     if (Block& block = blocks_[cell]; block.count < block.capacity && !sorted()) {
       CopyPadded(EntryAt(block, block.count++), entry, image_size());
     } else {

@@ -50,7 +50,7 @@ class PendingSet {
 
   // For prefetching, right after Pop: the events that are likely to run next, at least kMostAhead
   // of them, as the last is repeated. Null if they are the same as last time.
-  static constexpr std::size_t kMostAhead = 128;
+  static constexpr std::size_t kMostAhead = 16;
   const SortItem* Ahead() const { return top_is_early_ ? nullptr : cursor_; }
   // How many of its bucket have been taken.
   std::size_t taken() const { return static_cast<std::size_t>(cursor_ - sorted_.data()); }
