@@ -12,7 +12,7 @@ constexpr double kMostReplayCost = 3;
 constexpr double kAcceptedIdleness = 0.002;
 constexpr double kCostOfHistory = 0.5;
 constexpr double kGrowth = 1.25;
-constexpr double kGrowthUntilAReplay = 2;
+constexpr double kGrowthAtFirst = 2;
 constexpr double kShrinkage = 0.9;
 constexpr double kCyclesForAVerdict = 64;
 constexpr double kCyclesThatFitInCache = 1024;
@@ -92,8 +92,9 @@ void Window::Resize(const Standing& standing, bool speculating) {
   const double price = speculating ? replay_cost * waste + kAcceptedIdleness : kCostOfHistory;
   const double crossed = standing.gvt - since_.gvt;
   if (blocked > price) {
-    const bool starting = speculating && standing.replayed == 0;
-    size_ = starting ? std::max(kGrowthUntilAReplay * size_, crossed)
+    // A large window is seldom judged, so overshooting would take long to mend.
+    const bool starting = speculating && standing.replayed == 0 && executed < kCyclesThatFitInCache;
+    size_ = starting ? std::max(kGrowthAtFirst * size_, crossed)
                      : std::max(kGrowth * size_, crossed / 8);
   } else if (waste > 0 || executed > kCyclesThatFitInCache) {
     size_ *= std::clamp(1 - (price - blocked), 0.5, kShrinkage);
