@@ -5,6 +5,7 @@
 #include "components/library.h"
 #include "tests/kernel/mishaps.h"
 #include "tests/support/seeded_run.h"
+#include "tests/support/seeds.h"
 
 namespace pdesmas::testing {
 namespace {
@@ -126,11 +127,7 @@ Component AnyNetwork(Random& random) {
 // message that came before its predicted bound would throw.
 template <class Make>
 void CompareWithSequential(Make make) {
-  const char* seeds = std::getenv("PDESMAS_SEEDS");
-  for (std::uint64_t seed = 1;
-       seed <= (seeds != nullptr ? std::stoull(seeds) : 700) / 2 && !::testing::Test::HasFailure();
-       ++seed) {
-    SCOPED_TRACE(seed);
+  ForEachSeed(2, [&](std::uint64_t seed) {
     Random random(detail::OriginKey(seed, 3));
     const auto model = make(seed, random);
     detail::EngineSettings settings = SettingsUntil(10, seed);
@@ -150,7 +147,7 @@ void CompareWithSequential(Make make) {
       EXPECT_EQ(actual.digest, expected.digest);
       EXPECT_TRUE(engine == detail::Engine::kOptimistic || actual.counters.replayed == 0);
     }
-  }
+  });
 }
 
 TEST(RandomModels, WithLookaheadAgreeOnEveryEngine) {

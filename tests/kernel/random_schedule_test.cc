@@ -1,24 +1,17 @@
-// Random models under random schedules, against the oracle. PDESMAS_FIRST_SEED and PDESMAS_SEEDS
-// choose the seeds, to replay a failure or to soak.
+// Random models under random schedules, against the oracle.
 #include <gtest/gtest.h>
 #include <unistd.h>
-
-#include <cstdlib>
 
 #include "tests/kernel/mishaps.h"
 #include "tests/kernel/oracle.h"
 #include "tests/support/seeded_run.h"
+#include "tests/support/seeds.h"
 #include "throttling/auto.h"
 
 namespace pdesmas::testing {
 namespace {
 
 constexpr double kUntil = 12;
-
-std::uint64_t FromEnvironment(const char* name, std::uint64_t fallback) {
-  const char* text = std::getenv(name);
-  return text == nullptr ? fallback : std::stoull(text);
-}
 
 // Holds reads at random, now and then for ever: no policy may deadlock a run or change its result.
 class Capricious : public Policy {
@@ -94,12 +87,10 @@ void ExpectSameViews(const Result& actual, const Result& expected,
 
 // `run(model, settings, workers, schedule seed)` gives a parallel result.
 template <class Run>
-void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
-  const std::uint64_t first = FromEnvironment("PDESMAS_FIRST_SEED", 1);
+void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
   detail::Counters total;
   std::uint64_t coasted = 0;
-  for (std::uint64_t seed = first; seed < first + seeds && !::testing::Test::HasFailure(); ++seed) {
-    SCOPED_TRACE("PDESMAS_FIRST_SEED=" + std::to_string(seed));
+  const std::uint64_t seeds = ForEachSeed(one_in, [&](std::uint64_t seed) {
     const Chaos model(seed);
     const Result expected = Oracle(model, seed).Run(kUntil);
     detail::EngineSettings alone = SettingsUntil(kUntil, seed);
@@ -140,8 +131,8 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
         EXPECT_GE(parallel.counters.replayed, parallel.counters.committed());
       }
     }
-  }
-  if (seeds < 20) return;
+  });
+  if (seeds < kSeedsForTotals) return;
   EXPECT_GT(total.rollbacks, seeds);
   EXPECT_GT(total.migrations, seeds);
   EXPECT_GT(total.handovers, seeds);
@@ -152,16 +143,17 @@ void CompareWithOracle(std::uint64_t seeds, int schedules, Run run) {
 
 TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) {
   CompareWithOracle(
-      FromEnvironment("PDESMAS_SEEDS", 700), 3,
+      1, 3,
       [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t seed) {
         return SeededRun(model, settings, workers, seed).Finish();
       });
 }
 
 TEST(RandomModels, AgreeWithTheOracleOnThreads) {
-  CompareWithOracle(FromEnvironment("PDESMAS_SEEDS", 700) / 5, 1,
-                    [](const Model& model, const auto& settings, std::uint32_t workers,
-                       std::uint64_t) { return RunOnThreads(model, settings, workers); });
+  CompareWithOracle(
+      5, 1, [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t) {
+        return RunOnThreads(model, settings, workers);
+      });
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "alp/model.h"
 #include "routing/derouter.h"
 #include "tests/support/seeded_run.h"
+#include "tests/support/seeds.h"
 
 namespace pdesmas::testing {
 namespace {
@@ -65,11 +66,8 @@ class Relay : public Model {
 };
 
 TEST(RandomModels, CommitEachUncertainMessageOnceOrNotAtAll) {
-  const char* seeds = std::getenv("PDESMAS_SEEDS");
   detail::RoutingFigures total;
-  for (std::uint64_t seed = 1;
-       seed <= (seeds != nullptr ? std::stoull(seeds) : 700) && !HasFailure(); ++seed) {
-    SCOPED_TRACE(seed);
+  const std::uint64_t seeds = ForEachSeed(1, [&](std::uint64_t seed) {
     Random random(detail::OriginKey(seed));
     const Relay model(static_cast<Routing>(seed % 3), 8);
     detail::EngineSettings settings = SettingsUntil(8, seed);
@@ -85,7 +83,8 @@ TEST(RandomModels, CommitEachUncertainMessageOnceOrNotAtAll) {
     EXPECT_GT(taken.size(), 30U);
     EXPECT_TRUE(seed % 3 != 0 || result.routing.forwards == 0);
     total.Merge(result.routing);
-  }
+  });
+  if (seeds < kSeedsForTotals) return;
   EXPECT_GT(total.forwards, total.messages / 20);
   EXPECT_GT(total.forced, 0U);
 }
