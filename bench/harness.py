@@ -45,9 +45,13 @@ def rate(summary: Summary) -> float:
 
 
 def speedups(base: str, others: list[str], rounds: int) -> list[str]:
-    walls = [[run_pdesmas(run)["wall_seconds"] for run in (base, *others)] for _ in range(rounds)]
-    return [f"{statistics.median(wall[0] / wall[i + 1] for wall in walls):.2f}"
-            for i in range(len(others))]
+    """The others take turns to go first, so that none always follows the run with an idle core."""
+    walls = []
+    for turn in range(rounds):
+        first = turn % len(others)
+        order = [base, *others[first:], *others[:first]]
+        walls.append({run: run_pdesmas(run)["wall_seconds"] for run in order})
+    return [f"{statistics.median(wall[base] / wall[run] for wall in walls):.2f}" for run in others]
 
 
 def print_row(cells: list[str]) -> None:
