@@ -2,11 +2,13 @@
 
 #include <optional>
 #include <thread>
+#include <utility>
 
 #include "core/machine.h"
 #include "engine/idler.h"
 #include "engine/pacing.h"
 #include "engine/slice.h"
+#include "engine/turns.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -14,38 +16,66 @@ namespace {
 // A step that runs no event and still takes this long has flushed writes or taken samples.
 constexpr Seconds kChoreTime{50e-6};
 
-void Drive(Driven& worker, Network::Port& port, const Stopwatch& stopwatch, const Crew& crew,
-           Seconds slice_time, bool shares_core) {
-  Slice slice(slice_time);
-  Idler idler;
-  Seconds now = stopwatch.Elapsed();
-  while (!worker.done() && !crew.failed()) {
-    const Seconds began = now;
-    const Progress step = worker.Advance(slice.size(), began);
-    now = stopwatch.Elapsed();
-    if (step.gvt_moved) idler.NoteGvtMoved(now);
-    if (step.taken > 0 || now - began > kChoreTime) {
-      idler.NoteWork(began, now);
+// Runs one worker on this thread, and decides what the thread does between its steps.
+class Driver {
+ public:
+  Driver(Driven& worker, Network::Port& port, const Stopwatch& stopwatch, Seconds slice_time,
+         unsigned sharers)
+      : worker_(worker),
+        port_(port),
+        stopwatch_(stopwatch),
+        slice_(slice_time),
+        turns_(sharers, slice_time) {}
+
+  void Step() {
+    const Seconds began = now_;
+    const Progress step = worker_.Advance(slice_.size(), began);
+    now_ = stopwatch_.Elapsed();
+    if (step.gvt_moved) idler_.NoteGvtMoved(now_);
+    if (step.taken > 0 || now_ - began > kChoreTime) {
+      idler_.NoteWork(began, now_);
     } else if (step.idle) {
-      if (const Seconds nap =
-              std::min(idler.NapAt(now, worker.mean_cycle()), worker.next_alarm() - now);
-          nap > Seconds(0)) {
-        port.Sleep(nap);
-      } else if (shares_core || !idler.SpinsAt(now)) {
-        std::this_thread::yield();
-      }
-      now = stopwatch.Elapsed();
+      Wait();
     }
-    slice.Adapt(step.taken, now);
+    slice_.Adapt(step.taken, now_);
     // The kernel would let it run on for milliseconds, far ahead of the worker that waits for the
     // core.
-    if (shares_core && step.taken > 0) {
-      std::this_thread::yield();
-      now = stopwatch.Elapsed();
-      slice.Adapt(0, now);
+    if (turns_.shared() && step.taken > 0 && turns_.YieldsAt(now_)) {
+      PassTurn();
+      slice_.Adapt(0, now_);
     }
   }
-}
+
+ private:
+  void Wait() {
+    const Seconds to_alarm = worker_.next_alarm() - now_;
+    if (const Seconds nap = std::min(idler_.NapAt(now_, worker_.mean_cycle()), to_alarm);
+        nap > Seconds(0)) {
+      port_.Sleep(nap);
+    } else if (!turns_.shared()) {
+      if (!idler_.SpinsAt(now_)) std::this_thread::yield();
+    } else if (turns_.YieldsAt(now_)) {
+      PassTurn();
+    } else if (to_alarm > Seconds(0)) {
+      port_.Sleep(std::min(turns_.sleep(), to_alarm));
+    }
+    now_ = stopwatch_.Elapsed();
+  }
+
+  void PassTurn() {
+    std::this_thread::yield();
+    const Seconds began = std::exchange(now_, stopwatch_.Elapsed());
+    turns_.NoteYield(began, now_);
+  }
+
+  Driven& worker_;
+  Network::Port& port_;
+  const Stopwatch& stopwatch_;
+  Slice slice_;
+  Turns turns_;
+  Idler idler_;
+  Seconds now_ = stopwatch_.Elapsed();
+};
 
 }  // namespace
 
@@ -64,8 +94,10 @@ void DriveAll(Crew& crew, Network& network, Job& job,
       if (local_workers % cores == 0) {
         binding.emplace((job.rank_on_this_host() * threads + thread) % cores);
       }
-      Drive(driven_by(thread), network.port(thread), stopwatch, crew, slice_time,
-            local_workers > cores);
+      Driven& worker = driven_by(thread);
+      Driver driver(worker, network.port(thread), stopwatch, slice_time,
+                    (local_workers + cores - 1) / cores);
+      while (!worker.done() && !crew.failed()) driver.Step();
     });
   } catch (const std::exception& error) {
     job.AbortOthers(error.what());

@@ -1,6 +1,5 @@
 #include <gtest/gtest.h>
 
-#include "engine/idler.h"
 #include "tests/support/scripted.h"
 #include "tests/support/seeded_run.h"
 
@@ -95,15 +94,6 @@ TEST(AdaptiveWindow, OpensAfterAStallWhereTimeIsContinuous) {
     policy->OnStanding(standing);
   }
   EXPECT_LT(rounds, 100);
-}
-
-TEST(Idler, NapsOnlyOnceGvtHasStoodStill) {
-  for (const Seconds cycle : {Seconds(1e-6), Seconds(1e-3)}) {
-    detail::Idler idler;
-    idler.NoteGvtMoved(Seconds(5));
-    EXPECT_EQ(idler.NapAt(Seconds(5.0001), cycle), Seconds(0));
-    EXPECT_GT(idler.NapAt(Seconds(5.01), cycle), Seconds(0));
-  }
 }
 
 TEST(AdaptiveWindow, SpansTheLagOfGvtAcrossHostsDespiteReplays) {

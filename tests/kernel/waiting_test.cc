@@ -1,0 +1,50 @@
+// What a worker's thread does between its steps.
+#include <gtest/gtest.h>
+
+#include "engine/idler.h"
+#include "engine/turns.h"
+
+namespace pdesmas::testing {
+namespace {
+
+TEST(Idler, NapsOnlyOnceGvtHasStoodStill) {
+  for (const Seconds cycle : {Seconds(1e-6), Seconds(1e-3)}) {
+    detail::Idler idler;
+    idler.NoteGvtMoved(Seconds(5));
+    EXPECT_EQ(idler.NapAt(Seconds(5.0001), cycle), Seconds(0));
+    EXPECT_GT(idler.NapAt(Seconds(5.01), cycle), Seconds(0));
+  }
+}
+
+// The share of a second that a worker spends in yields, if one in `late_one_in` takes 3 ms.
+double ShareInYields(detail::Turns& turns, Seconds start, int late_one_in) {
+  constexpr Seconds kSlice{40e-6};
+  Seconds yielded{};
+  int yields = 0;
+  for (Seconds now = start; now < start + Seconds(1); now += kSlice) {
+    if (!turns.YieldsAt(now)) continue;
+    const Seconds took = ++yields % late_one_in == 0 ? Seconds(3e-3) : kSlice;
+    turns.NoteYield(now, now + took);
+    now += took;
+    yielded += took;
+  }
+  return yielded / Seconds(1);
+}
+
+TEST(Turns, StopYieldingBesideABusyProgramAndStartAgainWhenItEnds) {
+  for (const unsigned sharers : {2U, 8U}) {
+    detail::Turns turns(sharers, Seconds(40e-6));
+    EXPECT_LT(ShareInYields(turns, Seconds(0), 2), 0.1);
+    ShareInYields(turns, Seconds(1), 1000000);
+    EXPECT_NEAR(ShareInYields(turns, Seconds(2), 1000000), 0.5, 0.01);
+  }
+}
+
+TEST(Turns, GoOnDespiteOneLongChore) {
+  detail::Turns turns(2, Seconds(40e-6));
+  turns.NoteYield(Seconds(0), Seconds(10));
+  EXPECT_TRUE(turns.YieldsAt(Seconds(10)));
+}
+
+}  // namespace
+}  // namespace pdesmas::testing
