@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/clock.h"
 
@@ -23,14 +24,17 @@ class Turns {
   void NoteYield(Seconds began, Seconds now) {
     // One long chore of another worker proves nothing.
     lateness_ += kWeight * (std::min((now - began) / bearable_, kMostLateness) - lateness_);
-    if (lateness_ > 1) next_trial_ = now + kBetweenTrials;
+    if (lateness_ <= 1) return;
+    // All try again together, or they would take each other for the busy program.
+    next_trial_ = (std::floor(now / kBetweenTrials) + 1) * kBetweenTrials;
+    lateness_ = 0;
   }
 
  private:
-  static constexpr Seconds kBearable{300e-6};
+  static constexpr Seconds kBearable{600e-6};
   static constexpr double kSlack = 1.5;
   static constexpr double kWeight = 0.125;
-  static constexpr double kMostLateness = 6;
+  static constexpr double kMostLateness = 5;
   static constexpr Seconds kBetweenTrials{100e-3};
   static constexpr Seconds kSleepForEach{15e-6};
 

@@ -34,9 +34,17 @@ double ShareInYields(detail::Turns& turns, Seconds start, int late_one_in) {
 TEST(Turns, StopYieldingBesideABusyProgramAndStartAgainWhenItEnds) {
   for (const unsigned sharers : {2U, 8U}) {
     detail::Turns turns(sharers, Seconds(40e-6));
-    EXPECT_LT(ShareInYields(turns, Seconds(0), 2), 0.1);
-    ShareInYields(turns, Seconds(1), 1000000);
-    EXPECT_NEAR(ShareInYields(turns, Seconds(2), 1000000), 0.5, 0.01);
+    EXPECT_LT(ShareInYields(turns, Seconds(0), 2), 0.2);
+    EXPECT_NEAR(ShareInYields(turns, Seconds(1.2), 1000000), 0.5, 0.01);
+  }
+}
+
+TEST(Turns, StartAgainAtOneMomentForAll) {
+  for (const Seconds alarm : {Seconds(0.01), Seconds(0.08)}) {
+    detail::Turns turns(2, Seconds(40e-6));
+    for (int late = 0; late < 2; ++late) turns.NoteYield(Seconds(0), alarm);
+    EXPECT_FALSE(turns.YieldsAt(Seconds(0.099)));
+    EXPECT_TRUE(turns.YieldsAt(Seconds(0.101)));
   }
 }
 
