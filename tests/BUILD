@@ -72,6 +72,7 @@ test_suite_in_one_unit(
         "//agents:pdesmas",
         "//bench:flocking",
         "//examples",
+        "//tests/released",
         "//tools:cluster",
     ],
     deps = [
