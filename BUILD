@@ -3,11 +3,11 @@ cc_library(
     hdrs = ["pdesmas.h"],
     visibility = ["//visibility:public"],
     deps = [
-        "//alp",
-        "//batch",
+        "//api",
+        "//api/components",
         "//cli",
-        "//components",
         "//core",
+        "//study/batch",
         "//throttling",
     ],
 )

@@ -1,7 +1,7 @@
 """What a Bazel project needs to build on pdesmas."""
 
-load("//third_party:libraries.bzl", "pdesmas_libraries")
-load("//third_party:offline.bzl", "offline_toolchain_repositories")
+load("//tools/third_party:libraries.bzl", "pdesmas_libraries")
+load("//tools/third_party:offline.bzl", "offline_toolchain_repositories")
 load("//tools:flags.bzl", "COPTS")
 
 def pdesmas_workspace(offline = True):

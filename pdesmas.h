@@ -1,19 +1,32 @@
 // The public API: all that a model or a program needs. Whatever is in the namespace
 // pdesmas::detail may change with any release.
+//
+// Every header that this one reaches names the others by relative path. So a user's own
+// core/ids.h, for example, can never be taken for ours.
 #pragma once
 
 #ifdef __FAST_MATH__
 #error "pdesmas gives the same bits on every layout only without -ffast-math"
 #endif
 
-#include "alp/context.h"
-#include "alp/model.h"
-#include "batch/simulate.h"
-#include "cli/main.h"
-#include "components/component_model.h"
-#include "components/library.h"
+#include "api/catalogue.h"
+#include "api/components/component_model.h"
+#include "api/components/library.h"
+#include "api/context.h"
+#include "api/main.h"
+#include "api/model.h"
+#include "api/simulate.h"
+#include "api/table.h"
+#include "api/tracked.h"
+#include "api/version.h"
+
+// These public types are also used by the kernel, so they lie in layers below api/.
 #include "core/errors.h"
-#include "core/table.h"
-#include "core/tracked.h"
-#include "core/version.h"
+#include "core/fields.h"
+#include "core/ids.h"
+#include "core/input/parameters.h"
+#include "core/math/estimate.h"
+#include "core/math/random.h"
+#include "core/time.h"
 #include "throttling/expected_cost.h"
+#include "throttling/policy.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pdesmas.h"
+#include "../pdesmas.h"
 
 namespace pdesmas::agents {
 

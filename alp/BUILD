@@ -1,12 +1,24 @@
 load("//tools:layers.bzl", "layer")
 
-layer(deps = [
-    "//clp",
-    "//core",
-    "//routing",
-    "//ssv",
-    "//throttling",
-    "//timewarp",
-    "@pdesmas_eigen",
-    "@pdesmas_robin_map",
-])
+layer(
+    folders = [
+        "agents",
+        "output",
+        "events",
+        "state_saving",
+        "rollback",
+        "cycle",
+        "worker",
+        "population",
+        "scheduler",
+    ],
+    deps = [
+        "//api",
+        "//clp",
+        "//core",
+        "//ssv",
+        "//timewarp",
+        "//timewarp/routing",
+        "@pdesmas_robin_map",
+    ],
+)

@@ -1,16 +1,13 @@
 load("//tools:layers.bzl", "layer")
 
 layer(deps = [
-    "//alp",
-    "//batch",
+    "//api",
     "//core",
     "//engine",
-    "//experiment",
-    "//schedule",
-    "//throttling",
+    "//study",
+    "//study/batch",
+    "//study/verify",
     "//transport",
-    "//verify",
     "@pdesmas_cli11",
-    "@pdesmas_json",
     "@pdesmas_spdlog",
 ])

@@ -3,10 +3,10 @@
 #include <CLI/CLI.hpp>
 #include <filesystem>
 
+#include "api/version.h"
 #include "core/errors.h"
 #include "core/text.h"
-#include "core/version.h"
-#include "experiment/resumption.h"
+#include "study/config/resumption.h"
 
 namespace pdesmas::detail {
 namespace {

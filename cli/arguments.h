@@ -4,8 +4,8 @@
 #include <variant>
 #include <vector>
 
-#include "experiment/request.h"
-#include "experiment/study_config.h"
+#include "study/config/request.h"
+#include "study/config/study_config.h"
 
 namespace pdesmas::detail {
 

@@ -9,7 +9,7 @@
 #include <cstdlib>
 
 #include "core/text.h"
-#include "experiment/summary.h"
+#include "study/results/summary.h"
 
 namespace pdesmas::detail {
 namespace {

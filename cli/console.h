@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "batch/batch.h"
-#include "engine/outcome.h"
-#include "experiment/run_config.h"
+#include "engine/output/outcome.h"
+#include "study/batch/batch.h"
+#include "study/config/run_config.h"
 
 namespace spdlog {
 class logger;  // NOLINT(readability-identifier-naming)

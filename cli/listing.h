@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "experiment/catalogue.h"
+#include "api/catalogue.h"
 
 namespace pdesmas::detail {
 

@@ -1,16 +1,16 @@
-#include "cli/main.h"
+#include "api/main.h"
 
 #include <iostream>
 
 #include "cli/arguments.h"
 #include "cli/console.h"
 #include "cli/listing.h"
-#include "cli/verdict.h"
+#include "cli/verify_summary.h"
 #include "core/errors.h"
 #include "core/text.h"
-#include "experiment/experiment.h"
-#include "experiment/study_results.h"
-#include "experiment/summary.h"
+#include "study/results/experiment.h"
+#include "study/results/study_results.h"
+#include "study/results/summary.h"
 #include "transport/local_job.h"
 
 namespace pdesmas {

@@ -1,10 +1,17 @@
 load("//tools:layers.bzl", "layer")
 
-layer(deps = [
-    "//core",
-    "//ssv",
-    "//throttling",
-    "//timewarp",
-    "@pdesmas_metis",
-    "@pdesmas_robin_map",
-])
+layer(
+    folders = [
+        "placement",
+        ".",
+    ],
+    deps = [
+        "//core",
+        "//ssv",
+        "//throttling",
+        "//timewarp",
+        "@pdesmas_eigen",
+        "@pdesmas_metis",
+        "@pdesmas_robin_map",
+    ],
+)

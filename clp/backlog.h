@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <utility>
 
-#include "ssv/entry_store.h"
-#include "ssv/move.h"
+#include "ssv/entries/entry_store.h"
+#include "ssv/entries/move.h"
 
 namespace pdesmas::detail {
 

@@ -2,14 +2,14 @@
 
 #include <functional>
 
-#include "clp/foresight.h"
-#include "clp/gathered.h"
-#include "clp/holdings.h"
+#include "clp/grouped_reads.h"
+#include "clp/partition.h"
+#include "clp/range_cache.h"
 #include "clp/throttle.h"
-#include "core/digest.h"
-#include "ssv/entry_store.h"
+#include "core/serial/digest.h"
+#include "ssv/entries/entry_store.h"
+#include "ssv/entries/matches.h"
 #include "ssv/field_store.h"
-#include "ssv/matches.h"
 #include "timewarp/event_sort.h"
 
 namespace pdesmas::detail {

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "clp/reading.h"
-#include "clp/store_spec.h"
-#include "core/pages.h"
+#include "core/memory/pages.h"
+#include "ssv/store_spec.h"
 
 namespace pdesmas::detail {
 

@@ -1,8 +1,18 @@
 load("//tools:layers.bzl", "layer")
 
-layer(deps = [
-    "@pdesmas_boost_math",
-    "@pdesmas_eigen",
-    "@pdesmas_random123",
-    "@pdesmas_xxhash",
-])
+layer(
+    folders = [
+        ".",
+        "memory",
+        "serial",
+        "math",
+        "os",
+        "input",
+    ],
+    deps = [
+        "@pdesmas_boost_math",
+        "@pdesmas_eigen",
+        "@pdesmas_random123",
+        "@pdesmas_xxhash",
+    ],
+)

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/ids.h"
-#include "core/time.h"
+#include "ids.h"
+#include "time.h"
 
 namespace pdesmas::detail {
 

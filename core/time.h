@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "core/fields.h"
+#include "fields.h"
 
 namespace pdesmas {
 

@@ -1,12 +1,21 @@
 load("//tools:layers.bzl", "layer")
 
-layer(deps = [
-    "//alp",
-    "//clp",
-    "//core",
-    "//routing",
-    "//ssv",
-    "//throttling",
-    "//timewarp",
-    "//transport",
-])
+layer(
+    folders = [
+        "settings",
+        "threads",
+        "output",
+        "balance",
+        "sync",
+        ".",
+    ],
+    deps = [
+        "//alp",
+        "//api",
+        "//core",
+        "//throttling",
+        "//timewarp",
+        "//timewarp/routing",
+        "//transport",
+    ],
+)

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "engine/settings.h"
+#include "engine/settings/settings.h"
 
 namespace pdesmas::detail {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <ctime>
 
-#include "alp/census.h"
+#include "alp/population/census.h"
 #include "core/errors.h"
-#include "core/machine.h"
+#include "core/os/machine.h"
 #include "engine/parallel.h"
 #include "engine/sequential.h"
 

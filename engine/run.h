@@ -2,9 +2,9 @@
 
 #include <ctime>
 
-#include "alp/host.h"
-#include "engine/outcome.h"
-#include "engine/settings.h"
+#include "alp/worker/worker_state.h"
+#include "engine/output/outcome.h"
+#include "engine/settings/settings.h"
 #include "transport/job.h"
 
 namespace pdesmas::detail {

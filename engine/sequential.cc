@@ -1,12 +1,12 @@
 #include "engine/sequential.h"
 
-#include "alp/alps.h"
-#include "alp/population.h"
-#include "alp/saving.h"
+#include "alp/population/checkpoint_io.h"
+#include "alp/population/population.h"
+#include "alp/scheduler/scheduler.h"
 #include "core/errors.h"
-#include "engine/chronicle.h"
 #include "engine/memory_guard.h"
-#include "engine/slice.h"
+#include "engine/output/output_recorder.h"
+#include "engine/threads/slice.h"
 #include "transport/network.h"
 
 namespace pdesmas::detail {

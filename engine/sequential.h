@@ -1,8 +1,8 @@
 #pragma once
 
-#include "alp/host.h"
-#include "engine/outcome.h"
-#include "engine/settings.h"
+#include "alp/worker/worker_state.h"
+#include "engine/output/outcome.h"
+#include "engine/settings/settings.h"
 
 namespace pdesmas::detail {
 

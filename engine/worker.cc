@@ -1,8 +1,8 @@
 #include "engine/worker.h"
 
-#include "alp/migration.h"
-#include "alp/population.h"
-#include "alp/saving.h"
+#include "alp/population/checkpoint_io.h"
+#include "alp/population/migration.h"
+#include "alp/population/population.h"
 #include "core/errors.h"
 
 namespace pdesmas::detail {

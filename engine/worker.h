@@ -2,11 +2,11 @@
 
 #include <optional>
 
-#include "engine/coordinator.h"
-#include "engine/drive.h"
 #include "engine/memory_guard.h"
-#include "engine/pacing.h"
-#include "engine/promises.h"
+#include "engine/sync/coordinator.h"
+#include "engine/sync/null_messages.h"
+#include "engine/threads/drive.h"
+#include "engine/threads/pacing.h"
 
 namespace pdesmas::detail {
 

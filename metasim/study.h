@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/estimate.h"
+#include "core/math/estimate.h"
 #include "metasim/intervals.h"
 #include "metasim/script.h"
 #include "throttling/catalogue.h"

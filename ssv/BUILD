@@ -1,6 +1,13 @@
 load("//tools:layers.bzl", "layer")
 
-layer(deps = [
-    "//core",
-    "//timewarp",
-])
+layer(
+    folders = [
+        "geometry",
+        ".",
+        "entries",
+    ],
+    deps = [
+        "//core",
+        "//timewarp",
+    ],
+)

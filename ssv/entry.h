@@ -3,9 +3,9 @@
 
 #include <cstdint>
 
-#include "core/bytes.h"
-#include "core/ids.h"
-#include "ssv/geometry.h"
+#include "../core/ids.h"
+#include "../core/memory/bytes.h"
+#include "geometry/geometry.h"
 
 namespace pdesmas::detail {
 

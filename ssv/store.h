@@ -2,9 +2,9 @@
 
 #include <cstdint>
 
-#include "core/bytes.h"
-#include "core/key.h"
-#include "ssv/lattice.h"
+#include "../core/key.h"
+#include "../core/memory/bytes.h"
+#include "geometry/lattice.h"
 
 namespace pdesmas::detail {
 

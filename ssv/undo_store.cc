@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "core/serialise.h"
+#include "core/serial/serialise.h"
 
 namespace pdesmas::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/pages.h"
+#include "core/memory/pages.h"
 #include "ssv/store.h"
 #include "timewarp/history.h"
 

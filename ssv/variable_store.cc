@@ -1,6 +1,6 @@
 #include "ssv/variable_store.h"
 
-#include "core/serialise.h"
+#include "core/serial/serialise.h"
 
 namespace pdesmas::detail {
 

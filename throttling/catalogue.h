@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/parameters.h"
-#include "throttling/policy.h"
+#include "../core/input/parameters.h"
+#include "policy.h"
 
 namespace pdesmas::detail {
 

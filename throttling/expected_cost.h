@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "core/parameters.h"
-#include "throttling/policy.h"
+#include "../core/input/parameters.h"
+#include "policy.h"
 
 namespace pdesmas {
 

@@ -7,9 +7,9 @@
 
 #include <cstdint>
 
-#include "core/clock.h"
-#include "core/ids.h"
-#include "core/time.h"
+#include "../core/clock.h"
+#include "../core/ids.h"
+#include "../core/time.h"
 
 namespace pdesmas {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/parameters.h"
+#include "core/input/parameters.h"
 #include "throttling/policy.h"
 
 namespace pdesmas::detail {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/parameters.h"
+#include "core/input/parameters.h"
 #include "throttling/memory.h"
 #include "throttling/policy.h"
 

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/bytes.h"
 #include "core/key.h"
+#include "core/memory/bytes.h"
 
 namespace pdesmas::detail {
 

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/bytes.h"
 #include "core/key.h"
-#include "core/pages.h"
+#include "core/memory/bytes.h"
+#include "core/memory/pages.h"
 
 namespace pdesmas::detail {
 

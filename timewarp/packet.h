@@ -6,8 +6,8 @@
 #include <iterator>
 #include <new>
 
-#include "core/bytes.h"
 #include "core/key.h"
+#include "core/memory/bytes.h"
 
 namespace pdesmas::detail {
 

@@ -4,7 +4,7 @@
 #include <limits>
 #include <vector>
 
-#include "core/pages.h"
+#include "core/memory/pages.h"
 #include "timewarp/event_sort.h"
 
 namespace pdesmas::detail {

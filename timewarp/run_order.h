@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/pages.h"
+#include "core/memory/pages.h"
 #include "timewarp/event.h"
 
 namespace pdesmas::detail {

@@ -1,4 +1,7 @@
-exports_files(["cluster"])
+exports_files([
+    "check-folder-order",
+    "cluster",
+])
 
 config_setting(
     name = "fastbuild",

@@ -7,41 +7,61 @@ _LAYERS = [
     "core",
     "transport",
     "throttling",
-    "routing",
     "timewarp",
+    "timewarp/routing",
     "ssv",
     "clp",
+    "api",
+    "api/components",
     "alp",
-    "components",
     "engine",
-    "checkpoint",
-    "schedule",
-    "verify",
+    "engine/checkpoint",
     "metasim",
-    "report",
-    "experiment",
-    "batch",
+    "study/schedule",
+    "study/verify",
+    "study/report",
+    "study",
+    "study/batch",
     "cli",
-    "",  # the public API; models see nothing else
+    "",  # pdesmas.h, which is all that models see
 ]
 
-def layer(deps = [], generated = []):
+def _files_in(folder, endings):
+    prefix = "" if folder == "." else folder + "/"
+    return native.glob([prefix + "*" + ending for ending in endings])
+
+def _folder_order_check(folders):
+    """Generates an empty file, unless a file includes one from a later folder of its package."""
+    package = native.package_name()
+    paths = [package if folder == "." else package + "/" + folder for folder in folders]
+    native.genrule(
+        name = "folder_order",
+        srcs = native.glob(["**/*.cc", "**/*.h", "**/*.inc"]),
+        outs = ["folder_order.h"],
+        tools = ["//tools:check-folder-order"],
+        cmd = "$(location //tools:check-folder-order) '{}' $(SRCS) >$@".format(" ".join(paths)),
+    )
+    return "folder_order.h"
+
+def layer(folders = ["."], deps = [], generated = []):
     """Declares the calling package as one library, visible to later layers and the tests.
 
     Args:
+      folders: the package's folders, with "." for its own. Each may include only earlier ones.
       deps: the layers and system libraries that it includes.
       generated: further sources.
     """
-    name = native.package_name()
-    later = _LAYERS[_LAYERS.index(name) + 1:]
-    sources = native.glob(["*.cc"])
+    package = native.package_name()
+    name = package.split("/")[-1]
+    later = _LAYERS[_LAYERS.index(package) + 1:]
+    sources = [file for folder in folders for file in _files_in(folder, [".cc"])]
     native.cc_library(
         name = name,
-        srcs = [one_unit(name, sources)] + generated,
-        hdrs = native.glob(["*.h"]),
-        textual_hdrs = sources,
+        srcs = [one_unit(name, sources), _folder_order_check(folders)] + generated,
+        hdrs = native.glob(["**/*.h"]),
+        textual_hdrs = sources + native.glob(["**/*.inc"]),
         copts = COPTS,
         deps = deps,
         linkstatic = True,
-        visibility = ["//{}:__pkg__".format(package) for package in later] + ["//tests:__subpackages__"],
+        visibility = ["//{}:__pkg__".format(other) for other in later] + ["//tests:__subpackages__"],
     )

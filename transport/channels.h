@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/bytes.h"
 #include "core/clock.h"
 #include "core/ids.h"
+#include "core/memory/bytes.h"
 
 namespace pdesmas::detail {
 

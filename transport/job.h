@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/clock.h"
-#include "core/serialise.h"
+#include "core/serial/serialise.h"
 
 namespace pdesmas::detail {
 

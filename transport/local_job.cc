@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <stdexcept>
 
-#include "core/descriptor.h"
+#include "core/os/descriptor.h"
 
 namespace pdesmas::detail {
 namespace {

@@ -13,11 +13,12 @@ _TARGETS = [source[:-len(".cc")] for source in glob(["*.cc"])]
         deps = [
             "//agents:models",
             "//alp",
-            "//checkpoint",
+            "//api",
             "//core",
             "//engine",
-            "//experiment",
-            "//schedule",
+            "//engine/checkpoint",
+            "//study",
+            "//study/schedule",
             "//timewarp",
         ],
     )

@@ -1,7 +1,7 @@
-#include "engine/wave.h"
-#include "schedule/switchboard.h"
+#include "engine/sync/gvt_round.h"
+#include "study/schedule/multiplexer.h"
 #include "tests/fuzz/input.h"
-#include "timewarp/courier.h"
+#include "timewarp/messenger.h"
 
 using namespace pdesmas;
 using namespace pdesmas::detail;

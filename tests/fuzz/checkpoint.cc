@@ -1,6 +1,6 @@
 #include "agents/models.h"
-#include "checkpoint/checkpoints.h"
-#include "schedule/recording.h"
+#include "engine/checkpoint/checkpoints.h"
+#include "study/schedule/recording.h"
 #include "tests/fuzz/input.h"
 
 using namespace pdesmas;

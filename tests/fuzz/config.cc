@@ -1,5 +1,5 @@
 #include "core/errors.h"
-#include "experiment/request.h"
+#include "study/config/request.h"
 #include "tests/fuzz/input.h"
 
 using namespace pdesmas;

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/file.h"
+#include "core/os/file.h"
 
 namespace pdesmas::testing {
 

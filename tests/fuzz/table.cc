@@ -1,4 +1,4 @@
-#include "core/table.h"
+#include "api/table.h"
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
 #include "core/errors.h"
-#include "experiment/trace_file.h"
+#include "study/files/trace_file.h"
 #include "tests/fuzz/input.h"
 
 using namespace pdesmas;

@@ -3,9 +3,9 @@
 
 #include <set>
 
-#include "alp/alps.h"
-#include "alp/census.h"
-#include "alp/population.h"
+#include "alp/population/census.h"
+#include "alp/population/population.h"
+#include "alp/scheduler/scheduler.h"
 #include "core/errors.h"
 #include "engine/run.h"
 #include "tests/support/result.h"

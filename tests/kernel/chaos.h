@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "alp/model.h"
-#include "core/tracked.h"
+#include "api/model.h"
+#include "api/tracked.h"
 
 namespace pdesmas::testing {
 

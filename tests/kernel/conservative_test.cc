@@ -1,8 +1,8 @@
 // The conservative engines on models with lookahead, and components.
 #include <gmock/gmock.h>
 
-#include "components/component_model.h"
-#include "components/library.h"
+#include "api/components/component_model.h"
+#include "api/components/library.h"
 #include "tests/kernel/mishaps.h"
 #include "tests/support/seeded_run.h"
 #include "tests/support/seeds.h"

@@ -7,9 +7,9 @@
 #include <set>
 #include <unordered_map>
 
-#include "core/exact_sum.h"
-#include "core/flat.h"
-#include "core/random.h"
+#include "core/math/exact_sum.h"
+#include "core/math/random.h"
+#include "core/serial/flat.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {

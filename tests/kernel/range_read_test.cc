@@ -4,8 +4,8 @@
 
 #include <map>
 
-#include "core/random.h"
-#include "ssv/entry_store.h"
+#include "core/math/random.h"
+#include "ssv/entries/entry_store.h"
 
 namespace pdesmas::detail {
 namespace {

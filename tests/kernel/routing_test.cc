@@ -3,10 +3,10 @@
 
 #include <set>
 
-#include "alp/model.h"
-#include "routing/derouter.h"
+#include "api/model.h"
 #include "tests/support/seeded_run.h"
 #include "tests/support/seeds.h"
+#include "timewarp/routing/derouter.h"
 
 namespace pdesmas::testing {
 namespace {

@@ -1,10 +1,10 @@
 // Running models from C++.
-#include "batch/simulate.h"
+#include "api/simulate.h"
 
 #include <gmock/gmock.h>
 
-#include "alp/context.h"
-#include "batch/design.h"
+#include "api/context.h"
+#include "study/batch/design.h"
 
 namespace pdesmas::testing {
 namespace {

@@ -1,5 +1,5 @@
 // Tables as people and spreadsheets save them.
-#include "core/table.h"
+#include "api/table.h"
 
 #include <gmock/gmock.h>
 #include <unistd.h>

@@ -3,7 +3,7 @@
 #include <functional>
 #include <set>
 
-#include "core/random.h"
+#include "core/math/random.h"
 #include "timewarp/effects.h"
 #include "timewarp/history.h"
 #include "timewarp/pending_set.h"

@@ -1,8 +1,8 @@
 // What a worker's thread does between its steps.
 #include <gtest/gtest.h>
 
-#include "engine/idler.h"
-#include "engine/turns.h"
+#include "engine/threads/core_sharing.h"
+#include "engine/threads/idler.h"
 
 namespace pdesmas::testing {
 namespace {

@@ -6,9 +6,9 @@
 #include <tuple>
 #include <vector>
 
-#include "alp/model.h"
-#include "engine/outcome.h"
-#include "engine/settings.h"
+#include "api/model.h"
+#include "engine/output/outcome.h"
+#include "engine/settings/settings.h"
 
 namespace pdesmas::testing {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "alp/model.h"
+#include "api/model.h"
 
 namespace pdesmas::testing {
 

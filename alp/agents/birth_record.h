@@ -1,0 +1,53 @@
+#pragma once
+
+#include "alp/agents/agent_table.h"
+#include "api/detail/ports.h"
+
+namespace pdesmas::detail {
+
+// Fills an unborn record, whose entry counts as written at `written`.
+inline void Embody(const RecordLayout& layout, AgentRecord& agent, Bytes visible, Bytes state,
+                   const Key& written) {
+  CopyBytes(agent.entry() + sizeof(EntryHead), visible);
+  if (layout.deferred) {
+    CopyPadded(layout.earlier_entry(agent), agent.entry(), layout.entry_size);
+    layout.written(agent) = written;
+  }
+  layout.spec.construct(layout.state(agent), state);
+  agent.status = AgentRecord::Status::kAlive;
+}
+
+// All that it takes to bring an agent to life: its entry, the key of its first wake-up (at Never if
+// it has none), and its serialised private state, in that order.
+class BirthNote {
+ public:
+  BirthNote(const RecordLayout& layout, Bytes bytes) : layout_(layout), bytes_(bytes) {}
+
+  static std::size_t SizeFor(const RecordLayout& layout, const Newborn& newborn) {
+    return layout.entry_size + sizeof(Key) + newborn.private_state.size();
+  }
+
+  static void Write(std::byte* to, const RecordLayout& layout, const Newborn& newborn, AgentId id,
+                    const Key& first_cycle) {
+    new (to) EntryHead{id, {.kind = Raw(newborn.kind)}};
+    if (layout.space != nullptr) {
+      layout.entry.Fill(to, layout.space->geometry.Confined(newborn.position),
+                        newborn.public_state);
+    }
+    CopyBytes(to + layout.entry_size, BytesOf(first_cycle));
+    CopyBytes(to + layout.entry_size + sizeof(Key), newborn.private_state);
+  }
+
+  Key first_cycle() const { return LoadAs<Key>(bytes_.data() + layout_.entry_size); }
+
+  void Embody(AgentRecord& agent, const Key& written) const {
+    detail::Embody(layout_, agent, EntryLayout::Visible(bytes_.first(layout_.entry_size)),
+                   bytes_.subspan(layout_.entry_size + sizeof(Key)), written);
+  }
+
+ private:
+  const RecordLayout& layout_;
+  Bytes bytes_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,72 @@
+#include "alp/agents/directory.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// Marks a packet that its home has forwarded, so that a host that has lost the agent drops it.
+constexpr std::uint32_t kForwarded = 1;
+
+}  // namespace
+
+void Directory::Announce(AgentId id, const Key& key) {
+  if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
+    courier_.Send(
+        home,
+        {.key = key, .target = Raw(id), .type = PacketType::kRegister, .origin = courier_.self()});
+  } else {
+    if (!hosts_.empty()) hosts_.erase(id);
+    if (!waiting_.empty()) ReleaseWaiting(id, home);
+  }
+}
+
+void Directory::Withdraw(AgentId id) {
+  if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
+    courier_.Send(home, {.target = Raw(id), .type = PacketType::kUnregister});
+  }
+}
+
+void Directory::SendToHost(WorkerId host, Packet packet, Bytes payload) {
+  packet.cell = kForwarded;
+  courier_.Send(host, packet, payload);
+}
+
+void Directory::ReleaseWaiting(AgentId id, WorkerId host) {
+  const auto found = waiting_.find(id);
+  if (found == waiting_.end()) return;
+  for (const Packet& early : Packets(found.value().packets))
+    SendToHost(host, early, early.payload());
+  waiting_.erase(found);
+}
+
+void Directory::Forward(const Packet& packet, Bytes payload) {
+  const AgentId id = packet.key.agent;
+  if (packet.cell == kForwarded || courier_.workers() == 1) return;
+  if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
+    courier_.Send(home, packet, payload);
+  } else if (const auto host = hosts_.find(id); host != hosts_.end()) {
+    SendToHost(host->second, packet, payload);
+  } else {
+    Waiting& waiting = waiting_[id];
+    waiting.latest = std::max(waiting.latest, packet.key);
+    AppendPacket(waiting.packets, packet, payload);
+  }
+}
+
+void Directory::Receive(const Packet& packet) {
+  const AgentId id{packet.target};
+  if (packet.type == PacketType::kUnregister) {
+    hosts_.erase(id);
+    return;
+  }
+  hosts_[id] = packet.origin;
+  ReleaseWaiting(id, packet.origin);
+}
+
+void Directory::Collect(const Key& gvt) {
+  if (waiting_.empty()) return;
+  for (auto it = waiting_.begin(); it != waiting_.end();) {
+    it = it->second.latest < gvt ? waiting_.erase(it) : std::next(it);
+  }
+}
+
+}  // namespace pdesmas::detail

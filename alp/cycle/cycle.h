@@ -1,0 +1,172 @@
+#pragma once
+
+#include <memory>
+
+#include "alp/cycle/tracer.h"
+#include "alp/rollback/router.h"
+#include "api/context.h"
+
+namespace pdesmas::detail {
+
+// Runs one event on one agent, and turns what the model's code asks for into effects.
+class Cycle final : public CyclePort {
+ public:
+  Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Agenda& agenda,
+        Clp& clp, Router& router, Tracing tracing, bool never_undone);
+
+  // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
+  // abandoned. An exception of the model's becomes a failure among the effects.
+  bool Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
+  // The same, with the model's handler run by the saver.
+  bool RunThrough(StateSaver& saver, AgentRecord& agent, const Event& event, Bytes payload,
+                  Reading& reading);
+  // Unless the cycle is a replay, which must be compared with its earlier run, its local events and
+  // its own entry are posted as they come. They are then listed here only if they may have to be
+  // cancelled.
+  Effects& effects() { return effects_; }
+
+  // A bit for each field and space that agents of the kind have read.
+  static std::uint64_t BitOf(StoreId store) { return std::uint64_t{1} << Raw(store) % 64; }
+  std::uint64_t stores_read(std::size_t kind) const { return stores_read_[kind]; }
+
+ private:
+  // What this cycle does to another agent, gathered so that each gets one event.
+  struct Change {
+    enum class What : std::uint8_t { kBirth, kAlter, kRemove, kNothing };
+    What what;
+    const RecordLayout* layout;
+    // The agent's new entry; for a birth, the whole note.
+    std::span<std::byte> bytes;
+    AgentId id() const { return EntryLayout::Head(bytes.data()).id; }
+    bool leaves_entry() const { return what <= What::kAlter; }
+  };
+
+  AgentId Spawn(const Newborn& newborn) override;
+  void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override;
+  void Wake(const When& when) override;
+  void Think(double microseconds) override;
+  void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
+                 const When& when) override;
+  Bytes ReadVariable(StoreId variable) override;
+  void WriteVariable(StoreId variable, Bytes value) override;
+  const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
+  void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
+  std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
+  [[noreturn]] void RefuseForeignSpace(StoreId space) const override;
+  Matches ReadRegion(StoreId space, const Region& region) override;
+  const std::byte* ReadEntry(StoreId roster, AgentId id) override;
+
+  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
+  void Remove(const std::byte* entry) override;
+  void Remove(AgentId id) override;
+  void Die() override;
+  void Add(TallyId tally, double amount) override;
+  void Log(std::string_view line) override;
+
+  const Key& key() const { return reading_->key; }
+  // The key from which a write made now is seen.
+  Key WriteKey(bool deferred) const {
+    return deferred && key().lane() == Lane::kCycles ? key().InLane(Lane::kDeferredWrites) : key();
+  }
+
+  // Running the event: cycle.cc.
+  // Nearly every cycle is usual: a first run of one of the model's handlers, with no tracer and no
+  // added thought. It is compiled apart, with none of the checks that the others need.
+  template <bool kUsual>
+  void RunAs(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
+  bool RunUnusual(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
+  void Dispatch(Action action, Bytes payload);
+  void Invoke(const Invocation& invocation);
+  void TurnTo(std::size_t kind);
+  void Begin(AgentRecord& agent, const Key& key, Reading& reading);
+  void ForgetChanges();
+  void Fail(std::string_view what);
+  Key KeyFor(const When& when, AgentId agent);
+  void Schedule(AgentId to, Action action, const When& when, Bytes payload);
+  [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
+    if (alone_) {
+      router_.Post(packet, payload);
+    } else {
+      effects_.Add(packet, payload);
+    }
+  }
+
+  // `address` is null unless the agent is known to be on this worker.
+  [[gnu::always_inline]] void EmitEvent(const Key& next, const Address* address, Action action,
+                                        Bytes payload) {
+    std::uint64_t serial = 0;
+    if (eager_ && address != nullptr) {
+      serial = router_.NextSerial();
+      agenda_.Add(next, *address, Raw(action), serial, payload);
+      if (alone_) return;
+    }
+    effects_.Add({next, address != nullptr ? TargetOf(*address) : kNoAddress, serial, 0, 0,
+                  Raw(action), PacketType::kEvent, router_.self()},
+                 payload);
+  }
+
+  // Variables and fields: cycle_values.cc.
+  Item SiteItem(StoreId field, const Coordinates& site) const;
+  const Packet* OwnWrite(StoreId store, Item item);
+  void Write(StoreId store, Item item, Bytes value);
+
+  // Its own entry: cycle_entry.cc.
+  template <bool kUsual>
+  void EmitOwnEntry(bool was_listed);
+  template <bool kUsual>
+  void EmitMove(StoreId store, Move move);
+  void EmitWrites(StoreId store, Move move, Move unsubmitted);
+  void WriteRoster(StoreId roster);
+
+  // Spaces and other agents: cycle_spaces.cc.
+  Matches ReadUnforeseen(StoreId space, const Region& region);
+  Matches ReadRegionWithCare(StoreId space, const Region& asked);
+
+  void BeBorn(Bytes note);
+  void BeAltered(Bytes visible);
+
+  void EmitChanges();
+  Change* FindChange(AgentId id);
+  Change& ChangeOf(const std::byte* entry);
+  void OverlayChanges(StoreId space, const Region& region, Matches& matches);
+
+  const Model& model_;
+  const Definition& definition_;
+  const Placement& placement_;
+  const AgentTable& agents_;
+  Agenda& agenda_;
+  Clp& clp_;
+  Router& router_;
+  double lookahead_;
+  // Whether nothing needs listing.
+  bool alone_;
+  std::unique_ptr<Tracer> tracer_;
+  Context context_{*this};
+  std::array<std::uint64_t, 256> stores_read_{};
+
+  // Of the current kind.
+  std::size_t kind_ = ~std::size_t{0};
+  const RecordLayout* layout_ = nullptr;
+  const Lattice* lattice_ = nullptr;
+  // Empty if no cycle is usual.
+  std::span<const KindSpec::Handler> usual_handlers_;
+
+  // Of the current cycle.
+  AgentRecord* agent_ = nullptr;
+  Reading* reading_ = nullptr;
+  StateSaver* saver_ = nullptr;
+  Lineage lineage_;
+  bool eager_ = false;
+  bool thinking_began_ = false;
+  std::uint64_t outputs_ = 0;
+  Effects effects_;
+  std::vector<Change> changes_;
+  // Built only for cycles with many changes.
+  tsl::robin_map<AgentId, std::size_t, IdHash> change_index_;
+  Arena scratch_;
+};
+
+// Throws unless the region's reach is 0 or more. Returns it with its centre wrapped onto a torus.
+Region CheckedRegion(const Geometry& geometry, const Region& region);
+
+}  // namespace pdesmas::detail

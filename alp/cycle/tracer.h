@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "alp/agents/agent_table.h"
+#include "core/clock.h"
+#include "core/fields.h"
+#include "timewarp/effects.h"
+#include "timewarp/event.h"
+
+namespace pdesmas::detail {
+
+// From kAudit on each cycle also gets a fingerprint, and thoughts take no time.
+enum class Tracing : std::uint8_t {
+  kOff,
+  kAccesses,
+  kAudit,
+  kAuditRoundTrips,  // after each cycle, the agent is rebuilt from its serialised state
+  kAuditRollbacks,   // on several workers, each cycle is undone once and run again
+  kAuditUndos,       // after each cycle, the kind's undo is tried on a copy of the agent
+};
+
+// What one event did to shared state.
+struct TracedCycle {
+  // A store and a cell or site of it; or kMailbox and an agent's id.
+  using Variable = std::pair<std::uint16_t, std::uint64_t>;
+  static constexpr std::uint16_t kMailbox = 0xffff;
+
+  // Since its worker was set up, and its own length.
+  double start_seconds = 0;
+  double seconds = 0;
+  std::vector<Variable> reads;
+  std::vector<Variable> writes;
+
+  // Of the agent afterwards and of its effects. It does not depend on placement.
+  std::uint64_t fingerprint = 0;
+  PDESMAS_FIELDS(start_seconds, seconds, reads, writes, fingerprint)
+};
+
+// A traced cycle commits as a remark with this number, after its log lines.
+inline constexpr std::uint64_t kTraceRemark = ~std::uint64_t{0};
+
+// Follows one cycle at a time.
+class Tracer {
+ public:
+  Tracer(const Definition& definition, Tracing mode) : definition_(definition), mode_(mode) {}
+
+  bool audits() const { return mode_ >= Tracing::kAudit; }
+  bool checks_undos() const { return mode_ == Tracing::kAuditUndos; }
+
+  void Begin(const Event& event);
+  void NoteRead(StoreId store, std::uint64_t part) { cycle_.reads.emplace_back(Raw(store), part); }
+  // For computation that an abandoned attempt has done.
+  void Credit(Seconds spent) { cycle_.seconds += spent.count(); }
+  // Finds the writes among the effects, and adds the record to them.
+  void End(const Key& key, const RecordLayout& layout, AgentRecord& agent, Effects& effects);
+
+ private:
+  void Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effects);
+  bool HoldsEntry(const Packet& effect) const;
+
+  const Definition& definition_;
+  Tracing mode_;
+  Stopwatch stopwatch_;
+  TracedCycle cycle_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,84 @@
+#include "alp/events/parking.h"
+
+namespace pdesmas::detail {
+
+void Parking::Park(Event event, const Reading& reading) {
+  if (reading.wait == Reading::Wait::kForMail) {
+    agenda_.PutBack(event);
+    return;
+  }
+  const Seconds now = throttle_.now();
+  if (reading.wait == Reading::Wait::kForThrottle) {
+    if (!throttle_.reconsiders()) event.flags |= Event::kWaited;
+    next_release_ = std::min(next_release_, now + reading.delay);
+    ++counters_.held_reads;
+  }
+  ++counters_.retried;
+  parked_[event.key.agent] = {reading.wait, reading.held_at,     event.key,
+                              now,          now + reading.delay, {event}};
+}
+
+[[gnu::noinline]] bool Parking::JoinIfParked(const Event& event) {
+  const auto found = parked_.find(event.key.agent);
+  if (found == parked_.end()) return false;
+  Parked& parked = found.value();
+  if (event.key < parked.least)
+    next_release_ = std::min(next_release_, throttle_.now());  // it may be at GVT
+  parked.least = std::min(parked.least, event.key);
+  parked.events.push_back(event);
+  return true;
+}
+
+template <class Due>
+void Parking::Release(Due due) {
+  if (parked_.empty()) return;
+  for (auto it = parked_.begin(); it != parked_.end();) {
+    if (due(it->second)) {
+      for (const Event& event : it->second.events) agenda_.PutBack(event);
+      it = parked_.erase(it);
+    } else {
+      ++it;
+    }
+  }
+  if (parked_.empty()) parked_ = {};  // or each scan would pay for the most that ever waited
+}
+
+void Parking::ReleaseForSnapshot() {
+  Release([](const Parked& parked) { return parked.wait == Reading::Wait::kForSnapshot; });
+}
+
+void Parking::ReleaseAll() {
+  Release([](const Parked& /*parked*/) { return true; });
+}
+
+bool Parking::HoldIsOver(const Parked& parked, Time gvt) const {
+  if (parked.until <= throttle_.now() || parked.least.time <= gvt) return true;
+  return throttle_.reconsiders() &&
+         !(throttle_.Delay(parked.events[0].key, parked.held_at) > Seconds(0));
+}
+
+void Parking::ReleaseFromThrottle(Time gvt) {
+  const bool news =
+      gvt != judged_gvt_ || (throttle_.reconsiders() && throttle_.writes() != judged_writes_);
+  if (!news && throttle_.now() < next_release_) return;
+  judged_gvt_ = gvt;
+  judged_writes_ = throttle_.writes();
+  next_release_ = Seconds::max();
+  Release([&](const Parked& parked) {
+    if (parked.wait != Reading::Wait::kForThrottle) return false;
+    if (HoldIsOver(parked, gvt)) {
+      counters_.delay_seconds += (throttle_.now() - parked.since).count();
+      return true;
+    }
+    next_release_ = std::min(next_release_, parked.until);
+    return false;
+  });
+}
+
+Key Parking::least_key() const {
+  Key least = Key::Last();
+  for (const auto& [id, parked] : parked_) least = std::min(least, parked.least);
+  return least;
+}
+
+}  // namespace pdesmas::detail

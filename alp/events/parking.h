@@ -1,0 +1,58 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include <vector>
+
+#include "alp/events/event_list.h"
+#include "alp/output/counters.h"
+#include "clp/throttle.h"
+
+namespace pdesmas::detail {
+
+// Agents that wait for a snapshot or for the throttle, while their worker runs others.
+class Parking {
+ public:
+  Parking(Agenda& agenda, Throttle& throttle, Counters& counters)
+      : agenda_(agenda), throttle_(throttle), counters_(counters) {}
+
+  // Takes the event of an abandoned attempt.
+  void Park(Event event, const Reading& reading);
+  // A parked agent's other events wait with it. Returns whether this one does.
+  bool Join(const Event& event) { return !parked_.empty() && JoinIfParked(event); }
+
+  void ReleaseForSnapshot();
+  void ReleaseAll();
+  // Those whose delay is over or withdrawn, and those at GVT, whom nothing may hold.
+  void ReleaseFromThrottle(Time gvt);
+
+  Key least_key() const;
+  // When the next delay is over.
+  Seconds next_release() const { return next_release_; }
+
+ private:
+  struct Parked {
+    Reading::Wait wait = Reading::Wait::kNone;
+    VariableId held_at{};
+    Key least;
+    Seconds since{};
+    Seconds until{};
+    std::vector<Event> events;
+  };
+
+  bool JoinIfParked(const Event& event);
+  bool HoldIsOver(const Parked& parked, Time gvt) const;
+  template <class Due>
+  void Release(Due due);
+
+  Agenda& agenda_;
+  Throttle& throttle_;
+  Counters& counters_;
+  tsl::robin_map<AgentId, Parked, IdHash> parked_;
+  // The holds need no look until one of these is passed.
+  Seconds next_release_ = Seconds::max();
+  Time judged_gvt_;
+  std::uint64_t judged_writes_ = 0;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,65 @@
+#include "alp/output/output_buffer.h"
+
+namespace pdesmas::detail {
+
+void Ledger::Tally(const Packet& packet, Bytes amount, std::int64_t sign) {
+  const Time time = packet.key.time;
+  if (open_ == nullptr || time <= open_from_ || time > open_to_) {
+    const std::uint64_t index = clock_.FirstFrom(time);
+    open_ = &coming_.try_emplace(index, totals_.size()).first->second;
+    open_from_ = index == 0 ? Time(-1) : clock_[index - 1];
+    open_to_ = clock_[index];
+  }
+  (*open_)[packet.channel].Add(LoadAs<double>(amount.data()), sign);
+}
+
+void Ledger::Add(const Packet& packet, Bytes payload) {
+  if (packet.type == PacketType::kTally) {
+    Tally(packet, payload, 1);
+    return;
+  }
+  std::string text(reinterpret_cast<const char*>(payload.data()), payload.size());
+  (packet.type == PacketType::kLogLine ? lines_ : failures_)
+      .insert({packet.key, packet.target, std::move(text)});
+  UpdateStop();
+}
+
+void Ledger::Cancel(const Packet& packet) {
+  if (packet.type == PacketType::kTally) {
+    Tally(packet, packet.payload(), -1);
+    return;
+  }
+  (packet.type == PacketType::kLogLine ? lines_ : failures_).erase({packet.key, packet.target});
+  UpdateStop();
+}
+
+void Ledger::UpdateStop() {
+  stop_ = Key::Last();
+  if (failures_.empty()) return;
+  stop_.time = failures_.begin()->key.time;
+  stop_.stage = failures_.begin()->key.stage;
+}
+
+void Ledger::AddTallies(std::uint64_t index, std::span<ExactSum> sums) {
+  open_ = nullptr;
+  if (const auto due = coming_.extract(index)) {
+    for (std::size_t i = 0; i < totals_.size(); ++i) totals_[i].Merge(due.mapped()[i]);
+  }
+  for (std::size_t i = 0; i < totals_.size(); ++i) sums[i].Merge(totals_[i]);
+}
+
+std::vector<ExactSum> Ledger::AllTallies() const {
+  std::vector<ExactSum> all = totals_;
+  for (const auto& [sample, sums] : coming_) {
+    for (std::size_t i = 0; i < all.size(); ++i) all[i].Merge(sums[i]);
+  }
+  return all;
+}
+
+void Ledger::TakeLines(const Key& end, std::vector<Remark>& lines) {
+  while (!lines_.empty() && lines_.begin()->key < end) {
+    lines.push_back(std::move(lines_.extract(lines_.begin()).value()));
+  }
+}
+
+}  // namespace pdesmas::detail

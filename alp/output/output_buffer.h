@@ -1,0 +1,66 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "alp/output/sample_clock.h"
+#include "core/math/exact_sum.h"
+#include "timewarp/packet.h"
+
+namespace pdesmas::detail {
+
+// A log line, or the message of an exception.
+struct Remark {
+  Key key = Key::Last();
+  // Among those of its cycle.
+  std::uint64_t number = 0;
+  std::string text{};
+  PDESMAS_FIELDS(key, number, text)
+
+  friend bool operator<(const Remark& a, const Remark& b) {
+    return a.key == b.key ? a.number < b.number : a.key < b.key;
+  }
+};
+
+// Holds cycles' output until it commits: tallies, log lines and failures.
+class Ledger {
+ public:
+  Ledger(const SampleClock& clock, std::size_t sums) : clock_(clock), totals_(sums) {}
+
+  void Add(const Packet& packet, Bytes payload);
+  void Cancel(const Packet& packet);
+
+  // Adds the tallies up to sample `index` to `sums`. Called for each sample in turn.
+  void AddTallies(std::uint64_t index, std::span<ExactSum> sums);
+  // At a pause, with every cycle so far.
+  std::vector<ExactSum> AllTallies() const;
+  void Restore(std::size_t tally, const ExactSum& sum) { totals_[tally].Merge(sum); }
+  // Moves out the lines of keys before `end`.
+  void TakeLines(const Key& end, std::vector<Remark>& lines);
+
+  // Its key is Last if there is none.
+  Remark first_failure() const { return failures_.empty() ? Remark() : *failures_.begin(); }
+  // Nothing after the stage of a failure is worth running.
+  const Key& stop() const { return stop_; }
+
+ private:
+  void Tally(const Packet& packet, Bytes amount, std::int64_t sign);
+  void UpdateStop();
+
+  const SampleClock& clock_;
+  std::vector<ExactSum> totals_;
+  // What is yet to join the totals, by sample. The last one used covers (open_from_, open_to_].
+  std::map<std::uint64_t, std::vector<ExactSum>> coming_;
+  std::vector<ExactSum>* open_ = nullptr;
+  Time open_from_;
+  Time open_to_;
+
+  std::set<Remark> lines_;
+  std::set<Remark> failures_;
+  Key stop_ = Key::Last();
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,119 @@
+#include "alp/output/share.h"
+
+#include <stdexcept>
+
+#include "alp/agents/agent_table.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::size_t kUsualBlock = std::size_t{1} << 20;
+
+void RequireFitting(bool fits) {
+  if (!fits) throw std::runtime_error("a record does not fit the model");
+}
+
+StoreId ReadStore(const Definition& definition, StoreType type, Reader& in) {
+  const auto store = Decoded<StoreId>(in);
+  RequireFitting(Raw(store) < definition.stores.size() && definition.store(store).type == type);
+  return store;
+}
+
+SavedEvent ReadEvent(const Definition& definition, Time saved_at, AgentId agent, Reader& in) {
+  const auto [time, stage, tie, action] =
+      Decoded<std::tuple<Time, std::uint64_t, std::uint64_t, Action>>(in);
+  RequireFitting(time > saved_at && time < Time::Never() && action >= Action::kWake &&
+                 Raw(action) < Raw(Action::kFirstMessage) + definition.messages.size());
+  return {{time, stage, tie, agent}, action, DecodeSized(in)};
+}
+
+SavedAgent ReadAgent(const Definition& definition, Time saved_at, Reader& in,
+                     std::vector<SavedEvent>& events) {
+  const auto [kind, id] = Decoded<std::pair<KindId, AgentId>>(in);
+  RequireFitting(Raw(kind) < definition.kinds.size() && Raw(id) / kFirstBornId <= 1);
+  const RecordLayout layout(definition, definition.kind(kind));
+  const Bytes visible = in.Take(layout.entry_size - sizeof(EntryHead));
+  RequireFitting(layout.space == nullptr ||
+                 layout.space->geometry.Inside(layout.entry.PositionIn(visible)));
+  const Bytes state = DecodeSized(in);
+  events.clear();
+  for (auto left = Decoded<std::uint64_t>(in); left > 0; --left)
+    events.push_back(ReadEvent(definition, saved_at, id, in));
+  return {kind, id, visible, state, events};
+}
+
+void ReadRow(const Definition& definition, Reader& in, ShareVisitor& visitor) {
+  const StoreId store = ReadStore(definition, StoreType::kField, in);
+  const StoreSpec& field = definition.store(store);
+  const auto [x, y, z] = field.geometry.extent;
+  const auto sites = static_cast<std::uint64_t>(x * y * z);
+  const auto first = Decoded<std::uint64_t>(in);
+  const Bytes values = DecodeSized(in);
+  RequireFitting(first < sites && values.size() % field.value_size == 0 &&
+                 values.size() / field.value_size <= sites - first);
+  visitor.OnRow(store, first, values);
+}
+
+}  // namespace
+
+void ShareWriter::Begin(Tag tag) {
+  if (block_.size() >= kUsualBlock) Flush();
+  Encode(block_, tag);
+}
+
+void ShareWriter::Flush() {
+  if (!block_.empty()) take_(block_.bytes());
+  block_.clear();
+}
+
+void ShareWriter::OnAgent(const SavedAgent& agent) {
+  Begin(Tag::kAgent);
+  Encode(block_, std::pair(agent.kind, agent.id));
+  block_.Append(agent.visible);
+  EncodeSized(block_, agent.state);
+  Encode(block_, std::uint64_t{agent.events.size()});
+  for (const auto& [key, action, payload] : agent.events) {
+    Encode(block_, std::tuple(key.time, key.stage, key.tie, action));
+    EncodeSized(block_, payload);
+  }
+}
+
+void ShareWriter::OnVariable(StoreId store, Bytes value) {
+  Begin(Tag::kVariable);
+  Encode(block_, store);
+  EncodeSized(block_, value);
+}
+
+void ShareWriter::OnRow(StoreId store, std::uint64_t first, Bytes values) {
+  Begin(Tag::kRow);
+  Encode(block_, std::pair(store, first));
+  EncodeSized(block_, values);
+}
+
+void ShareWriter::OnTally(TallyId tally, const ExactSum& sum) {
+  Begin(Tag::kTally);
+  Encode(block_, std::pair(tally, sum));
+}
+
+void ReadShareBlock(const Definition& definition, Time saved_at, Bytes block,
+                    ShareVisitor& visitor) {
+  using Tag = ShareWriter::Tag;
+  std::vector<SavedEvent> events;
+  for (Reader in(block); !in.done();) {
+    const Tag tag = Decoded<Tag>(in);
+    if (tag == Tag::kAgent) {
+      visitor.OnAgent(ReadAgent(definition, saved_at, in, events));
+    } else if (tag == Tag::kVariable) {
+      const StoreId store = ReadStore(definition, StoreType::kVariable, in);
+      visitor.OnVariable(store, DecodeSized(in));
+    } else if (tag == Tag::kRow) {
+      ReadRow(definition, in, visitor);
+    } else {
+      const auto [tally, sum] = Decoded<std::pair<TallyId, ExactSum>>(in);
+      RequireFitting(tag == Tag::kTally && Raw(tally) < definition.sum_count);
+      visitor.OnTally(tally, sum);
+    }
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,66 @@
+// One worker's share of a checkpoint, as records that say nothing of where anything was. Users keep
+// checkpoints, so these bytes must stay readable in every later release.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "api/detail/definition.h"
+#include "core/key.h"
+
+namespace pdesmas::detail {
+
+using TakeBlock = std::function<void(Bytes block)>;
+
+struct SavedEvent {
+  Key key;
+  Action action;
+  // Zeros may be left off the end of one that is small.
+  Bytes payload;
+};
+
+struct SavedAgent {
+  KindId kind;
+  AgentId id;
+  // Its entry, but for the head, and its serialised private state.
+  Bytes visible;
+  Bytes state;
+  std::span<const SavedEvent> events;
+};
+
+// Takes the records of a share, to write them or as they are read.
+class ShareVisitor {
+ public:
+  virtual ~ShareVisitor() = default;
+  virtual void OnAgent(const SavedAgent& /*agent*/) {}
+  virtual void OnVariable(StoreId /*store*/, Bytes /*value*/) {}
+  // Sites of a field, from the one with this index on.
+  virtual void OnRow(StoreId /*store*/, std::uint64_t /*first*/, Bytes /*values*/) {}
+  // A part of its total.
+  virtual void OnTally(TallyId /*tally*/, const ExactSum& /*sum*/) {}
+};
+
+// Packs whole records into blocks of about a megabyte.
+class ShareWriter final : public ShareVisitor {
+ public:
+  explicit ShareWriter(const TakeBlock& take) : take_(take) {}
+  void OnAgent(const SavedAgent& agent) override;
+  void OnVariable(StoreId store, Bytes value) override;
+  void OnRow(StoreId store, std::uint64_t first, Bytes values) override;
+  void OnTally(TallyId tally, const ExactSum& sum) override;
+  void Flush();
+
+ private:
+  enum class Tag : std::uint8_t { kAgent, kVariable, kRow, kTally };
+  friend void ReadShareBlock(const Definition&, Time, Bytes, ShareVisitor&);
+  void Begin(Tag tag);
+
+  const TakeBlock& take_;
+  Buffer block_;
+};
+
+// Throws for a record that this model could not have saved at that time.
+void ReadShareBlock(const Definition& definition, Time saved_at, Bytes block,
+                    ShareVisitor& visitor);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,131 @@
+#include "alp/population/population.h"
+
+#include <tsl/robin_set.h>
+
+#include <algorithm>
+
+#include "alp/agents/birth_record.h"
+#include "alp/population/checkpoint_io.h"
+#include "alp/population/id_assigner.h"
+#include "alp/population/migration.h"
+#include "core/errors.h"
+
+namespace pdesmas::detail {
+namespace {
+
+class Settler final : public Enroller {
+ public:
+  Settler(Host& host, const std::function<void()>& now_and_then)
+      : Enroller(host.plan.options.seed),
+        host_(host),
+        now_and_then_(now_and_then),
+        placement_(host.plan.placement),
+        origin_(OriginKey(host.plan.options.seed)),
+        message_ties_(origin_) {}
+
+  AgentId Spawn(const Newborn& newborn) override {
+    Step();
+    const AgentId id = TakeId();
+    const bool at_home = placement_.Home(id) == host_.courier.self();
+    if (host_.plan.census.ids_given && at_home && !seen_.insert(id).second) {
+      throw InputError("the id " + std::to_string(Raw(id)) + " is given to two agents");
+    }
+    const RecordLayout& layout = host_.agents.layout(Raw(newborn.kind));
+    CellIndex cell = 0;
+    if (layout.space != nullptr) {
+      cell = placement_.lattice(layout.space_id)
+                 .CellOf(layout.space->geometry.Confined(newborn.position));
+    }
+    if (layout.space != nullptr ? host_.clp.Owns(layout.space_id, cell) : at_home) {
+      Keep(layout, newborn, id, cell);
+    }
+    return id;
+  }
+
+  void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
+    Step();
+    placement_.RequirePlausible(to);
+    const Packet packet{.key = FirstKey(when, message_ties_, to),
+                        .target = kNoAddress,
+                        .channel = Raw(host_.definition.ActionOf(type)),
+                        .type = PacketType::kEvent};
+    if (packet.key.time < Time::Never() && placement_.Home(to) == host_.courier.self()) {
+      AppendPacket(messages_, packet, message);
+    }
+  }
+
+  void Finish() {
+    std::ranges::stable_sort(kept_, {}, &Kept::cell);
+    for (const Kept& kept : kept_) Settle(kept);
+    for (Packet& packet : Packets(messages_)) host_.router.Post(packet, packet.payload());
+  }
+
+ private:
+  struct Kept {
+    CellIndex cell;
+    Bytes note;
+  };
+
+  static Key FirstKey(const When& when, Lineage& lineage, AgentId agent) {
+    Key key = when.Resolve(Key());
+    key.tie = lineage.NextTie(agent);
+    key.agent = agent;
+    return key;
+  }
+
+  void Keep(const RecordLayout& layout, const Newborn& newborn, AgentId id, CellIndex cell) {
+    // From the id, so that the order of a start file's rows does not matter.
+    Lineage lineage({origin_.time, 0, origin_.tie, id});
+    const std::size_t size = BirthNote::SizeFor(layout, newborn);
+    std::byte* note = notes_.Allocate(Padded(size));
+    BirthNote::Write(note, layout, newborn, id, FirstKey(newborn.first_cycle, lineage, id));
+    kept_.push_back({cell, {note, size}});
+  }
+
+  void Step() {
+    if (++steps_ % 4096 == 0) now_and_then_();
+  }
+
+  void Settle(const Kept& kept) {
+    Step();
+    const EntryHead& head = EntryLayout::Head(kept.note.data());
+    AgentRecord& agent =
+        host_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
+    const BirthNote birth(host_.agents.layout(agent), kept.note);
+    birth.Embody(agent, Key{Time(-1)});
+    agent.cell = kept.cell;
+    InstallEntry(host_, agent, Key());
+    Packet wake{.key = birth.first_cycle(),
+                .target = TargetOf(agent.head.address),
+                .channel = Raw(Action::kWake),
+                .type = PacketType::kEvent};
+    if (wake.key.time < Time::Never()) host_.router.Post(wake, {});
+  }
+
+  Host& host_;
+  const std::function<void()>& now_and_then_;
+  std::uint64_t steps_ = 0;
+  const Placement& placement_;
+  Key origin_;
+  Lineage message_ties_;
+  tsl::robin_set<AgentId, IdHash> seen_;
+  Arena notes_;
+  DenseVector<Kept> kept_;
+  Buffer messages_;
+};
+
+}  // namespace
+
+void Populate(Host& host, const std::function<void()>& now_and_then) {
+  if (host.plan.saved) {
+    Restore(host, now_and_then);
+  } else {
+    Settler settler(host, now_and_then);
+    Start start(settler);
+    host.plan.model.Populate(start);
+    settler.Finish();
+  }
+  now_and_then();
+}
+
+}  // namespace pdesmas::detail

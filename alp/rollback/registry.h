@@ -1,0 +1,41 @@
+#pragma once
+
+#include <queue>
+
+#include "alp/agents/directory.h"
+#include "alp/rollback/state_log.h"
+
+namespace pdesmas::detail {
+
+// Births and deaths that may yet be undone. A record outlives its agent until GVT has passed the
+// death, and a cancelled birth leaves its record waiting in case a replay bears the child again,
+// so that an id keeps one address for as long as anyone may hold it.
+class Registry {
+ public:
+  Registry(AgentTable& agents, Directory& directory, const Journal& journal)
+      : agents_(agents), directory_(directory), journal_(journal) {}
+
+  // An unborn record for an agent that comes to this worker at `key`.
+  AgentRecord& Admit(KindId kind, AgentId id, const Key& key);
+  void CancelBirth(Address address, const Key& birth);
+  [[gnu::noinline]] void NoteDeath(const AgentRecord& agent, const Key& key) {
+    ended_.push({key, agent.head.id, agent.head.address});
+  }
+  void Collect(const Key& gvt);
+
+ private:
+  struct Ended {
+    Key key;
+    AgentId id;
+    Address address;
+    bool operator>(const Ended& other) const { return other.key < key; }
+  };
+
+  AgentTable& agents_;
+  Directory& directory_;
+  const Journal& journal_;
+  std::priority_queue<Ended, std::vector<Ended>, std::greater<>> ended_;
+  tsl::robin_map<AgentId, Address, IdHash> unborn_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,110 @@
+#include "alp/rollback/router.h"
+
+namespace pdesmas::detail {
+namespace {
+
+bool IsBirth(const Packet& packet) {
+  return packet.type == PacketType::kEvent && packet.channel == Raw(Action::kBirth);
+}
+
+bool IsPosted(const Packet& packet) { return packet.serial != 0; }
+
+}  // namespace
+
+void Router::AdmitChild(Packet& birth, Bytes note) {
+  const auto kind = static_cast<KindId>(EntryLayout::Head(note.data()).address.kind);
+  birth.target = TargetOf(parts_.registry.Admit(kind, birth.key.agent, birth.key).head.address);
+}
+
+void Router::Reconcile(Effects& effects, Packets earlier) {
+  for (const Packet& old : earlier) {
+    if (old.type == PacketType::kVoid) continue;
+    Packet* again = effects.Find(old);
+    if (again != nullptr && again->key == old.key && SameBytes(again->payload(), old.payload())) {
+      *again = old;
+      if (!IsPosted(*again)) again->serial = kPostedEarly;
+    } else if (again == nullptr || old.type != PacketType::kWrite) {
+      Cancel(old);  // a changed write just replaces the old one, so no reader sees a gap
+    }
+  }
+  FinishCancelling();
+}
+
+[[gnu::noinline]] void Router::PostAll(Effects& effects, Packets earlier) {
+  if (earlier.begin() != earlier.end()) Reconcile(effects, earlier);
+  // Births go first, so that messages to the newborn find it.
+  for (Packet& packet : effects.packets()) {
+    if (IsBirth(packet) && !IsPosted(packet)) Post(packet, packet.payload());
+  }
+  for (Packet& packet : effects.packets()) {
+    if (!IsPosted(packet)) Post(packet, packet.payload());
+  }
+}
+
+void Router::CancelPosted(Packets effects) {
+  for (const Packet& effect : effects) {
+    if (IsPosted(effect)) Cancel(effect);
+  }
+  FinishCancelling();
+}
+
+[[gnu::noinline]] void Router::CancelAll(Packets effects) {
+  orphaned_.push_back(effects);
+  FinishCancelling();
+}
+
+// A list and not recursion, since each cancelled wake-up can cancel the next.
+void Router::FinishCancelling() {
+  while (!orphaned_.empty()) {
+    const Packets effects = orphaned_.back();
+    orphaned_.pop_back();
+    for (const Packet& effect : effects) Cancel(effect);
+  }
+}
+
+void Router::Cancel(const Packet& effect) {
+  Packet anti = effect;
+  if (effect.type == PacketType::kEvent) {
+    anti.type = PacketType::kAntiEvent;
+    Deliver(anti, {});
+    if (IsBirth(effect))
+      parts_.registry.CancelBirth(std::bit_cast<Address>(effect.target), effect.key);
+  } else if (effect.type == PacketType::kWrite) {
+    anti.type = PacketType::kAntiWrite;
+    parts_.clp.Submit(anti, {});
+  } else if (effect.type != PacketType::kVoid) {
+    parts_.ledger.Cancel(effect);
+  }
+}
+
+void Router::Locate(const Packet& packet, Bytes payload) {
+  auto address = std::bit_cast<Address>(packet.target);
+  if (packet.target == kNoAddress) {
+    const Address* local = parts_.agents.AddressOf(packet.key.agent);
+    if (local == nullptr) {
+      parts_.directory.Forward(packet, payload);
+      return;
+    }
+    address = *local;
+  }
+  if (address.worker != Raw(self_)) {
+    parts_.courier.Send(WorkerId{address.worker}, packet, payload);
+  } else if (packet.channel >= kUncertain) {
+    Consider(packet, address, payload);
+  } else if (packet.type == PacketType::kAntiEvent) {
+    Annihilate(packet, address);
+  } else {
+    parts_.agenda.Add(packet, address, payload);
+  }
+}
+
+void Router::Annihilate(const Packet& anti, Address address) {
+  AgentRecord* agent = parts_.agents.Find(address.kind, address.slot, anti.key.agent);
+  if (agent == nullptr) return;  // its events are dropped anyway
+  if (parts_.journal.HasRun(*agent, anti.key, anti.serial))
+    parts_.journal.RollBack(*agent, anti.key);
+  parts_.agenda.Cancel(anti.serial);
+  orphaned_.push_back(parts_.journal.TakeDoubtful(anti.serial));
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <bit>
+
+#include "alp/output/output_buffer.h"
+#include "alp/rollback/registry.h"
+#include "clp/clp.h"
+#include "timewarp/effects.h"
+#include "timewarp/routing/derouter.h"
+
+namespace pdesmas::detail {
+
+// The target of an event whose sender knows only the id.
+inline constexpr std::uint64_t kNoAddress = ~std::uint64_t{0};
+// In an event's channel, it marks a message that comes after its Offer. Alone, it marks a Notice.
+inline constexpr std::uint16_t kUncertain = 0x8000;
+
+inline std::uint64_t TargetOf(Address address) { return std::bit_cast<std::uint64_t>(address); }
+
+// Carries out cycles' effects, here or on other workers, and cancels them.
+class Router {
+ public:
+  struct Parts {
+    AgentTable& agents;
+    Agenda& agenda;
+    Journal& journal;
+    Registry& registry;
+    Directory& directory;
+    Ledger& ledger;
+    Clp& clp;
+    Courier& courier;
+    Derouter& derouter;
+    Counters& counters;
+  };
+
+  explicit Router(const Parts& parts)
+      : parts_(parts),
+        next_serial_(Raw(parts.courier.self())),
+        workers_(parts.courier.workers()),
+        self_(parts.courier.self()) {}
+
+  WorkerId self() const { return self_; }
+  std::uint64_t NextSerial() { return next_serial_ += workers_; }
+
+  // Fills in what a cancellation will need: an event's serial, and a newborn's address.
+  [[gnu::always_inline]] void Post(Packet& packet, Bytes payload) {
+    packet.origin = self_;
+    if (packet.type == PacketType::kEvent) {
+      packet.serial = NextSerial();
+      if (packet.channel == Raw(Action::kBirth)) AdmitChild(packet, payload);
+      Deliver(packet, payload);
+    } else if (packet.type == PacketType::kWrite) {
+      parts_.clp.Submit(packet, payload);
+    } else if (packet.type != PacketType::kVoid) {
+      parts_.ledger.Add(packet, payload);
+    }
+  }
+
+  // Posts a cycle's effects. Lazy cancellation: of those of its `earlier` run, the ones that it has
+  // repeated stay as they are, and only the rest are cancelled.
+  void PostAll(Effects& effects, Packets earlier);
+  void CancelAll(Packets effects);
+  // For an abandoned attempt.
+  void CancelPosted(Packets effects);
+
+  // An event or anti-event, from this worker or another.
+  [[gnu::always_inline]] void Deliver(const Packet& packet, Bytes payload) {
+    const auto address = std::bit_cast<Address>(packet.target);
+    if (packet.type == PacketType::kEvent && address.worker == Raw(self_)) {
+      parts_.agenda.Add(packet, address, payload);
+    } else {
+      Locate(packet, payload);
+    }
+  }
+  // Cancels the effects of the events that anti-events have annihilated, and so on from those.
+  void FinishCancelling();
+
+ private:
+  void Reconcile(Effects& effects, Packets earlier);
+  void AdmitChild(Packet& birth, Bytes note);
+  void Locate(const Packet& packet, Bytes payload);
+  void Annihilate(const Packet& anti, Address address);
+  void Cancel(const Packet& effect);
+  // Uncertain messages, at the host of a candidate: router_offers.cc.
+  void Consider(const Packet& packet, Address address, Bytes payload);
+  void Take(const Packet& packet, Address address, Bytes message);
+  void Notify(const Packet& cause, const std::optional<Notice>& notice);
+
+  Parts parts_;
+  std::uint64_t next_serial_;
+  std::uint32_t workers_;
+  WorkerId self_;
+  std::vector<Packets> orphaned_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,78 @@
+// Uncertain messages. They and their anti-messages go from candidate to candidate by id.
+#include "alp/rollback/router.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// The key rises a little with each hop, and so never falls below GVT. A message and the one that
+// replaces it may reach one agent by two paths, and must not share a key there.
+Packet PassedOn(Packet packet, AgentId next) {
+  const std::uint64_t step = 2 + 2 * (Mix(packet.key.tie + Raw(next)) >> 40);
+  packet.key.tie += packet.key.tie + step > step ? step : 0;
+  packet.key.agent = next;
+  packet.cell = 0;
+  return packet;
+}
+
+}  // namespace
+
+[[gnu::noinline]] void Router::Consider(const Packet& packet, Address address, Bytes payload) {
+  using enum Derouter::Fate;
+  Derouter& derouter = parts_.derouter;
+  if (packet.channel == kUncertain) {
+    derouter.Hear(Decoded<Notice>(payload));
+    return;
+  }
+  const Derouter::Visit visit{packet.key.time, packet.serial, packet.key.agent};
+  if (packet.type == PacketType::kAntiEvent) {
+    const auto [fate, next, notice] = derouter.Cancel(visit);
+    if (fate == kTaken) Annihilate(packet, address);
+    if (fate == kForwarded) Locate(PassedOn(packet, next), {});
+    Notify(packet, notice);
+    return;
+  }
+
+  Reader in(payload);
+  auto offer = Decoded<Offer>(in);
+  if (workers_ == 1) {
+    derouter.CountTaken();
+    Take(packet, address, in.rest());
+    return;
+  }
+  const CycleRecord* latest = parts_.journal.Latest(parts_.agents.At(address.kind, address.slot));
+  const auto [fate, next, notice] =
+      derouter.Decide(visit, offer, latest != nullptr && packet.key < latest->event.key);
+  if (fate == kTaken) Take(packet, address, in.rest());
+  if (fate == kForwarded) {
+    Buffer onward = Encoded(offer);
+    onward.Append(in.rest());
+    Locate(PassedOn(packet, next), onward.bytes());
+  }
+  Notify(packet, notice);
+}
+
+// The rollback is made now, so that it is counted as this message's.
+void Router::Take(const Packet& packet, Address address, Bytes message) {
+  Counters& counters = parts_.counters;
+  const std::uint64_t before = counters.rollbacks;
+  parts_.journal.RollBack(parts_.agents.At(address.kind, address.slot), packet.key);
+  counters.uncertain_rollbacks += counters.rollbacks - before;
+  parts_.agenda.Add(packet.key, address, packet.channel - kUncertain, packet.serial, message);
+}
+
+void Router::Notify(const Packet& cause, const std::optional<Notice>& notice) {
+  if (!notice) return;
+  const Buffer payload = Encoded(*notice);
+  Packet packet{.key = cause.key,
+                .target = kNoAddress,
+                .channel = kUncertain,
+                .type = PacketType::kEvent,
+                .origin = self_};
+  for (const AgentId candidate : notice->candidates) {
+    packet.key.agent = candidate;
+    if (parts_.agents.AddressOf(candidate) == nullptr)
+      parts_.directory.Forward(packet, payload.bytes());
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,157 @@
+#include "alp/rollback/state_log.h"
+
+#include "api/model.h"
+
+namespace pdesmas::detail {
+namespace {
+
+void CopyRecord(const RecordLayout& layout, AgentRecord& to, AgentRecord& from) {
+  if (layout.owns_memory(from)) {
+    layout.spec.copy(layout.state(to), layout.state(from));
+    CopyPadded(to.bytes(), from.bytes(), layout.state_offset);
+  } else {
+    CopyPadded(to.bytes(), from.bytes(), layout.size);
+  }
+}
+
+}  // namespace
+
+void Journal::UseSavers(const Model& model, const StateSaving& saving) {
+  for (std::size_t kind = 0; kind < model.definition().kinds.size(); ++kind)
+    savers_[kind] = StateSaver::For(model, agents_.layout(kind), saving, gvt_);
+}
+
+void Journal::ForgetSavedStates() {
+  for (const auto& saver : savers_) {
+    if (saver) saver->ForgetAll();
+  }
+}
+
+std::uint8_t Journal::FlagsFor(AgentRecord& agent, const Event& event) const {
+  StateSaver* saver = savers_[event.kind].get();
+  if (saver == nullptr || !agent.has_state()) return 0;
+  if (event.action < Raw(Action::kWake) || agent.status != AgentRecord::Status::kAlive)
+    return Event::kUntouched;
+  return saver->Takes(agent) ? Event::kKept : 0;
+}
+
+[[gnu::noinline]] Journal::Open Journal::BeginWithMemory(AgentRecord& agent, const Event& event,
+                                                         bool safe) {
+  const RecordLayout& layout = agents_.layout(event.kind);
+  const Bytes payload =
+      !safe && (event.flags & Event::kLarge) != 0 ? agenda_.payloads().Of(event) : Bytes();
+  const std::uint8_t flags = FlagsFor(agent, event);
+  const std::size_t size = flags == 0 ? layout.size : layout.state_offset;
+  const Open open = Allocate(event, size + Padded(payload.size()), safe);
+  CycleRecord& record = *open.record;
+  record.event.flags |= flags;
+  if (flags == 0) {
+    CopyRecord(layout, record.saved(), agent);
+    if (!safe && layout.owns_memory(agent))
+      history_.DestroyWhenFreed(layout.spec.destroy, layout.state(record.saved()));
+  } else {
+    CopyPadded(record.saved().bytes(), agent.bytes(), size);
+  }
+  record.payload_size = static_cast<std::uint32_t>(payload.size());
+  if (!payload.empty()) CopyBytes(record.saved().bytes() + size, payload);
+  return open;
+}
+
+[[gnu::noinline]] void Journal::DropScratch(const RecordLayout& layout, CycleRecord& record) const {
+  if (record.has_private_state() && layout.owns_memory(record.saved()))
+    layout.spec.destroy(layout.state(record.saved()));
+}
+
+void Journal::Abandon(AgentRecord& agent, const Open& open) {
+  open.record->event.flags |= Event::kUndone;
+  Restore(agent, *open.record,
+          (open.record->event.flags & Event::kUntouched) == 0 ? open.record : nullptr);
+  if (open.link == Link::kNone) DropScratch(agents_.layout(agent), *open.record);
+}
+
+void Journal::Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* changer) const {
+  const RecordLayout& layout = agents_.layout(agent);
+  StateSaver* saver = savers_[earliest.event.kind].get();
+  if (changer != nullptr && changer->has_private_state()) {
+    if (layout.owns_memory(agent)) layout.spec.destroy(layout.state(agent));
+    agent.status = AgentRecord::Status::kUnborn;  // in case the copy throws
+    CopyRecord(layout, agent, changer->saved());
+    if (saver == nullptr) return;
+    saver->Forget(agent, changer->event.key);
+  } else if (changer != nullptr) {
+    saver->Undo(agent, changer->event.key);
+  }
+  CopyPadded(agent.bytes(), earliest.saved().bytes(), layout.state_offset);
+}
+
+void Journal::PutBack(CycleRecord& record, const RecordLayout& layout) {
+  Event event = record.event;
+  record.event.flags |= Event::kUndone;
+  event.flags = 0;
+  if (record.payload_size > 0) {
+    agenda_.payloads().Attach(
+        event, {record.saved().bytes() + record.saved_size(layout), record.payload_size});
+  }
+  if (record.effects_size > 0) {
+    event.flags |= Event::kReplay;
+    doubtful_.emplace(event.serial, Packets(record.effects, record.effects_size));
+  }
+  agenda_.PutBack(event);
+}
+
+[[gnu::noinline]] void Journal::RollBack(AgentRecord& agent, const Key& key) {
+  CycleRecord* earliest = nullptr;
+  CycleRecord* changer = nullptr;
+  std::uint64_t cycles = 0;
+  for (CycleRecord* record = Latest(agent); record != nullptr && key <= record->event.key;
+       record = history_.Find<CycleRecord>(record->earlier())) {
+    PutBack(*record, agents_.layout(agent));
+    cycles += record->counted;
+    earliest = record;
+    if ((record->event.flags & Event::kUntouched) == 0) changer = record;
+  }
+  if (earliest == nullptr) return;
+  Restore(agent, *earliest, changer);
+  if (cycles == 0) return;
+  counters_.replayed += cycles;
+  ++counters_.rollbacks;
+  if (throttle_.watching()) throttle_.ReportRollback(earliest->event.key, cycles);
+}
+
+void Journal::RollBack(Link cycle) {
+  const Event& event = history_.Find<CycleRecord>(cycle)->event;
+  if ((event.flags & Event::kUndone) == 0) RollBack(agents_.At(event.kind, event.slot), event.key);
+}
+
+bool Journal::HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const {
+  for (CycleRecord* record = Latest(agent); record != nullptr && key <= record->event.key;
+       record = history_.Find<CycleRecord>(record->earlier())) {
+    if (record->event.serial == serial) return true;
+  }
+  return false;
+}
+
+bool Journal::StatusInDoubt(const AgentRecord& agent, const Key& gvt) const {
+  for (CycleRecord* record = Latest(agent); record != nullptr && gvt <= record->event.key;
+       record = history_.Find<CycleRecord>(record->earlier())) {
+    if (record->saved().status != agent.status) return true;
+  }
+  return false;
+}
+
+std::vector<std::uint64_t> Journal::DoubtfulSerials() const {
+  std::vector<std::uint64_t> serials;
+  serials.reserve(doubtful_.size());
+  for (const auto& [serial, effects] : doubtful_) serials.push_back(serial);
+  return serials;
+}
+
+[[gnu::noinline]] Packets Journal::TakeDoubtful(std::uint64_t serial) {
+  const auto found = doubtful_.find(serial);
+  if (found == doubtful_.end()) return {};
+  const Packets effects = found->second;
+  doubtful_.erase(found);
+  return effects;
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,130 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include "alp/agents/agent_table.h"
+#include "alp/events/event_list.h"
+#include "alp/output/counters.h"
+#include "alp/state_saving/state_saver.h"
+#include "clp/throttle.h"
+
+namespace pdesmas::detail {
+
+// One run of one event, in the history. A copy of the agent's record from before it follows, and
+// then the event's payload if that is large.
+struct CycleRecord {
+  Event event;
+  std::byte* effects = nullptr;
+  std::uint32_t effects_size = 0;
+  std::uint32_t payload_size : 31 = 0;
+  // Whether the model's code ran, as opposed to one of the engine's own actions.
+  std::uint32_t counted : 1 = 0;
+
+  AgentRecord& saved() { return *reinterpret_cast<AgentRecord*>(this + 1); }
+  Link earlier() { return saved().history; }
+  // If not, the copy ends where the private state would begin.
+  bool has_private_state() const { return (event.flags & (Event::kKept | Event::kUntouched)) == 0; }
+  std::size_t saved_size(const RecordLayout& layout) const {
+    return has_private_state() ? layout.size : layout.state_offset;
+  }
+};
+
+// Saves agents' states before their cycles, and rolls one agent back. The effects of an undone
+// cycle are not cancelled: they stand in doubt until it has run again, as it often does the same.
+class Journal {
+ public:
+  // A cycle that has begun. Its link is none if it can never be rolled back.
+  struct Open {
+    CycleRecord* record;
+    Link link;
+  };
+
+  Journal(History& history, AgentTable& agents, Agenda& agenda, Throttle& throttle,
+          Counters& counters)
+      : history_(history),
+        agents_(agents),
+        agenda_(agenda),
+        throttle_(throttle),
+        counters_(counters) {}
+
+  // Without this, every state is copied.
+  void UseSavers(const Model& model, const StateSaving& saving);
+  // Null for a kind that is copied.
+  StateSaver* saver(std::size_t kind) const { return savers_[kind].get(); }
+  void NoteGvt(const Key& gvt) { gvt_ = gvt; }
+  // Every cycle is committed or undone.
+  void ForgetSavedStates();
+
+  // A safe cycle's state is saved only in case the attempt is abandoned.
+  [[gnu::always_inline]] Open Begin(AgentRecord& agent, const Event& event, bool safe) {
+    const RecordLayout& layout = agents_.layout(event.kind);
+    if (layout.spec.owns_memory || (event.flags & Event::kLarge) != 0 || savers_[event.kind])
+      return BeginWithMemory(agent, event, safe);
+    const Open open = Allocate(event, layout.size, safe);
+    CopyPadded(open.record->saved().bytes(), agent.bytes(), layout.size);
+    return open;
+  }
+  void Abandon(AgentRecord& agent, const Open& open);
+  [[gnu::always_inline]] void End(AgentRecord& agent, const Open& open, Bytes effects,
+                                  bool counted) {
+    CycleRecord& record = *open.record;
+    if (open.link == Link::kNone) {
+      if (const RecordLayout& layout = agents_.layout(agent); layout.spec.owns_memory)
+        DropScratch(layout, record);
+      return;
+    }
+    agent.history = open.link;
+    record.counted = counted ? 1 : 0;
+    if (effects.empty()) return;
+    if (effects.size() > 2 * kLargestPayload) RefusePayload(effects.size());
+    record.effects = history_.Append(record.event.key, effects.size()).data;
+    record.effects_size = static_cast<std::uint32_t>(effects.size());
+    CopyPadded(record.effects, effects.data(), effects.size());
+  }
+
+  CycleRecord* Latest(const AgentRecord& agent) const {
+    return history_.Find<CycleRecord>(agent.history);
+  }
+  // Undoes the agent's cycles from `key` on, and puts their events back.
+  void RollBack(AgentRecord& agent, const Key& key);
+  // The same for a cycle that a CLP has found premature, unless it is undone already.
+  void RollBack(Link cycle);
+  bool HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const;
+  // Whether the agent's status has changed in a cycle from `gvt` on.
+  bool StatusInDoubt(const AgentRecord& agent, const Key& gvt) const;
+
+  // Hands over the effects of the event's undone run, if any.
+  Packets TakeDoubtful(std::uint64_t serial);
+  // The events that have such effects.
+  std::vector<std::uint64_t> DoubtfulSerials() const;
+
+ private:
+  [[gnu::always_inline]] Open Allocate(const Event& event, std::size_t size, bool safe) {
+    size += sizeof(CycleRecord);
+    if (safe) {
+      scratch_.clear();
+      return {new (scratch_.Extend(size)) CycleRecord{event}, Link::kNone};
+    }
+    const History::Slot slot = history_.Append(event.key, size);
+    history_.CountCycle();
+    return {new (slot.data) CycleRecord{event}, slot.link};
+  }
+  Open BeginWithMemory(AgentRecord& agent, const Event& event, bool safe);
+  std::uint8_t FlagsFor(AgentRecord& agent, const Event& event) const;
+  // `changer` is the first of the undone cycles that may have changed the private state, if any.
+  void Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* changer) const;
+  void DropScratch(const RecordLayout& layout, CycleRecord& record) const;
+  void PutBack(CycleRecord& record, const RecordLayout& layout);
+
+  History& history_;
+  AgentTable& agents_;
+  Agenda& agenda_;
+  Throttle& throttle_;
+  Counters& counters_;
+  Key gvt_;
+  std::array<std::unique_ptr<StateSaver>, 256> savers_;
+  Buffer scratch_;
+  tsl::robin_map<std::uint64_t, Packets, IdHash> doubtful_;
+};
+
+}  // namespace pdesmas::detail

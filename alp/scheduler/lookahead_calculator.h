@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+
+#include "alp/worker/worker_state.h"
+
+namespace pdesmas::detail {
+
+// For a worker of a conservative engine: tells how soon it may next send to another worker.
+class Predictor final : public Agenda::Listener {
+ public:
+  // Before the worker has any event.
+  explicit Predictor(Host& host);
+  Predictor(const Predictor&) = delete;
+  Predictor& operator=(const Predictor&) = delete;
+  ~Predictor() override { host_.agenda.SetListener(nullptr); }
+
+  // If no message from another worker is before `input`.
+  Time EarliestOutput(Time input);
+
+  bool follows_events() const { return follows_events_; }
+  void OnAdded(const Event& event) override { PendingOf(event).emplace(event.key, event); }
+  void OnRun(const Event& event) { PendingOf(event).erase(event.key); }
+  // Events up to `limit` that no other can come before, in an order in which they may run.
+  std::vector<Event> Forwardable(Time limit) const;
+
+ private:
+  struct Component {
+    bool local = false;
+    bool has_remote_input = false;
+    bool has_remote_output = false;
+    std::map<Key, Event> pending;
+  };
+
+  std::map<Key, Event>& PendingOf(const Event& event) {
+    return components_[Raw(event.key.agent)].pending;
+  }
+  bool IsLocal(std::uint32_t node) const { return components_[node].local; }
+  Time OutputOf(std::uint32_t node, Time arrival) const;
+
+  Host& host_;
+  const Topology& topology_ = host_.definition.topology;
+  Prediction prediction_ = host_.plan.conservative.value_or(Prediction::kLocal);
+  bool follows_events_ = !topology_.nodes.empty() && prediction_ != Prediction::kLocal;
+  // All of the model's, and the numbers of this worker's.
+  std::vector<Component> components_{topology_.nodes.size()};
+  std::vector<std::uint32_t> locals_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "alp/worker/worker_state.h"
+
+namespace pdesmas::detail {
+
+// Prefetches what the coming cycles will touch. Each link of the chain from an event to its agent's
+// surroundings is a cache miss, so each runs one burst ahead of the next. Bursts are short, because
+// a processor keeps only a few dozen misses under way.
+class LookAhead {
+ public:
+  explicit LookAhead(Host& host) : host_(host) {}
+
+  // Before each slice of cycles.
+  void Plan();
+
+  // After each event is taken from the agenda.
+  [[gnu::always_inline]] void Step() {
+    if (needed_ && host_.agenda.taken() % kBurst == 1 && host_.agenda.Ahead() != nullptr) Burst();
+  }
+
+ private:
+  static constexpr std::size_t kBurst = 4;
+  static_assert(4 * kBurst <= PendingSet::kMostAhead);
+
+  using Events = std::span<const SortItem>;
+
+  // The stores that one kind has read, and that lie over its own space.
+  struct Habits {
+    struct Range {
+      const Lattice* lattice;
+      const EntryStore* entries;
+      double reach;
+    };
+    std::uint64_t seen = 0;
+    std::vector<const FieldStore*> fields;
+    std::vector<Range> spaces;
+  };
+
+  void Learn(std::size_t kind);
+  void Burst();
+  void FetchAgents(Events events) const;
+  void FetchSurroundings(Events events);
+  void FetchAround(std::span<const Coordinates> positions, const Habits& habits);
+  void FetchBlocks();
+
+  Host& host_;
+  bool needed_ = false;
+  // By kind. Empty where cycles run in order of place, or nothing has a place.
+  std::vector<Habits> habits_;
+
+  std::vector<std::pair<const EntryStore*, CellIndex>> cells_;
+};
+
+}  // namespace pdesmas::detail

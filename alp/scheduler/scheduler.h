@@ -1,0 +1,100 @@
+#pragma once
+
+#include "alp/scheduler/lookahead_calculator.h"
+#include "alp/scheduler/prefetcher.h"
+#include "alp/worker/worker_state.h"
+
+namespace pdesmas::detail {
+
+// What a GVT wave has shown.
+struct Gvt {
+  Key key;
+  // Nothing at that key is still on its way, so a cycle there can never be rolled back.
+  bool settled = false;
+  PDESMAS_FIELDS(key, settled)
+};
+
+struct Progress {
+  // Events run, and whether that was all that could be.
+  std::size_t taken;
+  bool idle;
+  bool gvt_moved = false;
+};
+
+// One worker's Agent LPs: runs their cycles lowest key first, and takes in what other workers send.
+class Alps {
+ public:
+  // Before the host is populated.
+  explicit Alps(Host& host) : host_(host), order_(host.plan.options.order) {
+    if (host.plan.RunsInWindows() && !host.alone()) predictor_.emplace(host);
+  }
+
+  // Each runs up to `most` events of times up to `limit`. The first returns how many it took, which
+  // is fewer only if there are no more.
+  std::size_t RunAlone(std::size_t most, Time limit);
+  // With `cap` cycles uncommitted, this runs only those at GVT.
+  Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap);
+
+  // For a plan that runs in windows. No message from another worker can come before `bound`.
+  Progress RunInWindow(std::size_t most, Time limit, Time bound);
+  // Runs, ahead of the window, the cycles that nothing can overtake.
+  std::size_t Forward(Time limit);
+  Time EarliestOutput(Time input) { return predictor_->EarliestOutput(input); }
+
+  // Undoes every cycle after `time`, which is not before GVT, and cancels what they did.
+  void Retreat(Time time);
+  // Frees all history and cancelled events. All workers must have retreated to a time that GVT has
+  // since passed.
+  void ForgetHistory();
+
+  // Any packet but the wave's. FinishReceiving must follow before anything else is done.
+  void Receive(const Packet& packet);
+  void FinishReceiving();
+
+  // No cycle or write of this worker's can come before this.
+  Key LeastPending();
+  // The time of the next event, and the latest time at which one has run.
+  Time next_time();
+  Time frontier() const { return latest_run_.time; }
+  std::uint64_t speculated() const { return speculated_; }
+  // Cycles, since the last call, of agents that belong on another worker.
+  std::uint64_t TakeStrayCycles() { return std::exchange(stray_cycles_, 0); }
+  // Whose cycle was tried last. The record may have been freed since.
+  const AgentRecord* latest_agent() const { return latest_agent_; }
+
+  // Frees what is before GVT, once the samples up to there are taken.
+  void Commit(const Gvt& gvt);
+  const Gvt& gvt() const { return gvt_; }
+
+ private:
+  bool MayRun(const Event& event, Time limit) const {
+    return event.key.time <= limit && event.key <= host_.ledger.stop();
+  }
+  const Event* NextEvent(Time limit);
+  const Event* FlushBefore(Time limit);
+
+  bool IsAtGvt(const Event& event) const;
+  // Returns false if the worker should look at its mail before it goes on.
+  bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
+  bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
+  void SetAside(AgentRecord& agent, Event event, const Journal::Open& open, const Reading& reading);
+  void RollBackPremature();
+  void RunForGood(const Event& event);
+
+  Host& host_;
+  RunOrder order_;
+  bool forces_rollbacks_ = host_.plan.tracing == Tracing::kAuditRollbacks;
+  LookAhead look_ahead_{host_};
+  std::optional<Predictor> predictor_;
+  Gvt gvt_;
+  Key latest_run_;
+  Key last_safe_ = Key::Last();
+  // The latest cycle that has run with no history.
+  Reading alone_{Key::Last()};
+  const AgentRecord* latest_agent_ = nullptr;
+  std::uint64_t speculated_ = 0;
+  std::uint64_t stray_cycles_ = 0;
+  bool snapshot_arrived_ = false;
+};
+
+}  // namespace pdesmas::detail

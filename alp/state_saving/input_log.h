@@ -1,0 +1,130 @@
+// A tape holds all that a cycle has learnt from outside its private state, so that it can run again
+// in silence however the world has changed since. Each item is its size and its bytes, both padded.
+#pragma once
+
+#include <forward_list>
+
+#include "alp/agents/agent_table.h"
+#include "api/detail/ports.h"
+
+namespace pdesmas::detail {
+
+// Stands between a cycle and its port, and tapes every answer.
+class TapingPort final : public CyclePort {
+ public:
+  TapingPort(const Definition& definition, const RecordLayout& layout, CyclePort& port,
+             Bytes message, Buffer& tape);
+  TapingPort(const TapingPort&) = delete;
+  TapingPort& operator=(const TapingPort&) = delete;
+  ~TapingPort() override {
+    port_.own = own;
+    scratch.swap(port_.scratch);
+  }
+
+  // False if a call has thrown, which no tape can repeat, and the model has caught that.
+  bool whole() const { return open_calls_ == 0; }
+
+ private:
+  AgentId Spawn(const Newborn& newborn) override;
+  void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
+    Pass([&] { port_.Send(to, type, message, when); });
+  }
+  void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
+                 const When& when) override {
+    Pass([&] { port_.SendToAny(offer, type, message, when); });
+  }
+  void Wake(const When& when) override {
+    Pass([&] { port_.Wake(when); });
+  }
+  void Think(double microseconds) override {
+    Pass([&] { port_.Think(microseconds); });
+  }
+  Bytes ReadVariable(StoreId variable) override;
+  void WriteVariable(StoreId variable, Bytes value) override {
+    Pass([&] { port_.WriteVariable(variable, value); });
+  }
+  const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
+  void WriteSite(StoreId field, const Coordinates& site, Bytes value) override {
+    Pass([&] { port_.WriteSite(field, site, value); });
+  }
+  std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
+  Matches ReadRegion(StoreId space, const Region& region) override;
+  const std::byte* ReadEntry(StoreId roster, AgentId id) override;
+  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
+  void Remove(const std::byte* entry) override {
+    Pass([&] { port_.Remove(entry); });
+  }
+  void Remove(AgentId id) override {
+    Pass([&] { port_.Remove(id); });
+  }
+  void Die() override {
+    Pass([&] { port_.Die(); });
+  }
+  void Add(TallyId tally, double amount) override {
+    Pass([&] { port_.Add(tally, amount); });
+  }
+  void Log(std::string_view line) override {
+    Pass([&] { port_.Log(line); });
+  }
+  [[noreturn]] void RefuseForeignSpace(StoreId space) const override;
+
+  // Context works on `own` in line, and the port works on its own copy.
+  template <class Call>
+  void Pass(Call call) {
+    ++open_calls_;
+    port_.own = own;
+    call();
+    own = port_.own;
+    --open_calls_;
+  }
+  void Put(Bytes bytes);
+
+  const Definition& definition_;
+  const RecordLayout& layout_;
+  CyclePort& port_;
+  Buffer& tape_;
+  mutable int open_calls_ = 0;
+};
+
+// Gives a cycle the same answers again, and drops all that it does.
+class CoastingPort final : public CyclePort {
+ public:
+  CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,
+               Bytes tape);
+
+  Bytes message() const { return message_; }
+
+ private:
+  AgentId Spawn(const Newborn& newborn) override;
+  void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes /*message*/,
+            const When& /*when*/) override {}
+  void SendToAny(const Offer& /*offer*/, const std::type_info& /*type*/, Bytes /*message*/,
+                 const When& /*when*/) override {}
+  void Wake(const When& /*when*/) override {}
+  void Think(double microseconds) override;
+  Bytes ReadVariable(StoreId variable) override;
+  void WriteVariable(StoreId /*variable*/, Bytes /*value*/) override {}
+  const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
+  void WriteSite(StoreId /*field*/, const Coordinates& /*site*/, Bytes /*value*/) override {}
+  std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
+  Matches ReadRegion(StoreId space, const Region& region) override;
+  const std::byte* ReadEntry(StoreId roster, AgentId id) override;
+  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
+  void Remove(const std::byte* /*entry*/) override {}
+  void Remove(AgentId /*id*/) override {}
+  void Die() override {}
+  void Add(TallyId /*tally*/, double /*amount*/) override {}
+  void Log(std::string_view /*line*/) override {}
+  [[noreturn]] void RefuseForeignSpace(StoreId space) const override;
+
+  Bytes Next();
+
+  const Definition& definition_;
+  const RecordLayout& layout_;
+  Reader tape_;
+  Bytes message_;
+  Buffer entries_;
+  std::forward_list<std::vector<const std::byte*>> found_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,60 @@
+#include "alp/state_saving/interval_tuner.h"
+
+#include <algorithm>
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::uint64_t kCyclesBetweenTimings = 32;
+// For each of those.
+constexpr double kFading = 0.998;
+// It bounds the steps that an agent keeps, and what one restore can cost.
+constexpr double kLongestInterval = 4096;
+// What a step costs beside a plain copy.
+constexpr Seconds kStepCost{80e-9};
+constexpr Seconds kTapeByteCost{0.1e-9};
+
+// A thread that loses its core in mid-measurement must not count for much.
+void Blend(Seconds& mean, Seconds sample) {
+  sample = std::max(sample, Seconds(1e-9));
+  mean = mean == Seconds(0) ? sample : mean + (std::min(sample, 4 * mean) - mean) / 16;
+}
+
+}  // namespace
+
+bool IntervalTuner::CountCycle() { return figures_.cycles++ % kCyclesBetweenTimings == 0; }
+
+void IntervalTuner::TimeSnapshot(Seconds took) { Blend(snapshot_, took); }
+
+void IntervalTuner::CountRestore(std::size_t coasted) {
+  ++figures_.restores;
+  ++restores_;
+  figures_.coasted += coasted;
+}
+
+void IntervalTuner::TimeCycle(Seconds took, std::size_t tape_bytes) {
+  Blend(cycle_, took);
+  tape_bytes_ += (static_cast<double>(tape_bytes) - tape_bytes_) / 16;
+  cycles_ = kFading * cycles_ + kCyclesBetweenTimings;
+  restores_ *= kFading;
+  Retune();
+}
+
+void IntervalTuner::Retune() {
+  const double run = cycles_ / (restores_ + 1);
+  // Once snapshots cost a third of what the steps do, more steps only crowd the cache.
+  const double longest = std::clamp(3 * snapshot_ / kStepCost, 1.0, kLongestInterval);
+  const double best = std::round(std::clamp(BestInterval(snapshot_, cycle_, run), 1.0, longest));
+  const Seconds cost =
+      snapshot_ / best + cycle_ * (best - 1) / 2 / run + kStepCost + kTapeByteCost * tape_bytes_;
+  interval_ = cost < snapshot_ ? static_cast<std::uint32_t>(best) : 1;
+}
+
+SavingFigures IntervalTuner::figures() const {
+  SavingFigures figures = figures_;
+  figures.snapshot_time = snapshot_ * static_cast<double>(figures.cycles);
+  figures.cycle_time = cycle_ * static_cast<double>(figures.cycles);
+  return figures;
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "alp/state_saving/state_saving.h"
+
+namespace pdesmas::detail {
+
+// The best number of cycles between snapshots. From one restore to the next, `run` cycles are run.
+// All but the first start from a new state, so they cost (run - 1) / n snapshots, and the restore
+// costs (n - 1) / 2 cycles of coasting. The sum is least at this n.
+inline double BestInterval(Seconds snapshot, Seconds cycle, double run) {
+  return std::sqrt(2 * (snapshot / cycle) * std::max(run - 1, 0.0));
+}
+
+// Measures what saving costs one kind, and finds its interval from that.
+class IntervalTuner {
+ public:
+  // Returns whether this cycle is one of the few that are timed.
+  bool CountCycle();
+  void CountSnapshot() { ++figures_.snapshots; }
+  bool needs_timings() const { return figures_.snapshots <= 16; }
+  void TimeSnapshot(Seconds took);
+  void CountRestore(std::size_t coasted);
+  void TimeCycle(Seconds took, std::size_t tape_bytes);
+
+  // At 1, plain copying is best.
+  std::uint32_t interval() const { return interval_; }
+  SavingFigures figures() const;
+
+ private:
+  void Retune();
+
+  SavingFigures figures_;
+  Seconds snapshot_{};
+  Seconds cycle_{};
+  double tape_bytes_ = 0;
+  // Counts that fade.
+  double cycles_ = 0;
+  double restores_ = 0;
+  std::uint32_t interval_ = 1;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,78 @@
+#include "alp/state_saving/state_saver.h"
+
+#include "alp/state_saving/periodic_saver.h"
+#include "api/context.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// Each cycle keeps the old values of what it changes.
+class IncrementalSaver final : public StateSaver {
+ public:
+  IncrementalSaver(const Model& model, const RecordLayout& layout, const Key& gvt)
+      : model_(model), layout_(layout), gvt_(gvt) {}
+
+  void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override {
+    std::vector<Step>& steps = trails_[agent];
+    // Not before half have committed, so that each step is moved only once or twice.
+    if (!steps.empty() && steps[steps.size() / 2].key < gvt_)
+      std::erase_if(steps, [this](const Step& step) { return step.key < gvt_; });
+    const auto unwatch = [this](void* state) { layout_.spec.watch(state, nullptr); };
+    const std::unique_ptr<void, decltype(unwatch)> state(layout_.state(agent), unwatch);
+    layout_.spec.watch(state.get(), &steps.emplace_back(Step{invocation.key}).log);
+    Context world(port);
+    invocation.handler(model_, state.get(), invocation.message, world);
+  }
+
+  void Undo(AgentRecord& agent, const Key& key) override {
+    for (auto& steps = trails_[agent]; !steps.empty() && key <= steps.back().key; steps.pop_back())
+      steps.back().log.Unwind();
+  }
+  void Forget(AgentRecord& agent, const Key& key) override {
+    std::erase_if(trails_[agent], [&](const Step& step) { return key <= step.key; });
+  }
+  void ForgetAll() override { trails_.clear(); }
+
+ private:
+  struct Step {
+    Key key;
+    UndoLog log{};
+  };
+
+  const Model& model_;
+  const RecordLayout& layout_;
+  const Key& gvt_;
+  Trails<Step> trails_;
+};
+
+}  // namespace
+
+std::unique_ptr<StateSaver> StateSaver::For(const Model& model, const RecordLayout& layout,
+                                            const StateSaving& saving, const Key& gvt) {
+  const StateSaving::Mode mode = saving.ModeOf(layout.spec);
+  if (mode == StateSaving::Mode::kCopy) return nullptr;
+  if (mode == StateSaving::Mode::kIncremental)
+    return std::make_unique<IncrementalSaver>(model, layout, gvt);
+  return std::make_unique<PeriodicSaver>(model, layout, saving, gvt);
+}
+
+void RunAndCheckUndo(const Model& model, const RecordLayout& layout, AgentRecord& agent,
+                     const Invocation& invocation, CyclePort& port) {
+  Buffer before;
+  layout.spec.encode(layout.state(agent), before);
+  Memo memo;
+  const auto forget = [](CyclePort* remembering) { remembering->memo = nullptr; };
+  const std::unique_ptr<CyclePort, decltype(forget)> remembering(&port, forget);
+  port.memo = &memo;
+  Context world(port);
+  invocation.handler(model, layout.state(agent), invocation.message, world);
+
+  const Snapshot reversed(layout.spec, layout.state(agent));
+  layout.spec.undo(model, reversed.state(), memo);
+  Buffer after;
+  layout.spec.encode(reversed.state(), after);
+  if (!SameBytes(before.bytes(), after.bytes()))
+    throw ModelError("its undo does not give back the state before the cycle");
+}
+
+}  // namespace pdesmas::detail

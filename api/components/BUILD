@@ -1,0 +1,6 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "//api",
+    "//core",
+])

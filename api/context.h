@@ -1,0 +1,204 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "creator.h"
+#include "types/neighbours.h"
+
+namespace pdesmas {
+
+// The world, as one cycle of one agent sees it. A cycle sees its own immediate writes at once, and
+// its deferred ones, like everyone else, when the instant is over.
+class Context : public Creator {
+  template <class Handle>
+  using ValueOf = typename Handle::Value;
+  template <class T>
+  using Same = std::type_identity_t<T>;
+
+ public:
+  explicit Context(detail::CyclePort& port) : Creator(port), port_(port) {}
+
+  Time Now() const { return port_.now; }
+  AgentId Self() const { return port_.self; }
+  // Each call adds one wake-up.
+  void Wake(When when) { port_.Wake(when); }
+
+  // Keeps the processor busy, to stand in for an agent that deliberates. If it comes before a
+  // cycle's reads, they see what arrived meanwhile, and one that is held does not cost it again.
+  void Think(double microseconds) { port_.Think(microseconds); }
+
+  // Sends to one of the candidates, drawn by weight. The model's routing may prefer another.
+  template <class Message>
+  void SendToAny(std::vector<Candidate> candidates, const Message& message, When when = After(0)) {
+    const detail::Offer offer = detail::Offer::Draw(std::move(candidates), random());
+    port_.SendToAny(offer, typeid(Message), Serialised(message), when);
+  }
+
+  // Keeps a value for the kind's undo. It costs nothing unless state is saved by reversal.
+  template <class T>
+  void Remember(const T& value) {
+    if (port_.memo != nullptr) port_.memo->Push(value);
+  }
+
+  // Variables.
+
+  template <class T>
+  T Read(Variable<T> variable) {
+    return detail::Decoded<T>(port_.ReadVariable(variable.id()));
+  }
+  template <class T>
+  void Write(Variable<T> variable, const Same<T>& value) {
+    port_.WriteVariable(variable.id(), Serialised(value));
+  }
+
+  // Fields. A site wraps around a torus; beyond a wall it is an error.
+
+  template <class T, class Site>
+  T Read(const Field<T, Site>& field, const Same<Site>& site) {
+    return detail::LoadAs<T>(port_.ReadSite(field.id(), detail::ToCoordinates(site)));
+  }
+  template <class T, class Site>
+  void Write(const Field<T, Site>& field, const Same<Site>& site, const Same<T>& value) {
+    port_.WriteSite(field.id(), detail::ToCoordinates(site), detail::FlatImage(value).bytes());
+  }
+  // Each site in the range once, the centre included.
+  template <class T, class Site>
+  std::vector<Patch<Field<T, Site>>> Within(const Field<T, Site>& field, const Same<Site>& centre,
+                                            double radius) {
+    return Patches(field, centre, Ball(centre, radius));
+  }
+  template <class T, class Site>
+  std::vector<Patch<Field<T, Site>>> InBox(const Field<T, Site>& field, const Same<Site>& centre,
+                                           const Same<Site>& reach) {
+    return Patches(field, centre, Box(centre, reach));
+  }
+
+  // This agent in its space. A position wraps around a torus and stops at a wall.
+
+  template <class State, class Point>
+  Point Position(const Space<State, Point>& space) {
+    return Own(space).position();
+  }
+  template <class State, class Point>
+  State PublicState(const Space<State, Point>& space) {
+    return *Own(space);
+  }
+  template <class State, class Point>
+  void MoveTo(const Space<State, Point>& space, const Same<Point>& position) {
+    const Point inside = space.Contains(position) ? position : space.Confine(position);
+    using Stored = Eigen::Matrix<double, detail::kDimensions<Point>, 1>;
+    Eigen::Map<Stored>(reinterpret_cast<double*>(
+        OwnForWriting(space) + sizeof(detail::EntryHead))) = inside.template cast<double>();
+  }
+  template <class State, class Point>
+  void Publish(const Space<State, Point>& space, const Same<State>& state) {
+    const detail::FlatImage image(state);
+    std::memcpy(OwnForWriting(space) + Seen<Space<State, Point>>::kLayout.state_offset(),
+                image.bytes().data(), detail::Padded(detail::kFlatSize<State>));
+  }
+  template <class State, class Point>
+  void Publish(const Space<State, Point>& space, const Same<State>& state,
+               const Same<Point>& position) {
+    MoveTo(space, position);
+    Publish(space, state);
+  }
+  // The rest of this cycle still runs, and its messages are still sent.
+  void Die() { port_.Die(); }
+
+  // Other agents. A range includes its boundary, and never this agent.
+
+  template <class State, class Point>
+  Neighbours<Space<State, Point>> Within(const Space<State, Point>& space, double radius) {
+    return Within(space, Position(space), radius);
+  }
+  template <class State, class Point>
+  Neighbours<Space<State, Point>> Within(const Space<State, Point>& space,
+                                         const Same<Point>& centre, double radius) {
+    return {port_.ReadRegion(space.id(), Ball(centre, radius)), centre};
+  }
+  // `reach` is half the box's width along each axis.
+  template <class State, class Point>
+  Neighbours<Space<State, Point>> InBox(const Space<State, Point>& space, const Same<Point>& centre,
+                                        const Same<Point>& reach) {
+    return {port_.ReadRegion(space.id(), Box(centre, reach)), centre};
+  }
+  template <class State, detail::GridPoint Point>
+  Neighbours<Space<State, Point>> InCell(const Space<State, Point>& grid, const Same<Point>& site) {
+    return InBox(grid, site, Point::Zero());
+  }
+  template <class InSpace>
+  std::optional<Seen<InSpace>> Find(Roster<InSpace> roster, AgentId id) {
+    const std::byte* entry = port_.ReadEntry(roster.id(), id);
+    return entry == nullptr ? std::nullopt : std::optional(Seen<InSpace>(entry));
+  }
+
+  // Writes another agent's public state and position, which are one variable.
+  template <class InSpace>
+  void Alter(const Seen<InSpace>& other, const ValueOf<InSpace>& state,
+             const typename InSpace::Point& position) {
+    port_.Alter(other.entry_, detail::ToCoordinates(position),
+                detail::FlatImage(state).bytes().data());
+  }
+  template <class InSpace>
+  void Alter(const Seen<InSpace>& other, const ValueOf<InSpace>& state) {
+    Alter(other, state, other.position());
+  }
+  // A write to the other's space, so immediate or deferred as that is.
+  template <class InSpace>
+  void Remove(const Seen<InSpace>& other) {
+    port_.Remove(other.entry_);
+  }
+  // Takes effect when a message with no delay would arrive.
+  void Remove(AgentId id) { port_.Remove(id); }
+
+  // Output, which appears only if the cycle commits.
+
+  void Add(Tally tally, double amount = 1) { port_.Add(tally.id(), amount); }
+  void Log(std::string_view line) { port_.Log(line); }
+
+ private:
+  template <class Point>
+  static detail::Region Ball(const Point& centre, double radius) {
+    return {detail::ToCoordinates(centre), {radius, radius, radius}, detail::Region::Shape::kBall};
+  }
+  template <class Point>
+  static detail::Region Box(const Point& centre, const Point& reach) {
+    return {detail::ToCoordinates(centre), detail::ToCoordinates(reach),
+            detail::Region::Shape::kBox};
+  }
+
+  // GCC forgets that a virtual function does not return.
+  [[noreturn, gnu::noinline]] void RefuseForeignSpace(detail::StoreId space) const {
+    port_.RefuseForeignSpace(space);
+    __builtin_unreachable();
+  }
+  template <class InSpace>
+  Seen<InSpace> Own(const InSpace& space) {
+    if (port_.own.space != detail::Raw(space.id())) RefuseForeignSpace(space.id());
+    return Seen<InSpace>(port_.own.seen);
+  }
+  template <class InSpace>
+  std::byte* OwnForWriting(const InSpace& space) {
+    Own(space);
+    return port_.own.ForWriting(Seen<InSpace>::kLayout.size());
+  }
+
+  template <class InField>
+  std::vector<Patch<InField>> Patches(const InField& field, const typename InField::Point& centre,
+                                      const detail::Region& region) {
+    std::vector<Patch<InField>> patches;
+    for (const detail::Coordinates& coordinates : port_.SitesIn(field.id(), region)) {
+      const auto site = detail::ToPoint<typename InField::Point>(coordinates);
+      typename InField::Point offset = site - centre;
+      if (field.geometry().torus) offset = field.Offset(centre, site);
+      patches.push_back({site, offset, Read(field, site)});
+    }
+    return patches;
+  }
+
+  detail::CyclePort& port_;
+};
+
+}  // namespace pdesmas

@@ -1,0 +1,122 @@
+// A model with its types erased: all that the engine knows of it.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <typeinfo>
+#include <vector>
+
+#include "../../clp/placement/homes.h"
+#include "../../core/math/exact_sum.h"
+#include "../../core/serial/omissions.h"
+#include "../../core/serial/undo_log.h"
+#include "../../ssv/store_spec.h"
+#include "../../timewarp/routing/offer.h"
+#include "../types/handles.h"
+#include "topology.h"
+
+namespace pdesmas {
+
+class Context;
+class Memo;
+class Model;
+
+namespace detail {
+
+// What an event does. The engine's own actions are not cycles of the model.
+enum class Action : std::uint16_t { kBirth, kAlter, kRemove, kWake, kFirstMessage };
+
+struct KindSpec {
+  using Handler = void (*)(const Model& model, void* agent, Bytes message, Context& world);
+
+  std::string name;
+  std::optional<StoreId> space{};
+  // By action; null or missing where the kind has none.
+  std::vector<Handler> handlers{};
+
+  // The private state. If it owns no memory it is saved and restored as plain bytes.
+  std::size_t size = 0;
+  bool owns_memory = false;
+  void (*construct)(void* at, Bytes serialised) = nullptr;
+  void (*copy)(void* at, const void* from) = nullptr;
+  void (*assign)(void* to, const void* from) = nullptr;
+  void (*destroy)(void* agent) = nullptr;
+  void (*encode)(const void* agent, Buffer& out) = nullptr;
+  // Null unless the state has tracked members, and unless the model supplies one.
+  void (*watch)(void* agent, UndoLog* log) = nullptr;
+  void (*undo)(const Model& model, void* agent, Memo& memo) = nullptr;
+};
+
+// Adds what some stored values contribute to the sums that start at `first_sum`.
+struct SumSpec {
+  using Add = std::function<void(const std::byte* values, std::size_t count, std::size_t stride,
+                                 Time now, ExactSum* sums)>;
+  std::size_t first_sum;
+  Add add;
+};
+
+struct ObservableSpec {
+  std::string name;
+  std::function<double(std::span<const double> sums)> value;
+};
+
+struct Definition {
+  std::vector<StoreSpec> stores;
+  std::vector<KindSpec> kinds;
+  std::vector<const std::type_info*> messages;
+
+  // A sample is this many sums. A tally's id is the index of its sum.
+  std::size_t sum_count = 0;
+  std::map<StoreId, std::vector<SumSpec>> sums;
+  std::vector<ObservableSpec> observables;
+
+  // One for each type that the model has the engine store or send.
+  std::vector<void (*)(Omissions&)> omission_finders;
+
+  // Of the observables' values. Null if the model always runs to its end.
+  std::function<bool(std::span<const double> observables)> stop_condition;
+  RoutingOptions routing;
+  // The least delay of what one agent sends to another.
+  double lookahead = 0;
+  Topology topology;
+  HomeAdvice home_advice;
+
+  Time default_until{100};
+  double default_sample_every = 1;
+  std::uint32_t zero_delay_limit = 100'000;
+  double think_us = 0;
+  double cycle_us = 0.1;
+
+  const StoreSpec& store(StoreId id) const { return stores[Raw(id)]; }
+  const KindSpec& kind(KindId id) const { return kinds[Raw(id)]; }
+
+  // Each throws a ModelError for a repeated name, a bad shape, or too many of its sort.
+  StoreId Add(StoreSpec store);
+  StoreId AddRoster(StoreId space);
+  KindId Add(KindSpec kind);
+  void Add(ObservableSpec observable);
+  std::size_t AddSums(std::size_t count);
+  std::size_t IndexOfObservable(const std::string& name) const;
+  // A null type stands for the timer.
+  void AddHandler(KindSpec& kind, const std::type_info* message, KindSpec::Handler handler);
+
+  Action ActionOf(const std::type_info& message) const {
+    return !messages.empty() && messages[0] == &message ? Action::kFirstMessage
+                                                        : FindAction(message);
+  }
+  std::string Describe(Action action) const;
+
+  // With deferred writes alone, cycles of one stage cannot see each other.
+  bool CyclesCommute() const;
+  // Whether anything can be sent to a bare id. If not, no worker keeps a directory.
+  bool UsesIds() const;
+
+ private:
+  Action FindAction(const std::type_info& message) const;
+};
+
+}  // namespace detail
+}  // namespace pdesmas

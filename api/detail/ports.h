@@ -1,0 +1,103 @@
+// The untyped calls behind Context and Start. They keep the engine out of models' headers.
+#pragma once
+
+#include <cstring>
+#include <string_view>
+#include <typeinfo>
+#include <utility>
+#include <vector>
+
+#include "../../core/memory/bytes.h"
+#include "../../ssv/entries/matches.h"
+#include "../../timewarp/routing/offer.h"
+#include "../types/handles.h"
+#include "../types/memo.h"
+#include "../types/when.h"
+
+namespace pdesmas::detail {
+
+struct Newborn {
+  KindId kind;
+  Bytes private_state;
+  // Both unused without a space. The state is padded with zeros.
+  Coordinates position;
+  const std::byte* public_state;
+  When first_cycle;
+};
+
+// What both set-up and cycles may do.
+class CreatorPort {
+ public:
+  explicit CreatorPort(const Key& stream) : random(stream) {}
+  virtual ~CreatorPort() = default;
+
+  virtual AgentId Spawn(const Newborn& newborn) = 0;
+  virtual void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) = 0;
+
+  Random random;
+  // For serialising an argument.
+  Buffer scratch;
+};
+
+class StartPort : public CreatorPort {
+ public:
+  using CreatorPort::CreatorPort;
+  virtual void SetNextId(std::int64_t id) = 0;
+};
+
+// The running agent's own entry. Nearly every cycle uses it, so Context does that in line.
+struct OwnEntry {
+  static constexpr int kNoSpace = -1;
+
+  int space = kNoSpace;
+  bool changed = false;
+  std::byte* written = nullptr;
+  // What the agent sees, which in a deferred space is the entry as the instant found it.
+  const std::byte* seen = nullptr;
+  // Where that must be kept before the first write, if anywhere.
+  std::byte* keep = nullptr;
+
+  [[gnu::always_inline]] std::byte* ForWriting(std::size_t size) {
+    if (keep != nullptr)
+      seen = static_cast<std::byte*>(std::memcpy(std::exchange(keep, nullptr), written, size));
+    changed = true;
+    return written;
+  }
+};
+
+class CyclePort : public CreatorPort {
+ public:
+  using CreatorPort::CreatorPort;
+
+  virtual void Wake(const When& when) = 0;
+  virtual void Think(double microseconds) = 0;
+  virtual void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
+                         const When& when) = 0;
+
+  virtual Bytes ReadVariable(StoreId variable) = 0;
+  virtual void WriteVariable(StoreId variable, Bytes value) = 0;
+  virtual const std::byte* ReadSite(StoreId field, const Coordinates& site) = 0;
+  virtual void WriteSite(StoreId field, const Coordinates& site, Bytes value) = 0;
+  virtual std::vector<Coordinates> SitesIn(StoreId field, const Region& region) = 0;
+
+  [[noreturn]] virtual void RefuseForeignSpace(StoreId space) const = 0;
+  virtual Matches ReadRegion(StoreId space, const Region& region) = 0;
+  virtual const std::byte* ReadEntry(StoreId roster, AgentId id) = 0;
+
+  virtual void Alter(const std::byte* entry, const Coordinates& position,
+                     const std::byte* state) = 0;
+  virtual void Remove(const std::byte* entry) = 0;
+  virtual void Remove(AgentId id) = 0;
+  virtual void Die() = 0;
+
+  virtual void Add(TallyId tally, double amount) = 0;
+  virtual void Log(std::string_view line) = 0;
+
+  Time now;
+  AgentId self{};
+  OwnEntry own;
+  // Null unless the cycle may have to be reversed.
+  Memo* memo = nullptr;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,228 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "../core/input/parameters.h"
+#include "context.h"
+#include "detail/erasure.h"
+
+namespace pdesmas {
+
+struct SpaceOptions {
+  // The usual radius of range reads. It sizes the index, and limits nothing.
+  double reach = 0;
+  Writes writes = Writes::kImmediate;
+};
+
+// A number or vector measured on committed state at each sample.
+template <class T>
+struct Measure {
+  std::function<T(std::span<const double> sums)> value;
+};
+
+// The base of every model. A model declares its parameters, shared state, kinds of agent and
+// observables as it is constructed, and never changes after that: all workers share it.
+class Model {
+ public:
+  explicit Model(Parameters given) : parameters(std::move(given)) {}
+  Model(const Model&) = delete;
+  Model& operator=(const Model&) = delete;
+  virtual ~Model() = default;
+
+  // Creates the starting agents. It is called several times, also from several threads at once,
+  // and must do the same each time; each worker keeps only its own agents.
+  virtual void Populate(Start& world) const = 0;
+
+  // For the engine.
+  const detail::Definition& definition() const { return definition_; }
+  const std::vector<detail::Declared>& declared_parameters() const { return parameters.declared(); }
+  template <std::derived_from<Model> Derived>
+  static std::unique_ptr<Model> Make(const std::string& name, detail::GivenValues given) {
+    std::unique_ptr<Model> model = std::make_unique<Derived>(Parameters(std::move(given)));
+    model->Complete(name);
+    return model;
+  }
+
+ protected:
+  // Shared state.
+
+  template <class T>
+  Variable<T> AddVariable(const std::string& name, const T& initial,
+                          Writes writes = Writes::kImmediate) {
+    definition_.omission_finders.push_back(detail::FindOmissions<T>);
+    return Variable<T>(definition_.Add(detail::StoreSpec{.name = name,
+                                                         .deferred = writes == Writes::kDeferred,
+                                                         .initial = detail::Encoded(initial)}));
+  }
+
+  // `initial` is a value, or a function of (site, Random&) that gives one.
+  template <class T, detail::GridPoint Site, class Initial>
+  Field<T, Site> AddField(const std::string& name, const Shape<Site>& shape, Initial initial,
+                          Writes writes = Writes::kImmediate) {
+    static_assert(!std::is_empty_v<T>, "a field's values must hold something");
+    definition_.omission_finders.push_back(detail::FindOmissions<T>);
+    const auto fill = [initial](const detail::Coordinates& site, Random& random, std::byte* to) {
+      if constexpr (std::invocable<Initial, Site, Random&>) {
+        detail::CopyBytes(
+            to, detail::FlatImage<T>(initial(detail::ToPoint<Site>(site), random)).bytes());
+      } else {
+        detail::CopyBytes(to, detail::FlatImage<T>(initial).bytes());
+      }
+    };
+    return {definition_.Add(detail::StoreSpec{.name = name,
+                                              .type = detail::StoreType::kField,
+                                              .deferred = writes == Writes::kDeferred,
+                                              .geometry = shape.geometry(),
+                                              .value_size = sizeof(T),
+                                              .fill = fill,
+                                              .columns = detail::ColumnsOf<T>()}),
+            shape};
+  }
+
+  template <class State = NoState, class Point>
+  Space<State, Point> AddSpace(const std::string& name, const Shape<Point>& shape,
+                               SpaceOptions options = {}) {
+    static_assert(detail::kDimensions<Point> > 1, "a space has two or three dimensions");
+    definition_.omission_finders.push_back(detail::FindOmissions<State>);
+    return {definition_.Add(detail::StoreSpec{.name = name,
+                                              .type = detail::StoreType::kSpace,
+                                              .deferred = options.writes == Writes::kDeferred,
+                                              .geometry = shape.geometry(),
+                                              .value_size = detail::kFlatSize<State>,
+                                              .reach = options.reach,
+                                              .columns = detail::ColumnsOf<State>()}),
+            shape};
+  }
+
+  // Lets cycles Find the space's agents by id, at the price of a second write for each change.
+  template <class State, class Point>
+  Roster<Space<State, Point>> AddRoster(const Space<State, Point>& space) {
+    return Roster<Space<State, Point>>(definition_.AddRoster(space.id()));
+  }
+
+  Tally AddTally() { return Tally(static_cast<detail::TallyId>(definition_.AddSums(1))); }
+
+  // Kinds of agent, each with the methods that run its cycles: at most one for wake-ups,
+  // `void(Agent&, Context&) const`, and one for each type of message,
+  // `void(Agent&, const Message&, Context&) const`.
+
+  template <auto... kHandlers>
+  auto AddKind(const std::string& name) {
+    using Agent = typename detail::FirstHandler<kHandlers...>::Agent;
+    return Kind<Agent>(detail::DefineKind<Agent, kHandlers...>(definition_, name, std::nullopt));
+  }
+  template <auto... kHandlers, class InSpace>
+  auto AddKind(const std::string& name, const InSpace& space) {
+    using Agent = typename detail::FirstHandler<kHandlers...>::Agent;
+    return Kind<Agent, InSpace>(
+        detail::DefineKind<Agent, kHandlers...>(definition_, name, space.id()));
+  }
+
+  // `void(Agent&, Memo&) const` puts the private state back as it was before any one of the kind's
+  // cycles, from what that cycle had the world Remember.
+  template <auto kUndo, class Agent, class InSpace>
+  void AddUndo(Kind<Agent, InSpace> kind) {
+    definition_.kinds[detail::Raw(kind.id())].undo =
+        detail::EraseUndo<kUndo>(kUndo, static_cast<const Agent*>(nullptr));
+  }
+
+  // Observables. Sums are exact, so they do not depend on the order of their terms.
+
+  // Over a space's public states, a field's sites, or one variable. `term` takes the value, and
+  // may take the sample's time after it; it gives a number or an Eigen vector.
+  template <class Store, class Term = std::identity>
+  auto Sum(const Store& store, Term term = {}) {
+    using Value = typename Store::Value;
+    using Traits = detail::TermTraits<Term, Value>;
+    constexpr bool kSerialised = std::same_as<Store, Variable<Value>>;
+    const std::size_t first = definition_.AddSums(Traits::kWidth);
+    definition_.sums[store.id()].push_back({first, detail::MakeAdder<Value, kSerialised>(term)});
+    return Measure<typename Traits::Total>{[first](std::span<const double> sums) {
+      return detail::LoadAs<typename Traits::Total>(std::as_bytes(sums.subspan(first)).data());
+    }};
+  }
+  static Measure<double> Sum(Tally tally) {
+    return {[tally](std::span<const double> sums) { return sums[detail::Raw(tally.id())]; }};
+  }
+  template <class Store>
+  Measure<double> Count(const Store& store) {
+    return Sum(store, [](const typename Store::Value&) { return 1; });
+  }
+  // Zero where there is nothing to average.
+  template <class Store, class Term = std::identity>
+  auto Mean(const Store& store, Term term = {}) {
+    auto sum = Sum(store, term);
+    return decltype(sum){[sum, count = Count(store)](std::span<const double> sums) {
+      auto mean = sum.value(sums);
+      mean /= std::max(count.value(sums), 1.0);
+      return mean;
+    }};
+  }
+
+  // Adds a column to series.csv: a measure, or a function of some.
+  void Observe(const std::string& name, const Measure<double>& measure) {
+    definition_.Add(detail::ObservableSpec{name, measure.value});
+  }
+  template <class Combine, class... T>
+  void Observe(const std::string& name, Combine combine, const Measure<T>&... measures) {
+    Observe(name, Measure<double>{[=](std::span<const double> sums) {
+              return static_cast<double>(combine(measures.value(sums)...));
+            }});
+  }
+
+  // Ends the run at the first sample at which the predicate holds for the named observables. If it
+  // is called again, either condition ends it.
+  template <class Predicate, class... Names>
+  void StopWhen(Predicate predicate, const Names&... observables) {
+    const std::tuple places(definition_.IndexOfObservable(observables)...);
+    definition_.stop_condition =
+        [=, earlier = definition_.stop_condition](std::span<const double> values) {
+          return (earlier && earlier(values)) ||
+                 std::apply([&](auto... place) { return predicate(values[place]...); }, places);
+        };
+  }
+
+  // Promises that no agent sends to another, or removes one by id, with less than this delay. The
+  // conservative engines run that far ahead.
+  void SetLookahead(double least_delay) {
+    if (!(least_delay >= 0)) throw ModelError("a lookahead must be 0 or more");
+    definition_.lookahead = least_delay;
+  }
+
+  // How SendToAny finds its receiver; otherwise by the draw alone.
+  void SetRouting(const RoutingOptions& routing) { definition_.routing = detail::Checked(routing); }
+
+  // Where starting agents with no position run. Neither can change a result, and the last call
+  // counts.
+
+  // Agents whose hints, from 0 to 1, are near each other share a worker. Spread them evenly. Any
+  // thread may ask, and must always get the same answer.
+  void PlaceByHint(std::function<double(AgentId)> hint) {
+    definition_.home_advice = {std::move(hint), nullptr};
+  }
+  // `graph` calls its argument with each pair of agents that talk, and again for a pair that talks
+  // more. The workers get equal numbers of agents, with few links between them.
+  void PlaceByGraph(std::function<void(const AddLink& link)> graph) {
+    definition_.home_advice = {nullptr, std::move(graph)};
+  }
+
+  // The end of a run that is given none; otherwise 100.
+  void SetDefaultUntil(Time until) { definition_.default_until = until; }
+  // The time between samples of a run that is given none; otherwise 1.
+  void SetDefaultSampleEvery(double interval) { definition_.default_sample_every = interval; }
+  // Roughly how long a cycle computes; otherwise 0.1. It sets only the default number of threads.
+  void SetCycleMicroseconds(double microseconds) { definition_.cycle_us = microseconds; }
+  // The longest chain of cycles that may cause each other within one instant; otherwise 100,000.
+  void SetZeroDelayLimit(std::uint32_t hops) { definition_.zero_delay_limit = hops; }
+
+  Parameters parameters;
+
+ private:
+  friend class ComponentModel;
+  void Complete(const std::string& name);
+
+  detail::Definition definition_;
+};
+
+}  // namespace pdesmas

@@ -1,0 +1,125 @@
+#include "api/table.h"
+
+#include <algorithm>
+
+#include "core/errors.h"
+#include "core/input/records.h"
+#include "core/input/spelling.h"
+#include "core/text.h"
+
+namespace pdesmas {
+namespace detail {
+
+class Table {
+ public:
+  Table(const std::string& path, const std::vector<std::string>& columns)
+      : path_(path), columns_(columns), file_(OpenInput(path)) {}
+
+  void Read(const std::function<void(const Row&)>& visit) {
+    try {
+      while (records_.Next(cells_)) visit(Row(*this));
+    } catch (const LimitError&) {
+      throw;
+    } catch (const std::runtime_error& error) {
+      throw InputError(path_ + ":" + std::to_string(records_.line()) + ": " + error.what());
+    }
+  }
+
+  const std::string& Cell(std::string_view column) const {
+    const auto found = std::ranges::find(columns_, column);
+    if (found == columns_.end()) throw ModelError(UnknownName("column", column, columns_));
+    return cells_[static_cast<std::size_t>(found - columns_.begin())];
+  }
+
+  // The cell as ParseFinite takes it, or else empty.
+  std::string Number(std::string_view column) {
+    const std::string& cell = Cell(column);
+    const auto [with_point, with_comma] = Readings(cell);
+    if (!with_point || !with_comma || with_point == with_comma)
+      return with_point.value_or(with_comma.value_or(""));
+    if (!marks_) marks_ = FindMarks();
+    if (marks_->point != marks_->comma) return marks_->point ? *with_point : *with_comma;
+    // Only where commas are decimal marks do spreadsheets save with semicolons.
+    if (!marks_->comma && records_.delimiter() != ';' && cell.find(',') == std::string::npos)
+      return *with_point;
+    throw InputError("column " + Quoted(column) + " holds " + Quoted(cell) + ", which could be " +
+                     *with_point + " or " + *with_comma +
+                     "; add a 0 to its decimals, or take out its thousands separator");
+  }
+
+ private:
+  // The decimal marks of the cells that can be read in only one way.
+  struct Marks {
+    bool point = false;
+    bool comma = false;
+  };
+
+  static std::pair<std::optional<std::string>, std::optional<std::string>> Readings(
+      const std::string& cell) {
+    return {PlainNumber(cell, '.'),
+            cell.find_first_of(",.") != std::string::npos ? PlainNumber(cell, ',') : std::nullopt};
+  }
+
+  Marks FindMarks() const {
+    Marks marks;
+    std::ifstream file = OpenInput(path_);
+    Records records(file, columns_);
+    try {
+      for (std::vector<std::string> cells; records.Next(cells);) {
+        for (const std::string& cell : cells) {
+          if (cell.find_first_of(",.") == std::string::npos) continue;
+          const auto [with_point, with_comma] = Readings(cell);
+          marks.point |= with_point && !with_comma;
+          marks.comma |= with_comma && !with_point;
+        }
+      }
+    } catch (const InputError&) {
+      return marks;  // the reading proper will get there, and say where it is
+    }
+    return marks;
+  }
+
+  const std::string& path_;
+  const std::vector<std::string>& columns_;
+  std::ifstream file_;
+  Records records_{file_, columns_};
+  std::vector<std::string> cells_;
+  std::optional<Marks> marks_;
+};
+
+}  // namespace detail
+
+namespace {
+
+[[noreturn]] void RefuseCell(std::string_view column, const std::string& cell, const char* wanted) {
+  throw InputError("column " + detail::Quoted(column) +
+                   (cell.empty() ? " is empty" : " holds " + detail::Quoted(cell)) + "; it needs " +
+                   wanted);
+}
+
+}  // namespace
+
+const std::string& Row::Cell(std::string_view column) const { return table_.Cell(column); }
+
+const std::string& Row::Text(std::string_view column) const {
+  if (!Has(column)) RefuseCell(column, "", "some text");
+  return Cell(column);
+}
+
+double Row::Real(std::string_view column) const {
+  if (const auto number = detail::ParseFinite(table_.Number(column))) return *number;
+  RefuseCell(column, Cell(column), "a finite number");
+}
+
+std::int64_t Row::Whole(std::string_view column) const {
+  if (const auto number = detail::ParseWhole(table_.Number(column))) return *number;
+  RefuseCell(column, Cell(column), "a whole number");
+}
+
+void ReadTable(const std::string& path, const std::vector<std::string>& columns,
+               const std::function<void(const Row&)>& visit) {
+  if (columns.empty()) throw ModelError("ReadTable needs the name of at least one column");
+  detail::Table(path, columns).Read(visit);
+}
+
+}  // namespace pdesmas

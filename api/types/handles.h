@@ -1,0 +1,80 @@
+// What a model's declarations return, and its cycles pass to the Context. They are small values
+// that name a thing and carry its type.
+#pragma once
+
+#include <cstdint>
+
+#include "../../ssv/store.h"
+#include "shape.h"
+
+namespace pdesmas {
+
+// When others see a write: at every later key, or once the instant is over.
+enum class Writes : std::uint8_t { kImmediate, kDeferred };
+
+// The public state of agents that show only their position.
+struct NoState {};
+
+namespace detail {
+
+enum class KindId : std::uint8_t {};
+enum class TallyId : std::uint16_t {};
+
+template <class Id>
+class Handle {
+ public:
+  explicit Handle(Id id) : id_(id) {}
+  Id id() const { return id_; }
+
+ private:
+  Id id_;
+};
+
+template <class PointType>
+class ShapedHandle : public Handle<StoreId>, public Shape<PointType> {
+ public:
+  using Point = PointType;
+  ShapedHandle(StoreId id, const Shape<Point>& shape) : Handle(id), Shape<Point>(shape) {}
+};
+
+}  // namespace detail
+
+// One shared value of any serialisable type.
+template <class T>
+struct Variable : detail::Handle<detail::StoreId> {
+  using Handle::Handle;
+  using Value = T;
+};
+
+// A shared value for each site of a grid.
+template <class T, detail::GridPoint Site = Vector2i>
+struct Field : detail::ShapedHandle<Site> {
+  using detail::ShapedHandle<Site>::ShapedHandle;
+  using Value = T;
+};
+
+// Where agents live. Each has a position and a public state, which all others can read.
+template <class State = NoState, detail::AnyPoint Point = Vector2d>
+struct Space : detail::ShapedHandle<Point> {
+  using detail::ShapedHandle<Point>::ShapedHandle;
+  using Value = State;
+};
+
+// An index of a space's agents by id.
+template <class InSpace>
+struct Roster : detail::Handle<detail::StoreId> {
+  using Handle::Handle;
+};
+
+// A running total that cycles add to and only observables read, so it causes no rollback.
+struct Tally : detail::Handle<detail::TallyId> {
+  using Handle::Handle;
+};
+
+// A type of agent: its private state and, if it has a position, its space.
+template <class Agent, class InSpace = void>
+struct Kind : detail::Handle<detail::KindId> {
+  using Handle::Handle;
+};
+
+}  // namespace pdesmas

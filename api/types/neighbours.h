@@ -1,0 +1,116 @@
+// What reads of other agents return. All of it is valid until the cycle ends.
+#pragma once
+
+#include <cstddef>
+#include <iterator>
+
+#include "../../core/serial/flat.h"
+#include "../../ssv/entries/matches.h"
+#include "../../ssv/entry.h"
+#include "handles.h"
+
+namespace pdesmas {
+
+class Context;
+
+// Another agent, as this cycle sees it.
+template <class InSpace>
+class Seen {
+ public:
+  using State = typename InSpace::Value;
+  using Point = typename InSpace::Point;
+
+  explicit Seen(const std::byte* entry) : entry_(entry) {}
+
+  AgentId id() const { return detail::EntryLayout::Head(entry_).id; }
+  Point position() const {
+    using Stored = Eigen::Matrix<double, detail::kDimensions<Point>, 1>;
+    const auto* stored = reinterpret_cast<const double*>(entry_ + sizeof(detail::EntryHead));
+    return Eigen::Map<const Stored>(stored).template cast<typename Point::Scalar>();
+  }
+  const State& operator*() const { return *operator->(); }
+  const State* operator->() const {
+    return reinterpret_cast<const State*>(entry_ + kLayout.state_offset());
+  }
+
+ private:
+  friend Context;
+  static constexpr detail::EntryLayout kLayout{detail::kDimensions<Point>,
+                                               detail::kFlatSize<State>};
+
+  const std::byte* entry_;
+};
+
+template <class InSpace>
+struct Neighbour : Seen<InSpace> {
+  // The shortest way to it from the centre of the range.
+  typename InSpace::Point offset;
+};
+
+// The agents in a range, each once, in an order that depends on the model alone.
+template <class InSpace>
+class Neighbours {
+  using Point = typename InSpace::Point;
+
+ public:
+  class Iterator {
+   public:
+    using value_type = Neighbour<InSpace>;
+    using difference_type = std::ptrdiff_t;
+
+    Iterator() = default;
+    Iterator(const Neighbours* all, std::size_t index) : all_(all), index_(index) {}
+    value_type operator*() const { return (*all_)[index_]; }
+    Iterator& operator++() {
+      ++index_;
+      return *this;
+    }
+    Iterator operator++(int) { return {all_, index_++}; }
+    bool operator==(const Iterator& other) const { return index_ == other.index_; }
+
+   private:
+    const Neighbours* all_ = nullptr;
+    std::size_t index_ = 0;
+  };
+
+  Neighbours(const detail::Matches& matches, const Point& centre)
+      : entries_(matches.entries), size_(matches.count), centre_(centre), wrap_(matches.wrap) {
+    if (wrap_ != nullptr)
+      centre_ = detail::ToPoint<Point>(wrap_->Confined(detail::ToCoordinates(centre)));
+  }
+
+  std::size_t size() const { return size_; }
+  bool empty() const { return size() == 0; }
+  Neighbour<InSpace> operator[](std::size_t index) const {
+    const Seen<InSpace> other(entries_[index]);
+    if (wrap_ != nullptr) [[unlikely]] {
+      return {other, AroundTorus(*wrap_, centre_, other.position())};
+    }
+    return {other, other.position() - centre_};
+  }
+  Iterator begin() const { return {this, 0}; }
+  Iterator end() const { return {this, size()}; }
+
+ private:
+  static Point AroundTorus(const detail::Geometry& torus, const Point& from, const Point& to) {
+    return detail::MakePoint<Point>([&](std::size_t axis) {
+      const auto i = static_cast<Eigen::Index>(axis);
+      return torus.Offset(from[i], to[i], axis);
+    });
+  }
+
+  const std::byte** entries_;
+  std::size_t size_;
+  Point centre_;
+  const detail::Geometry* wrap_;
+};
+
+// A site of a field in a range.
+template <class InField>
+struct Patch {
+  typename InField::Point site;
+  typename InField::Point offset;
+  typename InField::Value value;
+};
+
+}  // namespace pdesmas

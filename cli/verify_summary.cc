@@ -1,0 +1,54 @@
+#include "cli/verify_summary.h"
+
+#include "study/files/json.h"
+#include "study/results/summary.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::array kFaultNames = {"global_variable", "omitted_member", "outside_random",
+                                    "wrong_undo"};
+
+Json VerificationJson(const RunConfig& config, const Verification& verification) {
+  Json json = {{"model", config.model_name},           {"seed", config.settings.seed},
+               {"until", config.settings.until.value}, {"committed", verification.cycles},
+               {"digest", verification.digest},        {"verified", verification.failed.empty()},
+               {"passed", verification.passed}};
+  if (verification.failed.empty()) return json;
+  json.update({{"failed", verification.failed},
+               {"cause", kFaultNames[Raw(verification.diagnosis.fault)]},
+               {"explanation", verification.diagnosis.text}});
+  if (const std::optional<Parting>& parting = verification.parting) {
+    json["time"] = parting->time.value;
+    if (parting->agent) json["agent"] = Raw(*parting->agent);
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string FormatVerification(const RunConfig& config, const Verification& verification) {
+  if (config.json) return FormatJson(VerificationJson(config, verification), 2);
+  std::string text = config.model_name + ": " + Counted(verification.cycles, "cycle") +
+                     " to time " + FormatNumber(config.settings.until.value) + " from seed " +
+                     std::to_string(config.settings.seed) + ", checked against\n";
+  for (const std::string& check : verification.passed) text += "  ok      " + check + "\n";
+  return text + (verification.failed.empty() ? "It is deterministic and safe to roll back.\n"
+                                             : "  FAILED  " + verification.failed + "\n");
+}
+
+std::string DescribeFailure(const Verification& verification) {
+  const std::optional<Parting>& parting = verification.parting;
+  if (!parting)
+    return "all runs agree, but only because all lose the same data: " +
+           verification.diagnosis.text;
+  const std::string time = "time " + FormatNumber(parting->time.value);
+  const std::string place = parting->agent
+                                ? "at agent " + std::to_string(Raw(*parting->agent)) + ", " + time
+                                : "in the sample or final state at " + time;
+  return "the runs part " + place +
+         (parting->failure.empty() ? "" : ", where one fails with " + Quoted(parting->failure)) +
+         "; likely cause: " + verification.diagnosis.text;
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,136 @@
+#include "clp/partition.h"
+
+#include "ssv/entries/entry_store.h"
+#include "ssv/field_store.h"
+#include "ssv/variable_store.h"
+
+namespace pdesmas::detail {
+namespace {
+
+std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, History& history,
+                                 std::uint32_t workers) {
+  if (spec.type == StoreType::kVariable)
+    return std::make_unique<VariableStore>(spec.initial.bytes());
+  // Two workers own whole rows; more own parts of rows, and would each pay for whole huge pages.
+  const Density density = workers <= 2 ? Density::kDense : Density::kSparse;
+  if (spec.type == StoreType::kField) {
+    return std::make_unique<FieldStore>(history, lattice, spec.value_size, density);
+  }
+  const bool with_columns = spec.type == StoreType::kSpace && !spec.geometry.grid;
+  return std::make_unique<EntryStore>(history, lattice.size(), spec.layout(), with_columns,
+                                      density);
+}
+
+}  // namespace
+
+Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
+                   Courier& courier, std::size_t bulk, Relist relist)
+    : placement_(placement),
+      territories_(placement.first_territories()),
+      courier_(courier),
+      alone_(courier.workers() == 1),
+      bulk_(bulk),
+      relist_(std::move(relist)) {
+  for (const StoreSpec& spec : stores) {
+    const auto id = static_cast<StoreId>(shards_.size());
+    const Lattice& lattice = placement.lattice(id);
+    Shard& shard =
+        shards_.emplace_back(Shard{spec,
+                                   lattice,
+                                   MakeStore(spec, lattice, history, placement.workers()),
+                                   ReadLog(history, spec, lattice),
+                                   {lattice.size(), Density::kSparse},
+                                   Backlog(bulk, spec.layout().size()),
+                                   placement.CellsOf(territories_, id, courier.self())});
+    shard.relisting = 2 * std::size_t{lattice.size()};
+    for (const CellIndex cell : shard.owned) shard.status[cell] = Status::kOwned;
+  }
+}
+
+void Holdings::Apply(const Packet& packet, Bytes image) {
+  const Shard& shard = shards_[packet.channel];
+  const Item item{packet.cell, packet.target};
+  const bool in_order =
+      shard.spec.type != StoreType::kVariable && shard.IsInOrder(packet.key, packet.cell);
+  const Revision revision =
+      packet.type != PacketType::kWrite ? shard.store->Cancel(packet.key, item)
+      : in_order ? static_cast<UndoStore&>(*shard.store).Append(packet.key, item, image)
+                 : shard.store->Write(packet.key, item, image);
+  shard.reads.FindPremature(packet.key, item, revision, premature_);
+}
+
+void Holdings::Make(Shard& shard, const Key& key, Move move, Bytes entry,
+                    const Key& committed) const {
+  auto& entries = static_cast<EntryStore&>(*shard.store);
+  if (alone_ || key < committed) {
+    entries.Make(move, entry);
+  } else {
+    move.ForEachWrite(entry, [&](Item item, Bytes image) { entries.Append(key, item, image); });
+    shard.latest_private_write = std::max(shard.latest_private_write, key);
+  }
+}
+
+[[gnu::flatten]] void Holdings::CatchUp(Shard& shard, const Key& end, const Key& committed) {
+  if (shard.backlog.empty() && !shard.lapsed) return;
+  auto& entries = static_cast<EntryStore&>(*shard.store);
+  if (std::exchange(shard.lapsed, false)) {
+    entries.Clear(shard.lattice.size());
+    shard.relisting =
+        shard.lattice.size() + relist_(static_cast<StoreId>(&shard - shards_.data()), entries);
+  }
+  shard.backlog.Take(end, entries, [&](const Key& key, Move move, Bytes entry) {
+    Make(shard, key, move, entry, committed);
+  });
+}
+
+// All others can go on waiting, and may yet be spared their undo records.
+void Holdings::CatchUpIn(Shard& shard, CellIndex cell) {
+  shard.backlog.TakeCell(
+      cell, [&](const Key& key, Move move, Bytes entry) { Make(shard, key, move, entry, gvt_); });
+}
+
+// Relisting an agent costs a third of moving it, so a wrong bet loses little.
+[[gnu::noinline]] void Holdings::CatchUpOrLapse(Shard& shard) {
+  shard.lapsed = shard.spec.type == StoreType::kSpace &&
+                 512 * shard.backlog.writes_since_read() > bulk_ * shard.relisting;
+  if (shard.lapsed) {
+    shard.backlog.Drop();
+  } else {
+    CatchUp(shard);
+  }
+}
+
+void Holdings::Commit(const Key& gvt) {
+  gvt_ = gvt;
+  for (Shard& shard : shards_) {
+    if (shard.backlog.large()) CatchUp(shard, gvt, gvt);
+  }
+}
+
+void Holdings::Route(const Packet& packet, Bytes image) {
+  Shard& shard = shards_[packet.channel];
+  const Status status = shard.status[packet.cell];
+  const bool own = packet.origin == courier_.self();
+  shard.uses += own ? 1 : 0;
+  if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell);
+  if (status >= Status::kIdleReplica) Apply(packet, image);
+  if (status == Status::kOwned && !own) {
+    shard.status[packet.cell] = Status::kOwnedAndWritten;
+  } else if (status == Status::kOwned) {
+    shard.latest_private_write = std::max(shard.latest_private_write, packet.key);
+    shard.latest_use = std::max(shard.latest_use, packet.key);
+  }
+  if (status == Status::kOwned || status == Status::kOwnedAndWritten) return;
+  if (status == Status::kOwnedAndShared) {
+    for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {
+      if (subscriber != packet.origin) courier_.Send(subscriber, packet, image);
+    }
+  } else if (own) {
+    courier_.Send(Owner(StoreId{packet.channel}, packet.cell), packet, image);
+    if (status == Status::kRequested) {
+      AppendPacket(written_since_request_[NameOf(packet)], packet, image);
+    }
+  }
+}
+
+}  // namespace pdesmas::detail

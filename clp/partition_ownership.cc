@@ -1,0 +1,140 @@
+// How a worker comes to hold a cell, and gives it up: subscriptions and handovers.
+#include <algorithm>
+#include <iterator>
+
+#include "clp/partition.h"
+
+namespace pdesmas::detail {
+namespace {
+
+void Drop(const Holdings::Shard& shard, CellIndex cell) {
+  shard.store->Drop(cell);
+  shard.status[cell] = Holdings::Status::kAbsent;
+}
+
+}  // namespace
+
+void Holdings::Receive(const Packet& packet) {
+  if (packet.type == PacketType::kSubscribe) AddSubscriber(packet);
+  if (packet.type == PacketType::kUnsubscribe) RemoveSubscriber(packet);
+  if (packet.type == PacketType::kSnapshot) Import(packet);
+  if (packet.type == PacketType::kHandover) TakeOver(packet);
+}
+
+void Holdings::SendCell(WorkerId to, const Packet& header) {
+  Buffer contents;
+  shards_[header.channel].store->Export(header.cell, contents);
+  courier_.Send(to, header, contents.bytes());
+}
+
+void Holdings::Subscribe(StoreId store, CellIndex cell) {
+  Status& status = shards_[Raw(store)].status[cell];
+  if (status != Status::kAbsent) return;
+  status = Status::kRequested;
+  courier_.Send(Owner(store, cell), About(store, cell, PacketType::kSubscribe));
+}
+
+void Holdings::AddSubscriber(const Packet& request) {
+  Shard& shard = shards_[request.channel];
+  CatchUpIn(shard, request.cell);
+  shard.status[request.cell] = Status::kOwnedAndShared;
+  subscribers_[NameOf(request)].push_back(request.origin);
+  SendCell(request.origin, About(StoreId{request.channel}, request.cell, PacketType::kSnapshot));
+}
+
+void Holdings::Import(const Packet& snapshot) {
+  Shard& shard = shards_[snapshot.channel];
+  Reader in(snapshot.payload());
+  shard.store->Import(snapshot.cell, in);
+  shard.status[snapshot.cell] = Status::kReplica;
+  shard.replicas.push_back(snapshot.cell);
+  const auto own = written_since_request_.find(NameOf(snapshot));
+  if (own == written_since_request_.end()) return;
+  for (const Packet& packet : Packets(own.value())) Apply(packet, packet.payload());
+  written_since_request_.erase(own);
+}
+
+// Writes that are still on their way find the cell absent, and a later snapshot includes them.
+std::size_t Holdings::Expire() {
+  std::size_t expired = 0;
+  for (Shard& shard : shards_) {
+    const auto store = static_cast<StoreId>(&shard - shards_.data());
+    expired += std::erase_if(shard.replicas, [&](CellIndex cell) {
+      if (std::exchange(shard.status[cell], Status::kIdleReplica) == Status::kReplica) return false;
+      Drop(shard, cell);
+      courier_.Send(Owner(store, cell), About(store, cell, PacketType::kUnsubscribe));
+      return true;
+    });
+  }
+  return expired;
+}
+
+std::size_t Holdings::replicas() const {
+  std::size_t count = 0;
+  for (const Shard& shard : shards_) count += shard.replicas.size();
+  return count;
+}
+
+void Holdings::RemoveSubscriber(const Packet& notice) {
+  std::vector<WorkerId>& subscribers = subscribers_.at(NameOf(notice));
+  std::erase(subscribers, notice.origin);
+  if (!subscribers.empty()) return;
+  subscribers_.erase(NameOf(notice));
+  shards_[notice.channel].status[notice.cell] = Status::kOwnedAndWritten;
+}
+
+void Holdings::ForgetWriters() {
+  for (const Shard& shard : shards_) {
+    for (const CellIndex cell : shard.owned) {
+      if (shard.status[cell] == Status::kOwnedAndWritten) shard.status[cell] = Status::kOwned;
+    }
+  }
+}
+
+// Each subscriber sees for itself that a cell has changed hands, so its subscription ends unsaid.
+std::size_t Holdings::HandOver(StoreId store, const Territories& before, const Key& key) {
+  Shard& shard = shards_[Raw(store)];
+  CatchUp(shard);
+  std::erase_if(shard.replicas, [&](CellIndex cell) {
+    if (Owner(store, cell) == placement_.Owner(before, store, cell)) return false;
+    Drop(shard, cell);
+    return true;
+  });
+  const std::vector<CellIndex> former =
+      std::exchange(shard.owned, placement_.CellsOf(territories_, store, courier_.self()));
+  std::vector<CellIndex> lost;
+  std::ranges::set_difference(former, shard.owned, std::back_inserter(lost));
+  for (const CellIndex cell : lost) {
+    Packet handover = About(store, cell, PacketType::kHandover);
+    handover.key = key;
+    handover.serial = territories_.edition;
+    SendCell(Owner(store, cell), handover);
+    subscribers_.erase(NameOf(handover));
+    Drop(shard, cell);
+  }
+  return lost.size();
+}
+
+std::size_t Holdings::Repartition(Territories next, const Key& key) {
+  const Territories before = std::exchange(territories_, std::move(next));
+  std::size_t lost = 0;
+  for (std::size_t i = 0; i < shards_.size(); ++i)
+    lost += HandOver(static_cast<StoreId>(i), before, key);
+  Buffer early = std::exchange(early_handovers_, {});
+  for (const Packet& handover : Packets(early)) TakeOver(handover);
+  return lost;
+}
+
+void Holdings::TakeOver(const Packet& handover) {
+  if (handover.serial > territories_.edition) {
+    AppendPacket(early_handovers_, handover, handover.payload());
+    return;
+  }
+  const Shard& shard = shards_[handover.channel];
+  Drop(shard, handover.cell);
+  Reader in(handover.payload());
+  shard.store->Import(handover.cell, in);
+  shard.status[handover.cell] = Status::kOwned;
+}
+
+}  // namespace pdesmas::detail

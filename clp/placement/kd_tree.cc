@@ -1,0 +1,96 @@
+#include "clp/placement/kd_tree.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace pdesmas::detail {
+
+KdTree::KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample)
+    : cuts_(workers) {
+  Split(0, workers, static_cast<std::size_t>(dimensions), {}, sample);
+}
+
+void KdTree::Split(std::uint32_t first, std::uint32_t end, std::size_t dimensions, const Box& box,
+                   std::span<Coordinates> sample) {
+  if (end - first < 2) return;
+  // Of equal sides the last is cut, which keeps a worker's rows together in memory.
+  std::size_t axis = 0;
+  for (std::size_t other = 1; other < dimensions; ++other) {
+    if (box.high[other] - box.low[other] >= box.high[axis] - box.low[axis]) axis = other;
+  }
+  const std::uint32_t middle = std::midpoint(first, end);
+  const double share = static_cast<double>(middle - first) / (end - first);
+  const auto below = static_cast<std::size_t>(share * static_cast<double>(sample.size()));
+  std::ranges::sort(sample, {}, [axis](const Coordinates& point) { return point[axis]; });
+  const double at = sample.size() < end - first || below == 0
+                        ? std::lerp(box.low[axis], box.high[axis], share)
+                        : std::midpoint(sample[below - 1][axis], sample[below][axis]);
+  cuts_[middle] = {axis, {at, 0, 0}};
+
+  Box lower = box;
+  Box upper = box;
+  lower.high[axis] = upper.low[axis] = at;
+  Split(first, middle, dimensions, lower, sample.first(below));
+  Split(middle, end, dimensions, upper, sample.subspan(below));
+}
+
+// With fewer than two distinct points it stays where it is.
+void KdTree::Cut::Slide(std::span<Load> loads, double wanted_below) {
+  std::ranges::sort(loads, {}, [this](const Load& load) { return RankOf(load.point); });
+  double below = 0;
+  double least_error = HUGE_VAL;
+  for (std::size_t i = 1; i < loads.size(); ++i) {
+    below += loads[i - 1].weight;
+    const Coordinates last = RankOf(loads[i - 1].point);
+    const Coordinates next = RankOf(loads[i].point);
+    if (last == next || std::abs(below - wanted_below) >= least_error) continue;
+    least_error = std::abs(below - wanted_below);
+    at = last[0] == next[0] ? next : Coordinates{std::midpoint(last[0], next[0]), 0, 0};
+  }
+}
+
+void KdTree::Balance(std::vector<Load> loads, std::span<const double> fixed) {
+  Balance(0, loads, fixed);
+}
+
+void KdTree::Balance(std::uint32_t first, std::span<Load> loads, std::span<const double> fixed) {
+  if (fixed.size() < 2) return;
+  const auto lower = static_cast<std::uint32_t>(fixed.size() / 2);
+  double total = std::reduce(fixed.begin(), fixed.end());
+  for (const Load& load : loads) total += load.weight;
+  Cut& cut = cuts_[first + lower];
+  cut.Slide(loads, total * lower / static_cast<double>(fixed.size()) -
+                       std::reduce(fixed.begin(), fixed.begin() + lower));
+  const auto below = static_cast<std::size_t>(
+      std::ranges::count_if(loads, [&](const Load& load) { return cut.HasBelow(load.point); }));
+  Balance(first, loads.first(below), fixed.first(lower));
+  Balance(first + lower, loads.subspan(below), fixed.subspan(lower));
+}
+
+KdTree::Box KdTree::BoxOf(WorkerId worker) const {
+  Box box;
+  std::uint32_t first = 0;
+  for (auto end = static_cast<std::uint32_t>(cuts_.size()); end - first > 1;) {
+    const std::uint32_t middle = std::midpoint(first, end);
+    const auto& [axis, at] = cuts_[middle];
+    if (Raw(worker) < middle) {
+      box.high[axis] = std::min(box.high[axis], at[0]);
+      end = middle;
+    } else {
+      box.low[axis] = std::max(box.low[axis], at[0]);
+      first = middle;
+    }
+  }
+  return box;
+}
+
+WorkerId KdTree::Owner(const Coordinates& point) const {
+  std::uint32_t first = 0;
+  for (auto end = static_cast<std::uint32_t>(cuts_.size()); end - first > 1;) {
+    const std::uint32_t middle = std::midpoint(first, end);
+    (cuts_[middle].HasBelow(point) ? end : first) = middle;
+  }
+  return WorkerId{first};
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/fields.h"
+#include "core/ids.h"
+#include "ssv/geometry/geometry.h"
+
+namespace pdesmas::detail {
+
+// Splits the unit square or cube into one box for each worker.
+class KdTree {
+ public:
+  struct Box {
+    Coordinates low{0, 0, 0};
+    Coordinates high{1, 1, 1};
+  };
+  struct Load {
+    Coordinates point;
+    double weight;
+  };
+
+  KdTree() = default;
+  // The boxes hold equal shares of `sample`, or have equal volumes where it is too thin to tell.
+  KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample);
+
+  // Slides the cuts until each worker's loads and its `fixed` load come to about the same. They
+  // keep their axes, so that little changes hands.
+  void Balance(std::vector<Load> loads, std::span<const double> fixed);
+
+  WorkerId Owner(const Coordinates& point) const;
+  // The points on its faces may be another worker's.
+  Box BoxOf(WorkerId worker) const;
+
+  PDESMAS_FIELDS(cuts_)
+
+ private:
+  // The other axes break ties, so a cut can step aside in the middle of a row of cells.
+  struct Cut {
+    std::size_t axis = 0;
+    Coordinates at{};
+    PDESMAS_FIELDS(axis, at)
+
+    Coordinates RankOf(const Coordinates& point) const {
+      return {point[axis], point[(axis + 1) % 3], point[(axis + 2) % 3]};
+    }
+    bool HasBelow(const Coordinates& point) const { return RankOf(point) < at; }
+    void Slide(std::span<Load> loads, double wanted_below);
+  };
+
+  void Split(std::uint32_t first, std::uint32_t end, std::size_t dimensions, const Box& box,
+             std::span<Coordinates> sample);
+  void Balance(std::uint32_t first, std::span<Load> loads, std::span<const double> fixed);
+
+  // The cut between workers [first, middle) and [middle, end) is at index middle.
+  std::vector<Cut> cuts_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,92 @@
+#include "clp/placement/placement.h"
+
+#include <algorithm>
+#include <string>
+
+#include "core/errors.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// Enough for a small model to be split, and for a population that starts at nothing to grow.
+constexpr std::uint64_t kCellsAlwaysAllowed = 4096;
+constexpr double kSitesInAFieldCell = 256;
+
+Lattice Line(std::uint64_t cells) {
+  const Geometry line{.dimensions = 1, .extent = {static_cast<double>(cells), 1, 1}, .grid = true};
+  return {line, 1, cells};
+}
+
+Lattice LatticeFor(const StoreSpec& store, std::uint64_t population) {
+  const Coordinates& extent = store.geometry.extent;
+  const std::uint64_t one_each = std::max(kCellsAlwaysAllowed, population);
+  switch (store.type) {
+    case StoreType::kField: {
+      const auto cells =
+          static_cast<std::uint64_t>(extent[0] * extent[1] * extent[2] / kSitesInAFieldCell);
+      return {store.geometry, 1, std::max(kCellsAlwaysAllowed / 16, cells)};
+    }
+    case StoreType::kSpace:
+      return {store.geometry, store.reach, one_each};
+    case StoreType::kRoster:
+      return Line(one_each / 4);
+    case StoreType::kVariable:
+      break;
+  }
+  return Line(1);
+}
+
+bool IsSpatial(const StoreSpec& store) {
+  return store.type == StoreType::kSpace ||
+         (store.type == StoreType::kField && store.geometry.dimensions > 1);
+}
+
+int SharedDimensions(std::span<const StoreSpec> stores) {
+  const auto flat = [](const StoreSpec& s) { return IsSpatial(s) && s.geometry.dimensions == 2; };
+  return std::ranges::any_of(stores, flat) ? 2 : 3;
+}
+
+}  // namespace
+
+Placement::Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers,
+                     const HomeAdvice& advice)
+    : stores_(stores),
+      workers_(workers),
+      id_end_(census.id_end),
+      homes_(workers, census.id_end, advice),
+      first_territories_{0, KdTree(workers, SharedDimensions(stores), census.sample), {}} {
+  for (std::size_t i = 0; i < stores.size(); ++i) {
+    lattices_.push_back(LatticeFor(stores[i], census.population[i]));
+  }
+}
+
+WorkerId Placement::Owner(const Territories& territories, StoreId store, CellIndex cell) const {
+  const StoreSpec& spec = stores_[Raw(store)];
+  if (spec.type == StoreType::kVariable) {
+    const auto moved = territories.variables.find(store);
+    return moved != territories.variables.end() ? moved->second : WorkerId{Raw(store) % workers_};
+  }
+  const Coordinates centre = lattice(store).UnitCentre(cell);
+  // A line is cut as ids are, so site i of a field lies with agent i.
+  return IsSpatial(spec) ? territories.tree.Owner(centre) : homes_.AlongLine(centre[0]);
+}
+
+std::vector<CellIndex> Placement::CellsOf(const Territories& territories, StoreId store,
+                                          WorkerId worker) const {
+  const double part = 1.0 / workers_;
+  const auto [low, high] =
+      IsSpatial(stores_[Raw(store)])
+          ? territories.tree.BoxOf(worker)
+          : KdTree::Box{{Raw(worker) * part, 0, 0}, {(Raw(worker) + 1) * part, 1, 1}};
+  std::vector<CellIndex> cells;
+  lattice(store).ForEachCell(lattice(store).CoverOfFractions(low, high), [&](CellIndex cell) {
+    if (Owner(territories, store, cell) == worker) cells.push_back(cell);
+  });
+  return cells;
+}
+
+void Placement::RefuseUnknownId(AgentId id) {
+  throw ModelError("no agent has the id " + std::to_string(Raw(id)));
+}
+
+}  // namespace pdesmas::detail

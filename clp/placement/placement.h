@@ -1,0 +1,74 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <vector>
+
+#include "clp/placement/homes.h"
+#include "clp/placement/kd_tree.h"
+#include "ssv/store_spec.h"
+
+namespace pdesmas::detail {
+
+// What placement needs to know of a model's start. Its size does not grow with the model.
+struct Census {
+  // By store.
+  std::vector<std::uint64_t> population;
+  std::uint64_t agents = 0;
+  std::uint64_t messages = 0;
+  // It needs at least this much memory.
+  std::uint64_t least_bytes = 0;
+  // One past the highest starting id.
+  std::uint64_t id_end = 0;
+  bool ids_given = false;
+  // Some agents' positions, as fractions of their space's extent.
+  std::vector<Coordinates> sample;
+};
+
+// The part of placement that changes as a run is rebalanced. Each worker has a copy.
+struct Territories {
+  // Counts the changes.
+  std::uint64_t edition = 0;
+  KdTree tree;
+  // The owners of those that have moved.
+  std::map<StoreId, WorkerId> variables;
+  PDESMAS_FIELDS(edition, tree, variables)
+};
+
+// Which worker owns each cell, and which knows where each agent is. The same on every worker.
+class Placement {
+ public:
+  Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers,
+            const HomeAdvice& advice = {});
+
+  std::uint32_t workers() const { return workers_; }
+  const Lattice& lattice(StoreId store) const { return lattices_[Raw(store)]; }
+  CellIndex RosterCell(StoreId roster, AgentId id) const {
+    return static_cast<CellIndex>(Mix(Raw(id)) % lattice(roster).size());
+  }
+
+  const Territories& first_territories() const { return first_territories_; }
+  WorkerId Owner(const Territories& territories, StoreId store, CellIndex cell) const;
+  // In rising order.
+  std::vector<CellIndex> CellsOf(const Territories& territories, StoreId store,
+                                 WorkerId worker) const;
+
+  const Homes& homes() const { return homes_; }
+  WorkerId Home(AgentId id) const { return homes_.Of(id); }
+  // Throws for an id that no agent of this run can have.
+  void RequirePlausible(AgentId id) const {
+    if (Raw(id) >= id_end_ && Raw(id) / kFirstBornId != 1) RefuseUnknownId(id);
+  }
+
+ private:
+  [[noreturn]] static void RefuseUnknownId(AgentId id);
+
+  std::span<const StoreSpec> stores_;
+  std::uint32_t workers_;
+  std::uint64_t id_end_;
+  std::vector<Lattice> lattices_;
+  Homes homes_;
+  Territories first_territories_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,6 +1,0 @@
-load("//tools:layers.bzl", "layer")
-
-layer(deps = [
-    "//alp",
-    "//core",
-])

@@ -1,0 +1,86 @@
+#include "core/memory/pages.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <new>
+
+#if defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#endif
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+constexpr std::size_t kWorthAHugePage = kHugePage / 8;
+constexpr std::size_t kSmallestSlab = std::size_t{64} << 10;
+constexpr std::size_t kLargestSlab = std::size_t{16} << 20;
+
+}  // namespace
+
+void AdviseDense(void* start, std::size_t size) {
+  // Only advice, so failure is harmless.
+  if (std::align(kHugePage, kHugePage, start, size) != nullptr) {
+    madvise(start, size / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+}
+
+void ReleasePages(void* start, std::size_t size) {
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  if (std::align(page, page, start, size) != nullptr)
+    madvise(start, size / page * page, MADV_DONTNEED);
+}
+
+void* AllocateDense(std::size_t size) {
+  const bool huge = size >= kWorthAHugePage;
+  if (huge) size = (size + kHugePage - 1) / kHugePage * kHugePage;
+  void* block = huge ? std::aligned_alloc(kHugePage, size) : std::malloc(size);
+  if (block == nullptr) throw std::bad_alloc();
+  AdviseDense(block, size);
+  return block;
+}
+
+#if defined(__SANITIZE_ADDRESS__)
+void Poison(const void* start, std::size_t size) { ASAN_POISON_MEMORY_REGION(start, size); }
+void Unpoison(const void* start, std::size_t size) { ASAN_UNPOISON_MEMORY_REGION(start, size); }
+#else
+void Poison(const void* /*start*/, std::size_t /*size*/) {}
+void Unpoison(const void* /*start*/, std::size_t /*size*/) {}
+#endif
+
+Pages::Pages(std::size_t size, Density density) : mapping_(nullptr, Unmap{0}), start_(nullptr) {
+  const bool huge = density == Density::kDense && size >= kWorthAHugePage;
+  std::size_t room = huge ? size + 2 * kHugePage : size + 1;
+  void* start = mmap(nullptr, room, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (start == MAP_FAILED) throw std::bad_alloc();
+  mapping_ = {static_cast<std::byte*>(start), Unmap{room}};
+  if (huge) {
+    std::align(kHugePage, size, start, room);
+    AdviseDense(start, room);
+  }
+  start_ = static_cast<std::byte*>(start);
+}
+
+void Pages::Unmap::operator()(std::byte* mapping) const {
+  Unpoison(mapping, size);
+  munmap(mapping, size);
+}
+
+void Arena::DropOldSlabs() {
+  slabs_.erase(slabs_.begin(), slabs_.end() - 1);
+  has_old_slabs_ = false;
+}
+
+void Arena::Grow(std::size_t size) {
+  // Past the first slab, a huge page costs less to fault in than the small ones that would be used.
+  const std::size_t least = slabs_.empty() ? kSmallestSlab : kHugePage;
+  slab_size_ = std::max(2 * size, std::clamp(2 * slab_size_, least, kLargestSlab));
+  has_old_slabs_ = !slabs_.empty();
+  start_ = next_ = slabs_.emplace_back(slab_size_, Density::kDense).data();
+  end_ = next_ + slab_size_;
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,135 @@
+// Memory straight from the kernel, for arrays that are large, sparse or read at random.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <type_traits>
+#include <vector>
+
+#include "core/memory/bytes.h"
+
+namespace pdesmas::detail {
+
+// Starts to fetch a cache line. Without the asm, GCC drops calls to functions that only prefetch.
+inline void Prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
+inline constexpr std::size_t kCacheLine = 64;
+
+// Dense memory asks for huge pages, which spare the TLB but are resident as a whole.
+enum class Density : std::uint8_t { kSparse, kDense };
+
+// Asks for huge pages where whole ones fit in the range.
+void AdviseDense(void* start, std::size_t size);
+
+// Memory for std::free. A large block is made of huge pages: where a page fault is dear, as in a
+// nested virtual machine, small ones cost 40 times as much to touch.
+void* AllocateDense(std::size_t size);
+
+// For the few arrays of a worker that grow with the model.
+template <class T>
+struct DenseAllocator {
+  using value_type = T;
+  DenseAllocator() = default;
+  template <class Other>
+  explicit DenseAllocator(const DenseAllocator<Other>& /*other*/) {}
+  // NOLINTBEGIN(readability-identifier-naming): the standard names them.
+  T* allocate(std::size_t count) { return static_cast<T*>(AllocateDense(count * sizeof(T))); }
+  void deallocate(T* block, std::size_t /*count*/) { std::free(block); }
+  // NOLINTEND(readability-identifier-naming)
+  bool operator==(const DenseAllocator&) const = default;
+};
+template <class T>
+using DenseVector = std::vector<T, DenseAllocator<T>>;
+
+// Gives the whole pages in the range back to the kernel. They read as zeros afterwards.
+void ReleasePages(void* start, std::size_t size);
+
+// Under AddressSanitizer, any use of poisoned memory is an error. Otherwise these do nothing.
+void Poison(const void* start, std::size_t size);
+void Unpoison(const void* start, std::size_t size);
+
+// Zeroed memory that costs nothing until it is written.
+class Pages {
+ public:
+  Pages(std::size_t size, Density density);
+  std::byte* data() const { return start_; }
+
+ private:
+  struct Unmap {
+    std::size_t size;
+    void operator()(std::byte* mapping) const;
+  };
+
+  std::unique_ptr<std::byte, Unmap> mapping_;
+  std::byte* start_;
+};
+
+// An array over the whole model of which a worker pays only for the part that it touches.
+template <class T>
+class ZeroedArray {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  ZeroedArray(std::size_t size, Density density) : pages_(size * sizeof(T), density) {}
+  T& operator[](std::size_t index) const { return reinterpret_cast<T*>(pages_.data())[index]; }
+
+ private:
+  Pages pages_;
+};
+
+// Hands out memory that lives as long as the arena, or until Reset. Sizes must be padded; blocks
+// start on a cache line if all sizes are multiples of one.
+class Arena {
+ public:
+  std::byte* Allocate(std::size_t size) {
+    next_ = Reserve(size) + size;
+    return next_ - size;
+  }
+  // Where the next block will start, if it is no larger than this.
+  std::byte* Reserve(std::size_t size) {
+    if (size > static_cast<std::size_t>(end_ - next_)) Grow(size);
+    return next_;
+  }
+  // Forgets every block, and keeps the newest slab for the next ones.
+  void Reset() {
+    if (has_old_slabs_) DropOldSlabs();
+    next_ = start_;
+  }
+
+ private:
+  void Grow(std::size_t size);
+  void DropOldSlabs();
+
+  std::vector<Pages> slabs_;
+  std::size_t slab_size_ = 0;
+  bool has_old_slabs_ = false;
+  std::byte* start_ = nullptr;
+  std::byte* next_ = nullptr;
+  std::byte* end_ = nullptr;
+};
+
+// Recycles blocks of one size, the most recently used first, as it is likely still in cache.
+class BlockPool {
+ public:
+  BlockPool(Arena& arena, std::size_t block_size) : arena_(&arena), block_size_(block_size) {}
+
+  std::byte* Take() {
+    if (free_.empty()) return arena_->Allocate(block_size_);
+    std::byte* block = free_.back();
+    free_.pop_back();
+    return block;
+  }
+  void Give(std::byte* block) { free_.push_back(block); }
+
+ private:
+  Arena* arena_;
+  std::size_t block_size_;
+  std::vector<std::byte*> free_;
+};
+
+}  // namespace pdesmas::detail

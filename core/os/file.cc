@@ -1,0 +1,69 @@
+#include "core/os/file.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <stdexcept>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+
+File::File(const std::filesystem::path& path, Mode mode, const std::filesystem::path& shown)
+    : path_(path), name_(Quoted((shown.empty() ? path : shown).string())) {
+  const int flags =
+      mode == Mode::kRead ? O_RDONLY : O_RDWR | O_CREAT | (mode == Mode::kCreate ? O_TRUNC : 0);
+  descriptor_ = Descriptor(open(path.c_str(), flags | O_CLOEXEC, 0666));
+  if (!descriptor_) Fail(mode == Mode::kRead ? "read" : "write");
+}
+
+void File::Fail(const char* verb) const {
+  const std::string reason = std::generic_category().message(errno);
+  throw std::runtime_error(std::string("cannot ") + verb + " " + name_ + ": " + reason);
+}
+
+std::uint64_t File::size() const {
+  struct stat status{};
+  if (fstat(descriptor_.get(), &status) != 0) Fail("read");
+  return static_cast<std::uint64_t>(status.st_size);
+}
+
+void File::Read(std::uint64_t offset, std::span<std::byte> into) const {
+  for (std::size_t done = 0; done < into.size();) {
+    const ssize_t count = pread(descriptor_.get(), into.data() + done, into.size() - done,
+                                static_cast<off_t>(offset + done));
+    if (count == 0) throw std::runtime_error(name_ + " is cut off");
+    if (count < 0 && errno != EINTR) Fail("read");
+    done += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+  }
+}
+
+void File::Write(std::uint64_t offset, Bytes bytes) const {
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t count = pwrite(descriptor_.get(), bytes.data() + done, bytes.size() - done,
+                                 static_cast<off_t>(offset + done));
+    if (count < 0 && errno != EINTR) Fail("write");
+    done += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+  }
+}
+
+void File::Truncate(std::uint64_t size) const {
+  if (ftruncate(descriptor_.get(), static_cast<off_t>(size)) != 0) Fail("write");
+}
+
+// EINVAL means that this file system has no such thing.
+void File::Sync() const {
+  if (fsync(descriptor_.get()) != 0 && errno != EINVAL) Fail("write");
+}
+
+bool File::TryLock() const {
+  return flock(descriptor_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+void File::MoveTo(const std::filesystem::path& path) {
+  if (std::rename(path_.c_str(), path.c_str()) != 0) Fail("write");
+  path_ = path;
+}
+
+}  // namespace pdesmas::detail

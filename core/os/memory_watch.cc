@@ -1,0 +1,104 @@
+#include "core/os/memory_watch.h"
+
+#include <malloc.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+#include <optional>
+#include <sstream>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+std::optional<std::uint64_t> KibibytesAfter(const char* path, const std::string& label) {
+  std::ifstream file(path);
+  std::uint64_t kibibytes = 0;
+  for (std::string word; file >> word;) {
+    if (word == label && file >> kibibytes) return kibibytes * 1024;
+  }
+  return std::nullopt;
+}
+
+// The least limit on the way up from this process's group, in either version of the interface.
+std::uint64_t ControlGroupLimit() {
+  std::uint64_t least = UINT64_MAX;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::vector<std::string_view> parts = Split(line, ':');
+    if (parts.size() < 3 || !(parts[1].empty() || parts[1] == "memory")) continue;
+    std::filesystem::path folder = std::filesystem::path("/sys/fs/cgroup") / parts[1];
+    for (const std::string_view step : Split(parts[2], '/')) {
+      folder /= step;
+      std::ifstream file(folder / (parts[1].empty() ? "memory.max" : "memory.limit_in_bytes"));
+      if (std::uint64_t limit = 0; file >> limit) least = std::min(least, limit);
+    }
+  }
+  return least;
+}
+
+}  // namespace
+
+std::uint64_t ResidentBytes() {
+  std::uint64_t mapped = 0;
+  std::uint64_t resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  return resident * static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
+}
+
+// Not getrusage, whose figure can be that of the process that started this one.
+std::uint64_t PeakResidentBytes() {
+  return KibibytesAfter("/proc/self/status", "VmHWM:").value_or(0);
+}
+
+std::uint64_t UsableMemoryBytes() {
+  const auto physical = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  const std::uint64_t available =
+      KibibytesAfter("/proc/meminfo", "MemAvailable:").value_or(physical);
+  return std::min(available + ResidentBytes(), ControlGroupLimit());
+}
+
+std::string FormatBytes(std::uint64_t bytes) {
+  auto number = static_cast<double>(bytes);
+  const char* unit = "bytes";
+  for (const char* larger : {"KiB", "MiB", "GiB", "TiB"}) {
+    if (number < 1024) break;
+    number /= 1024;
+    unit = larger;
+  }
+  std::ostringstream text;
+  text.precision(4);
+  text << number << ' ' << unit;
+  return text.str();
+}
+
+// A fifth is left for the moments when a large array moves, and for the results at the end.
+MemoryWatch::MemoryWatch(std::uint32_t ranks_on_this_host)
+    : default_limit_(UsableMemoryBytes() / 5 * 4 / ranks_on_this_host) {}
+
+void MemoryWatch::Trim() { malloc_trim(0); }
+
+MemoryWatch::Claim::Claim(MemoryWatch& watch, std::uint64_t limit) : watch_(watch) {
+  const std::scoped_lock lock(watch_.mutex_);
+  own_ = watch_.claimants_.insert(watch_.claimants_.end(), {limit});
+}
+
+MemoryWatch::Claim::~Claim() {
+  if (watch_.Resident() > own_->limit / 2) watch_.Trim();
+  const std::scoped_lock lock(watch_.mutex_);
+  watch_.claimants_.erase(own_);
+}
+
+bool MemoryWatch::Claim::MustGiveUp(std::uint64_t size, std::uint64_t resident) {
+  const std::scoped_lock lock(watch_.mutex_);
+  own_->size = size;
+  return resident > own_->limit &&
+         std::ranges::none_of(watch_.claimants_, [&](const Claimant& other) {
+           return other.size > size && resident > other.limit;
+         });
+}
+
+}  // namespace pdesmas::detail

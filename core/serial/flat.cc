@@ -1,0 +1,49 @@
+#include "core/serial/flat.h"
+
+#include <bit>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+
+static_assert(std::endian::native == std::endian::little);
+
+namespace {
+
+// Calls `use` with the number, widened to 64 bits.
+template <class Use>
+auto WithNumber(const Column& column, const std::byte* value, Use use) {
+  const std::byte* at = value + column.offset;
+  if (column.type == Column::Type::kReal) {
+    return use(column.size == sizeof(float) ? LoadAs<float>(at) : LoadAs<double>(at));
+  }
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, at, column.size);
+  if (column.type == Column::Type::kUnsigned) return use(bits);
+  const std::size_t unused = 64 - 8 * column.size;
+  return use(static_cast<std::int64_t>(bits << unused) >> unused);
+}
+
+}  // namespace
+
+double ColumnValue(const Column& column, const std::byte* value) {
+  return WithNumber(column, value, [](auto number) { return static_cast<double>(number); });
+}
+
+std::string FormatColumn(const Column& column, const std::byte* value) {
+  return WithNumber(column, value, []<class Number>(Number number) {
+    if constexpr (std::integral<Number>) {
+      return std::to_string(number);
+    } else {
+      return FormatNumber(number);
+    }
+  });
+}
+
+std::vector<std::string> SplitNames(std::string_view names) {
+  std::vector<std::string> result;
+  for (const std::string_view name : Split(names, ',')) result.emplace_back(Trim(name));
+  return result;
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,128 @@
+#include "engine/balance/balancer.h"
+
+#include <algorithm>
+
+namespace pdesmas::detail {
+namespace {
+
+// Workers sweep their ground in order, so a survey is even only after several sweeps.
+constexpr double kCyclesOfEachAgentInASurvey = 8;
+// Cores differ by this much for no reason that would last.
+constexpr double kNoiseInCycleTime = 1.15;
+constexpr double kLeastGain = 0.04;
+// A variable moves only to a worker that uses it this many times as much as its owner.
+constexpr double kLeastLead = 2;
+
+// Rough costs: of one use of another worker's variable; of a pause that has yet to be timed, and
+// of each agent in it; and of sending an agent and its cell.
+constexpr Seconds kRemoteUse{0.1e-6};
+constexpr Seconds kPauseOfNoAgents{100e-6};
+constexpr Seconds kPauseForAnAgent{50e-9};
+constexpr Seconds kMoveOfAnAgent{1e-6};
+// Freezing and handing over each take about as long as the migration that follows.
+constexpr double kStepsOfAPause = 3;
+
+// Each survey's time, spread over its points.
+struct Loads {
+  explicit Loads(const Survey& survey) {
+    double cycles = 0;
+    double busy = 0;
+    for (const auto& [worker, share] : survey.workers) {
+      cycles += share.cycles;
+      busy += share.busy.count();
+    }
+    for (const auto& [worker, share] : survey.workers) {
+      const double measured = share.busy.count();
+      const double load = std::clamp(busy * share.cycles / std::max(cycles, 1.0),
+                                     measured / kNoiseInCycleTime, measured * kNoiseInCycleTime);
+      const double each =
+          load / std::max(static_cast<double>(share.points.size() + share.placeless), 1.0);
+      fixed.push_back(load - each * static_cast<double>(share.points.size()));
+      for (const Coordinates& point : share.points) movable.push_back({point, each});
+      hosts.resize(movable.size(), worker);
+      total += load;
+    }
+  }
+
+  double Heaviest(const KdTree& tree) const {
+    std::vector<double> sums = fixed;
+    for (const auto& [point, weight] : movable) sums[Raw(tree.Owner(point))] += weight;
+    return std::ranges::max(sums);
+  }
+
+  double ShareMovedBy(const KdTree& tree) const {
+    double moved = 0;
+    for (std::size_t i = 0; i < movable.size(); ++i)
+      moved += tree.Owner(movable[i].point) != hosts[i] ? movable[i].weight : 0;
+    return moved > 0 ? moved / total : 0;
+  }
+
+  std::vector<KdTree::Load> movable;
+  // Where each of those runs now.
+  std::vector<WorkerId> hosts;
+  // By worker.
+  std::vector<double> fixed;
+  double total = 0;
+};
+
+}  // namespace
+
+bool Balancer::WantsSurvey(const Moment& moment) const {
+  const double cycles = static_cast<double>(moment.cycles) - static_cast<double>(surveyed_.cycles);
+  return settings_.balancing.on && !plan_.model.definition().stores.empty() && !proposal_ &&
+         moment.now - surveyed_.now >= settings_.balancing.period && moment.gvt > surveyed_.gvt &&
+         cycles >= caution_ * kCyclesOfEachAgentInASurvey * static_cast<double>(moment.agents);
+}
+
+// The old cuts are judged as if the strays had gone to their owners, as they soon would.
+Balancer::Effect Balancer::MoveCuts(const Survey& survey, KdTree& tree) const {
+  const Loads loads(survey);
+  const double before = loads.Heaviest(tree);
+  if (caution_ * kLeastGain * before > before - loads.total / plan_.placement.workers()) return {};
+  KdTree balanced = tree;
+  balanced.Balance(loads.movable, loads.fixed);
+  const double saved = before - loads.Heaviest(balanced);
+  if (saved <= caution_ * kLeastGain * before) return {};
+  tree = std::move(balanced);
+  return {Seconds(saved), loads.ShareMovedBy(tree)};
+}
+
+Seconds Balancer::MoveVariables(const Survey& survey, Territories& territories) const {
+  Seconds saved{};
+  for (const auto& [store, uses] : survey.variables) {
+    const auto owners = static_cast<double>(uses.owners);
+    const auto rivals = static_cast<double>(uses.rivals);
+    if (rivals <= std::max(1.0, caution_ * kLeastLead) * owners) continue;
+    territories.variables[store] = uses.rival;
+    saved += (rivals - owners) * kRemoteUse;
+  }
+  return saved;
+}
+
+Seconds Balancer::CostOf(const Effect& effect, std::uint64_t agents) const {
+  const double each = static_cast<double>(agents) / plan_.placement.workers();
+  const Seconds migration = migration_.value_or(kPauseOfNoAgents + each * kPauseForAnAgent);
+  return std::max(waves_of_a_pause_, kStepsOfAPause * migration) +
+         effect.moved * each * kMoveOfAnAgent;
+}
+
+void Balancer::Consider(const Survey& survey, const Moment& moment) {
+  const Moment last = std::exchange(surveyed_, moment);
+  if (moment.gvt <= last.gvt || moment.gvt >= settings_.until) return;
+  Territories next = territories_;
+  Effect effect = MoveCuts(survey, next.tree);
+  effect.saved += MoveVariables(survey, next);
+  const double surveys_ahead = std::min((moment.now - changed_) / (moment.now - last.now),
+                                        (settings_.until - moment.gvt) / (moment.gvt - last.gvt));
+  if (surveys_ahead * effect.saved > caution_ * CostOf(effect, moment.agents))
+    proposal_ = std::move(next);
+}
+
+const Territories& Balancer::Enact(Seconds now) {
+  territories_ = std::exchange(proposal_, std::nullopt).value_or(territories_);
+  ++territories_.edition;
+  changed_ = now;
+  return territories_;
+}
+
+}  // namespace pdesmas::detail

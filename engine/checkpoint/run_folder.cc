@@ -1,0 +1,112 @@
+#include "engine/checkpoint/run_folder.h"
+
+#include <charconv>
+#include <ranges>
+#include <thread>
+
+#include "core/errors.h"
+#include "core/text.h"
+#include "engine/checkpoint/document.h"
+
+namespace pdesmas::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kCheckpoints = "checkpoints";
+constexpr const char* kJobFile = "job";
+// The ranks of a job that was killed just now may take a moment to go.
+constexpr Seconds kLockPatience{3};
+
+std::optional<fs::path> LatestRunIn(const fs::path& out) {
+  const auto runs = NumberedIn(out / kCheckpoints);
+  for (const auto& [number, path] : runs | std::views::reverse) {
+    if (std::error_code ignored; fs::exists(path / kJobFile, ignored)) return path;
+  }
+  return std::nullopt;
+}
+
+fs::path RequireRunIn(const fs::path& out) {
+  if (const std::optional<fs::path> run = LatestRunIn(out)) return *run;
+  throw InputError(Quoted(out.string()) +
+                   " holds nothing to resume; name the folder that a run or sweep had as --out");
+}
+
+void MakeFolder(const fs::path& path) {
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error)
+    throw InputError("cannot make the folder " + Quoted(path.string()) + ": " + error.message());
+}
+
+}  // namespace
+
+std::multimap<std::uint64_t, fs::path> NumberedIn(const fs::path& folder) {
+  std::multimap<std::uint64_t, fs::path> found;
+  std::error_code ignored;
+  for (const fs::path& path : fs::directory_iterator(folder, ignored)) {
+    const std::string name = path.filename();
+    const std::string_view digits = Split(name, '.')[0];
+    std::uint64_t number = 0;
+    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
+    if (error == std::errc() && end == digits.end()) found.emplace(number, path);
+  }
+  return found;
+}
+
+SavedJob RunFolder::LatestJob(const fs::path& out) {
+  try {
+    return FromDocument<SavedJob>(LoadDocument(RequireRunIn(out) / kJobFile));
+  } catch (const std::exception& error) {
+    throw InputError(error.what());
+  }
+}
+
+RunFolder::RunFolder(const fs::path& out, Mode mode) : kept_(mode == Mode::kResume) {
+  MakeFolder(out);
+  lock_.emplace(out, File::Mode::kRead);
+  for (const Stopwatch waited; !lock_->TryLock(); std::this_thread::sleep_for(Seconds(0.02))) {
+    if (waited.Elapsed() > kLockPatience)
+      throw InputError(lock_->name() + " is in use by another run");
+  }
+  if (mode == Mode::kResume) {
+    path_ = RequireRunIn(out);
+    return;
+  }
+  if (mode == Mode::kNew && LatestRunIn(out)) {
+    throw InputError(lock_->name() +
+                     " holds an earlier run; go on with it by `resume`, add --force to overwrite "
+                     "it, or choose another place");
+  }
+  const auto earlier = NumberedIn(out / kCheckpoints);
+  path_ = out / kCheckpoints / std::to_string(earlier.empty() ? 1 : earlier.rbegin()->first + 1);
+  MakeFolder(path_);
+}
+
+RunFolder::~RunFolder() {
+  if (kept_) return;
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+  fs::remove(path_.parent_path(), ignored);  // only if it is empty
+}
+
+void RunFolder::SaveJob(const SavedJob& job) const {
+  try {
+    SaveDocument(path_ / kJobFile, ToDocument(job));
+    File(path_.parent_path(), File::Mode::kRead).Sync();
+    lock_->Sync();
+  } catch (const std::runtime_error& error) {
+    throw InputError(error.what());
+  }
+}
+
+// A folder without a job is not ours: other programs call theirs "checkpoints" too.
+void RunFolder::Keep() {
+  kept_ = true;
+  for (const auto& [number, path] : NumberedIn(path_.parent_path())) {
+    if (std::error_code ignored; path != path_ && fs::exists(path / kJobFile, ignored))
+      fs::remove_all(path, ignored);
+  }
+}
+
+}  // namespace pdesmas::detail

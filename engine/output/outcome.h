@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "alp/cycle/tracer.h"
+#include "alp/output/counters.h"
+#include "alp/state_saving/state_saving.h"
+#include "core/clock.h"
+#include "core/ids.h"
+#include "core/memory/bytes.h"
+#include "core/time.h"
+#include "engine/output/agent_list.h"
+#include "engine/output/frame.h"
+#include "engine/settings/checkpointing.h"
+#include "timewarp/routing/derouter.h"
+
+namespace pdesmas::detail {
+
+// Is told what commits, in order, by one thread of rank 0.
+class RunObserver {
+ public:
+  virtual ~RunObserver() = default;
+
+  virtual void OnSample(Time /*time*/, std::span<const double> /*observables*/) {}
+  virtual void OnAgents(Time /*time*/, const AgentList& /*agents*/) {}
+  virtual void OnFrame(Time /*time*/, const Frame& /*frame*/) {}
+  virtual void OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view /*line*/) {}
+  virtual void OnTrace(Time /*time*/, AgentId /*agent*/, const TracedCycle& /*cycle*/) {}
+  // All output up to its time has come, and none after it. If this throws, the run fails.
+  virtual void OnCheckpoint(const Milestone& /*milestone*/, const Receipts& /*shares*/) {}
+  // Called often. `cycles` may include some that are yet to commit.
+  virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
+};
+
+enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted, kPredicate };
+
+// A finished run. Only rank 0's is filled in.
+struct Outcome {
+  std::string digest;
+  StopReason stop_reason = StopReason::kUntil;
+  // Before `until` only if it was interrupted or its stop condition held.
+  Time end;
+  std::vector<double> observables;
+
+  std::uint32_t threads = 1;
+  std::uint32_t ranks = 1;
+  Seconds wall{};
+  // Of set-up and run, summed over ranks.
+  Seconds processor{};
+  std::uint64_t peak_rss_bytes = 0;
+  std::uint64_t gvt_rounds = 0;
+  std::uint64_t rebalancings = 0;
+  // Under a conservative engine: means over its windows.
+  double window_size = 0;
+  double window_events = 0;
+  std::vector<Counters> workers;
+
+  // By kind.
+  std::vector<SavingFigures> saving;
+  RoutingFigures routing;
+  // The living.
+  AgentList agents;
+  PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
+                 peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
+                 saving, routing, agents)
+
+  Counters total() const {
+    Counters sum;
+    for (const Counters& worker : workers) sum.Merge(worker);
+    return sum;
+  }
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "alp/cycle/tracer.h"
+#include "alp/state_saving/state_saving.h"
+#include "core/os/memory_watch.h"
+#include "core/time.h"
+#include "engine/settings/checkpointing.h"
+#include "throttling/catalogue.h"
+#include "timewarp/history.h"
+
+namespace pdesmas::detail {
+
+enum class Engine : std::uint8_t { kSequential, kOptimistic, kConservative, kNullMessage };
+
+struct Balancing {
+  // Whether cuts and variables move, subscriptions expire, and the model's placement counts.
+  bool on = true;
+  // The least time between two surveys.
+  Seconds period{25e-3};
+  // Scales the evidence and the gain that a change needs. At 0 any change is made.
+  double caution = 1;
+};
+
+struct EngineSettings {
+  // These decide the result.
+  std::uint64_t seed = 1;
+  Time until;
+  double sample_every = 1;
+
+  // These decide only how soon it comes.
+  Engine engine = Engine::kOptimistic;
+  // In each rank. Without it, as many as the model can use.
+  std::optional<std::uint32_t> threads{};
+  PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
+  StateSaving state_saving{};
+  Prediction prediction = Prediction::kForwarding;
+  bool vector_filter = true;
+  // The most cycles that a worker may have uncommitted. Without it, what suits the network.
+  std::optional<std::uint64_t> history_cap{};
+  // For the whole process; without it, the watch's default.
+  std::optional<std::uint64_t> memory_limit{};
+  std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
+  // Work that is done in bulk starts at sizes in proportion to this. At 0 the least model gets it.
+  std::size_t bulk = 32;
+  std::size_t history_chunk = History::kLargestChunk;
+  // Agents move to their proper workers once strays have run this many cycles for each agent, and
+  // on one host this many more, which pays for the pause.
+  double stray_cycles_for_each_agent = 0.2;
+  std::uint64_t stray_cycles = 2000;
+  Balancing balancing{};
+
+  // Whether the outcome lists the agents.
+  bool list_agents = false;
+  // The observer gets the agents in spaces, and a frame, at each sample whose number is a multiple
+  // of these; at 0, never. The last sample has a frame too.
+  std::uint64_t samples_between_lists = 0;
+  std::uint64_t samples_between_frames = 0;
+  // Whether it is told of each cycle.
+  Tracing tracing = Tracing::kOff;
+
+  Checkpointing checkpoints{};
+  // Once this holds on any worker, the run ends with the time that GVT has reached.
+  std::function<bool()> interrupted = [] { return false; };
+
+  std::uint64_t MemoryLimit() const { return memory_limit.value_or(memory->default_limit()); }
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,108 @@
+#include "engine/threads/drive.h"
+
+#include <optional>
+#include <thread>
+#include <utility>
+
+#include "core/os/machine.h"
+#include "engine/threads/core_sharing.h"
+#include "engine/threads/idler.h"
+#include "engine/threads/pacing.h"
+#include "engine/threads/slice.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// A step that runs no event and still takes this long has flushed writes or taken samples.
+constexpr Seconds kChoreTime{50e-6};
+
+// Runs one worker on this thread, and decides what the thread does between its steps.
+class Driver {
+ public:
+  Driver(Driven& worker, Network::Port& port, const Stopwatch& stopwatch, Seconds slice_time,
+         unsigned sharers)
+      : worker_(worker),
+        port_(port),
+        stopwatch_(stopwatch),
+        slice_(slice_time),
+        turns_(sharers, slice_time) {}
+
+  void Step() {
+    const Seconds began = now_;
+    const Progress step = worker_.Advance(slice_.size(), began);
+    now_ = stopwatch_.Elapsed();
+    if (step.gvt_moved) idler_.NoteGvtMoved(now_);
+    if (step.taken > 0 || now_ - began > kChoreTime) {
+      idler_.NoteWork(began, now_);
+    } else if (step.idle) {
+      Wait();
+    }
+    slice_.Adapt(step.taken, now_);
+    // The kernel would let it run on for milliseconds, far ahead of the worker that waits for the
+    // core.
+    if (turns_.shared() && step.taken > 0 && turns_.YieldsAt(now_)) {
+      PassTurn();
+      slice_.Adapt(0, now_);
+    }
+  }
+
+ private:
+  void Wait() {
+    const Seconds to_alarm = worker_.next_alarm() - now_;
+    if (const Seconds nap = std::min(idler_.NapAt(now_, worker_.mean_cycle()), to_alarm);
+        nap > Seconds(0)) {
+      port_.Sleep(nap);
+    } else if (!turns_.shared()) {
+      if (!idler_.SpinsAt(now_)) std::this_thread::yield();
+    } else if (turns_.YieldsAt(now_)) {
+      PassTurn();
+    } else if (to_alarm > Seconds(0)) {
+      port_.Sleep(std::min(turns_.sleep(), to_alarm));
+    }
+    now_ = stopwatch_.Elapsed();
+  }
+
+  void PassTurn() {
+    std::this_thread::yield();
+    const Seconds began = std::exchange(now_, stopwatch_.Elapsed());
+    turns_.NoteYield(began, now_);
+  }
+
+  Driven& worker_;
+  Network::Port& port_;
+  const Stopwatch& stopwatch_;
+  Slice slice_;
+  Turns turns_;
+  Idler idler_;
+  Seconds now_ = stopwatch_.Elapsed();
+};
+
+}  // namespace
+
+void DriveAll(Crew& crew, Network& network, Job& job,
+              const std::function<Driven&(std::uint32_t thread)>& driven_by) {
+  const std::uint32_t threads = crew.size();
+  const std::uint32_t cores = AvailableCores();
+  const std::uint32_t local_workers = threads * job.ranks_on_this_host();
+  const Seconds slice_time = Pacing::For(job.latency()).slice;
+  const Stopwatch stopwatch;
+  try {
+    crew.Perform([&](std::uint32_t thread) {
+      // Workers that wake each other get put on one core. If they are to fill the machine, each
+      // keeps its own.
+      std::optional<CoreBinding> binding;
+      if (local_workers % cores == 0) {
+        binding.emplace((job.rank_on_this_host() * threads + thread) % cores);
+      }
+      Driven& worker = driven_by(thread);
+      Driver driver(worker, network.port(thread), stopwatch, slice_time,
+                    (local_workers + cores - 1) / cores);
+      while (!worker.done() && !crew.failed()) driver.Step();
+    });
+  } catch (const std::exception& error) {
+    job.AbortOthers(error.what());
+    throw;
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <bit>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "ssv/entries/pack.h"
+#include "ssv/entries/range_filter.h"
+#include "ssv/entries/rewrites.h"
+#include "ssv/undo_store.h"
+
+namespace pdesmas::detail {
+
+// Agents' entries in cells: those of a space by position, or those of a roster by a hash of the id.
+// An item is one agent in one cell, so a move between cells is two independent writes.
+class EntryStore final : public UndoStore {
+ public:
+  // `with_columns` adds what the vector filter needs.
+  EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns,
+             Density density);
+
+  // With columns, a block is in order of id. Without, it is in no order, which makes moves cheap.
+  bool sorted() const { return columns_ > 0; }
+  const EntryLayout& layout() const { return layout_; }
+
+  // Changes whenever the present of a sorted store does.
+  std::uint64_t version() const { return version_; }
+  const Block& Present(CellIndex cell) const { return blocks_[cell]; }
+  // The cell as a read at `key` sees it. If that is not the present, it is built in `scratch`.
+  Block Read(const Key& key, CellIndex cell, Arena& scratch) const {
+    return IsPresent(key, cell) ? blocks_[cell] : Reconstruct(key, cell, scratch);
+  }
+  const std::byte* Find(const Block& block, AgentId id) const;
+  // Where the entry is, or would be put.
+  std::uint32_t PlaceOf(const Block& block, AgentId id) const;
+
+  // Blocks lie anywhere, so the processor cannot guess them. Counting a block's lines would cost a
+  // mispredicted branch, so the caller says how many it expects to use.
+  template <std::size_t kLines>
+  void PrefetchBlock(CellIndex cell) const {
+    const auto start = reinterpret_cast<std::uintptr_t>(blocks_[cell].data);
+#pragma GCC unroll 16
+    for (std::size_t line = 0; line < kLines; ++line) {
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the block.
+      Prefetch(reinterpret_cast<const void*>(start + line * kCacheLine));
+    }
+  }
+
+  // Every line that is in use; of a packed cell, those that a usual one has.
+  void PrefetchWhole(CellIndex cell) const {
+    const Block block = blocks_[cell];
+    if (block.packed()) {
+      PrefetchBlock<6>(cell);
+      for (std::size_t column = 0; column < 3; ++column)
+        Prefetch(pack_->id(block.index_in_pack()) + column * pack_->column_size());
+      return;
+    }
+    const auto fetch = [](const std::byte* start, std::size_t size) {
+      for (std::size_t at = 0; at < size; at += kCacheLine) Prefetch(start + at);
+    };
+    fetch(block.data, block.count * image_size());
+    fetch(EntryAt(block, block.capacity), columns_ * block.capacity * sizeof(double));
+  }
+
+  void Overwrite(Item item, Bytes image) override;
+  void Make(Move move, Bytes entry);
+  void Drop(CellIndex cell) override;
+
+  // For filling a store anew. Cells keep their memory.
+  struct Listed {
+    CellIndex cell;
+    const std::byte* entry;
+  };
+  void Clear(CellIndex cells);
+  void AddAbsent(std::span<const Listed> entries);
+
+  // These two are for a sorted store. The first takes a run only if it is one packed stretch.
+  [[gnu::always_inline]] bool GatherStretch(std::span<const Block> run, Candidates& out) const {
+    std::size_t count = 0;
+    bool one_stretch = run[0].packed();
+    for (const Block& block : run) {
+      one_stretch &= block.capacity == run[0].capacity + count;
+      count += block.count;
+    }
+    if (one_stretch)
+      out.Add(run[0].data, pack_->id(run[0].index_in_pack()), pack_->column_size(), count);
+    return one_stretch;
+  }
+  [[gnu::always_inline]] void Gather(const Block& block, Candidates& out) const {
+    if (block.packed()) {
+      GatherStretch({&block, 1}, out);
+    } else {
+      out.Add(block.data, EntryAt(block, block.capacity), block.capacity * sizeof(double),
+              block.count);
+    }
+  }
+
+  // Builds anew, and with no undo records, those of `cells` that `may_pack` allows and whose every
+  // entry is rewritten. `cells` must hold all that are packed. What concerns any other cell goes to
+  // `write_singly`.
+  void Repack(const Rewrites& rewrites, std::span<const CellIndex> cells,
+              const std::function<bool(CellIndex)>& may_pack,
+              const std::function<void(Item, Bytes)>& write_singly);
+
+ private:
+  // How many rewrites come from a cell, and how many go to it.
+  struct Traffic {
+    std::uint32_t leaving = 0;
+    std::uint32_t arriving = 0;
+  };
+
+  bool Exchange(Item item, Bytes image, std::byte* former) override;
+  void ExportPresent(CellIndex cell, Buffer& out) const override;
+  void ImportPresent(CellIndex cell, Reader& in) override;
+
+  std::byte* EntryAt(const Block& block, std::size_t index) const {
+    return block.data + index * image_size();
+  }
+  std::size_t BlockSize(std::size_t capacity) const;
+
+  void OverwriteUnsorted(Item item, Bytes image);
+  void Put(const Block& block, std::size_t index, const std::byte* entry) const;
+  bool ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* former) const;
+  Block CopiedTo(const Block& block, std::byte* data, std::uint32_t capacity) const;
+  void Resize(Block& block, std::uint32_t capacity);
+  BlockPool& PoolFor(std::uint32_t capacity) {
+    return pools_[static_cast<std::size_t>(std::countr_zero(capacity))];
+  }
+  void Release(const Block& block);
+  void Loosen(Block& block);
+  std::size_t LayOutPack(std::span<const CellIndex> cells, std::size_t most,
+                         const std::function<bool(CellIndex)>& may_pack);
+  void InsertPacked(Block& block, const std::byte* entry) const;
+  Block Reconstruct(const Key& key, CellIndex cell, Arena& scratch) const;
+
+  EntryLayout layout_;
+  std::size_t columns_;
+  std::uint64_t version_ = 0;
+  ZeroedArray<Block> blocks_;
+  ZeroedArray<Traffic> traffic_;
+  std::unique_ptr<Pack> pack_;
+  Arena arena_;
+  // By the logarithm of the capacity.
+  std::vector<BlockPool> pools_;
+};
+
+}  // namespace pdesmas::detail

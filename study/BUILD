@@ -1,0 +1,24 @@
+load("//tools:layers.bzl", "layer")
+
+layer(
+    folders = [
+        "files",
+        "config",
+        "results",
+    ],
+    deps = [
+        "//alp",
+        "//api",
+        "//core",
+        "//engine",
+        "//engine/checkpoint",
+        "//metasim",
+        "//study/report",
+        "//study/schedule",
+        "//transport",
+        "@pdesmas_boost_math",
+        "@pdesmas_json",
+        "@pdesmas_spdlog",
+        "@pdesmas_toml",
+    ],
+)

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "engine/checkpoint/run_folder.h"
+#include "study/batch/batch.h"
+#include "study/batch/findings.h"
+#include "study/batch/run_log.h"
+#include "study/batch/tables.h"
+
+namespace pdesmas::detail {
+
+// Takes a batch's runs on rank 0, and decides when a point has had enough.
+class Collector {
+ public:
+  Collector(const Design& design, const Staffing& staffing, BatchObserver& observer);
+
+  // As soon as a run has ended. Throws if the batch is interrupted, to call the others off.
+  void Note(const RunName& run, const Recording& recording);
+  bool interrupted() const { return interrupted_; }
+
+  // Then in order, whether it has run now or before the batch was resumed.
+  void Take(std::size_t point, const Recording& recording);
+  bool RanBefore(const RunName& run) const { return log_ && log_->Holds(run); }
+  void TakeEarlier(const RunName& run) { Take(run.first, log_->Read(run)); }
+
+  std::uint64_t RunsWanted(std::size_t point) const;
+  BatchResult Publish(const Outcome& costs);
+
+ private:
+  PointMeans& OpenPoint();
+  void ClosePoint();
+
+  const Design& design_;
+  const RunConfig& config_ = design_.config();
+  Staffing staffing_;
+  BatchObserver& observer_;
+  std::optional<RunFolder> folder_;
+  std::optional<RunLog> log_;
+  std::optional<ResultFiles> files_;
+  std::optional<Tables> tables_;
+  Findings findings_{design_, staffing_};
+  std::size_t open_point_ = 0;
+  std::optional<PointMeans> means_;
+  std::uint64_t done_ = 0;
+  bool kept_ = false;
+  bool interrupted_ = false;
+};
+
+}  // namespace pdesmas::detail

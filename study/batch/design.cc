@@ -1,0 +1,166 @@
+#include "study/batch/design.h"
+
+#include <set>
+
+#include "core/errors.h"
+#include "core/text.h"
+#include "study/results/summary.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::size_t kMostRuns = 10'000'000;
+
+void RefuseFixedOption(const SweepAxis& axis) {
+  const std::vector<std::string> sweepable = {
+      "until",        "seed",      "sample_every", "throttle", "prediction",
+      "state_saving", "balancing", "history_cap",  "simd",     "memory_limit"};
+  if (SweptName(axis.path).is_option && std::ranges::count(sweepable, axis.path) == 0) {
+    Refuse(axis.values[0].given, "a sweep cannot vary " + Quoted(axis.path) +
+                                     ", only the model's parameters and " + Join(sweepable, ", "));
+  }
+}
+
+Value ValueOf(const std::string& text) {
+  if (const std::optional<std::int64_t> whole = ParseWhole(text)) return *whole;
+  const std::optional<double> number = ParseFinite(text);
+  return number ? Value(*number) : Value(text);
+}
+
+}  // namespace
+
+Design::Design(Request request, const Catalogue& catalogue, Surroundings surroundings)
+    : request_(std::move(request)), catalogue_(catalogue), surroundings_(std::move(surroundings)) {
+  std::set<std::pair<std::string, bool>> seen;
+  for (const SweepAxis& axis : request_.sweep) {
+    RefuseFixedOption(axis);
+    const SweptName swept(axis.path);
+    if (!seen.emplace(swept.name, swept.is_option).second)
+      Refuse(axis.values[0].given, Quoted(swept.name) + " is swept twice");
+    swept_.push_back(swept.name);
+  }
+  for (const std::vector<TomlNode>& values : PointsOf(request_.sweep)) {
+    Point& point = points_.emplace_back();
+    for (const TomlNode& value : values) point.values.push_back(value.given);
+    try {
+      Admit(points_.size() - 1, ConfigAt(point));
+    } catch (const std::exception& error) {
+      if (request_.sweep.empty()) throw;
+      point.refusal = CauseOf(error);
+    }
+  }
+  if (!config_.model) throw InputError(*points_[0].refusal);
+  if (const Given* keys = request_.Find("measure")) AddMeasured(*keys);
+  for (Point& point : points_) {
+    if (point.refusal) point.seed = config_.settings.seed;
+  }
+  if (points_.size() * config_.replications.least > kMostRuns)
+    throw InputError("the sweep has over 10,000,000 runs; use fewer values or replications");
+}
+
+void Design::AddMeasured(const Given& keys) {
+  const Json blank = SummaryJson(config_, Outcome());
+  std::vector<std::string> known;
+  for (const auto& [key, value] : blank.items()) {
+    // Runs that share a process have none of their own.
+    if (value.is_number() && key != "cpu_seconds" && key != "peak_rss_bytes") known.push_back(key);
+  }
+  for (const std::string_view key : Split(keys.text, ',')) {
+    measured_.push_back(
+        known[CheckedChoice("figure", {std::string(Trim(key)), keys.origin}, known)]);
+    for (Point& point : points_) point.columns.push_back(observables_.size());
+    // Files over time have a column of that name.
+    std::string name = measured_.back() == "time" ? "end_time" : measured_.back();
+    while (std::ranges::count(observables_, name) > 0) name += "_";
+    observables_.push_back(name);
+  }
+}
+
+std::vector<double> Design::Measure(const Outcome& outcome) const {
+  std::vector<double> values = outcome.observables;
+  if (measured_.empty() || outcome.digest.empty()) return values;
+  Outcome figures = outcome;
+  figures.observables.clear();
+  const Json summary = SummaryJson(config_, figures);
+  for (const std::string& key : measured_) values.push_back(summary.at(key));
+  return values;
+}
+
+RunConfig Design::ConfigAt(const Point& point) const {
+  Request request = request_;
+  for (std::size_t axis = 0; axis < point.values.size(); ++axis) {
+    request.Set(SweptName(request_.sweep[axis].path), point.values[axis]);
+  }
+  return Resolve(request, catalogue_, surroundings_);
+}
+
+void Design::Admit(std::size_t index, RunConfig config) {
+  Point& point = points_[index];
+  point.seed = config.settings.seed;
+  for (const ObservableSpec& observable : config.model->definition().observables) {
+    point.columns.push_back(static_cast<std::size_t>(
+        std::ranges::find(observables_, observable.name) - observables_.begin()));
+    if (point.columns.back() == observables_.size()) observables_.push_back(observable.name);
+  }
+  const ConfigLines parameters = ParameterLines(config);
+  if (!config_.model) {
+    first_ = index;
+    config_ = std::move(config);
+    fixed_ = parameters;
+  }
+  std::erase_if(fixed_,
+                [&](const auto& line) { return std::ranges::count(parameters, line) == 0; });
+  for (std::size_t axis = 0; axis < swept_.size(); ++axis) {
+    if (SweptName(request_.sweep[axis].path).is_option) continue;
+    std::erase_if(fixed_, [&](const auto& line) { return line.first == swept_[axis]; });
+    resolved_[{axis, point.values[axis].text}] =
+        std::ranges::find(parameters, swept_[axis], &ConfigLines::value_type::first)->second;
+  }
+}
+
+Task Design::Prepare(std::size_t point, std::uint64_t replication) const {
+  RunConfig config = ConfigAt(points_[point]);
+  config.settings.seed = ReplicationSeed(config.settings.seed, replication);
+  if (point != first_ || replication > 0) config.settings.samples_between_frames = 0;
+  return {std::move(config.model), std::move(config.settings)};
+}
+
+std::string Design::NameOf(std::size_t point, std::uint64_t replication) const {
+  std::string name;
+  for (std::size_t axis = 0; axis < swept_.size(); ++axis)
+    name += swept_[axis] + "=" + points_[point].values[axis].text + ", ";
+  return name + "replication " + std::to_string(replication) + " (seed " +
+         std::to_string(ReplicationSeed(points_[point].seed, replication)) + ")";
+}
+
+std::string Design::FormatConfig(const Staffing& staffing) const {
+  ConfigLines options = OptionLines(config_, staffing.threads);
+  const Replications& replications = config_.replications;
+  options.emplace_back("replications", static_cast<std::int64_t>(replications.least));
+  if (replications.precision) {
+    options.emplace_back("precision", replications.precision->text);
+    options.emplace_back("max_replications", static_cast<std::int64_t>(replications.most));
+  }
+  if (!measured_.empty()) options.emplace_back("measure", Join(measured_, ","));
+  options.emplace_back("schedule", kScheduleNames[Raw(staffing.schedule)]);
+  if (staffing.schedule == Schedule::kConcurrent)
+    options.emplace_back("at_once", std::int64_t{staffing.at_once});
+
+  std::string sweep = swept_.empty() ? "" : "\n[sweep]\n";
+  for (std::size_t axis = 0; axis < swept_.size(); ++axis) {
+    const auto& [path, values] = request_.sweep[axis];
+    std::erase_if(options, [&, path = path](const auto& line) {
+      return line.first == path && SweptName(path).is_option;
+    });
+    std::vector<std::string> items;
+    for (const TomlNode& value : values) {
+      const auto resolved = resolved_.find({axis, value.given.text});
+      items.push_back(
+          FormatToml(resolved != resolved_.end() ? resolved->second : ValueOf(value.given.text)));
+    }
+    sweep += FormatTomlKey(path) + " = [" + Join(items, ", ") + "]\n";
+  }
+  return detail::FormatConfig(options, fixed_) + sweep;
+}
+
+}  // namespace pdesmas::detail

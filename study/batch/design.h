@@ -1,0 +1,60 @@
+#pragma once
+
+#include "study/config/run_config.h"
+
+namespace pdesmas::detail {
+
+// The points at which a request's replications run: every combination of its sweep, or just one.
+class Design {
+ public:
+  struct Point {
+    // As the user gave them, one for each swept name.
+    std::vector<Given> values;
+    std::uint64_t seed = 0;
+    // Where its model's observables are among those of all points.
+    std::vector<std::size_t> columns{};
+    // Why all its runs will fail, if that is known beforehand.
+    std::optional<std::string> refusal{};
+  };
+
+  // Checks every point, and throws an InputError if none can run.
+  Design(Request request, const Catalogue& catalogue, Surroundings surroundings);
+
+  const std::vector<Point>& points() const { return points_; }
+  const std::vector<std::string>& swept() const { return swept_; }
+  const std::vector<std::string>& observables() const { return observables_; }
+  // Of the first point that can run.
+  std::size_t first() const { return first_; }
+  const RunConfig& config() const { return config_; }
+  // A run's final observables, and then the figures of its summary that are to be measured.
+  std::vector<double> Measure(const Outcome& outcome) const;
+  // The parameters that all points share.
+  const ConfigLines& fixed() const { return fixed_; }
+
+  // Any thread may call it. Only the first replication of the first point is filmed.
+  Task Prepare(std::size_t point, std::uint64_t replication) const;
+  // "regrowth=5, replication 3 (seed 3000000022)".
+  std::string NameOf(std::size_t point, std::uint64_t replication) const;
+  // A config file that repeats it all.
+  std::string FormatConfig(const Staffing& staffing) const;
+
+ private:
+  RunConfig ConfigAt(const Point& point) const;
+  void Admit(std::size_t index, RunConfig config);
+  void AddMeasured(const Given& keys);
+
+  Request request_;
+  const Catalogue& catalogue_;
+  Surroundings surroundings_;
+  std::vector<std::string> swept_;
+  std::vector<Point> points_;
+  std::vector<std::string> observables_;
+  std::vector<std::string> measured_;
+  std::size_t first_ = 0;
+  RunConfig config_;
+  ConfigLines fixed_;
+  // By axis and text, what the model made of a swept value: a path, for one, becomes absolute.
+  std::map<std::pair<std::size_t, std::string>, Value> resolved_;
+};
+
+}  // namespace pdesmas::detail

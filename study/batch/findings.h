@@ -1,0 +1,51 @@
+#pragma once
+
+#include "core/serial/digest.h"
+#include "study/batch/design.h"
+#include "study/batch/point_means.h"
+#include "study/results/page.h"
+
+namespace pdesmas::detail {
+
+// What many runs add up to, for the summary and the report.
+class Findings {
+ public:
+  Findings(const Design& design, const Staffing& staffing) : design_(design), staffing_(staffing) {}
+
+  void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording);
+  void AddPoint(std::size_t point, const PointMeans& means);
+  // Takes the whole batch's layout, times and memory.
+  void Close(const Outcome& costs, bool interrupted);
+
+  Json Summary() const;
+  std::string Text() const;
+  std::string Report() const;
+  // Empty if no run failed.
+  std::string DescribeFailures() const;
+
+ private:
+  void Film(std::size_t point, const Recording& recording);
+  void Plot(const PointMeans& means, PlottedPoint& plotted) const;
+  std::string Heading() const;
+  std::string Table() const;
+  Json PointJson(std::size_t point) const;
+
+  const Design& design_;
+  const RunConfig& config_ = design_.config();
+  Staffing staffing_;
+  std::uint64_t runs_ = 0;
+  std::uint64_t failed_ = 0;
+  Digest digest_;
+  Counters counters_;
+  std::uint64_t gvt_rounds_ = 0;
+  RoutingFigures routing_;
+  bool reproducible_ = true;
+  Outcome total_;
+  // For each point, if there is a precision to reach.
+  std::vector<bool> precise_;
+  // Each run's, unless this is a sweep.
+  Json summaries_ = Json::array();
+  Page page_{"", design_.fixed(), design_.swept()};
+};
+
+}  // namespace pdesmas::detail

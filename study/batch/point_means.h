@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+
+#include "core/math/estimate.h"
+#include "study/config/replications.h"
+
+namespace pdesmas::detail {
+
+// The observables of one point's runs, gathered in order of replication so that the means are the
+// same bit for bit under every schedule. Failed runs are only counted.
+class PointMeans {
+ public:
+  explicit PointMeans(std::vector<std::string> observables)
+      : observables_(std::move(observables)), last_(observables_.size()) {}
+
+  // `last` may have more values than the samples have.
+  void Add(const Recording& recording, std::span<const double> last);
+
+  const std::vector<std::string>& observables() const { return observables_; }
+  std::uint64_t runs() const { return runs_; }
+  std::uint64_t failed() const { return failed_; }
+  Estimate Last(std::size_t observable) const { return last_[observable].Result(); }
+  const std::vector<Time>& times() const { return times_; }
+  // Over the runs that lasted that long.
+  Estimate At(std::size_t sample, std::size_t observable) const;
+  std::uint64_t RunsAt(std::size_t sample) const { return series_[sample * sampled_].count(); }
+  // How many of the observables have a series.
+  std::size_t sampled() const { return sampled_; }
+
+  // How many more runs it would take to reach the precision, by what is known so far. Zero once it
+  // is reached, or if no more may be run.
+  std::uint64_t RunsWanted(const Replications& replications) const;
+  bool Reaches(const Precision& precision) const { return Excess(precision) <= 1; }
+
+ private:
+  double Excess(const Precision& precision) const;
+
+  std::vector<std::string> observables_;
+  std::uint64_t runs_ = 0;
+  std::uint64_t failed_ = 0;
+  std::vector<RunningMean> last_;
+  std::vector<Time> times_;
+  std::size_t sampled_ = 0;
+  std::vector<RunningMean> series_;
+  // By the number of runs.
+  mutable std::map<std::uint64_t, double> student_factors_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+
+#include "engine/checkpoint/block_file.h"
+#include "study/schedule/recording.h"
+
+namespace pdesmas::detail {
+
+// A run's point and replication.
+using RunName = std::pair<std::uint64_t, std::uint64_t>;
+
+// The recordings of a batch's finished runs, in the order in which they ended, so that a resumed
+// batch need not repeat them.
+class RunLog {
+ public:
+  // Keeps what the file holds, up to the first run that is damaged or cut off.
+  explicit RunLog(const std::filesystem::path& path);
+
+  // What was wrong with that one, or else empty.
+  const std::string& damage() const { return damage_; }
+  // Of those that it held when it was opened.
+  bool Holds(const RunName& run) const { return offsets_.contains(run); }
+  Recording Read(const RunName& run);
+
+  // A killed process loses nothing, and a crashed host the last second.
+  void Add(const RunName& run, const Recording& recording);
+  void Sync() { writer_->file().Sync(); }
+
+ private:
+  std::optional<BlockReader> reader_;
+  std::map<RunName, std::uint64_t> offsets_;
+  std::string damage_;
+  std::optional<BlockWriter> writer_;
+  Stopwatch since_sync_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,100 @@
+#include "study/batch/tables.h"
+
+#include <set>
+
+#include "core/text.h"
+#include "study/results/summary.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// The headers of the swept names, each with a comma after it, and of the observables, each with one
+// before it. No two columns of a file may share a name.
+std::pair<std::string, std::string> HeadersOf(const Design& design) {
+  std::set<std::string> taken = {"replication", "seed",   "time",   "committed",
+                                 "stop_reason", "digest", "failure"};
+  const auto unique = [&](std::string name) {
+    while (!taken.insert(name).second) name += "_";
+    return CsvText(name);
+  };
+  std::pair<std::string, std::string> headers;
+  for (const std::string& name : design.observables()) headers.second += "," + unique(name);
+  taken.insert({"observable", "runs", "mean", "ci95"});
+  for (const std::string& name : design.swept())
+    headers.first += unique(taken.contains(name) ? "param_" + name : name) + ",";
+  return headers;
+}
+
+}  // namespace
+
+std::vector<std::string> Tables::FileNames(const Design& design) {
+  std::vector<std::string> names = {"results.csv", "series.csv", "means.csv"};
+  if (design.config().settings.list_agents) names.emplace_back("agents.csv");
+  if (design.config().settings.samples_between_lists > 0) names.emplace_back("trajectories.csv");
+  return names;
+}
+
+Tables::Tables(const Design& design, ResultFiles& files) : design_(design), files_(files) {
+  const auto [swept, observables] = HeadersOf(design);
+  File("results.csv")
+      .Write(swept + "replication,seed" + observables +
+             ",time,committed,stop_reason,digest,failure\n");
+  File("series.csv").Write(swept + "replication,seed,time" + observables + "\n");
+  File("means.csv").Write(swept + "time,observable,runs,mean,ci95\n");
+  const EngineSettings& settings = design.config().settings;
+  if (settings.list_agents) agent_columns_.WriteHeader("replication,", File("agents.csv"));
+  if (settings.samples_between_lists > 0)
+    agent_columns_.WriteHeader("replication,time,", File("trajectories.csv"));
+}
+
+std::string Tables::SweptCells(std::size_t point) const {
+  std::string cells;
+  for (const Given& value : design_.points()[point].values) cells += CsvValue(value.text) + ",";
+  return cells;
+}
+
+std::string Tables::ObservableCells(std::size_t point, std::span<const double> observables) const {
+  std::vector<std::string> cells(design_.observables().size() + 1);
+  for (std::size_t i = 0; i < observables.size(); ++i)
+    cells[design_.points()[point].columns[i] + 1] = FormatNumber(observables[i]);
+  return Join(cells, ",");
+}
+
+void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recording& recording) {
+  const std::string number = std::to_string(replication) + ",";
+  const std::string run =
+      SweptCells(point) + number +
+      std::to_string(ReplicationSeed(design_.points()[point].seed, replication));
+  const Outcome& outcome = recording.outcome;
+  const std::string ending = recording.failure
+                                 ? ",,,failed,," + CsvText(*recording.failure)
+                                 : "," + FormatNumber(outcome.end.value) + "," +
+                                       std::to_string(outcome.total().committed()) + "," +
+                                       NameOf(outcome.stop_reason) + "," + outcome.digest + ",";
+  File("results.csv").Write(run + ObservableCells(point, design_.Measure(outcome)) + ending + "\n");
+  ResultFile& series = File("series.csv");
+  for (const auto& [time, observables] : recording.samples)
+    series.Write(run + "," + FormatNumber(time.value) + ObservableCells(point, observables) + "\n");
+  if (design_.config().settings.list_agents)
+    agent_columns_.WriteRows(number, outcome.agents, File("agents.csv"));
+  for (const auto& [time, agents] : recording.lists)
+    agent_columns_.WriteRows(number + FormatNumber(time.value) + ",", agents,
+                             File("trajectories.csv"));
+}
+
+void Tables::AddMeans(std::size_t point, const PointMeans& means) {
+  const std::string swept = SweptCells(point);
+  ResultFile& file = File("means.csv");
+  for (std::size_t sample = 0; sample < means.times().size(); ++sample) {
+    for (std::size_t i = 0; i < means.sampled(); ++i) {
+      const std::uint64_t runs = means.RunsAt(sample);
+      const Estimate estimate = means.At(sample, i);
+      file.Write(swept + FormatNumber(means.times()[sample].value) + "," +
+                 CsvText(means.observables()[i]) + "," + std::to_string(runs) + "," +
+                 FormatNumber(estimate.mean) + "," + (runs < 2 ? "" : FormatNumber(estimate.ci95)) +
+                 "\n");
+    }
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "study/batch/design.h"
+#include "study/batch/point_means.h"
+#include "study/files/csv.h"
+
+namespace pdesmas::detail {
+
+// The CSV files of many runs, written as the runs come. They hold nothing that depends on the
+// schedule or the layout.
+class Tables {
+ public:
+  static std::vector<std::string> FileNames(const Design& design);
+
+  Tables(const Design& design, ResultFiles& files);
+
+  void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording);
+  void AddMeans(std::size_t point, const PointMeans& means);
+
+ private:
+  ResultFile& File(const char* name) { return files_.In(*design_.config().out, name); }
+  std::string SweptCells(std::size_t point) const;
+  std::string ObservableCells(std::size_t point, std::span<const double> observables) const;
+
+  const Design& design_;
+  ResultFiles& files_;
+  AgentColumns agent_columns_{design_.config().model->definition()};
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "study/config/sweep.h"
+
+namespace pdesmas::detail {
+
+// A setting of a run. Its config key is `name`; its flag is the same with dashes.
+struct RunOption {
+  std::string_view name;
+  // What its value looks like; empty for a switch, and in brackets if it may be left out.
+  std::string_view value;
+  std::string_view help;
+};
+
+std::span<const RunOption> RunOptions();
+std::vector<RunOption> RunOptionsNamed(const std::vector<std::string_view>& names);
+std::string FlagOf(std::string_view name);
+
+std::string OutputFolder(const Given& out);
+
+// What a swept name stands for: an option of the run if it is one, or else a parameter.
+struct SweptName {
+  explicit SweptName(const std::string& path);
+  std::string name;
+  bool is_option;
+};
+
+// A run as the user asked for it, unchecked.
+struct Request {
+  Given model;
+  GivenValues options;
+  GivenValues parameters;
+  std::vector<SweepAxis> sweep{};
+  // Whether it goes on with what is in its output folder.
+  bool resumes = false;
+
+  const Given* Find(const std::string& option) const {
+    const auto found = options.find(option);
+    return found == options.end() ? nullptr : &found->second;
+  }
+  // Throws an InputError unless the option is a whole number in the range, or absent.
+  std::optional<std::uint64_t> Count(const std::string& option, Range range) const {
+    const Given* given = Find(option);
+    if (given == nullptr) return std::nullopt;
+    return static_cast<std::uint64_t>(CheckedWhole(option, *given, range));
+  }
+  void Set(const SweptName& swept, const Given& value) {
+    (swept.is_option ? options : parameters)[swept.name] = value;
+  }
+  bool IsBatch() const {
+    return !sweep.empty() || Find("replications") != nullptr || Find("precision") != nullptr ||
+           Find("measure") != nullptr;
+  }
+};
+
+// Leaves the model empty if the file names none.
+// Throws an InputError with the file and line for an unknown key or a misplaced value.
+Request RequestIn(const TomlNode& root);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,73 @@
+#include "study/config/resumption.h"
+
+#include <sstream>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// They go together: a flag for one of them sets aside what the others were.
+constexpr std::array kLayoutOptions = {"engine", "threads", "ranks", "schedule", "at_once"};
+
+Identity IdentityOf(const RunConfig& config) {
+  return IdentityOf(config.model_name, *config.model, config.settings);
+}
+
+}  // namespace
+
+std::vector<RunOption> ResumeOptions() {
+  return RunOptionsNamed({"until", "schedule", "at_once", "engine", "threads", "ranks", "throttle",
+                          "prediction", "state_saving", "balancing", "history_cap", "simd",
+                          "checkpoint_every", "time_limit", "link_timeout", "memory_limit", "json",
+                          "log_level"});
+}
+
+Request RequestToResume(const std::string& folder, const GivenValues& flags) {
+  const SavedJob job = RunFolder::LatestJob(folder);
+  std::istringstream config(job.config);
+  Request request = RequestIn(ParseToml(config, "the run in " + Quoted(folder)));
+  request.resumes = true;
+
+  GivenValues saved;
+  for (const auto& [name, text] : job.options)
+    saved[name] = {text, name == "engine" ? FlagOf(name) : ""};
+  const bool new_layout =
+      std::ranges::any_of(kLayoutOptions, [&](const char* name) { return flags.contains(name); });
+  for (const char* name : kLayoutOptions) {
+    request.options.erase(name);
+    if (new_layout) saved.erase(name);
+  }
+  for (const GivenValues& layer : {saved, flags, GivenValues{{"out", {folder}}}}) {
+    for (const auto& [name, given] : layer) request.options[name] = given;
+  }
+  if (request.IsBatch() && flags.contains("until"))
+    Refuse(flags.at("until"),
+           "only a single run can be extended; start the replications or the sweep again");
+  return request;
+}
+
+SavedJob JobOf(const RunConfig& config, std::string text) {
+  SavedJob job{std::move(text), {}, IdentityOf(config)};
+  for (const auto& [name, given] : config.options) {
+    if (std::ranges::count(kLayoutOptions, name) > 0 || name == "agents_every" ||
+        name == "checkpoint_every")
+      job.options[name] = given.text;
+    if (name == "trace" && config.trace)
+      job.options[name] = given.text == "true" ? given.text : AbsolutePath(given);
+  }
+  return job;
+}
+
+RunFolder::Mode FolderModeOf(const RunConfig& config) {
+  using enum RunFolder::Mode;
+  return config.resumes ? kResume : config.force ? kForce : kNew;
+}
+
+void RequireSameModel(const RunConfig& config) {
+  if (config.resumes)
+    RequireSameIdentity(RunFolder::LatestJob(*config.out).identity, IdentityOf(config),
+                        "the checkpoint in " + Quoted(*config.out));
+}
+
+}  // namespace pdesmas::detail

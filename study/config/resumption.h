@@ -1,0 +1,19 @@
+#pragma once
+
+#include "engine/checkpoint/run_folder.h"
+#include "study/config/run_config.h"
+
+namespace pdesmas::detail {
+
+// The options that `resume` takes. None changes a result, but for a later `until`.
+std::vector<RunOption> ResumeOptions();
+// What the folder's run or sweep asked for, with `flags` laid over it.
+Request RequestToResume(const std::string& folder, const GivenValues& flags);
+
+// `text` is the config file that repeats the work.
+SavedJob JobOf(const RunConfig& config, std::string text);
+RunFolder::Mode FolderModeOf(const RunConfig& config);
+// Throws an InputError if the run is resumed by a program whose model is not the one that began it.
+void RequireSameModel(const RunConfig& config);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,216 @@
+#include "study/config/run_config.h"
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+
+#include "alp/output/sample_clock.h"
+#include "core/errors.h"
+#include "core/text.h"
+#include "study/config/units.h"
+#include "study/files/toml_file.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr double kMostThreads = 1024;
+constexpr double kMostLocalRanks = 1024;
+constexpr double kMostFrames = 200;
+
+std::string Choice(const Request& request, const std::string& name, const std::string& fallback,
+                   const std::vector<std::string>& choices) {
+  const Given* given = request.Find(name);
+  return given == nullptr ? fallback : choices[CheckedChoice(name, *given, choices)];
+}
+
+// `choices` are the enum's values in order. `text` holds the default, and gets the choice.
+template <class Enum>
+Enum Chosen(const Request& request, const std::string& name, std::string& text,
+            const std::vector<std::string>& choices) {
+  text = Choice(request, name, text, choices);
+  return static_cast<Enum>(std::ranges::find(choices, text) - choices.begin());
+}
+
+bool Switch(const Request& request, const std::string& name) {
+  const Given* given = request.Find(name);
+  return given != nullptr && CheckedFlag(name, *given);
+}
+
+void ResolveTimes(const Request& request, RunConfig& config) {
+  EngineSettings& settings = config.settings;
+  const Given* until = request.Find("until");
+  const Given* every = request.Find("sample_every");
+  settings.until = until != nullptr ? Time(CheckedReal("until", *until, Between(0, 1e300)))
+                                    : config.model->definition().default_until;
+  const Given own{FormatNumber(config.model->definition().default_sample_every), "the model"};
+  settings.sample_every = CheckedReal("sample_every", every != nullptr ? *every : own, Above(0));
+  if (!(settings.until.value / settings.sample_every <= SampleClock::kMostSamples)) {
+    throw InputError("a sample every " + FormatNumber(settings.sample_every) + " until " +
+                     FormatNumber(settings.until.value) +
+                     " makes over a billion of them; raise --sample-every or lower --until");
+  }
+}
+
+void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched_ranks,
+                   RunConfig& config) {
+  config.settings.engine =
+      Chosen<Engine>(request, "engine", config.engine,
+                     {"sequential", "optimistic", "conservative", "null-message"});
+  config.settings.prediction = Chosen<Prediction>(request, "prediction", config.prediction,
+                                                  {"local", "cumulative", "forwarding"});
+  if (const auto threads = request.Count("threads", Between(1, kMostThreads))) {
+    config.settings.threads = static_cast<std::uint32_t>(*threads);
+  }
+  const Range ranks = launched_ranks ? AtLeast(1) : Between(1, kMostLocalRanks);
+  config.ranks = static_cast<std::uint32_t>(request.Count("ranks", ranks).value_or(1));
+  config.ranks = launched_ranks.value_or(config.ranks);
+  if (config.engine != "sequential") return;
+
+  // Many sequential runs can go side by side, but only if that is asked for.
+  if (request.IsBatch()) {
+    config.settings.threads = config.settings.threads.value_or(1);
+    return;
+  }
+  // Asking for the sequential engine by flag overrides the layout of a config file.
+  const auto from_flag = [&](const std::string& name) {
+    const Given* given = request.Find(name);
+    return given != nullptr && given->origin == FlagOf(name);
+  };
+  if (from_flag("engine") && !from_flag("threads")) config.settings.threads = 1;
+  if (from_flag("engine") && !from_flag("ranks") && !launched_ranks) config.ranks = 1;
+  if (config.ranks > 1 || config.settings.threads > 1U) {
+    throw InputError(
+        "the sequential engine has one thread and one rank; use --engine optimistic for more");
+  }
+}
+
+void ResolveOutput(const Request& request, RunConfig& config) {
+  if (const Given* out = request.Find("out")) config.out = OutputFolder(*out);
+  if (const Given* trace = request.Find("trace"); trace != nullptr && trace->text != "false") {
+    if (request.IsBatch())
+      Refuse(*trace, "a trace is of one run; repeat that run alone with `run --seed`");
+    if (trace->text == "true" && !config.out)
+      Refuse(*trace, "name a file for the trace, or a folder with --out");
+    config.trace = trace->text == "true" ? std::filesystem::path(*config.out) / "trace.jsonl"
+                                         : std::filesystem::path(trace->folder) / trace->text;
+    config.settings.tracing = Tracing::kAccesses;
+  }
+  config.options = request.options;
+  config.resumes = request.resumes;
+  config.force = request.resumes || Switch(request, "force");
+  config.json = Switch(request, "json");
+  config.log_level =
+      Choice(request, "log_level", config.log_level, {"debug", "info", "warn", "error", "off"});
+}
+
+// What is written besides the series: agents over time, and the frames of the report's replay.
+void ResolveViews(const Request& request, RunConfig& config) {
+  EngineSettings& settings = config.settings;
+  settings.list_agents = config.out && request.sweep.empty();
+  const double intervals = std::ceil(settings.until.value / settings.sample_every);
+  if (config.out)
+    settings.samples_between_frames =
+        static_cast<std::uint64_t>(std::max(std::ceil(intervals / kMostFrames), 1.0));
+
+  const Given* given = request.Find("agents_every");
+  if (given == nullptr) return;
+  const double samples = CheckedReal("agents_every", *given, Above(0)) / settings.sample_every;
+  if (!config.out) Refuse(*given, "name a folder for trajectories.csv with --out");
+  if (!request.sweep.empty())
+    Refuse(*given, "a sweep writes no agents; repeat one of its runs with `run --seed`");
+  if (!(std::abs(samples - std::round(samples)) <= 1e-9 * samples)) {
+    Refuse(*given, "agents_every must be a multiple of sample_every, which is " +
+                       FormatNumber(settings.sample_every) + ", not " + Quoted(given->text));
+  }
+  settings.samples_between_lists =
+      static_cast<std::uint64_t>(std::min(std::round(samples), 2 * SampleClock::kMostSamples));
+}
+
+void ResolveSafeguards(const Request& request, const Surroundings& surroundings,
+                       RunConfig& config) {
+  EngineSettings& settings = config.settings;
+  settings.memory = surroundings.memory;
+  settings.interrupted = surroundings.interrupted;
+  if (const Given* limit = request.Find("memory_limit"))
+    settings.memory_limit = CheckedSize("memory_limit", *limit);
+  if (const Given* limit = request.Find("time_limit"))
+    config.time_limit = CheckedDuration("time_limit", *limit);
+  if (const Given* limit = request.Find("link_timeout"))
+    config.link_timeout = CheckedDuration("link_timeout", *limit);
+  const Given* every = request.Find("checkpoint_every");
+  if (every == nullptr) return;
+  settings.checkpoints.every = CheckedReal("checkpoint_every", *every, Above(0));
+  if (!config.out) Refuse(*every, "name a folder for the checkpoints with --out");
+  if (!(settings.until.value / *settings.checkpoints.every <= SampleClock::kMostSamples))
+    Refuse(*every, "that makes over a billion checkpoints; raise it");
+}
+
+std::string Lines(const ConfigLines& lines) {
+  std::string text;
+  for (const auto& [key, value] : lines)
+    text += FormatTomlKey(key) + " = " + FormatToml(value) + "\n";
+  return text;
+}
+
+}  // namespace
+
+RunConfig Resolve(const Request& request, const Catalogue& catalogue,
+                  const Surroundings& surroundings) {
+  RunConfig config;
+  const ModelEntry& entry = catalogue.FindModel(request.model);
+  config.model_name = entry.name;
+  config.model = entry.make(entry.name, request.parameters);
+  ResolveTimes(request, config);
+  ResolveLayout(request, surroundings.launched_ranks, config);
+  ResolveOutput(request, config);
+  ResolveViews(request, config);
+  ResolveSafeguards(request, surroundings, config);
+  config.replications = ResolveReplications(request, config.model->definition());
+
+  EngineSettings& settings = config.settings;
+  settings.seed = request.Count("seed", AtLeast(0)).value_or(settings.seed);
+  settings.history_cap = request.Count("history_cap", AtLeast(1));
+  settings.vector_filter = Choice(request, "simd", "auto", {"auto", "portable"}) == "auto";
+  settings.balancing.on = Choice(request, "balancing", "on", {"on", "off"}) == "on";
+  const Given* throttle = request.Find("throttle");
+  if (throttle != nullptr) config.throttle = throttle->text;
+  settings.throttle =
+      ChoosePolicy(catalogue.policies(), throttle != nullptr ? *throttle : Given{config.throttle});
+  if (const Given* saving = request.Find("state_saving")) {
+    settings.state_saving = StateSaving::Parse(*saving);
+    config.state_saving = saving->text;
+  }
+  return config;
+}
+
+ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads) {
+  const EngineSettings& settings = config.settings;
+  ConfigLines lines = {{"model", config.model_name},
+                       {"until", settings.until.value},
+                       {"seed", static_cast<std::int64_t>(settings.seed)},
+                       {"sample_every", settings.sample_every},
+                       {"engine", config.engine},
+                       {"threads", std::int64_t{threads}},
+                       {"ranks", std::int64_t{config.ranks}},
+                       {"throttle", config.throttle},
+                       {"prediction", config.prediction},
+                       {"state_saving", config.state_saving},
+                       {"balancing", settings.balancing.on ? "on" : "off"},
+                       {"simd", settings.vector_filter ? "auto" : "portable"}};
+  if (settings.history_cap)
+    lines.emplace_back("history_cap", static_cast<std::int64_t>(*settings.history_cap));
+  return lines;
+}
+
+ConfigLines ParameterLines(const RunConfig& config) {
+  ConfigLines lines;
+  for (const Declared& parameter : config.model->declared_parameters())
+    lines.emplace_back(parameter.name, parameter.value);
+  return lines;
+}
+
+std::string FormatConfig(const ConfigLines& options, const ConfigLines& parameters) {
+  return Lines(options) + "\n[parameters]\n" + Lines(parameters);
+}
+
+}  // namespace pdesmas::detail

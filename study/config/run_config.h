@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "api/catalogue.h"
+#include "engine/settings/settings.h"
+#include "study/config/replications.h"
+#include "study/config/request.h"
+
+namespace pdesmas::detail {
+
+// What the process that is to do a run knows of itself.
+struct Surroundings {
+  // The size of the MPI job that it is part of, if any.
+  std::optional<std::uint32_t> launched_ranks{};
+  std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
+  std::function<bool()> interrupted = [] { return false; };
+};
+
+// A run with every setting checked and every default filled in.
+struct RunConfig {
+  std::string model_name;
+  std::unique_ptr<Model> model;
+  EngineSettings settings;
+  Replications replications;
+  std::string engine = "optimistic";
+  std::string prediction = "forwarding";
+  std::string throttle = "auto";
+  std::string state_saving = "adaptive";
+  std::uint32_t ranks = 1;
+
+  std::optional<std::string> out;
+  std::optional<std::string> trace;
+  std::optional<Seconds> time_limit;
+  Seconds link_timeout{60};
+  // As they were asked for.
+  GivenValues options;
+  bool resumes = false;
+  bool force = false;
+  bool json = false;
+  std::string log_level = "info";
+};
+
+// Throws an InputError for the first thing that is wrong.
+RunConfig Resolve(const Request& request, const Catalogue& catalogue,
+                  const Surroundings& surroundings);
+
+// A config file that repeats the run, which used `threads` in each rank, is its options and then
+// its parameters.
+using ConfigLines = std::vector<std::pair<std::string, Value>>;
+ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads);
+ConfigLines ParameterLines(const RunConfig& config);
+std::string FormatConfig(const ConfigLines& options, const ConfigLines& parameters);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,30 @@
+#include "study/report/report.h"
+
+#include <initializer_list>
+
+#include "study/report/assets.h"
+
+namespace pdesmas::detail {
+namespace {
+
+std::string Assemble(std::string_view data, std::initializer_list<std::string_view> scripts) {
+  std::string page(PageFrame());
+  page += R"(<script id="summary" type="application/json">)";
+  // In JSON a '<' can only be in a string, where its escape cannot end the script.
+  for (const char c : data) page += c == '<' ? "\\u003c" : std::string_view(&c, 1);
+  for (const std::string_view script : scripts) page.append("</script>\n<script>\n").append(script);
+  return page + "</script>\n";
+}
+
+}  // namespace
+
+std::string StudyReport(std::string_view summary) {
+  return Assemble(summary, {ChartLibrary(), CommonScript(), StudyScript()});
+}
+
+std::string RunReport(std::string_view data) {
+  return Assemble(data, {ChartLibrary(), CommonScript(), WorldScript(), AnimationScript(),
+                         SeriesScript(), SweepScript(), RunScript()});
+}
+
+}  // namespace pdesmas::detail

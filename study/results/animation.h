@@ -1,0 +1,35 @@
+#pragma once
+
+#include "engine/output/frame.h"
+#include "study/files/json.h"
+
+namespace pdesmas::detail {
+
+// Packs frames for the report's replay: a layer for each field and each kind of agent in a space,
+// with two bytes for a coordinate and one for any other number.
+class Replay {
+ public:
+  // What it has packed so far.
+  struct Reel {
+    Json times = Json::array();
+    Json populations = Json::array();
+    std::map<StoreId, Json> fields;
+    std::map<std::size_t, Json> kinds;
+    PDESMAS_FIELDS(times, populations, fields, kinds)
+  };
+
+  Replay(const Definition& definition, Reel& reel) : definition_(definition), reel_(reel) {}
+
+  void Add(Time time, const Frame& frame);
+  // Null if the model has nothing to show.
+  Json Take();
+
+ private:
+  void AddField(StoreId field, const Frame::Pixels& pixels);
+  void AddKind(std::size_t kind, std::span<const std::byte* const> entries);
+
+  const Definition& definition_;
+  Reel& reel_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,36 @@
+#include "study/results/experiment.h"
+
+#include "engine/run.h"
+#include "study/results/result_writer.h"
+
+namespace pdesmas::detail {
+namespace {
+
+void WarnOfDamage(const Checkpoints& checkpoints, const Warn& warn) {
+  if (checkpoints.damage().empty()) return;
+  warn(checkpoints.damage() + "; going on from the checkpoint before it, at time " +
+       FormatNumber(checkpoints.latest()->milestone.time.value));
+}
+
+}  // namespace
+
+Outcome RunExperiment(const RunConfig& config, Job& job, RunObserver& observer, const Warn& warn) {
+  std::unique_ptr<ResultWriter> writer;
+  job.Together([&] {
+    if (job.rank() == 0) writer = std::make_unique<ResultWriter>(config, observer);
+  });
+  EngineSettings settings = config.settings;
+  if (config.out) {
+    if (writer) WarnOfDamage(writer->checkpoints(), warn);
+    const CheckpointPlace place =
+        job.Share(writer ? writer->checkpoints().place() : CheckpointPlace());
+    job.Together([&] { place.Connect(settings.checkpoints); });
+  }
+  Outcome outcome = Run(*config.model, settings, job, writer ? *writer : observer);
+  job.Together([&] {
+    if (writer) writer->Publish(outcome);
+  });
+  return outcome;
+}
+
+}  // namespace pdesmas::detail

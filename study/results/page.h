@@ -1,0 +1,48 @@
+// The data that report/run.js draws, for one run or for many.
+#pragma once
+
+#include "engine/output/progress_curve.h"
+#include "study/config/run_config.h"
+#include "study/files/json.h"
+#include "study/results/animation.h"
+
+namespace pdesmas::detail {
+
+// The most samples that a plot over time shows, and the step that keeps `samples` within `most`.
+inline constexpr std::uint64_t kMostPlottedSamples = 1000;
+constexpr std::uint64_t PlottingStep(std::uint64_t samples, std::uint64_t most) {
+  return std::max<std::uint64_t>((samples + most - 2) / most, 1);
+}
+
+// The observables of one point of a sweep, or of all runs if there is no sweep.
+struct PlottedPoint {
+  struct Observable {
+    std::string name;
+    Estimate last;
+    std::vector<Estimate> series{};
+  };
+
+  std::vector<std::string> values{};
+  std::uint64_t runs = 1;
+  std::uint64_t failed = 0;
+  std::vector<double> times{};
+  std::vector<Observable> observables{};
+};
+
+struct Page {
+  std::string subtitle;
+  ConfigLines parameters;
+  std::vector<std::string> swept{};
+  std::vector<PlottedPoint> points{};
+  std::vector<std::string> failures{};
+  // The run whose replay and engine's view are shown, and its name if it is one of many.
+  std::string shown{};
+  Json replay{};
+  ProgressCurve progress{};
+  std::vector<Counters> workers{};
+};
+
+// `outcome` is that of all runs together.
+std::string FormatPage(const RunConfig& config, const Outcome& outcome, const Page& page);
+
+}  // namespace pdesmas::detail

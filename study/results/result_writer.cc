@@ -1,0 +1,128 @@
+#include "study/results/result_writer.h"
+
+#include "study/config/resumption.h"
+#include "study/results/summary.h"
+
+namespace pdesmas::detail {
+namespace {
+
+std::vector<std::filesystem::path> PathsOf(const RunConfig& config) {
+  std::vector<std::string> names = {"series.csv", "agents.csv", "config.toml", "summary.json",
+                                    "report.html"};
+  if (config.settings.samples_between_lists > 0) names.emplace_back("trajectories.csv");
+  auto paths = config.out ? PathsIn(*config.out, names) : std::vector<std::filesystem::path>();
+  if (config.trace) paths.emplace_back(*config.trace);
+  return paths;
+}
+
+}  // namespace
+
+ResultWriter::ResultWriter(const RunConfig& config, RunObserver& next)
+    : config_(config), next_(next) {
+  if (config.out) {
+    checkpoints_.emplace(folder_.emplace(*config.out, FolderModeOf(config)),
+                         IdentityOf(config.model_name, *config.model, config.settings));
+    RequireSameModel(config);
+  }
+  files_.emplace(PathsOf(config), config.force);
+  const bool takes_up = checkpoints_ && checkpoints_->latest();
+  if (takes_up) TakeUp(*checkpoints_->latest());
+  if (config.trace) trace_.emplace(definition_, (*files_)[*config.trace], notes_.traced_cycles);
+  if (!takes_up) WriteHeaders();
+  if (folder_)
+    folder_->SaveJob(JobOf(config, FormatConfig(OptionLines(config, 1), ParameterLines(config))));
+}
+
+std::map<std::string, ResultFile*> ResultWriter::Streams() {
+  std::map<std::string, ResultFile*> streams = {{"series", &Named("series.csv")}};
+  if (config_.settings.samples_between_lists > 0)
+    streams["trajectories"] = &Named("trajectories.csv");
+  if (config_.trace) streams["trace"] = &(*files_)[*config_.trace];
+  return streams;
+}
+
+void ResultWriter::WriteHeaders() {
+  if (config_.out) Named("series.csv").Write(SeriesHeader(definition_));
+  if (config_.settings.samples_between_lists > 0)
+    columns_.WriteHeader("time,", Named("trajectories.csv"));
+  if (trace_) trace_->WriteHeader(config_.model_name);
+}
+
+void ResultWriter::TakeUp(const Manifest& manifest) {
+  if (config_.settings.until < manifest.milestone.time) {
+    throw InputError("the run has reached time " + FormatNumber(manifest.milestone.time.value) +
+                     " already, so --until cannot be " +
+                     FormatNumber(config_.settings.until.value));
+  }
+  for (const auto& [name, file] : Streams()) {
+    checkpoints_->Replay(name, [file = file](Bytes text) {
+      file->Write({reinterpret_cast<const char*>(text.data()), text.size()});
+    });
+  }
+  notes_ = FromDocument<Notes>(manifest.results);
+  wall_before_ = manifest.milestone.wall;
+}
+
+void ResultWriter::OnSample(Time time, std::span<const double> observables) {
+  if (config_.out) Named("series.csv").Write(SeriesRow(time, observables));
+  if (notes_.samples++ % plotting_step_ == 0)
+    notes_.plotted.emplace_back(time, std::vector(observables.begin(), observables.end()));
+  next_.OnSample(time, observables);
+}
+
+void ResultWriter::OnAgents(Time time, const AgentList& agents) {
+  columns_.WriteRows(FormatNumber(time.value) + ",", agents, Named("trajectories.csv"));
+}
+
+void ResultWriter::OnCheckpoint(const Milestone& milestone, const Receipts& shares) {
+  std::map<std::string, const File*> streams;
+  for (const auto& [name, file] : Streams()) streams[name] = &file->Flushed();
+  if (trace_) notes_.traced_cycles = trace_->cycles();
+  checkpoints_->Commit(milestone, shares, streams, ToDocument(notes_));
+}
+
+void ResultWriter::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
+  gvt =
+      std::max(gvt, checkpoints_ && checkpoints_->latest() ? checkpoints_->latest()->milestone.time
+                                                           : Time(0));
+  notes_.progress.Add(wall_before_ + elapsed, gvt);
+  next_.OnProgress(gvt, cycles, elapsed);
+}
+
+void ResultWriter::Publish(const Outcome& outcome) {
+  if (trace_) trace_->Close();
+  if (config_.out) {
+    columns_.WriteHeader("", Named("agents.csv"));
+    columns_.WriteRows("", outcome.agents, Named("agents.csv"));
+    Named("config.toml")
+        .Write(FormatConfig(OptionLines(config_, outcome.threads), ParameterLines(config_)));
+    Named("summary.json").Write(FormatJson(SummaryJson(config_, outcome), 2));
+    Named("report.html").Write(FormatPage(config_, outcome, TakePage(outcome)));
+  }
+  files_->Publish();
+}
+
+Page ResultWriter::TakePage(const Outcome& outcome) {
+  PlottedPoint point;
+  for (std::size_t i = 0; i < outcome.observables.size(); ++i)
+    point.observables.push_back(
+        {definition_.observables[i].name, EstimateFrom({&outcome.observables[i], 1})});
+  for (const auto& [time, values] : notes_.plotted) {
+    point.times.push_back(time.value);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      point.observables.at(i).series.push_back(EstimateFrom({&values[i], 1}));
+  }
+  const std::string extent = outcome.stop_reason == StopReason::kInterrupted
+                                 ? "One run, interrupted at time "
+                                 : "One run to time ";
+  return {.subtitle = extent + FormatNumber(outcome.end.value) + " from seed " +
+                      std::to_string(config_.settings.seed) + ": " +
+                      DescribeLayout(config_, outcome),
+          .parameters = ParameterLines(config_),
+          .points = {std::move(point)},
+          .replay = replay_.Take(),
+          .progress = notes_.progress,
+          .workers = outcome.workers};
+}
+
+}  // namespace pdesmas::detail

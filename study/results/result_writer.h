@@ -1,0 +1,66 @@
+#pragma once
+
+#include "engine/checkpoint/checkpoints.h"
+#include "study/files/csv.h"
+#include "study/files/trace_file.h"
+#include "study/results/page.h"
+
+namespace pdesmas::detail {
+
+// Streams what commits into one run's result files and checkpoints, on its way to another observer.
+class ResultWriter final : public RunObserver {
+ public:
+  // Takes up the files where the latest checkpoint left them, if the run is resumed.
+  ResultWriter(const RunConfig& config, RunObserver& next);
+
+  // Only with an output folder.
+  const Checkpoints& checkpoints() const { return *checkpoints_; }
+
+  void OnSample(Time time, std::span<const double> observables) override;
+  void OnAgents(Time time, const AgentList& agents) override;
+  void OnFrame(Time time, const Frame& frame) override { replay_.Add(time, frame); }
+  void OnLogLine(Time time, AgentId agent, std::string_view line) override {
+    next_.OnLogLine(time, agent, line);
+  }
+  void OnTrace(Time time, AgentId agent, const TracedCycle& cycle) override {
+    trace_->Add(time, agent, cycle);
+  }
+  void OnCheckpoint(const Milestone& milestone, const Receipts& shares) override;
+  void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
+
+  void Publish(const Outcome& outcome);
+
+ private:
+  // What it knows besides what is in the files. Checkpoints keep it.
+  struct Notes {
+    std::uint64_t samples = 0;
+    std::uint64_t traced_cycles = 0;
+    std::vector<std::pair<Time, std::vector<double>>> plotted;
+    Replay::Reel reel;
+    ProgressCurve progress;
+    PDESMAS_FIELDS(samples, traced_cycles, plotted, reel, progress)
+  };
+
+  ResultFile& Named(const char* name) { return files_->In(*config_.out, name); }
+  std::map<std::string, ResultFile*> Streams();
+  void WriteHeaders();
+  void TakeUp(const Manifest& manifest);
+  Page TakePage(const Outcome& outcome);
+
+  const RunConfig& config_;
+  const Definition& definition_ = config_.model->definition();
+  RunObserver& next_;
+  std::optional<RunFolder> folder_;
+  std::optional<Checkpoints> checkpoints_;
+  std::optional<ResultFiles> files_;
+  AgentColumns columns_{definition_};
+  std::optional<TraceWriter> trace_;
+  std::uint64_t plotting_step_ =
+      PlottingStep(SampleClock(config_.settings.until, config_.settings.sample_every).size(),
+                   kMostPlottedSamples);
+  Seconds wall_before_{};
+  Notes notes_;
+  Replay replay_{definition_, notes_.reel};
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,8 @@
+load("//tools:layers.bzl", "layer")
+
+layer(deps = [
+    "//api",
+    "//core",
+    "//engine",
+    "//transport",
+])

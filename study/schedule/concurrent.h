@@ -1,0 +1,13 @@
+#pragma once
+
+#include "study/schedule/workload.h"
+#include "transport/job.h"
+
+namespace pdesmas::detail {
+
+// Each thread of each rank is a worker of `at_once` runs, and turns to another whenever one would
+// make it wait. The job has at least two threads in all.
+void RunConcurrently(const Workload& workload, std::uint32_t threads, std::uint32_t at_once,
+                     Job& job);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,38 @@
+// The ways to spread many runs over the workers, after Bononi, Bracuto, D'Angelo and Donatiello,
+// "Concurrent Replication of Parallel and Distributed Simulations". All give the same recordings.
+#pragma once
+
+#include <array>
+
+#include "study/schedule/workload.h"
+#include "transport/job.h"
+
+namespace pdesmas::detail {
+
+enum class Schedule : std::uint8_t {
+  kMrip,        // whole sequential runs, side by side
+  kSerial,      // parallel runs, one after another
+  kConcurrent,  // CR-PADS: several parallel runs at once, on the same workers and channels
+};
+inline constexpr std::array<const char*, 3> kScheduleNames = {"mrip", "serial", "concurrent"};
+
+struct Staffing {
+  Schedule schedule = Schedule::kMrip;
+  // In each rank.
+  std::uint32_t threads = 1;
+  // How many runs the concurrent schedule keeps going.
+  std::uint32_t at_once = 1;
+};
+
+// What the user has asked for, if anything.
+struct StaffingWishes {
+  std::optional<Schedule> schedule{};
+  std::optional<std::uint32_t> threads{};
+  std::optional<std::uint32_t> at_once{};
+};
+
+// Both are collectives. The first judges the workload by its first run.
+Staffing ChooseStaffing(const StaffingWishes& wishes, const Workload& workload, Job& job);
+void RunAll(const Workload& workload, const Staffing& staffing, Job& job);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,157 @@
+#include "study/verify/verify.h"
+
+#include "core/text.h"
+#include "engine/interleaving.h"
+#include "engine/run.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr const char* kUnseenSource =
+    "an outside random generator, such as std::random_device; or else a clock, an address, "
+    "uninitialised memory or a global variable. Draw from world.random()";
+constexpr const char* kLostInRoundTrip =
+    "a member left out of serialisation, or else the order of an unordered container; list every "
+    "member in PDESMAS_FIELDS";
+constexpr const char* kUnseenState =
+    "a global variable, or other state that a cycle changes outside its agent, such as behind a "
+    "pointer; keep what changes in an agent or in shared state";
+
+class Verifier {
+ public:
+  Verifier(const Subject& subject, Job& job)
+      : subject_(subject), job_(job), settings_(subject.settings) {
+    settings_.engine = Engine::kOptimistic;
+    settings_.tracing = Tracing::kAudit;
+    settings_.state_saving = {StateSaving::Mode::kCopy};
+    // Agents move as soon as they stray, which serialises them.
+    settings_.stray_cycles = 0;
+    settings_.stray_cycles_for_each_agent = 0.1;
+  }
+
+  // Threads come last: a model that shares state between them may crash.
+  void CheckInThisProcess() {
+    const std::unique_ptr<const Model> model = subject_.make();
+    if (model->definition().routing.routing != Routing::kUniform)
+      throw InputError(
+          "this routing gives up reproducibility by design; verify the model with uniform routing");
+    reference_.outcome = OnThreads(1, settings_, reference_);
+    reference_.until = reference_.outcome.end;
+    result_.cycles = reference_.outcome.total().committed();
+    result_.digest = reference_.outcome.digest;
+
+    Check("a second sequential run", {Fault::kOutsideRandom, kUnseenSource},
+          [&](RunObserver& observer) { return OnThreads(1, settings_, observer); });
+    Check("a serialisation round trip after each cycle", {Fault::kOmittedMember, kLostInRoundTrip},
+          [&](RunObserver& observer) {
+            return OnThreads(1, With(Tracing::kAuditRoundTrips), observer);
+          });
+    Check("a forced rollback of each cycle", {Fault::kGlobal, kUnseenState},
+          [&](RunObserver& observer) {
+            return Interleaved(2, With(Tracing::kAuditRollbacks), observer);
+          });
+    if (std::ranges::any_of(model->definition().kinds, &KindSpec::undo)) {
+      Check("its undo after each cycle",
+            {Fault::kWrongUndo,
+             "an undo that does not reverse all of that cycle; Remember what it overwrites"},
+            [&](RunObserver& observer) {
+              return OnThreads(1, With(Tracing::kAuditUndos), observer);
+            });
+    }
+    Check("3 workers of uneven speed", {Fault::kGlobal, kUnseenState},
+          [&](RunObserver& observer) { return Interleaved(3, settings_, observer); });
+    const std::uint32_t threads = std::max(settings_.threads.value_or(2), 2U);
+    Check(Counted(threads, "thread"), {Fault::kGlobal, kUnseenState},
+          [&](RunObserver& observer) { return OnThreads(threads, settings_, observer); });
+    CheckLists();
+  }
+
+  void CheckOnRanks() {
+    const auto run = [&](RunObserver& observer) {
+      std::unique_ptr<Model> model;
+      job_.Together([&] { model = subject_.make(); });
+      return Run(*model, settings_, job_, observer);
+    };
+    if (job_.rank() == 0) {
+      Check(Counted(job_.ranks(), "rank"), {Fault::kGlobal, kUnseenState}, run);
+    } else {
+      Compare(reference_, run);  // only rank 0 sees what commits
+    }
+  }
+
+  const Verification& result() const { return result_; }
+
+ private:
+  EngineSettings With(Tracing tracing) const {
+    EngineSettings settings = settings_;
+    settings.tracing = tracing;
+    return settings;
+  }
+
+  Outcome OnThreads(std::uint32_t threads, EngineSettings settings, RunObserver& observer) const {
+    settings.threads = threads;
+    Job alone;
+    return Run(*subject_.make(), settings, alone, observer);
+  }
+
+  // Its clock is made up, so a throttle would only slow it down; a low cap bounds the waste
+  // instead.
+  Outcome Interleaved(std::uint32_t workers, EngineSettings settings, RunObserver& observer) const {
+    settings.throttle = EngineSettings().throttle;
+    settings.history_cap = 512;
+    return Interleaving(*subject_.make(), settings, workers, settings.seed, observer).Finish();
+  }
+
+  // `usual` is the most likely cause if no evidence points elsewhere.
+  void Check(const std::string& name, const Diagnosis& usual,
+             const std::function<Outcome(RunObserver&)>& run) {
+    if (!result_.failed.empty()) return;
+    result_.parting = Compare(reference_, run);
+    if (!result_.parting) {
+      result_.passed.push_back(name);
+      return;
+    }
+    result_.failed = name;
+    result_.diagnosis = usual;
+    if (usual.fault == Fault::kWrongUndo) return;
+    EngineSettings plain = settings_;
+    plain.engine = Engine::kSequential;
+    const std::unique_ptr<Model> model = subject_.make();
+    result_.diagnosis = (usual.fault == Fault::kOmittedMember
+                             ? FindOmittedMember(*model)
+                             : FindOutsideState(*model, subject_.model_size, plain))
+                            .value_or(usual);
+  }
+
+  // A member that is lost at birth, or from a message, is lost alike in every run.
+  void CheckLists() {
+    if (!result_.failed.empty()) return;
+    const std::string name = "the lists in PDESMAS_FIELDS";
+    if (const std::optional<Diagnosis> omission = FindOmittedMember(*subject_.make())) {
+      result_.failed = name;
+      result_.diagnosis = *omission;
+    } else {
+      result_.passed.push_back(name);
+    }
+  }
+
+  const Subject& subject_;
+  Job& job_;
+  EngineSettings settings_;
+  Reference reference_;
+  Verification result_;
+};
+
+}  // namespace
+
+Verification Verify(const Subject& subject, Job& job) {
+  Verifier verifier(subject, job);
+  job.Together([&] {
+    if (job.rank() == 0) verifier.CheckInThisProcess();
+  });
+  if (job.ranks() > 1 && job.Least(verifier.result().failed.empty() ? 1 : 0) == 1)
+    verifier.CheckOnRanks();
+  return verifier.result();
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,31 @@
+// Checks that a model is deterministic and safe to roll back, by running it in several ways.
+#pragma once
+
+#include "study/verify/comparison.h"
+#include "study/verify/diagnosis.h"
+#include "transport/job.h"
+
+namespace pdesmas::detail {
+
+struct Subject {
+  // Each run gets a model of its own.
+  std::function<std::unique_ptr<Model>()> make;
+  std::size_t model_size = 0;
+  EngineSettings settings;
+};
+
+struct Verification {
+  std::uint64_t cycles = 0;
+  std::string digest{};
+  std::vector<std::string> passed{};
+  // The rest is set only if a check failed. One that runs nothing has no parting.
+  std::string failed{};
+  std::optional<Parting> parting{};
+  Diagnosis diagnosis{};
+};
+
+// A collective; the result is rank 0's. It stops at the first check that fails, and throws if the
+// plain sequential run does.
+Verification Verify(const Subject& subject, Job& job);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,154 @@
+#include "timewarp/routing/derouter.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace pdesmas::detail {
+namespace {
+
+// Times further ahead share the last interval, so that one stray message cannot swell a ring.
+constexpr std::uint64_t kMostIntervalsAhead = 4096;
+
+std::vector<AgentId> IdsOf(const Offer& offer) {
+  std::vector<AgentId> ids(offer.candidates.size());
+  std::ranges::transform(offer.candidates, ids.begin(), &Candidate::id);
+  return ids;
+}
+
+std::vector<std::uint32_t> Unvisited(const Offer& offer) {
+  std::vector<std::uint32_t> indexes;
+  for (std::uint32_t i = 0; i < offer.candidates.size(); ++i) {
+    if (std::ranges::count(offer.path, i) == 0) indexes.push_back(i);
+  }
+  return indexes;
+}
+
+// A candidate that should get half as many as the others counts each twice.
+double DensityStep(const Offer& offer, std::uint32_t index) {
+  return 1 / offer.candidates[index].weight;
+}
+
+}  // namespace
+
+void RoutingFigures::Merge(const RoutingFigures& other) {
+  messages += other.messages;
+  forwards += other.forwards;
+  forced += other.forced;
+  for (const auto& [candidate, count] : other.surplus) surplus[candidate] += count;
+}
+
+double RoutingFigures::Bias() const {
+  double moved = 0;
+  for (const auto& [candidate, count] : surplus)
+    moved += static_cast<double>(std::max<std::int64_t>(count, 0));
+  return messages == 0 ? 0 : moved / static_cast<double>(messages);
+}
+
+std::uint64_t Derouter::IntervalOf(Time time) const {
+  return static_cast<std::uint64_t>(std::min(time.value / options_.interval, 0x1p62));
+}
+
+std::span<double> Derouter::Densities(const std::vector<AgentId>& candidates,
+                                      std::uint64_t interval) {
+  return tables_.try_emplace(candidates, candidates.size(), first_interval_)
+      .first->second.At(interval);
+}
+
+std::optional<std::uint32_t> Derouter::NextByRinac(const Visit& visit, const Offer& offer) {
+  const std::vector<std::uint32_t> left = Unvisited(offer);
+  if (left.empty()) return std::nullopt;
+  return left[Mix(visit.serial + Raw(visit.agent)) % left.size()];
+}
+
+// Line 13 of the paper's figure 1 lowers the reference to the next candidate's density. Its text
+// and its comment mean the holder's, and only that bounds the spread.
+std::optional<std::uint32_t> Derouter::NextByDensity(Offer& offer,
+                                                     std::span<const double> densities) const {
+  const std::vector<std::uint32_t> left = Unvisited(offer);
+  if (left.empty()) return std::nullopt;
+  const auto density_after = [&](std::uint32_t index) {
+    return densities[index] + DensityStep(offer, index);
+  };
+  const std::uint32_t next = std::ranges::min(left, {}, density_after);
+  offer.reference = std::min(offer.reference, densities[offer.path.back()]);
+  return density_after(next) - offer.reference <= options_.emax ? std::optional(next)
+                                                                : std::nullopt;
+}
+
+// The others are told only when the next message that they send here might be one too many.
+std::optional<Notice> Derouter::Count(const Offer& offer, std::uint64_t interval, int sign) {
+  const std::vector<AgentId> ids = IdsOf(offer);
+  const std::uint32_t own = offer.path.back();
+  if (offer.path.size() > 1) {
+    std::uint64_t set = 0;
+    for (const AgentId id : ids) set = Mix(set + Raw(id) + 1);
+    figures_.surplus[set + own] += sign;
+    figures_.surplus[set + offer.path[0]] -= sign;
+  }
+  if (options_.routing != Routing::kBcdr || interval < first_interval_) return std::nullopt;
+  const std::span<double> densities = Densities(ids, interval);
+  const double before =
+      std::exchange(densities[own], densities[own] + sign * DensityStep(offer, own));
+  const double highest = std::max(before, std::ranges::max(densities));
+  if (highest + 1 - std::ranges::min(densities) < options_.emax) return std::nullopt;
+  return Notice{ids, interval, own, densities[own]};
+}
+
+Derouter::Decision Derouter::Decide(const Visit& visit, Offer& offer, bool late) {
+  const auto [place, is_new] = records_.try_emplace(visit, Record{Fate::kTaken});
+  if (!is_new) {
+    records_.erase(place);
+    return {Fate::kAnnihilated};
+  }
+  Record& record = place->second;
+  record.interval = std::min(IntervalOf(visit.time), first_interval_ + kMostIntervalsAhead);
+  const bool deviates = options_.routing != Routing::kUniform && (late || offer.path.size() > 1);
+
+  std::optional<std::uint32_t> next;
+  if (deviates && options_.routing == Routing::kBcdr) {
+    const std::span<double> densities = Densities(IdsOf(offer), record.interval);
+    for (const std::uint32_t earlier : std::span(offer.path).first(offer.path.size() - 1))
+      densities[earlier] = std::max(densities[earlier], offer.reference);
+    if (late) next = NextByDensity(offer, densities);
+  } else if (deviates && late) {
+    next = NextByRinac(visit, offer);
+  }
+  if (next) {
+    ++figures_.forwards;
+    offer.path.push_back(*next);
+    record = {Fate::kForwarded, offer.holder()};
+    return {record.fate, record.next};
+  }
+  ++figures_.messages;
+  if (!deviates) return {Fate::kTaken};
+  figures_.forced += late ? 1 : 0;
+  record.deviant = offer;
+  return {Fate::kTaken, {}, Count(offer, record.interval, 1)};
+}
+
+Derouter::Decision Derouter::Cancel(const Visit& visit) {
+  const auto [place, is_early] = records_.try_emplace(visit, Record{Fate::kAnnihilated});
+  if (is_early) return {Fate::kAnnihilated};
+  const Record record = std::move(records_.extract(place).mapped());
+  figures_.messages -= record.fate == Fate::kTaken ? 1 : 0;
+  return {record.fate, record.next,
+          record.deviant ? Count(*record.deviant, record.interval, -1) : std::nullopt};
+}
+
+void Derouter::Hear(const Notice& notice) {
+  // One that is too old or too new wraps around to a large number.
+  if (notice.interval - first_interval_ > kMostIntervalsAhead ||
+      notice.index >= notice.candidates.size())
+    return;
+  Densities(notice.candidates, notice.interval)[notice.index] = notice.density;
+}
+
+void Derouter::Collect(Time gvt) {
+  while (!records_.empty() && records_.begin()->first.time < gvt) records_.erase(records_.begin());
+  if (options_.routing != Routing::kBcdr || IntervalOf(gvt) == first_interval_) return;
+  first_interval_ = IntervalOf(gvt);
+  for (auto& [candidates, table] : tables_) table.FreeBefore(first_interval_);
+  std::erase_if(tables_, [](const auto& entry) { return entry.second.empty(); });
+}
+
+}  // namespace pdesmas::detail
