@@ -18,9 +18,9 @@ Json VerificationJson(const RunConfig& config, const Verification& verification)
   json.update({{"failed", verification.failed},
                {"cause", kFaultNames[Raw(verification.diagnosis.fault)]},
                {"explanation", verification.diagnosis.text}});
-  if (const std::optional<Parting>& parting = verification.parting) {
-    json["time"] = parting->time.value;
-    if (parting->agent) json["agent"] = Raw(*parting->agent);
+  if (const std::optional<Divergence>& divergence = verification.divergence) {
+    json["time"] = divergence->time.value;
+    if (divergence->agent) json["agent"] = Raw(*divergence->agent);
   }
   return json;
 }
@@ -38,16 +38,17 @@ std::string FormatVerification(const RunConfig& config, const Verification& veri
 }
 
 std::string DescribeFailure(const Verification& verification) {
-  const std::optional<Parting>& parting = verification.parting;
-  if (!parting)
+  const std::optional<Divergence>& divergence = verification.divergence;
+  if (!divergence)
     return "all runs agree, but only because all lose the same data: " +
            verification.diagnosis.text;
-  const std::string time = "time " + FormatNumber(parting->time.value);
-  const std::string place = parting->agent
-                                ? "at agent " + std::to_string(Raw(*parting->agent)) + ", " + time
-                                : "in the sample or final state at " + time;
+  const std::string time = "time " + FormatNumber(divergence->time.value);
+  const std::string place =
+      divergence->agent ? "at agent " + std::to_string(Raw(*divergence->agent)) + ", " + time
+                        : "in the sample or final state at " + time;
   return "the runs part " + place +
-         (parting->failure.empty() ? "" : ", where one fails with " + Quoted(parting->failure)) +
+         (divergence->failure.empty() ? ""
+                                      : ", where one fails with " + Quoted(divergence->failure)) +
          "; likely cause: " + verification.diagnosis.text;
 }
 

@@ -15,16 +15,16 @@ constexpr std::size_t kBatchBytes = 8192;
 }  // namespace
 
 Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
-         History& history, Courier& courier, Throttle& throttle, Holdings::Relist relist)
+         History& history, Messenger& messenger, Throttle& throttle, Partition::Rebuild rebuild)
     : store_count_(stores.size()),
       placement_(placement),
       throttle_(throttle),
-      self_(courier.self()),
-      alone_(courier.workers() == 1),
+      self_(messenger.self()),
+      sequential_(messenger.workers() == 1),
       order_(options.order),
       bulk_(options.bulk),
 
-      holdings_(stores, placement, history, courier, options.bulk, std::move(relist)) {
+      partition_(stores, placement, history, messenger, options.bulk, std::move(rebuild)) {
   if (const auto filters = AvailableFilters(); options.vector_filter && !filters.empty())
     vector_filter_ = filters.back();
   for (std::size_t i = 0; i < stores.size(); ++i) {
@@ -33,7 +33,7 @@ Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const Cl
 }
 
 void Clp::FillField(StoreId store, std::uint64_t seed) {
-  const Holdings::Shard& shard = holdings_[store];
+  const Partition::Shard& shard = partition_[store];
   const auto& field = static_cast<const FieldStore&>(*shard.store);
   Key stream = OriginKey(seed, 1 + std::uint64_t{Raw(store)});
   for (const CellIndex cell : shard.owned) {
@@ -48,7 +48,7 @@ void Clp::FillField(StoreId store, std::uint64_t seed) {
 }
 
 void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
-  Holdings::Shard& shard = holdings_[store];
+  Partition::Shard& shard = partition_[store];
   if (shard.spec.type == StoreType::kField) {
     VisitField(store, key, visit);
   } else if (shard.spec.type != StoreType::kVariable) {
@@ -60,16 +60,16 @@ void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
   }
 }
 
-void Clp::PrepareToSample(Holdings::Shard& space, const Key& key) {
-  if (alone_) space.backlog.NoteRead();
-  holdings_.CatchUp(space, key, key);
+void Clp::PrepareToSample(Partition::Shard& space, const Key& key) {
+  if (sequential_) space.backlog.NoteRead();
+  partition_.CatchUp(space, key, key);
 }
 
 void Clp::VisitOwnedEntries(StoreId space, const Key& key,
                             const std::function<void(Bytes entry)>& visit) {
-  PrepareToSample(holdings_[space], key);
+  PrepareToSample(partition_[space], key);
   const std::size_t size = entries(space).layout().size();
-  for (const CellIndex cell : holdings_[space].owned) {
+  for (const CellIndex cell : partition_[space].owned) {
     sample_scratch_.Reset();
     const Block block = entries(space).Read(key, cell, sample_scratch_);
     for (std::size_t i = 0; i < block.count; ++i) visit({block.data + i * size, size});
@@ -77,7 +77,7 @@ void Clp::VisitOwnedEntries(StoreId space, const Key& key,
 }
 
 const std::byte* Clp::OwnedSite(StoreId store, const Key& key, const Coordinates& site) const {
-  const Lattice& lattice = holdings_[store].lattice;
+  const Lattice& lattice = partition_[store].lattice;
   const Item item{lattice.CellOf(site), FieldStore::SiteIndex(lattice.geometry(), site)};
   return Owns(store, item.cell) ? field(store).Read(key, item) : nullptr;
 }
@@ -86,22 +86,22 @@ void Clp::VisitOwnedRows(
     StoreId store, const Key& key,
     const std::function<void(std::uint64_t first, Bytes values)>& visit) const {
   Buffer values;
-  for (const CellIndex cell : holdings_[store].owned) {
+  for (const CellIndex cell : partition_[store].owned) {
     values.clear();
     field(store).CopyCells(key, cell, 0, values);
     Reader rows(values.bytes());
     field(store).ForEachRow(cell, [&](const Coordinates&, std::uint64_t first, std::size_t count) {
-      visit(first, rows.Take(count * holdings_[store].spec.value_size));
+      visit(first, rows.Take(count * partition_[store].spec.value_size));
     });
   }
 }
 
 void Clp::RestoreVariable(StoreId store, Bytes value) {
-  if (Owns(store, 0)) holdings_[store].store->Overwrite({}, value);
+  if (Owns(store, 0)) partition_[store].store->Overwrite({}, value);
 }
 
 void Clp::RestoreRow(StoreId store, std::uint64_t first, Bytes values) {
-  const Holdings::Shard& shard = holdings_[store];
+  const Partition::Shard& shard = partition_[store];
   Reader sites(values);
   for (std::uint64_t index = first; !sites.done(); ++index) {
     const Item item{shard.lattice.CellOf(FieldStore::SiteAt(shard.spec.geometry, index)), index};
@@ -112,7 +112,7 @@ void Clp::RestoreRow(StoreId store, std::uint64_t first, Bytes values) {
 
 // Cells that follow each other along x go together, so that memory is read in long rows.
 void Clp::VisitField(StoreId store, const Key& key, const VisitValues& visit) const {
-  const Holdings::Shard& shard = holdings_[store];
+  const Partition::Shard& shard = partition_[store];
   Buffer values;
   for (std::size_t i = 0; i < shard.owned.size(); ++i) {
     const CellIndex first = shard.owned[i];
@@ -138,7 +138,7 @@ void Clp::VisitField(StoreId store, const Key& key, const VisitValues& visit) co
 // A call for each cell would cost more than the sums. Packed cells go as long stretches, and the
 // states of others are copied into batches.
 void Clp::VisitEntries(StoreId store, const Key& key, const VisitValues& visit) {
-  const Holdings::Shard& shard = holdings_[store];
+  const Partition::Shard& shard = partition_[store];
   const EntryStore& space = entries(store);
   const EntryLayout layout = space.layout();
   const std::size_t size = Padded(layout.state_size());
@@ -172,7 +172,7 @@ void Clp::VisitEntries(StoreId store, const Key& key, const VisitValues& visit) 
 // Spaces are left out: an agent's entry is hashed with the agent.
 void Clp::AddOwnedTo(Digest& digest) const {
   for (std::size_t i = 0; i < store_count_; ++i) {
-    const Holdings::Shard& shard = holdings_[static_cast<StoreId>(i)];
+    const Partition::Shard& shard = partition_[static_cast<StoreId>(i)];
     for (const CellIndex cell : shard.owned) {
       if (shard.spec.type == StoreType::kVariable) {
         digest.Add(i, 0, static_cast<const VariableStore&>(*shard.store).Read(Key::Last()));
@@ -189,9 +189,9 @@ void Clp::AddOwnedTo(Digest& digest) const {
 }
 
 void Clp::Collect(const Key& gvt) {
-  holdings_.Commit(gvt);
+  partition_.Commit(gvt);
   for (std::size_t i = 0; i < store_count_; ++i) {
-    holdings_[static_cast<StoreId>(i)].store->Collect(gvt);
+    partition_[static_cast<StoreId>(i)].store->Collect(gvt);
   }
 }
 

@@ -30,12 +30,12 @@ class Clp {
       std::function<void(const std::byte* first, std::size_t count, std::size_t stride)>;
 
   Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
-      History& history, Courier& courier, Throttle& throttle, Holdings::Relist relist);
+      History& history, Messenger& messenger, Throttle& throttle, Partition::Rebuild rebuild);
 
   Bytes ReadVariable(StoreId store, Reading& reading);
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading) {
-    if (!alone_) AdmitItem(store, site, reading);
-    if (alone_ || holdings_[store].IsInOrder(reading.key, site.cell))
+    if (!sequential_) AdmitItem(store, site, reading);
+    if (sequential_ || partition_[store].IsInOrder(reading.key, site.cell))
       return field(store).Present(site.name);
     return field(store).Read(reading.key, site);
   }
@@ -43,54 +43,55 @@ class Clp {
   // Leaves out the reader itself. The array has room for `spare` more.
   [[gnu::always_inline]] Matches ReadRegion(StoreId store, const Region& region, std::size_t spare,
                                             Reading& reading, Arena& scratch) {
-    Holdings::Shard& shard = holdings_[store];
-    holdings_.PrepareToRead(shard, reading.key);
-    if (!gathered_.Serves(shard.store.get(), region, reading.key)) {
+    Partition::Shard& shard = partition_[store];
+    partition_.PrepareToRead(shard, reading.key);
+    if (!range_cache_.Serves(shard.store.get(), region, reading.key)) {
       if (vector_filter_.one == nullptr || shard.spec.geometry.grid)
         return ReadRegionPlainly(store, region, spare, reading, scratch);
       Gather(store, region, reading, scratch);
     }
     if (MustAdmit(reading)) AdmitRegion(store, region, reading);
-    const FilterQuery query{shard.spec.geometry, region, gathered_.wraps, reading.key.agent};
-    return Filtered(query, gathered_.candidates.chunks().size() * kChunkSize, spare, scratch,
+    const FilterQuery query{shard.spec.geometry, region, range_cache_.wraps, reading.key.agent};
+    return Filtered(query, range_cache_.candidates.chunks().size() * kChunkSize, spare, scratch,
                     [&](const std::byte** found) {
                       Probe probe{region.centre.data(), query.skip, found};
-                      vector_filter_.one(query, gathered_.candidates, &probe);
+                      vector_filter_.one(query, range_cache_.candidates, &probe);
                       return static_cast<std::size_t>(probe.next - found);
                     });
   }
   // The same, if an earlier read has foreseen this one. Otherwise null.
-  [[gnu::always_inline]] const Matches* ReadForeseen(StoreId store, const Region& region,
-                                                     Reading& reading) {
-    const Matches* matches = foresight_.Take(holdings_[store].store.get(), region, reading.key);
+  [[gnu::always_inline]] const Matches* ReadPrecomputed(StoreId store, const Region& region,
+                                                        Reading& reading) {
+    const Matches* matches =
+        grouped_reads_.Take(partition_[store].store.get(), region, reading.key);
     if (matches != nullptr && MustAdmit(reading)) AdmitRegion(store, region, reading);
     return matches;
   }
   // The same again, for a reader that lies in `cell` and whose followers there will run next.
-  const Matches* ReadAhead(StoreId store, const Region& region, CellIndex cell, Reading& reading,
-                           Arena& scratch);
+  const Matches* ReadForGroup(StoreId store, const Region& region, CellIndex cell, Reading& reading,
+                              Arena& scratch);
 
   // A write or anti-write by one of this worker's agents.
   [[gnu::always_inline]] void Submit(const Packet& packet, Bytes image) {
     if (packet.key.lane() != Lane::kCycles && Defers(packet.key, packet.type)) {
       AppendPacket(deferred_, packet, image);
-    } else if (alone_) {
-      holdings_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
+    } else if (sequential_) {
+      partition_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
     } else {
-      holdings_.Route(packet.Copy(), image);
+      partition_.Route(packet.Copy(), image);
     }
   }
   // A change in its own immediate entry, by a cycle that is no replay. Returns what must be
   // submitted after all.
   [[gnu::always_inline]] Move Postpone(const Key& key, StoreId store, Move move, Bytes entry) {
-    return holdings_.Postpone(key, store, move, entry);
+    return partition_.Postpone(key, store, move, entry);
   }
   // The same, for its first write of an instant to a deferred, continuous space that it is in
   // already, by a cycle that can never be undone. Returns false if it must be submitted after all.
   [[gnu::always_inline]] bool SubmitRewrite(const Key& key, StoreId space, CellIndex from,
                                             CellIndex to, Bytes entry) {
     if (!Defers(key, PacketType::kWrite)) return false;
-    holdings_[space].rewrites.Add(from, to, entry);
+    partition_[space].rewrites.Add(from, to, entry);
     return true;
   }
   // Writes an agent's entry as of `key`, before which everything is committed.
@@ -103,21 +104,21 @@ class Clp {
   void FlushDeferred(bool final);
   const Key& deferred_from() const { return deferred_from_; }
 
-  // As Holdings::Expire.
+  // As Partition::Expire.
   std::size_t ExpireSubscriptions() {
-    gathered_.space = nullptr;  // or reads that it serves would not count
-    return holdings_.Expire();
+    range_cache_.space = nullptr;  // or reads that it serves would not count
+    return partition_.Expire();
   }
-  Holdings& holdings() { return holdings_; }
+  Partition& partition() { return partition_; }
 
-  std::vector<Link>& premature() { return holdings_.premature(); }
-  WorkerId Owner(StoreId store, CellIndex cell) const { return holdings_.Owner(store, cell); }
-  bool Owns(StoreId store, CellIndex cell) const { return holdings_[store].Owns(cell); }
+  std::vector<Link>& premature() { return partition_.premature(); }
+  WorkerId Owner(StoreId store, CellIndex cell) const { return partition_.Owner(store, cell); }
+  bool Owns(StoreId store, CellIndex cell) const { return partition_[store].Owns(cell); }
   const FieldStore& field(StoreId store) const {
-    return static_cast<const FieldStore&>(*holdings_[store].store);
+    return static_cast<const FieldStore&>(*partition_[store].store);
   }
   const EntryStore& entries(StoreId store) const {
-    return static_cast<const EntryStore&>(*holdings_[store].store);
+    return static_cast<const EntryStore&>(*partition_[store].store);
   }
 
   // Visits the values, or public states, that this worker owns, as a read at `key` sees them.
@@ -139,10 +140,10 @@ class Clp {
  private:
   void FillField(StoreId store, std::uint64_t seed);
   void VisitField(StoreId store, const Key& key, const VisitValues& visit) const;
-  void PrepareToSample(Holdings::Shard& space, const Key& key);
+  void PrepareToSample(Partition::Shard& space, const Key& key);
   void VisitEntries(StoreId store, const Key& key, const VisitValues& visit);
   bool MustAdmit(const Reading& reading) const {
-    return !alone_ && (throttle_.watching() || reading.cycle != Link::kNone);
+    return !sequential_ && (throttle_.watching() || reading.cycle != Link::kNone);
   }
   void AdmitItem(StoreId store, Item item, Reading& reading);
   void AdmitRegion(StoreId store, const Region& region, Reading& reading);
@@ -178,7 +179,7 @@ class Clp {
   }
   // Where cycles run in order of place, reads and writes sweep a space's cells in order. This keeps
   // a few cells ahead of them.
-  static void SweepTo(Holdings::Shard& shard, CellIndex cell) {
+  static void SweepTo(Partition::Shard& shard, CellIndex cell) {
     constexpr CellIndex kLead = 8;
     const CellIndex ahead = std::min(cell + kLead, shard.lattice.size());
     if (ahead - shard.swept > kLead) shard.swept = ahead - 1;
@@ -186,9 +187,10 @@ class Clp {
       static_cast<const EntryStore&>(*shard.store).PrefetchWhole(shard.swept++);
   }
   void FlushRewrites(StoreId store, bool final);
-  bool TakesFinalWrite(const Holdings::Shard& shard, CellIndex cell) const {
-    return alone_ || (shard.IsPrivate(cell) &&
-                      static_cast<const EntryStore&>(*shard.store).IsPresent(deferred_from_, cell));
+  bool TakesFinalWrite(const Partition::Shard& shard, CellIndex cell) const {
+    return sequential_ ||
+           (shard.IsPrivate(cell) &&
+            static_cast<const EntryStore&>(*shard.store).IsPresent(deferred_from_, cell));
   }
   void OverwriteInKeyOrder(std::vector<const Packet*>& writes);
   VariableId VariableOf(StoreId store, Item item) const;
@@ -197,19 +199,19 @@ class Clp {
   const Placement& placement_;
   Throttle& throttle_;
   WorkerId self_;
-  bool alone_;
+  bool sequential_;
   RunOrder order_;
   std::size_t bulk_;
   VectorFilter vector_filter_;
-  Holdings holdings_;
+  Partition partition_;
 
   Buffer deferred_ = Buffer::Dense();
   Key deferred_from_ = Key::Last();
   bool deferred_cancellation_ = false;
   std::vector<std::span<const Block>> runs_;
 
-  Gathered gathered_;
-  Foresight foresight_;
+  RangeCache range_cache_;
+  GroupedReads grouped_reads_;
   Arena sample_scratch_;
 };
 

@@ -6,24 +6,24 @@
 namespace pdesmas::detail {
 
 VariableId Clp::VariableOf(StoreId store, Item item) const {
-  const bool by_site = holdings_[store].spec.type == StoreType::kField;
+  const bool by_site = partition_[store].spec.type == StoreType::kField;
   return Throttle::NameOf(store, by_site ? item.name : item.cell);
 }
 
 // Takes at least the cells around: where one agent reads, others soon will.
 [[gnu::noinline]] void Clp::Fetch(StoreId store, Region around, Reading& reading) {
-  const Lattice& lattice = holdings_[store].lattice;
+  const Lattice& lattice = partition_[store].lattice;
   for (std::size_t axis = 0; axis < around.reach.size(); ++axis) {
     around.reach[axis] = std::max(around.reach[axis], lattice.side(axis));
   }
   lattice.ForEachCell(lattice.CoverOf(around),
-                      [&](CellIndex cell) { holdings_.Subscribe(store, cell); });
+                      [&](CellIndex cell) { partition_.Subscribe(store, cell); });
   reading.wait = Reading::Wait::kForSnapshot;
   throw Abandon();
 }
 
 void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
-  Holdings::Shard& shard = holdings_[store];
+  Partition::Shard& shard = partition_[store];
   if (!shard.NoteRead(item.cell)) Fetch(store, {shard.lattice.SitesOf(item.cell)[0]}, reading);
   if (throttle_.watching() && !shard.IsPrivate(item.cell) &&
       throttle_.Holds(reading, VariableOf(store, item)))
@@ -32,7 +32,7 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
 }
 
 [[gnu::noinline]] void Clp::AdmitRegion(StoreId store, const Region& region, Reading& reading) {
-  Holdings::Shard& shard = holdings_[store];
+  Partition::Shard& shard = partition_[store];
   if (throttle_.watching()) {
     bool held = false;
     shard.lattice.ForEachCell(shard.lattice.CoverOf(region), [&](CellIndex cell) {
@@ -44,15 +44,15 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
 }
 
 Bytes Clp::ReadVariable(StoreId store, Reading& reading) {
-  if (!alone_) AdmitItem(store, {0, 0}, reading);
-  ++holdings_[store].uses;
-  return static_cast<const VariableStore&>(*holdings_[store].store).Read(reading.key);
+  if (!sequential_) AdmitItem(store, {0, 0}, reading);
+  ++partition_[store].uses;
+  return static_cast<const VariableStore&>(*partition_[store].store).Read(reading.key);
 }
 
 const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch) {
-  holdings_.PrepareToRead(holdings_[roster], reading.key);
+  partition_.PrepareToRead(partition_[roster], reading.key);
   const CellIndex cell = placement_.RosterCell(roster, id);
-  if (!alone_) AdmitItem(roster, {cell, Raw(id)}, reading);
+  if (!sequential_) AdmitItem(roster, {cell, Raw(id)}, reading);
   return entries(roster).Find(entries(roster).Read(reading.key, cell, scratch), id);
 }
 
@@ -62,10 +62,10 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
                                                                   CellIndex first, CellIndex count,
                                                                   Reading& reading,
                                                                   Arena& scratch) {
-  const Holdings::Shard& shard = holdings_[store];
+  const Partition::Shard& shard = partition_[store];
   const EntryStore& space = entries(store);
   bool present = true;
-  for (CellIndex cell = first; !alone_ && cell < first + count; ++cell) {
+  for (CellIndex cell = first; !sequential_ && cell < first + count; ++cell) {
     if (shard.IsInOrder(reading.key, cell)) continue;
     if (!shard.NoteRead(cell)) Fetch(store, region, reading);
     present &= space.IsPresent(reading.key, cell);
@@ -79,20 +79,21 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
 [[gnu::always_inline]] inline bool Clp::GatherCover(StoreId store, const Region& region,
                                                     const Lattice::Cover& cover, Reading& reading,
                                                     Arena& scratch) {
-  Holdings::Shard& shard = holdings_[store];
+  Partition::Shard& shard = partition_[store];
   const EntryStore& space = entries(store);
-  gathered_.space = nullptr;
-  gathered_.candidates.Reset(space.layout().size());
+  range_cache_.space = nullptr;
+  range_cache_.candidates.Reset(space.layout().size());
   bool present = true;
   CellIndex last = 0;
-  shard.lattice.ForEachRun(cover, [&](CellIndex first,
-                                      CellIndex count) __attribute__((always_inline)) {
-    last = first;
-    // A packed cell is this worker's, and has not been written since a committed time.
-    if (!space.GatherStretch({&space.Present(first), count}, gathered_.candidates)) [[unlikely]] {
-      present &= GatherRun(store, region, first, count, reading, scratch);
-    }
-  });
+  shard.lattice.ForEachRun(
+      cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
+        last = first;
+        // A packed cell is this worker's, and has not been written since a committed time.
+        if (!space.GatherStretch({&space.Present(first), count}, range_cache_.candidates))
+            [[unlikely]] {
+          present &= GatherRun(store, region, first, count, reading, scratch);
+        }
+      });
   if (order_ == RunOrder::kByPlace) SweepTo(shard, last);
   return present;
 }
@@ -101,39 +102,40 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
                                       CellIndex count, Reading& reading, Arena& scratch) {
   const EntryStore& space = entries(store);
   const std::span<const Block> run = ReadRun(store, region, first, count, reading, scratch);
-  for (const Block& block : run) space.Gather(block, gathered_.candidates);
+  for (const Block& block : run) space.Gather(block, range_cache_.candidates);
   return run.data() == &space.Present(first);
 }
 
 void Clp::Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch) {
-  const Holdings::Shard& shard = holdings_[store];
+  const Partition::Shard& shard = partition_[store];
   const Lattice::Cover cover = shard.lattice.CoverOf(region);
   // Cells of the past go with the cycle's own memory.
-  if (GatherCover(store, region, cover, reading, scratch)) gathered_.space = &entries(store);
-  gathered_.version = entries(store).version();
-  gathered_.from.Assign(shard.spec.deferred ? reading.key.InstantStart() : reading.key);
-  gathered_.wraps = cover.wraps;
-  gathered_.interior = shard.lattice.InteriorOf(cover);
+  if (GatherCover(store, region, cover, reading, scratch)) range_cache_.space = &entries(store);
+  range_cache_.version = entries(store).version();
+  range_cache_.from.Assign(shard.spec.deferred ? reading.key.InstantStart() : reading.key);
+  range_cache_.wraps = cover.wraps;
+  range_cache_.interior = shard.lattice.InteriorOf(cover);
 }
 
-const Matches* Clp::ReadAhead(StoreId store, const Region& region, CellIndex cell, Reading& reading,
-                              Arena& scratch) {
-  const Lattice& lattice = holdings_[store].lattice;
+const Matches* Clp::ReadForGroup(StoreId store, const Region& region, CellIndex cell,
+                                 Reading& reading, Arena& scratch) {
+  const Lattice& lattice = partition_[store].lattice;
   const EntryStore& space = entries(store);
   Region box{.shape = Region::Shape::kBox};
-  if (vector_filter_.group == nullptr || !space.sorted() || !foresight_.Pays(reading.key) ||
-      !foresight_.Choose(space, space.Present(cell), region, reading.key.agent, box))
+  if (vector_filter_.group == nullptr || !space.sorted() || !grouped_reads_.Pays(reading.key) ||
+      !grouped_reads_.Choose(space, space.Present(cell), region, reading.key.agent, box))
     return nullptr;
   const Lattice::Cover cover = lattice.CoverOf(box);
   if (!GatherCover(store, box, cover, reading, scratch)) return nullptr;
-  foresight_.Foresee(space, gathered_.candidates, vector_filter_,
-                     {lattice.geometry(), region, cover.wraps, reading.key.agent}, reading.key);
-  return ReadForeseen(store, region, reading);
+  grouped_reads_.Precompute(space, range_cache_.candidates, vector_filter_,
+                            {lattice.geometry(), region, cover.wraps, reading.key.agent},
+                            reading.key);
+  return ReadPrecomputed(store, region, reading);
 }
 
 Matches Clp::ReadRegionPlainly(StoreId store, const Region& region, std::size_t spare,
                                Reading& reading, Arena& scratch) {
-  const Holdings::Shard& shard = holdings_[store];
+  const Partition::Shard& shard = partition_[store];
   const Lattice::Cover cover = shard.lattice.CoverOf(region);
   std::size_t most = 0;
   runs_.clear();
@@ -143,7 +145,7 @@ Matches Clp::ReadRegionPlainly(StoreId store, const Region& region, std::size_t 
         runs_.emplace_back(run.data(), run.size());
         for (const Block& block : run) most += block.count;
       });
-  if (!alone_) AdmitRegion(store, region, reading);
+  if (!sequential_) AdmitRegion(store, region, reading);
   const FilterQuery query{shard.spec.geometry, region, cover.wraps, reading.key.agent};
   return Filtered(query, most, spare, scratch, [&](const std::byte** found) {
     return PortableFilter(query, entries(store).layout(), runs_, found);

@@ -20,7 +20,7 @@ void Clp::FlushDeferred(bool final) {
   std::vector<const Packet*> contested;
   for (const Packet& packet : Packets(deferred_)) {
     Prefetch(&packet + kPacketLead);
-    Holdings::Shard& shard = holdings_[StoreId{packet.channel}];
+    Partition::Shard& shard = partition_[StoreId{packet.channel}];
     if (shard.spec.type >= StoreType::kSpace && final) {
       auto& entries = static_cast<EntryStore&>(*shard.store);
       // An agent leaves its old cell first, and the old cells come in order.
@@ -31,10 +31,10 @@ void Clp::FlushDeferred(bool final) {
         continue;
       }
     }
-    if (alone_) {
+    if (sequential_) {
       contested.push_back(&packet);
     } else {
-      holdings_.Route(packet, packet.payload());
+      partition_.Route(packet, packet.payload());
     }
   }
   OverwriteInKeyOrder(contested);
@@ -46,7 +46,7 @@ void Clp::FlushDeferred(bool final) {
 // A rewrite is never cancelled and comes before its agent's other writes of the instant, so the
 // lowest key of the lane will do for it.
 void Clp::FlushRewrites(StoreId store, bool final) {
-  Holdings::Shard& shard = holdings_[store];
+  Partition::Shard& shard = partition_[store];
   const auto& moves = shard.rewrites.cells;
   if (moves.empty()) return;
   auto& space = static_cast<EntryStore&>(*shard.store);
@@ -58,8 +58,8 @@ void Clp::FlushRewrites(StoreId store, bool final) {
     }
     Key key = deferred_from_;
     key.agent = AgentId{item.name};
-    holdings_.Route({key, item.name, 0, item.cell, 0, Raw(store), PacketType::kWrite, self_},
-                    image);
+    partition_.Route({key, item.name, 0, item.cell, 0, Raw(store), PacketType::kWrite, self_},
+                     image);
   };
   // Packing visits every cell.
   if (final && 128 * moves.size() >= bulk_ * shard.owned.size() && moves.size() < Block::kPacked) {
@@ -79,23 +79,23 @@ void Clp::OverwriteInKeyOrder(std::vector<const Packet*>& writes) {
     });
   }
   for (const Packet* write : writes)
-    holdings_[StoreId{write->channel}].store->Overwrite({write->cell, write->target},
-                                                        write->payload());
+    partition_[StoreId{write->channel}].store->Overwrite({write->cell, write->target},
+                                                         write->payload());
 }
 
 void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
   const Item item{cell, Raw(EntryLayout::Head(entry.data()).id)};
-  holdings_.CatchUp(holdings_[store]);
-  if (holdings_[store].IsPrivate(cell)) {
-    holdings_[store].store->Overwrite(item, entry);
+  partition_.CatchUp(partition_[store]);
+  if (partition_[store].IsPrivate(cell)) {
+    partition_[store].store->Overwrite(item, entry);
   } else {
-    holdings_.Route({key, item.name, 0, cell, 0, Raw(store), PacketType::kWrite, self_}, entry);
+    partition_.Route({key, item.name, 0, cell, 0, Raw(store), PacketType::kWrite, self_}, entry);
   }
 }
 
 void Clp::Receive(const Packet& packet) {
   if (packet.type != PacketType::kWrite && packet.type != PacketType::kAntiWrite) {
-    holdings_.Receive(packet);
+    partition_.Receive(packet);
     return;
   }
   if (throttle_.watching() && packet.type == PacketType::kWrite) {
@@ -103,7 +103,7 @@ void Clp::Receive(const Packet& packet) {
                           VariableOf(StoreId{packet.channel}, {packet.cell, packet.target}),
                           packet.key.time);
   }
-  holdings_.Route(packet, packet.payload());
+  partition_.Route(packet, packet.payload());
 }
 
 }  // namespace pdesmas::detail

@@ -16,7 +16,7 @@ namespace pdesmas::detail {
 // Where cycles run in order of place, the agents that follow a reader in its cell will most likely
 // read the same range around themselves. Filtering for a group of them at once shares the loads and
 // the branches, and each has its answer before it asks.
-class Foresight {
+class GroupedReads {
  public:
   // The answer to just this read, if it is the next one foreseen. It outlasts the cycle.
   [[gnu::always_inline]] const Matches* Take(const Store* wanted, const Region& region,
@@ -47,8 +47,8 @@ class Foresight {
   bool Choose(const EntryStore& space, const Block& block, const Region& region, AgentId reader,
               Region& box);
   // Finds their answers among the present entries of that box.
-  void Foresee(const EntryStore& space, const Candidates& candidates, const VectorFilter& filter,
-               const FilterQuery& query, const Key& key);
+  void Precompute(const EntryStore& space, const Candidates& candidates, const VectorFilter& filter,
+                  const FilterQuery& query, const Key& key);
 
  private:
   static constexpr std::uint32_t kRest = 16;
@@ -79,9 +79,9 @@ class Foresight {
   std::vector<const std::byte*> found_;
 };
 
-[[gnu::always_inline]] inline bool Foresight::Choose(const EntryStore& space, const Block& block,
-                                                     const Region& region, AgentId reader,
-                                                     Region& box) {
+[[gnu::always_inline]] inline bool GroupedReads::Choose(const EntryStore& space, const Block& block,
+                                                        const Region& region, AgentId reader,
+                                                        Region& box) {
   const std::size_t stride = space.layout().size();
   const auto entry = [&, data = block.data](std::size_t index) { return data + index * stride; };
   const auto is_reader = [&](std::size_t index) {
@@ -116,10 +116,11 @@ class Foresight {
   return true;
 }
 
-[[gnu::always_inline]] inline void Foresight::Foresee(const EntryStore& space,
-                                                      const Candidates& candidates,
-                                                      const VectorFilter& filter,
-                                                      const FilterQuery& query, const Key& key) {
+[[gnu::always_inline]] inline void GroupedReads::Precompute(const EntryStore& space,
+                                                            const Candidates& candidates,
+                                                            const VectorFilter& filter,
+                                                            const FilterQuery& query,
+                                                            const Key& key) {
   const std::size_t room = (candidates.chunks().size() + 1) * kChunkSize;
   if (found_.size() < kGroupSize * room) found_.resize(2 * kGroupSize * room);
   const Geometry* wrap = query.wraps ? &query.geometry : nullptr;

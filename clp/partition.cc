@@ -23,14 +23,14 @@ std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, 
 
 }  // namespace
 
-Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-                   Courier& courier, std::size_t bulk, Relist relist)
+Partition::Partition(std::span<const StoreSpec> stores, const Placement& placement,
+                     History& history, Messenger& messenger, std::size_t bulk, Rebuild rebuild)
     : placement_(placement),
-      territories_(placement.first_territories()),
-      courier_(courier),
-      alone_(courier.workers() == 1),
+      ownership_(placement.first_ownership()),
+      messenger_(messenger),
+      sequential_(messenger.workers() == 1),
       bulk_(bulk),
-      relist_(std::move(relist)) {
+      rebuild_(std::move(rebuild)) {
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
     const Lattice& lattice = placement.lattice(id);
@@ -41,13 +41,13 @@ Holdings::Holdings(std::span<const StoreSpec> stores, const Placement& placement
                                    ReadLog(history, spec, lattice),
                                    {lattice.size(), Density::kSparse},
                                    Backlog(bulk, spec.layout().size()),
-                                   placement.CellsOf(territories_, id, courier.self())});
-    shard.relisting = 2 * std::size_t{lattice.size()};
+                                   placement.CellsOf(ownership_, id, messenger.self())});
+    shard.rebuild_cost = 2 * std::size_t{lattice.size()};
     for (const CellIndex cell : shard.owned) shard.status[cell] = Status::kOwned;
   }
 }
 
-void Holdings::Apply(const Packet& packet, Bytes image) {
+void Partition::Apply(const Packet& packet, Bytes image) {
   const Shard& shard = shards_[packet.channel];
   const Item item{packet.cell, packet.target};
   const bool in_order =
@@ -59,10 +59,10 @@ void Holdings::Apply(const Packet& packet, Bytes image) {
   shard.reads.FindPremature(packet.key, item, revision, premature_);
 }
 
-void Holdings::Make(Shard& shard, const Key& key, Move move, Bytes entry,
-                    const Key& committed) const {
+void Partition::Make(Shard& shard, const Key& key, Move move, Bytes entry,
+                     const Key& committed) const {
   auto& entries = static_cast<EntryStore&>(*shard.store);
-  if (alone_ || key < committed) {
+  if (sequential_ || key < committed) {
     entries.Make(move, entry);
   } else {
     move.ForEachWrite(entry, [&](Item item, Bytes image) { entries.Append(key, item, image); });
@@ -70,13 +70,13 @@ void Holdings::Make(Shard& shard, const Key& key, Move move, Bytes entry,
   }
 }
 
-[[gnu::flatten]] void Holdings::CatchUp(Shard& shard, const Key& end, const Key& committed) {
-  if (shard.backlog.empty() && !shard.lapsed) return;
+[[gnu::flatten]] void Partition::CatchUp(Shard& shard, const Key& end, const Key& committed) {
+  if (shard.backlog.empty() && !shard.stale) return;
   auto& entries = static_cast<EntryStore&>(*shard.store);
-  if (std::exchange(shard.lapsed, false)) {
+  if (std::exchange(shard.stale, false)) {
     entries.Clear(shard.lattice.size());
-    shard.relisting =
-        shard.lattice.size() + relist_(static_cast<StoreId>(&shard - shards_.data()), entries);
+    shard.rebuild_cost =
+        shard.lattice.size() + rebuild_(static_cast<StoreId>(&shard - shards_.data()), entries);
   }
   shard.backlog.Take(end, entries, [&](const Key& key, Move move, Bytes entry) {
     Make(shard, key, move, entry, committed);
@@ -84,33 +84,33 @@ void Holdings::Make(Shard& shard, const Key& key, Move move, Bytes entry,
 }
 
 // All others can go on waiting, and may yet be spared their undo records.
-void Holdings::CatchUpIn(Shard& shard, CellIndex cell) {
+void Partition::CatchUpIn(Shard& shard, CellIndex cell) {
   shard.backlog.TakeCell(
       cell, [&](const Key& key, Move move, Bytes entry) { Make(shard, key, move, entry, gvt_); });
 }
 
 // Relisting an agent costs a third of moving it, so a wrong bet loses little.
-[[gnu::noinline]] void Holdings::CatchUpOrLapse(Shard& shard) {
-  shard.lapsed = shard.spec.type == StoreType::kSpace &&
-                 512 * shard.backlog.writes_since_read() > bulk_ * shard.relisting;
-  if (shard.lapsed) {
+[[gnu::noinline]] void Partition::CatchUpOrMarkStale(Shard& shard) {
+  shard.stale = shard.spec.type == StoreType::kSpace &&
+                512 * shard.backlog.writes_since_read() > bulk_ * shard.rebuild_cost;
+  if (shard.stale) {
     shard.backlog.Drop();
   } else {
     CatchUp(shard);
   }
 }
 
-void Holdings::Commit(const Key& gvt) {
+void Partition::Commit(const Key& gvt) {
   gvt_ = gvt;
   for (Shard& shard : shards_) {
     if (shard.backlog.large()) CatchUp(shard, gvt, gvt);
   }
 }
 
-void Holdings::Route(const Packet& packet, Bytes image) {
+void Partition::Route(const Packet& packet, Bytes image) {
   Shard& shard = shards_[packet.channel];
   const Status status = shard.status[packet.cell];
-  const bool own = packet.origin == courier_.self();
+  const bool own = packet.origin == messenger_.self();
   shard.uses += own ? 1 : 0;
   if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell);
   if (status >= Status::kIdleReplica) Apply(packet, image);
@@ -123,10 +123,10 @@ void Holdings::Route(const Packet& packet, Bytes image) {
   if (status == Status::kOwned || status == Status::kOwnedAndWritten) return;
   if (status == Status::kOwnedAndShared) {
     for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {
-      if (subscriber != packet.origin) courier_.Send(subscriber, packet, image);
+      if (subscriber != packet.origin) messenger_.Send(subscriber, packet, image);
     }
   } else if (own) {
-    courier_.Send(Owner(StoreId{packet.channel}, packet.cell), packet, image);
+    messenger_.Send(Owner(StoreId{packet.channel}, packet.cell), packet, image);
     if (status == Status::kRequested) {
       AppendPacket(written_since_request_[NameOf(packet)], packet, image);
     }

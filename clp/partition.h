@@ -16,7 +16,7 @@ namespace pdesmas::detail {
 
 // The cells that one worker holds, its own and replicas of others', and the traffic that keeps
 // them alike. A write goes to the cell's owner, which passes it on to the other subscribers.
-class Holdings {
+class Partition {
  public:
   // An owned cell is private until another worker writes it, and shared once one subscribes. A
   // replica is idle if it has not been read since the last call of Expire.
@@ -47,8 +47,8 @@ class Holdings {
     Rewrites rewrites{};
     // The only worker stops keeping a space that goes unread, and lists its agents anew when it is
     // needed. `relisting` is what that took last time, in cells and agents.
-    bool lapsed = false;
-    std::size_t relisting = 0;
+    bool stale = false;
+    std::size_t rebuild_cost = 0;
     // The latest write to a private cell, and the latest of those and the reads of entries. Only
     // what is later than both may join the backlog.
     Key latest_private_write{Time(-1)};
@@ -70,10 +70,10 @@ class Holdings {
   };
 
   // Refills a store with all that live in the space. Returns how many records it has looked at.
-  using Relist = std::function<std::size_t(StoreId space, EntryStore& entries)>;
+  using Rebuild = std::function<std::size_t(StoreId space, EntryStore& entries)>;
 
-  Holdings(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-           Courier& courier, std::size_t bulk, Relist relist);
+  Partition(std::span<const StoreSpec> stores, const Placement& placement, History& history,
+            Messenger& messenger, std::size_t bulk, Rebuild rebuild);
 
   Shard& operator[](StoreId store) { return shards_[Raw(store)]; }
   const Shard& operator[](StoreId store) const { return shards_[Raw(store)]; }
@@ -84,11 +84,11 @@ class Holdings {
   // be submitted as writes.
   [[gnu::always_inline]] Move Postpone(const Key& key, StoreId store, Move move, Bytes entry) {
     Shard& shard = shards_[Raw(store)];
-    if (shard.lapsed) return {};
+    if (shard.stale) return {};
     if (!shard.backlog.Pays()) return move;
-    if (alone_) {
+    if (sequential_) {
       shard.backlog.Add(key, move, entry);
-      if (shard.backlog.large()) CatchUpOrLapse(shard);
+      if (shard.backlog.large()) CatchUpOrMarkStale(shard);
       return {};
     }
     if (key < shard.latest_use) return move;
@@ -101,8 +101,9 @@ class Holdings {
   }
   [[gnu::always_inline]] void PrepareToRead(Shard& shard, const Key& key) {
     shard.backlog.NoteRead();
-    if (!shard.backlog.empty() || shard.lapsed) CatchUp(shard);
-    if (!alone_ && !shard.spec.deferred && shard.latest_use < key) shard.latest_use.Assign(key);
+    if (!shard.backlog.empty() || shard.stale) CatchUp(shard);
+    if (!sequential_ && !shard.spec.deferred && shard.latest_use < key)
+      shard.latest_use.Assign(key);
   }
   // Makes the backlog's writes before `end`. No read, nor sample, is left to come before
   // `committed`.
@@ -112,7 +113,7 @@ class Holdings {
 
   // Who holds what: holdings_tenure.cc.
   WorkerId Owner(StoreId store, CellIndex cell) const {
-    return placement_.Owner(territories_, store, cell);
+    return placement_.Owner(ownership_, store, cell);
   }
   void Subscribe(StoreId store, CellIndex cell);
   // Any packet between CLPs that is no write.
@@ -124,7 +125,7 @@ class Holdings {
   // These two are for a pause, with all up to `key` committed and nothing in flight. The first
   // hands cells over to their new owners, and returns how many. The second makes cells private
   // again.
-  std::size_t Repartition(Territories next, const Key& key);
+  std::size_t Repartition(Ownership next, const Key& key);
   void ForgetWriters();
 
   // The cycles that writes have shown to be premature. The caller empties it.
@@ -137,23 +138,23 @@ class Holdings {
   void Apply(const Packet& packet, Bytes image);
   void Make(Shard& shard, const Key& key, Move move, Bytes entry, const Key& committed) const;
   void CatchUpIn(Shard& shard, CellIndex cell);
-  void CatchUpOrLapse(Shard& shard);
+  void CatchUpOrMarkStale(Shard& shard);
   void AddSubscriber(const Packet& request);
   void RemoveSubscriber(const Packet& notice);
   void Import(const Packet& snapshot);
   void TakeOver(const Packet& handover);
   void SendCell(WorkerId to, const Packet& header);
-  std::size_t HandOver(StoreId store, const Territories& before, const Key& key);
+  std::size_t HandOver(StoreId store, const Ownership& before, const Key& key);
   Packet About(StoreId store, CellIndex cell, PacketType type) const {
-    return {.cell = cell, .channel = Raw(store), .type = type, .origin = courier_.self()};
+    return {.cell = cell, .channel = Raw(store), .type = type, .origin = messenger_.self()};
   }
 
   const Placement& placement_;
-  Territories territories_;
-  Courier& courier_;
-  bool alone_;
+  Ownership ownership_;
+  Messenger& messenger_;
+  bool sequential_;
   std::size_t bulk_;
-  Relist relist_;
+  Rebuild rebuild_;
   Key gvt_;
   std::vector<Shard> shards_;
   tsl::robin_map<std::uint64_t, std::vector<WorkerId>> subscribers_;

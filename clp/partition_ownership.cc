@@ -7,34 +7,34 @@
 namespace pdesmas::detail {
 namespace {
 
-void Drop(const Holdings::Shard& shard, CellIndex cell) {
+void Drop(const Partition::Shard& shard, CellIndex cell) {
   shard.store->Drop(cell);
-  shard.status[cell] = Holdings::Status::kAbsent;
+  shard.status[cell] = Partition::Status::kAbsent;
 }
 
 }  // namespace
 
-void Holdings::Receive(const Packet& packet) {
+void Partition::Receive(const Packet& packet) {
   if (packet.type == PacketType::kSubscribe) AddSubscriber(packet);
   if (packet.type == PacketType::kUnsubscribe) RemoveSubscriber(packet);
   if (packet.type == PacketType::kSnapshot) Import(packet);
   if (packet.type == PacketType::kHandover) TakeOver(packet);
 }
 
-void Holdings::SendCell(WorkerId to, const Packet& header) {
+void Partition::SendCell(WorkerId to, const Packet& header) {
   Buffer contents;
   shards_[header.channel].store->Export(header.cell, contents);
-  courier_.Send(to, header, contents.bytes());
+  messenger_.Send(to, header, contents.bytes());
 }
 
-void Holdings::Subscribe(StoreId store, CellIndex cell) {
+void Partition::Subscribe(StoreId store, CellIndex cell) {
   Status& status = shards_[Raw(store)].status[cell];
   if (status != Status::kAbsent) return;
   status = Status::kRequested;
-  courier_.Send(Owner(store, cell), About(store, cell, PacketType::kSubscribe));
+  messenger_.Send(Owner(store, cell), About(store, cell, PacketType::kSubscribe));
 }
 
-void Holdings::AddSubscriber(const Packet& request) {
+void Partition::AddSubscriber(const Packet& request) {
   Shard& shard = shards_[request.channel];
   CatchUpIn(shard, request.cell);
   shard.status[request.cell] = Status::kOwnedAndShared;
@@ -42,7 +42,7 @@ void Holdings::AddSubscriber(const Packet& request) {
   SendCell(request.origin, About(StoreId{request.channel}, request.cell, PacketType::kSnapshot));
 }
 
-void Holdings::Import(const Packet& snapshot) {
+void Partition::Import(const Packet& snapshot) {
   Shard& shard = shards_[snapshot.channel];
   Reader in(snapshot.payload());
   shard.store->Import(snapshot.cell, in);
@@ -55,27 +55,27 @@ void Holdings::Import(const Packet& snapshot) {
 }
 
 // Writes that are still on their way find the cell absent, and a later snapshot includes them.
-std::size_t Holdings::Expire() {
+std::size_t Partition::Expire() {
   std::size_t expired = 0;
   for (Shard& shard : shards_) {
     const auto store = static_cast<StoreId>(&shard - shards_.data());
     expired += std::erase_if(shard.replicas, [&](CellIndex cell) {
       if (std::exchange(shard.status[cell], Status::kIdleReplica) == Status::kReplica) return false;
       Drop(shard, cell);
-      courier_.Send(Owner(store, cell), About(store, cell, PacketType::kUnsubscribe));
+      messenger_.Send(Owner(store, cell), About(store, cell, PacketType::kUnsubscribe));
       return true;
     });
   }
   return expired;
 }
 
-std::size_t Holdings::replicas() const {
+std::size_t Partition::replicas() const {
   std::size_t count = 0;
   for (const Shard& shard : shards_) count += shard.replicas.size();
   return count;
 }
 
-void Holdings::RemoveSubscriber(const Packet& notice) {
+void Partition::RemoveSubscriber(const Packet& notice) {
   std::vector<WorkerId>& subscribers = subscribers_.at(NameOf(notice));
   std::erase(subscribers, notice.origin);
   if (!subscribers.empty()) return;
@@ -83,7 +83,7 @@ void Holdings::RemoveSubscriber(const Packet& notice) {
   shards_[notice.channel].status[notice.cell] = Status::kOwnedAndWritten;
 }
 
-void Holdings::ForgetWriters() {
+void Partition::ForgetWriters() {
   for (const Shard& shard : shards_) {
     for (const CellIndex cell : shard.owned) {
       if (shard.status[cell] == Status::kOwnedAndWritten) shard.status[cell] = Status::kOwned;
@@ -92,7 +92,7 @@ void Holdings::ForgetWriters() {
 }
 
 // Each subscriber sees for itself that a cell has changed hands, so its subscription ends unsaid.
-std::size_t Holdings::HandOver(StoreId store, const Territories& before, const Key& key) {
+std::size_t Partition::HandOver(StoreId store, const Ownership& before, const Key& key) {
   Shard& shard = shards_[Raw(store)];
   CatchUp(shard);
   std::erase_if(shard.replicas, [&](CellIndex cell) {
@@ -101,13 +101,13 @@ std::size_t Holdings::HandOver(StoreId store, const Territories& before, const K
     return true;
   });
   const std::vector<CellIndex> former =
-      std::exchange(shard.owned, placement_.CellsOf(territories_, store, courier_.self()));
+      std::exchange(shard.owned, placement_.CellsOf(ownership_, store, messenger_.self()));
   std::vector<CellIndex> lost;
   std::ranges::set_difference(former, shard.owned, std::back_inserter(lost));
   for (const CellIndex cell : lost) {
     Packet handover = About(store, cell, PacketType::kHandover);
     handover.key = key;
-    handover.serial = territories_.edition;
+    handover.serial = ownership_.version;
     SendCell(Owner(store, cell), handover);
     subscribers_.erase(NameOf(handover));
     Drop(shard, cell);
@@ -115,8 +115,8 @@ std::size_t Holdings::HandOver(StoreId store, const Territories& before, const K
   return lost.size();
 }
 
-std::size_t Holdings::Repartition(Territories next, const Key& key) {
-  const Territories before = std::exchange(territories_, std::move(next));
+std::size_t Partition::Repartition(Ownership next, const Key& key) {
+  const Ownership before = std::exchange(ownership_, std::move(next));
   std::size_t lost = 0;
   for (std::size_t i = 0; i < shards_.size(); ++i)
     lost += HandOver(static_cast<StoreId>(i), before, key);
@@ -125,8 +125,8 @@ std::size_t Holdings::Repartition(Territories next, const Key& key) {
   return lost;
 }
 
-void Holdings::TakeOver(const Packet& handover) {
-  if (handover.serial > territories_.edition) {
+void Partition::TakeOver(const Packet& handover) {
+  if (handover.serial > ownership_.version) {
     AppendPacket(early_handovers_, handover, handover.payload());
     return;
   }

@@ -9,7 +9,7 @@
 namespace pdesmas::detail {
 
 // The cells of the last range read. They serve any later read whose region lies inside them.
-struct Gathered {
+struct RangeCache {
   const EntryStore* space = nullptr;
   std::uint64_t version = 0;
   Key from;

@@ -15,7 +15,7 @@ struct Abandon {};
 
 // The cycle on whose behalf a CLP reads.
 struct Reading {
-  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForMail };
+  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForPackets };
 
   Key key;
   // Its record, which starts with its Event. None if it can never be rolled back.

@@ -43,17 +43,17 @@ void MemoryGuard::Look(Seconds now, std::uint64_t size, std::uint64_t uncommitte
     cut_at_ = resident;
     cap_ = std::min(cap_, uncommitted_cycles) / 2;
   }
-  const bool grown = resident > 90 * hundredth && resident > settled_at_ + 2 * hundredth;
+  const bool grown = resident > 90 * hundredth && resident > freed_at_ + 2 * hundredth;
   if (!wanted_at_ && (grown || largest)) wanted_at_ = resident;
   // A population can explode within the one time that a relief has to wait for.
   exhausted_ |= largest && resident > *wanted_at_ + 10 * hundredth;
 }
 
-void MemoryGuard::Settle(Seconds now, std::uint64_t size) {
-  cut_at_ = settled_at_ = Measure(now);
+void MemoryGuard::OnHistoryFreed(Seconds now, std::uint64_t size) {
+  cut_at_ = freed_at_ = Measure(now);
   wanted_at_.reset();
-  relief_ordered_ = false;
-  exhausted_ |= claim_.MustGiveUp(size, settled_at_);
+  rollback_ordered_ = false;
+  exhausted_ |= claim_.MustGiveUp(size, freed_at_);
 }
 
 void MemoryGuard::RequireRoom(Seconds now, std::uint64_t size, Time time) {

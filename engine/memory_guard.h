@@ -18,14 +18,14 @@ class MemoryGuard {
   bool Due(Seconds now) const { return now >= next_look_; }
   void Look(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles);
   void OnGvtMoved() {
-    if (!wanted_at_ || relief_ordered_) cap_ += std::min(cap_ / 8 + 1, most_cap_ - cap_);
+    if (!wanted_at_ || rollback_ordered_) cap_ += std::min(cap_ / 8 + 1, most_cap_ - cap_);
   }
-  void OnReliefOrdered() { relief_ordered_ = true; }
+  void OnRollbackOrdered() { rollback_ordered_ = true; }
   // While no worker of the process holds any history.
-  void Settle(Seconds now, std::uint64_t size);
+  void OnHistoryFreed(Seconds now, std::uint64_t size);
 
   std::uint64_t cap() const { return cap_; }
-  bool wants_relief() const { return wanted_at_.has_value(); }
+  bool wants_history_freed() const { return wanted_at_.has_value(); }
   bool exhausted() const { return exhausted_; }
   MemoryWatch& watch() { return *watch_; }
 
@@ -44,9 +44,9 @@ class MemoryGuard {
   Seconds next_look_{};
   // What was resident at the last cut, after the last relief, and when the next was asked for.
   std::uint64_t cut_at_ = 0;
-  std::uint64_t settled_at_ = 0;
+  std::uint64_t freed_at_ = 0;
   std::optional<std::uint64_t> wanted_at_;
-  bool relief_ordered_ = false;
+  bool rollback_ordered_ = false;
   bool exhausted_ = false;
 };
 

@@ -9,10 +9,10 @@ Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job
   const std::uint32_t threads = plan.placement.workers() / job.ranks();
   Network network(job, threads);
   std::vector<std::unique_ptr<Worker>> workers(threads);
-  Crew crew(threads);
+  ThreadPool pool(threads);
   try {
     job.Together([&] {
-      crew.Perform([&](std::uint32_t thread) {
+      pool.Perform([&](std::uint32_t thread) {
         workers[thread] = std::make_unique<Worker>(plan, settings, network.port(thread), observer);
       });
     });
@@ -20,7 +20,7 @@ Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job
     job.DiscardBatches();  // or the next run would get them
     throw;
   }
-  DriveAll(crew, network, job, [&](std::uint32_t thread) -> Driven& { return *workers[thread]; });
+  DriveAll(pool, network, job, [&](std::uint32_t thread) -> Driven& { return *workers[thread]; });
   Outcome outcome;
   job.Together([&] {
     if (job.rank() == 0) outcome = workers[0]->TakeOutcome();

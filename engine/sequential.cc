@@ -16,9 +16,9 @@ class SequentialRun {
  public:
   SequentialRun(const Plan& plan, const EngineSettings& settings, RunObserver& observer)
       : settings_(settings),
-        host_(plan, network_.port(0), std::make_unique<Policy>()),
-        chronicle_(plan, observer) {
-    Populate(host_, [this] { guard_.RequireRoom({}, host_.size(), checkpoints_.start()); });
+        worker_(plan, network_.port(0), std::make_unique<Policy>()),
+        recorder_(plan, observer) {
+    Populate(worker_, [this] { guard_.RequireRoom({}, worker_.size(), checkpoints_.start()); });
     stopwatch_ = Stopwatch();
   }
 
@@ -26,12 +26,12 @@ class SequentialRun {
     for (Time reached = checkpoints_.start();;) {
       const Time pause = checkpoints_.NextAfter(reached, end_);
       do {
-        reached = RunTo(std::min(pause, host_.plan.samples[chronicle_.samples()]));
+        reached = RunTo(std::min(pause, worker_.plan.samples[recorder_.samples()]));
       } while (reached < std::min(pause, end_));
       const Seconds wall = stopwatch_.Elapsed();
       if (checkpoints_.store) Save(reached, wall);
       if (reached == end_)
-        return chronicle_.Close(TakeRemains(host_, end_, settings_.list_agents), end_, wall);
+        return recorder_.Close(TakeFinalState(worker_, end_, settings_.list_agents), end_, wall);
     }
   }
 
@@ -39,34 +39,34 @@ class SequentialRun {
   // Returns the time that it has reached, which is earlier only if the run is interrupted.
   Time RunTo(Time time) {
     for (bool full = true; full;) {
-      if (settings_.interrupted()) end_ = time = std::min(time, alps_.next_time());
-      const std::size_t taken = alps_.RunAlone(slice_.size(), time);
+      if (settings_.interrupted()) end_ = time = std::min(time, scheduler_.next_time());
+      const std::size_t taken = scheduler_.RunSequentially(slice_.size(), time);
       full = taken == slice_.size();
       const Seconds now = stopwatch_.Elapsed();
       slice_.Adapt(taken, now);
-      const Time gvt = std::min(time, alps_.next_time());
-      chronicle_.observer().OnProgress(gvt, host_.counters.executed, now);
-      if (guard_.Due(now)) guard_.RequireRoom(now, host_.size(), gvt);
+      const Time gvt = std::min(time, scheduler_.next_time());
+      recorder_.observer().OnProgress(gvt, worker_.counters.executed, now);
+      if (guard_.Due(now)) guard_.RequireRoom(now, worker_.size(), gvt);
     }
-    if (const Remark failure = host_.ledger.first_failure(); failure.key != Key::Last()) {
+    if (const LogRecord failure = worker_.output.first_failure(); failure.key != Key::Last()) {
       CommitBefore(failure.key.Successor());
       throw ModelError(failure.text);
     }
     CommitBefore(Key{time.Next()});
-    if (chronicle_.stopped()) end_ = time;
+    if (recorder_.stopped()) end_ = time;
     return time;
   }
 
   void CommitBefore(const Key& key) {
-    Harvest harvest;
-    harvester_.Reap(key, harvest);
-    chronicle_.Record(std::move(harvest));
+    CommittedOutput output;
+    collector_.Collect(key, output);
+    recorder_.Record(std::move(output));
   }
 
   void Save(Time time, Seconds wall) {
     const Receipt receipt = checkpoints_.store(
-        saved_++, WorkerId{0}, [&](const TakeBlock& take) { SaveShare(host_, time, take); });
-    chronicle_.RecordCheckpoint(time, host_.counters.executed, wall, {{WorkerId{0}, receipt}});
+        saved_++, WorkerId{0}, [&](const TakeBlock& take) { SaveShare(worker_, time, take); });
+    recorder_.RecordCheckpoint(time, worker_.counters.executed, wall, {{WorkerId{0}, receipt}});
   }
 
   const EngineSettings& settings_;
@@ -75,10 +75,10 @@ class SequentialRun {
   MemoryGuard guard_{settings_};
   Job job_;
   Network network_{job_, 1};
-  Host host_;
-  Alps alps_{host_};
-  Harvester harvester_{host_, settings_};
-  Chronicle chronicle_;
+  WorkerState worker_;
+  Scheduler scheduler_{worker_};
+  OutputCollector collector_{worker_, settings_};
+  OutputRecorder recorder_;
   Stopwatch stopwatch_;
   Slice slice_{Seconds(1e-3)};
   std::uint64_t saved_ = 0;

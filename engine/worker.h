@@ -22,7 +22,7 @@ class Worker final : public Driven {
   Progress Advance(std::size_t most, Seconds now) override;
   Seconds next_alarm() const override;
   Seconds mean_cycle() const override {
-    return busy_ / std::max(static_cast<double>(host_.counters.executed), 1.0);
+    return busy_ / std::max(static_cast<double>(worker_.counters.executed), 1.0);
   }
   bool done() const override { return done_; }
 
@@ -33,8 +33,8 @@ class Worker final : public Driven {
   Progress RunSome(std::size_t most);
   Progress RunConservatively(std::size_t most);
   void Receive(const Packet& packet);
-  void Obey(const Verdict& verdict);
-  void CarryOut(const Verdict& verdict);
+  void OnBroadcast(const GvtBroadcast& broadcast);
+  void CarryOut(const GvtBroadcast& broadcast);
   void Save(Time time);
   void SpoolLists();
   void UpdateHorizon();
@@ -45,12 +45,12 @@ class Worker final : public Driven {
   Pacing pacing_ = Pacing::For(latency_);
   // It outlives the memory that it claims.
   MemoryGuard guard_{settings_, latency_};
-  Host host_;
-  Alps alps_{host_};
-  Harvester harvester_;
-  Surveyor surveyor_{host_, settings_.balancing};
+  WorkerState worker_;
+  Scheduler scheduler_{worker_};
+  OutputCollector collector_;
+  LoadMonitor load_monitor_{worker_, settings_.balancing};
   std::unique_ptr<Coordinator> coordinator_;
-  std::optional<Promises> promises_;
+  std::optional<NullMessages> promises_;
   // No message from another worker is before this, and whether it has moved since a cycle last ran.
   Time bound_;
   bool bound_moved_ = false;
@@ -76,10 +76,10 @@ class Worker final : public Driven {
   bool done_ = false;
 
   // The wave under way.
-  std::optional<Verdict> arrived_;
-  Verdict verdict_;
-  Report report_;
-  Report children_report_;
+  std::optional<GvtBroadcast> arrived_;
+  GvtBroadcast broadcast_;
+  GvtReport report_;
+  GvtReport children_report_;
   std::size_t reports_awaited_ = 0;
   bool voted_ = false;
   Seconds vote_by_{};

@@ -11,7 +11,7 @@ function colouredPixels(canvas) {
   return count;
 }
 
-async function tryReplay(world) {
+async function tryAnimation(world) {
   const changes = async (act) => {
     const before = world.toDataURL();
     await act();
@@ -44,7 +44,7 @@ async function probe() {
     text: document.querySelector("main").innerText,
     injected: document.querySelectorAll("main img, main script").length,
     plots: [...document.querySelectorAll(".plots canvas")].map((canvas) => [canvas.getAttribute("aria-label"), colouredPixels(canvas)]),
-    replay: world && (await tryReplay(world)),
+    animation: world && (await tryAnimation(world)),
   };
   tryEveryChoice();
   return seen;

@@ -14,9 +14,9 @@ constexpr double kCostOfHistory = 0.5;
 constexpr double kGrowth = 1.25;
 constexpr double kGrowthAtFirst = 2;
 constexpr double kShrinkage = 0.9;
-constexpr double kCyclesForAVerdict = 64;
+constexpr double kCyclesForADecision = 64;
 constexpr double kCyclesThatFitInCache = 1024;
-constexpr Seconds kTimeForAVerdict{1e-3};
+constexpr Seconds kTimeForADecision{1e-3};
 // With fewer, time is continuous, and a window of 0 is no lockstep but one cycle for each round.
 constexpr double kFewestCyclesInAnInstant = 2;
 // After speculation has lost to lockstep, it is not tried again for this many times as long.
@@ -41,7 +41,7 @@ void Window::OnStanding(const Standing& standing) {
   open_ = adapts_ && standing.latency > Seconds(0) && since_.now == Seconds(0) &&
           rounds_ <= kRoundsThatGvtLags;
   if (!adapts_ || open_ || crossed <= size_ || took <= Seconds(0) ||
-      (executed < kCyclesForAVerdict && took < kTimeForAVerdict))
+      (executed < kCyclesForADecision && took < kTimeForADecision))
     return;
   const bool speculating =
       2 * static_cast<double>(standing.speculated - since_.speculated) >= executed ||
@@ -65,7 +65,7 @@ bool Window::PrefersLockstep(bool speculating, const Pace& last, Seconds now) {
     return now < rest_until_ && lockstep_.rate() > lost_rate_;
   }
   trial_ = {trial_.crossed + last.crossed, trial_.took + last.took};
-  if (trial_.took < kTimeForAVerdict || trial_.rate() >= lockstep_.rate()) return false;
+  if (trial_.took < kTimeForADecision || trial_.rate() >= lockstep_.rate()) return false;
   lost_rate_ = trial_.rate();
   rest_until_ = now + kRestAfterLosing * trial_.took;
   // It must be measured anew before it can win again.

@@ -12,10 +12,10 @@ struct alignas(kAlignment) BatchHeader {
 
 }  // namespace
 
-Courier::Courier(Channels& channels)
+Messenger::Messenger(Channels& channels)
     : channels_(channels), self_(channels.self()), outgoing_(channels.workers()) {}
 
-void Courier::Open(WorkerId to) {
+void Messenger::Open(WorkerId to) {
   Buffer& batch = outgoing_[Raw(to)];
   batch.Extend(kUsualBatch);
   batch.clear();
@@ -23,7 +23,7 @@ void Courier::Open(WorkerId to) {
   open_.push_back(to);
 }
 
-void Courier::Flush() {
+void Messenger::Flush() {
   for (const WorkerId to : open_) {
     ++in_flight_[epoch_];
     ++batches_in_epoch_;
@@ -33,14 +33,14 @@ void Courier::Flush() {
   open_.clear();
 }
 
-void Courier::SendUncounted(WorkerId to, PacketType type, Bytes payload) {
+void Messenger::SendUncounted(WorkerId to, PacketType type, Bytes payload) {
   Buffer batch(BytesOf(BatchHeader{}));
   AppendPacket(batch, {.type = type, .origin = self_}, payload);
   bytes_sent_ += batch.size();
   channels_.Send(to, std::move(batch));
 }
 
-Reader Courier::Unwrap(const Buffer& batch) {
+Reader Messenger::Unwrap(const Buffer& batch) {
   Reader in(batch.bytes());
   const auto header = LoadAs<BatchHeader>(in.Take(sizeof(BatchHeader)).data());
   if (header.epoch >= kEpochs) Reader::RefuseOverrun();
@@ -48,7 +48,7 @@ Reader Courier::Unwrap(const Buffer& batch) {
   return in;
 }
 
-GvtVote Courier::Vote(const Key& pending, bool new_epoch) {
+GvtVote Messenger::Vote(const Key& pending, bool new_epoch) {
   Flush();
   if (new_epoch) {
     in_flight_[(epoch_ + kEpochs - 1) % kEpochs] = 0;

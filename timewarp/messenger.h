@@ -32,9 +32,9 @@ struct GvtVote {
 };
 
 // Gathers a worker's packets into batches, and counts them for GVT.
-class Courier {
+class Messenger {
  public:
-  explicit Courier(Channels& channels);
+  explicit Messenger(Channels& channels);
 
   WorkerId self() const { return self_; }
   std::uint32_t workers() const { return static_cast<std::uint32_t>(outgoing_.size()); }

@@ -32,10 +32,10 @@ enum class PacketType : std::uint8_t {
   kUnregister,
   kAgent,
   // Between the workers of the null-message engine.
-  kPromise,
+  kNullMessage,
   // The GVT wave.
-  kReport,
-  kVerdict,
+  kGvtReport,
+  kGvtBroadcast,
 };
 
 struct alignas(kAlignment) Packet {

@@ -57,7 +57,7 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   --size_;
 }
 
-std::size_t AgentTable::Relist(StoreId space, EntryStore& entries) const {
+std::size_t AgentTable::Rebuild(StoreId space, EntryStore& entries) const {
   std::size_t records = 0;
   std::array<EntryStore::Listed, kSlabRecords> listed;
   for (const Pool& pool : pools_) {

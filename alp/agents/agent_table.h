@@ -89,7 +89,7 @@ class AgentTable {
   std::uint64_t size() const { return size_; }
 
   // Adds the entries of all that live in the space. Returns how many records it has looked at.
-  std::size_t Relist(StoreId space, EntryStore& entries) const;
+  std::size_t Rebuild(StoreId space, EntryStore& entries) const;
   // `visit` may free the agent.
   template <class Visit>
   void ForEach(Visit visit) const {

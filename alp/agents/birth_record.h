@@ -6,8 +6,8 @@
 namespace pdesmas::detail {
 
 // Fills an unborn record, whose entry counts as written at `written`.
-inline void Embody(const RecordLayout& layout, AgentRecord& agent, Bytes visible, Bytes state,
-                   const Key& written) {
+inline void Initialise(const RecordLayout& layout, AgentRecord& agent, Bytes visible, Bytes state,
+                       const Key& written) {
   CopyBytes(agent.entry() + sizeof(EntryHead), visible);
   if (layout.deferred) {
     CopyPadded(layout.earlier_entry(agent), agent.entry(), layout.entry_size);
@@ -19,9 +19,9 @@ inline void Embody(const RecordLayout& layout, AgentRecord& agent, Bytes visible
 
 // All that it takes to bring an agent to life: its entry, the key of its first wake-up (at Never if
 // it has none), and its serialised private state, in that order.
-class BirthNote {
+class BirthRecord {
  public:
-  BirthNote(const RecordLayout& layout, Bytes bytes) : layout_(layout), bytes_(bytes) {}
+  BirthRecord(const RecordLayout& layout, Bytes bytes) : layout_(layout), bytes_(bytes) {}
 
   static std::size_t SizeFor(const RecordLayout& layout, const Newborn& newborn) {
     return layout.entry_size + sizeof(Key) + newborn.private_state.size();
@@ -40,9 +40,9 @@ class BirthNote {
 
   Key first_cycle() const { return LoadAs<Key>(bytes_.data() + layout_.entry_size); }
 
-  void Embody(AgentRecord& agent, const Key& written) const {
-    detail::Embody(layout_, agent, EntryLayout::Visible(bytes_.first(layout_.entry_size)),
-                   bytes_.subspan(layout_.entry_size + sizeof(Key)), written);
+  void Initialise(AgentRecord& agent, const Key& written) const {
+    detail::Initialise(layout_, agent, EntryLayout::Visible(bytes_.first(layout_.entry_size)),
+                       bytes_.subspan(layout_.entry_size + sizeof(Key)), written);
   }
 
  private:

@@ -9,42 +9,43 @@ constexpr std::uint32_t kForwarded = 1;
 }  // namespace
 
 void Directory::Announce(AgentId id, const Key& key) {
-  if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
-    courier_.Send(
-        home,
-        {.key = key, .target = Raw(id), .type = PacketType::kRegister, .origin = courier_.self()});
+  if (const WorkerId home = placement_.Home(id); home != messenger_.self()) {
+    messenger_.Send(home, {.key = key,
+                           .target = Raw(id),
+                           .type = PacketType::kRegister,
+                           .origin = messenger_.self()});
   } else {
-    if (!hosts_.empty()) hosts_.erase(id);
+    if (!locations_.empty()) locations_.erase(id);
     if (!waiting_.empty()) ReleaseWaiting(id, home);
   }
 }
 
 void Directory::Withdraw(AgentId id) {
-  if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
-    courier_.Send(home, {.target = Raw(id), .type = PacketType::kUnregister});
+  if (const WorkerId home = placement_.Home(id); home != messenger_.self()) {
+    messenger_.Send(home, {.target = Raw(id), .type = PacketType::kUnregister});
   }
 }
 
-void Directory::SendToHost(WorkerId host, Packet packet, Bytes payload) {
+void Directory::SendToLocation(WorkerId location, Packet packet, Bytes payload) {
   packet.cell = kForwarded;
-  courier_.Send(host, packet, payload);
+  messenger_.Send(location, packet, payload);
 }
 
-void Directory::ReleaseWaiting(AgentId id, WorkerId host) {
+void Directory::ReleaseWaiting(AgentId id, WorkerId location) {
   const auto found = waiting_.find(id);
   if (found == waiting_.end()) return;
   for (const Packet& early : Packets(found.value().packets))
-    SendToHost(host, early, early.payload());
+    SendToLocation(location, early, early.payload());
   waiting_.erase(found);
 }
 
 void Directory::Forward(const Packet& packet, Bytes payload) {
   const AgentId id = packet.key.agent;
-  if (packet.cell == kForwarded || courier_.workers() == 1) return;
-  if (const WorkerId home = placement_.Home(id); home != courier_.self()) {
-    courier_.Send(home, packet, payload);
-  } else if (const auto host = hosts_.find(id); host != hosts_.end()) {
-    SendToHost(host->second, packet, payload);
+  if (packet.cell == kForwarded || messenger_.workers() == 1) return;
+  if (const WorkerId home = placement_.Home(id); home != messenger_.self()) {
+    messenger_.Send(home, packet, payload);
+  } else if (const auto location = locations_.find(id); location != locations_.end()) {
+    SendToLocation(location->second, packet, payload);
   } else {
     Waiting& waiting = waiting_[id];
     waiting.latest = std::max(waiting.latest, packet.key);
@@ -55,10 +56,10 @@ void Directory::Forward(const Packet& packet, Bytes payload) {
 void Directory::Receive(const Packet& packet) {
   const AgentId id{packet.target};
   if (packet.type == PacketType::kUnregister) {
-    hosts_.erase(id);
+    locations_.erase(id);
     return;
   }
-  hosts_[id] = packet.origin;
+  locations_[id] = packet.origin;
   ReleaseWaiting(id, packet.origin);
 }
 

@@ -13,8 +13,8 @@ namespace pdesmas::detail {
 // cannot overtake its event.
 class Directory {
  public:
-  Directory(const Placement& placement, Courier& courier)
-      : placement_(placement), courier_(courier) {}
+  Directory(const Placement& placement, Messenger& messenger)
+      : placement_(placement), messenger_(messenger) {}
 
   // By the agent's host, when it arrives and when it is gone for good.
   void Announce(AgentId id, const Key& key);
@@ -31,12 +31,12 @@ class Directory {
     Buffer packets;
   };
 
-  void SendToHost(WorkerId host, Packet packet, Bytes payload);
-  void ReleaseWaiting(AgentId id, WorkerId host);
+  void SendToLocation(WorkerId location, Packet packet, Bytes payload);
+  void ReleaseWaiting(AgentId id, WorkerId location);
 
   const Placement& placement_;
-  Courier& courier_;
-  tsl::robin_map<AgentId, WorkerId, IdHash> hosts_;
+  Messenger& messenger_;
+  tsl::robin_map<AgentId, WorkerId, IdHash> locations_;
   // Events for unknown ids. Either the registration is on its way, or a replay has yet to bear the
   // agent, and that holds GVT back; or the agent is dead, and they are dropped when GVT passes
   // them.

@@ -33,17 +33,17 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
 }  // namespace
 
 Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
-             Agenda& agenda, Clp& clp, Router& router, Tracing tracing, bool never_undone)
+             EventList& event_list, Clp& clp, Router& router, Tracing tracing, bool never_undone)
     : CyclePort(Key()),
       model_(model),
       definition_(model.definition()),
       placement_(placement),
       agents_(agents),
-      agenda_(agenda),
+      event_list_(event_list),
       clp_(clp),
       router_(router),
       lookahead_(definition_.lookahead),
-      alone_(never_undone && tracing == Tracing::kOff),
+      posts_directly_(never_undone && tracing == Tracing::kOff),
       tracer_(tracing == Tracing::kOff ? nullptr : std::make_unique<Tracer>(definition_, tracing)) {
 }
 
@@ -186,9 +186,9 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
 AgentId Cycle::Spawn(const Newborn& newborn) {
   const RecordLayout& layout = agents_.layout(Raw(newborn.kind));
   const AgentId id = lineage_.NextId(Raw(newborn.kind));
-  const std::size_t size = BirthNote::SizeFor(layout, newborn);
+  const std::size_t size = BirthRecord::SizeFor(layout, newborn);
   const std::span note(scratch_.Allocate(Padded(size)), size);
-  BirthNote::Write(note.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
+  BirthRecord::Write(note.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
   changes_.push_back({Change::What::kBirth, &layout, note});
   return id;
 }
@@ -245,7 +245,7 @@ void Cycle::Think(double microseconds) {
   if (!tracer_ || !tracer_->audits()) BurnProcessorTime(microseconds);
   if (first && reading_->cycle != Link::kNone && (saver_ == nullptr || !saver_->may_coast()) &&
       microseconds >= kLongThoughtMicroseconds) {
-    reading_->wait = Reading::Wait::kForMail;
+    reading_->wait = Reading::Wait::kForPackets;
     throw Abandon();
   }
 }

@@ -11,8 +11,8 @@ namespace pdesmas::detail {
 // Runs one event on one agent, and turns what the model's code asks for into effects.
 class Cycle final : public CyclePort {
  public:
-  Cycle(const Model& model, const Placement& placement, const AgentTable& agents, Agenda& agenda,
-        Clp& clp, Router& router, Tracing tracing, bool never_undone);
+  Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
+        EventList& event_list, Clp& clp, Router& router, Tracing tracing, bool never_undone);
 
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.
@@ -84,7 +84,7 @@ class Cycle final : public CyclePort {
   Key KeyFor(const When& when, AgentId agent);
   void Schedule(AgentId to, Action action, const When& when, Bytes payload);
   [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
-    if (alone_) {
+    if (posts_directly_) {
       router_.Post(packet, payload);
     } else {
       effects_.Add(packet, payload);
@@ -97,8 +97,8 @@ class Cycle final : public CyclePort {
     std::uint64_t serial = 0;
     if (eager_ && address != nullptr) {
       serial = router_.NextSerial();
-      agenda_.Add(next, *address, Raw(action), serial, payload);
-      if (alone_) return;
+      event_list_.Add(next, *address, Raw(action), serial, payload);
+      if (posts_directly_) return;
     }
     effects_.Add({next, address != nullptr ? TargetOf(*address) : kNoAddress, serial, 0, 0,
                   Raw(action), PacketType::kEvent, router_.self()},
@@ -119,7 +119,7 @@ class Cycle final : public CyclePort {
   void WriteRoster(StoreId roster);
 
   // Spaces and other agents: cycle_spaces.cc.
-  Matches ReadUnforeseen(StoreId space, const Region& region);
+  Matches ReadRegionAnew(StoreId space, const Region& region);
   Matches ReadRegionWithCare(StoreId space, const Region& asked);
 
   void BeBorn(Bytes note);
@@ -134,12 +134,12 @@ class Cycle final : public CyclePort {
   const Definition& definition_;
   const Placement& placement_;
   const AgentTable& agents_;
-  Agenda& agenda_;
+  EventList& event_list_;
   Clp& clp_;
   Router& router_;
   double lookahead_;
   // Whether nothing needs listing.
-  bool alone_;
+  bool posts_directly_;
   std::unique_ptr<Tracer> tracer_;
   Context context_{*this};
   std::array<std::uint64_t, 256> stores_read_{};

@@ -54,7 +54,7 @@ void Cycle::EmitOwnEntry(bool was_listed) {
   CellIndex to = Move::kNowhere;
   if (agent.status == AgentRecord::Status::kAlive) {
     agent.cell = to = lattice_->CellOf(layout.entry.Position(agent.entry()));
-    if (agenda_.by_place() && from != to) agenda_.NoteMove(agent.head.address, to);
+    if (event_list_.by_place() && from != to) event_list_.NoteMove(agent.head.address, to);
   }
   bool is_rewrite = false;
   if (layout.deferred) {

@@ -37,8 +37,8 @@ void Cycle::Die() {
 }
 
 [[gnu::noinline]] void Cycle::BeBorn(Bytes note) {
-  const BirthNote birth(*layout_, note);
-  birth.Embody(*agent_, WriteKey(true));
+  const BirthRecord birth(*layout_, note);
+  birth.Initialise(*agent_, WriteKey(true));
   own.changed = true;
   if (const Key first = birth.first_cycle(); first.time < Time::Never()) {
     EmitEvent(first, &agent_->head.address, Action::kWake, {});
@@ -137,17 +137,19 @@ void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches
 }
 
 Matches Cycle::ReadRegion(StoreId space, const Region& region) {
-  if (const Matches* foreseen = clp_.ReadForeseen(space, region, *reading_)) return *foreseen;
-  return ReadUnforeseen(space, region);
+  if (const Matches* precomputed = clp_.ReadPrecomputed(space, region, *reading_))
+    return *precomputed;
+  return ReadRegionAnew(space, region);
 }
 
-[[gnu::noinline]] Matches Cycle::ReadUnforeseen(StoreId space, const Region& region) {
+[[gnu::noinline]] Matches Cycle::ReadRegionAnew(StoreId space, const Region& region) {
   stores_read_[agent_->head.address.kind] |= BitOf(space);
   const Geometry& geometry = definition_.store(space).geometry;
   if (HasReach(region) && geometry.Inside(region.centre) && changes_.empty() && !tracer_)
       [[likely]] {
-    if (agenda_.by_place() && own.space == Raw(space)) {
-      if (const Matches* first = clp_.ReadAhead(space, region, agent_->cell, *reading_, scratch_))
+    if (event_list_.by_place() && own.space == Raw(space)) {
+      if (const Matches* first =
+              clp_.ReadForGroup(space, region, agent_->cell, *reading_, scratch_))
         return *first;
     }
     return clp_.ReadRegion(space, region, 0, *reading_, scratch_);

@@ -44,7 +44,7 @@ std::vector<double> SitesAlong(const Geometry& geometry, const Region& region, s
 
 void Cycle::Write(StoreId store, Item item, Bytes value) {
   const Packet packet = WriteOf(WriteKey(definition_.store(store).deferred), store, item);
-  if (alone_) {
+  if (posts_directly_) {
     clp_.Submit(packet, value);
   } else {
     effects_.AddWrite(packet, value);
@@ -64,7 +64,8 @@ void Cycle::WriteVariable(StoreId variable, Bytes value) { Write(variable, {0, 0
   const Geometry& geometry = lattice.geometry();
   const auto item_at = [&](const Coordinates& inside) __attribute__((always_inline)) {
     // Only history and ownership go by cells.
-    return Item{alone_ ? 0 : lattice.CellOf(inside), FieldStore::SiteIndex(geometry, inside)};
+    return Item{posts_directly_ ? 0 : lattice.CellOf(inside),
+                FieldStore::SiteIndex(geometry, inside)};
   };
   if (geometry.Inside(site)) [[likely]] {
     return item_at(site);

@@ -58,7 +58,7 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
     std::ranges::sort(*variables);
     variables->erase(std::ranges::unique(*variables).begin(), variables->end());
   }
-  effects.Add({.key = key, .target = kTraceRemark, .type = PacketType::kLogLine},
+  effects.Add({.key = key, .target = kTraceRecord, .type = PacketType::kLogLine},
               Encoded(cycle_).bytes());
 }
 

@@ -40,7 +40,7 @@ struct TracedCycle {
 };
 
 // A traced cycle commits as a remark with this number, after its log lines.
-inline constexpr std::uint64_t kTraceRemark = ~std::uint64_t{0};
+inline constexpr std::uint64_t kTraceRecord = ~std::uint64_t{0};
 
 // Follows one cycle at a time.
 class Tracer {

@@ -11,7 +11,7 @@ namespace pdesmas::detail {
 
 // One worker's pending events, with their payloads. A cancelled event stays where it is, and is
 // dropped when it comes up.
-class Agenda {
+class EventList {
  public:
   class Listener {
    public:
@@ -19,7 +19,7 @@ class Agenda {
     virtual void OnAdded(const Event& event) = 0;
   };
 
-  explicit Agenda(RunOrder order) : pending_(order) {}
+  explicit EventList(RunOrder order) : pending_(order) {}
 
   [[gnu::always_inline]] void Add(const Key& key, Address address, std::uint16_t action,
                                   std::uint64_t serial, Bytes payload) {

@@ -3,8 +3,8 @@
 namespace pdesmas::detail {
 
 void Parking::Park(Event event, const Reading& reading) {
-  if (reading.wait == Reading::Wait::kForMail) {
-    agenda_.PutBack(event);
+  if (reading.wait == Reading::Wait::kForPackets) {
+    event_list_.PutBack(event);
     return;
   }
   const Seconds now = throttle_.now();
@@ -34,7 +34,7 @@ void Parking::Release(Due due) {
   if (parked_.empty()) return;
   for (auto it = parked_.begin(); it != parked_.end();) {
     if (due(it->second)) {
-      for (const Event& event : it->second.events) agenda_.PutBack(event);
+      for (const Event& event : it->second.events) event_list_.PutBack(event);
       it = parked_.erase(it);
     } else {
       ++it;

@@ -13,8 +13,8 @@ namespace pdesmas::detail {
 // Agents that wait for a snapshot or for the throttle, while their worker runs others.
 class Parking {
  public:
-  Parking(Agenda& agenda, Throttle& throttle, Counters& counters)
-      : agenda_(agenda), throttle_(throttle), counters_(counters) {}
+  Parking(EventList& event_list, Throttle& throttle, Counters& counters)
+      : event_list_(event_list), throttle_(throttle), counters_(counters) {}
 
   // Takes the event of an abandoned attempt.
   void Park(Event event, const Reading& reading);
@@ -45,7 +45,7 @@ class Parking {
   template <class Due>
   void Release(Due due);
 
-  Agenda& agenda_;
+  EventList& event_list_;
   Throttle& throttle_;
   Counters& counters_;
   tsl::robin_map<AgentId, Parked, IdHash> parked_;

@@ -2,7 +2,7 @@
 
 namespace pdesmas::detail {
 
-void Ledger::Tally(const Packet& packet, Bytes amount, std::int64_t sign) {
+void OutputBuffer::Tally(const Packet& packet, Bytes amount, std::int64_t sign) {
   const Time time = packet.key.time;
   if (open_ == nullptr || time <= open_from_ || time > open_to_) {
     const std::uint64_t index = clock_.FirstFrom(time);
@@ -13,7 +13,7 @@ void Ledger::Tally(const Packet& packet, Bytes amount, std::int64_t sign) {
   (*open_)[packet.channel].Add(LoadAs<double>(amount.data()), sign);
 }
 
-void Ledger::Add(const Packet& packet, Bytes payload) {
+void OutputBuffer::Add(const Packet& packet, Bytes payload) {
   if (packet.type == PacketType::kTally) {
     Tally(packet, payload, 1);
     return;
@@ -24,7 +24,7 @@ void Ledger::Add(const Packet& packet, Bytes payload) {
   UpdateStop();
 }
 
-void Ledger::Cancel(const Packet& packet) {
+void OutputBuffer::Cancel(const Packet& packet) {
   if (packet.type == PacketType::kTally) {
     Tally(packet, packet.payload(), -1);
     return;
@@ -33,14 +33,14 @@ void Ledger::Cancel(const Packet& packet) {
   UpdateStop();
 }
 
-void Ledger::UpdateStop() {
+void OutputBuffer::UpdateStop() {
   stop_ = Key::Last();
   if (failures_.empty()) return;
   stop_.time = failures_.begin()->key.time;
   stop_.stage = failures_.begin()->key.stage;
 }
 
-void Ledger::AddTallies(std::uint64_t index, std::span<ExactSum> sums) {
+void OutputBuffer::AddTallies(std::uint64_t index, std::span<ExactSum> sums) {
   open_ = nullptr;
   if (const auto due = coming_.extract(index)) {
     for (std::size_t i = 0; i < totals_.size(); ++i) totals_[i].Merge(due.mapped()[i]);
@@ -48,7 +48,7 @@ void Ledger::AddTallies(std::uint64_t index, std::span<ExactSum> sums) {
   for (std::size_t i = 0; i < totals_.size(); ++i) sums[i].Merge(totals_[i]);
 }
 
-std::vector<ExactSum> Ledger::AllTallies() const {
+std::vector<ExactSum> OutputBuffer::AllTallies() const {
   std::vector<ExactSum> all = totals_;
   for (const auto& [sample, sums] : coming_) {
     for (std::size_t i = 0; i < all.size(); ++i) all[i].Merge(sums[i]);
@@ -56,7 +56,7 @@ std::vector<ExactSum> Ledger::AllTallies() const {
   return all;
 }
 
-void Ledger::TakeLines(const Key& end, std::vector<Remark>& lines) {
+void OutputBuffer::TakeLines(const Key& end, std::vector<LogRecord>& lines) {
   while (!lines_.empty() && lines_.begin()->key < end) {
     lines.push_back(std::move(lines_.extract(lines_.begin()).value()));
   }

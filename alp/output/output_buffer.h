@@ -13,22 +13,22 @@
 namespace pdesmas::detail {
 
 // A log line, or the message of an exception.
-struct Remark {
+struct LogRecord {
   Key key = Key::Last();
   // Among those of its cycle.
   std::uint64_t number = 0;
   std::string text{};
   PDESMAS_FIELDS(key, number, text)
 
-  friend bool operator<(const Remark& a, const Remark& b) {
+  friend bool operator<(const LogRecord& a, const LogRecord& b) {
     return a.key == b.key ? a.number < b.number : a.key < b.key;
   }
 };
 
 // Holds cycles' output until it commits: tallies, log lines and failures.
-class Ledger {
+class OutputBuffer {
  public:
-  Ledger(const SampleClock& clock, std::size_t sums) : clock_(clock), totals_(sums) {}
+  OutputBuffer(const SampleClock& clock, std::size_t sums) : clock_(clock), totals_(sums) {}
 
   void Add(const Packet& packet, Bytes payload);
   void Cancel(const Packet& packet);
@@ -39,10 +39,10 @@ class Ledger {
   std::vector<ExactSum> AllTallies() const;
   void Restore(std::size_t tally, const ExactSum& sum) { totals_[tally].Merge(sum); }
   // Moves out the lines of keys before `end`.
-  void TakeLines(const Key& end, std::vector<Remark>& lines);
+  void TakeLines(const Key& end, std::vector<LogRecord>& lines);
 
   // Its key is Last if there is none.
-  Remark first_failure() const { return failures_.empty() ? Remark() : *failures_.begin(); }
+  LogRecord first_failure() const { return failures_.empty() ? LogRecord() : *failures_.begin(); }
   // Nothing after the stage of a failure is worth running.
   const Key& stop() const { return stop_; }
 
@@ -58,8 +58,8 @@ class Ledger {
   Time open_from_;
   Time open_to_;
 
-  std::set<Remark> lines_;
-  std::set<Remark> failures_;
+  std::set<LogRecord> lines_;
+  std::set<LogRecord> failures_;
   Key stop_ = Key::Last();
 };
 

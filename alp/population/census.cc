@@ -9,10 +9,10 @@
 namespace pdesmas::detail {
 namespace {
 
-class CensusTaker final : public Enroller, public ShareVisitor {
+class CensusTaker final : public IdAssigner, public ShareVisitor {
  public:
   CensusTaker(const Definition& definition, std::uint64_t seed, std::uint64_t most_bytes)
-      : Enroller(seed), hint_(definition.home_advice.hint), most_bytes_(most_bytes) {
+      : IdAssigner(seed), hint_(definition.home_advice.hint), most_bytes_(most_bytes) {
     census_.population.resize(definition.stores.size());
     for (const KindSpec& kind : definition.kinds) layouts_.emplace_back(definition, kind);
     for (const StoreSpec& store : definition.stores) {

@@ -6,8 +6,8 @@
 namespace pdesmas::detail {
 
 // All up to `time` is committed, and nothing after it stands.
-void SaveShare(Host& host, Time time, const TakeBlock& take);
+void SaveShare(WorkerState& worker, Time time, const TakeBlock& take);
 // In place of Populate: picks this worker's part out of the plan's checkpoint.
-void Restore(Host& host, const std::function<void()>& now_and_then);
+void Restore(WorkerState& worker, const std::function<void()>& now_and_then);
 
 }  // namespace pdesmas::detail

@@ -6,9 +6,9 @@
 namespace pdesmas::detail {
 
 // Numbers the starting agents.
-class Enroller : public StartPort {
+class IdAssigner : public StartPort {
  public:
-  explicit Enroller(std::uint64_t seed) : StartPort(OriginKey(seed)) {}
+  explicit IdAssigner(std::uint64_t seed) : StartPort(OriginKey(seed)) {}
 
   void SetNextId(std::int64_t id) override {
     if (id < 0 || static_cast<std::uint64_t>(id) >= kFirstBornId) {

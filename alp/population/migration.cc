@@ -5,10 +5,10 @@
 namespace pdesmas::detail {
 namespace {
 
-WorkerId ProperHost(const Host& host, const AgentRecord& agent) {
-  const RecordLayout& layout = host.agents.layout(agent);
-  return layout.space != nullptr ? host.clp.Owner(layout.space_id, agent.cell)
-                                 : host.plan.placement.Home(agent.head.id);
+WorkerId ProperWorker(const WorkerState& worker, const AgentRecord& agent) {
+  const RecordLayout& layout = worker.agents.layout(agent);
+  return layout.space != nullptr ? worker.clp.Owner(layout.space_id, agent.cell)
+                                 : worker.plan.placement.Home(agent.head.id);
 }
 
 // The part of a record between the entry's head and the private state.
@@ -16,77 +16,78 @@ std::span<std::byte> PublicPart(const RecordLayout& layout, AgentRecord& agent) 
   return {agent.bytes() + sizeof(AgentRecord), layout.state_offset - sizeof(AgentRecord)};
 }
 
-void SendAgent(Host& host, AgentRecord& agent, std::span<const Event> events, Time now) {
-  const RecordLayout& layout = host.agents.layout(agent);
-  Buffer parcel(PublicPart(layout, agent));
+void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> events, Time now) {
+  const RecordLayout& layout = worker.agents.layout(agent);
+  Buffer contents(PublicPart(layout, agent));
   Buffer state;
   layout.spec.encode(layout.state(agent), state);
-  Encode(parcel, state);
+  Encode(contents, state);
   for (const Event& event : events) {
-    Encode(parcel, std::tuple(event.key, event.action, event.serial));
-    EncodeSized(parcel, host.agenda.payloads().Of(event));
-    host.agenda.payloads().Release(event);
+    Encode(contents, std::tuple(event.key, event.action, event.serial));
+    EncodeSized(contents, worker.event_list.payloads().Of(event));
+    worker.event_list.payloads().Release(event);
   }
   const auto kind = static_cast<std::uint16_t>(agent.head.address.kind);
-  host.courier.Send(
-      ProperHost(host, agent),
+  worker.messenger.Send(
+      ProperWorker(worker, agent),
       {Key::EndOf(now), Raw(agent.head.id), 0, agent.cell, 0, kind, PacketType::kAgent},
-      parcel.bytes());
+      contents.bytes());
   // It might come back to this very slot.
-  if (StateSaver* saver = host.journal.saver(kind)) saver->Forget(agent, Key());
-  host.agents.Free(agent);
-  ++host.counters.migrations;
+  if (StateSaver* saver = worker.state_log.saver(kind)) saver->Forget(agent, Key());
+  worker.agents.Free(agent);
+  ++worker.counters.migrations;
 }
 
 AgentId AgentOf(const Event& event) { return event.key.agent; }
 
 }  // namespace
 
-void SendStrays(Host& host, Time now) {
-  host.clp.holdings().ForgetWriters();
+void SendMisplacedAgents(WorkerState& worker, Time now) {
+  worker.clp.partition().ForgetWriters();
   std::vector<Event> leaving;
-  for (const Event& event : host.agenda.TakeAll()) {
-    const AgentRecord* agent = host.agents.Find(event.kind, event.slot, event.key.agent);
+  for (const Event& event : worker.event_list.TakeAll()) {
+    const AgentRecord* agent = worker.agents.Find(event.kind, event.slot, event.key.agent);
     if (agent == nullptr) {
-      host.agenda.payloads().Release(event);
-    } else if (IsStray(host, *agent)) {
+      worker.event_list.payloads().Release(event);
+    } else if (IsMisplaced(worker, *agent)) {
       leaving.push_back(event);
     } else {
-      host.agenda.PutBack(event);
+      worker.event_list.PutBack(event);
     }
   }
   std::ranges::sort(leaving, {}, AgentOf);
-  host.agents.ForEach([&](AgentRecord& agent) {
-    if (!IsStray(host, agent)) return;
-    SendAgent(host, agent, std::ranges::equal_range(leaving, agent.head.id, {}, AgentOf), now);
+  worker.agents.ForEach([&](AgentRecord& agent) {
+    if (!IsMisplaced(worker, agent)) return;
+    SendAgent(worker, agent, std::ranges::equal_range(leaving, agent.head.id, {}, AgentOf), now);
   });
 }
 
-void Adopt(Host& host, const Packet& parcel) {
-  AgentRecord& agent =
-      host.registry.Admit(static_cast<KindId>(parcel.channel), AgentId{parcel.target}, parcel.key);
-  const RecordLayout& layout = host.agents.layout(agent);
-  Reader in(parcel.payload());
+void ReceiveAgent(WorkerState& worker, const Packet& contents) {
+  AgentRecord& agent = worker.registry.Admit(static_cast<KindId>(contents.channel),
+                                             AgentId{contents.target}, contents.key);
+  const RecordLayout& layout = worker.agents.layout(agent);
+  Reader in(contents.payload());
   const std::span<std::byte> part = PublicPart(layout, agent);
   CopyBytes(part.data(), in.Take(part.size()));
   layout.spec.construct(layout.state(agent), DecodeSized(in));
   agent.status = AgentRecord::Status::kAlive;
-  agent.cell = parcel.cell;
-  InstallEntry(host, agent, parcel.key);
+  agent.cell = contents.cell;
+  InstallEntry(worker, agent, contents.key);
   while (!in.done()) {
     const auto [key, action, serial] = Decoded<std::tuple<Key, std::uint16_t, std::uint64_t>>(in);
-    host.agenda.Add(key, agent.head.address, action, serial, DecodeSized(in));
+    worker.event_list.Add(key, agent.head.address, action, serial, DecodeSized(in));
   }
 }
 
-void InstallEntry(Host& host, AgentRecord& agent, const Key& key) {
-  const RecordLayout& layout = host.agents.layout(agent);
+void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key) {
+  const RecordLayout& layout = worker.agents.layout(agent);
   if (layout.space == nullptr) return;
-  host.agenda.NoteMove(agent.head.address, agent.cell);
+  worker.event_list.NoteMove(agent.head.address, agent.cell);
   const Bytes entry(agent.entry(), layout.entry_size);
-  host.clp.Install(key, layout.space_id, agent.cell, entry);
+  worker.clp.Install(key, layout.space_id, agent.cell, entry);
   if (const std::optional<StoreId> roster = layout.space->roster) {
-    host.clp.Install(key, *roster, host.plan.placement.RosterCell(*roster, agent.head.id), entry);
+    worker.clp.Install(key, *roster, worker.plan.placement.RosterCell(*roster, agent.head.id),
+                       entry);
   }
 }
 

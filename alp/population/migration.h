@@ -6,18 +6,18 @@
 
 namespace pdesmas::detail {
 
-inline bool IsStray(const Host& host, const AgentRecord& agent) {
-  const RecordLayout& layout = host.agents.layout(agent);
-  if (layout.space != nullptr) return !host.clp.Owns(layout.space_id, agent.cell);
+inline bool IsMisplaced(const WorkerState& worker, const AgentRecord& agent) {
+  const RecordLayout& layout = worker.agents.layout(agent);
+  if (layout.space != nullptr) return !worker.clp.Owns(layout.space_id, agent.cell);
   return Raw(agent.head.id) >= kFirstBornId &&
-         host.plan.placement.Home(agent.head.id) != host.courier.self();
+         worker.plan.placement.Home(agent.head.id) != worker.messenger.self();
 }
 
 // Sends every stray, with its pending events, to where it belongs. All up to `now` is committed.
-void SendStrays(Host& host, Time now);
-void Adopt(Host& host, const Packet& parcel);
+void SendMisplacedAgents(WorkerState& worker, Time now);
+void ReceiveAgent(WorkerState& worker, const Packet& contents);
 
 // Puts a new arrival's entry, with its address here, in its space and roster.
-void InstallEntry(Host& host, AgentRecord& agent, const Key& key);
+void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key);
 
 }  // namespace pdesmas::detail

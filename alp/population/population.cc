@@ -13,30 +13,30 @@
 namespace pdesmas::detail {
 namespace {
 
-class Settler final : public Enroller {
+class Populator final : public IdAssigner {
  public:
-  Settler(Host& host, const std::function<void()>& now_and_then)
-      : Enroller(host.plan.options.seed),
-        host_(host),
+  Populator(WorkerState& worker, const std::function<void()>& now_and_then)
+      : IdAssigner(worker.plan.options.seed),
+        worker_(worker),
         now_and_then_(now_and_then),
-        placement_(host.plan.placement),
-        origin_(OriginKey(host.plan.options.seed)),
+        placement_(worker.plan.placement),
+        origin_(OriginKey(worker.plan.options.seed)),
         message_ties_(origin_) {}
 
   AgentId Spawn(const Newborn& newborn) override {
     Step();
     const AgentId id = TakeId();
-    const bool at_home = placement_.Home(id) == host_.courier.self();
-    if (host_.plan.census.ids_given && at_home && !seen_.insert(id).second) {
+    const bool at_home = placement_.Home(id) == worker_.messenger.self();
+    if (worker_.plan.census.ids_given && at_home && !seen_.insert(id).second) {
       throw InputError("the id " + std::to_string(Raw(id)) + " is given to two agents");
     }
-    const RecordLayout& layout = host_.agents.layout(Raw(newborn.kind));
+    const RecordLayout& layout = worker_.agents.layout(Raw(newborn.kind));
     CellIndex cell = 0;
     if (layout.space != nullptr) {
       cell = placement_.lattice(layout.space_id)
                  .CellOf(layout.space->geometry.Confined(newborn.position));
     }
-    if (layout.space != nullptr ? host_.clp.Owns(layout.space_id, cell) : at_home) {
+    if (layout.space != nullptr ? worker_.clp.Owns(layout.space_id, cell) : at_home) {
       Keep(layout, newborn, id, cell);
     }
     return id;
@@ -47,17 +47,17 @@ class Settler final : public Enroller {
     placement_.RequirePlausible(to);
     const Packet packet{.key = FirstKey(when, message_ties_, to),
                         .target = kNoAddress,
-                        .channel = Raw(host_.definition.ActionOf(type)),
+                        .channel = Raw(worker_.definition.ActionOf(type)),
                         .type = PacketType::kEvent};
-    if (packet.key.time < Time::Never() && placement_.Home(to) == host_.courier.self()) {
+    if (packet.key.time < Time::Never() && placement_.Home(to) == worker_.messenger.self()) {
       AppendPacket(messages_, packet, message);
     }
   }
 
   void Finish() {
     std::ranges::stable_sort(kept_, {}, &Kept::cell);
-    for (const Kept& kept : kept_) Settle(kept);
-    for (Packet& packet : Packets(messages_)) host_.router.Post(packet, packet.payload());
+    for (const Kept& kept : kept_) Create(kept);
+    for (Packet& packet : Packets(messages_)) worker_.router.Post(packet, packet.payload());
   }
 
  private:
@@ -76,9 +76,9 @@ class Settler final : public Enroller {
   void Keep(const RecordLayout& layout, const Newborn& newborn, AgentId id, CellIndex cell) {
     // From the id, so that the order of a start file's rows does not matter.
     Lineage lineage({origin_.time, 0, origin_.tie, id});
-    const std::size_t size = BirthNote::SizeFor(layout, newborn);
+    const std::size_t size = BirthRecord::SizeFor(layout, newborn);
     std::byte* note = notes_.Allocate(Padded(size));
-    BirthNote::Write(note, layout, newborn, id, FirstKey(newborn.first_cycle, lineage, id));
+    BirthRecord::Write(note, layout, newborn, id, FirstKey(newborn.first_cycle, lineage, id));
     kept_.push_back({cell, {note, size}});
   }
 
@@ -86,23 +86,23 @@ class Settler final : public Enroller {
     if (++steps_ % 4096 == 0) now_and_then_();
   }
 
-  void Settle(const Kept& kept) {
+  void Create(const Kept& kept) {
     Step();
     const EntryHead& head = EntryLayout::Head(kept.note.data());
     AgentRecord& agent =
-        host_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
-    const BirthNote birth(host_.agents.layout(agent), kept.note);
-    birth.Embody(agent, Key{Time(-1)});
+        worker_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
+    const BirthRecord birth(worker_.agents.layout(agent), kept.note);
+    birth.Initialise(agent, Key{Time(-1)});
     agent.cell = kept.cell;
-    InstallEntry(host_, agent, Key());
+    InstallEntry(worker_, agent, Key());
     Packet wake{.key = birth.first_cycle(),
                 .target = TargetOf(agent.head.address),
                 .channel = Raw(Action::kWake),
                 .type = PacketType::kEvent};
-    if (wake.key.time < Time::Never()) host_.router.Post(wake, {});
+    if (wake.key.time < Time::Never()) worker_.router.Post(wake, {});
   }
 
-  Host& host_;
+  WorkerState& worker_;
   const std::function<void()>& now_and_then_;
   std::uint64_t steps_ = 0;
   const Placement& placement_;
@@ -116,14 +116,14 @@ class Settler final : public Enroller {
 
 }  // namespace
 
-void Populate(Host& host, const std::function<void()>& now_and_then) {
-  if (host.plan.saved) {
-    Restore(host, now_and_then);
+void Populate(WorkerState& worker, const std::function<void()>& now_and_then) {
+  if (worker.plan.saved) {
+    Restore(worker, now_and_then);
   } else {
-    Settler settler(host, now_and_then);
-    Start start(settler);
-    host.plan.model.Populate(start);
-    settler.Finish();
+    Populator populator(worker, now_and_then);
+    Start start(populator);
+    worker.plan.model.Populate(start);
+    populator.Finish();
   }
   now_and_then();
 }

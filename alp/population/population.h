@@ -8,6 +8,6 @@ namespace pdesmas::detail {
 
 // Gives the worker its starting agents, laid out in cell order, and their first events; or what the
 // plan's checkpoint holds. `now_and_then` may throw to call it off, and is also called at the end.
-void Populate(Host& host, const std::function<void()>& now_and_then = [] {});
+void Populate(WorkerState& worker, const std::function<void()>& now_and_then = [] {});
 
 }  // namespace pdesmas::detail

@@ -22,7 +22,7 @@ void Registry::Collect(const Key& gvt) {
   for (; !ended_.empty() && ended_.top().key < gvt; ended_.pop()) {
     const auto& [key, id, address] = ended_.top();
     AgentRecord* agent = agents_.Find(address.kind, address.slot, id);
-    if (agent == nullptr || journal_.StatusInDoubt(*agent, gvt)) continue;
+    if (agent == nullptr || state_log_.HasUncommittedStatus(*agent, gvt)) continue;
     if (agent->status == AgentRecord::Status::kUnborn) {
       unborn_.erase(id);
     } else if (agent->status != AgentRecord::Status::kDead) {

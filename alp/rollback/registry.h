@@ -12,8 +12,8 @@ namespace pdesmas::detail {
 // so that an id keeps one address for as long as anyone may hold it.
 class Registry {
  public:
-  Registry(AgentTable& agents, Directory& directory, const Journal& journal)
-      : agents_(agents), directory_(directory), journal_(journal) {}
+  Registry(AgentTable& agents, Directory& directory, const StateLog& state_log)
+      : agents_(agents), directory_(directory), state_log_(state_log) {}
 
   // An unborn record for an agent that comes to this worker at `key`.
   AgentRecord& Admit(KindId kind, AgentId id, const Key& key);
@@ -33,7 +33,7 @@ class Registry {
 
   AgentTable& agents_;
   Directory& directory_;
-  const Journal& journal_;
+  const StateLog& state_log_;
   std::priority_queue<Ended, std::vector<Ended>, std::greater<>> ended_;
   tsl::robin_map<AgentId, Address, IdHash> unborn_;
 };

@@ -73,7 +73,7 @@ void Router::Cancel(const Packet& effect) {
     anti.type = PacketType::kAntiWrite;
     parts_.clp.Submit(anti, {});
   } else if (effect.type != PacketType::kVoid) {
-    parts_.ledger.Cancel(effect);
+    parts_.output.Cancel(effect);
   }
 }
 
@@ -88,23 +88,23 @@ void Router::Locate(const Packet& packet, Bytes payload) {
     address = *local;
   }
   if (address.worker != Raw(self_)) {
-    parts_.courier.Send(WorkerId{address.worker}, packet, payload);
+    parts_.messenger.Send(WorkerId{address.worker}, packet, payload);
   } else if (packet.channel >= kUncertain) {
     Consider(packet, address, payload);
   } else if (packet.type == PacketType::kAntiEvent) {
     Annihilate(packet, address);
   } else {
-    parts_.agenda.Add(packet, address, payload);
+    parts_.event_list.Add(packet, address, payload);
   }
 }
 
 void Router::Annihilate(const Packet& anti, Address address) {
   AgentRecord* agent = parts_.agents.Find(address.kind, address.slot, anti.key.agent);
   if (agent == nullptr) return;  // its events are dropped anyway
-  if (parts_.journal.HasRun(*agent, anti.key, anti.serial))
-    parts_.journal.RollBack(*agent, anti.key);
-  parts_.agenda.Cancel(anti.serial);
-  orphaned_.push_back(parts_.journal.TakeDoubtful(anti.serial));
+  if (parts_.state_log.HasRun(*agent, anti.key, anti.serial))
+    parts_.state_log.RollBack(*agent, anti.key);
+  parts_.event_list.Cancel(anti.serial);
+  orphaned_.push_back(parts_.state_log.TakeAwaitingCancellation(anti.serial));
 }
 
 }  // namespace pdesmas::detail

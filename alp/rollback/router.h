@@ -22,22 +22,22 @@ class Router {
  public:
   struct Parts {
     AgentTable& agents;
-    Agenda& agenda;
-    Journal& journal;
+    EventList& event_list;
+    StateLog& state_log;
     Registry& registry;
     Directory& directory;
-    Ledger& ledger;
+    OutputBuffer& output;
     Clp& clp;
-    Courier& courier;
+    Messenger& messenger;
     Derouter& derouter;
     Counters& counters;
   };
 
   explicit Router(const Parts& parts)
       : parts_(parts),
-        next_serial_(Raw(parts.courier.self())),
-        workers_(parts.courier.workers()),
-        self_(parts.courier.self()) {}
+        next_serial_(Raw(parts.messenger.self())),
+        workers_(parts.messenger.workers()),
+        self_(parts.messenger.self()) {}
 
   WorkerId self() const { return self_; }
   std::uint64_t NextSerial() { return next_serial_ += workers_; }
@@ -52,7 +52,7 @@ class Router {
     } else if (packet.type == PacketType::kWrite) {
       parts_.clp.Submit(packet, payload);
     } else if (packet.type != PacketType::kVoid) {
-      parts_.ledger.Add(packet, payload);
+      parts_.output.Add(packet, payload);
     }
   }
 
@@ -67,7 +67,7 @@ class Router {
   [[gnu::always_inline]] void Deliver(const Packet& packet, Bytes payload) {
     const auto address = std::bit_cast<Address>(packet.target);
     if (packet.type == PacketType::kEvent && address.worker == Raw(self_)) {
-      parts_.agenda.Add(packet, address, payload);
+      parts_.event_list.Add(packet, address, payload);
     } else {
       Locate(packet, payload);
     }

@@ -39,7 +39,7 @@ Packet PassedOn(Packet packet, AgentId next) {
     Take(packet, address, in.rest());
     return;
   }
-  const CycleRecord* latest = parts_.journal.Latest(parts_.agents.At(address.kind, address.slot));
+  const CycleRecord* latest = parts_.state_log.Latest(parts_.agents.At(address.kind, address.slot));
   const auto [fate, next, notice] =
       derouter.Decide(visit, offer, latest != nullptr && packet.key < latest->event.key);
   if (fate == kTaken) Take(packet, address, in.rest());
@@ -55,9 +55,9 @@ Packet PassedOn(Packet packet, AgentId next) {
 void Router::Take(const Packet& packet, Address address, Bytes message) {
   Counters& counters = parts_.counters;
   const std::uint64_t before = counters.rollbacks;
-  parts_.journal.RollBack(parts_.agents.At(address.kind, address.slot), packet.key);
+  parts_.state_log.RollBack(parts_.agents.At(address.kind, address.slot), packet.key);
   counters.uncertain_rollbacks += counters.rollbacks - before;
-  parts_.agenda.Add(packet.key, address, packet.channel - kUncertain, packet.serial, message);
+  parts_.event_list.Add(packet.key, address, packet.channel - kUncertain, packet.serial, message);
 }
 
 void Router::Notify(const Packet& cause, const std::optional<Notice>& notice) {

@@ -16,18 +16,18 @@ void CopyRecord(const RecordLayout& layout, AgentRecord& to, AgentRecord& from) 
 
 }  // namespace
 
-void Journal::UseSavers(const Model& model, const StateSaving& saving) {
+void StateLog::UseSavers(const Model& model, const StateSaving& saving) {
   for (std::size_t kind = 0; kind < model.definition().kinds.size(); ++kind)
     savers_[kind] = StateSaver::For(model, agents_.layout(kind), saving, gvt_);
 }
 
-void Journal::ForgetSavedStates() {
+void StateLog::ForgetSavedStates() {
   for (const auto& saver : savers_) {
     if (saver) saver->ForgetAll();
   }
 }
 
-std::uint8_t Journal::FlagsFor(AgentRecord& agent, const Event& event) const {
+std::uint8_t StateLog::FlagsFor(AgentRecord& agent, const Event& event) const {
   StateSaver* saver = savers_[event.kind].get();
   if (saver == nullptr || !agent.has_state()) return 0;
   if (event.action < Raw(Action::kWake) || agent.status != AgentRecord::Status::kAlive)
@@ -35,11 +35,11 @@ std::uint8_t Journal::FlagsFor(AgentRecord& agent, const Event& event) const {
   return saver->Takes(agent) ? Event::kKept : 0;
 }
 
-[[gnu::noinline]] Journal::Open Journal::BeginWithMemory(AgentRecord& agent, const Event& event,
-                                                         bool safe) {
+[[gnu::noinline]] StateLog::Open StateLog::BeginWithMemory(AgentRecord& agent, const Event& event,
+                                                           bool safe) {
   const RecordLayout& layout = agents_.layout(event.kind);
   const Bytes payload =
-      !safe && (event.flags & Event::kLarge) != 0 ? agenda_.payloads().Of(event) : Bytes();
+      !safe && (event.flags & Event::kLarge) != 0 ? event_list_.payloads().Of(event) : Bytes();
   const std::uint8_t flags = FlagsFor(agent, event);
   const std::size_t size = flags == 0 ? layout.size : layout.state_offset;
   const Open open = Allocate(event, size + Padded(payload.size()), safe);
@@ -57,19 +57,20 @@ std::uint8_t Journal::FlagsFor(AgentRecord& agent, const Event& event) const {
   return open;
 }
 
-[[gnu::noinline]] void Journal::DropScratch(const RecordLayout& layout, CycleRecord& record) const {
+[[gnu::noinline]] void StateLog::DropScratch(const RecordLayout& layout,
+                                             CycleRecord& record) const {
   if (record.has_private_state() && layout.owns_memory(record.saved()))
     layout.spec.destroy(layout.state(record.saved()));
 }
 
-void Journal::Abandon(AgentRecord& agent, const Open& open) {
+void StateLog::Abandon(AgentRecord& agent, const Open& open) {
   open.record->event.flags |= Event::kUndone;
   Restore(agent, *open.record,
           (open.record->event.flags & Event::kUntouched) == 0 ? open.record : nullptr);
   if (open.link == Link::kNone) DropScratch(agents_.layout(agent), *open.record);
 }
 
-void Journal::Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* changer) const {
+void StateLog::Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* changer) const {
   const RecordLayout& layout = agents_.layout(agent);
   StateSaver* saver = savers_[earliest.event.kind].get();
   if (changer != nullptr && changer->has_private_state()) {
@@ -84,22 +85,22 @@ void Journal::Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* ch
   CopyPadded(agent.bytes(), earliest.saved().bytes(), layout.state_offset);
 }
 
-void Journal::PutBack(CycleRecord& record, const RecordLayout& layout) {
+void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
   Event event = record.event;
   record.event.flags |= Event::kUndone;
   event.flags = 0;
   if (record.payload_size > 0) {
-    agenda_.payloads().Attach(
+    event_list_.payloads().Attach(
         event, {record.saved().bytes() + record.saved_size(layout), record.payload_size});
   }
   if (record.effects_size > 0) {
     event.flags |= Event::kReplay;
-    doubtful_.emplace(event.serial, Packets(record.effects, record.effects_size));
+    awaiting_cancellation_.emplace(event.serial, Packets(record.effects, record.effects_size));
   }
-  agenda_.PutBack(event);
+  event_list_.PutBack(event);
 }
 
-[[gnu::noinline]] void Journal::RollBack(AgentRecord& agent, const Key& key) {
+[[gnu::noinline]] void StateLog::RollBack(AgentRecord& agent, const Key& key) {
   CycleRecord* earliest = nullptr;
   CycleRecord* changer = nullptr;
   std::uint64_t cycles = 0;
@@ -118,12 +119,12 @@ void Journal::PutBack(CycleRecord& record, const RecordLayout& layout) {
   if (throttle_.watching()) throttle_.ReportRollback(earliest->event.key, cycles);
 }
 
-void Journal::RollBack(Link cycle) {
+void StateLog::RollBack(Link cycle) {
   const Event& event = history_.Find<CycleRecord>(cycle)->event;
   if ((event.flags & Event::kUndone) == 0) RollBack(agents_.At(event.kind, event.slot), event.key);
 }
 
-bool Journal::HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const {
+bool StateLog::HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const {
   for (CycleRecord* record = Latest(agent); record != nullptr && key <= record->event.key;
        record = history_.Find<CycleRecord>(record->earlier())) {
     if (record->event.serial == serial) return true;
@@ -131,7 +132,7 @@ bool Journal::HasRun(const AgentRecord& agent, const Key& key, std::uint64_t ser
   return false;
 }
 
-bool Journal::StatusInDoubt(const AgentRecord& agent, const Key& gvt) const {
+bool StateLog::HasUncommittedStatus(const AgentRecord& agent, const Key& gvt) const {
   for (CycleRecord* record = Latest(agent); record != nullptr && gvt <= record->event.key;
        record = history_.Find<CycleRecord>(record->earlier())) {
     if (record->saved().status != agent.status) return true;
@@ -139,18 +140,18 @@ bool Journal::StatusInDoubt(const AgentRecord& agent, const Key& gvt) const {
   return false;
 }
 
-std::vector<std::uint64_t> Journal::DoubtfulSerials() const {
+std::vector<std::uint64_t> StateLog::SerialsAwaitingCancellation() const {
   std::vector<std::uint64_t> serials;
-  serials.reserve(doubtful_.size());
-  for (const auto& [serial, effects] : doubtful_) serials.push_back(serial);
+  serials.reserve(awaiting_cancellation_.size());
+  for (const auto& [serial, effects] : awaiting_cancellation_) serials.push_back(serial);
   return serials;
 }
 
-[[gnu::noinline]] Packets Journal::TakeDoubtful(std::uint64_t serial) {
-  const auto found = doubtful_.find(serial);
-  if (found == doubtful_.end()) return {};
+[[gnu::noinline]] Packets StateLog::TakeAwaitingCancellation(std::uint64_t serial) {
+  const auto found = awaiting_cancellation_.find(serial);
+  if (found == awaiting_cancellation_.end()) return {};
   const Packets effects = found->second;
-  doubtful_.erase(found);
+  awaiting_cancellation_.erase(found);
   return effects;
 }
 

@@ -31,7 +31,7 @@ struct CycleRecord {
 
 // Saves agents' states before their cycles, and rolls one agent back. The effects of an undone
 // cycle are not cancelled: they stand in doubt until it has run again, as it often does the same.
-class Journal {
+class StateLog {
  public:
   // A cycle that has begun. Its link is none if it can never be rolled back.
   struct Open {
@@ -39,11 +39,11 @@ class Journal {
     Link link;
   };
 
-  Journal(History& history, AgentTable& agents, Agenda& agenda, Throttle& throttle,
-          Counters& counters)
+  StateLog(History& history, AgentTable& agents, EventList& event_list, Throttle& throttle,
+           Counters& counters)
       : history_(history),
         agents_(agents),
-        agenda_(agenda),
+        event_list_(event_list),
         throttle_(throttle),
         counters_(counters) {}
 
@@ -91,12 +91,12 @@ class Journal {
   void RollBack(Link cycle);
   bool HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const;
   // Whether the agent's status has changed in a cycle from `gvt` on.
-  bool StatusInDoubt(const AgentRecord& agent, const Key& gvt) const;
+  bool HasUncommittedStatus(const AgentRecord& agent, const Key& gvt) const;
 
   // Hands over the effects of the event's undone run, if any.
-  Packets TakeDoubtful(std::uint64_t serial);
+  Packets TakeAwaitingCancellation(std::uint64_t serial);
   // The events that have such effects.
-  std::vector<std::uint64_t> DoubtfulSerials() const;
+  std::vector<std::uint64_t> SerialsAwaitingCancellation() const;
 
  private:
   [[gnu::always_inline]] Open Allocate(const Event& event, std::size_t size, bool safe) {
@@ -118,13 +118,13 @@ class Journal {
 
   History& history_;
   AgentTable& agents_;
-  Agenda& agenda_;
+  EventList& event_list_;
   Throttle& throttle_;
   Counters& counters_;
   Key gvt_;
   std::array<std::unique_ptr<StateSaver>, 256> savers_;
   Buffer scratch_;
-  tsl::robin_map<std::uint64_t, Packets, IdHash> doubtful_;
+  tsl::robin_map<std::uint64_t, Packets, IdHash> awaiting_cancellation_;
 };
 
 }  // namespace pdesmas::detail

@@ -2,10 +2,10 @@
 
 namespace pdesmas::detail {
 
-Predictor::Predictor(Host& host) : host_(host) {
+LookaheadCalculator::LookaheadCalculator(WorkerState& worker) : worker_(worker) {
   const auto size = static_cast<std::uint32_t>(topology_.nodes.size());
   for (std::uint32_t node = 0; node < size; ++node) {
-    if (host.plan.placement.Home(AgentId{node}) != host.courier.self()) continue;
+    if (worker.plan.placement.Home(AgentId{node}) != worker.messenger.self()) continue;
     components_[node].local = true;
     locals_.push_back(node);
   }
@@ -15,20 +15,20 @@ Predictor::Predictor(Host& host) : host_(host) {
       if (!IsLocal(node) && IsLocal(next)) components_[next].has_remote_input = true;
     }
   }
-  if (follows_events_) host.agenda.SetListener(this);
+  if (follows_events_) worker.event_list.SetListener(this);
 }
 
-Time Predictor::OutputOf(std::uint32_t node, Time arrival) const {
+Time LookaheadCalculator::OutputOf(std::uint32_t node, Time arrival) const {
   if (!IsLocal(node) || arrival == Time::Never()) return Time::Never();
-  const Address address = *host_.agents.AddressOf(AgentId{node});
-  AgentRecord& agent = host_.agents.At(address.kind, address.slot);
-  return topology_.earliest_output(node, host_.agents.layout(agent).state(agent), arrival);
+  const Address address = *worker_.agents.AddressOf(AgentId{node});
+  AgentRecord& agent = worker_.agents.At(address.kind, address.slot);
+  return topology_.earliest_output(node, worker_.agents.layout(agent).state(agent), arrival);
 }
 
-Time Predictor::EarliestOutput(Time input) {
-  const Event* top = host_.agenda.Top();
+Time LookaheadCalculator::EarliestOutput(Time input) {
+  const Event* top = worker_.event_list.Top();
   const Time next = std::min(top != nullptr ? top->key.time : Time::Never(), input);
-  if (topology_.nodes.empty()) return next + host_.definition.lookahead;
+  if (topology_.nodes.empty()) return next + worker_.definition.lookahead;
 
   Time earliest = Time::Never();
   std::vector<std::pair<std::uint32_t, Time>> sources;
@@ -47,7 +47,7 @@ Time Predictor::EarliestOutput(Time input) {
       [this](std::uint32_t node) { return components_[node].has_remote_output; });
 }
 
-std::vector<Event> Predictor::Forwardable(Time limit) const {
+std::vector<Event> LookaheadCalculator::Forwardable(Time limit) const {
   std::vector<Event> events;
   if (prediction_ != Prediction::kForwarding) return events;
   for (const std::uint32_t node : locals_) {

@@ -7,13 +7,13 @@
 namespace pdesmas::detail {
 
 // For a worker of a conservative engine: tells how soon it may next send to another worker.
-class Predictor final : public Agenda::Listener {
+class LookaheadCalculator final : public EventList::Listener {
  public:
   // Before the worker has any event.
-  explicit Predictor(Host& host);
-  Predictor(const Predictor&) = delete;
-  Predictor& operator=(const Predictor&) = delete;
-  ~Predictor() override { host_.agenda.SetListener(nullptr); }
+  explicit LookaheadCalculator(WorkerState& worker);
+  LookaheadCalculator(const LookaheadCalculator&) = delete;
+  LookaheadCalculator& operator=(const LookaheadCalculator&) = delete;
+  ~LookaheadCalculator() override { worker_.event_list.SetListener(nullptr); }
 
   // If no message from another worker is before `input`.
   Time EarliestOutput(Time input);
@@ -38,9 +38,9 @@ class Predictor final : public Agenda::Listener {
   bool IsLocal(std::uint32_t node) const { return components_[node].local; }
   Time OutputOf(std::uint32_t node, Time arrival) const;
 
-  Host& host_;
-  const Topology& topology_ = host_.definition.topology;
-  Prediction prediction_ = host_.plan.conservative.value_or(Prediction::kLocal);
+  WorkerState& worker_;
+  const Topology& topology_ = worker_.definition.topology;
+  Prediction prediction_ = worker_.plan.conservative.value_or(Prediction::kLocal);
   bool follows_events_ = !topology_.nodes.empty() && prediction_ != Prediction::kLocal;
   // All of the model's, and the numbers of this worker's.
   std::vector<Component> components_{topology_.nodes.size()};

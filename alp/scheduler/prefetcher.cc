@@ -2,55 +2,55 @@
 
 namespace pdesmas::detail {
 
-[[gnu::noinline]] void LookAhead::Plan() {
+[[gnu::noinline]] void Prefetcher::Plan() {
   // Fewer fit in the cache.
-  needed_ = host_.agents.size() > 64 * host_.plan.options.bulk;
-  if (!needed_ || host_.plan.options.order == RunOrder::kByPlace) return;
-  for (std::size_t kind = 0; kind < host_.definition.kinds.size(); ++kind) {
-    if (host_.agents.layout(kind).space != nullptr) Learn(kind);
+  needed_ = worker_.agents.size() > 64 * worker_.plan.options.bulk;
+  if (!needed_ || worker_.plan.options.order == RunOrder::kByPlace) return;
+  for (std::size_t kind = 0; kind < worker_.definition.kinds.size(); ++kind) {
+    if (worker_.agents.layout(kind).space != nullptr) Learn(kind);
   }
 }
 
-void LookAhead::Learn(std::size_t kind) {
-  habits_.resize(host_.definition.kinds.size());
-  const std::uint64_t read = host_.cycle.stores_read(kind);
-  if (read == habits_[kind].seen) return;
-  Habits& habits = habits_[kind] = {read, {}, {}};
-  const Geometry& own = host_.agents.layout(kind).space->geometry;
-  for (std::size_t i = 0; i < host_.definition.stores.size(); ++i) {
+void Prefetcher::Learn(std::size_t kind) {
+  patterns_.resize(worker_.definition.kinds.size());
+  const std::uint64_t read = worker_.cycle.stores_read(kind);
+  if (read == patterns_[kind].seen) return;
+  ReadPattern& pattern = patterns_[kind] = {read, {}, {}};
+  const Geometry& own = worker_.agents.layout(kind).space->geometry;
+  for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
-    const StoreSpec& spec = host_.definition.store(store);
+    const StoreSpec& spec = worker_.definition.store(store);
     if ((read & Cycle::BitOf(store)) == 0 || spec.geometry.extent != own.extent ||
         spec.geometry.dimensions != own.dimensions)
       continue;
-    if (spec.type == StoreType::kField) habits.fields.push_back(&host_.clp.field(store));
+    if (spec.type == StoreType::kField) pattern.fields.push_back(&worker_.clp.field(store));
     // On a grid an agent may well take a step before it looks.
     if (spec.type == StoreType::kSpace)
-      habits.spaces.push_back({&host_.plan.placement.lattice(store), &host_.clp.entries(store),
-                               spec.reach + (spec.geometry.grid ? 1 : 0)});
+      pattern.spaces.push_back({&worker_.plan.placement.lattice(store), &worker_.clp.entries(store),
+                                spec.reach + (spec.geometry.grid ? 1 : 0)});
   }
 }
 
-[[gnu::noinline]] void LookAhead::Burst() {
-  const SortItem* next = host_.agenda.Ahead();
+[[gnu::noinline]] void Prefetcher::Burst() {
+  const SortItem* next = worker_.event_list.Ahead();
   // A new bucket has had no bursts before.
-  const bool fresh = host_.agenda.taken() == 1;
+  const bool fresh = worker_.event_list.taken() == 1;
   const auto burst = [&](std::size_t lead) {
     return Events(next + (fresh ? 0 : lead * kBurst), next + (lead + 1) * kBurst);
   };
-  const std::size_t agent_lead = habits_.empty() ? 1 : 2;
+  const std::size_t agent_lead = patterns_.empty() ? 1 : 2;
   for (const SortItem& item : burst(agent_lead + 1)) Prefetch(item.event);
   FetchAgents(burst(agent_lead));
-  if (habits_.empty()) return;
+  if (patterns_.empty()) return;
   FetchBlocks();
   FetchSurroundings(burst(1));
   for (const auto& [entries, cell] : cells_) Prefetch(&entries->Present(cell));
 }
 
-void LookAhead::FetchAgents(Events events) const {
+void Prefetcher::FetchAgents(Events events) const {
   for (const SortItem& item : events) {
-    const std::byte* record = host_.agents.At(item.event->kind, item.event->slot).bytes();
-    const std::size_t size = host_.agents.layout(item.event->kind).size;
+    const std::byte* record = worker_.agents.At(item.event->kind, item.event->slot).bytes();
+    const std::size_t size = worker_.agents.layout(item.event->kind).size;
     Prefetch(record);
     Prefetch(record + size - 1);
     if (size > 2 * kCacheLine) Prefetch(record + kCacheLine);
@@ -58,27 +58,27 @@ void LookAhead::FetchAgents(Events events) const {
 }
 
 // Each stretch of one kind's events goes together.
-void LookAhead::FetchSurroundings(Events events) {
+void Prefetcher::FetchSurroundings(Events events) {
   std::array<Coordinates, 2 * kBurst> positions;
   for (auto next = events.begin(); next != events.end();) {
     const std::size_t kind = next->event->kind;
-    const RecordLayout& layout = host_.agents.layout(kind);
-    const bool reads = !habits_[kind].fields.empty() || !habits_[kind].spaces.empty();
+    const RecordLayout& layout = worker_.agents.layout(kind);
+    const bool reads = !patterns_[kind].fields.empty() || !patterns_[kind].spaces.empty();
     std::size_t count = 0;
     for (; next != events.end() && next->event->kind == kind; ++next) {
       if (!reads) continue;
-      AgentRecord& agent = host_.agents.At(kind, next->event->slot);
+      AgentRecord& agent = worker_.agents.At(kind, next->event->slot);
       positions[count] = layout.entry.Position(agent.entry());
       // The record of an agent that is unborn or gone holds anything.
       count += agent.status == AgentRecord::Status::kAlive ? 1 : 0;
     }
-    FetchAround(std::span(positions).first(count), habits_[kind]);
+    FetchAround(std::span(positions).first(count), patterns_[kind]);
   }
 }
 
-void LookAhead::FetchAround(std::span<const Coordinates> positions, const Habits& habits) {
-  for (const FieldStore* field : habits.fields) field->PrefetchAround(positions);
-  for (const auto& [lattice, entries, reach] : habits.spaces) {
+void Prefetcher::FetchAround(std::span<const Coordinates> positions, const ReadPattern& pattern) {
+  for (const FieldStore* field : pattern.fields) field->PrefetchAround(positions);
+  for (const auto& [lattice, entries, reach] : pattern.spaces) {
     for (const Coordinates& position : positions) {
       lattice->ForEachRun(lattice->CoverOf({position, {reach, reach, reach}}),
                           [&, entries = entries](CellIndex first, CellIndex count) {
@@ -89,7 +89,7 @@ void LookAhead::FetchAround(std::span<const Coordinates> positions, const Habits
   }
 }
 
-void LookAhead::FetchBlocks() {
+void Prefetcher::FetchBlocks() {
   for (const auto& [entries, cell] : cells_) entries->PrefetchBlock<4>(cell);
   for (const auto& [entries, cell] : cells_) {
     if (entries->sorted()) entries->PrefetchWhole(cell);

@@ -11,16 +11,18 @@ namespace pdesmas::detail {
 // Prefetches what the coming cycles will touch. Each link of the chain from an event to its agent's
 // surroundings is a cache miss, so each runs one burst ahead of the next. Bursts are short, because
 // a processor keeps only a few dozen misses under way.
-class LookAhead {
+class Prefetcher {
  public:
-  explicit LookAhead(Host& host) : host_(host) {}
+  explicit Prefetcher(WorkerState& worker) : worker_(worker) {}
 
   // Before each slice of cycles.
   void Plan();
 
   // After each event is taken from the agenda.
   [[gnu::always_inline]] void Step() {
-    if (needed_ && host_.agenda.taken() % kBurst == 1 && host_.agenda.Ahead() != nullptr) Burst();
+    if (needed_ && worker_.event_list.taken() % kBurst == 1 &&
+        worker_.event_list.Ahead() != nullptr)
+      Burst();
   }
 
  private:
@@ -30,7 +32,7 @@ class LookAhead {
   using Events = std::span<const SortItem>;
 
   // The stores that one kind has read, and that lie over its own space.
-  struct Habits {
+  struct ReadPattern {
     struct Range {
       const Lattice* lattice;
       const EntryStore* entries;
@@ -45,13 +47,13 @@ class LookAhead {
   void Burst();
   void FetchAgents(Events events) const;
   void FetchSurroundings(Events events);
-  void FetchAround(std::span<const Coordinates> positions, const Habits& habits);
+  void FetchAround(std::span<const Coordinates> positions, const ReadPattern& pattern);
   void FetchBlocks();
 
-  Host& host_;
+  WorkerState& worker_;
   bool needed_ = false;
   // By kind. Empty where cycles run in order of place, or nothing has a place.
-  std::vector<Habits> habits_;
+  std::vector<ReadPattern> patterns_;
 
   std::vector<std::pair<const EntryStore*, CellIndex>> cells_;
 };

@@ -20,265 +20,269 @@ namespace {
 
 // A worker that must wait anyway keeps its deferred writes until GVT reaches them, as they are then
 // final and cheaper. Flushing can roll agents back, and so change which event is next.
-[[gnu::noinline]] const Event* Alps::FlushBefore(Time limit) {
+[[gnu::noinline]] const Event* Scheduler::FlushBefore(Time limit) {
   while (true) {
-    const Event* event = host_.agenda.Top();
+    const Event* event = worker_.event_list.Top();
     if (event != nullptr && !MayRun(*event, limit)) event = nullptr;
-    const Key& deferred = host_.clp.deferred_from();
+    const Key& deferred = worker_.clp.deferred_from();
     if (event != nullptr ? event->key < deferred : deferred.time == Time::Never()) return event;
     const bool unseen = latest_run_ < deferred;
-    const bool final = host_.alone() || (unseen && deferred <= gvt_.key);
+    const bool final = worker_.alone() || (unseen && deferred <= gvt_.key);
     if (event == nullptr && unseen && !final && deferred.SameInstant(gvt_.key)) return nullptr;
-    host_.clp.FlushDeferred(final);
+    worker_.clp.FlushDeferred(final);
     RollBackPremature();
   }
 }
 
-[[gnu::always_inline]] inline const Event* Alps::NextEvent(Time limit) {
-  const Event* event = host_.agenda.Top();
-  if (event != nullptr && MayRun(*event, limit) && event->key < host_.clp.deferred_from())
+[[gnu::always_inline]] inline const Event* Scheduler::NextEvent(Time limit) {
+  const Event* event = worker_.event_list.Top();
+  if (event != nullptr && MayRun(*event, limit) && event->key < worker_.clp.deferred_from())
     return event;
   return FlushBefore(limit);
 }
 
-[[gnu::flatten]] std::size_t Alps::RunAlone(std::size_t most, Time limit) {
-  look_ahead_.Plan();
+[[gnu::flatten]] std::size_t Scheduler::RunSequentially(std::size_t most, Time limit) {
+  prefetcher_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
-    host_.agenda.Pop();
-    look_ahead_.Step();
-    if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
-      RefuseRepeatedKey(event.key, alone_.key);
-      alone_.key = event.key;
-      alone_.has_thought = false;
-      host_.counters.executed +=
-          host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), alone_);
-      if (host_.cycle.effects().any_unposted()) host_.router.PostAll(host_.cycle.effects(), {});
-      if (agent->status == AgentRecord::Status::kDead) host_.agents.Free(*agent);
+    worker_.event_list.Pop();
+    prefetcher_.Step();
+    if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent)) {
+      RefuseRepeatedKey(event.key, irreversible_.key);
+      irreversible_.key = event.key;
+      irreversible_.has_thought = false;
+      worker_.counters.executed +=
+          worker_.cycle.Run(*agent, event, worker_.event_list.payloads().Of(event), irreversible_);
+      if (worker_.cycle.effects().any_unposted())
+        worker_.router.PostAll(worker_.cycle.effects(), {});
+      if (agent->status == AgentRecord::Status::kDead) worker_.agents.Free(*agent);
     }
-    host_.agenda.payloads().Release(event);
+    worker_.event_list.payloads().Release(event);
   }
   return taken;
 }
 
-[[gnu::always_inline]] inline bool Alps::IsAtGvt(const Event& event) const {
+[[gnu::always_inline]] inline bool Scheduler::IsAtGvt(const Event& event) const {
   if (!gvt_.settled) return false;
   return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
 }
 
-[[gnu::always_inline]] inline void Alps::RunForGood(const Event& event) {
-  AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent);
+[[gnu::always_inline]] inline void Scheduler::RunIrreversibly(const Event& event) {
+  AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent);
   if (agent == nullptr) return;
-  RefuseRepeatedKey(event.key, alone_.key);
-  alone_.key = event.key;
-  alone_.has_thought = false;
+  RefuseRepeatedKey(event.key, irreversible_.key);
+  irreversible_.key = event.key;
+  irreversible_.has_thought = false;
   latest_run_.time = std::max(latest_run_.time, event.key.time);
   const bool was_alive = agent->status == AgentRecord::Status::kAlive;
-  host_.counters.executed +=
-      host_.cycle.Run(*agent, event, host_.agenda.payloads().Of(event), alone_);
-  if (host_.cycle.effects().any_unposted()) host_.router.PostAll(host_.cycle.effects(), {});
+  worker_.counters.executed +=
+      worker_.cycle.Run(*agent, event, worker_.event_list.payloads().Of(event), irreversible_);
+  if (worker_.cycle.effects().any_unposted()) worker_.router.PostAll(worker_.cycle.effects(), {});
   if (was_alive && agent->status != AgentRecord::Status::kAlive)
-    host_.registry.NoteDeath(*agent, event.key);
+    worker_.registry.NoteDeath(*agent, event.key);
 }
 
-[[gnu::flatten]] Progress Alps::RunInWindow(std::size_t most, Time limit, Time bound) {
-  look_ahead_.Plan();
-  const bool followed = predictor_->follows_events();
+[[gnu::flatten]] Progress Scheduler::RunInWindow(std::size_t most, Time limit, Time bound) {
+  prefetcher_.Plan();
+  const bool followed = lookahead_->follows_events();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
     if (event.key.time >= bound && !IsAtGvt(event)) break;
-    host_.agenda.Pop();
-    look_ahead_.Step();
-    if (followed) predictor_->OnRun(event);
-    RunForGood(event);
-    host_.agenda.payloads().Release(event);
+    worker_.event_list.Pop();
+    prefetcher_.Step();
+    if (followed) lookahead_->OnRun(event);
+    RunIrreversibly(event);
+    worker_.event_list.payloads().Release(event);
   }
   return {taken, taken < most};
 }
 
 // The event itself stays in the agenda, and is dropped when it comes up.
-[[gnu::noinline]] std::size_t Alps::Forward(Time limit) {
+[[gnu::noinline]] std::size_t Scheduler::Forward(Time limit) {
   std::size_t taken = 0;
-  for (std::vector<Event> events; !(events = predictor_->Forwardable(limit)).empty();
+  for (std::vector<Event> events; !(events = lookahead_->Forwardable(limit)).empty();
        taken += events.size()) {
     for (const Event& event : events) {
-      predictor_->OnRun(event);
-      RunForGood(event);
-      host_.agenda.Cancel(event.serial);
+      lookahead_->OnRun(event);
+      RunIrreversibly(event);
+      worker_.event_list.Cancel(event.serial);
     }
   }
   return taken;
 }
 
-[[gnu::flatten]] Progress Alps::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap) {
-  look_ahead_.Plan();
+[[gnu::flatten]] Progress Scheduler::RunOptimistically(std::size_t most, Time limit,
+                                                       std::uint64_t cap) {
+  prefetcher_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
     const bool at_gvt = IsAtGvt(event);
-    if (!at_gvt && host_.history.cycles() >= cap) break;
-    host_.agenda.Pop();
-    look_ahead_.Step();
-    if (host_.parking.Join(event)) continue;
-    if (AgentRecord* agent = host_.agents.Find(event.kind, event.slot, event.key.agent)) {
+    if (!at_gvt && worker_.history.cycles() >= cap) break;
+    worker_.event_list.Pop();
+    prefetcher_.Step();
+    if (worker_.parking.Join(event)) continue;
+    if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent)) {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.
       const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth) &&
-                          !host_.plan.conservative;
+                          !worker_.plan.conservative;
       latest_agent_ = agent;
       if (!RunSpeculatively(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
         most = taken + 1;
     } else {
-      host_.router.CancelAll(host_.journal.TakeDoubtful(event.serial));
-      host_.agenda.payloads().Release(event);
+      worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(event.serial));
+      worker_.event_list.payloads().Release(event);
     }
-    if (!host_.clp.premature().empty()) RollBackPremature();
+    if (!worker_.clp.premature().empty()) RollBackPremature();
   }
-  Counters& counters = host_.counters;
-  counters.peak_history = std::max(counters.peak_history, host_.history.cycles());
+  Counters& counters = worker_.counters;
+  counters.peak_history = std::max(counters.peak_history, worker_.history.cycles());
   return {taken, taken < most};
 }
 
 // Taking a message counts as reading the mailbox.
-[[gnu::always_inline]] inline bool Alps::Attempt(AgentRecord& agent, const Event& event,
-                                                 const CycleRecord& record, Reading& reading) {
-  if (host_.throttle.watching() && event.action >= Raw(Action::kFirstMessage) &&
-      host_.throttle.Holds(reading, Throttle::MailboxOf(event.key.agent))) {
-    host_.cycle.effects().clear();
+[[gnu::always_inline]] inline bool Scheduler::Attempt(AgentRecord& agent, const Event& event,
+                                                      const CycleRecord& record, Reading& reading) {
+  if (worker_.throttle.watching() && event.action >= Raw(Action::kFirstMessage) &&
+      worker_.throttle.Holds(reading, Throttle::MailboxOf(event.key.agent))) {
+    worker_.cycle.effects().clear();
     return false;
   }
-  const Bytes payload = host_.agenda.payloads().Of(event);
+  const Bytes payload = worker_.event_list.payloads().Of(event);
   if ((record.event.flags & Event::kKept) != 0) [[unlikely]] {
-    return host_.cycle.RunThrough(*host_.journal.saver(event.kind), agent, event, payload, reading);
+    return worker_.cycle.RunThrough(*worker_.state_log.saver(event.kind), agent, event, payload,
+                                    reading);
   }
-  return host_.cycle.Run(agent, event, payload, reading);
+  return worker_.cycle.Run(agent, event, payload, reading);
 }
 
-[[gnu::noinline]] void Alps::SetAside(AgentRecord& agent, Event event, const Journal::Open& open,
-                                      const Reading& reading) {
-  host_.journal.Abandon(agent, open);
-  host_.router.CancelPosted(host_.cycle.effects().packets());
+[[gnu::noinline]] void Scheduler::SetAside(AgentRecord& agent, Event event,
+                                           const StateLog::Open& open, const Reading& reading) {
+  worker_.state_log.Abandon(agent, open);
+  worker_.router.CancelPosted(worker_.cycle.effects().packets());
   if (reading.has_thought) event.flags |= Event::kThought;
   agent.fresh_thought = reading.has_thought;
-  host_.parking.Park(event, reading);
+  worker_.parking.Park(event, reading);
 }
 
-[[gnu::always_inline]] inline bool Alps::RunSpeculatively(AgentRecord& agent, const Event& event,
-                                                          bool safe) {
+[[gnu::always_inline]] inline bool Scheduler::RunSpeculatively(AgentRecord& agent,
+                                                               const Event& event, bool safe) {
   if (latest_run_ < event.key) {
     latest_run_ = event.key;
-  } else if (const CycleRecord* latest = host_.journal.Latest(agent)) {
+  } else if (const CycleRecord* latest = worker_.state_log.Latest(agent)) {
     RefuseRepeatedKey(event.key, latest->event.key);
-    host_.journal.RollBack(agent, event.key);  // a straggler, if it has run anything later
+    worker_.state_log.RollBack(agent, event.key);  // a straggler, if it has run anything later
   }
   const bool was_alive = agent.status == AgentRecord::Status::kAlive;
-  const Journal::Open open = host_.journal.Begin(agent, event, safe);
+  const StateLog::Open open = worker_.state_log.Begin(agent, event, safe);
   const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWaited) == 0;
   Reading reading{event.key, open.link, may_be_held,
                   (event.flags & Event::kThought) != 0 && agent.fresh_thought};
   const bool counted = Attempt(agent, event, *open.record, reading);
   if (reading.wait != Reading::Wait::kNone) {
     SetAside(agent, event, open, reading);
-    return reading.wait != Reading::Wait::kForMail;
+    return reading.wait != Reading::Wait::kForPackets;
   }
   agent.fresh_thought = false;
   if (safe) {
     RefuseRepeatedKey(event.key, last_safe_);
     last_safe_ = event.key;
   }
-  Effects& effects = host_.cycle.effects();
+  Effects& effects = worker_.cycle.effects();
   const bool replay = (event.flags & Event::kReplay) != 0;
   if (replay || effects.any_unposted())
-    host_.router.PostAll(effects, replay ? host_.journal.TakeDoubtful(event.serial) : Packets());
-  host_.journal.End(agent, open, effects.bytes(), counted);
-  host_.agenda.payloads().Release(event);
-  host_.counters.executed += counted;
+    worker_.router.PostAll(
+        effects, replay ? worker_.state_log.TakeAwaitingCancellation(event.serial) : Packets());
+  worker_.state_log.End(agent, open, effects.bytes(), counted);
+  worker_.event_list.payloads().Release(event);
+  worker_.counters.executed += counted;
   speculated_ += counted && !safe;
   if (agent.status == AgentRecord::Status::kAlive) {
-    stray_cycles_ += IsStray(host_, agent);
+    misplaced_cycles_ += IsMisplaced(worker_, agent);
   } else if (was_alive) {
-    host_.registry.NoteDeath(agent, event.key);
+    worker_.registry.NoteDeath(agent, event.key);
   }
-  if (forces_rollbacks_ && counted && !replay) host_.journal.RollBack(agent, event.key);
+  if (forces_rollbacks_ && counted && !replay) worker_.state_log.RollBack(agent, event.key);
   return true;
 }
 
-[[gnu::noinline]] void Alps::RollBackPremature() {
-  std::vector<Link>& premature = host_.clp.premature();
-  for (const Link cycle : premature) host_.journal.RollBack(cycle);
+[[gnu::noinline]] void Scheduler::RollBackPremature() {
+  std::vector<Link>& premature = worker_.clp.premature();
+  for (const Link cycle : premature) worker_.state_log.RollBack(cycle);
   premature.clear();
 }
 
-void Alps::Retreat(Time time) {
-  host_.parking.ReleaseAll();
-  host_.agents.ForEach(
-      [&](AgentRecord& agent) { host_.journal.RollBack(agent, Key::EndOf(time)); });
+void Scheduler::RollBackAllAfter(Time time) {
+  worker_.parking.ReleaseAll();
+  worker_.agents.ForEach(
+      [&](AgentRecord& agent) { worker_.state_log.RollBack(agent, Key::EndOf(time)); });
   // No replay will come to settle these. One cancellation may settle others.
-  for (const std::uint64_t serial : host_.journal.DoubtfulSerials())
-    host_.router.CancelAll(host_.journal.TakeDoubtful(serial));
-  if (host_.clp.deferred_from().time > time) host_.clp.FlushDeferred(false);
+  for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())
+    worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(serial));
+  if (worker_.clp.deferred_from().time > time) worker_.clp.FlushDeferred(false);
   RollBackPremature();
 }
 
-void Alps::ForgetHistory() {
-  host_.history.Clear();
-  host_.journal.ForgetSavedStates();
-  for (const Event& event : host_.agenda.TakeAll()) host_.agenda.PutBack(event);
+void Scheduler::ForgetHistory() {
+  worker_.history.Clear();
+  worker_.state_log.ForgetSavedStates();
+  for (const Event& event : worker_.event_list.TakeAll()) worker_.event_list.PutBack(event);
 }
 
-void Alps::Receive(const Packet& packet) {
+void Scheduler::Receive(const Packet& packet) {
   switch (packet.type) {
     case PacketType::kEvent:
-      if (host_.throttle.watching() && packet.channel >= Raw(Action::kFirstMessage) &&
+      if (worker_.throttle.watching() && packet.channel >= Raw(Action::kFirstMessage) &&
           packet.channel != kUncertain) {
-        host_.throttle.ReportWrite(packet.origin, Throttle::MailboxOf(packet.key.agent),
-                                   packet.key.time);
+        worker_.throttle.ReportWrite(packet.origin, Throttle::MailboxOf(packet.key.agent),
+                                     packet.key.time);
       }
       [[fallthrough]];
     case PacketType::kAntiEvent:
-      host_.router.Deliver(packet, packet.payload());
-      host_.router.FinishCancelling();
+      worker_.router.Deliver(packet, packet.payload());
+      worker_.router.FinishCancelling();
       break;
     case PacketType::kRegister:
     case PacketType::kUnregister:
-      host_.directory.Receive(packet);
+      worker_.directory.Receive(packet);
       break;
     case PacketType::kAgent:
-      Adopt(host_, packet);
+      ReceiveAgent(worker_, packet);
       break;
     default:
       snapshot_arrived_ |= packet.type == PacketType::kSnapshot;
-      host_.clp.Receive(packet);
+      worker_.clp.Receive(packet);
   }
 }
 
-void Alps::FinishReceiving() {
+void Scheduler::FinishReceiving() {
   RollBackPremature();
-  if (std::exchange(snapshot_arrived_, false)) host_.parking.ReleaseForSnapshot();
+  if (std::exchange(snapshot_arrived_, false)) worker_.parking.ReleaseForSnapshot();
 }
 
-Key Alps::LeastPending() {
-  const Event* next = host_.agenda.Top();
-  return std::min({next != nullptr ? next->key : Key::Last(), host_.parking.least_key(),
-                   host_.clp.deferred_from()});
+Key Scheduler::LeastPending() {
+  const Event* next = worker_.event_list.Top();
+  return std::min({next != nullptr ? next->key : Key::Last(), worker_.parking.least_key(),
+                   worker_.clp.deferred_from()});
 }
 
-Time Alps::next_time() {
-  const Event* next = host_.agenda.Top();
+Time Scheduler::next_time() {
+  const Event* next = worker_.event_list.Top();
   return next != nullptr ? next->key.time : Time::Never();
 }
 
-void Alps::Commit(const Gvt& gvt) {
+void Scheduler::Commit(const Gvt& gvt) {
   const bool moved = gvt_.key < gvt.key;
   gvt_ = gvt;
   if (!moved) return;
-  host_.history.Collect(gvt.key);  // first, so that the others need not look at what it frees
-  host_.journal.NoteGvt(gvt.key);
-  host_.registry.Collect(gvt.key);
-  host_.directory.Collect(gvt.key);
-  host_.derouter.Collect(gvt.key.time);
-  host_.clp.Collect(gvt.key);
+  worker_.history.Collect(gvt.key);  // first, so that the others need not look at what it frees
+  worker_.state_log.NoteGvt(gvt.key);
+  worker_.registry.Collect(gvt.key);
+  worker_.directory.Collect(gvt.key);
+  worker_.derouter.Collect(gvt.key.time);
+  worker_.clp.Collect(gvt.key);
 }
 
 }  // namespace pdesmas::detail

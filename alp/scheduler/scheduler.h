@@ -22,16 +22,16 @@ struct Progress {
 };
 
 // One worker's Agent LPs: runs their cycles lowest key first, and takes in what other workers send.
-class Alps {
+class Scheduler {
  public:
   // Before the host is populated.
-  explicit Alps(Host& host) : host_(host), order_(host.plan.options.order) {
-    if (host.plan.RunsInWindows() && !host.alone()) predictor_.emplace(host);
+  explicit Scheduler(WorkerState& worker) : worker_(worker), order_(worker.plan.options.order) {
+    if (worker.plan.RunsInWindows() && !worker.alone()) lookahead_.emplace(worker);
   }
 
   // Each runs up to `most` events of times up to `limit`. The first returns how many it took, which
   // is fewer only if there are no more.
-  std::size_t RunAlone(std::size_t most, Time limit);
+  std::size_t RunSequentially(std::size_t most, Time limit);
   // With `cap` cycles uncommitted, this runs only those at GVT.
   Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap);
 
@@ -39,10 +39,10 @@ class Alps {
   Progress RunInWindow(std::size_t most, Time limit, Time bound);
   // Runs, ahead of the window, the cycles that nothing can overtake.
   std::size_t Forward(Time limit);
-  Time EarliestOutput(Time input) { return predictor_->EarliestOutput(input); }
+  Time EarliestOutput(Time input) { return lookahead_->EarliestOutput(input); }
 
   // Undoes every cycle after `time`, which is not before GVT, and cancels what they did.
-  void Retreat(Time time);
+  void RollBackAllAfter(Time time);
   // Frees all history and cancelled events. All workers must have retreated to a time that GVT has
   // since passed.
   void ForgetHistory();
@@ -58,7 +58,7 @@ class Alps {
   Time frontier() const { return latest_run_.time; }
   std::uint64_t speculated() const { return speculated_; }
   // Cycles, since the last call, of agents that belong on another worker.
-  std::uint64_t TakeStrayCycles() { return std::exchange(stray_cycles_, 0); }
+  std::uint64_t TakeMisplacedCycles() { return std::exchange(misplaced_cycles_, 0); }
   // Whose cycle was tried last. The record may have been freed since.
   const AgentRecord* latest_agent() const { return latest_agent_; }
 
@@ -68,7 +68,7 @@ class Alps {
 
  private:
   bool MayRun(const Event& event, Time limit) const {
-    return event.key.time <= limit && event.key <= host_.ledger.stop();
+    return event.key.time <= limit && event.key <= worker_.output.stop();
   }
   const Event* NextEvent(Time limit);
   const Event* FlushBefore(Time limit);
@@ -77,23 +77,24 @@ class Alps {
   // Returns false if the worker should look at its mail before it goes on.
   bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
   bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
-  void SetAside(AgentRecord& agent, Event event, const Journal::Open& open, const Reading& reading);
+  void SetAside(AgentRecord& agent, Event event, const StateLog::Open& open,
+                const Reading& reading);
   void RollBackPremature();
-  void RunForGood(const Event& event);
+  void RunIrreversibly(const Event& event);
 
-  Host& host_;
+  WorkerState& worker_;
   RunOrder order_;
-  bool forces_rollbacks_ = host_.plan.tracing == Tracing::kAuditRollbacks;
-  LookAhead look_ahead_{host_};
-  std::optional<Predictor> predictor_;
+  bool forces_rollbacks_ = worker_.plan.tracing == Tracing::kAuditRollbacks;
+  Prefetcher prefetcher_{worker_};
+  std::optional<LookaheadCalculator> lookahead_;
   Gvt gvt_;
   Key latest_run_;
   Key last_safe_ = Key::Last();
   // The latest cycle that has run with no history.
-  Reading alone_{Key::Last()};
+  Reading irreversible_{Key::Last()};
   const AgentRecord* latest_agent_ = nullptr;
   std::uint64_t speculated_ = 0;
-  std::uint64_t stray_cycles_ = 0;
+  std::uint64_t misplaced_cycles_ = 0;
   bool snapshot_arrived_ = false;
 };
 

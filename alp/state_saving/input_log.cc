@@ -12,16 +12,16 @@ struct FoundHead {
   const Geometry* wrap;
 };
 
-[[noreturn]] void RefuseStraying() {
+[[noreturn]] void RefuseDivergence() {
   throw ModelError(
       "a cycle did not do the same when it was run again; check the model with `verify`");
 }
 
 }  // namespace
 
-TapingPort::TapingPort(const Definition& definition, const RecordLayout& layout, CyclePort& port,
-                       Bytes message, Buffer& tape)
-    : CyclePort(Key()), definition_(definition), layout_(layout), port_(port), tape_(tape) {
+LoggingPort::LoggingPort(const Definition& definition, const RecordLayout& layout, CyclePort& port,
+                         Bytes message, Buffer& inputs)
+    : CyclePort(Key()), definition_(definition), layout_(layout), port_(port), inputs_(inputs) {
   random = port.random;
   now = port.now;
   self = port.self;
@@ -33,72 +33,72 @@ TapingPort::TapingPort(const Definition& definition, const RecordLayout& layout,
   if (layout.deferred) Put({own.seen, layout.entry_size});
 }
 
-void TapingPort::Put(Bytes bytes) {
-  std::byte* at = tape_.Extend(kAlignment + Padded(bytes.size()));
+void LoggingPort::Put(Bytes bytes) {
+  std::byte* at = inputs_.Extend(kAlignment + Padded(bytes.size()));
   CopyBytes(at, BytesOf(bytes.size()));
   if (!bytes.empty()) CopyBytes(at + kAlignment, bytes);
 }
 
-AgentId TapingPort::Spawn(const Newborn& newborn) {
+AgentId LoggingPort::Spawn(const Newborn& newborn) {
   AgentId id{};
   Pass([&] { id = port_.Spawn(newborn); });
   Put(BytesOf(id));
   return id;
 }
 
-Bytes TapingPort::ReadVariable(StoreId variable) {
+Bytes LoggingPort::ReadVariable(StoreId variable) {
   Bytes value;
   Pass([&] { value = port_.ReadVariable(variable); });
   Put(value);
   return value;
 }
 
-const std::byte* TapingPort::ReadSite(StoreId field, const Coordinates& site) {
+const std::byte* LoggingPort::ReadSite(StoreId field, const Coordinates& site) {
   const std::byte* value = nullptr;
   Pass([&] { value = port_.ReadSite(field, site); });
   Put({value, definition_.store(field).value_size});
   return value;
 }
 
-std::vector<Coordinates> TapingPort::SitesIn(StoreId field, const Region& region) {
+std::vector<Coordinates> LoggingPort::SitesIn(StoreId field, const Region& region) {
   std::vector<Coordinates> sites;
   Pass([&] { sites = port_.SitesIn(field, region); });
   Put(std::as_bytes(std::span(sites)));
   return sites;
 }
 
-Matches TapingPort::ReadRegion(StoreId space, const Region& region) {
+Matches LoggingPort::ReadRegion(StoreId space, const Region& region) {
   Matches matches;
   Pass([&] { matches = port_.ReadRegion(space, region); });
   Put(BytesOf(FoundHead{matches.count, matches.wrap}));
   const std::size_t size = definition_.store(space).layout().size();
   for (const std::byte* entry : std::span(matches.entries, matches.count))
-    tape_.Append({entry, size});
+    inputs_.Append({entry, size});
   return matches;
 }
 
-const std::byte* TapingPort::ReadEntry(StoreId roster, AgentId id) {
+const std::byte* LoggingPort::ReadEntry(StoreId roster, AgentId id) {
   const std::byte* entry = nullptr;
   Pass([&] { entry = port_.ReadEntry(roster, id); });
   Put({entry, entry == nullptr ? 0 : definition_.store(roster).layout().size()});
   return entry;
 }
 
-void TapingPort::Alter(const std::byte* entry, const Coordinates& position,
-                       const std::byte* state) {
+void LoggingPort::Alter(const std::byte* entry, const Coordinates& position,
+                        const std::byte* state) {
   Pass([&] { port_.Alter(entry, position, state); });
   if (EntryLayout::Head(entry).id == self) Put({own.written, layout_.entry_size});
 }
 
-void TapingPort::RefuseForeignSpace(StoreId space) const {
+void LoggingPort::RefuseForeignSpace(StoreId space) const {
   ++open_calls_;
   port_.RefuseForeignSpace(space);
   __builtin_unreachable();
 }
 
 CoastingPort::CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,
-                           Bytes tape)
-    : CyclePort(key), definition_(definition), layout_(layout), tape_(tape), message_(Next()) {
+                           Bytes inputs)
+    : CyclePort(key), definition_(definition), layout_(layout), inputs_(inputs), message_(Next()) {
   now = key.time;
   self = key.agent;
   if (layout.space == nullptr) return;
@@ -109,9 +109,9 @@ CoastingPort::CoastingPort(const Definition& definition, const RecordLayout& lay
 }
 
 Bytes CoastingPort::Next() {
-  if (tape_.done()) RefuseStraying();
-  const auto size = LoadAs<std::size_t>(tape_.Take(kAlignment).data());
-  return tape_.Take(Padded(size)).first(size);
+  if (inputs_.done()) RefuseDivergence();
+  const auto size = LoadAs<std::size_t>(inputs_.Take(kAlignment).data());
+  return inputs_.Take(Padded(size)).first(size);
 }
 
 AgentId CoastingPort::Spawn(const Newborn& /*newborn*/) { return Decoded<AgentId>(Next()); }
@@ -135,7 +135,7 @@ Matches CoastingPort::ReadRegion(StoreId space, const Region& /*region*/) {
   const auto [count, wrap] = LoadAs<FoundHead>(Reader(Next()).Take(sizeof(FoundHead)).data());
   std::vector<const std::byte*>& entries = found_.emplace_front();
   while (entries.size() < count)
-    entries.push_back(tape_.Take(definition_.store(space).layout().size()).data());
+    entries.push_back(inputs_.Take(definition_.store(space).layout().size()).data());
   return {entries.data(), count, wrap};
 }
 
@@ -150,6 +150,6 @@ void CoastingPort::Alter(const std::byte* entry, const Coordinates& /*position*/
     CopyBytes(own.written, Reader(Next()).Take(layout_.entry_size));
 }
 
-void CoastingPort::RefuseForeignSpace(StoreId /*space*/) const { RefuseStraying(); }
+void CoastingPort::RefuseForeignSpace(StoreId /*space*/) const { RefuseDivergence(); }
 
 }  // namespace pdesmas::detail

@@ -10,13 +10,13 @@
 namespace pdesmas::detail {
 
 // Stands between a cycle and its port, and tapes every answer.
-class TapingPort final : public CyclePort {
+class LoggingPort final : public CyclePort {
  public:
-  TapingPort(const Definition& definition, const RecordLayout& layout, CyclePort& port,
-             Bytes message, Buffer& tape);
-  TapingPort(const TapingPort&) = delete;
-  TapingPort& operator=(const TapingPort&) = delete;
-  ~TapingPort() override {
+  LoggingPort(const Definition& definition, const RecordLayout& layout, CyclePort& port,
+              Bytes message, Buffer& inputs);
+  LoggingPort(const LoggingPort&) = delete;
+  LoggingPort& operator=(const LoggingPort&) = delete;
+  ~LoggingPort() override {
     port_.own = own;
     scratch.swap(port_.scratch);
   }
@@ -82,7 +82,7 @@ class TapingPort final : public CyclePort {
   const Definition& definition_;
   const RecordLayout& layout_;
   CyclePort& port_;
-  Buffer& tape_;
+  Buffer& inputs_;
   mutable int open_calls_ = 0;
 };
 
@@ -90,7 +90,7 @@ class TapingPort final : public CyclePort {
 class CoastingPort final : public CyclePort {
  public:
   CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,
-               Bytes tape);
+               Bytes inputs);
 
   Bytes message() const { return message_; }
 
@@ -121,7 +121,7 @@ class CoastingPort final : public CyclePort {
 
   const Definition& definition_;
   const RecordLayout& layout_;
-  Reader tape_;
+  Reader inputs_;
   Bytes message_;
   Buffer entries_;
   std::forward_list<std::vector<const std::byte*>> found_;

@@ -12,7 +12,7 @@ constexpr double kFading = 0.998;
 constexpr double kLongestInterval = 4096;
 // What a step costs beside a plain copy.
 constexpr Seconds kStepCost{80e-9};
-constexpr Seconds kTapeByteCost{0.1e-9};
+constexpr Seconds kInputByteCost{0.1e-9};
 
 // A thread that loses its core in mid-measurement must not count for much.
 void Blend(Seconds& mean, Seconds sample) {
@@ -32,9 +32,9 @@ void IntervalTuner::CountRestore(std::size_t coasted) {
   figures_.coasted += coasted;
 }
 
-void IntervalTuner::TimeCycle(Seconds took, std::size_t tape_bytes) {
+void IntervalTuner::TimeCycle(Seconds took, std::size_t input_bytes) {
   Blend(cycle_, took);
-  tape_bytes_ += (static_cast<double>(tape_bytes) - tape_bytes_) / 16;
+  input_bytes_ += (static_cast<double>(input_bytes) - input_bytes_) / 16;
   cycles_ = kFading * cycles_ + kCyclesBetweenTimings;
   restores_ *= kFading;
   Retune();
@@ -46,7 +46,7 @@ void IntervalTuner::Retune() {
   const double longest = std::clamp(3 * snapshot_ / kStepCost, 1.0, kLongestInterval);
   const double best = std::round(std::clamp(BestInterval(snapshot_, cycle_, run), 1.0, longest));
   const Seconds cost =
-      snapshot_ / best + cycle_ * (best - 1) / 2 / run + kStepCost + kTapeByteCost * tape_bytes_;
+      snapshot_ / best + cycle_ * (best - 1) / 2 / run + kStepCost + kInputByteCost * input_bytes_;
   interval_ = cost < snapshot_ ? static_cast<std::uint32_t>(best) : 1;
 }
 

@@ -20,7 +20,7 @@ class IntervalTuner {
   bool needs_timings() const { return figures_.snapshots <= 16; }
   void TimeSnapshot(Seconds took);
   void CountRestore(std::size_t coasted);
-  void TimeCycle(Seconds took, std::size_t tape_bytes);
+  void TimeCycle(Seconds took, std::size_t input_bytes);
 
   // At 1, plain copying is best.
   std::uint32_t interval() const { return interval_; }
@@ -32,7 +32,7 @@ class IntervalTuner {
   SavingFigures figures_;
   Seconds snapshot_{};
   Seconds cycle_{};
-  double tape_bytes_ = 0;
+  double input_bytes_ = 0;
   // Counts that fade.
   double cycles_ = 0;
   double restores_ = 0;

@@ -12,7 +12,7 @@ namespace {
 using Mode = StateSaving::Mode;
 
 constexpr std::uint32_t kIntervalUnderReversal = 64;
-constexpr std::size_t kMostSpareStretches = 16;
+constexpr std::size_t kMostSpareSegments = 16;
 
 template <class Step>
 std::size_t CountBefore(const std::vector<Step>& steps, const Key& key) {
@@ -35,74 +35,75 @@ bool PeriodicSaver::Takes(AgentRecord& agent) {
   timed_ = tuner_.CountCycle();
   if (timed_ || saving_.mode != Mode::kAdaptive || interval() > 1) return true;
   tuner_.CountSnapshot();
-  std::vector<Stretch>& trail = trails_[agent];
-  if (trail.empty()) return false;
-  trail.back().leads_on = false;
-  DropCommitted(trail);
+  std::vector<Segment>& segments = logs_[agent];
+  if (segments.empty()) return false;
+  segments.back().can_continue = false;
+  DropCommitted(segments);
   return false;
 }
 
-void PeriodicSaver::Recycle(Stretch stretch) {
-  stretch.steps.clear();
-  stretch.tape.clear();
-  if (spare_.size() < kMostSpareStretches) spare_.push_back(std::move(stretch));
+void PeriodicSaver::Recycle(Segment segment) {
+  segment.steps.clear();
+  segment.inputs.clear();
+  if (spare_.size() < kMostSpareSegments) spare_.push_back(std::move(segment));
 }
 
 // No cycle is to be added to the last stretch.
-void PeriodicSaver::DropCommitted(std::vector<Stretch>& trail) {
-  auto needed = trail.begin();
-  for (; needed != trail.end() && needed->steps.back().key < gvt_; ++needed)
+void PeriodicSaver::DropCommitted(std::vector<Segment>& segments) {
+  auto needed = segments.begin();
+  for (; needed != segments.end() && needed->steps.back().key < gvt_; ++needed)
     Recycle(std::move(*needed));
-  trail.erase(trail.begin(), needed);
+  segments.erase(segments.begin(), needed);
 }
 
-PeriodicSaver::Stretch& PeriodicSaver::StretchFor(AgentRecord& agent, const Key& key) {
-  std::vector<Stretch>& trail = trails_[agent];
-  if (!trail.empty() && trail.back().leads_on && trail.back().steps.size() < interval())
-    return trail.back();
-  DropCommitted(trail);
-  Stretch stretch;
+PeriodicSaver::Segment& PeriodicSaver::SegmentFor(AgentRecord& agent, const Key& key) {
+  std::vector<Segment>& segments = logs_[agent];
+  if (!segments.empty() && segments.back().can_continue &&
+      segments.back().steps.size() < interval())
+    return segments.back();
+  DropCommitted(segments);
+  Segment segment;
   if (!spare_.empty()) {
-    stretch = std::move(spare_.back());
+    segment = std::move(spare_.back());
     spare_.pop_back();
   }
-  stretch.key = key;
+  segment.key = key;
   // New memory costs page faults, but only once, so they must not count towards the interval.
-  const bool fresh = !stretch.snapshot;
-  if (fresh) stretch.snapshot = Snapshot(layout_.spec, layout_.state(agent));
+  const bool fresh = !segment.snapshot;
+  if (fresh) segment.snapshot = Snapshot(layout_.spec, layout_.state(agent));
   tuner_.CountSnapshot();
   if (!fresh || tuner_.needs_timings()) {
     const Stopwatch stopwatch;
-    stretch.snapshot.Retake(layout_.spec, layout_.state(agent));
+    segment.snapshot.Retake(layout_.spec, layout_.state(agent));
     tuner_.TimeSnapshot(stopwatch.Elapsed());
   }
-  return trail.emplace_back(std::move(stretch));
+  return segments.emplace_back(std::move(segment));
 }
 
 void PeriodicSaver::Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) {
-  Stretch& stretch = StretchFor(agent, invocation.key);
+  Segment& segment = SegmentFor(agent, invocation.key);
   Step& step =
-      stretch.steps.emplace_back(Step{invocation.key, invocation.handler, stretch.tape.size()});
-  stretch.finished = stretch.leads_on = false;
+      segment.steps.emplace_back(Step{invocation.key, invocation.handler, segment.inputs.size()});
+  segment.finished = segment.can_continue = false;
   std::optional<Stopwatch> stopwatch;
   if (timed_) stopwatch.emplace();
-  TapingPort taping(model_.definition(), layout_, port, invocation.message, stretch.tape);
-  if (saving_.mode == Mode::kReverse) taping.memo = &step.memo;
-  Context world(taping);
+  LoggingPort logging(model_.definition(), layout_, port, invocation.message, segment.inputs);
+  if (saving_.mode == Mode::kReverse) logging.memo = &step.memo;
+  Context world(logging);
   invocation.handler(model_, layout_.state(agent), invocation.message, world);
-  stretch.finished = true;
-  stretch.leads_on = taping.whole();
+  segment.finished = true;
+  segment.can_continue = logging.whole();
   if (!timed_) return;
   tuner_.TimeCycle(stopwatch->Elapsed() + Seconds(model_.definition().think_us / 1e6),
-                   stretch.tape.size() - step.start);
+                   segment.inputs.size() - step.start);
 }
 
 // To the state before that step.
-void PeriodicSaver::CoastTo(void* state, const Stretch& stretch, std::size_t step) {
-  stretch.snapshot.CopyOver(layout_.spec, state);
-  for (const Step& earlier : std::span(stretch.steps).first(step)) {
+void PeriodicSaver::CoastTo(void* state, const Segment& segment, std::size_t step) {
+  segment.snapshot.CopyOver(layout_.spec, state);
+  for (const Step& earlier : std::span(segment.steps).first(step)) {
     CoastingPort coasting(model_.definition(), layout_, earlier.key,
-                          stretch.tape.bytes().subspan(earlier.start));
+                          segment.inputs.bytes().subspan(earlier.start));
     Context world(coasting);
     earlier.handler(model_, state, coasting.message(), world);
     if (const double think_us = model_.definition().think_us; think_us > 0)
@@ -111,43 +112,43 @@ void PeriodicSaver::CoastTo(void* state, const Stretch& stretch, std::size_t ste
   tuner_.CountRestore(step);
 }
 
-void PeriodicSaver::Reverse(void* state, std::vector<Stretch>& trail, const Key& key) {
-  for (auto stretch = trail.rbegin(); stretch != trail.rend() && key <= stretch->steps.back().key;
-       ++stretch) {
-    for (auto step = stretch->steps.rbegin(); step != stretch->steps.rend() && key <= step->key;
+void PeriodicSaver::Reverse(void* state, std::vector<Segment>& segments, const Key& key) {
+  for (auto segment = segments.rbegin();
+       segment != segments.rend() && key <= segment->steps.back().key; ++segment) {
+    for (auto step = segment->steps.rbegin(); step != segment->steps.rend() && key <= step->key;
          ++step)
       layout_.spec.undo(model_, state, step->memo);
   }
   tuner_.CountRestore(0);
 }
 
-void PeriodicSaver::Truncate(std::vector<Stretch>& trail, const Key& key) {
-  for (; !trail.empty() && key <= trail.back().key; trail.pop_back())
-    Recycle(std::move(trail.back()));
-  if (trail.empty()) return;
-  Stretch& last = trail.back();
+void PeriodicSaver::Truncate(std::vector<Segment>& segments, const Key& key) {
+  for (; !segments.empty() && key <= segments.back().key; segments.pop_back())
+    Recycle(std::move(segments.back()));
+  if (segments.empty()) return;
+  Segment& last = segments.back();
   const std::size_t kept = CountBefore(last.steps, key);
   if (kept == last.steps.size()) return;
-  last.tape.DropBack(last.tape.size() - last.steps[kept].start);
+  last.inputs.DropBack(last.inputs.size() - last.steps[kept].start);
   last.steps.resize(kept);
-  last.finished = last.leads_on = true;
+  last.finished = last.can_continue = true;
 }
 
 void PeriodicSaver::Undo(AgentRecord& agent, const Key& key) {
-  std::vector<Stretch>& trail = trails_[agent];
+  std::vector<Segment>& segments = logs_[agent];
   const auto first = std::ranges::partition_point(
-      trail, [&](const Stretch& stretch) { return stretch.steps.back().key < key; });
-  if (first == trail.end()) return;
-  if (saving_.mode == Mode::kReverse && trail.back().finished) {
-    Reverse(layout_.state(agent), trail, key);
+      segments, [&](const Segment& segment) { return segment.steps.back().key < key; });
+  if (first == segments.end()) return;
+  if (saving_.mode == Mode::kReverse && segments.back().finished) {
+    Reverse(layout_.state(agent), segments, key);
   } else {
     CoastTo(layout_.state(agent), *first, CountBefore(first->steps, key));
   }
-  Truncate(trail, key);
+  Truncate(segments, key);
 }
 
 void PeriodicSaver::Forget(AgentRecord& agent, const Key& key) {
-  Truncate(trails_[agent], key);
+  Truncate(logs_[agent], key);
   tuner_.CountRestore(0);
 }
 

@@ -23,7 +23,7 @@ class PeriodicSaver final : public StateSaver {
   void Forget(AgentRecord& agent, const Key& key) override;
   bool may_coast() const override { return interval() > 1; }
   void ForgetAll() override {
-    trails_.clear();
+    logs_.clear();
     spare_.clear();
   }
   SavingFigures figures() const override { return tuner_.figures(); }
@@ -37,32 +37,32 @@ class PeriodicSaver final : public StateSaver {
     Memo memo{};
   };
   // A snapshot, and the cycles that have run since, of which there is at least one.
-  struct Stretch {
+  struct Segment {
     Key key;
     Snapshot snapshot;
     std::vector<Step> steps;
-    Buffer tape;
+    Buffer inputs;
     // Whether the last ran to its end, and whether coasting through it gives the state before the
     // agent's next cycle.
     bool finished = false;
-    bool leads_on = false;
+    bool can_continue = false;
   };
 
   std::uint32_t interval() const;
-  Stretch& StretchFor(AgentRecord& agent, const Key& key);
-  void DropCommitted(std::vector<Stretch>& trail);
-  void CoastTo(void* state, const Stretch& stretch, std::size_t step);
-  void Reverse(void* state, std::vector<Stretch>& trail, const Key& key);
-  void Truncate(std::vector<Stretch>& trail, const Key& key);
-  void Recycle(Stretch stretch);
+  Segment& SegmentFor(AgentRecord& agent, const Key& key);
+  void DropCommitted(std::vector<Segment>& segments);
+  void CoastTo(void* state, const Segment& segment, std::size_t step);
+  void Reverse(void* state, std::vector<Segment>& segments, const Key& key);
+  void Truncate(std::vector<Segment>& segments, const Key& key);
+  void Recycle(Segment segment);
 
   const Model& model_;
   const RecordLayout& layout_;
   StateSaving saving_;
   const Key& gvt_;
-  Trails<Stretch> trails_;
+  AgentLogs<Segment> logs_;
   // Their memory is used again.
-  std::vector<Stretch> spare_;
+  std::vector<Segment> spare_;
   IntervalTuner tuner_;
   bool timed_ = false;
 };

@@ -13,7 +13,7 @@ class IncrementalSaver final : public StateSaver {
       : model_(model), layout_(layout), gvt_(gvt) {}
 
   void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override {
-    std::vector<Step>& steps = trails_[agent];
+    std::vector<Step>& steps = logs_[agent];
     // Not before half have committed, so that each step is moved only once or twice.
     if (!steps.empty() && steps[steps.size() / 2].key < gvt_)
       std::erase_if(steps, [this](const Step& step) { return step.key < gvt_; });
@@ -25,13 +25,13 @@ class IncrementalSaver final : public StateSaver {
   }
 
   void Undo(AgentRecord& agent, const Key& key) override {
-    for (auto& steps = trails_[agent]; !steps.empty() && key <= steps.back().key; steps.pop_back())
+    for (auto& steps = logs_[agent]; !steps.empty() && key <= steps.back().key; steps.pop_back())
       steps.back().log.Unwind();
   }
   void Forget(AgentRecord& agent, const Key& key) override {
-    std::erase_if(trails_[agent], [&](const Step& step) { return key <= step.key; });
+    std::erase_if(logs_[agent], [&](const Step& step) { return key <= step.key; });
   }
-  void ForgetAll() override { trails_.clear(); }
+  void ForgetAll() override { logs_.clear(); }
 
  private:
   struct Step {
@@ -42,7 +42,7 @@ class IncrementalSaver final : public StateSaver {
   const Model& model_;
   const RecordLayout& layout_;
   const Key& gvt_;
-  Trails<Step> trails_;
+  AgentLogs<Step> logs_;
 };
 
 }  // namespace

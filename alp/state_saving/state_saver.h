@@ -42,24 +42,23 @@ class StateSaver {
 
 // Each agent's steps, in key order and by the slot of its record.
 template <class Step>
-class Trails {
+class AgentLogs {
  public:
   // Those of an agent that has left the slot are dropped.
   std::vector<Step>& operator[](const AgentRecord& agent) {
     const std::size_t slot = agent.head.address.slot;
-    if (slot >= trails_.size()) trails_.resize(slot + 1);
-    if (std::exchange(trails_[slot].owner, agent.head.id) != agent.head.id)
-      trails_[slot].steps.clear();
-    return trails_[slot].steps;
+    if (slot >= logs_.size()) logs_.resize(slot + 1);
+    if (std::exchange(logs_[slot].owner, agent.head.id) != agent.head.id) logs_[slot].steps.clear();
+    return logs_[slot].steps;
   }
-  void clear() { trails_ = decltype(trails_)(); }
+  void clear() { logs_ = decltype(logs_)(); }
 
  private:
-  struct Trail {
+  struct AgentLog {
     AgentId owner = kNobody;
     std::vector<Step> steps;
   };
-  std::vector<Trail> trails_;
+  std::vector<AgentLog> logs_;
 };
 
 // For `verify`: runs the cycle, and throws unless the kind's undo gives back the state before it.

@@ -38,40 +38,40 @@ struct Plan {
 };
 
 // The parts of one worker, wired together. Each may use only those above it.
-struct Host {
-  Host(const Plan& run, Channels& channels, std::unique_ptr<Policy> policy)
-      : plan(run), history(run.history_chunk), courier(channels), throttle(std::move(policy)) {
-    if (!alone() && !plan.RunsInWindows()) journal.UseSavers(plan.model, plan.state_saving);
+struct WorkerState {
+  WorkerState(const Plan& run, Channels& channels, std::unique_ptr<Policy> policy)
+      : plan(run), history(run.history_chunk), messenger(channels), throttle(std::move(policy)) {
+    if (!alone() && !plan.RunsInWindows()) state_log.UseSavers(plan.model, plan.state_saving);
   }
 
-  bool alone() const { return courier.workers() == 1; }
+  bool alone() const { return messenger.workers() == 1; }
   // A rough measure of the memory that it needs.
-  std::uint64_t size() const { return agents.size() + agenda.size(); }
+  std::uint64_t size() const { return agents.size() + event_list.size(); }
 
   const Plan& plan;
   const Definition& definition = plan.model.definition();
   Counters counters;
   History history;
-  Courier courier;
+  Messenger messenger;
   Throttle throttle;
   Clp clp{definition.stores,
           plan.placement,
           plan.options,
           history,
-          courier,
+          messenger,
           throttle,
-          [this](StoreId space, EntryStore& entries) { return agents.Relist(space, entries); }};
-  AgentTable agents{definition, courier.self(), plan.IdsAtHome(courier.self())};
-  Agenda agenda{plan.options.order};
-  Parking parking{agenda, throttle, counters};
-  Journal journal{history, agents, agenda, throttle, counters};
-  Ledger ledger{plan.samples, definition.sum_count};
-  Directory directory{plan.placement, courier};
-  Registry registry{agents, directory, journal};
+          [this](StoreId space, EntryStore& entries) { return agents.Rebuild(space, entries); }};
+  AgentTable agents{definition, messenger.self(), plan.IdsAtHome(messenger.self())};
+  EventList event_list{plan.options.order};
+  Parking parking{event_list, throttle, counters};
+  StateLog state_log{history, agents, event_list, throttle, counters};
+  OutputBuffer output{plan.samples, definition.sum_count};
+  Directory directory{plan.placement, messenger};
+  Registry registry{agents, directory, state_log};
   Derouter derouter{definition.routing};
-  Router router{
-      {agents, agenda, journal, registry, directory, ledger, clp, courier, derouter, counters}};
-  Cycle cycle{plan.model, plan.placement, agents,       agenda,
+  Router router{{agents, event_list, state_log, registry, directory, output, clp, messenger,
+                 derouter, counters}};
+  Cycle cycle{plan.model, plan.placement, agents,       event_list,
               clp,        router,         plan.tracing, alone() || plan.RunsInWindows()};
 };
 

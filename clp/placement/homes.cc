@@ -52,7 +52,7 @@ struct Graph {
 };
 
 // METIS draws from the C library's random stream, which it seeds.
-std::vector<idx_t> Partition(Graph graph, std::uint32_t workers) {
+std::vector<idx_t> CutGraph(Graph graph, std::uint32_t workers) {
   std::array<idx_t, METIS_NOPTIONS> options{};
   METIS_SetDefaultOptions(options.data());
   options[METIS_OPTION_SEED] = 1;
@@ -81,7 +81,7 @@ Homes::Homes(std::uint32_t workers, std::uint64_t id_end, const HomeAdvice& advi
   // METIS complains on standard output if a part would be empty.
   if (linked_.size() < 4 * std::size_t{workers}) linked_.clear();
   if (linked_.empty()) return;
-  for (const idx_t part : Partition(Graph(arcs, linked_), workers)) {
+  for (const idx_t part : CutGraph(Graph(arcs, linked_), workers)) {
     parts_.push_back(WorkerId{static_cast<std::uint32_t>(part)});
     checksum_ = Mix(checksum_ + 1 + Raw(parts_.back()));
   }

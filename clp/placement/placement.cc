@@ -54,33 +54,33 @@ Placement::Placement(std::span<const StoreSpec> stores, const Census& census, st
       workers_(workers),
       id_end_(census.id_end),
       homes_(workers, census.id_end, advice),
-      first_territories_{0, KdTree(workers, SharedDimensions(stores), census.sample), {}} {
+      first_ownership_{0, KdTree(workers, SharedDimensions(stores), census.sample), {}} {
   for (std::size_t i = 0; i < stores.size(); ++i) {
     lattices_.push_back(LatticeFor(stores[i], census.population[i]));
   }
 }
 
-WorkerId Placement::Owner(const Territories& territories, StoreId store, CellIndex cell) const {
+WorkerId Placement::Owner(const Ownership& ownership, StoreId store, CellIndex cell) const {
   const StoreSpec& spec = stores_[Raw(store)];
   if (spec.type == StoreType::kVariable) {
-    const auto moved = territories.variables.find(store);
-    return moved != territories.variables.end() ? moved->second : WorkerId{Raw(store) % workers_};
+    const auto moved = ownership.variables.find(store);
+    return moved != ownership.variables.end() ? moved->second : WorkerId{Raw(store) % workers_};
   }
   const Coordinates centre = lattice(store).UnitCentre(cell);
   // A line is cut as ids are, so site i of a field lies with agent i.
-  return IsSpatial(spec) ? territories.tree.Owner(centre) : homes_.AlongLine(centre[0]);
+  return IsSpatial(spec) ? ownership.tree.Owner(centre) : homes_.AlongLine(centre[0]);
 }
 
-std::vector<CellIndex> Placement::CellsOf(const Territories& territories, StoreId store,
+std::vector<CellIndex> Placement::CellsOf(const Ownership& ownership, StoreId store,
                                           WorkerId worker) const {
   const double part = 1.0 / workers_;
   const auto [low, high] =
       IsSpatial(stores_[Raw(store)])
-          ? territories.tree.BoxOf(worker)
+          ? ownership.tree.BoxOf(worker)
           : KdTree::Box{{Raw(worker) * part, 0, 0}, {(Raw(worker) + 1) * part, 1, 1}};
   std::vector<CellIndex> cells;
   lattice(store).ForEachCell(lattice(store).CoverOfFractions(low, high), [&](CellIndex cell) {
-    if (Owner(territories, store, cell) == worker) cells.push_back(cell);
+    if (Owner(ownership, store, cell) == worker) cells.push_back(cell);
   });
   return cells;
 }

@@ -26,13 +26,13 @@ struct Census {
 };
 
 // The part of placement that changes as a run is rebalanced. Each worker has a copy.
-struct Territories {
+struct Ownership {
   // Counts the changes.
-  std::uint64_t edition = 0;
+  std::uint64_t version = 0;
   KdTree tree;
   // The owners of those that have moved.
   std::map<StoreId, WorkerId> variables;
-  PDESMAS_FIELDS(edition, tree, variables)
+  PDESMAS_FIELDS(version, tree, variables)
 };
 
 // Which worker owns each cell, and which knows where each agent is. The same on every worker.
@@ -47,11 +47,10 @@ class Placement {
     return static_cast<CellIndex>(Mix(Raw(id)) % lattice(roster).size());
   }
 
-  const Territories& first_territories() const { return first_territories_; }
-  WorkerId Owner(const Territories& territories, StoreId store, CellIndex cell) const;
+  const Ownership& first_ownership() const { return first_ownership_; }
+  WorkerId Owner(const Ownership& ownership, StoreId store, CellIndex cell) const;
   // In rising order.
-  std::vector<CellIndex> CellsOf(const Territories& territories, StoreId store,
-                                 WorkerId worker) const;
+  std::vector<CellIndex> CellsOf(const Ownership& ownership, StoreId store, WorkerId worker) const;
 
   const Homes& homes() const { return homes_; }
   WorkerId Home(AgentId id) const { return homes_.Of(id); }
@@ -68,7 +67,7 @@ class Placement {
   std::uint64_t id_end_;
   std::vector<Lattice> lattices_;
   Homes homes_;
-  Territories first_territories_;
+  Ownership first_ownership_;
 };
 
 }  // namespace pdesmas::detail

@@ -6,7 +6,7 @@ namespace pdesmas::detail {
 namespace {
 
 // Workers sweep their ground in order, so a survey is even only after several sweeps.
-constexpr double kCyclesOfEachAgentInASurvey = 8;
+constexpr double kCyclesOfEachAgentInAReport = 8;
 // Cores differ by this much for no reason that would last.
 constexpr double kNoiseInCycleTime = 1.15;
 constexpr double kLeastGain = 0.04;
@@ -24,14 +24,14 @@ constexpr double kStepsOfAPause = 3;
 
 // Each survey's time, spread over its points.
 struct Loads {
-  explicit Loads(const Survey& survey) {
+  explicit Loads(const LoadReport& load) {
     double cycles = 0;
     double busy = 0;
-    for (const auto& [worker, share] : survey.workers) {
+    for (const auto& [worker, share] : load.workers) {
       cycles += share.cycles;
       busy += share.busy.count();
     }
-    for (const auto& [worker, share] : survey.workers) {
+    for (const auto& [worker, share] : load.workers) {
       const double measured = share.busy.count();
       const double load = std::clamp(busy * share.cycles / std::max(cycles, 1.0),
                                      measured / kNoiseInCycleTime, measured * kNoiseInCycleTime);
@@ -39,7 +39,7 @@ struct Loads {
           load / std::max(static_cast<double>(share.points.size() + share.placeless), 1.0);
       fixed.push_back(load - each * static_cast<double>(share.points.size()));
       for (const Coordinates& point : share.points) movable.push_back({point, each});
-      hosts.resize(movable.size(), worker);
+      workers.resize(movable.size(), worker);
       total += load;
     }
   }
@@ -53,13 +53,13 @@ struct Loads {
   double ShareMovedBy(const KdTree& tree) const {
     double moved = 0;
     for (std::size_t i = 0; i < movable.size(); ++i)
-      moved += tree.Owner(movable[i].point) != hosts[i] ? movable[i].weight : 0;
+      moved += tree.Owner(movable[i].point) != workers[i] ? movable[i].weight : 0;
     return moved > 0 ? moved / total : 0;
   }
 
   std::vector<KdTree::Load> movable;
   // Where each of those runs now.
-  std::vector<WorkerId> hosts;
+  std::vector<WorkerId> workers;
   // By worker.
   std::vector<double> fixed;
   double total = 0;
@@ -67,16 +67,18 @@ struct Loads {
 
 }  // namespace
 
-bool Balancer::WantsSurvey(const Moment& moment) const {
-  const double cycles = static_cast<double>(moment.cycles) - static_cast<double>(surveyed_.cycles);
+bool Balancer::WantsLoadReport(const Moment& moment) const {
+  const double cycles =
+      static_cast<double>(moment.cycles) - static_cast<double>(last_report_.cycles);
   return settings_.balancing.on && !plan_.model.definition().stores.empty() && !proposal_ &&
-         moment.now - surveyed_.now >= settings_.balancing.period && moment.gvt > surveyed_.gvt &&
-         cycles >= caution_ * kCyclesOfEachAgentInASurvey * static_cast<double>(moment.agents);
+         moment.now - last_report_.now >= settings_.balancing.period &&
+         moment.gvt > last_report_.gvt &&
+         cycles >= caution_ * kCyclesOfEachAgentInAReport * static_cast<double>(moment.agents);
 }
 
 // The old cuts are judged as if the strays had gone to their owners, as they soon would.
-Balancer::Effect Balancer::MoveCuts(const Survey& survey, KdTree& tree) const {
-  const Loads loads(survey);
+Balancer::Effect Balancer::MoveCuts(const LoadReport& load, KdTree& tree) const {
+  const Loads loads(load);
   const double before = loads.Heaviest(tree);
   if (caution_ * kLeastGain * before > before - loads.total / plan_.placement.workers()) return {};
   KdTree balanced = tree;
@@ -87,13 +89,13 @@ Balancer::Effect Balancer::MoveCuts(const Survey& survey, KdTree& tree) const {
   return {Seconds(saved), loads.ShareMovedBy(tree)};
 }
 
-Seconds Balancer::MoveVariables(const Survey& survey, Territories& territories) const {
+Seconds Balancer::MoveVariables(const LoadReport& load, Ownership& ownership) const {
   Seconds saved{};
-  for (const auto& [store, uses] : survey.variables) {
+  for (const auto& [store, uses] : load.variables) {
     const auto owners = static_cast<double>(uses.owners);
     const auto rivals = static_cast<double>(uses.rivals);
     if (rivals <= std::max(1.0, caution_ * kLeastLead) * owners) continue;
-    territories.variables[store] = uses.rival;
+    ownership.variables[store] = uses.rival;
     saved += (rivals - owners) * kRemoteUse;
   }
   return saved;
@@ -102,27 +104,27 @@ Seconds Balancer::MoveVariables(const Survey& survey, Territories& territories) 
 Seconds Balancer::CostOf(const Effect& effect, std::uint64_t agents) const {
   const double each = static_cast<double>(agents) / plan_.placement.workers();
   const Seconds migration = migration_.value_or(kPauseOfNoAgents + each * kPauseForAnAgent);
-  return std::max(waves_of_a_pause_, kStepsOfAPause * migration) +
+  return std::max(rounds_of_a_pause_, kStepsOfAPause * migration) +
          effect.moved * each * kMoveOfAnAgent;
 }
 
-void Balancer::Consider(const Survey& survey, const Moment& moment) {
-  const Moment last = std::exchange(surveyed_, moment);
+void Balancer::Consider(const LoadReport& load, const Moment& moment) {
+  const Moment last = std::exchange(last_report_, moment);
   if (moment.gvt <= last.gvt || moment.gvt >= settings_.until) return;
-  Territories next = territories_;
-  Effect effect = MoveCuts(survey, next.tree);
-  effect.saved += MoveVariables(survey, next);
-  const double surveys_ahead = std::min((moment.now - changed_) / (moment.now - last.now),
+  Ownership next = ownership_;
+  Effect effect = MoveCuts(load, next.tree);
+  effect.saved += MoveVariables(load, next);
+  const double reports_ahead = std::min((moment.now - changed_) / (moment.now - last.now),
                                         (settings_.until - moment.gvt) / (moment.gvt - last.gvt));
-  if (surveys_ahead * effect.saved > caution_ * CostOf(effect, moment.agents))
+  if (reports_ahead * effect.saved > caution_ * CostOf(effect, moment.agents))
     proposal_ = std::move(next);
 }
 
-const Territories& Balancer::Enact(Seconds now) {
-  territories_ = std::exchange(proposal_, std::nullopt).value_or(territories_);
-  ++territories_.edition;
+const Ownership& Balancer::Enact(Seconds now) {
+  ownership_ = std::exchange(proposal_, std::nullopt).value_or(ownership_);
+  ++ownership_.version;
   changed_ = now;
-  return territories_;
+  return ownership_;
 }
 
 }  // namespace pdesmas::detail

@@ -18,21 +18,21 @@ class Balancer {
     std::uint64_t agents = 0;
   };
 
-  Balancer(const Plan& plan, const EngineSettings& settings, Seconds waves_of_a_pause)
+  Balancer(const Plan& plan, const EngineSettings& settings, Seconds rounds_of_a_pause)
       : plan_(plan),
         settings_(settings),
-        waves_of_a_pause_(waves_of_a_pause),
-        territories_(plan.placement.first_territories()) {}
+        rounds_of_a_pause_(rounds_of_a_pause),
+        ownership_(plan.placement.first_ownership()) {}
 
-  bool WantsSurvey(const Moment& moment) const;
-  void Consider(const Survey& survey, const Moment& moment);
+  bool WantsLoadReport(const Moment& moment) const;
+  void Consider(const LoadReport& load, const Moment& moment);
 
   bool has_proposal() const { return proposal_.has_value(); }
   // The proposal is in force from now on.
-  const Territories& Enact(Seconds now);
+  const Ownership& Enact(Seconds now);
   // How long the workers took to send their strays.
   void NoteMigration(Seconds took) { migration_ = took; }
-  std::uint64_t changes() const { return territories_.edition; }
+  std::uint64_t changes() const { return ownership_.version; }
 
  private:
   // Of a change, for the time that one survey covers.
@@ -42,17 +42,17 @@ class Balancer {
     double moved = 0;
   };
 
-  Effect MoveCuts(const Survey& survey, KdTree& tree) const;
-  Seconds MoveVariables(const Survey& survey, Territories& territories) const;
+  Effect MoveCuts(const LoadReport& load, KdTree& tree) const;
+  Seconds MoveVariables(const LoadReport& load, Ownership& ownership) const;
   Seconds CostOf(const Effect& effect, std::uint64_t agents) const;
 
   const Plan& plan_;
   const EngineSettings& settings_;
-  Seconds waves_of_a_pause_;
+  Seconds rounds_of_a_pause_;
   double caution_ = settings_.balancing.caution;
-  Territories territories_;
-  std::optional<Territories> proposal_;
-  Moment surveyed_{.gvt = settings_.checkpoints.start()};
+  Ownership ownership_;
+  std::optional<Ownership> proposal_;
+  Moment last_report_{.gvt = settings_.checkpoints.start()};
   Seconds changed_{};
   std::optional<Seconds> migration_;
 };

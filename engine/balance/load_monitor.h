@@ -9,7 +9,7 @@
 namespace pdesmas::detail {
 
 // Where some workers' time has gone since the last survey. Its size does not grow with the model.
-struct Survey {
+struct LoadReport {
   struct Share {
     // Less those that were undone, and the time that they took.
     double cycles = 0;
@@ -32,17 +32,17 @@ struct Survey {
   std::map<StoreId, Uses> variables;
   PDESMAS_FIELDS(workers, variables)
 
-  void Merge(Survey other);
+  void Merge(LoadReport other);
 };
 
 // Watches how one worker uses its time and its replicas. As a profiler does, it notes which agent
 // was running at even steps of time, so a cycle pays nothing for it.
-class Surveyor {
+class LoadMonitor {
  public:
-  Surveyor(Host& host, const Balancing& balancing);
+  LoadMonitor(WorkerState& worker, const Balancing& balancing);
 
   void NoteWork(const AgentRecord* agent, Seconds took);
-  Survey Take();
+  LoadReport Take();
 
   void NotePacket() { ++packets_; }
   // Once there has been time for every agent to run many times over, ends the subscriptions that
@@ -50,24 +50,24 @@ class Surveyor {
   void ExpireSubscriptions(Time gvt, Time frontier);
 
  private:
-  struct Sighting {
+  struct Sample {
     const AgentRecord* agent;
     AgentId id;
     const RecordLayout* layout;
     CellIndex cell;
   };
 
-  void AddUses(Survey& survey) const;
+  void AddUses(LoadReport& load) const;
 
-  Host& host_;
+  WorkerState& worker_;
   const Balancing& balancing_;
-  std::size_t most_sightings_;
-  std::vector<Sighting> sightings_;
+  std::size_t most_samples_;
+  std::vector<Sample> samples_;
   // The time that a sighting stands for, and that which none does yet.
   Seconds step_{1e-6};
   Seconds unseen_{};
   Seconds busy_{};
-  Counters surveyed_;
+  Counters last_report_;
 
   std::uint64_t packets_ = 0;
   // Cycles and packets, and the frontier, at the last expiry.

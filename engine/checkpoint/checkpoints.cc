@@ -65,7 +65,7 @@ Checkpoints::Checkpoints(RunFolder& folder, Identity identity)
   }
   for (const std::uint64_t number : whole_ | std::views::reverse) {
     try {
-      Adopt(number);
+      ReceiveAgent(number);
       return;
     } catch (const InputError&) {
       throw;
@@ -76,22 +76,22 @@ Checkpoints::Checkpoints(RunFolder& folder, Identity identity)
   if (!whole_.empty()) throw InputError(damage_ + ", and no earlier checkpoint is whole");
 }
 
-void Checkpoints::Adopt(std::uint64_t number) {
+void Checkpoints::ReceiveAgent(std::uint64_t number) {
   const fs::path path = ManifestPath(folder_.path(), number);
   auto manifest = FromDocument<Manifest>(LoadDocument(path));
   RequireSameIdentity(manifest.identity, identity_, Quoted(path.string()));
   const auto skip = [](Bytes /*block*/) {};
   ReadShares(folder_.path(), number, manifest.shares, skip);
   for (const auto& [name, mark] : manifest.transcripts)
-    Transcript::Replay(TranscriptPath(folder_.path(), name), mark, skip);
+    Transcript::ReadBack(TranscriptPath(folder_.path(), name), mark, skip);
   latest_ = std::move(manifest);
   place_.resumed = number;
 }
 
-void Checkpoints::Replay(const std::string& transcript,
-                         const std::function<void(Bytes text)>& take) const {
-  Transcript::Replay(TranscriptPath(folder_.path(), transcript),
-                     latest_->transcripts.at(transcript), take);
+void Checkpoints::ReadBack(const std::string& transcript,
+                           const std::function<void(Bytes text)>& take) const {
+  Transcript::ReadBack(TranscriptPath(folder_.path(), transcript),
+                       latest_->transcripts.at(transcript), take);
 }
 
 void Checkpoints::Commit(const Milestone& milestone, const Receipts& shares,

@@ -45,14 +45,14 @@ class Checkpoints {
   // Why a later one was passed over, or else empty.
   const std::string& damage() const { return damage_; }
   const CheckpointPlace& place() const { return place_; }
-  void Replay(const std::string& transcript, const std::function<void(Bytes text)>& take) const;
+  void ReadBack(const std::string& transcript, const std::function<void(Bytes text)>& take) const;
 
   // The shares are safe already. `streams` are the result files so far, by name.
   void Commit(const Milestone& milestone, const Receipts& shares,
               const std::map<std::string, const File*>& streams, Document results);
 
  private:
-  void Adopt(std::uint64_t number);
+  void ReceiveAgent(std::uint64_t number);
   void RemoveAllBut(const std::vector<std::uint64_t>& numbers) const;
 
   RunFolder& folder_;

@@ -2,8 +2,8 @@
 
 namespace pdesmas::detail {
 
-void Transcript::Replay(const std::filesystem::path& path, const Mark& mark,
-                        const std::function<void(Bytes text)>& take) {
+void Transcript::ReadBack(const std::filesystem::path& path, const Mark& mark,
+                          const std::function<void(Bytes text)>& take) {
   BlockReader reader(path);
   std::uint64_t length = 0;
   while (reader.offset() < mark.end) {

@@ -20,8 +20,8 @@ class Transcript {
   };
 
   // Throws for damage up to the mark.
-  static void Replay(const std::filesystem::path& path, const Mark& mark,
-                     const std::function<void(Bytes text)>& take);
+  static void ReadBack(const std::filesystem::path& path, const Mark& mark,
+                       const std::function<void(Bytes text)>& take);
   // Returns once the copy is safe.
   static Mark CatchUp(const std::filesystem::path& path, Mark mark, const File& original);
 };

@@ -13,37 +13,38 @@
 namespace pdesmas::detail {
 
 // Committed output. All workers' harvests of one wave cover the same samples and keys.
-struct Harvest {
+struct CommittedOutput {
   std::uint64_t samples = 0;
   // Definition::sum_count for each sample.
   std::vector<ExactSum> sums;
-  std::vector<Remark> lines;
+  std::vector<LogRecord> lines;
   // By the sample's number: the entries of all spaces, and frames.
   std::map<std::uint64_t, Listing> lists;
   std::map<std::uint64_t, Frame> frames;
   PDESMAS_FIELDS(samples, sums, lines, lists, frames)
 
-  void Merge(Harvest other);
+  void Merge(CommittedOutput other);
 };
 
 // Takes a worker's samples and log lines as GVT passes them.
-class Harvester {
+class OutputCollector {
  public:
-  Harvester(Host& host, const EngineSettings& settings) : host_(host), settings_(settings) {}
+  OutputCollector(WorkerState& worker, const EngineSettings& settings)
+      : worker_(worker), settings_(settings) {}
 
   // Adds to `harvest` all that lies before `gvt` and is not yet taken.
-  void Reap(const Key& gvt, Harvest& harvest);
+  void Collect(const Key& gvt, CommittedOutput& output);
 
  private:
-  void TakeViews(Harvest& harvest);
+  void TakeViews(CommittedOutput& output);
 
-  Host& host_;
+  WorkerState& worker_;
   const EngineSettings& settings_;
-  std::uint64_t next_sample_ = host_.plan.samples_before();
+  std::uint64_t next_sample_ = worker_.plan.samples_before();
 };
 
 // The state of some workers at the end of a run.
-struct Remains {
+struct FinalState {
   Digest digest;
   // The last sample.
   std::vector<ExactSum> sums;
@@ -54,9 +55,9 @@ struct Remains {
   Listing agents;
   PDESMAS_FIELDS(digest, sums, events_left, workers, saving, routing, agents)
 
-  void Merge(const Remains& other);
+  void Merge(const FinalState& other);
 };
 
-Remains TakeRemains(Host& host, Time end, bool list_agents);
+FinalState TakeFinalState(WorkerState& worker, Time end, bool list_agents);
 
 }  // namespace pdesmas::detail

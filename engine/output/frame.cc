@@ -42,7 +42,7 @@ void Frame::Merge(const Frame& other) {
   }
 }
 
-Frame TakeFrame(Host& host, Time time) {
+Frame TakeFrame(WorkerState& worker, Time time) {
   Frame frame;
   const Key key = Key::EndOf(time);
   std::uint64_t limit = ~std::uint64_t{0};
@@ -52,16 +52,16 @@ Frame TakeFrame(Host& host, Time time) {
     if (ThinningRank(entry.data()) > limit) return;
     frame.entries.Append(entry);
     if (++added % Frame::kMostAgents == 0)
-      limit = Thin(host.definition, frame.entries, Frame::kMostAgents);
+      limit = Thin(worker.definition, frame.entries, Frame::kMostAgents);
   };
-  for (std::size_t i = 0; i < host.definition.stores.size(); ++i) {
+  for (std::size_t i = 0; i < worker.definition.stores.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
-    const StoreSpec& spec = host.definition.store(store);
-    if (spec.type == StoreType::kSpace) host.clp.VisitOwnedEntries(store, key, consider);
+    const StoreSpec& spec = worker.definition.store(store);
+    if (spec.type == StoreType::kSpace) worker.clp.VisitOwnedEntries(store, key, consider);
     if (spec.type == StoreType::kField && frame.fields.size() < Frame::kMostFields)
-      AddPixels(host.clp, store, spec, key, frame.fields[store]);
+      AddPixels(worker.clp, store, spec, key, frame.fields[store]);
   }
-  Thin(host.definition, frame.entries, Frame::kMostAgents);
+  Thin(worker.definition, frame.entries, Frame::kMostAgents);
   return frame;
 }
 

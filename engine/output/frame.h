@@ -42,6 +42,6 @@ struct Frame {
   void Merge(const Frame& other);
 };
 
-Frame TakeFrame(Host& host, Time time);
+Frame TakeFrame(WorkerState& worker, Time time);
 
 }  // namespace pdesmas::detail

@@ -9,10 +9,10 @@ constexpr std::uint64_t kSamplesInDigest = ~std::uint64_t{0};
 
 }  // namespace
 
-void Chronicle::Record(Harvest harvest) {
-  std::sort(harvest.lines.begin(), harvest.lines.end());
-  for (const Remark& line : harvest.lines) {
-    if (line.number == kTraceRemark) {
+void OutputRecorder::Record(CommittedOutput output) {
+  std::sort(output.lines.begin(), output.lines.end());
+  for (const LogRecord& line : output.lines) {
+    if (line.number == kTraceRecord) {
       observer_.OnTrace(line.key.time, line.key.agent,
                         Decoded<TracedCycle>(std::as_bytes(std::span(line.text))));
     } else {
@@ -20,19 +20,18 @@ void Chronicle::Record(Harvest harvest) {
     }
   }
   const std::size_t width = plan_.model.definition().sum_count;
-  for (std::size_t i = 0; i < harvest.samples; ++i) {
-    RecordSample(std::span(harvest.sums).subspan(i * width, width));
+  for (std::size_t i = 0; i < output.samples; ++i) {
+    RecordSample(std::span(output.sums).subspan(i * width, width));
   }
-  for (auto& [sample, listing] : harvest.lists) {
+  for (auto& [sample, listing] : output.lists) {
     const AgentList agents(plan_.model.definition(), std::move(listing));
     observer_.OnAgents(plan_.samples[sample], agents);
     agents.RemoveFiles();
   }
-  for (const auto& [sample, frame] : harvest.frames)
-    observer_.OnFrame(plan_.samples[sample], frame);
+  for (const auto& [sample, frame] : output.frames) observer_.OnFrame(plan_.samples[sample], frame);
 }
 
-std::vector<double> Chronicle::ObservablesOf(std::span<const ExactSum> sums) const {
+std::vector<double> OutputRecorder::ObservablesOf(std::span<const ExactSum> sums) const {
   std::vector<double> totals(sums.size());
   std::ranges::transform(sums, totals.begin(), &ExactSum::Total);
   std::vector<double> observables;
@@ -41,7 +40,7 @@ std::vector<double> Chronicle::ObservablesOf(std::span<const ExactSum> sums) con
   return observables;
 }
 
-void Chronicle::RecordSample(std::span<const ExactSum> sums) {
+void OutputRecorder::RecordSample(std::span<const ExactSum> sums) {
   const std::uint64_t sample = samples_++;
   if (!plan_.samples.InSeries(sample)) return;
   const std::vector<double> observables = ObservablesOf(sums);
@@ -51,32 +50,32 @@ void Chronicle::RecordSample(std::span<const ExactSum> sums) {
   stopped_ = condition && condition(observables);
 }
 
-void Chronicle::RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall,
-                                 const Receipts& shares) {
+void OutputRecorder::RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall,
+                                      const Receipts& shares) {
   observer_.OnCheckpoint({time, before_.committed + committed, before_.wall + wall, digest_,
                           plan_.census.population, plan_.census.id_end, stopped_},
                          shares);
 }
 
-Outcome Chronicle::Close(Remains remains, Time end, Seconds wall) {
+Outcome OutputRecorder::Close(FinalState final_state, Time end, Seconds wall) {
   Outcome outcome;
-  outcome.observables = ObservablesOf(remains.sums);
+  outcome.observables = ObservablesOf(final_state.sums);
   if (!plan_.samples.IsMultiple(end))
     digest_.Add(kSamplesInDigest, plan_.samples.CountUpTo(end),
                 std::as_bytes(std::span(outcome.observables)));
-  digest_.Merge(remains.digest);
+  digest_.Merge(final_state.digest);
   outcome.digest = digest_.Hex();
   outcome.stop_reason = stopped_                      ? StopReason::kPredicate
                         : end < plan_.samples.until() ? StopReason::kInterrupted
-                        : remains.events_left         ? StopReason::kUntil
+                        : final_state.events_left     ? StopReason::kUntil
                                                       : StopReason::kNoEvents;
   outcome.end = end;
-  outcome.saving = std::move(remains.saving);
-  outcome.routing = std::move(remains.routing);
+  outcome.saving = std::move(final_state.saving);
+  outcome.routing = std::move(final_state.routing);
   outcome.wall = before_.wall + wall;
-  remains.workers[WorkerId{0}].executed += before_.committed;
-  for (const auto& [id, counters] : remains.workers) outcome.workers.push_back(counters);
-  outcome.agents = AgentList(plan_.model.definition(), std::move(remains.agents));
+  final_state.workers[WorkerId{0}].executed += before_.committed;
+  for (const auto& [id, counters] : final_state.workers) outcome.workers.push_back(counters);
+  outcome.agents = AgentList(plan_.model.definition(), std::move(final_state.agents));
   return outcome;
 }
 

@@ -6,14 +6,14 @@
 namespace pdesmas::detail {
 
 // Turns the merged harvests and remains of all workers into the run's output.
-class Chronicle {
+class OutputRecorder {
  public:
-  Chronicle(const Plan& plan, RunObserver& observer) : plan_(plan), observer_(observer) {}
+  OutputRecorder(const Plan& plan, RunObserver& observer) : plan_(plan), observer_(observer) {}
 
-  void Record(Harvest harvest);
+  void Record(CommittedOutput output);
   // `committed` and `wall` are those of this run, without what a checkpoint brought along.
   void RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall, const Receipts& shares);
-  Outcome Close(Remains remains, Time end, Seconds wall);
+  Outcome Close(FinalState final_state, Time end, Seconds wall);
 
   std::uint64_t samples() const { return samples_; }
   // Whether the model's stop condition held at the last of them.

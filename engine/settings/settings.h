@@ -48,8 +48,8 @@ struct EngineSettings {
   std::size_t history_chunk = History::kLargestChunk;
   // Agents move to their proper workers once strays have run this many cycles for each agent, and
   // on one host this many more, which pays for the pause.
-  double stray_cycles_for_each_agent = 0.2;
-  std::uint64_t stray_cycles = 2000;
+  double misplaced_cycles_for_each_agent = 0.2;
+  std::uint64_t misplaced_cycles = 2000;
   Balancing balancing{};
 
   // Whether the outcome lists the agents.

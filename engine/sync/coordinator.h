@@ -15,7 +15,7 @@ class Coordinator {
   Coordinator(const Plan& plan, const EngineSettings& settings, Seconds latency,
               RunObserver& observer);
 
-  Verdict Judge(Report report, Seconds now);
+  GvtBroadcast Decide(GvtReport report, Seconds now);
   // After the verdict to exit. Throws whatever ended the run early.
   Outcome TakeOutcome();
 
@@ -35,23 +35,23 @@ class Coordinator {
     kFinishing
   };
 
-  void Record(Report& report, Seconds now);
+  void Record(GvtReport& report, Seconds now);
   void Halt(std::exception_ptr reason);
   Time Hold() const;
-  void AdvanceGvt(const Report& report);
-  void AdvanceWindow(const Report& report);
-  Verdict::Order NextOrder(const Report& report, Seconds now);
-  double StrayCyclesWorthAPause(const Report& report, Seconds now) const;
-  Verdict::Order OrderWhileRunning(const Report& report, Seconds now);
-  Verdict::Order OrderWhenDrained(Seconds now);
-  Verdict::Order Enter(State state, Time limit, Verdict::Order order);
+  void AdvanceGvt(const GvtReport& report);
+  void AdvanceWindow(const GvtReport& report);
+  GvtBroadcast::Order NextOrder(const GvtReport& report, Seconds now);
+  double MisplacedCyclesWorthAPause(const GvtReport& report, Seconds now) const;
+  GvtBroadcast::Order OrderWhileRunning(const GvtReport& report, Seconds now);
+  GvtBroadcast::Order OrderWhenDrained(Seconds now);
+  GvtBroadcast::Order Enter(State state, Time limit, GvtBroadcast::Order order);
 
   const Plan& plan_;
   const EngineSettings& settings_;
   // What the waves of a pause take, at the least.
-  Seconds waves_of_a_pause_;
-  Chronicle chronicle_;
-  Balancer balancer_{plan_, settings_, waves_of_a_pause_};
+  Seconds rounds_of_a_pause_;
+  OutputRecorder recorder_;
+  Balancer balancer_{plan_, settings_, rounds_of_a_pause_};
   State state_ = State::kRunning;
   Gvt gvt_;
   // Nothing runs, and no sample is taken, beyond the next pause: a checkpoint or the end.
@@ -63,7 +63,7 @@ class Coordinator {
   Time reached_;
   bool must_retreat_ = false;
   Time last_pause_ = settings_.checkpoints.resumed ? settings_.checkpoints.start() : Time(-1);
-  std::uint64_t stray_cycles_ = 0;
+  std::uint64_t misplaced_cycles_ = 0;
   Seconds migration_began_{};
   std::uint64_t rounds_ = 0;
   Time bound_;
@@ -71,7 +71,7 @@ class Coordinator {
   std::uint64_t cycles_ = 0;
   Seconds finished_{};
   std::exception_ptr failure_;
-  Remains remains_;
+  FinalState final_state_;
 };
 
 }  // namespace pdesmas::detail

@@ -10,48 +10,48 @@
 
 namespace pdesmas::detail {
 
-struct Report {
+struct GvtReport {
   GvtVote vote;
   // The earliest exception, which may yet be rolled back.
-  Remark failure;
+  LogRecord failure;
   // The latest time at which any cycle has run.
   Time frontier;
   std::uint64_t cycles = 0;
   std::uint64_t agents = 0;
-  std::uint64_t stray_cycles = 0;
+  std::uint64_t misplaced_cycles = 0;
   // Of what any worker may send to another, unless one is sent something first.
   Time earliest_output = Time::Never();
   bool interrupted = false;
-  bool wants_relief = false;
+  bool wants_history_freed = false;
   // Why the run cannot go on, if it is no fault of a cycle.
   std::optional<std::string> fault;
   Receipts shares;
-  Harvest harvest;
-  Survey survey;
-  std::optional<Remains> remains;
-  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, stray_cycles, earliest_output,
-                 interrupted, wants_relief, fault, shares, harvest, survey, remains)
+  CommittedOutput output;
+  LoadReport load;
+  std::optional<FinalState> final_state;
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, misplaced_cycles, earliest_output,
+                 interrupted, wants_history_freed, fault, shares, output, load, final_state)
 
-  void Merge(Report other) {
+  void Merge(GvtReport other) {
     vote.Merge(other.vote);
     if (other.failure < failure) failure = std::move(other.failure);
     frontier = std::max(frontier, other.frontier);
     cycles += other.cycles;
     agents += other.agents;
-    stray_cycles += other.stray_cycles;
+    misplaced_cycles += other.misplaced_cycles;
     earliest_output = std::min(earliest_output, other.earliest_output);
     interrupted |= other.interrupted;
-    wants_relief |= other.wants_relief;
+    wants_history_freed |= other.wants_history_freed;
     if (!fault) fault = std::move(other.fault);
     shares.merge(other.shares);
-    harvest.Merge(std::move(other.harvest));
-    survey.Merge(std::move(other.survey));
-    if (remains && other.remains) remains->Merge(*other.remains);
-    if (!remains) remains = std::move(other.remains);
+    output.Merge(std::move(other.output));
+    load.Merge(std::move(other.load));
+    if (final_state && other.final_state) final_state->Merge(*other.final_state);
+    if (!final_state) final_state = std::move(other.final_state);
   }
 };
 
-struct Verdict {
+struct GvtBroadcast {
   enum class Order : std::uint8_t {
     kRun,       // up to `limit`
     kFreeze,    // go no further than you have been, so that a pause can be agreed on
@@ -69,15 +69,15 @@ struct Verdict {
   Gvt gvt;
   bool new_epoch = true;
   // The last wave changed nothing, so there is no hurry with the next.
-  bool lull = false;
+  bool unchanged = false;
   // The end of the YAWNS window: no message between workers is before it.
   Time bound{};
   // Whether this wave's reports are to hold a survey.
-  bool survey = false;
-  Territories territories{};
+  bool load = false;
+  Ownership ownership{};
   // Of the homes that worker 0 has worked out.
   std::uint64_t homes_checksum = 0;
-  PDESMAS_FIELDS(order, limit, gvt, new_epoch, lull, bound, survey, territories, homes_checksum)
+  PDESMAS_FIELDS(order, limit, gvt, new_epoch, unchanged, bound, load, ownership, homes_checksum)
 };
 
 }  // namespace pdesmas::detail

@@ -8,9 +8,9 @@ namespace pdesmas::detail {
 //
 // A message to an agent that is away from its home worker takes two hops, and the second has no
 // lookahead. So a promise has two parts, and the second only passes on what others have promised.
-class Promises {
+class NullMessages {
  public:
-  explicit Promises(Courier& courier);
+  explicit NullMessages(Messenger& messenger);
 
   void Receive(const Packet& packet);
   // No message from another worker, direct or passed on, is before this.
@@ -25,7 +25,7 @@ class Promises {
     Time passed_on;
   };
 
-  Courier& courier_;
+  Messenger& messenger_;
   std::vector<Promise> heard_;
   Promise made_;
 };

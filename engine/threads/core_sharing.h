@@ -10,10 +10,10 @@ namespace pdesmas::detail {
 // Whether workers that share a core can take turns on it by yielding. Another busy program takes
 // each yield as a gift of milliseconds, so beside one they sleep instead, and yield only as a
 // trial.
-class Turns {
+class CoreSharing {
  public:
   // `sharers` is the most workers on one core, and `slice` how long each runs at a time.
-  Turns(unsigned sharers, Seconds slice)
+  CoreSharing(unsigned sharers, Seconds slice)
       : others_(sharers - 1), bearable_(kBearable + kSlack * others_ * slice) {}
 
   bool shared() const { return others_ > 0; }

@@ -25,7 +25,7 @@ class Driver {
         port_(port),
         stopwatch_(stopwatch),
         slice_(slice_time),
-        turns_(sharers, slice_time) {}
+        sharing_(sharers, slice_time) {}
 
   void Step() {
     const Seconds began = now_;
@@ -40,7 +40,7 @@ class Driver {
     slice_.Adapt(step.taken, now_);
     // The kernel would let it run on for milliseconds, far ahead of the worker that waits for the
     // core.
-    if (turns_.shared() && step.taken > 0 && turns_.YieldsAt(now_)) {
+    if (sharing_.shared() && step.taken > 0 && sharing_.YieldsAt(now_)) {
       PassTurn();
       slice_.Adapt(0, now_);
     }
@@ -52,12 +52,12 @@ class Driver {
     if (const Seconds nap = std::min(idler_.NapAt(now_, worker_.mean_cycle()), to_alarm);
         nap > Seconds(0)) {
       port_.Sleep(nap);
-    } else if (!turns_.shared()) {
+    } else if (!sharing_.shared()) {
       if (!idler_.SpinsAt(now_)) std::this_thread::yield();
-    } else if (turns_.YieldsAt(now_)) {
+    } else if (sharing_.YieldsAt(now_)) {
       PassTurn();
     } else if (to_alarm > Seconds(0)) {
-      port_.Sleep(std::min(turns_.sleep(), to_alarm));
+      port_.Sleep(std::min(sharing_.sleep(), to_alarm));
     }
     now_ = stopwatch_.Elapsed();
   }
@@ -65,29 +65,29 @@ class Driver {
   void PassTurn() {
     std::this_thread::yield();
     const Seconds began = std::exchange(now_, stopwatch_.Elapsed());
-    turns_.NoteYield(began, now_);
+    sharing_.NoteYield(began, now_);
   }
 
   Driven& worker_;
   Network::Port& port_;
   const Stopwatch& stopwatch_;
   Slice slice_;
-  Turns turns_;
+  CoreSharing sharing_;
   Idler idler_;
   Seconds now_ = stopwatch_.Elapsed();
 };
 
 }  // namespace
 
-void DriveAll(Crew& crew, Network& network, Job& job,
+void DriveAll(ThreadPool& pool, Network& network, Job& job,
               const std::function<Driven&(std::uint32_t thread)>& driven_by) {
-  const std::uint32_t threads = crew.size();
+  const std::uint32_t threads = pool.size();
   const std::uint32_t cores = AvailableCores();
   const std::uint32_t local_workers = threads * job.ranks_on_this_host();
   const Seconds slice_time = Pacing::For(job.latency()).slice;
   const Stopwatch stopwatch;
   try {
-    crew.Perform([&](std::uint32_t thread) {
+    pool.Perform([&](std::uint32_t thread) {
       // Workers that wake each other get put on one core. If they are to fill the machine, each
       // keeps its own.
       std::optional<CoreBinding> binding;
@@ -97,7 +97,7 @@ void DriveAll(Crew& crew, Network& network, Job& job,
       Driven& worker = driven_by(thread);
       Driver driver(worker, network.port(thread), stopwatch, slice_time,
                     (local_workers + cores - 1) / cores);
-      while (!worker.done() && !crew.failed()) driver.Step();
+      while (!worker.done() && !pool.failed()) driver.Step();
     });
   } catch (const std::exception& error) {
     job.AbortOthers(error.what());

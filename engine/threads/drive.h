@@ -21,7 +21,7 @@ class Driven {
 };
 
 // Has each thread of the crew drive its own until all are done. An exception ends the whole job.
-void DriveAll(Crew& crew, Network& network, Job& job,
+void DriveAll(ThreadPool& pool, Network& network, Job& job,
               const std::function<Driven&(std::uint32_t thread)>& driven_by);
 
 }  // namespace pdesmas::detail

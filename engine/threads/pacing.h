@@ -13,7 +13,7 @@ struct Pacing {
   // Between two batches to each of the others.
   Seconds batch{};
   // For which it lets a new wave wait, so that waves take a small share of its time.
-  Seconds wave{100e-6};
+  Seconds round{100e-6};
 
   // `latency` is a round trip among the hosts, and zero if there is only one.
   static Pacing For(Seconds latency) {
@@ -21,13 +21,13 @@ struct Pacing {
     // longest interval late writes cost more than that saves. A look costs much less.
     constexpr double kRoundTripsBetweenBatches = 16;
     constexpr Seconds kLongestBetweenBatches{500e-6};
-    constexpr double kRoundTripsBetweenWaves = 3;
+    constexpr double kRoundTripsBetweenRounds = 3;
     Pacing pacing;
     const Seconds between = std::min(kRoundTripsBetweenBatches * latency, kLongestBetweenBatches);
     pacing.slice = std::max(pacing.slice, between / 2);
     // Slices vary, and the second must not just miss it.
     pacing.batch = 0.75 * between;
-    pacing.wave = std::max(pacing.wave, kRoundTripsBetweenWaves * latency);
+    pacing.round = std::max(pacing.round, kRoundTripsBetweenRounds * latency);
     return pacing;
   }
 };

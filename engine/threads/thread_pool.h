@@ -14,26 +14,26 @@ namespace pdesmas::detail {
 // This rank's workers, each set up and driven by one thread of its own. The calling thread takes
 // none unless it is alone: its heap holds the model, which must not share a cache line with
 // anything that a worker writes.
-class Crew {
+class ThreadPool {
  public:
   using Task = std::function<void(std::uint32_t thread)>;
 
-  explicit Crew(std::uint32_t size) : meeting_(size + 1) {
+  explicit ThreadPool(std::uint32_t size) : barrier_(size + 1) {
     errors_.resize(size);
     for (std::uint32_t thread = 0; thread < size && size > 1; ++thread) {
       try {
         threads_.emplace_back([this, thread] { Serve(thread); });
       } catch (const std::system_error&) {
         errors_[thread] = std::current_exception();
-        meeting_.arrive_and_drop();
+        barrier_.arrive_and_drop();
       }
     }
   }
-  Crew(const Crew&) = delete;
-  Crew& operator=(const Crew&) = delete;
-  ~Crew() {
+  ThreadPool(const ThreadPool&) = delete;
+  ThreadPool& operator=(const ThreadPool&) = delete;
+  ~ThreadPool() {
     task_ = nullptr;
-    if (errors_.size() > 1) meeting_.arrive_and_wait();
+    if (errors_.size() > 1) barrier_.arrive_and_wait();
   }
 
   // Returns when all have done it, and throws the lowest thread's exception.
@@ -43,8 +43,8 @@ class Crew {
       task_(0);
       return;
     }
-    meeting_.arrive_and_wait();
-    meeting_.arrive_and_wait();
+    barrier_.arrive_and_wait();
+    barrier_.arrive_and_wait();
     for (const std::exception_ptr& error : errors_) {
       if (error) std::rethrow_exception(error);
     }
@@ -54,21 +54,21 @@ class Crew {
 
  private:
   void Serve(std::uint32_t thread) {
-    for (meeting_.arrive_and_wait(); task_; meeting_.arrive_and_wait()) {
+    for (barrier_.arrive_and_wait(); task_; barrier_.arrive_and_wait()) {
       try {
         task_(thread);
       } catch (...) {
         errors_[thread] = std::current_exception();
         failed_ = true;
       }
-      meeting_.arrive_and_wait();
+      barrier_.arrive_and_wait();
     }
   }
 
   Task task_;
   std::vector<std::exception_ptr> errors_;
   std::atomic<bool> failed_ = false;
-  std::barrier<> meeting_;
+  std::barrier<> barrier_;
   std::vector<std::jthread> threads_;
 };
 

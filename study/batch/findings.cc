@@ -46,11 +46,11 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
 }
 
 void Findings::Film(std::size_t point, const Recording& recording) {
-  Replay::Reel reel;
-  Replay replay(config_.model->definition(), reel);
-  for (const auto& [time, frame] : recording.frames) replay.Add(time, frame);
+  Animation::Data reel;
+  Animation animation(config_.model->definition(), reel);
+  for (const auto& [time, frame] : recording.frames) animation.Add(time, frame);
   page_.shown = design_.NameOf(point, 0);
-  page_.replay = replay.Take();
+  page_.animation = animation.Take();
   page_.progress = recording.progress;
   page_.workers = recording.outcome.workers;
 }

@@ -103,7 +103,7 @@ void ResolveOutput(const Request& request, RunConfig& config) {
       Choice(request, "log_level", config.log_level, {"debug", "info", "warn", "error", "off"});
 }
 
-// What is written besides the series: agents over time, and the frames of the report's replay.
+// What is written besides the series: agents over time, and the frames of the report's animation.
 void ResolveViews(const Request& request, RunConfig& config) {
   EngineSettings& settings = config.settings;
   settings.list_agents = config.out && request.sweep.empty();

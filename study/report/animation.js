@@ -1,6 +1,6 @@
 // Plays and scrubs through the frames of a run.
 /* global add, distinct, format, World */
-/* exported addReplay */
+/* exported addAnimation */
 "use strict";
 
 const MILLISECONDS_A_FRAME = 80;
@@ -15,26 +15,26 @@ function describeThinning({ layers, populations, most_agents: most }) {
   return notes.join(" ");
 }
 
-function addReplay(parent, replay) {
+function addAnimation(parent, animation) {
   const controls = add(parent, "div", "", "controls");
   const button = add(controls, "button", "Play");
-  const slider = Object.assign(add(controls, "input"), { type: "range", min: 0, max: replay.times.length - 1, value: 0 });
+  const slider = Object.assign(add(controls, "input"), { type: "range", min: 0, max: animation.times.length - 1, value: 0 });
   slider.setAttribute("aria-label", "Time");
   const clock = add(controls, "output");
 
   const shapeOf = (layer) => layer.extent.slice(0, 2).join();
-  const worlds = distinct(replay.layers, shapeOf).map((shape) => new World(parent, replay.layers.filter((layer) => shapeOf(layer) === shape), paint));
-  add(parent, "p", describeThinning(replay));
+  const worlds = distinct(animation.layers, shapeOf).map((shape) => new World(parent, animation.layers.filter((layer) => shapeOf(layer) === shape), paint));
+  add(parent, "p", describeThinning(animation));
 
   function paint() {
     const frame = slider.valueAsNumber;
-    const agents = replay.layers.some((layer) => !layer.raster) ? `, ${format(replay.populations[frame])} agents` : "";
-    clock.textContent = `time ${format(replay.times[frame], 6)}${agents}`;
+    const agents = animation.layers.some((layer) => !layer.raster) ? `, ${format(animation.populations[frame])} agents` : "";
+    clock.textContent = `time ${format(animation.times[frame], 6)}${agents}`;
     for (const world of worlds) world.paint(frame);
   }
 
   function advance() {
-    slider.value = (slider.valueAsNumber + 1) % replay.times.length;
+    slider.value = (slider.valueAsNumber + 1) % animation.times.length;
     paint();
   }
 

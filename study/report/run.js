@@ -1,6 +1,6 @@
 // Lays out the page of a run, of its replications or of a sweep.
 /* global summary, main, add, section, format, withInterval, plot, tabulate */
-/* global addReplay, addSweep, observableNames, plotOverTime */
+/* global addAnimation, addSweep, observableNames, plotOverTime */
 "use strict";
 
 const MOST_TABLE_ROWS = 500;
@@ -17,13 +17,13 @@ function addFailures() {
 function addWorld(parent) {
   add(parent, "h2", "The world");
   add(parent, "p", ofWhichRun);
-  addReplay(parent, summary.replay);
+  addAnimation(parent, summary.animation);
 }
 
-// Side by side, so that the replay and the curves can be read together.
+// Side by side, so that the animation and the curves can be read together.
 function addWorldAndObservables() {
-  const columns = add(main, "div", "", summary.replay ? "columns" : "");
-  if (summary.replay) addWorld(add(columns, "div"));
+  const columns = add(main, "div", "", summary.animation ? "columns" : "");
+  if (summary.animation) addWorld(add(columns, "div"));
   if (!observableNames().length) return;
   const column = add(columns, "div");
   add(column, "h2", "Observables");
@@ -67,7 +67,7 @@ addFailures();
 if (summary.swept.length) {
   addSweep();
   addFigures();
-  if (summary.replay) addWorld(add(add(main, "div", "", "columns"), "div"));
+  if (summary.animation) addWorld(add(add(main, "div", "", "columns"), "div"));
 } else {
   addWorldAndObservables();
   addFigures();

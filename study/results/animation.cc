@@ -61,7 +61,7 @@ Json NewLayer(const std::string& name, const StoreSpec& store) {
 
 }  // namespace
 
-void Replay::Add(Time time, const Frame& frame) {
+void Animation::Add(Time time, const Frame& frame) {
   reel_.times.push_back(time.value);
   reel_.populations.push_back(frame.population);
   for (const auto& [field, pixels] : frame.fields) AddField(field, pixels);
@@ -75,7 +75,7 @@ void Replay::Add(Time time, const Frame& frame) {
   }
 }
 
-void Replay::AddField(StoreId field, const Frame::Pixels& pixels) {
+void Animation::AddField(StoreId field, const Frame::Pixels& pixels) {
   const StoreSpec& store = definition_.store(field);
   const Raster raster(store.geometry);
   Json& layer = reel_.fields[field];
@@ -93,7 +93,7 @@ void Replay::AddField(StoreId field, const Frame::Pixels& pixels) {
   layer["frames"].push_back({{"values", std::move(values)}});
 }
 
-void Replay::AddKind(std::size_t kind, std::span<const std::byte* const> entries) {
+void Animation::AddKind(std::size_t kind, std::span<const std::byte* const> entries) {
   const StoreSpec& space = definition_.store(*definition_.kinds[kind].space);
   const EntryLayout layout = space.layout();
   Json& layer = reel_.kinds[kind];
@@ -119,7 +119,7 @@ void Replay::AddKind(std::size_t kind, std::span<const std::byte* const> entries
       {{"places", Base64(std::as_bytes(std::span(places)))}, {"values", std::move(values)}});
 }
 
-Json Replay::Take() {
+Json Animation::Take() {
   Json layers = Json::array();
   for (auto& [field, layer] : reel_.fields) layers.push_back(std::move(layer));
   for (auto& [kind, layer] : reel_.kinds) layers.push_back(std::move(layer));

@@ -5,12 +5,12 @@
 
 namespace pdesmas::detail {
 
-// Packs frames for the report's replay: a layer for each field and each kind of agent in a space,
-// with two bytes for a coordinate and one for any other number.
-class Replay {
+// Packs frames for the report's animation: a layer for each field and each kind of agent in a
+// space, with two bytes for a coordinate and one for any other number.
+class Animation {
  public:
   // What it has packed so far.
-  struct Reel {
+  struct Data {
     Json times = Json::array();
     Json populations = Json::array();
     std::map<StoreId, Json> fields;
@@ -18,7 +18,7 @@ class Replay {
     PDESMAS_FIELDS(times, populations, fields, kinds)
   };
 
-  Replay(const Definition& definition, Reel& reel) : definition_(definition), reel_(reel) {}
+  Animation(const Definition& definition, Data& reel) : definition_(definition), reel_(reel) {}
 
   void Add(Time time, const Frame& frame);
   // Null if the model has nothing to show.
@@ -29,7 +29,7 @@ class Replay {
   void AddKind(std::size_t kind, std::span<const std::byte* const> entries);
 
   const Definition& definition_;
-  Reel& reel_;
+  Data& reel_;
 };
 
 }  // namespace pdesmas::detail

@@ -41,7 +41,7 @@ std::string FormatPage(const RunConfig& config, const Outcome& outcome, const Pa
                {"swept", page.swept},
                {"failures", page.failures},
                {"shown", page.shown},
-               {"replay", page.replay}};
+               {"animation", page.animation}};
   for (const char* list : {"parameters", "points", "progress", "workers"})
     json[list] = Json::array();
   for (const auto& [name, value] : page.parameters)

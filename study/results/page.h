@@ -35,9 +35,9 @@ struct Page {
   std::vector<std::string> swept{};
   std::vector<PlottedPoint> points{};
   std::vector<std::string> failures{};
-  // The run whose replay and engine's view are shown, and its name if it is one of many.
+  // The run whose animation and engine's view are shown, and its name if it is one of many.
   std::string shown{};
-  Json replay{};
+  Json animation{};
   ProgressCurve progress{};
   std::vector<Counters> workers{};
 };

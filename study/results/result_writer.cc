@@ -55,7 +55,7 @@ void ResultWriter::TakeUp(const Manifest& manifest) {
                      FormatNumber(config_.settings.until.value));
   }
   for (const auto& [name, file] : Streams()) {
-    checkpoints_->Replay(name, [file = file](Bytes text) {
+    checkpoints_->ReadBack(name, [file = file](Bytes text) {
       file->Write({reinterpret_cast<const char*>(text.data()), text.size()});
     });
   }
@@ -120,7 +120,7 @@ Page ResultWriter::TakePage(const Outcome& outcome) {
                       DescribeLayout(config_, outcome),
           .parameters = ParameterLines(config_),
           .points = {std::move(point)},
-          .replay = replay_.Take(),
+          .animation = animation_.Take(),
           .progress = notes_.progress,
           .workers = outcome.workers};
 }

@@ -18,7 +18,7 @@ class ResultWriter final : public RunObserver {
 
   void OnSample(Time time, std::span<const double> observables) override;
   void OnAgents(Time time, const AgentList& agents) override;
-  void OnFrame(Time time, const Frame& frame) override { replay_.Add(time, frame); }
+  void OnFrame(Time time, const Frame& frame) override { animation_.Add(time, frame); }
   void OnLogLine(Time time, AgentId agent, std::string_view line) override {
     next_.OnLogLine(time, agent, line);
   }
@@ -36,7 +36,7 @@ class ResultWriter final : public RunObserver {
     std::uint64_t samples = 0;
     std::uint64_t traced_cycles = 0;
     std::vector<std::pair<Time, std::vector<double>>> plotted;
-    Replay::Reel reel;
+    Animation::Data reel;
     ProgressCurve progress;
     PDESMAS_FIELDS(samples, traced_cycles, plotted, reel, progress)
   };
@@ -60,7 +60,7 @@ class ResultWriter final : public RunObserver {
                    kMostPlottedSamples);
   Seconds wall_before_{};
   Notes notes_;
-  Replay replay_{definition_, notes_.reel};
+  Animation animation_{definition_, notes_.reel};
 };
 
 }  // namespace pdesmas::detail

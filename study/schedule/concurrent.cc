@@ -7,42 +7,42 @@ namespace {
 
 // One thread's replicas, which take turns. Seat s runs the runs s, s + seats, s + 2 seats and so
 // on, so all threads agree on which are under way without a word.
-class Rota final : public Driven {
+class RoundRobin final : public Driven {
  public:
-  Rota(Stages& stages, Channels& port, std::size_t seats)
-      : stages_(stages), board_(port), seats_(seats), collects_(Raw(port.self()) == 0) {}
+  RoundRobin(SharedPlans& plans, Channels& port, std::size_t seats)
+      : plans_(plans), multiplexer_(port), seats_(seats), collects_(Raw(port.self()) == 0) {}
 
   Progress Advance(std::size_t most, Seconds now) override {
-    if (board_.Sort()) idle_turns_ = 0;
-    for (auto& [run, recording] : board_.TakeRecordings()) Collect(run, std::move(recording));
+    if (multiplexer_.Sort()) idle_turns_ = 0;
+    for (auto& [run, recording] : multiplexer_.TakeRecordings()) Collect(run, std::move(recording));
     if (seated_ < seats_) {
-      replicas_.push_back(std::make_unique<Replica>(stages_, board_, seated_++, now));
+      workers_.push_back(std::make_unique<ReplicationWorker>(plans_, multiplexer_, seated_++, now));
       return {0, false};
     }
-    if (replicas_.empty()) return {0, true};
+    if (workers_.empty()) return {0, true};
     // An empty step tells the last one when its work ended, and lets it answer its mail.
     const bool worked = std::exchange(worked_, false);
-    if (worked && !replicas_[turn_]->done()) replicas_[turn_]->Advance(0, now);
-    if (replicas_[turn_]->done()) return Succeed(now);
+    if (worked && !workers_[turn_]->done()) workers_[turn_]->Advance(0, now);
+    if (workers_[turn_]->done()) return StartNextRun(now);
 
-    turn_ = (turn_ + 1) % replicas_.size();
-    const Progress progress = replicas_[turn_]->Advance(most, now);
+    turn_ = (turn_ + 1) % workers_.size();
+    const Progress progress = workers_[turn_]->Advance(most, now);
     worked_ = progress.taken > 0;
-    idle_turns_ = progress.idle && !worked_ && !replicas_[turn_]->done() ? idle_turns_ + 1 : 0;
-    return {progress.taken, idle_turns_ >= replicas_.size(), progress.gvt_moved};
+    idle_turns_ = progress.idle && !worked_ && !workers_[turn_]->done() ? idle_turns_ + 1 : 0;
+    return {progress.taken, idle_turns_ >= workers_.size(), progress.gvt_moved};
   }
 
   Seconds next_alarm() const override {
     Seconds alarm = Seconds::max();
-    for (const auto& replica : replicas_) alarm = std::min(alarm, replica->next_alarm());
+    for (const auto& worker : workers_) alarm = std::min(alarm, worker->next_alarm());
     return alarm;
   }
   Seconds mean_cycle() const override {
-    return replicas_.empty() ? Seconds(0) : replicas_[0]->mean_cycle();
+    return workers_.empty() ? Seconds(0) : workers_[0]->mean_cycle();
   }
   bool done() const override {
-    return seated_ == seats_ && replicas_.empty() &&
-           (!collects_ || collected_ == stages_.workload().runs);
+    return seated_ == seats_ && workers_.empty() &&
+           (!collects_ || collected_ == plans_.workload().runs);
   }
 
   void RethrowFailure() const {
@@ -50,13 +50,13 @@ class Rota final : public Driven {
   }
 
  private:
-  Progress Succeed(Seconds now) {
-    const std::size_t run = replicas_[turn_]->run() + seats_;
-    replicas_[turn_].reset();
-    if (run < stages_.workload().runs) {
-      replicas_[turn_] = std::make_unique<Replica>(stages_, board_, run, now);
+  Progress StartNextRun(Seconds now) {
+    const std::size_t run = workers_[turn_]->run() + seats_;
+    workers_[turn_].reset();
+    if (run < plans_.workload().runs) {
+      workers_[turn_] = std::make_unique<ReplicationWorker>(plans_, multiplexer_, run, now);
     } else {
-      std::erase(replicas_, nullptr);
+      std::erase(workers_, nullptr);
       turn_ = 0;
     }
     idle_turns_ = 0;
@@ -70,15 +70,15 @@ class Rota final : public Driven {
       if (!failure_) in_order_.Add(run, std::move(recording));
     } catch (const std::exception&) {
       failure_ = std::current_exception();
-      stages_.RefuseTheRest();
+      plans_.RefuseTheRest();
     }
   }
 
-  Stages& stages_;
-  Switchboard board_;
+  SharedPlans& plans_;
+  Multiplexer multiplexer_;
   std::size_t seats_;
   std::size_t seated_ = 0;
-  std::vector<std::unique_ptr<Replica>> replicas_;
+  std::vector<std::unique_ptr<ReplicationWorker>> workers_;
   std::size_t turn_ = 0;
   bool worked_ = false;
   // In a row, with no mail between them.
@@ -86,7 +86,7 @@ class Rota final : public Driven {
 
   bool collects_;
   std::size_t collected_ = 0;
-  InOrder in_order_{stages_.workload()};
+  InOrder in_order_{plans_.workload()};
   std::exception_ptr failure_;
 };
 
@@ -95,17 +95,18 @@ class Rota final : public Driven {
 void RunConcurrently(const Workload& workload, std::uint32_t threads, std::uint32_t at_once,
                      Job& job) {
   Network network(job, threads);
-  Stages stages(workload, threads, job.ranks());
-  std::vector<std::unique_ptr<Rota>> rotas(threads);
-  Crew crew(threads);
+  SharedPlans plans(workload, threads, job.ranks());
+  std::vector<std::unique_ptr<RoundRobin>> round_robins(threads);
+  ThreadPool pool(threads);
   job.Together([&] {
-    crew.Perform([&](std::uint32_t thread) {
-      rotas[thread] = std::make_unique<Rota>(stages, network.port(thread),
-                                             std::min<std::size_t>(at_once, workload.runs));
+    pool.Perform([&](std::uint32_t thread) {
+      round_robins[thread] = std::make_unique<RoundRobin>(
+          plans, network.port(thread), std::min<std::size_t>(at_once, workload.runs));
     });
   });
-  DriveAll(crew, network, job, [&](std::uint32_t thread) -> Driven& { return *rotas[thread]; });
-  job.Together([&] { rotas[0]->RethrowFailure(); });
+  DriveAll(pool, network, job,
+           [&](std::uint32_t thread) -> Driven& { return *round_robins[thread]; });
+  job.Together([&] { round_robins[0]->RethrowFailure(); });
 }
 
 }  // namespace pdesmas::detail

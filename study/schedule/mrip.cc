@@ -118,8 +118,8 @@ void RunWhileThereIsWork(const Workload& workload, Network::Port& port, Dispatch
 void RunSideBySide(const Workload& workload, std::uint32_t threads, Job& job) {
   Network network(job, threads);
   Dispatcher dispatcher(workload, network.port(0), threads * (job.ranks() - 1));
-  Crew crew(threads);
-  crew.Perform([&](std::uint32_t thread) {
+  ThreadPool pool(threads);
+  pool.Perform([&](std::uint32_t thread) {
     try {
       RunWhileThereIsWork(workload, network.port(thread), job.rank() == 0 ? &dispatcher : nullptr);
     } catch (const std::exception& error) {

@@ -2,32 +2,32 @@
 
 namespace pdesmas::detail {
 
-WorkerId Switchboard::Line::self() const {
-  return static_cast<WorkerId>((Raw(board_.port_.self()) + workers() - run_ % workers()) %
+WorkerId Multiplexer::RunChannels::self() const {
+  return static_cast<WorkerId>((Raw(multiplexer_.port_.self()) + workers() - run_ % workers()) %
                                workers());
 }
 
-void Switchboard::Line::Send(WorkerId to, Buffer batch) {
-  board_.Post(static_cast<WorkerId>((Raw(to) + run_) % workers()),
-              {run_, Raw(self()), Content::kBatch}, std::move(batch));
+void Multiplexer::RunChannels::Send(WorkerId to, Buffer batch) {
+  multiplexer_.Post(static_cast<WorkerId>((Raw(to) + run_) % workers()),
+                    {run_, Raw(self()), Content::kBatch}, std::move(batch));
 }
 
-void Switchboard::Line::Receive(std::vector<Buffer>& batches) {
+void Multiplexer::RunChannels::Receive(std::vector<Buffer>& batches) {
   batches.clear();
-  board_.inboxes_[run_].batches.swap(batches);
+  multiplexer_.inboxes_[run_].batches.swap(batches);
 }
 
-void Switchboard::Line::HangUp(const std::string& cause) {
+void Multiplexer::RunChannels::Abort(const std::string& cause) {
   for (std::uint32_t thread = 0; thread < workers(); ++thread)
-    board_.Post(WorkerId{thread}, {run_, Raw(self()), Content::kHangUp}, Encoded(cause));
+    multiplexer_.Post(WorkerId{thread}, {run_, Raw(self()), Content::kAbort}, Encoded(cause));
 }
 
-void Switchboard::Post(WorkerId thread, const Label& label, Buffer batch) {
+void Multiplexer::Post(WorkerId thread, const Label& label, Buffer batch) {
   batch.Append(BytesOf(label));
   port_.Send(thread, std::move(batch));
 }
 
-bool Switchboard::Sort() {
+bool Multiplexer::Sort() {
   port_.Receive(arrived_);
   for (Buffer& batch : arrived_) {
     if (batch.size() < sizeof(Label)) Reader::RefuseOverrun();
@@ -35,8 +35,8 @@ bool Switchboard::Sort() {
     batch.DropBack(sizeof(Label));
     if (label.content == Content::kBatch) {
       inboxes_[label.run].batches.push_back(std::move(batch));
-    } else if (label.content == Content::kHangUp) {
-      inboxes_[label.run].hung_up[WorkerId{label.from}] = Decoded<std::string>(batch.bytes());
+    } else if (label.content == Content::kAbort) {
+      inboxes_[label.run].aborted[WorkerId{label.from}] = Decoded<std::string>(batch.bytes());
     } else {
       recordings_.emplace_back(label.run, Decoded<Recording>(batch.bytes()));
     }
@@ -44,7 +44,7 @@ bool Switchboard::Sort() {
   return !arrived_.empty();
 }
 
-void Switchboard::SendRecording(std::size_t run, const Recording& recording) {
+void Multiplexer::SendRecording(std::size_t run, const Recording& recording) {
   Post(WorkerId{0}, {run, 0, Content::kRecording}, Encoded(recording));
 }
 

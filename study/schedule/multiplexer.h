@@ -8,33 +8,33 @@
 namespace pdesmas::detail {
 
 // Lets several runs share one thread's channels. Each batch ends with the run that it is for.
-class Switchboard {
+class Multiplexer {
  public:
   // One run's channels. The workers' numbers turn by one from run to run, so that a busy worker of
   // one run shares its thread with an idle worker of the next.
-  class Line final : public Channels {
+  class RunChannels final : public Channels {
    public:
-    Line(Switchboard& board, std::size_t run) : board_(board), run_(run) {}
+    RunChannels(Multiplexer& multiplexer, std::size_t run) : multiplexer_(multiplexer), run_(run) {}
 
     WorkerId self() const override;
-    std::uint32_t workers() const override { return board_.port_.workers(); }
-    Seconds latency() const override { return board_.port_.latency(); }
+    std::uint32_t workers() const override { return multiplexer_.port_.workers(); }
+    Seconds latency() const override { return multiplexer_.port_.latency(); }
     void Send(WorkerId to, Buffer batch) override;
     void Receive(std::vector<Buffer>& batches) override;
 
     // A worker that cannot go on hangs up on all others, and so does each that hears of it.
     // Channels keep their order, so once all have hung up, nothing of the run is left in flight.
-    void HangUp(const std::string& cause);
+    void Abort(const std::string& cause);
     // The causes, by worker. One that only followed gives none.
-    const std::map<WorkerId, std::string>& hung_up() { return board_.inboxes_[run_].hung_up; }
-    void Close() { board_.inboxes_.erase(run_); }
+    const std::map<WorkerId, std::string>& aborted() { return multiplexer_.inboxes_[run_].aborted; }
+    void Close() { multiplexer_.inboxes_.erase(run_); }
 
    private:
-    Switchboard& board_;
+    Multiplexer& multiplexer_;
     std::size_t run_;
   };
 
-  explicit Switchboard(Channels& port) : port_(port) {}
+  explicit Multiplexer(Channels& port) : port_(port) {}
 
   // Sorts what has arrived by run. Returns whether there was anything.
   bool Sort();
@@ -45,7 +45,7 @@ class Switchboard {
   }
 
  private:
-  enum class Content : std::uint32_t { kBatch, kHangUp, kRecording };
+  enum class Content : std::uint32_t { kBatch, kAbort, kRecording };
   struct Label {
     std::uint64_t run;
     std::uint32_t from;
@@ -54,7 +54,7 @@ class Switchboard {
   // It may fill before the run has started here.
   struct Inbox {
     std::vector<Buffer> batches;
-    std::map<WorkerId, std::string> hung_up;
+    std::map<WorkerId, std::string> aborted;
   };
 
   void Post(WorkerId thread, const Label& label, Buffer batch);

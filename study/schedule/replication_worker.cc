@@ -4,70 +4,72 @@
 
 namespace pdesmas::detail {
 
-std::shared_ptr<const Stages::Stage> Stages::Enter(std::size_t run) {
+std::shared_ptr<const SharedPlans::SharedPlan> SharedPlans::Enter(std::size_t run) {
   const std::scoped_lock lock(mutex_);
-  const std::shared_ptr<Stage> stage =
-      stages_.try_emplace(run, std::make_shared<Stage>()).first->second;
+  const std::shared_ptr<SharedPlan> shared =
+      plans_.try_emplace(run, std::make_shared<SharedPlan>()).first->second;
   try {
-    if (stage->entered == 0) {
+    if (shared->entered == 0) {
       if (refusing_) throw ModelError("the runs have been called off");
-      stage->task = workload_.prepare(run);
-      const auto& [model, settings] = stage->task;
-      stage->plan.emplace(
+      shared->task = workload_.prepare(run);
+      const auto& [model, settings] = shared->task;
+      shared->plan.emplace(
           MakePlan(*model, CensusOf(*model, settings, ranks_), settings, threads_ * ranks_));
     }
   } catch (const std::exception& error) {
-    stage->failure = CauseOf(error);
+    shared->failure = CauseOf(error);
   }
-  if (++stage->entered == threads_) stages_.erase(run);
-  if (stage->failure) throw ModelError(*stage->failure);
-  return stage;
+  if (++shared->entered == threads_) plans_.erase(run);
+  if (shared->failure) throw ModelError(*shared->failure);
+  return shared;
 }
 
-Replica::Replica(Stages& stages, Switchboard& board, std::size_t run, Seconds now)
-    : stages_(stages), board_(board), run_(run), began_(now) {
+ReplicationWorker::ReplicationWorker(SharedPlans& plans, Multiplexer& multiplexer, std::size_t run,
+                                     Seconds now)
+    : plans_(plans), multiplexer_(multiplexer), run_(run), began_(now) {
   const Stopwatch set_up;
   try {
-    stage_ = stages.Enter(run);
-    worker_ = std::make_unique<Worker>(*stage_->plan, stage_->task.settings, line_, recorder_);
+    shared_ = plans.Enter(run);
+    worker_ =
+        std::make_unique<Worker>(*shared_->plan, shared_->task.settings, channels_, recorder_);
   } catch (const std::exception& error) {
     GiveUp(CauseOf(error));
   }
   began_ += set_up.Elapsed();
 }
 
-Progress Replica::Advance(std::size_t most, Seconds now) {
+Progress ReplicationWorker::Advance(std::size_t most, Seconds now) {
   Progress progress{0, true};
-  if (worker_ && !line_.hung_up().empty()) GiveUp("");
+  if (worker_ && !channels_.aborted().empty()) GiveUp("");
   try {
     if (worker_) progress = worker_->Advance(most, std::max(now - began_, Seconds(0)));
   } catch (const std::exception& error) {
     GiveUp(CauseOf(error));
   }
-  if (worker_ ? worker_->done() : line_.hung_up().size() == line_.workers()) Finish();
+  if (worker_ ? worker_->done() : channels_.aborted().size() == channels_.workers()) Finish();
   return progress;
 }
 
-void Replica::GiveUp(const std::string& cause) {
+void ReplicationWorker::GiveUp(const std::string& cause) {
   worker_.reset();
-  line_.HangUp(cause);
+  channels_.Abort(cause);
 }
 
-Outcome Replica::TakeOutcome() {
-  for (const auto& [worker, cause] : line_.hung_up()) {
+Outcome ReplicationWorker::TakeOutcome() {
+  for (const auto& [worker, cause] : channels_.aborted()) {
     if (!cause.empty()) throw ModelError(cause);
   }
   if (!worker_) throw ModelError("");
   Outcome outcome = worker_->TakeOutcome();
-  outcome.threads = stages_.threads();
-  outcome.ranks = stages_.ranks();
+  outcome.threads = plans_.threads();
+  outcome.ranks = plans_.ranks();
   return outcome;
 }
 
-void Replica::Finish() {
-  if (Raw(line_.self()) == 0)
-    board_.SendRecording(run_, recorder_.Close([this] { return TakeOutcome(); }));
-  line_.Close();
+void ReplicationWorker::Finish() {
+  if (Raw(channels_.self()) == 0)
+    multiplexer_.SendRecording(run_, recorder_.Close([this] { return TakeOutcome(); }));
+  channels_.Close();
   done_ = true;
 }
 

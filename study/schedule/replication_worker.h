@@ -9,20 +9,20 @@
 namespace pdesmas::detail {
 
 // The models and plans that a rank's threads share. The first to need one makes it.
-class Stages {
+class SharedPlans {
  public:
-  struct Stage {
+  struct SharedPlan {
     Task task;
     std::optional<Plan> plan;
     std::optional<std::string> failure;
     std::uint32_t entered = 0;
   };
 
-  Stages(const Workload& workload, std::uint32_t threads, std::uint32_t ranks)
+  SharedPlans(const Workload& workload, std::uint32_t threads, std::uint32_t ranks)
       : workload_(workload), threads_(threads), ranks_(ranks) {}
 
   // Each thread calls it once for each run. It throws what preparing the run threw.
-  std::shared_ptr<const Stage> Enter(std::size_t run);
+  std::shared_ptr<const SharedPlan> Enter(std::size_t run);
   void RefuseTheRest() { refusing_ = true; }
   const Workload& workload() const { return workload_; }
   std::uint32_t threads() const { return threads_; }
@@ -34,13 +34,13 @@ class Stages {
   std::uint32_t ranks_;
   std::atomic<bool> refusing_ = false;
   std::mutex mutex_;
-  std::map<std::size_t, std::shared_ptr<Stage>> stages_;
+  std::map<std::size_t, std::shared_ptr<SharedPlan>> plans_;
 };
 
 // One thread's worker of one concurrent run. Whatever it throws fails that run alone.
-class Replica final : public Driven {
+class ReplicationWorker final : public Driven {
  public:
-  Replica(Stages& stages, Switchboard& board, std::size_t run, Seconds now);
+  ReplicationWorker(SharedPlans& plans, Multiplexer& multiplexer, std::size_t run, Seconds now);
 
   Progress Advance(std::size_t most, Seconds now) override;
   Seconds next_alarm() const override {
@@ -55,13 +55,13 @@ class Replica final : public Driven {
   Outcome TakeOutcome();
   void Finish();
 
-  Stages& stages_;
-  Switchboard& board_;
+  SharedPlans& plans_;
+  Multiplexer& multiplexer_;
   std::size_t run_;
-  Switchboard::Line line_{board_, run_};
-  Recorder recorder_{stages_.workload().keeps_lines};
+  Multiplexer::RunChannels channels_{multiplexer_, run_};
+  Recorder recorder_{plans_.workload().keeps_lines};
   Seconds began_;
-  std::shared_ptr<const Stages::Stage> stage_;
+  std::shared_ptr<const SharedPlans::SharedPlan> shared_;
   // Null once it has given up.
   std::unique_ptr<Worker> worker_;
   bool done_ = false;

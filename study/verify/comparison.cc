@@ -17,16 +17,16 @@ class Comparer final : public RunObserver {
   explicit Comparer(const Reference& reference) : reference_(reference) {}
 
   void OnTrace(Time time, AgentId agent, const TracedCycle& cycle) override {
-    if (parting_) return;
+    if (divergence_) return;
     const Reference::Mark* expected = NextCycle();
     if (expected != nullptr && *expected == Reference::Mark{time, agent, cycle.fingerprint}) {
       ++cycles_;
       return;
     }
     // One of the two runs may have a cycle that the other lacks.
-    parting_ = expected != nullptr && expected->time <= time
-                   ? Parting{expected->time, expected->agent}
-                   : Parting{time, agent};
+    divergence_ = expected != nullptr && expected->time <= time
+                      ? Divergence{expected->time, expected->agent}
+                      : Divergence{time, agent};
     throw ModelError("the runs have parted");
   }
 
@@ -35,12 +35,12 @@ class Comparer final : public RunObserver {
       odd_sample_ = time;
   }
 
-  std::optional<Parting> Verdict(const std::string& digest, const std::string& failure) const {
-    if (parting_) return parting_;
+  std::optional<Divergence> Result(const std::string& digest, const std::string& failure) const {
+    if (divergence_) return divergence_;
     if (const Reference::Mark* missing = NextCycle())
-      return Parting{missing->time, missing->agent, failure};
+      return Divergence{missing->time, missing->agent, failure};
     if (digest == reference_.outcome.digest) return std::nullopt;
-    return Parting{odd_sample_.value_or(reference_.until), std::nullopt, failure};
+    return Divergence{odd_sample_.value_or(reference_.until), std::nullopt, failure};
   }
 
  private:
@@ -51,7 +51,7 @@ class Comparer final : public RunObserver {
   const Reference& reference_;
   std::size_t cycles_ = 0;
   std::size_t samples_ = 0;
-  std::optional<Parting> parting_;
+  std::optional<Divergence> divergence_;
   std::optional<Time> odd_sample_;
 };
 
@@ -61,13 +61,13 @@ void Reference::OnSample(Time time, std::span<const double> observables) {
   samples.push_back(MarkOf(time, observables));
 }
 
-std::optional<Parting> Compare(const Reference& reference,
-                               const std::function<Outcome(RunObserver&)>& run) {
+std::optional<Divergence> Compare(const Reference& reference,
+                                  const std::function<Outcome(RunObserver&)>& run) {
   Comparer comparer(reference);
   try {
-    return comparer.Verdict(run(comparer).digest, "");
+    return comparer.Result(run(comparer).digest, "");
   } catch (const std::exception& error) {
-    return comparer.Verdict("", CauseOf(error));
+    return comparer.Result("", CauseOf(error));
   }
 }
 

@@ -8,7 +8,7 @@
 namespace pdesmas::detail {
 
 // Where a run first differs from the reference.
-struct Parting {
+struct Divergence {
   Time time;
   // None if all cycles agree, and only the samples or the final state differ.
   std::optional<AgentId> agent{};
@@ -38,7 +38,7 @@ class Reference final : public RunObserver {
 };
 
 // Calls `run` with an observer that ends it at the first cycle that differs from the reference.
-std::optional<Parting> Compare(const Reference& reference,
-                               const std::function<Outcome(RunObserver&)>& run);
+std::optional<Divergence> Compare(const Reference& reference,
+                                  const std::function<Outcome(RunObserver&)>& run);
 
 }  // namespace pdesmas::detail

@@ -25,8 +25,8 @@ class Verifier {
     settings_.tracing = Tracing::kAudit;
     settings_.state_saving = {StateSaving::Mode::kCopy};
     // Agents move as soon as they stray, which serialises them.
-    settings_.stray_cycles = 0;
-    settings_.stray_cycles_for_each_agent = 0.1;
+    settings_.misplaced_cycles = 0;
+    settings_.misplaced_cycles_for_each_agent = 0.1;
   }
 
   // Threads come last: a model that shares state between them may crash.
@@ -106,8 +106,8 @@ class Verifier {
   void Check(const std::string& name, const Diagnosis& usual,
              const std::function<Outcome(RunObserver&)>& run) {
     if (!result_.failed.empty()) return;
-    result_.parting = Compare(reference_, run);
-    if (!result_.parting) {
+    result_.divergence = Compare(reference_, run);
+    if (!result_.divergence) {
       result_.passed.push_back(name);
       return;
     }

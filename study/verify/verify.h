@@ -20,7 +20,7 @@ struct Verification {
   std::vector<std::string> passed{};
   // The rest is set only if a check failed. One that runs nothing has no parting.
   std::string failed{};
-  std::optional<Parting> parting{};
+  std::optional<Divergence> divergence{};
   Diagnosis diagnosis{};
 };
 

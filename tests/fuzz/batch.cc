@@ -22,8 +22,8 @@ class OneBatch final : public Channels {
 };
 
 void TryPayload(Bytes payload) {
-  Try<std::runtime_error>([&] { Decoded<Report>(payload); });
-  Try<std::runtime_error>([&] { Decoded<Verdict>(payload); });
+  Try<std::runtime_error>([&] { Decoded<GvtReport>(payload); });
+  Try<std::runtime_error>([&] { Decoded<GvtBroadcast>(payload); });
 }
 
 }  // namespace
@@ -31,9 +31,9 @@ void TryPayload(Bytes payload) {
 extern "C" int LLVMFuzzerTestOneInput(const std::byte* data, std::size_t size) {
   OneBatch channels({data, size});
   Try<std::runtime_error>([&] {
-    Courier(channels).Receive([](const Packet& packet) { TryPayload(packet.payload()); });
+    Messenger(channels).Receive([](const Packet& packet) { TryPayload(packet.payload()); });
   });
-  Try<std::runtime_error>([&] { Switchboard(channels).Sort(); });
+  Try<std::runtime_error>([&] { Multiplexer(channels).Sort(); });
   TryPayload({data, size});
   return 0;
 }

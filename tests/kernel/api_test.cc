@@ -147,11 +147,11 @@ TEST(Api, KeysAndIdsNeverCollideInSilence) {
       detail::MakePlan(model, detail::TakeCensus(model, 1), SettingsUntil(2), 1);
   detail::Job job;
   detail::Network network(job, 1);
-  detail::Host host(plan, network.port(0), std::make_unique<Policy>());
-  detail::Populate(host);
-  host.agenda.PutBack(detail::Event(*host.agenda.Top()));
-  EXPECT_THROW(detail::Alps(host).RunAlone(10, Time(2)), ModelError);
-  EXPECT_THROW(host.agents.Allocate(model.clerk.id(), AgentId{0}), ModelError);
+  detail::WorkerState worker(plan, network.port(0), std::make_unique<Policy>());
+  detail::Populate(worker);
+  worker.event_list.PutBack(detail::Event(*worker.event_list.Top()));
+  EXPECT_THROW(detail::Scheduler(worker).RunSequentially(10, Time(2)), ModelError);
+  EXPECT_THROW(worker.agents.Allocate(model.clerk.id(), AgentId{0}), ModelError);
 }
 
 TEST(Api, AWorkerSetsUpOnlyItsOwnAgents) {
@@ -164,9 +164,9 @@ TEST(Api, AWorkerSetsUpOnlyItsOwnAgents) {
       detail::MakePlan(model, detail::TakeCensus(model, 1), SettingsUntil(2), 4);
   detail::Job job;
   detail::Network network(job, 4);
-  detail::Host host(plan, network.port(3), std::make_unique<Policy>());
-  detail::Populate(host);
-  EXPECT_NEAR(static_cast<double>(host.agents.size()), 1000, 100);
+  detail::WorkerState worker(plan, network.port(3), std::make_unique<Policy>());
+  detail::Populate(worker);
+  EXPECT_NEAR(static_cast<double>(worker.agents.size()), 1000, 100);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ class Balancing : public ::testing::Test {
     detail::EngineSettings settings = SettingsUntil(until);
     settings.balancing.on = on;
     settings.balancing.period = Seconds(1e-3);
-    settings.stray_cycles = 100;
+    settings.misplaced_cycles = 100;
     settings.throttle = detail::ChoosePolicy(detail::BuiltInPolicies(), {"window:size=1"});
     Result result = SeededRun(model_, settings, workers, 1).Finish();
     EXPECT_EQ(result.digest, RunOnThreads(model_, settings, 1).digest);

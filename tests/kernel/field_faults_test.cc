@@ -75,8 +75,8 @@ TEST_P(FieldFault, AnAgentThatJumpsHalfTheWorldArrivesOnceWithItsNewState) {
     world.Wake(After(1));
   };
   detail::EngineSettings settings = SettingsUntil(41);
-  settings.stray_cycles = 0;
-  settings.stray_cycles_for_each_agent = 0;
+  settings.misplaced_cycles = 0;
+  settings.misplaced_cycles_for_each_agent = 0;
   settings.history_cap = 2;
   const Result result = RunEverywhere(model_, settings);
   EXPECT_GT(result.counters.migrations, 0);

@@ -63,8 +63,8 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   if (random.Chance(0.2)) settings.history_cap = 1 + random.Below(50U);
   settings.history_chunk = std::size_t{256} << random.Below(6);
   settings.bulk = std::array{0U, 0U, 1U, 32U}[random.Below(4U)];
-  settings.stray_cycles_for_each_agent = 0;
-  settings.stray_cycles = random.Chance(0.6) ? random.Below(30U) : 1'000'000;
+  settings.misplaced_cycles_for_each_agent = 0;
+  settings.misplaced_cycles = random.Chance(0.6) ? random.Below(30U) : 1'000'000;
   // With no caution, cuts and variables move on the least evidence, and so at random.
   settings.balancing = {random.Chance(0.8), Seconds(random.Exponential(3e-4)),
                         random.Chance(0.8) ? 0 : 0.05};

@@ -72,7 +72,7 @@ TEST(RandomModels, CommitEachUncertainMessageOnceOrNotAtAll) {
     const Relay model(static_cast<Routing>(seed % 3), 8);
     detail::EngineSettings settings = SettingsUntil(8, seed);
     settings.state_saving = {static_cast<detail::StateSaving::Mode>(random.Below(2)), 3};
-    settings.stray_cycles = random.Chance(0.5) ? random.Below(30U) : 1'000'000;
+    settings.misplaced_cycles = random.Chance(0.5) ? random.Below(30U) : 1'000'000;
     const Result result = SeededRun(model, settings, 2 + random.Below(4U), random()).Finish();
     EXPECT_EQ(result.failure, "");
     std::multiset<std::string> sent;

@@ -17,41 +17,41 @@ TEST(Idler, NapsOnlyOnceGvtHasStoodStill) {
 }
 
 // The share of a second that a worker spends in yields, if one in `late_one_in` takes 3 ms.
-double ShareInYields(detail::Turns& turns, Seconds start, int late_one_in) {
+double ShareInYields(detail::CoreSharing& sharing, Seconds start, int late_one_in) {
   constexpr Seconds kSlice{40e-6};
   Seconds yielded{};
   int yields = 0;
   for (Seconds now = start; now < start + Seconds(1); now += kSlice) {
-    if (!turns.YieldsAt(now)) continue;
+    if (!sharing.YieldsAt(now)) continue;
     const Seconds took = ++yields % late_one_in == 0 ? Seconds(3e-3) : kSlice;
-    turns.NoteYield(now, now + took);
+    sharing.NoteYield(now, now + took);
     now += took;
     yielded += took;
   }
   return yielded / Seconds(1);
 }
 
-TEST(Turns, StopYieldingBesideABusyProgramAndStartAgainWhenItEnds) {
+TEST(CoreSharing, StopYieldingBesideABusyProgramAndStartAgainWhenItEnds) {
   for (const unsigned sharers : {2U, 8U}) {
-    detail::Turns turns(sharers, Seconds(40e-6));
-    EXPECT_LT(ShareInYields(turns, Seconds(0), 2), 0.2);
-    EXPECT_NEAR(ShareInYields(turns, Seconds(1.2), 1000000), 0.5, 0.01);
+    detail::CoreSharing sharing(sharers, Seconds(40e-6));
+    EXPECT_LT(ShareInYields(sharing, Seconds(0), 2), 0.2);
+    EXPECT_NEAR(ShareInYields(sharing, Seconds(1.2), 1000000), 0.5, 0.01);
   }
 }
 
-TEST(Turns, StartAgainAtOneMomentForAll) {
+TEST(CoreSharing, StartAgainAtOneMomentForAll) {
   for (const Seconds alarm : {Seconds(0.01), Seconds(0.08)}) {
-    detail::Turns turns(2, Seconds(40e-6));
-    for (int late = 0; late < 2; ++late) turns.NoteYield(Seconds(0), alarm);
-    EXPECT_FALSE(turns.YieldsAt(Seconds(0.099)));
-    EXPECT_TRUE(turns.YieldsAt(Seconds(0.101)));
+    detail::CoreSharing sharing(2, Seconds(40e-6));
+    for (int late = 0; late < 2; ++late) sharing.NoteYield(Seconds(0), alarm);
+    EXPECT_FALSE(sharing.YieldsAt(Seconds(0.099)));
+    EXPECT_TRUE(sharing.YieldsAt(Seconds(0.101)));
   }
 }
 
-TEST(Turns, GoOnDespiteOneLongChore) {
-  detail::Turns turns(2, Seconds(40e-6));
-  turns.NoteYield(Seconds(0), Seconds(10));
-  EXPECT_TRUE(turns.YieldsAt(Seconds(10)));
+TEST(CoreSharing, GoOnDespiteOneLongChore) {
+  detail::CoreSharing sharing(2, Seconds(40e-6));
+  sharing.NoteYield(Seconds(0), Seconds(10));
+  EXPECT_TRUE(sharing.YieldsAt(Seconds(10)));
 }
 
 }  // namespace

@@ -36,18 +36,18 @@ class Report : public ProgramTest {
     }
   }
 
-  static void ExpectReplay(const nlohmann::json& page) {
+  static void ExpectAnimation(const nlohmann::json& page) {
     for (const char* action : {"plays", "pauses", "scrubs", "resumes"}) {
-      EXPECT_EQ(page["replay"][action], true) << action;
+      EXPECT_EQ(page["animation"][action], true) << action;
     }
-    EXPECT_GT(page["replay"]["pixels"], 1000);
+    EXPECT_GT(page["animation"]["pixels"], 1000);
   }
 };
 
-TEST_F(Report, OfARunHasAReplayPlotsAndTheEnginesView) {
+TEST_F(Report, OfARunHasAnAnimationPlotsAndTheEnginesView) {
   const nlohmann::json page = Open("pdesmas run boids --ranks 2");
   ExpectDrawn(page, {"polarisation", "GVT", "efficiency (%)"});
-  ExpectReplay(page);
+  ExpectAnimation(page);
 }
 
 TEST_F(Report, OfASweepHasPlotsAndNamesWhatFailed) {
@@ -56,26 +56,26 @@ TEST_F(Report, OfASweepHasPlotsAndNamesWhatFailed) {
         "[sweep]\nregrowth = [5, 0, 10, 20]\nwolf_gain = [13, 20]\nsheep = [100, 200]\n");
   const nlohmann::json page = Open("pdesmas sweep sweep.toml", 1);
   ExpectDrawn(page, {"sheep", "wolves", "grass", "GVT"});
-  ExpectReplay(page);
+  ExpectAnimation(page);
   EXPECT_THAT(page["text"], ::testing::HasSubstr("Failed runs: 12."));
 }
 
 TEST_F(Report, OfAUsersModelNeedsNoDrawingCode) {
-  ExpectReplay(Open("heat run --until 20"));
-  ExpectReplay(Open("schelling run --until 20 --replications 2"));
+  ExpectAnimation(Open("heat run --until 20"));
+  ExpectAnimation(Open("schelling run --until 20 --replications 2"));
 }
 
 TEST_F(Report, OfALargeWorldIsThinnedAndSaysSo) {
   const nlohmann::json page =
       Open("pdesmas run predator-prey --set size=300 --set sheep=20000 --until 20");
-  ExpectReplay(page);
+  ExpectAnimation(page);
   EXPECT_THAT(page["text"], ::testing::HasSubstr("Of more than 4,000 agents"));
   EXPECT_THAT(page["text"], ::testing::HasSubstr("grass is sampled at 100 by 100 sites"));
 }
 
 TEST_F(Report, OfAnEmptyWorldOrNoneOpens) {
   ExpectDrawn(Open("pdesmas run boids --set birds=0 --until 0"), {"efficiency (%)"});
-  EXPECT_TRUE(Open("pdesmas run phold --until 2")["replay"].is_null());
+  EXPECT_TRUE(Open("pdesmas run phold --until 2")["animation"].is_null());
 }
 
 TEST_F(Report, OfAStudyHasItsPlots) {
