@@ -76,7 +76,7 @@ class Clp {
     if (packet.key.lane() != Lane::kCycles && Defers(packet.key, packet.type)) {
       AppendPacket(deferred_, packet, image);
     } else if (sequential_) {
-      partition_[StoreId{packet.channel}].store->Overwrite({packet.cell, packet.target}, image);
+      partition_[packet.store()].store->Overwrite(packet.item(), image);
     } else {
       partition_.Route(packet.Copy(), image);
     }

@@ -20,14 +20,14 @@ void Clp::FlushDeferred(bool final) {
   std::vector<const Packet*> contested;
   for (const Packet& packet : Packets(deferred_)) {
     Prefetch(&packet + kPacketLead);
-    Partition::Shard& shard = partition_[StoreId{packet.channel}];
+    Partition::Shard& shard = partition_[packet.store()];
     if (shard.spec.type >= StoreType::kSpace && final) {
       auto& entries = static_cast<EntryStore&>(*shard.store);
       // An agent leaves its old cell first, and the old cells come in order.
-      if (packet.cell - shard.swept + kSweepBand < 2 * kSweepBand || packet.size == 0)
-        SweepTo(shard, packet.cell);
-      if (TakesFinalWrite(shard, packet.cell)) {
-        entries.Overwrite({packet.cell, packet.target}, packet.payload());
+      if (packet.cell() - shard.swept + kSweepBand < 2 * kSweepBand || packet.payload().empty())
+        SweepTo(shard, packet.cell());
+      if (TakesFinalWrite(shard, packet.cell())) {
+        entries.Overwrite(packet.item(), packet.payload());
         continue;
       }
     }
@@ -58,8 +58,7 @@ void Clp::FlushRewrites(StoreId store, bool final) {
     }
     Key key = deferred_from_;
     key.agent = AgentId{item.name};
-    partition_.Route({key, item.name, 0, item.cell, 0, Raw(store), PacketType::kWrite, self_},
-                     image);
+    partition_.Route(Packet::Write(key, store, item).From(self_), image);
   };
   // Packing visits every cell.
   if (final && 128 * moves.size() >= bulk_ * shard.owned.size() && moves.size() < Block::kPacked) {
@@ -75,12 +74,11 @@ void Clp::FlushRewrites(StoreId store, bool final) {
 void Clp::OverwriteInKeyOrder(std::vector<const Packet*>& writes) {
   if (order_ == RunOrder::kByPlace) {
     std::ranges::stable_sort(writes, [](const Packet* a, const Packet* b) {
-      return a->target != b->target ? a->target < b->target : a->key < b->key;
+      return a->item().name != b->item().name ? a->item().name < b->item().name : a->key < b->key;
     });
   }
   for (const Packet* write : writes)
-    partition_[StoreId{write->channel}].store->Overwrite({write->cell, write->target},
-                                                         write->payload());
+    partition_[write->store()].store->Overwrite(write->item(), write->payload());
 }
 
 void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
@@ -89,7 +87,7 @@ void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
   if (partition_[store].IsPrivate(cell)) {
     partition_[store].store->Overwrite(item, entry);
   } else {
-    partition_.Route({key, item.name, 0, cell, 0, Raw(store), PacketType::kWrite, self_}, entry);
+    partition_.Route(Packet::Write(key, store, item).From(self_), entry);
   }
 }
 
@@ -99,8 +97,7 @@ void Clp::Receive(const Packet& packet) {
     return;
   }
   if (throttle_.watching() && packet.type == PacketType::kWrite) {
-    throttle_.ReportWrite(packet.origin,
-                          VariableOf(StoreId{packet.channel}, {packet.cell, packet.target}),
+    throttle_.ReportWrite(packet.origin, VariableOf(packet.store(), packet.item()),
                           packet.key.time);
   }
   partition_.Route(packet, packet.payload());

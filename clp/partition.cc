@@ -48,10 +48,10 @@ Partition::Partition(std::span<const StoreSpec> stores, const Placement& placeme
 }
 
 void Partition::Apply(const Packet& packet, Bytes image) {
-  const Shard& shard = shards_[packet.channel];
-  const Item item{packet.cell, packet.target};
+  const Shard& shard = (*this)[packet.store()];
+  const Item item = packet.item();
   const bool in_order =
-      shard.spec.type != StoreType::kVariable && shard.IsInOrder(packet.key, packet.cell);
+      shard.spec.type != StoreType::kVariable && shard.IsInOrder(packet.key, packet.cell());
   const Revision revision =
       packet.type != PacketType::kWrite ? shard.store->Cancel(packet.key, item)
       : in_order ? static_cast<UndoStore&>(*shard.store).Append(packet.key, item, image)
@@ -108,14 +108,14 @@ void Partition::Commit(const Key& gvt) {
 }
 
 void Partition::Route(const Packet& packet, Bytes image) {
-  Shard& shard = shards_[packet.channel];
-  const Status status = shard.status[packet.cell];
+  Shard& shard = (*this)[packet.store()];
+  const Status status = shard.status[packet.cell()];
   const bool own = packet.origin == messenger_.self();
   shard.uses += own ? 1 : 0;
-  if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell);
+  if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell());
   if (status >= Status::kIdleReplica) Apply(packet, image);
   if (status == Status::kOwned && !own) {
-    shard.status[packet.cell] = Status::kOwnedAndWritten;
+    shard.status[packet.cell()] = Status::kOwnedAndWritten;
   } else if (status == Status::kOwned) {
     shard.latest_private_write = std::max(shard.latest_private_write, packet.key);
     shard.latest_use = std::max(shard.latest_use, packet.key);
@@ -126,7 +126,7 @@ void Partition::Route(const Packet& packet, Bytes image) {
       if (subscriber != packet.origin) messenger_.Send(subscriber, packet, image);
     }
   } else if (own) {
-    messenger_.Send(Owner(StoreId{packet.channel}, packet.cell), packet, image);
+    messenger_.Send(Owner(packet.store(), packet.cell()), packet, image);
     if (status == Status::kRequested) {
       AppendPacket(written_since_request_[NameOf(packet)], packet, image);
     }

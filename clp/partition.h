@@ -133,7 +133,7 @@ class Partition {
 
  private:
   static std::uint64_t NameOf(const Packet& packet) {
-    return std::uint64_t{packet.channel} << 32 | packet.cell;
+    return std::uint64_t{Raw(packet.store())} << 32 | packet.cell();
   }
   void Apply(const Packet& packet, Bytes image);
   void Make(Shard& shard, const Key& key, Move move, Bytes entry, const Key& committed) const;
@@ -145,8 +145,8 @@ class Partition {
   void TakeOver(const Packet& handover);
   void SendCell(WorkerId to, const Packet& header);
   std::size_t HandOver(StoreId store, const Ownership& before, const Key& key);
-  Packet About(StoreId store, CellIndex cell, PacketType type) const {
-    return {.cell = cell, .channel = Raw(store), .type = type, .origin = messenger_.self()};
+  Packet Subscription(PacketType type, StoreId store, CellIndex cell) const {
+    return Packet::Subscription(type, store, cell).From(messenger_.self());
   }
 
   const Placement& placement_;

@@ -23,7 +23,7 @@ void Partition::Receive(const Packet& packet) {
 
 void Partition::SendCell(WorkerId to, const Packet& header) {
   Buffer contents;
-  shards_[header.channel].store->Export(header.cell, contents);
+  (*this)[header.store()].store->Export(header.cell(), contents);
   messenger_.Send(to, header, contents.bytes());
 }
 
@@ -31,23 +31,23 @@ void Partition::Subscribe(StoreId store, CellIndex cell) {
   Status& status = shards_[Raw(store)].status[cell];
   if (status != Status::kAbsent) return;
   status = Status::kRequested;
-  messenger_.Send(Owner(store, cell), About(store, cell, PacketType::kSubscribe));
+  messenger_.Send(Owner(store, cell), Subscription(PacketType::kSubscribe, store, cell));
 }
 
 void Partition::AddSubscriber(const Packet& request) {
-  Shard& shard = shards_[request.channel];
-  CatchUpIn(shard, request.cell);
-  shard.status[request.cell] = Status::kOwnedAndShared;
+  Shard& shard = (*this)[request.store()];
+  CatchUpIn(shard, request.cell());
+  shard.status[request.cell()] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
-  SendCell(request.origin, About(StoreId{request.channel}, request.cell, PacketType::kSnapshot));
+  SendCell(request.origin, Subscription(PacketType::kSnapshot, request.store(), request.cell()));
 }
 
 void Partition::Import(const Packet& snapshot) {
-  Shard& shard = shards_[snapshot.channel];
+  Shard& shard = (*this)[snapshot.store()];
   Reader in(snapshot.payload());
-  shard.store->Import(snapshot.cell, in);
-  shard.status[snapshot.cell] = Status::kReplica;
-  shard.replicas.push_back(snapshot.cell);
+  shard.store->Import(snapshot.cell(), in);
+  shard.status[snapshot.cell()] = Status::kReplica;
+  shard.replicas.push_back(snapshot.cell());
   const auto own = written_since_request_.find(NameOf(snapshot));
   if (own == written_since_request_.end()) return;
   for (const Packet& packet : Packets(own.value())) Apply(packet, packet.payload());
@@ -62,7 +62,7 @@ std::size_t Partition::Expire() {
     expired += std::erase_if(shard.replicas, [&](CellIndex cell) {
       if (std::exchange(shard.status[cell], Status::kIdleReplica) == Status::kReplica) return false;
       Drop(shard, cell);
-      messenger_.Send(Owner(store, cell), About(store, cell, PacketType::kUnsubscribe));
+      messenger_.Send(Owner(store, cell), Subscription(PacketType::kUnsubscribe, store, cell));
       return true;
     });
   }
@@ -80,7 +80,7 @@ void Partition::RemoveSubscriber(const Packet& notice) {
   std::erase(subscribers, notice.origin);
   if (!subscribers.empty()) return;
   subscribers_.erase(NameOf(notice));
-  shards_[notice.channel].status[notice.cell] = Status::kOwnedAndWritten;
+  (*this)[notice.store()].status[notice.cell()] = Status::kOwnedAndWritten;
 }
 
 void Partition::ForgetWriters() {
@@ -105,9 +105,7 @@ std::size_t Partition::HandOver(StoreId store, const Ownership& before, const Ke
   std::vector<CellIndex> lost;
   std::ranges::set_difference(former, shard.owned, std::back_inserter(lost));
   for (const CellIndex cell : lost) {
-    Packet handover = About(store, cell, PacketType::kHandover);
-    handover.key = key;
-    handover.serial = ownership_.version;
+    const Packet handover = Packet::Handover(key, store, cell, ownership_.version);
     SendCell(Owner(store, cell), handover);
     subscribers_.erase(NameOf(handover));
     Drop(shard, cell);
@@ -126,15 +124,15 @@ std::size_t Partition::Repartition(Ownership next, const Key& key) {
 }
 
 void Partition::TakeOver(const Packet& handover) {
-  if (handover.serial > ownership_.version) {
+  if (handover.ownership_version() > ownership_.version) {
     AppendPacket(early_handovers_, handover, handover.payload());
     return;
   }
-  const Shard& shard = shards_[handover.channel];
-  Drop(shard, handover.cell);
+  const Shard& shard = (*this)[handover.store()];
+  Drop(shard, handover.cell());
   Reader in(handover.payload());
-  shard.store->Import(handover.cell, in);
-  shard.status[handover.cell] = Status::kOwned;
+  shard.store->Import(handover.cell(), in);
+  shard.status[handover.cell()] = Status::kOwned;
 }
 
 }  // namespace pdesmas::detail

@@ -9,13 +9,6 @@
 
 namespace pdesmas::detail {
 
-// Where an agent's record is. Unlike an id it depends on placement, so no model ever sees one.
-struct Address {
-  std::uint32_t slot = 0;
-  std::uint32_t kind : 8 = 0;
-  std::uint32_t worker : 24 = 0;
-};
-
 struct alignas(kAlignment) EntryHead {
   AgentId id{};
   Address address;

@@ -8,15 +8,6 @@
 
 namespace pdesmas::detail {
 
-// Numbers a model's variables, fields, spaces and rosters.
-enum class StoreId : std::uint16_t {};
-
-// One independently writable thing: a variable, a site of a field, or an agent's entry in a cell.
-struct Item {
-  CellIndex cell;
-  std::uint64_t name;
-};
-
 // What a write or its cancellation changed: reads after its key and up to `until` would have
 // returned `before`, and now return `after`. An empty image means that the item is absent.
 struct Revision {

@@ -8,12 +8,12 @@ void Effects::DropIndex() {
 }
 
 Packet* Effects::FindByIndex(const Packet& like) {
-  for (const Packet& packet : Packets(run_.data() + indexed_, run_.size() - indexed_)) {
-    index_[SubjectOf(packet)] = indexed_;
+  for (const Packet& packet : Packets(list_.data() + indexed_, list_.size() - indexed_)) {
+    index_[packet.identity()] = indexed_;
     indexed_ += packet.stride();
   }
-  const auto found = index_.find(SubjectOf(like));
-  return found == index_.end() ? nullptr : reinterpret_cast<Packet*>(run_.data() + found->second);
+  const auto found = index_.find(like.identity());
+  return found == index_.end() ? nullptr : reinterpret_cast<Packet*>(list_.data() + found->second);
 }
 
 }  // namespace pdesmas::detail

@@ -35,7 +35,7 @@ void Messenger::Flush() {
 
 void Messenger::SendUncounted(WorkerId to, PacketType type, Bytes payload) {
   Buffer batch(BytesOf(BatchHeader{}));
-  AppendPacket(batch, {.type = type, .origin = self_}, payload);
+  AppendPacket(batch, Packet::Synchronisation(type).From(self_), payload);
   bytes_sent_ += batch.size();
   channels_.Send(to, std::move(batch));
 }

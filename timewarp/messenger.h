@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "timewarp/packet.h"
+#include "timewarp/packet_list.h"
 #include "transport/channels.h"
 
 namespace pdesmas::detail {

@@ -1,19 +1,10 @@
 #include "alp/agents/directory.h"
 
 namespace pdesmas::detail {
-namespace {
-
-// Marks a packet that its home has forwarded, so that a host that has lost the agent drops it.
-constexpr std::uint32_t kForwarded = 1;
-
-}  // namespace
 
 void Directory::Announce(AgentId id, const Key& key) {
   if (const WorkerId home = placement_.Home(id); home != messenger_.self()) {
-    messenger_.Send(home, {.key = key,
-                           .target = Raw(id),
-                           .type = PacketType::kRegister,
-                           .origin = messenger_.self()});
+    messenger_.Send(home, Packet::Register(key, id).From(messenger_.self()));
   } else {
     if (!locations_.empty()) locations_.erase(id);
     if (!waiting_.empty()) ReleaseWaiting(id, home);
@@ -22,12 +13,12 @@ void Directory::Announce(AgentId id, const Key& key) {
 
 void Directory::Withdraw(AgentId id) {
   if (const WorkerId home = placement_.Home(id); home != messenger_.self()) {
-    messenger_.Send(home, {.target = Raw(id), .type = PacketType::kUnregister});
+    messenger_.Send(home, Packet::Unregister(id));
   }
 }
 
 void Directory::SendToLocation(WorkerId location, Packet packet, Bytes payload) {
-  packet.cell = kForwarded;
+  packet.set_forwarded(true);
   messenger_.Send(location, packet, payload);
 }
 
@@ -41,7 +32,8 @@ void Directory::ReleaseWaiting(AgentId id, WorkerId location) {
 
 void Directory::Forward(const Packet& packet, Bytes payload) {
   const AgentId id = packet.key.agent;
-  if (packet.cell == kForwarded || messenger_.workers() == 1) return;
+  // If its home has sent it here, the agent has died since.
+  if (packet.forwarded() || messenger_.workers() == 1) return;
   if (const WorkerId home = placement_.Home(id); home != messenger_.self()) {
     messenger_.Send(home, packet, payload);
   } else if (const auto location = locations_.find(id); location != locations_.end()) {
@@ -54,7 +46,7 @@ void Directory::Forward(const Packet& packet, Bytes payload) {
 }
 
 void Directory::Receive(const Packet& packet) {
-  const AgentId id{packet.target};
+  const AgentId id = packet.agent();
   if (packet.type == PacketType::kUnregister) {
     locations_.erase(id);
     return;

@@ -169,7 +169,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   if (agent_->has_state()) agent_->status = AgentRecord::Status::kFailed;
   const std::string text = "agent " + std::to_string(Raw(self)) + " (" + layout_->spec.name +
                            ") at time " + FormatNumber(now.value) + ": " + std::string(what);
-  effects_.Add({.key = key(), .type = PacketType::kFailure}, BytesOfText(text));
+  effects_.Add(Packet::Failure(key()), BytesOfText(text));
 }
 
 [[gnu::always_inline]] inline Key Cycle::KeyFor(const When& when, AgentId agent) {
@@ -229,7 +229,9 @@ void Cycle::SendToAny(const Offer& offer, const std::type_info& type, Bytes mess
   if (next.time == Time::Never()) return;
   Buffer payload = Encoded(offer);
   payload.Append(message);
-  EmitEvent(next, nullptr, static_cast<Action>(Raw(action) | kUncertain), payload.bytes());
+  Packet event = Packet::Event(next, kNoAddress, action);
+  event.set_uncertain();
+  effects_.Add(event, payload.bytes());
 }
 
 // After a long first thought the attempt is abandoned, so that the worker can take in its mail.
@@ -258,13 +260,12 @@ void Cycle::Remove(AgentId id) {
 }
 
 void Cycle::Add(TallyId tally, double amount) {
-  Packet packet{
-      .key = key(), .target = outputs_++, .channel = Raw(tally), .type = PacketType::kTally};
+  Packet packet = Packet::Tally(key(), outputs_++, tally);
   Emit(packet, BytesOf(amount));
 }
 
 void Cycle::Log(std::string_view line) {
-  Packet packet{.key = key(), .target = outputs_++, .type = PacketType::kLogLine};
+  Packet packet = Packet::LogLine(key(), outputs_++);
   Emit(packet, BytesOfText(line));
 }
 

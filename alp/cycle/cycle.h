@@ -94,15 +94,14 @@ class Cycle final : public CyclePort {
   // `address` is null unless the agent is known to be on this worker.
   [[gnu::always_inline]] void EmitEvent(const Key& next, const Address* address, Action action,
                                         Bytes payload) {
-    std::uint64_t serial = 0;
+    Packet event = Packet::Event(next, address != nullptr ? *address : kNoAddress, action);
     if (eager_ && address != nullptr) {
-      serial = router_.NextSerial();
-      event_list_.Add(next, *address, Raw(action), serial, payload);
+      event.set_serial(router_.NextSerial());
+      event.set_posted();
+      event_list_.Add(next, *address, action, event.serial(), payload);
       if (posts_directly_) return;
     }
-    effects_.Add({next, address != nullptr ? TargetOf(*address) : kNoAddress, serial, 0, 0,
-                  Raw(action), PacketType::kEvent, router_.self()},
-                 payload);
+    effects_.Add(event.From(router_.self()), payload);
   }
 
   // Variables and fields: cycle_values.cc.

@@ -10,14 +10,9 @@ namespace pdesmas::detail {
   const Key& cause = key();
   const std::uint64_t stage = WriteKey(layout_->deferred).stage;
   const auto packet = [&](Item item) __attribute__((always_inline)) {
-    return Packet{{cause.time, stage, cause.tie, cause.agent},
-                  item.name,
-                  eager_ ? kPostedEarly : 0,
-                  item.cell,
-                  0,
-                  Raw(store),
-                  PacketType::kWrite,
-                  router_.self()};
+    Packet write = Packet::Write({cause.time, stage, cause.tie, cause.agent}, store, item);
+    if (eager_) write.set_posted();
+    return write.From(router_.self());
   };
   unsubmitted.ForEachWrite(entry, [&](Item item, Bytes image) __attribute__((always_inline)) {
     clp_.Submit(packet(item), image);

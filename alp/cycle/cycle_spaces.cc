@@ -100,20 +100,19 @@ void Cycle::Remove(const std::byte* entry) {
 
 [[gnu::noinline]] void Cycle::EmitChanges() {
   for (const Change& change : changes_) {
-    Packet event{.key = key().JustAfter(change.id()),
-                 .target = TargetOf(EntryLayout::Head(change.bytes.data()).address),
-                 .type = PacketType::kEvent};
+    const Key at_once = key().JustAfter(change.id());
+    const bool deferred = change.layout->deferred;
+    const auto emit = [&](const Key& next, Action action, Bytes payload) {
+      Packet event = Packet::Event(next, EntryLayout::Head(change.bytes.data()).address, action);
+      Emit(event, payload);
+    };
     if (change.what == Change::What::kBirth) {
-      event.channel = Raw(Action::kBirth);
-      Emit(event, change.bytes);
+      emit(at_once, Action::kBirth, change.bytes);
     } else if (change.what == Change::What::kAlter) {
-      if (change.layout->deferred) event.key = event.key.InLane(Lane::kDeferredWrites);
-      event.channel = Raw(Action::kAlter);
-      Emit(event, EntryLayout::Visible(change.bytes));
+      emit(deferred ? at_once.InLane(Lane::kDeferredWrites) : at_once, Action::kAlter,
+           EntryLayout::Visible(change.bytes));
     } else if (change.what == Change::What::kRemove) {
-      if (change.layout->deferred) event.key = event.key.InLane(Lane::kDeferredRemovals);
-      event.channel = Raw(Action::kRemove);
-      Emit(event, {});
+      emit(deferred ? at_once.InLane(Lane::kDeferredRemovals) : at_once, Action::kRemove, {});
     }
   }
 }

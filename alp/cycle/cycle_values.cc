@@ -12,10 +12,6 @@ namespace {
                    " is beyond the walls of the field " + Quoted(field.name));
 }
 
-Packet WriteOf(const Key& key, StoreId store, Item item) {
-  return {key, item.name, 0, item.cell, 0, Raw(store), PacketType::kWrite};
-}
-
 // The whole numbers along one axis that can lie in the region, rising and each once.
 std::vector<double> SitesAlong(const Geometry& geometry, const Region& region, std::size_t axis) {
   const auto side = static_cast<std::int64_t>(geometry.extent[axis]);
@@ -39,11 +35,11 @@ std::vector<double> SitesAlong(const Geometry& geometry, const Region& region, s
 // Until the cycle ends, its writes are in its list of effects and not in the store.
 [[gnu::always_inline]] inline const Packet* Cycle::OwnWrite(StoreId store, Item item) {
   if (!effects_.any_unposted() || definition_.store(store).deferred) return nullptr;
-  return effects_.Find(WriteOf(key(), store, item));
+  return effects_.Find(Packet::Write(key(), store, item));
 }
 
 void Cycle::Write(StoreId store, Item item, Bytes value) {
-  const Packet packet = WriteOf(WriteKey(definition_.store(store).deferred), store, item);
+  const Packet packet = Packet::Write(WriteKey(definition_.store(store).deferred), store, item);
   if (posts_directly_) {
     clp_.Submit(packet, value);
   } else {

@@ -6,6 +6,25 @@
 #include "core/serial/serialise.h"
 
 namespace pdesmas::detail {
+namespace {
+
+// An effect's address, serial and cell are left out, since they may differ between layouts.
+std::pair<std::uint64_t, std::uint64_t> FieldsWithoutPlacement(const Packet& effect) {
+  switch (effect.type) {
+    case PacketType::kEvent:
+      return {Raw(effect.action()), effect.uncertain()};
+    case PacketType::kWrite:
+      return {Raw(effect.store()), effect.item().name};
+    case PacketType::kTally:
+      return {Raw(effect.tally()), effect.output_number()};
+    case PacketType::kLogLine:
+      return {0, effect.output_number()};
+    default:
+      return {};
+  }
+}
+
+}  // namespace
 
 [[gnu::noinline]] void Tracer::Begin(const Event& event) {
   cycle_ = {stopwatch_.Elapsed().count(), 0, {}, {}};
@@ -14,9 +33,9 @@ namespace pdesmas::detail {
 }
 
 bool Tracer::HoldsEntry(const Packet& effect) const {
-  if (effect.type == PacketType::kEvent) return effect.channel < Raw(Action::kWake);
+  if (effect.type == PacketType::kEvent) return effect.action() < Action::kWake;
   return effect.type == PacketType::kWrite &&
-         definition_.stores[effect.channel].type >= StoreType::kSpace;
+         definition_.store(effect.store()).type >= StoreType::kSpace;
 }
 
 // Entries hold addresses, so they are left to the events of the agents that they belong to.
@@ -33,9 +52,8 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
   Digest digest;
   digest.Add(0, Raw(agent.status), state.bytes());
   for (const Packet& effect : effects.packets()) {
-    const bool event = effect.type == PacketType::kEvent;
-    if (!event && HoldsEntry(effect)) continue;
-    Buffer said = Encoded(std::tuple(effect.key, effect.channel, event ? 0 : effect.target));
+    if (effect.type == PacketType::kWrite && HoldsEntry(effect)) continue;
+    Buffer said = Encoded(std::tuple(effect.key, FieldsWithoutPlacement(effect)));
     if (!HoldsEntry(effect)) said.Append(effect.payload());
     digest.Add(1, Raw(effect.type), said.bytes());
   }
@@ -48,9 +66,9 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
   cycle_.seconds += stopwatch_.Elapsed().count() - cycle_.start_seconds;
   for (const Packet& effect : effects.packets()) {
     if (effect.type == PacketType::kWrite) {
-      const bool by_site = definition_.stores[effect.channel].type == StoreType::kField;
-      cycle_.writes.emplace_back(effect.channel, by_site ? effect.target : effect.cell);
-    } else if (effect.type == PacketType::kEvent && effect.channel >= Raw(Action::kFirstMessage)) {
+      const bool by_site = definition_.store(effect.store()).type == StoreType::kField;
+      cycle_.writes.emplace_back(Raw(effect.store()), by_site ? effect.item().name : effect.cell());
+    } else if (effect.type == PacketType::kEvent && effect.action() >= Action::kFirstMessage) {
       cycle_.writes.emplace_back(TracedCycle::kMailbox, Raw(effect.key.agent));
     }
   }
@@ -58,8 +76,7 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
     std::ranges::sort(*variables);
     variables->erase(std::ranges::unique(*variables).begin(), variables->end());
   }
-  effects.Add({.key = key, .target = kTraceRecord, .type = PacketType::kLogLine},
-              Encoded(cycle_).bytes());
+  effects.Add(Packet::LogLine(key, kTraceRecord), Encoded(cycle_).bytes());
 }
 
 }  // namespace pdesmas::detail

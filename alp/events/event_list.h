@@ -4,7 +4,7 @@
 
 #include "ssv/entry.h"
 #include "ssv/geometry/lattice.h"
-#include "timewarp/packet.h"
+#include "timewarp/packet_list.h"
 #include "timewarp/pending_set.h"
 
 namespace pdesmas::detail {
@@ -21,14 +21,14 @@ class EventList {
 
   explicit EventList(RunOrder order) : pending_(order) {}
 
-  [[gnu::always_inline]] void Add(const Key& key, Address address, std::uint16_t action,
+  [[gnu::always_inline]] void Add(const Key& key, Address address, Action action,
                                   std::uint64_t serial, Bytes payload) {
     pending_.Emplace(key.time, [&](Event& event) __attribute__((always_inline)) {
       event.key.Assign(key);
       event.slot = address.slot;
       event.kind = static_cast<std::uint8_t>(address.kind);
       event.flags = 0;
-      event.action = action;
+      event.action = Raw(action);
       event.serial = serial;
       event.payload = {};
       payloads_.Attach(event, payload);
@@ -37,7 +37,7 @@ class EventList {
     });
   }
   void Add(const Packet& packet, Address address, Bytes payload) {
-    Add(packet.key, address, packet.channel, packet.serial, payload);
+    Add(packet.key, address, packet.action(), packet.serial(), payload);
   }
   // An event that was popped or taken, and still has its payload.
   void PutBack(const Event& event) { pending_.Push(event); }

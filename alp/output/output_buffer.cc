@@ -10,7 +10,7 @@ void OutputBuffer::Tally(const Packet& packet, Bytes amount, std::int64_t sign) 
     open_from_ = index == 0 ? Time(-1) : clock_[index - 1];
     open_to_ = clock_[index];
   }
-  (*open_)[packet.channel].Add(LoadAs<double>(amount.data()), sign);
+  (*open_)[Raw(packet.tally())].Add(LoadAs<double>(amount.data()), sign);
 }
 
 void OutputBuffer::Add(const Packet& packet, Bytes payload) {
@@ -20,7 +20,7 @@ void OutputBuffer::Add(const Packet& packet, Bytes payload) {
   }
   std::string text(reinterpret_cast<const char*>(payload.data()), payload.size());
   (packet.type == PacketType::kLogLine ? lines_ : failures_)
-      .insert({packet.key, packet.target, std::move(text)});
+      .insert({packet.key, packet.output_number(), std::move(text)});
   UpdateStop();
 }
 
@@ -29,7 +29,8 @@ void OutputBuffer::Cancel(const Packet& packet) {
     Tally(packet, packet.payload(), -1);
     return;
   }
-  (packet.type == PacketType::kLogLine ? lines_ : failures_).erase({packet.key, packet.target});
+  (packet.type == PacketType::kLogLine ? lines_ : failures_)
+      .erase({packet.key, packet.output_number()});
   UpdateStop();
 }
 

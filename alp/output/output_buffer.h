@@ -8,7 +8,7 @@
 
 #include "alp/output/sample_clock.h"
 #include "core/math/exact_sum.h"
-#include "timewarp/packet.h"
+#include "timewarp/packet_list.h"
 
 namespace pdesmas::detail {
 

@@ -80,8 +80,7 @@ class Restorer final : public ShareVisitor {
     agent.cell = cell;
     InstallEntry(worker_, agent, Key());
     for (const auto& [key, action, payload] : saved.events)
-      worker_.event_list.Add(key, agent.head.address, Raw(action), worker_.router.NextSerial(),
-                             payload);
+      worker_.event_list.Add(key, agent.head.address, action, worker_.router.NextSerial(), payload);
   }
   void OnVariable(StoreId store, Bytes value) override {
     worker_.clp.RestoreVariable(store, value);

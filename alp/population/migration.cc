@@ -23,17 +23,16 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
   layout.spec.encode(layout.state(agent), state);
   Encode(contents, state);
   for (const Event& event : events) {
-    Encode(contents, std::tuple(event.key, event.action, event.serial));
+    Encode(contents, std::tuple(event.key, Action{event.action}, event.serial));
     EncodeSized(contents, worker.event_list.payloads().Of(event));
     worker.event_list.payloads().Release(event);
   }
-  const auto kind = static_cast<std::uint16_t>(agent.head.address.kind);
-  worker.messenger.Send(
-      ProperWorker(worker, agent),
-      {Key::EndOf(now), Raw(agent.head.id), 0, agent.cell, 0, kind, PacketType::kAgent},
-      contents.bytes());
+  const auto kind = static_cast<KindId>(agent.head.address.kind);
+  worker.messenger.Send(ProperWorker(worker, agent),
+                        Packet::MigratingAgent(Key::EndOf(now), agent.head.id, kind, agent.cell),
+                        contents.bytes());
   // It might come back to this very slot.
-  if (StateSaver* saver = worker.state_log.saver(kind)) saver->Forget(agent, Key());
+  if (StateSaver* saver = worker.state_log.saver(Raw(kind))) saver->Forget(agent, Key());
   worker.agents.Free(agent);
   ++worker.counters.migrations;
 }
@@ -62,19 +61,18 @@ void SendMisplacedAgents(WorkerState& worker, Time now) {
   });
 }
 
-void ReceiveAgent(WorkerState& worker, const Packet& contents) {
-  AgentRecord& agent = worker.registry.Admit(static_cast<KindId>(contents.channel),
-                                             AgentId{contents.target}, contents.key);
+void ReceiveAgent(WorkerState& worker, const Packet& packet) {
+  AgentRecord& agent = worker.registry.Admit(packet.kind(), packet.agent(), packet.key);
   const RecordLayout& layout = worker.agents.layout(agent);
-  Reader in(contents.payload());
+  Reader in(packet.payload());
   const std::span<std::byte> part = PublicPart(layout, agent);
   CopyBytes(part.data(), in.Take(part.size()));
   layout.spec.construct(layout.state(agent), DecodeSized(in));
   agent.status = AgentRecord::Status::kAlive;
-  agent.cell = contents.cell;
-  InstallEntry(worker, agent, contents.key);
+  agent.cell = packet.cell();
+  InstallEntry(worker, agent, packet.key);
   while (!in.done()) {
-    const auto [key, action, serial] = Decoded<std::tuple<Key, std::uint16_t, std::uint64_t>>(in);
+    const auto [key, action, serial] = Decoded<std::tuple<Key, Action, std::uint64_t>>(in);
     worker.event_list.Add(key, agent.head.address, action, serial, DecodeSized(in));
   }
 }

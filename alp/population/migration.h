@@ -15,7 +15,7 @@ inline bool IsMisplaced(const WorkerState& worker, const AgentRecord& agent) {
 
 // Sends every stray, with its pending events, to where it belongs. All up to `now` is committed.
 void SendMisplacedAgents(WorkerState& worker, Time now);
-void ReceiveAgent(WorkerState& worker, const Packet& contents);
+void ReceiveAgent(WorkerState& worker, const Packet& packet);
 
 // Puts a new arrival's entry, with its address here, in its space and roster.
 void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key);

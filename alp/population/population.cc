@@ -45,10 +45,8 @@ class Populator final : public IdAssigner {
   void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
     Step();
     placement_.RequirePlausible(to);
-    const Packet packet{.key = FirstKey(when, message_ties_, to),
-                        .target = kNoAddress,
-                        .channel = Raw(worker_.definition.ActionOf(type)),
-                        .type = PacketType::kEvent};
+    const Packet packet = Packet::Event(FirstKey(when, message_ties_, to), kNoAddress,
+                                        worker_.definition.ActionOf(type));
     if (packet.key.time < Time::Never() && placement_.Home(to) == worker_.messenger.self()) {
       AppendPacket(messages_, packet, message);
     }
@@ -95,10 +93,7 @@ class Populator final : public IdAssigner {
     birth.Initialise(agent, Key{Time(-1)});
     agent.cell = kept.cell;
     InstallEntry(worker_, agent, Key());
-    Packet wake{.key = birth.first_cycle(),
-                .target = TargetOf(agent.head.address),
-                .channel = Raw(Action::kWake),
-                .type = PacketType::kEvent};
+    Packet wake = Packet::Event(birth.first_cycle(), agent.head.address, Action::kWake);
     if (wake.key.time < Time::Never()) worker_.router.Post(wake, {});
   }
 

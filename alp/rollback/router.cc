@@ -4,25 +4,24 @@ namespace pdesmas::detail {
 namespace {
 
 bool IsBirth(const Packet& packet) {
-  return packet.type == PacketType::kEvent && packet.channel == Raw(Action::kBirth);
+  return packet.type == PacketType::kEvent && packet.action() == Action::kBirth;
 }
-
-bool IsPosted(const Packet& packet) { return packet.serial != 0; }
 
 }  // namespace
 
 void Router::AdmitChild(Packet& birth, Bytes note) {
   const auto kind = static_cast<KindId>(EntryLayout::Head(note.data()).address.kind);
-  birth.target = TargetOf(parts_.registry.Admit(kind, birth.key.agent, birth.key).head.address);
+  birth.set_address(parts_.registry.Admit(kind, birth.key.agent, birth.key).head.address);
 }
 
 void Router::Reconcile(Effects& effects, Packets earlier) {
   for (const Packet& old : earlier) {
     if (old.type == PacketType::kVoid) continue;
+    PDESMAS_ASSERT(old.posted(), "every effect of a finished cycle has been posted");
     Packet* again = effects.Find(old);
     if (again != nullptr && again->key == old.key && SameBytes(again->payload(), old.payload())) {
       *again = old;
-      if (!IsPosted(*again)) again->serial = kPostedEarly;
+
     } else if (again == nullptr || old.type != PacketType::kWrite) {
       Cancel(old);  // a changed write just replaces the old one, so no reader sees a gap
     }
@@ -34,16 +33,16 @@ void Router::Reconcile(Effects& effects, Packets earlier) {
   if (earlier.begin() != earlier.end()) Reconcile(effects, earlier);
   // Births go first, so that messages to the newborn find it.
   for (Packet& packet : effects.packets()) {
-    if (IsBirth(packet) && !IsPosted(packet)) Post(packet, packet.payload());
+    if (IsBirth(packet) && !packet.posted()) Post(packet, packet.payload());
   }
   for (Packet& packet : effects.packets()) {
-    if (!IsPosted(packet)) Post(packet, packet.payload());
+    if (!packet.posted()) Post(packet, packet.payload());
   }
 }
 
 void Router::CancelPosted(Packets effects) {
   for (const Packet& effect : effects) {
-    if (IsPosted(effect)) Cancel(effect);
+    if (effect.posted()) Cancel(effect);
   }
   FinishCancelling();
 }
@@ -67,8 +66,7 @@ void Router::Cancel(const Packet& effect) {
   if (effect.type == PacketType::kEvent) {
     anti.type = PacketType::kAntiEvent;
     Deliver(anti, {});
-    if (IsBirth(effect))
-      parts_.registry.CancelBirth(std::bit_cast<Address>(effect.target), effect.key);
+    if (IsBirth(effect)) parts_.registry.CancelBirth(effect.address(), effect.key);
   } else if (effect.type == PacketType::kWrite) {
     anti.type = PacketType::kAntiWrite;
     parts_.clp.Submit(anti, {});
@@ -78,8 +76,8 @@ void Router::Cancel(const Packet& effect) {
 }
 
 void Router::Locate(const Packet& packet, Bytes payload) {
-  auto address = std::bit_cast<Address>(packet.target);
-  if (packet.target == kNoAddress) {
+  Address address = packet.address();
+  if (!packet.has_address()) {
     const Address* local = parts_.agents.AddressOf(packet.key.agent);
     if (local == nullptr) {
       parts_.directory.Forward(packet, payload);
@@ -89,7 +87,9 @@ void Router::Locate(const Packet& packet, Bytes payload) {
   }
   if (address.worker != Raw(self_)) {
     parts_.messenger.Send(WorkerId{address.worker}, packet, payload);
-  } else if (packet.channel >= kUncertain) {
+  } else if (packet.type == PacketType::kDensityNotice) {
+    parts_.derouter.Hear(Decoded<Notice>(payload));
+  } else if (packet.uncertain()) {
     Consider(packet, address, payload);
   } else if (packet.type == PacketType::kAntiEvent) {
     Annihilate(packet, address);
@@ -101,10 +101,10 @@ void Router::Locate(const Packet& packet, Bytes payload) {
 void Router::Annihilate(const Packet& anti, Address address) {
   AgentRecord* agent = parts_.agents.Find(address.kind, address.slot, anti.key.agent);
   if (agent == nullptr) return;  // its events are dropped anyway
-  if (parts_.state_log.HasRun(*agent, anti.key, anti.serial))
+  if (parts_.state_log.HasRun(*agent, anti.key, anti.serial()))
     parts_.state_log.RollBack(*agent, anti.key);
-  parts_.event_list.Cancel(anti.serial);
-  orphaned_.push_back(parts_.state_log.TakeAwaitingCancellation(anti.serial));
+  parts_.event_list.Cancel(anti.serial());
+  orphaned_.push_back(parts_.state_log.TakeAwaitingCancellation(anti.serial()));
 }
 
 }  // namespace pdesmas::detail

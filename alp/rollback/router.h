@@ -1,7 +1,5 @@
 #pragma once
 
-#include <bit>
-
 #include "alp/output/output_buffer.h"
 #include "alp/rollback/registry.h"
 #include "clp/clp.h"
@@ -9,13 +7,6 @@
 #include "timewarp/routing/derouter.h"
 
 namespace pdesmas::detail {
-
-// The target of an event whose sender knows only the id.
-inline constexpr std::uint64_t kNoAddress = ~std::uint64_t{0};
-// In an event's channel, it marks a message that comes after its Offer. Alone, it marks a Notice.
-inline constexpr std::uint16_t kUncertain = 0x8000;
-
-inline std::uint64_t TargetOf(Address address) { return std::bit_cast<std::uint64_t>(address); }
 
 // Carries out cycles' effects, here or on other workers, and cancels them.
 class Router {
@@ -45,9 +36,10 @@ class Router {
   // Fills in what a cancellation will need: an event's serial, and a newborn's address.
   [[gnu::always_inline]] void Post(Packet& packet, Bytes payload) {
     packet.origin = self_;
+    packet.set_posted();
     if (packet.type == PacketType::kEvent) {
-      packet.serial = NextSerial();
-      if (packet.channel == Raw(Action::kBirth)) AdmitChild(packet, payload);
+      packet.set_serial(NextSerial());
+      if (packet.action() == Action::kBirth) AdmitChild(packet, payload);
       Deliver(packet, payload);
     } else if (packet.type == PacketType::kWrite) {
       parts_.clp.Submit(packet, payload);
@@ -63,9 +55,9 @@ class Router {
   // For an abandoned attempt.
   void CancelPosted(Packets effects);
 
-  // An event or anti-event, from this worker or another.
+  // An event, anti-event or density notice, from this worker or another.
   [[gnu::always_inline]] void Deliver(const Packet& packet, Bytes payload) {
-    const auto address = std::bit_cast<Address>(packet.target);
+    const Address address = packet.address();
     if (packet.type == PacketType::kEvent && address.worker == Raw(self_)) {
       parts_.event_list.Add(packet, address, payload);
     } else {

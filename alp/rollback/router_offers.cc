@@ -10,7 +10,7 @@ Packet PassedOn(Packet packet, AgentId next) {
   const std::uint64_t step = 2 + 2 * (Mix(packet.key.tie + Raw(next)) >> 40);
   packet.key.tie += packet.key.tie + step > step ? step : 0;
   packet.key.agent = next;
-  packet.cell = 0;
+  packet.set_forwarded(false);
   return packet;
 }
 
@@ -19,11 +19,8 @@ Packet PassedOn(Packet packet, AgentId next) {
 [[gnu::noinline]] void Router::Consider(const Packet& packet, Address address, Bytes payload) {
   using enum Derouter::Fate;
   Derouter& derouter = parts_.derouter;
-  if (packet.channel == kUncertain) {
-    derouter.Hear(Decoded<Notice>(payload));
-    return;
-  }
-  const Derouter::Visit visit{packet.key.time, packet.serial, packet.key.agent};
+
+  const Derouter::Visit visit{packet.key.time, packet.serial(), packet.key.agent};
   if (packet.type == PacketType::kAntiEvent) {
     const auto [fate, next, notice] = derouter.Cancel(visit);
     if (fate == kTaken) Annihilate(packet, address);
@@ -57,17 +54,13 @@ void Router::Take(const Packet& packet, Address address, Bytes message) {
   const std::uint64_t before = counters.rollbacks;
   parts_.state_log.RollBack(parts_.agents.At(address.kind, address.slot), packet.key);
   counters.uncertain_rollbacks += counters.rollbacks - before;
-  parts_.event_list.Add(packet.key, address, packet.channel - kUncertain, packet.serial, message);
+  parts_.event_list.Add(packet.key, address, packet.action(), packet.serial(), message);
 }
 
 void Router::Notify(const Packet& cause, const std::optional<Notice>& notice) {
   if (!notice) return;
   const Buffer payload = Encoded(*notice);
-  Packet packet{.key = cause.key,
-                .target = kNoAddress,
-                .channel = kUncertain,
-                .type = PacketType::kEvent,
-                .origin = self_};
+  Packet packet = Packet::DensityNotice(cause.key).From(self_);
   for (const AgentId candidate : notice->candidates) {
     packet.key.agent = candidate;
     if (parts_.agents.AddressOf(candidate) == nullptr)

@@ -234,13 +234,13 @@ void Scheduler::ForgetHistory() {
 void Scheduler::Receive(const Packet& packet) {
   switch (packet.type) {
     case PacketType::kEvent:
-      if (worker_.throttle.watching() && packet.channel >= Raw(Action::kFirstMessage) &&
-          packet.channel != kUncertain) {
+      if (worker_.throttle.watching() && packet.action() >= Action::kFirstMessage) {
         worker_.throttle.ReportWrite(packet.origin, Throttle::MailboxOf(packet.key.agent),
                                      packet.key.time);
       }
       [[fallthrough]];
     case PacketType::kAntiEvent:
+    case PacketType::kDensityNotice:
       worker_.router.Deliver(packet, packet.payload());
       worker_.router.FinishCancelling();
       break;
@@ -248,7 +248,7 @@ void Scheduler::Receive(const Packet& packet) {
     case PacketType::kUnregister:
       worker_.directory.Receive(packet);
       break;
-    case PacketType::kAgent:
+    case PacketType::kMigratingAgent:
       ReceiveAgent(worker_, packet);
       break;
     default:

@@ -12,7 +12,7 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr double kMostFieldBytes = 0x1p44;
-// The top bit of an action marks an uncertain message.
+// An Action has 16 bits.
 constexpr std::size_t kMostMessageTypes = 1 << 14;
 
 template <class Id, class Spec>

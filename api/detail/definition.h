@@ -26,9 +26,6 @@ class Model;
 
 namespace detail {
 
-// What an event does. The engine's own actions are not cycles of the model.
-enum class Action : std::uint16_t { kBirth, kAlter, kRemove, kWake, kFirstMessage };
-
 struct KindSpec {
   using Handler = void (*)(const Model& model, void* agent, Bytes message, Context& world);
 

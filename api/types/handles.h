@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "../../ssv/store.h"
+#include "../../core/ids.h"
 #include "shape.h"
 
 namespace pdesmas {
@@ -16,9 +16,6 @@ enum class Writes : std::uint8_t { kImmediate, kDeferred };
 struct NoState {};
 
 namespace detail {
-
-enum class KindId : std::uint8_t {};
-enum class TallyId : std::uint16_t {};
 
 template <class Id>
 class Handle {

@@ -28,7 +28,7 @@ std::uint64_t NullMessages::Make(Time earliest, Time limit) {
   for (std::uint32_t worker = 0; worker < messenger_.workers(); ++worker) {
     if (WorkerId{worker} != messenger_.self())
       messenger_.Send(WorkerId{worker},
-                      {.type = PacketType::kNullMessage, .origin = messenger_.self()},
+                      Packet::Synchronisation(PacketType::kNullMessage).From(messenger_.self()),
                       BytesOf(next));
   }
   return messenger_.workers() - 1;

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "../../core/ids.h"
 #include "geometry.h"
 
 namespace pdesmas::detail {
-
-// A cell is the unit in which shared state is indexed, owned and subscribed to.
-using CellIndex = std::uint32_t;
 
 // Cuts a space or a field into equal cells, numbered along x first. The cut depends on the model
 // alone, because range reads return neighbours in cell order.

@@ -72,7 +72,7 @@ TEST(Effects, KeepOnlyTheLastWriteToAnItem) {
   for (const std::uint64_t items : {3, 300}) {
     Effects effects;
     for (std::uint64_t i = 0; i < 3 * items; ++i) {
-      effects.AddWrite({.target = i % items, .type = PacketType::kWrite}, BytesOf(i));
+      effects.AddWrite(Packet::Write(Key(), StoreId{}, {0, i % items}), BytesOf(i));
     }
     std::uint64_t expected = 2 * items;
     for (const Packet& packet : effects.packets()) {

@@ -1,4 +1,4 @@
-#include "timewarp/packet.h"
+#include "timewarp/packet_list.h"
 
 #include <string>
 
