@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <utility>
 
+#include "clp/thresholds.h"
 #include "ssv/entries/entry_store.h"
 #include "ssv/entries/move.h"
 
@@ -14,14 +15,16 @@ namespace pdesmas::detail {
 // record.
 class Backlog {
  public:
-  Backlog(std::size_t bulk, std::size_t entry_size)
-      : bulk_(bulk), stride_(sizeof(Record) + entry_size) {}
+  Backlog(const Thresholds& thresholds, std::size_t entry_size)
+      : after_writes_(thresholds.backlog_after_writes),
+        most_bytes_(thresholds.backlog_bytes),
+        stride_(sizeof(Record) + entry_size) {}
 
   bool empty() const { return waiting_.empty(); }
-  bool large() const { return waiting_.size() - taken_ > kBytesForEachOfBulk * bulk_; }
+  bool large() const { return waiting_.size() - taken_ > most_bytes_; }
   // Not worth it while reads come every few writes.
   void NoteRead() { writes_since_read_ = 0; }
-  bool Pays() { return ++writes_since_read_ > bulk_; }
+  bool Pays() { return ++writes_since_read_ > after_writes_; }
   std::size_t writes_since_read() const { return writes_since_read_; }
 
   [[gnu::always_inline]] void Add(const Key& key, Move move, Bytes entry) {
@@ -61,7 +64,6 @@ class Backlog {
   }
 
  private:
-  static constexpr std::size_t kBytesForEachOfBulk = 2048;
   // How many moves ahead each link of the chain to a cell is prefetched.
   static constexpr std::size_t kLead = 6;
 
@@ -83,7 +85,8 @@ class Backlog {
     fetch(move.to == Move::kNowhere ? 0 : move.to);
   }
 
-  std::size_t bulk_;
+  std::size_t after_writes_;
+  std::size_t most_bytes_;
   std::size_t stride_;
   Buffer waiting_ = Buffer::Dense();
   std::size_t taken_ = 0;

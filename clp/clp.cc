@@ -15,16 +15,18 @@ constexpr std::size_t kBatchBytes = 8192;
 }  // namespace
 
 Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
-         History& history, Messenger& messenger, Throttle& throttle, Partition::Rebuild rebuild)
+         History& history, Messenger& messenger, Throttle& throttle, MechanismCounts& mechanisms,
+         Partition::Rebuild rebuild)
     : store_count_(stores.size()),
       placement_(placement),
       throttle_(throttle),
+      mechanisms_(mechanisms),
       self_(messenger.self()),
       sequential_(messenger.workers() == 1),
       order_(options.order),
-      bulk_(options.bulk),
-
-      partition_(stores, placement, history, messenger, options.bulk, std::move(rebuild)) {
+      repack_from_entries_per_cell_(options.thresholds.repack_from_entries_per_cell),
+      partition_(stores, placement, history, messenger, options.thresholds, mechanisms,
+                 std::move(rebuild)) {
   if (const auto filters = AvailableFilters(); options.vector_filter && !filters.empty())
     vector_filter_ = filters.back();
   for (std::size_t i = 0; i < stores.size(); ++i) {

@@ -18,7 +18,7 @@ struct ClpOptions {
   std::uint64_t seed = 1;
   RunOrder order = RunOrder::kByKey;
   bool vector_filter = true;
-  std::size_t bulk = 0;
+  Thresholds thresholds{};
 };
 
 // A Communication LP: one worker's shared state. Reads are always local. A read of a cell that the
@@ -30,7 +30,8 @@ class Clp {
       std::function<void(const std::byte* first, std::size_t count, std::size_t stride)>;
 
   Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
-      History& history, Messenger& messenger, Throttle& throttle, Partition::Rebuild rebuild);
+      History& history, Messenger& messenger, Throttle& throttle, MechanismCounts& mechanisms,
+      Partition::Rebuild rebuild);
 
   Bytes ReadVariable(StoreId store, Reading& reading);
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading) {
@@ -45,7 +46,9 @@ class Clp {
                                             Reading& reading, Arena& scratch) {
     Partition::Shard& shard = partition_[store];
     partition_.PrepareToRead(shard, reading.key);
-    if (!range_cache_.Serves(shard.store.get(), region, reading.key)) {
+    if (range_cache_.Serves(shard.store.get(), region, reading.key)) {
+      mechanisms_.Count(Mechanism::kRangeCache);
+    } else {
       if (vector_filter_.one == nullptr || shard.spec.geometry.grid)
         return ReadRegionPlainly(store, region, spare, reading, scratch);
       Gather(store, region, reading, scratch);
@@ -64,7 +67,9 @@ class Clp {
                                                         Reading& reading) {
     const Matches* matches =
         grouped_reads_.Take(partition_[store].store.get(), region, reading.key);
-    if (matches != nullptr && MustAdmit(reading)) AdmitRegion(store, region, reading);
+    if (matches == nullptr) return nullptr;
+    mechanisms_.Count(Mechanism::kGroupedRead);
+    if (MustAdmit(reading)) AdmitRegion(store, region, reading);
     return matches;
   }
   // The same again, for a reader that lies in `cell` and whose followers there will run next.
@@ -198,10 +203,11 @@ class Clp {
   std::size_t store_count_;
   const Placement& placement_;
   Throttle& throttle_;
+  MechanismCounts& mechanisms_;
   WorkerId self_;
   bool sequential_;
   RunOrder order_;
-  std::size_t bulk_;
+  double repack_from_entries_per_cell_;
   VectorFilter vector_filter_;
   Partition partition_;
 

@@ -107,6 +107,7 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
 }
 
 void Clp::Gather(StoreId store, const Region& region, Reading& reading, Arena& scratch) {
+  mechanisms_.Count(Mechanism::kVectorFilter);
   const Partition::Shard& shard = partition_[store];
   const Lattice::Cover cover = shard.lattice.CoverOf(region);
   // Cells of the past go with the cycle's own memory.

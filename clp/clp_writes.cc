@@ -16,6 +16,7 @@ constexpr CellIndex kSweepBand = 16;
 // writes may meet, and without a history to sort them out they must be made in key order.
 void Clp::FlushDeferred(bool final) {
   final &= !deferred_cancellation_;
+  if (final) mechanisms_.Count(Mechanism::kFinalDeferredWrites);
   for (std::size_t i = 0; i < store_count_; ++i) FlushRewrites(static_cast<StoreId>(i), final);
   std::vector<const Packet*> contested;
   for (const Packet& packet : Packets(deferred_)) {
@@ -60,8 +61,11 @@ void Clp::FlushRewrites(StoreId store, bool final) {
     key.agent = AgentId{item.name};
     partition_.Route(Packet::Write(key, store, item).From(self_), image);
   };
-  // Packing visits every cell.
-  if (final && 128 * moves.size() >= bulk_ * shard.owned.size() && moves.size() < Block::kPacked) {
+  // Repacking visits every cell, so it pays only if many entries have changed.
+  const bool many = static_cast<double>(moves.size()) >=
+                    repack_from_entries_per_cell_ * static_cast<double>(shard.owned.size());
+  if (final && many && moves.size() < Block::kPacked) {
+    mechanisms_.Count(Mechanism::kRepack);
     space.Repack(shard.rewrites, shard.owned, may_pack, write);
   } else {
     Reader entries(shard.rewrites.entries.bytes());

@@ -24,12 +24,14 @@ std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, 
 }  // namespace
 
 Partition::Partition(std::span<const StoreSpec> stores, const Placement& placement,
-                     History& history, Messenger& messenger, std::size_t bulk, Rebuild rebuild)
+                     History& history, Messenger& messenger, const Thresholds& thresholds,
+                     MechanismCounts& mechanisms, Rebuild rebuild)
     : placement_(placement),
       ownership_(placement.first_ownership()),
       messenger_(messenger),
       sequential_(messenger.workers() == 1),
-      bulk_(bulk),
+      stale_above_share_(thresholds.stale_above_share),
+      mechanisms_(mechanisms),
       rebuild_(std::move(rebuild)) {
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
@@ -40,7 +42,7 @@ Partition::Partition(std::span<const StoreSpec> stores, const Placement& placeme
                                    MakeStore(spec, lattice, history, placement.workers()),
                                    ReadLog(history, spec, lattice),
                                    {lattice.size(), Density::kSparse},
-                                   Backlog(bulk, spec.layout().size()),
+                                   Backlog(thresholds, spec.layout().size()),
                                    placement.CellsOf(ownership_, id, messenger.self())});
     shard.rebuild_cost = 2 * std::size_t{lattice.size()};
     for (const CellIndex cell : shard.owned) shard.status[cell] = Status::kOwned;
@@ -63,8 +65,10 @@ void Partition::Make(Shard& shard, const Key& key, Move move, Bytes entry,
                      const Key& committed) const {
   auto& entries = static_cast<EntryStore&>(*shard.store);
   if (sequential_ || key < committed) {
+    mechanisms_.Count(Mechanism::kBacklogWithoutUndo);
     entries.Make(move, entry);
   } else {
+    mechanisms_.Count(Mechanism::kBacklogWithUndo);
     move.ForEachWrite(entry, [&](Item item, Bytes image) { entries.Append(key, item, image); });
     shard.latest_private_write = std::max(shard.latest_private_write, key);
   }
@@ -74,6 +78,7 @@ void Partition::Make(Shard& shard, const Key& key, Move move, Bytes entry,
   if (shard.backlog.empty() && !shard.stale) return;
   auto& entries = static_cast<EntryStore&>(*shard.store);
   if (std::exchange(shard.stale, false)) {
+    mechanisms_.Count(Mechanism::kIndexRebuild);
     entries.Clear(shard.lattice.size());
     shard.rebuild_cost =
         shard.lattice.size() + rebuild_(static_cast<StoreId>(&shard - shards_.data()), entries);
@@ -92,7 +97,8 @@ void Partition::CatchUpIn(Shard& shard, CellIndex cell) {
 // Relisting an agent costs a third of moving it, so a wrong bet loses little.
 [[gnu::noinline]] void Partition::CatchUpOrMarkStale(Shard& shard) {
   shard.stale = shard.spec.type == StoreType::kSpace &&
-                512 * shard.backlog.writes_since_read() > bulk_ * shard.rebuild_cost;
+                static_cast<double>(shard.backlog.writes_since_read()) >
+                    stale_above_share_ * static_cast<double>(shard.rebuild_cost);
   if (shard.stale) {
     shard.backlog.Drop();
   } else {
@@ -111,6 +117,11 @@ void Partition::Route(const Packet& packet, Bytes image) {
   Shard& shard = (*this)[packet.store()];
   const Status status = shard.status[packet.cell()];
   const bool own = packet.origin == messenger_.self();
+  PDESMAS_ASSERT(
+      shard.Owns(packet.cell()) == (Owner(packet.store(), packet.cell()) == messenger_.self()),
+      "a cell has one owner");
+  PDESMAS_ASSERT(gvt_ <= packet.key || packet.key == Key::EndOf(packet.key.time),
+                 "nothing is written before GVT, except by a migration");
   shard.uses += own ? 1 : 0;
   if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell());
   if (status >= Status::kIdleReplica) Apply(packet, image);

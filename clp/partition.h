@@ -10,6 +10,7 @@
 #include "clp/placement/placement.h"
 #include "clp/read_log.h"
 #include "ssv/store.h"
+#include "timewarp/mechanisms.h"
 #include "timewarp/messenger.h"
 
 namespace pdesmas::detail {
@@ -73,7 +74,8 @@ class Partition {
   using Rebuild = std::function<std::size_t(StoreId space, EntryStore& entries)>;
 
   Partition(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-            Messenger& messenger, std::size_t bulk, Rebuild rebuild);
+            Messenger& messenger, const Thresholds& thresholds, MechanismCounts& mechanisms,
+            Rebuild rebuild);
 
   Shard& operator[](StoreId store) { return shards_[Raw(store)]; }
   const Shard& operator[](StoreId store) const { return shards_[Raw(store)]; }
@@ -153,7 +155,8 @@ class Partition {
   Ownership ownership_;
   Messenger& messenger_;
   bool sequential_;
-  std::size_t bulk_;
+  double stale_above_share_;
+  MechanismCounts& mechanisms_;
   Rebuild rebuild_;
   Key gvt_;
   std::vector<Shard> shards_;

@@ -36,6 +36,7 @@ void Partition::Subscribe(StoreId store, CellIndex cell) {
 
 void Partition::AddSubscriber(const Packet& request) {
   Shard& shard = (*this)[request.store()];
+  PDESMAS_ASSERT(shard.Owns(request.cell()), "a subscription goes to the cell's owner");
   CatchUpIn(shard, request.cell());
   shard.status[request.cell()] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
@@ -44,6 +45,8 @@ void Partition::AddSubscriber(const Packet& request) {
 
 void Partition::Import(const Packet& snapshot) {
   Shard& shard = (*this)[snapshot.store()];
+  PDESMAS_ASSERT(shard.status[snapshot.cell()] == Status::kRequested,
+                 "a snapshot answers a subscription");
   Reader in(snapshot.payload());
   shard.store->Import(snapshot.cell(), in);
   shard.status[snapshot.cell()] = Status::kReplica;
@@ -129,6 +132,9 @@ void Partition::TakeOver(const Packet& handover) {
     return;
   }
   const Shard& shard = (*this)[handover.store()];
+  PDESMAS_ASSERT(
+      !shard.Owns(handover.cell()) && Owner(handover.store(), handover.cell()) == messenger_.self(),
+      "a cell has one owner");
   Drop(shard, handover.cell());
   Reader in(handover.payload());
   shard.store->Import(handover.cell(), in);

@@ -12,6 +12,7 @@ layer(
     deps = [
         "//alp",
         "//api",
+        "//clp",
         "//core",
         "//throttling",
         "//timewarp",

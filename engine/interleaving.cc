@@ -2,9 +2,35 @@
 
 #include <deque>
 
+#include "core/math/random.h"
 #include "engine/run.h"
 
 namespace pdesmas::detail {
+
+namespace {
+
+// Each reading is later by a random step. The seed sets the size of the steps, from nanoseconds to
+// a tenth of a millisecond, so that adaptive state saving chooses differently from seed to seed.
+class SeededClock final : public CycleClock {
+ public:
+  explicit SeededClock(std::uint64_t seed)
+      : random_(OriginKey(seed)), mean_step_(1e-9 * (1U << random_.Below(18U))) {}
+
+  Seconds Now() override { return now_ += Seconds(random_.Exponential(mean_step_)); }
+  void Think(double microseconds) override { now_ += Seconds(microseconds / 1e6); }
+
+ private:
+  Random random_;
+  double mean_step_;
+  Seconds now_{};
+};
+
+EngineSettings WithSeededClock(EngineSettings settings, std::uint64_t seed) {
+  settings.clock = std::make_shared<SeededClock>(seed);
+  return settings;
+}
+
+}  // namespace
 
 class Interleaving::Port final : public Channels {
  public:
@@ -36,8 +62,8 @@ class Interleaving::Port final : public Channels {
 
 Interleaving::Interleaving(const Model& model, const EngineSettings& settings,
                            std::uint32_t workers, std::uint64_t seed, RunObserver& observer)
-    : settings_(settings),
-      plan_(MakePlan(model, CensusOf(model, settings, 1), settings, workers)),
+    : settings_(WithSeededClock(settings, seed)),
+      plan_(MakePlan(model, CensusOf(model, settings_, 1), settings_, workers)),
       random_(seed),
       latency_(seed % 4 == 3 ? 20e-6 : 0) {
   for (std::uint32_t i = 0; i < workers; ++i)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "alp/worker/worker_state.h"
+#include "alp/worker/plan.h"
 #include "engine/output/outcome.h"
 #include "engine/settings/settings.h"
 #include "transport/job.h"

@@ -15,6 +15,14 @@ namespace {
 // A worker pays for itself if running each of its agents and messages once takes about this long.
 constexpr double kWorthwhileMicroseconds = 1000;
 
+Execution ExecutionOf(const Definition& definition, Engine engine, std::uint32_t workers) {
+  // Nothing can come late to the only worker, so every engine is the sequential one then.
+  if (workers == 1) return Execution::kSequential;
+  if (engine != Engine::kConservative && engine != Engine::kNullMessage)
+    return Execution::kOptimistic;
+  return definition.stores.empty() ? Execution::kWindowed : Execution::kLockstep;
+}
+
 }  // namespace
 
 std::uint32_t CoresOfRank(const Job& job) {
@@ -43,17 +51,18 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
   Placement placement(definition.stores, census, workers,
                       settings.balancing.on ? definition.home_advice : HomeAdvice());
   const RunOrder order = definition.CyclesCommute() ? RunOrder::kByPlace : RunOrder::kByKey;
-  return {
-      model,
-      std::move(census),
-      std::move(placement),
-      SampleClock(settings.until, settings.sample_every),
-      {settings.seed, order, settings.vector_filter, settings.bulk},
-      settings.history_chunk,
-      settings.state_saving,
-      settings.tracing,
-      settings.engine >= Engine::kConservative ? std::optional(settings.prediction) : std::nullopt,
-      settings.checkpoints.resumed};
+  return {.model = model,
+          .census = std::move(census),
+          .placement = std::move(placement),
+          .samples = SampleClock(settings.until, settings.sample_every),
+          .execution = ExecutionOf(definition, settings.engine, workers),
+          .options = {settings.seed, order, settings.vector_filter, settings.thresholds},
+          .history_chunk = settings.history_chunk,
+          .state_saving = settings.state_saving,
+          .prediction = settings.prediction,
+          .tracing = settings.tracing,
+          .clock = settings.clock,
+          .saved = settings.checkpoints.resumed};
 }
 
 void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome) {
@@ -75,9 +84,9 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
   });
   threads = static_cast<std::uint32_t>(job.Least(threads));
   const Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
-  // Nothing can come late to the only worker, so every engine is the sequential one then.
-  Outcome outcome = plan.placement.workers() == 1 ? RunSequentially(plan, settings, observer)
-                                                  : RunInParallel(plan, settings, job, observer);
+  Outcome outcome = plan.execution == Execution::kSequential
+                        ? RunSequentially(plan, settings, observer)
+                        : RunInParallel(plan, settings, job, observer);
   outcome.threads = threads;
   outcome.ranks = job.ranks();
   MeasureCosts(started, job, outcome);

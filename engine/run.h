@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-#include "alp/worker/worker_state.h"
+#include "alp/worker/plan.h"
 #include "engine/output/outcome.h"
 #include "engine/settings/settings.h"
 #include "transport/job.h"

@@ -4,16 +4,24 @@
 #include "alp/population/migration.h"
 #include "alp/population/population.h"
 #include "core/errors.h"
+#include "engine/sync/lockstep.h"
+#include "engine/sync/null_messages.h"
+#include "engine/sync/optimistic.h"
+#include "engine/sync/windows.h"
 
 namespace pdesmas::detail {
 namespace {
 
-// How long even an idle worker lets a new wave wait when nothing is changing.
+// How long even an idle worker lets a new round wait when nothing is changing.
 constexpr Seconds kUnchangedPace{200e-6};
-// A conservative worker votes when it has run its window, or else after this long.
+// Where a protocol advances by rounds, a worker reports when it has run all that is safe, or else
+// after this long.
 constexpr Seconds kLongestWindow{50e-3};
-// About what it takes to throw through a cycle, park its agent and start it again.
-constexpr Seconds kHoldCost{5e-6};
+
+bool NeedsDrainedWorkers(Order order) {
+  return order == Order::kHandOver || order == Order::kMigrate || order == Order::kFreeHistory ||
+         order == Order::kSave;
+}
 
 }  // namespace
 
@@ -21,7 +29,8 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
                RunObserver& observer)
     : settings_(settings),
       latency_(channels.latency()),
-      worker_(plan, channels, plan.conservative ? std::make_unique<Policy>() : settings.throttle()),
+      worker_(plan, channels,
+              plan.conservative() ? std::make_unique<Policy>() : settings.throttle()),
       collector_(worker_, settings) {
   const std::uint32_t self = Raw(channels.self());
   if (self == 0) coordinator_ = std::make_unique<Coordinator>(plan, settings, latency_, observer);
@@ -30,22 +39,26 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
     children_.push_back(WorkerId{child});
   }
   reports_awaited_ = children_.size();
-  if (settings.engine == Engine::kNullMessage && plan.RunsInWindows())
-    promises_.emplace(worker_.messenger);
   Populate(worker_,
            [this] { guard_.RequireRoom({}, worker_.size(), settings_.checkpoints.start()); });
-  UpdateHorizon();
+  protocol_ = MakeProtocol();
+}
+
+std::unique_ptr<Protocol> Worker::MakeProtocol() {
+  const Execution execution = worker_.plan.execution;
+  PDESMAS_ASSERT(execution != Execution::kSequential, "a parallel run has several workers");
+  if (execution == Execution::kOptimistic)
+    return std::make_unique<OptimisticProtocol>(worker_, scheduler_, load_monitor_, latency_);
+  if (execution == Execution::kLockstep) return std::make_unique<LockstepProtocol>(scheduler_);
+  if (settings_.engine == Engine::kNullMessage)
+    return std::make_unique<NullMessageProtocol>(worker_, scheduler_);
+  return std::make_unique<WindowProtocol>(scheduler_);
 }
 
 Progress Worker::Advance(std::size_t most, Seconds now) {
-  if (at_horizon_) blocked_ += now - worker_.throttle.now();
-  if (ran_) {
-    busy_ += now - worker_.throttle.now();
-    load_monitor_.NoteWork(scheduler_.latest_agent(), now - worker_.throttle.now());
-  }
+  if (ran_) load_monitor_.NoteWork(scheduler_.latest_agent(), now - worker_.throttle.now());
   worker_.throttle.SetNow(now);
-  worker_.messenger.Receive([this](const Packet& packet) { Receive(packet); });
-  scheduler_.FinishReceiving();
+  ReceivePackets();
   if (const std::optional<GvtBroadcast> broadcast = std::exchange(arrived_, std::nullopt))
     OnBroadcast(*broadcast);
   worker_.parking.ReleaseFromThrottle(scheduler_.gvt().key.time);
@@ -53,68 +66,49 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
 
   if (guard_.Due(now)) guard_.Look(now, worker_.size(), worker_.history.cycles());
   if (guard_.exhausted()) limit_ = Time(-1);
-  Progress progress = RunSome(most);
+  Progress progress = protocol_->Run({most, limit_, guard_.cap()});
   ran_ = progress.taken > 0;
   gvt_is_fresh_ = false;
-  const Time next = progress.idle && !ran_ ? scheduler_.next_time() : Time(0);
-  at_horizon_ = next > horizon_ && next <= limit_;
+
   if (progress.idle || now >= send_by_) {
     worker_.messenger.Flush();
     send_by_ = now + pacing_.batch;
   }
-  const bool due = now >= vote_by_ || (progress.idle && (ran_ || !broadcast_.unchanged));
-  if (!voted_ && reports_awaited_ == 0 && due) Vote();
+  const bool due = now >= report_by_ || (progress.idle && (ran_ || !broadcast_.unchanged));
+  if (MayReport() && due) Report();
   progress.gvt_moved = std::exchange(gvt_moved_, false);
-  return progress;
-}
-
-Progress Worker::RunSome(std::size_t most) {
-  if (worker_.plan.RunsInWindows()) return RunConservatively(most);
-  if (!worker_.plan.conservative)
-    return scheduler_.RunOptimistically(most, std::min(limit_, horizon_), guard_.cap());
-  // With no later event in sight, deferred writes wait until they are final.
-  return scheduler_.RunOptimistically(most, std::min(limit_, scheduler_.gvt().key.time), 0);
-}
-
-// GVT gives the null-message engine only a floor, which carries it over stretches with no lookahead
-// or no events.
-Progress Worker::RunConservatively(std::size_t most) {
-  const Time gvt = scheduler_.gvt().key.time;
-  const Time bound = promises_ ? std::max(promises_->bound(), gvt) : broadcast_.bound;
-  bound_moved_ |= bound > std::exchange(bound_, bound);
-  Progress progress = scheduler_.RunInWindow(most, limit_, bound_);
-  if (progress.idle) progress.taken += scheduler_.Forward(limit_);
-  if (!promises_) return progress;
-  if (progress.taken > 0) worker_.counters.windows += std::exchange(bound_moved_, false) ? 1 : 0;
-  if (started_ && gvt <= limit_)
-    worker_.counters.null_messages += promises_->Make(scheduler_.EarliestOutput(bound_), limit_);
   return progress;
 }
 
 Seconds Worker::next_alarm() const {
   if (arrived_ || gvt_is_fresh_) return Seconds(0);
-  const bool may_vote = !voted_ && reports_awaited_ == 0;
-  return std::min(worker_.parking.next_release(), may_vote ? vote_by_ : Seconds::max());
+  return std::min(worker_.parking.next_release(), MayReport() ? report_by_ : Seconds::max());
 }
 
-void Worker::Receive(const Packet& packet) {
-  if (packet.type == PacketType::kGvtReport) {
-    children_report_.Merge(Decoded<GvtReport>(packet.payload()));
-    --reports_awaited_;
-  } else if (packet.type == PacketType::kGvtBroadcast) {
-    arrived_ = Decoded<GvtBroadcast>(packet.payload());
-  } else if (packet.type == PacketType::kNullMessage) {
-    promises_->Receive(packet);
-  } else {
-    if (packet.type == PacketType::kEvent && packet.key.time < bound_)
-      throw std::logic_error("a message came before its predicted bound");
-    load_monitor_.NotePacket();
-    scheduler_.Receive(packet);
-  }
+void Worker::ReceivePackets() {
+  const Time safe_bound = protocol_->safe_bound();
+  worker_.messenger.Receive([&](const Packet& packet) {
+    if (packet.type == PacketType::kGvtReport) {
+      PDESMAS_ASSERT(reports_awaited_ > 0, "each child reports once in a round");
+      children_report_.Merge(Decoded<GvtReport>(packet.payload()));
+      --reports_awaited_;
+    } else if (packet.type == PacketType::kGvtBroadcast) {
+      PDESMAS_ASSERT(reported_ && !arrived_, "a round ends only when every worker has reported");
+      arrived_ = Decoded<GvtBroadcast>(packet.payload());
+    } else if (packet.type == PacketType::kNullMessage) {
+      protocol_->OnNullMessage(packet);
+    } else {
+      // No assertion, because a model's own components make the predictions.
+      if (packet.type == PacketType::kEvent && packet.key.time < safe_bound)
+        throw std::logic_error("a message came before its predicted bound");
+      load_monitor_.NotePacket();
+      scheduler_.Receive(packet);
+    }
+  });
+  scheduler_.FinishReceiving();
 }
 
 void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
-  using enum GvtBroadcast::Order;
   if (!children_.empty()) {
     const Buffer message = Encoded(broadcast);
     for (const WorkerId child : children_) {
@@ -125,55 +119,77 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
     throw ModelError(
         "the ranks have cut the graph of PlaceByGraph differently; it must always name the same "
         "links, and all hosts need the same METIS");
-  // Every worker has freed its history by the time that the next verdict comes.
-  if (broadcast_.order == kRelieve) guard_.OnHistoryFreed(worker_.throttle.now(), worker_.size());
+  // Every worker has carried out the previous order by the time that this broadcast comes.
+  if (broadcast_.order == Order::kFreeHistory)
+    guard_.OnHistoryFreed(worker_.throttle.now(), worker_.size());
   if (broadcast_.gvt.key < broadcast.gvt.key) {
     guard_.OnGvtMoved();
     gvt_moved_ = true;
   }
-  broadcast_ = broadcast;
-  voted_ = false;
-  reports_awaited_ = children_.size();
-  const Seconds pace = worker_.plan.conservative && !promises_ ? kLongestWindow : pacing_.round;
-  const bool unhurried = broadcast.new_epoch && broadcast.order == kRun;
-  vote_by_ = worker_.throttle.now() + (broadcast.unchanged ? kUnchangedPace
-                                       : unhurried         ? pace
-                                                           : Seconds(0));
+  BeginRound(broadcast);
 
   collector_.Collect(broadcast.gvt.key, report_.output);
   scheduler_.Commit(broadcast.gvt);
-  if (broadcast.new_epoch) UpdateHorizon();
+  protocol_->OnBroadcast(broadcast);
   started_ |= broadcast.gvt.settled || Key() < broadcast.gvt.key;
-  if (started_) limit_ = broadcast.order == kFreeze ? scheduler_.frontier() : broadcast.limit;
-  if (broadcast.load) report_.load = load_monitor_.Take();
+  if (started_)
+    limit_ = broadcast.order == Order::kFreeze ? scheduler_.frontier() : broadcast.limit;
+  if (broadcast.wants_load_report) report_.load = load_monitor_.Take();
   CarryOut(broadcast);
   SpoolLists();
   gvt_is_fresh_ = coordinator_ != nullptr && !broadcast.unchanged && broadcast.new_epoch;
 }
 
-void Worker::CarryOut(const GvtBroadcast& broadcast) {
-  using enum GvtBroadcast::Order;
-  const GvtBroadcast::Order order = broadcast.order;
-  const Time limit = broadcast.limit;
-  if (order == kRun) {
-    load_monitor_.ExpireSubscriptions(broadcast.gvt.key.time, scheduler_.frontier());
-  } else if (order == kHandOver) {
-    worker_.counters.handovers +=
-        worker_.clp.partition().Repartition(broadcast.ownership, Key::EndOf(limit));
-  } else if (order == kMigrate) {
-    SendMisplacedAgents(worker_, limit);
-  } else if (order == kRetreat) {
-    scheduler_.RollBackAllAfter(limit);
-    guard_.OnRollbackOrdered();
-  } else if (order == kRelieve) {
-    scheduler_.ForgetHistory();
-    guard_.watch().Trim();
-  } else if (order == kSave) {
-    Save(limit);
-  } else if (order == kFinish && limit >= Time(0)) {
-    report_.final_state = TakeFinalState(worker_, limit, settings_.list_agents);
+// A busy worker lets an ordinary round wait, so that rounds take a small share of its time. It
+// answers at once if the last round was inconclusive, or if a pause is under way.
+void Worker::BeginRound(const GvtBroadcast& broadcast) {
+  broadcast_ = broadcast;
+  reported_ = false;
+  reports_awaited_ = children_.size();
+  report_by_ = worker_.throttle.now();
+  if (broadcast.unchanged) {
+    report_by_ += kUnchangedPace;
+  } else if (broadcast.new_epoch && broadcast.order == Order::kRun) {
+    report_by_ += protocol_->advances_by_rounds() ? kLongestWindow : pacing_.round;
   }
-  done_ = order == kExit;
+}
+
+void Worker::CarryOut(const GvtBroadcast& broadcast) {
+  const Time limit = broadcast.limit;
+  PDESMAS_ASSERT(!NeedsDrainedWorkers(broadcast.order) ||
+                     (limit < broadcast.gvt.key.time && scheduler_.AllCommitted()),
+                 "cells and agents are moved or saved only when every cycle has committed");
+  switch (broadcast.order) {
+    case Order::kRun:
+      load_monitor_.ExpireSubscriptions(broadcast.gvt.key.time, scheduler_.frontier());
+      break;
+    case Order::kFreeze:
+      break;
+    case Order::kRollBack:
+      scheduler_.RollBackAllAfter(limit);
+      guard_.OnRollbackOrdered();
+      break;
+    case Order::kHandOver:
+      worker_.counters.handovers +=
+          worker_.clp.partition().Repartition(broadcast.ownership, Key::EndOf(limit));
+      break;
+    case Order::kMigrate:
+      SendMisplacedAgents(worker_, limit);
+      break;
+    case Order::kFreeHistory:
+      scheduler_.ForgetHistory();
+      guard_.watch().Trim();
+      break;
+    case Order::kSave:
+      Save(limit);
+      break;
+    case Order::kFinish:
+      if (limit >= Time(0))
+        report_.final_state = TakeFinalState(worker_, limit, settings_.list_agents);
+      break;
+    case Order::kExit:
+      done_ = true;
+  }
 }
 
 void Worker::Save(Time time) {
@@ -186,6 +202,7 @@ void Worker::Save(Time time) {
   }
 }
 
+// A long list of agents goes to worker 0 in a file, so that no report grows with the model.
 void Worker::SpoolLists() {
   const Checkpointing& storage = settings_.checkpoints;
   const auto spool = [&](Listing& listing) {
@@ -203,25 +220,17 @@ void Worker::SpoolLists() {
   }
 }
 
-void Worker::UpdateHorizon() {
-  const Time gvt = scheduler_.gvt().key.time;
-  if (gvt == Time::Never()) return;
-  horizon_ = worker_.throttle.Report({gvt, worker_.throttle.now(), kHoldCost, busy_, blocked_,
-                                      worker_.counters.executed, scheduler_.speculated(),
-                                      worker_.counters.replayed, latency_});
-}
-
-void Worker::Vote() {
-  voted_ = true;
+void Worker::Report() {
+  reported_ = true;
   GvtReport report = std::exchange(report_, {});
   report.vote = worker_.messenger.Vote(scheduler_.LeastPending(), broadcast_.new_epoch);
+  PDESMAS_ASSERT(scheduler_.gvt().key <= report.vote.pending, "nothing is pending before GVT");
   report.failure = worker_.output.first_failure();
   report.frontier = scheduler_.frontier();
   report.cycles = worker_.counters.committed();
   report.agents = worker_.agents.size();
   report.misplaced_cycles = scheduler_.TakeMisplacedCycles();
-  if (worker_.plan.RunsInWindows() && !promises_)
-    report.earliest_output = scheduler_.EarliestOutput(Time::Never());
+  protocol_->AddTo(report);
   report.interrupted = settings_.interrupted();
   report.wants_history_freed = guard_.wants_history_freed();
   if (guard_.exhausted())

@@ -4,85 +4,80 @@
 
 #include "engine/memory_guard.h"
 #include "engine/sync/coordinator.h"
-#include "engine/sync/null_messages.h"
+#include "engine/sync/protocol.h"
 #include "engine/threads/drive.h"
 #include "engine/threads/pacing.h"
 
 namespace pdesmas::detail {
 
-// One worker of a parallel engine. It never blocks and reads no clock, so a thread can drive
-// it, or a test can interleave many of them from a seed.
+// One worker of a parallel engine. It never blocks and is told the time, so a thread can drive it,
+// or a test can interleave many of them from a seed.
 class Worker final : public Driven {
  public:
   // Sets up this worker's share of the model. Only worker 0 uses the observer.
   Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
          RunObserver& observer);
 
-  // Takes in what has arrived, runs up to `most` events, and does its part in the GVT wave.
+  // Takes in what has arrived, runs up to `most` events, and does its part in the GVT round.
   Progress Advance(std::size_t most, Seconds now) override;
   Seconds next_alarm() const override;
   Seconds mean_cycle() const override {
-    return busy_ / std::max(static_cast<double>(worker_.counters.executed), 1.0);
+    return load_monitor_.total_busy() /
+           std::max(static_cast<double>(worker_.counters.executed), 1.0);
   }
   bool done() const override { return done_; }
 
-  // Worker 0's, once it is done.
+  // Only on worker 0, once it is done.
   Outcome TakeOutcome() { return coordinator_->TakeOutcome(); }
 
  private:
-  Progress RunSome(std::size_t most);
-  Progress RunConservatively(std::size_t most);
-  void Receive(const Packet& packet);
+  std::unique_ptr<Protocol> MakeProtocol();
+  void ReceivePackets();
   void OnBroadcast(const GvtBroadcast& broadcast);
+  void BeginRound(const GvtBroadcast& broadcast);
   void CarryOut(const GvtBroadcast& broadcast);
   void Save(Time time);
   void SpoolLists();
-  void UpdateHorizon();
-  void Vote();
+  bool MayReport() const { return !reported_ && reports_awaited_ == 0; }
+  void Report();
 
   const EngineSettings& settings_;
   Seconds latency_;
   Pacing pacing_ = Pacing::For(latency_);
-  // It outlives the memory that it claims.
+  // Declared before the worker's state, so that its claim lasts until that memory is freed.
   MemoryGuard guard_{settings_, latency_};
   WorkerState worker_;
   Scheduler scheduler_{worker_};
   OutputCollector collector_;
   LoadMonitor load_monitor_{worker_, settings_.balancing};
+  std::unique_ptr<Protocol> protocol_;
+  // Null except on worker 0.
   std::unique_ptr<Coordinator> coordinator_;
-  std::optional<NullMessages> promises_;
-  // No message from another worker is before this, and whether it has moved since a cycle last ran.
-  Time bound_;
-  bool bound_moved_ = false;
+  std::vector<WorkerId> children_;
+  // These number the checkpoints and the files of spooled agents.
   std::uint64_t checkpoints_ = 0;
   std::uint64_t spooled_ = 0;
-  std::vector<WorkerId> children_;
 
   // No cycle runs until all that set-up sent has arrived, or one could miss a starting agent.
   bool started_ = false;
   Time limit_{-1};
-  Time horizon_;
-  // Whether the horizon cut the last step short, and how long it has kept the worker idle in all.
-  bool at_horizon_ = false;
-  Seconds blocked_{};
-  // The same for running events.
+  // Whether the last step ran any event.
   bool ran_ = false;
-  Seconds busy_{};
   // Worker 0 has found a GVT that it has yet to act on.
   bool gvt_is_fresh_ = false;
-  // Since the last step.
+  // Whether GVT has moved since the last step.
   bool gvt_moved_ = false;
   Seconds send_by_{};
   bool done_ = false;
 
-  // The wave under way.
-  std::optional<GvtBroadcast> arrived_;
+  // The GVT round under way, and the broadcast that starts the next if it has arrived.
   GvtBroadcast broadcast_;
+  std::optional<GvtBroadcast> arrived_;
   GvtReport report_;
   GvtReport children_report_;
   std::size_t reports_awaited_ = 0;
-  bool voted_ = false;
-  Seconds vote_by_{};
+  bool reported_ = false;
+  Seconds report_by_{};
 };
 
 }  // namespace pdesmas::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/assertion.h"
 #include "core/memory/pages.h"
 #include "ssv/store.h"
 #include "timewarp/history.h"
@@ -14,6 +15,7 @@ class UndoStore : public Store {
   Revision Write(const Key& key, Item item, Bytes image) final;
   // The same, for a write that is known to be later than all others to its cell.
   Revision Append(const Key& key, Item item, Bytes image) {
+    PDESMAS_ASSERT(!HasLaterWrite(key, item.cell), "a cell's undo records are in key order");
     return Insert({&chains_[item.cell], nullptr, nullptr}, key, item, image);
   }
   Revision Cancel(const Key& key, Item item) final;
@@ -64,6 +66,10 @@ class UndoStore : public Store {
     Undo* next;
   };
 
+  bool HasLaterWrite(const Key& key, CellIndex cell) const {
+    const Undo* undo = history_.Find<Undo>(chains_[cell]);
+    return undo != nullptr && key < undo->key;
+  }
   Bytes ImageOf(Undo& undo) const { return {undo.image(), undo.existed != 0 ? image_size_ : 0}; }
   void SetImage(Undo& undo, Bytes image) const;
   Undo& Insert(Link& link, const Key& key, std::uint64_t name);

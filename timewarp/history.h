@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/assertion.h"
 #include "core/key.h"
 #include "core/memory/bytes.h"
 #include "core/memory/pages.h"
@@ -31,6 +32,7 @@ class History {
 
   // Room for a record of a padded size, kept at least until GVT passes `key`.
   [[gnu::always_inline]] Slot Append(const Key& key, std::size_t size) {
+    PDESMAS_ASSERT(size % kAlignment == 0, "records are padded");
     if (used_ + size > room_) Open(size);
     if (newest_->latest < key) newest_->latest = key;
     const Slot slot{Link{newest_link_ + used_ / kAlignment}, newest_data_ + used_};

@@ -41,6 +41,7 @@ class Messenger {
 
   // GVT does not pass the packet's key while it travels.
   void Send(WorkerId to, const Packet& header, Bytes payload = {}) {
+    PDESMAS_ASSERT(Raw(to) < workers(), "a packet goes to a worker of the run");
     Buffer& batch = outgoing_[Raw(to)];
     if (batch.empty()) Open(to);
     AppendPacket(batch, header, payload);

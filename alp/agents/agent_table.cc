@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "core/assertion.h"
 #include "core/errors.h"
 
 namespace pdesmas::detail {
@@ -49,6 +50,7 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
 }
 
 [[gnu::noinline]] void AgentTable::Free(AgentRecord& agent) {
+  PDESMAS_ASSERT(agent.status != AgentRecord::Status::kVacant, "a record is freed only once");
   Pool& pool = pools_[agent.head.address.kind];
   if (pool.layout.owns_memory(agent)) pool.layout.spec.destroy(pool.layout.state(agent));
   if (indexed_) by_id_.Erase(agent.head.id);

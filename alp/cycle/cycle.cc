@@ -3,7 +3,6 @@
 #include "alp/agents/birth_record.h"
 #include "api/model.h"
 #include "core/errors.h"
-#include "core/os/think.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {
@@ -33,7 +32,8 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
 }  // namespace
 
 Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
-             EventList& event_list, Clp& clp, Router& router, Tracing tracing, bool never_undone)
+             EventList& event_list, Clp& clp, Router& router, CycleClock& clock, Tracing tracing,
+             bool irreversible)
     : CyclePort(Key()),
       model_(model),
       definition_(model.definition()),
@@ -42,10 +42,11 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
       event_list_(event_list),
       clp_(clp),
       router_(router),
+      clock_(clock),
       lookahead_(definition_.lookahead),
-      posts_directly_(never_undone && tracing == Tracing::kOff),
-      tracer_(tracing == Tracing::kOff ? nullptr : std::make_unique<Tracer>(definition_, tracing)) {
-}
+      posts_directly_(irreversible && tracing == Tracing::kOff),
+      tracer_(tracing == Tracing::kOff ? nullptr
+                                       : std::make_unique<Tracer>(definition_, clock, tracing)) {}
 
 [[gnu::noinline]] void Cycle::ForgetChanges() {
   if (!change_index_.empty()) change_index_ = {};
@@ -152,7 +153,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   const std::vector<KindSpec::Handler>& handlers = layout_->spec.handlers;
   if (Raw(action) < handlers.size() && handlers[Raw(action)] != nullptr) {
     Invoke({key(), handlers[Raw(action)], payload});
-    if (definition_.think_us > 0) BurnProcessorTime(definition_.think_us);
+    if (definition_.think_us > 0) clock_.Think(definition_.think_us);
   } else if (action == Action::kBirth) {
     BeBorn(payload);
   } else if (action == Action::kAlter) {
@@ -244,7 +245,7 @@ void Cycle::Think(double microseconds) {
     if (tracer_) tracer_->Credit(Seconds(microseconds / 1e6));
     return;
   }
-  if (!tracer_ || !tracer_->audits()) BurnProcessorTime(microseconds);
+  if (!tracer_ || !tracer_->audits()) clock_.Think(microseconds);
   if (first && reading_->cycle != Link::kNone && (saver_ == nullptr || !saver_->may_coast()) &&
       microseconds >= kLongThoughtMicroseconds) {
     reading_->wait = Reading::Wait::kForPackets;

@@ -12,7 +12,8 @@ namespace pdesmas::detail {
 class Cycle final : public CyclePort {
  public:
   Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
-        EventList& event_list, Clp& clp, Router& router, Tracing tracing, bool never_undone);
+        EventList& event_list, Clp& clp, Router& router, CycleClock& clock, Tracing tracing,
+        bool irreversible);
 
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
   // abandoned. An exception of the model's becomes a failure among the effects.
@@ -136,6 +137,7 @@ class Cycle final : public CyclePort {
   EventList& event_list_;
   Clp& clp_;
   Router& router_;
+  CycleClock& clock_;
   double lookahead_;
   // Whether nothing needs listing.
   bool posts_directly_;

@@ -27,7 +27,7 @@ std::pair<std::uint64_t, std::uint64_t> FieldsWithoutPlacement(const Packet& eff
 }  // namespace
 
 [[gnu::noinline]] void Tracer::Begin(const Event& event) {
-  cycle_ = {stopwatch_.Elapsed().count(), 0, {}, {}};
+  cycle_ = {SecondsSinceSetUp(), 0, {}, {}};
   if (event.action >= Raw(Action::kFirstMessage))
     cycle_.reads.emplace_back(TracedCycle::kMailbox, Raw(event.key.agent));
 }
@@ -63,7 +63,7 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
 [[gnu::noinline]] void Tracer::End(const Key& key, const RecordLayout& layout, AgentRecord& agent,
                                    Effects& effects) {
   if (audits()) Audit(layout, agent, effects);
-  cycle_.seconds += stopwatch_.Elapsed().count() - cycle_.start_seconds;
+  cycle_.seconds += SecondsSinceSetUp() - cycle_.start_seconds;
   for (const Packet& effect : effects.packets()) {
     if (effect.type == PacketType::kWrite) {
       const bool by_site = definition_.store(effect.store()).type == StoreType::kField;

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "alp/agents/agent_table.h"
-#include "core/clock.h"
 #include "core/fields.h"
+#include "core/os/cycle_clock.h"
 #include "timewarp/effects.h"
 #include "timewarp/event.h"
 
@@ -45,7 +45,8 @@ inline constexpr std::uint64_t kTraceRecord = ~std::uint64_t{0};
 // Follows one cycle at a time.
 class Tracer {
  public:
-  Tracer(const Definition& definition, Tracing mode) : definition_(definition), mode_(mode) {}
+  Tracer(const Definition& definition, CycleClock& clock, Tracing mode)
+      : definition_(definition), clock_(clock), mode_(mode) {}
 
   bool audits() const { return mode_ >= Tracing::kAudit; }
   bool checks_undos() const { return mode_ == Tracing::kAuditUndos; }
@@ -60,10 +61,12 @@ class Tracer {
  private:
   void Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effects);
   bool HoldsEntry(const Packet& effect) const;
+  double SecondsSinceSetUp() { return (clock_.Now() - origin_).count(); }
 
   const Definition& definition_;
+  CycleClock& clock_;
   Tracing mode_;
-  Stopwatch stopwatch_;
+  Seconds origin_ = clock_.Now();
   TracedCycle cycle_;
 };
 

@@ -6,6 +6,7 @@ void OutputBuffer::Tally(const Packet& packet, Bytes amount, std::int64_t sign) 
   const Time time = packet.key.time;
   if (open_ == nullptr || time <= open_from_ || time > open_to_) {
     const std::uint64_t index = clock_.FirstFrom(time);
+    PDESMAS_ASSERT(index >= samples_taken_, "no tally changes a sample that has been taken");
     open_ = &coming_.try_emplace(index, totals_.size()).first->second;
     open_from_ = index == 0 ? Time(-1) : clock_[index - 1];
     open_to_ = clock_[index];
@@ -29,8 +30,9 @@ void OutputBuffer::Cancel(const Packet& packet) {
     Tally(packet, packet.payload(), -1);
     return;
   }
-  (packet.type == PacketType::kLogLine ? lines_ : failures_)
-      .erase({packet.key, packet.output_number()});
+  const std::size_t erased = (packet.type == PacketType::kLogLine ? lines_ : failures_)
+                                 .erase({packet.key, packet.output_number()});
+  PDESMAS_ASSERT(erased == 1, "committed output is never cancelled");
   UpdateStop();
 }
 
@@ -43,6 +45,7 @@ void OutputBuffer::UpdateStop() {
 
 void OutputBuffer::AddTallies(std::uint64_t index, std::span<ExactSum> sums) {
   open_ = nullptr;
+  samples_taken_ = index + 1;
   if (const auto due = coming_.extract(index)) {
     for (std::size_t i = 0; i < totals_.size(); ++i) totals_[i].Merge(due.mapped()[i]);
   }

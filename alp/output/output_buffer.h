@@ -51,6 +51,7 @@ class OutputBuffer {
   void UpdateStop();
 
   const SampleClock& clock_;
+  std::uint64_t samples_taken_ = 0;
   std::vector<ExactSum> totals_;
   // What is yet to join the totals, by sample. The last one used covers (open_from_, open_to_].
   std::map<std::uint64_t, std::vector<ExactSum>> coming_;

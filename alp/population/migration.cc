@@ -70,6 +70,7 @@ void ReceiveAgent(WorkerState& worker, const Packet& packet) {
   layout.spec.construct(layout.state(agent), DecodeSized(in));
   agent.status = AgentRecord::Status::kAlive;
   agent.cell = packet.cell();
+  PDESMAS_ASSERT(!IsMisplaced(worker, agent), "an agent migrates to the worker that it belongs on");
   InstallEntry(worker, agent, packet.key);
   while (!in.done()) {
     const auto [key, action, serial] = Decoded<std::tuple<Key, Action, std::uint64_t>>(in);

@@ -21,7 +21,7 @@ void Router::Reconcile(Effects& effects, Packets earlier) {
     Packet* again = effects.Find(old);
     if (again != nullptr && again->key == old.key && SameBytes(again->payload(), old.payload())) {
       *again = old;
-
+      parts_.mechanisms.Count(Mechanism::kEffectKept);
     } else if (again == nullptr || old.type != PacketType::kWrite) {
       Cancel(old);  // a changed write just replaces the old one, so no reader sees a gap
     }
@@ -62,6 +62,8 @@ void Router::FinishCancelling() {
 }
 
 void Router::Cancel(const Packet& effect) {
+  PDESMAS_ASSERT(effect.posted() || effect.type == PacketType::kVoid,
+                 "only a posted effect is cancelled");
   Packet anti = effect;
   if (effect.type == PacketType::kEvent) {
     anti.type = PacketType::kAntiEvent;

@@ -22,6 +22,7 @@ class Router {
     Messenger& messenger;
     Derouter& derouter;
     Counters& counters;
+    MechanismCounts& mechanisms;
   };
 
   explicit Router(const Parts& parts)

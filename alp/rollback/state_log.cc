@@ -16,12 +16,15 @@ void CopyRecord(const RecordLayout& layout, AgentRecord& to, AgentRecord& from) 
 
 }  // namespace
 
-void StateLog::UseSavers(const Model& model, const StateSaving& saving) {
+void StateLog::UseSavers(const Model& model, const StateSaving& saving, CycleClock& clock) {
   for (std::size_t kind = 0; kind < model.definition().kinds.size(); ++kind)
-    savers_[kind] = StateSaver::For(model, agents_.layout(kind), saving, gvt_);
+    savers_[kind] =
+        StateSaver::For({model, agents_.layout(kind), gvt_, clock, mechanisms_}, saving);
 }
 
 void StateLog::ForgetSavedStates() {
+  PDESMAS_ASSERT(awaiting_cancellation_.empty(),
+                 "no effect awaits lazy cancellation when the history is freed");
   for (const auto& saver : savers_) {
     if (saver) saver->ForgetAll();
   }
@@ -77,6 +80,7 @@ void StateLog::Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* c
     if (layout.owns_memory(agent)) layout.spec.destroy(layout.state(agent));
     agent.status = AgentRecord::Status::kUnborn;  // in case the copy throws
     CopyRecord(layout, agent, changer->saved());
+    mechanisms_.Count(Mechanism::kRestoreFromCopy);
     if (saver == nullptr) return;
     saver->Forget(agent, changer->event.key);
   } else if (changer != nullptr) {
@@ -95,6 +99,8 @@ void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
   }
   if (record.effects_size > 0) {
     event.flags |= Event::kReplay;
+    PDESMAS_ASSERT(!awaiting_cancellation_.contains(event.serial),
+                   "at most one run of an event awaits lazy cancellation");
     awaiting_cancellation_.emplace(event.serial, Packets(record.effects, record.effects_size));
   }
   event_list_.PutBack(event);
@@ -106,6 +112,8 @@ void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
   std::uint64_t cycles = 0;
   for (CycleRecord* record = Latest(agent); record != nullptr && key <= record->event.key;
        record = history_.Find<CycleRecord>(record->earlier())) {
+    PDESMAS_ASSERT(gvt_ <= record->event.key, "a committed cycle is never rolled back");
+    PDESMAS_ASSERT((record->event.flags & Event::kUndone) == 0, "a cycle is undone only once");
     PutBack(*record, agents_.layout(agent));
     cycles += record->counted;
     earliest = record;
@@ -120,6 +128,8 @@ void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
 }
 
 void StateLog::RollBack(Link cycle) {
+  PDESMAS_ASSERT(history_.Find<CycleRecord>(cycle) != nullptr,
+                 "a premature read's cycle is still in the history");
   const Event& event = history_.Find<CycleRecord>(cycle)->event;
   if ((event.flags & Event::kUndone) == 0) RollBack(agents_.At(event.kind, event.slot), event.key);
 }

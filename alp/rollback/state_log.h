@@ -7,6 +7,7 @@
 #include "alp/output/counters.h"
 #include "alp/state_saving/state_saver.h"
 #include "clp/throttle.h"
+#include "core/assertion.h"
 
 namespace pdesmas::detail {
 
@@ -40,15 +41,16 @@ class StateLog {
   };
 
   StateLog(History& history, AgentTable& agents, EventList& event_list, Throttle& throttle,
-           Counters& counters)
+           Counters& counters, MechanismCounts& mechanisms)
       : history_(history),
         agents_(agents),
         event_list_(event_list),
         throttle_(throttle),
-        counters_(counters) {}
+        counters_(counters),
+        mechanisms_(mechanisms) {}
 
   // Without this, every state is copied.
-  void UseSavers(const Model& model, const StateSaving& saving);
+  void UseSavers(const Model& model, const StateSaving& saving, CycleClock& clock);
   // Null for a kind that is copied.
   StateSaver* saver(std::size_t kind) const { return savers_[kind].get(); }
   void NoteGvt(const Key& gvt) { gvt_ = gvt; }
@@ -73,6 +75,8 @@ class StateLog {
         DropScratch(layout, record);
       return;
     }
+    PDESMAS_ASSERT(Latest(agent) == nullptr || Latest(agent)->event.key < record.event.key,
+                   "an agent's keys rise");
     agent.history = open.link;
     record.counted = counted ? 1 : 0;
     if (effects.empty()) return;
@@ -102,6 +106,7 @@ class StateLog {
   [[gnu::always_inline]] Open Allocate(const Event& event, std::size_t size, bool safe) {
     size += sizeof(CycleRecord);
     if (safe) {
+      mechanisms_.Count(Mechanism::kSafeCycle);
       scratch_.clear();
       return {new (scratch_.Extend(size)) CycleRecord{event}, Link::kNone};
     }
@@ -121,6 +126,7 @@ class StateLog {
   EventList& event_list_;
   Throttle& throttle_;
   Counters& counters_;
+  MechanismCounts& mechanisms_;
   Key gvt_;
   std::array<std::unique_ptr<StateSaver>, 256> savers_;
   Buffer scratch_;

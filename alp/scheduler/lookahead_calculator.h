@@ -40,7 +40,7 @@ class LookaheadCalculator final : public EventList::Listener {
 
   WorkerState& worker_;
   const Topology& topology_ = worker_.definition.topology;
-  Prediction prediction_ = worker_.plan.conservative.value_or(Prediction::kLocal);
+  Prediction prediction_ = worker_.plan.prediction;
   bool follows_events_ = !topology_.nodes.empty() && prediction_ != Prediction::kLocal;
   // All of the model's, and the numbers of this worker's.
   std::vector<Component> components_{topology_.nodes.size()};

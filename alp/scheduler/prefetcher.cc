@@ -3,8 +3,7 @@
 namespace pdesmas::detail {
 
 [[gnu::noinline]] void Prefetcher::Plan() {
-  // Fewer fit in the cache.
-  needed_ = worker_.agents.size() > 64 * worker_.plan.options.bulk;
+  needed_ = worker_.agents.size() > worker_.plan.options.thresholds.prefetch_above_agents;
   if (!needed_ || worker_.plan.options.order == RunOrder::kByPlace) return;
   for (std::size_t kind = 0; kind < worker_.definition.kinds.size(); ++kind) {
     if (worker_.agents.layout(kind).space != nullptr) Learn(kind);
@@ -32,6 +31,7 @@ void Prefetcher::Learn(std::size_t kind) {
 }
 
 [[gnu::noinline]] void Prefetcher::Burst() {
+  worker_.mechanisms.Count(Mechanism::kPrefetch);
   const SortItem* next = worker_.event_list.Ahead();
   // A new bucket has had no bursts before.
   const bool fresh = worker_.event_list.taken() == 1;

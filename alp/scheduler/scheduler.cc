@@ -27,7 +27,8 @@ namespace {
     const Key& deferred = worker_.clp.deferred_from();
     if (event != nullptr ? event->key < deferred : deferred.time == Time::Never()) return event;
     const bool unseen = latest_run_ < deferred;
-    const bool final = worker_.alone() || (unseen && deferred <= gvt_.key);
+    const bool final =
+        worker_.plan.execution == Execution::kSequential || (unseen && deferred <= gvt_.key);
     if (event == nullptr && unseen && !final && deferred.SameInstant(gvt_.key)) return nullptr;
     worker_.clp.FlushDeferred(final);
     RollBackPremature();
@@ -56,7 +57,9 @@ namespace {
           worker_.cycle.Run(*agent, event, worker_.event_list.payloads().Of(event), irreversible_);
       if (worker_.cycle.effects().any_unposted())
         worker_.router.PostAll(worker_.cycle.effects(), {});
-      if (agent->status == AgentRecord::Status::kDead) worker_.agents.Free(*agent);
+      const bool died = agent->status == AgentRecord::Status::kDead;
+      key_check_.OnRunWithoutHistory(event.key, died);
+      if (died) worker_.agents.Free(*agent);
     }
     worker_.event_list.payloads().Release(event);
   }
@@ -71,6 +74,7 @@ namespace {
 [[gnu::always_inline]] inline void Scheduler::RunIrreversibly(const Event& event) {
   AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent);
   if (agent == nullptr) return;
+  PDESMAS_ASSERT(gvt_.key <= event.key, "nothing runs before GVT");
   RefuseRepeatedKey(event.key, irreversible_.key);
   irreversible_.key = event.key;
   irreversible_.has_thought = false;
@@ -79,6 +83,7 @@ namespace {
   worker_.counters.executed +=
       worker_.cycle.Run(*agent, event, worker_.event_list.payloads().Of(event), irreversible_);
   if (worker_.cycle.effects().any_unposted()) worker_.router.PostAll(worker_.cycle.effects(), {});
+  key_check_.OnRunWithoutHistory(event.key, agent->status == AgentRecord::Status::kDead);
   if (was_alive && agent->status != AgentRecord::Status::kAlive)
     worker_.registry.NoteDeath(*agent, event.key);
 }
@@ -96,11 +101,12 @@ namespace {
     RunIrreversibly(event);
     worker_.event_list.payloads().Release(event);
   }
-  return {taken, taken < most};
+  if (taken == most) return {taken, false};
+  return {taken + ForwardEvents(limit), true};
 }
 
 // The event itself stays in the agenda, and is dropped when it comes up.
-[[gnu::noinline]] std::size_t Scheduler::Forward(Time limit) {
+[[gnu::noinline]] std::size_t Scheduler::ForwardEvents(Time limit) {
   std::size_t taken = 0;
   for (std::vector<Event> events; !(events = lookahead_->Forwardable(limit)).empty();
        taken += events.size()) {
@@ -108,6 +114,7 @@ namespace {
       lookahead_->OnRun(event);
       RunIrreversibly(event);
       worker_.event_list.Cancel(event.serial);
+      worker_.mechanisms.Count(Mechanism::kEventForwarding);
     }
   }
   return taken;
@@ -127,7 +134,7 @@ namespace {
     if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent)) {
       // In a stage that runs out of key order, a birth may come up before its parent's replay.
       const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth) &&
-                          !worker_.plan.conservative;
+                          worker_.plan.execution == Execution::kOptimistic;
       latest_agent_ = agent;
       if (!RunSpeculatively(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
         most = taken + 1;
@@ -140,6 +147,11 @@ namespace {
   Counters& counters = worker_.counters;
   counters.peak_history = std::max(counters.peak_history, worker_.history.cycles());
   return {taken, taken < most};
+}
+
+// With no later event to run, deferred writes wait until GVT reaches them and they are final.
+Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
+  return RunOptimistically(most, std::min(limit, gvt_.key.time), 0);
 }
 
 // Taking a message counts as reading the mailbox.
@@ -169,6 +181,8 @@ namespace {
 
 [[gnu::always_inline]] inline bool Scheduler::RunSpeculatively(AgentRecord& agent,
                                                                const Event& event, bool safe) {
+  PDESMAS_ASSERT(gvt_.key <= event.key, "nothing runs before GVT");
+  key_check_.OnRun(event.key);
   if (latest_run_ < event.key) {
     latest_run_ = event.key;
   } else if (const CycleRecord* latest = worker_.state_log.Latest(agent)) {
@@ -189,6 +203,7 @@ namespace {
   if (safe) {
     RefuseRepeatedKey(event.key, last_safe_);
     last_safe_ = event.key;
+    key_check_.OnRunWithoutHistory(event.key, agent.status == AgentRecord::Status::kDead);
   }
   Effects& effects = worker_.cycle.effects();
   const bool replay = (event.flags & Event::kReplay) != 0;
@@ -231,7 +246,19 @@ void Scheduler::ForgetHistory() {
   for (const Event& event : worker_.event_list.TakeAll()) worker_.event_list.PutBack(event);
 }
 
+bool Scheduler::AllCommitted() const {
+  bool committed = true;
+  worker_.agents.ForEach([&](const AgentRecord& agent) {
+    const CycleRecord* latest = worker_.state_log.Latest(agent);
+    committed &= latest == nullptr || latest->event.key < gvt_.key;
+  });
+  return committed;
+}
+
 void Scheduler::Receive(const Packet& packet) {
+  // Migration happens after GVT has passed the time of its pause, and is keyed at that time's end.
+  PDESMAS_ASSERT(gvt_.key <= packet.key || packet.key == Key::EndOf(packet.key.time),
+                 "nothing arrives before GVT");
   switch (packet.type) {
     case PacketType::kEvent:
       if (worker_.throttle.watching() && packet.action() >= Action::kFirstMessage) {
@@ -274,6 +301,7 @@ Time Scheduler::next_time() {
 }
 
 void Scheduler::Commit(const Gvt& gvt) {
+  PDESMAS_ASSERT(gvt_.key <= gvt.key, "GVT never falls");
   const bool moved = gvt_.key < gvt.key;
   gvt_ = gvt;
   if (!moved) return;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "alp/scheduler/key_check.h"
 #include "alp/scheduler/lookahead_calculator.h"
 #include "alp/scheduler/prefetcher.h"
 #include "alp/worker/worker_state.h"
@@ -26,7 +27,7 @@ class Scheduler {
  public:
   // Before the host is populated.
   explicit Scheduler(WorkerState& worker) : worker_(worker), order_(worker.plan.options.order) {
-    if (worker.plan.RunsInWindows() && !worker.alone()) lookahead_.emplace(worker);
+    if (worker.plan.execution == Execution::kWindowed) lookahead_.emplace(worker);
   }
 
   // Each runs up to `most` events of times up to `limit`. The first returns how many it took, which
@@ -35,10 +36,12 @@ class Scheduler {
   // With `cap` cycles uncommitted, this runs only those at GVT.
   Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap);
 
-  // For a plan that runs in windows. No message from another worker can come before `bound`.
+  // Runs only the events at GVT, which can never be rolled back.
+  Progress RunAtGvt(std::size_t most, Time limit);
+  // For Execution::kWindowed. No message from another worker can come before `bound`. Once the
+  // window is exhausted, it also runs those later events that nothing can overtake.
   Progress RunInWindow(std::size_t most, Time limit, Time bound);
-  // Runs, ahead of the window, the cycles that nothing can overtake.
-  std::size_t Forward(Time limit);
+  // The earliest time for which this worker may send to another, if it gets nothing before `input`.
   Time EarliestOutput(Time input) { return lookahead_->EarliestOutput(input); }
 
   // Undoes every cycle after `time`, which is not before GVT, and cancels what they did.
@@ -65,6 +68,8 @@ class Scheduler {
   // Frees what is before GVT, once the samples up to there are taken.
   void Commit(const Gvt& gvt);
   const Gvt& gvt() const { return gvt_; }
+  // Whether no agent has a cycle that could be undone. It visits them all.
+  bool AllCommitted() const;
 
  private:
   bool MayRun(const Event& event, Time limit) const {
@@ -81,12 +86,14 @@ class Scheduler {
                 const Reading& reading);
   void RollBackPremature();
   void RunIrreversibly(const Event& event);
+  std::size_t ForwardEvents(Time limit);
 
   WorkerState& worker_;
   RunOrder order_;
   bool forces_rollbacks_ = worker_.plan.tracing == Tracing::kAuditRollbacks;
   Prefetcher prefetcher_{worker_};
   std::optional<LookaheadCalculator> lookahead_;
+  KeyCheck key_check_;
   Gvt gvt_;
   Key latest_run_;
   Key last_safe_ = Key::Last();

@@ -1,7 +1,6 @@
 #include "alp/state_saving/input_log.h"
 
 #include "core/errors.h"
-#include "core/os/think.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -97,8 +96,13 @@ void LoggingPort::RefuseForeignSpace(StoreId space) const {
 }
 
 CoastingPort::CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,
-                           Bytes inputs)
-    : CyclePort(key), definition_(definition), layout_(layout), inputs_(inputs), message_(Next()) {
+                           Bytes inputs, CycleClock& clock)
+    : CyclePort(key),
+      definition_(definition),
+      layout_(layout),
+      clock_(clock),
+      inputs_(inputs),
+      message_(Next()) {
   now = key.time;
   self = key.agent;
   if (layout.space == nullptr) return;
@@ -117,7 +121,7 @@ Bytes CoastingPort::Next() {
 AgentId CoastingPort::Spawn(const Newborn& /*newborn*/) { return Decoded<AgentId>(Next()); }
 
 // It stands for computation, which coasting has to repeat.
-void CoastingPort::Think(double microseconds) { BurnProcessorTime(microseconds); }
+void CoastingPort::Think(double microseconds) { clock_.Think(microseconds); }
 
 Bytes CoastingPort::ReadVariable(StoreId /*variable*/) { return Next(); }
 

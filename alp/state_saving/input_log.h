@@ -6,6 +6,7 @@
 
 #include "alp/agents/agent_table.h"
 #include "api/detail/ports.h"
+#include "core/os/cycle_clock.h"
 
 namespace pdesmas::detail {
 
@@ -90,7 +91,7 @@ class LoggingPort final : public CyclePort {
 class CoastingPort final : public CyclePort {
  public:
   CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,
-               Bytes inputs);
+               Bytes inputs, CycleClock& clock);
 
   Bytes message() const { return message_; }
 
@@ -121,6 +122,7 @@ class CoastingPort final : public CyclePort {
 
   const Definition& definition_;
   const RecordLayout& layout_;
+  CycleClock& clock_;
   Reader inputs_;
   Bytes message_;
   Buffer entries_;

@@ -4,7 +4,6 @@
 
 #include "api/context.h"
 #include "api/model.h"
-#include "core/os/think.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -22,9 +21,13 @@ std::size_t CountBefore(const std::vector<Step>& steps, const Key& key) {
 
 }  // namespace
 
-PeriodicSaver::PeriodicSaver(const Model& model, const RecordLayout& layout,
-                             const StateSaving& saving, const Key& gvt)
-    : model_(model), layout_(layout), saving_(saving), gvt_(gvt) {}
+PeriodicSaver::PeriodicSaver(const Parts& parts, const StateSaving& saving)
+    : model_(parts.model),
+      layout_(parts.layout),
+      saving_(saving),
+      gvt_(parts.gvt),
+      clock_(parts.clock),
+      mechanisms_(parts.mechanisms) {}
 
 std::uint32_t PeriodicSaver::interval() const {
   if (saving_.mode == Mode::kAdaptive) return tuner_.interval();
@@ -73,9 +76,9 @@ PeriodicSaver::Segment& PeriodicSaver::SegmentFor(AgentRecord& agent, const Key&
   if (fresh) segment.snapshot = Snapshot(layout_.spec, layout_.state(agent));
   tuner_.CountSnapshot();
   if (!fresh || tuner_.needs_timings()) {
-    const Stopwatch stopwatch;
+    const Seconds began = clock_.Now();
     segment.snapshot.Retake(layout_.spec, layout_.state(agent));
-    tuner_.TimeSnapshot(stopwatch.Elapsed());
+    tuner_.TimeSnapshot(clock_.Now() - began);
   }
   return segments.emplace_back(std::move(segment));
 }
@@ -85,8 +88,7 @@ void PeriodicSaver::Run(AgentRecord& agent, const Invocation& invocation, CycleP
   Step& step =
       segment.steps.emplace_back(Step{invocation.key, invocation.handler, segment.inputs.size()});
   segment.finished = segment.can_continue = false;
-  std::optional<Stopwatch> stopwatch;
-  if (timed_) stopwatch.emplace();
+  const Seconds began = timed_ ? clock_.Now() : Seconds();
   LoggingPort logging(model_.definition(), layout_, port, invocation.message, segment.inputs);
   if (saving_.mode == Mode::kReverse) logging.memo = &step.memo;
   Context world(logging);
@@ -94,7 +96,7 @@ void PeriodicSaver::Run(AgentRecord& agent, const Invocation& invocation, CycleP
   segment.finished = true;
   segment.can_continue = logging.whole();
   if (!timed_) return;
-  tuner_.TimeCycle(stopwatch->Elapsed() + Seconds(model_.definition().think_us / 1e6),
+  tuner_.TimeCycle(clock_.Now() - began + Seconds(model_.definition().think_us / 1e6),
                    segment.inputs.size() - step.start);
 }
 
@@ -103,13 +105,13 @@ void PeriodicSaver::CoastTo(void* state, const Segment& segment, std::size_t ste
   segment.snapshot.CopyOver(layout_.spec, state);
   for (const Step& earlier : std::span(segment.steps).first(step)) {
     CoastingPort coasting(model_.definition(), layout_, earlier.key,
-                          segment.inputs.bytes().subspan(earlier.start));
+                          segment.inputs.bytes().subspan(earlier.start), clock_);
     Context world(coasting);
     earlier.handler(model_, state, coasting.message(), world);
-    if (const double think_us = model_.definition().think_us; think_us > 0)
-      BurnProcessorTime(think_us);
+    if (const double think_us = model_.definition().think_us; think_us > 0) clock_.Think(think_us);
   }
   tuner_.CountRestore(step);
+  if (step > 0) mechanisms_.Count(Mechanism::kCoastForward);
 }
 
 void PeriodicSaver::Reverse(void* state, std::vector<Segment>& segments, const Key& key) {
@@ -120,6 +122,7 @@ void PeriodicSaver::Reverse(void* state, std::vector<Segment>& segments, const K
       layout_.spec.undo(model_, state, step->memo);
   }
   tuner_.CountRestore(0);
+  mechanisms_.Count(Mechanism::kReverseCycles);
 }
 
 void PeriodicSaver::Truncate(std::vector<Segment>& segments, const Key& key) {

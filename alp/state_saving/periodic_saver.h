@@ -14,8 +14,7 @@ namespace pdesmas::detail {
 // It also serves reversal, which needs the same for a cycle that was cut short.
 class PeriodicSaver final : public StateSaver {
  public:
-  PeriodicSaver(const Model& model, const RecordLayout& layout, const StateSaving& saving,
-                const Key& gvt);
+  PeriodicSaver(const Parts& parts, const StateSaving& saving);
 
   bool Takes(AgentRecord& agent) override;
   void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override;
@@ -60,6 +59,8 @@ class PeriodicSaver final : public StateSaver {
   const RecordLayout& layout_;
   StateSaving saving_;
   const Key& gvt_;
+  CycleClock& clock_;
+  MechanismCounts& mechanisms_;
   AgentLogs<Segment> logs_;
   // Their memory is used again.
   std::vector<Segment> spare_;

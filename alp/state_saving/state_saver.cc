@@ -9,8 +9,11 @@ namespace {
 // Each cycle keeps the old values of what it changes.
 class IncrementalSaver final : public StateSaver {
  public:
-  IncrementalSaver(const Model& model, const RecordLayout& layout, const Key& gvt)
-      : model_(model), layout_(layout), gvt_(gvt) {}
+  explicit IncrementalSaver(const Parts& parts)
+      : model_(parts.model),
+        layout_(parts.layout),
+        gvt_(parts.gvt),
+        mechanisms_(parts.mechanisms) {}
 
   void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override {
     std::vector<Step>& steps = logs_[agent];
@@ -25,8 +28,10 @@ class IncrementalSaver final : public StateSaver {
   }
 
   void Undo(AgentRecord& agent, const Key& key) override {
-    for (auto& steps = logs_[agent]; !steps.empty() && key <= steps.back().key; steps.pop_back())
+    for (auto& steps = logs_[agent]; !steps.empty() && key <= steps.back().key; steps.pop_back()) {
       steps.back().log.Unwind();
+      mechanisms_.Count(Mechanism::kUnwindUndoLog);
+    }
   }
   void Forget(AgentRecord& agent, const Key& key) override {
     std::erase_if(logs_[agent], [&](const Step& step) { return key <= step.key; });
@@ -42,18 +47,17 @@ class IncrementalSaver final : public StateSaver {
   const Model& model_;
   const RecordLayout& layout_;
   const Key& gvt_;
+  MechanismCounts& mechanisms_;
   AgentLogs<Step> logs_;
 };
 
 }  // namespace
 
-std::unique_ptr<StateSaver> StateSaver::For(const Model& model, const RecordLayout& layout,
-                                            const StateSaving& saving, const Key& gvt) {
-  const StateSaving::Mode mode = saving.ModeOf(layout.spec);
+std::unique_ptr<StateSaver> StateSaver::For(const Parts& parts, const StateSaving& saving) {
+  const StateSaving::Mode mode = saving.ModeOf(parts.layout.spec);
   if (mode == StateSaving::Mode::kCopy) return nullptr;
-  if (mode == StateSaving::Mode::kIncremental)
-    return std::make_unique<IncrementalSaver>(model, layout, gvt);
-  return std::make_unique<PeriodicSaver>(model, layout, saving, gvt);
+  if (mode == StateSaving::Mode::kIncremental) return std::make_unique<IncrementalSaver>(parts);
+  return std::make_unique<PeriodicSaver>(parts, saving);
 }
 
 void RunAndCheckUndo(const Model& model, const RecordLayout& layout, AgentRecord& agent,

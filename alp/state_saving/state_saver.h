@@ -5,6 +5,8 @@
 #include "alp/agents/agent_table.h"
 #include "alp/state_saving/state_saving.h"
 #include "api/detail/ports.h"
+#include "core/os/cycle_clock.h"
+#include "timewarp/mechanisms.h"
 
 namespace pdesmas::detail {
 
@@ -19,9 +21,17 @@ struct Invocation {
 // journal keeps the rest of each record.
 class StateSaver {
  public:
-  // Null for a kind that is copied. `gvt` is kept up to date by the caller.
-  static std::unique_ptr<StateSaver> For(const Model& model, const RecordLayout& layout,
-                                         const StateSaving& saving, const Key& gvt);
+  struct Parts {
+    const Model& model;
+    const RecordLayout& layout;
+    // The owner of the saver keeps it up to date.
+    const Key& gvt;
+    CycleClock& clock;
+    MechanismCounts& mechanisms;
+  };
+
+  // Null for a kind that is copied.
+  static std::unique_ptr<StateSaver> For(const Parts& parts, const StateSaving& saving);
   virtual ~StateSaver() = default;
 
   // Before each of the model's cycles. False leaves that one to be copied after all.

@@ -33,6 +33,7 @@ LoadMonitor::LoadMonitor(WorkerState& worker, const Balancing& balancing)
 
 void LoadMonitor::NoteWork(const AgentRecord* agent, Seconds took) {
   busy_ += took;
+  total_busy_ += took;
   if (agent == nullptr || !agent->has_state()) return;
   for (unseen_ += took; unseen_ >= step_; unseen_ -= std::min(unseen_, step_)) {
     samples_.push_back({agent, agent->head.id, &worker_.agents.layout(*agent), agent->cell});

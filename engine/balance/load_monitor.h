@@ -43,6 +43,8 @@ class LoadMonitor {
 
   void NoteWork(const AgentRecord* agent, Seconds took);
   LoadReport Take();
+  // The time spent running events since the start.
+  Seconds total_busy() const { return total_busy_; }
 
   void NotePacket() { ++packets_; }
   // Once there has been time for every agent to run many times over, ends the subscriptions that
@@ -67,6 +69,7 @@ class LoadMonitor {
   Seconds step_{1e-6};
   Seconds unseen_{};
   Seconds busy_{};
+  Seconds total_busy_{};
   Counters last_report_;
 
   std::uint64_t packets_ = 0;

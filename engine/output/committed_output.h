@@ -1,11 +1,9 @@
-// What workers hand up to worker 0: shares of samples, log lines and, at the end, the final state.
 #pragma once
 
 #include <map>
 #include <vector>
 
 #include "alp/worker/worker_state.h"
-#include "core/serial/digest.h"
 #include "engine/output/agent_list.h"
 #include "engine/output/frame.h"
 #include "engine/settings/settings.h"
@@ -26,6 +24,16 @@ struct CommittedOutput {
   void Merge(CommittedOutput other);
 };
 
+// Adds this worker's share of the observables' sums over shared state, as they are at `time`.
+void AddStoredSums(WorkerState& worker, Time time, std::span<ExactSum> sums);
+
+// Merges two workers' lists, item by item.
+template <class T>
+void MergeEach(std::vector<T>& items, const std::vector<T>& others) {
+  items.resize(std::max(items.size(), others.size()));
+  for (std::size_t i = 0; i < others.size(); ++i) items[i].Merge(others[i]);
+}
+
 // Takes a worker's samples and log lines as GVT passes them.
 class OutputCollector {
  public:
@@ -42,22 +50,5 @@ class OutputCollector {
   const EngineSettings& settings_;
   std::uint64_t next_sample_ = worker_.plan.samples_before();
 };
-
-// The state of some workers at the end of a run.
-struct FinalState {
-  Digest digest;
-  // The last sample.
-  std::vector<ExactSum> sums;
-  bool events_left = false;
-  std::map<WorkerId, Counters> workers;
-  std::vector<SavingFigures> saving;
-  RoutingFigures routing;
-  Listing agents;
-  PDESMAS_FIELDS(digest, sums, events_left, workers, saving, routing, agents)
-
-  void Merge(const FinalState& other);
-};
-
-FinalState TakeFinalState(WorkerState& worker, Time end, bool list_agents);
 
 }  // namespace pdesmas::detail

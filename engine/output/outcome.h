@@ -16,6 +16,7 @@
 #include "engine/output/agent_list.h"
 #include "engine/output/frame.h"
 #include "engine/settings/checkpointing.h"
+#include "timewarp/mechanisms.h"
 #include "timewarp/routing/derouter.h"
 
 namespace pdesmas::detail {
@@ -67,6 +68,8 @@ struct Outcome {
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
                  saving, routing, agents)
+  // For tests. It is not among the fields above, which the checkpoints of a batch store.
+  MechanismCounts mechanisms;
 
   Counters total() const {
     Counters sum;

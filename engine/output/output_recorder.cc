@@ -72,6 +72,7 @@ Outcome OutputRecorder::Close(FinalState final_state, Time end, Seconds wall) {
   outcome.end = end;
   outcome.saving = std::move(final_state.saving);
   outcome.routing = std::move(final_state.routing);
+  outcome.mechanisms = final_state.mechanisms;
   outcome.wall = before_.wall + wall;
   final_state.workers[WorkerId{0}].executed += before_.committed;
   for (const auto& [id, counters] : final_state.workers) outcome.workers.push_back(counters);

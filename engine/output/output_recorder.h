@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/output/committed_output.h"
+#include "engine/output/final_state.h"
 #include "engine/output/outcome.h"
 
 namespace pdesmas::detail {

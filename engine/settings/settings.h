@@ -5,6 +5,8 @@
 
 #include "alp/cycle/tracer.h"
 #include "alp/state_saving/state_saving.h"
+#include "clp/thresholds.h"
+#include "core/os/cycle_clock.h"
 #include "core/os/memory_watch.h"
 #include "core/time.h"
 #include "engine/settings/checkpointing.h"
@@ -43,8 +45,8 @@ struct EngineSettings {
   // For the whole process; without it, the watch's default.
   std::optional<std::uint64_t> memory_limit{};
   std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
-  // Work that is done in bulk starts at sizes in proportion to this. At 0 the least model gets it.
-  std::size_t bulk = 32;
+  std::shared_ptr<CycleClock> clock = std::make_shared<CycleClock>();
+  Thresholds thresholds{};
   std::size_t history_chunk = History::kLargestChunk;
   // Agents move to their proper workers once strays have run this many cycles for each agent, and
   // on one host this many more, which pays for the pause.

@@ -1,5 +1,5 @@
-// Workers form a binary tree. A verdict goes down it from worker 0, and reports come back up,
-// merged on the way, while every worker goes on running cycles.
+// The messages of a GVT round. Workers form a binary tree. A broadcast goes down it from worker 0,
+// and reports come back up, merged on the way. All the while, every worker goes on running cycles.
 #pragma once
 
 #include <optional>
@@ -7,9 +7,12 @@
 #include "alp/scheduler/scheduler.h"
 #include "engine/balance/load_monitor.h"
 #include "engine/output/committed_output.h"
+#include "engine/output/final_state.h"
+#include "engine/sync/order.h"
 
 namespace pdesmas::detail {
 
+// What one worker reports, or a subtree of workers.
 struct GvtReport {
   GvtVote vote;
   // The earliest exception, which may yet be rolled back.
@@ -19,11 +22,11 @@ struct GvtReport {
   std::uint64_t cycles = 0;
   std::uint64_t agents = 0;
   std::uint64_t misplaced_cycles = 0;
-  // Of what any worker may send to another, unless one is sent something first.
+  // The earliest time for which a worker may send to another, unless it is sent something first.
   Time earliest_output = Time::Never();
   bool interrupted = false;
   bool wants_history_freed = false;
-  // Why the run cannot go on, if it is no fault of a cycle.
+  // Why the run cannot go on, for causes other than a cycle's exception.
   std::optional<std::string> fault;
   Receipts shares;
   CommittedOutput output;
@@ -52,32 +55,22 @@ struct GvtReport {
 };
 
 struct GvtBroadcast {
-  enum class Order : std::uint8_t {
-    kRun,       // up to `limit`
-    kFreeze,    // go no further than you have been, so that a pause can be agreed on
-    kHandOver,  // all up to `limit` is committed: give cells to their owners in `territories`
-    kMigrate,   // the same: send strays away
-    kRetreat,   // undo all after `limit`, and then run up to it
-    kRelieve,   // after that: free all history
-    kSave,      // all up to `limit` is committed and nothing later stands: write a checkpoint
-    kFinish,    // report the state at `limit`
-    kExit,
-  };
-
   Order order = Order::kRun;
   Time limit;
   Gvt gvt;
+  // Whether the last round was conclusive, so that this one starts a new epoch of the Messenger.
   bool new_epoch = true;
-  // The last wave changed nothing, so there is no hurry with the next.
+  // The last round changed nothing, so there is no hurry with the next.
   bool unchanged = false;
-  // The end of the YAWNS window: no message between workers is before it.
-  Time bound{};
-  // Whether this wave's reports are to hold a survey.
-  bool load = false;
+  // For the window protocol: no message between workers is before this time.
+  Time window_end{};
+  bool wants_load_report = false;
+  // With the order to hand over.
   Ownership ownership{};
-  // Of the homes that worker 0 has worked out.
+  // Lets each rank check that it has given ids the same home workers as worker 0 has.
   std::uint64_t homes_checksum = 0;
-  PDESMAS_FIELDS(order, limit, gvt, new_epoch, unchanged, bound, load, ownership, homes_checksum)
+  PDESMAS_FIELDS(order, limit, gvt, new_epoch, unchanged, window_end, wants_load_report, ownership,
+                 homes_checksum)
 };
 
 }  // namespace pdesmas::detail

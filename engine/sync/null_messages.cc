@@ -2,36 +2,50 @@
 
 namespace pdesmas::detail {
 
-NullMessages::NullMessages(Messenger& messenger)
-    : messenger_(messenger), heard_(messenger.workers()) {
-  heard_[Raw(messenger.self())] = {Time::Never(), Time::Never()};
+NullMessageProtocol::NullMessageProtocol(WorkerState& worker, Scheduler& scheduler)
+    : worker_(worker), scheduler_(scheduler), received_(worker.messenger.workers()) {
+  received_[Raw(worker.messenger.self())] = {Time::Never(), Time::Never()};
 }
 
-void NullMessages::Receive(const Packet& packet) {
-  heard_.at(Raw(packet.origin)) =
-      LoadAs<Promise>(Reader(packet.payload()).Take(sizeof(Promise)).data());
+// GVT is a floor under the bound. It carries the run over stretches with no lookahead, where null
+// messages would deadlock, and over those with no events, where they would creep.
+Progress NullMessageProtocol::Run(const Limits& limits) {
+  const Time gvt = scheduler_.gvt().key.time;
+  const Time bound = std::max(LeastReceived(), gvt);
+  bound_moved_ |= bound > std::exchange(safe_bound_, bound);
+  const Progress progress = scheduler_.RunInWindow(limits.events, limits.time, safe_bound_);
+  if (progress.taken > 0 && std::exchange(bound_moved_, false)) ++worker_.counters.windows;
+  if (gvt <= limits.time) SendNullMessages(limits.time);
+  return progress;
 }
 
-Time NullMessages::bound() const {
-  Time bound = Time::Never();
-  for (const auto& [own, passed_on] : heard_) bound = std::min({bound, own, passed_on});
-  return bound;
+void NullMessageProtocol::OnNullMessage(const Packet& packet) {
+  const auto bounds = LoadAs<Bounds>(Reader(packet.payload()).Take(sizeof(Bounds)).data());
+  Bounds& known = received_.at(Raw(packet.origin));
+  PDESMAS_ASSERT(known.own <= bounds.own && known.forwarded <= bounds.forwarded,
+                 "the bounds in a worker's null messages never fall");
+  known = bounds;
 }
 
-std::uint64_t NullMessages::Make(Time earliest, Time limit) {
-  const Promise next{std::max(made_.own, earliest),
-                     std::ranges::min(heard_, {}, &Promise::own).own};
-  const bool news = (next.own > made_.own && made_.own <= limit) ||
-                    (next.passed_on > made_.passed_on && made_.passed_on <= limit);
-  if (!news) return 0;
-  made_ = next;
-  for (std::uint32_t worker = 0; worker < messenger_.workers(); ++worker) {
-    if (WorkerId{worker} != messenger_.self())
-      messenger_.Send(WorkerId{worker},
-                      Packet::Synchronisation(PacketType::kNullMessage).From(messenger_.self()),
-                      BytesOf(next));
+Time NullMessageProtocol::LeastReceived() const {
+  Time least = Time::Never();
+  for (const auto& [own, forwarded] : received_) least = std::min({least, own, forwarded});
+  return least;
+}
+
+void NullMessageProtocol::SendNullMessages(Time limit) {
+  const Bounds next{std::max(sent_.own, scheduler_.EarliestOutput(safe_bound_)),
+                    std::ranges::min(received_, {}, &Bounds::own).own};
+  const bool needed = (next.own > sent_.own && sent_.own <= limit) ||
+                      (next.forwarded > sent_.forwarded && sent_.forwarded <= limit);
+  if (!needed) return;
+  sent_ = next;
+  Messenger& messenger = worker_.messenger;
+  const Packet header = Packet::Synchronisation(PacketType::kNullMessage).From(messenger.self());
+  for (std::uint32_t other = 0; other < messenger.workers(); ++other) {
+    if (WorkerId{other} != messenger.self()) messenger.Send(WorkerId{other}, header, BytesOf(next));
   }
-  return messenger_.workers() - 1;
+  worker_.counters.null_messages += messenger.workers() - 1;
 }
 
 }  // namespace pdesmas::detail

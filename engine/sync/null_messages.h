@@ -1,33 +1,43 @@
 #pragma once
 
-#include "timewarp/messenger.h"
+#include <vector>
+
+#include "engine/sync/protocol.h"
 
 namespace pdesmas::detail {
 
-// One worker's null messages, after Chandy, Misra and Bryant.
-//
-// A message to an agent that is away from its home worker takes two hops, and the second has no
-// lookahead. So a promise has two parts, and the second only passes on what others have promised.
-class NullMessages {
+// The protocol of Chandy, Misra and Bryant. Each worker sends the others null messages, which give
+// a lower bound on the times of all that it will send. Events before the least bound are safe.
+class NullMessageProtocol final : public Protocol {
  public:
-  explicit NullMessages(Messenger& messenger);
+  NullMessageProtocol(WorkerState& worker, Scheduler& scheduler);
 
-  void Receive(const Packet& packet);
-  // No message from another worker, direct or passed on, is before this.
-  Time bound() const;
-  // Nothing that this worker's own agents send from now on is before `earliest`. Nobody needs to
-  // hear of times beyond `limit`. Returns how many null messages it has sent.
-  std::uint64_t Make(Time earliest, Time limit);
+  Progress Run(const Limits& limits) override;
+  void OnNullMessage(const Packet& packet) override;
+  Time safe_bound() const override { return safe_bound_; }
 
  private:
-  struct Promise {
+  // A message to an agent that is not on its home worker takes two hops, and the second hop has no
+  // lookahead. So a null message holds two bounds.
+  struct Bounds {
+    // On the messages that the sender's own agents will send.
     Time own;
-    Time passed_on;
+    // On those that it will forward. This is the least `own` that it has received.
+    Time forwarded;
   };
 
-  Messenger& messenger_;
-  std::vector<Promise> heard_;
-  Promise made_;
+  Time LeastReceived() const;
+  // Sends none unless a bound has risen that a receiver could still be waiting for.
+  void SendNullMessages(Time limit);
+
+  WorkerState& worker_;
+  Scheduler& scheduler_;
+  // By worker.
+  std::vector<Bounds> received_;
+  Bounds sent_;
+  Time safe_bound_;
+  // Whether the safe bound has risen since an event last ran.
+  bool bound_moved_ = false;
 };
 
 }  // namespace pdesmas::detail

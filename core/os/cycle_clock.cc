@@ -1,4 +1,4 @@
-#include "core/os/think.h"
+#include "core/os/cycle_clock.h"
 
 #include <cstdint>
 #include <ctime>
@@ -17,7 +17,9 @@ double ThreadMicroseconds() {
 
 }  // namespace
 
-void BurnProcessorTime(double microseconds) {
+Seconds CycleClock::Now() { return std::chrono::steady_clock::now().time_since_epoch(); }
+
+void CycleClock::Think(double microseconds) {
   constexpr int kStepsBetweenLooks = 64;
   const double end = ThreadMicroseconds() + microseconds;
   volatile std::uint64_t thought = 1;

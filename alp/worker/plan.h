@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "alp/agents/address_book.h"
+#include "alp/cycle/tracer.h"
+#include "alp/output/sample_clock.h"
+#include "alp/output/saved_run.h"
+#include "alp/state_saving/state_saving.h"
+#include "api/model.h"
+#include "clp/clp.h"
+
+namespace pdesmas::detail {
+
+// How the workers of a run execute cycles.
+enum class Execution : std::uint8_t {
+  // There is one worker. Nothing can arrive late, so it keeps no history.
+  kSequential,
+  // Time Warp: cycles run speculatively, and can be rolled back.
+  kOptimistic,
+  // A conservative engine, on a model with shared state. A read gives no notice, so only the cycles
+  // at GVT are safe. One may still be abandoned, to wait for a cell of another worker.
+  kLockstep,
+  // A conservative engine, on a model of messages alone. Lookahead makes a window of time safe, in
+  // which no cycle is rolled back or abandoned.
+  kWindowed,
+};
+
+// What all workers of a run agree on. It does not change while they run.
+struct Plan {
+  const Model& model;
+  Census census;
+  Placement placement;
+  SampleClock samples;
+  Execution execution;
+  ClpOptions options;
+  std::size_t history_chunk;
+  StateSaving state_saving;
+  Prediction prediction;
+  Tracing tracing;
+  std::shared_ptr<CycleClock> clock;
+  // The checkpoint that the run goes on from. Null if it starts from time 0.
+  std::shared_ptr<const SavedRun> saved;
+
+  bool conservative() const {
+    return execution == Execution::kLockstep || execution == Execution::kWindowed;
+  }
+  // Whether every cycle that starts also stands, so that no state needs saving.
+  bool irreversible() const {
+    return execution == Execution::kSequential || execution == Execution::kWindowed;
+  }
+  // How many samples were taken before the checkpoint.
+  std::uint64_t samples_before() const {
+    return saved ? samples.CountUpTo(saved->milestone.time) : 0;
+  }
+
+  // Roughly the starting ids whose home is the worker. It is empty if they form no dense range.
+  IdRange IdsAtHome(WorkerId worker) const {
+    if (census.id_end > 2 * census.agents || !placement.homes().in_runs()) return {};
+    const std::uint64_t workers = placement.workers();
+    return {census.id_end * Raw(worker) / workers, census.id_end * (Raw(worker) + 1) / workers};
+  }
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "alp/worker/worker_state.h"
+#include "core/serial/digest.h"
+#include "engine/output/agent_list.h"
+
+namespace pdesmas::detail {
+
+// The state of some workers at the end of a run.
+struct FinalState {
+  Digest digest;
+  // The last sample.
+  std::vector<ExactSum> sums;
+  bool events_left = false;
+  std::map<WorkerId, Counters> workers;
+  std::vector<SavingFigures> saving;
+  RoutingFigures routing;
+  MechanismCounts mechanisms;
+  Listing agents;
+  PDESMAS_FIELDS(digest, sums, events_left, workers, saving, routing, mechanisms, agents)
+
+  void Merge(const FinalState& other);
+};
+
+FinalState TakeFinalState(WorkerState& worker, Time end, bool list_agents);
+
+}  // namespace pdesmas::detail

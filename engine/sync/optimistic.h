@@ -1,0 +1,33 @@
+#pragma once
+
+#include "engine/sync/protocol.h"
+
+namespace pdesmas::detail {
+
+// Time Warp. The worker runs ahead of GVT as far as the throttle's horizon and the cap on its
+// history allow, and stragglers roll its agents back.
+class OptimisticProtocol final : public Protocol {
+ public:
+  OptimisticProtocol(WorkerState& worker, Scheduler& scheduler, const LoadMonitor& load,
+                     Seconds latency);
+
+  Progress Run(const Limits& limits) override;
+  void OnBroadcast(const GvtBroadcast& broadcast) override;
+
+ private:
+  void CountBlockedTime();
+  void UpdateHorizon();
+
+  WorkerState& worker_;
+  Scheduler& scheduler_;
+  const LoadMonitor& load_;
+  Seconds latency_;
+  Time horizon_;
+  // Whether only the horizon kept the last step from running an event.
+  bool at_horizon_ = false;
+  // The real time that has passed in that state, counted up to `blocked_counted_to_`.
+  Seconds blocked_{};
+  Seconds blocked_counted_to_{};
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,97 @@
+// The coordinator's state machine. Each arrow is taken after a GVT round, and is labelled with its
+// condition and the order that goes out. "Drained" is defined in order.h.
+//
+//   Running --wants migration / Freeze--> Freezing --/ Run--> DrainingToMigrate
+//   DrainingToMigrate --drained, new ownership / HandOver--> HandingOver
+//   DrainingToMigrate, HandingOver --drained / Migrate--> Migrating --drained / Run--> Running
+//
+//   Running, DrainingToMigrate --short of memory / RollBack--> DrainingToFree
+//   DrainingToFree --drained / FreeHistory--> Freeing --drained / Run--> Running
+//
+//   Running --drained, keeps checkpoints / Save--> Saving --not at the end / Run--> Running
+//   Running --drained / Finish--> Finishing, and Saving --at the end / Finish--> Finishing
+//   any state --failure--> Halting --drained / Finish--> Finishing --drained / Exit
+//
+// An interrupt or the model's stop condition moves the end of the run. The order RollBack then
+// takes the workers back to it, and the state is Running. docs/architecture.md has the picture.
+#pragma once
+
+#include <optional>
+
+#include "engine/settings/checkpointing.h"
+#include "engine/sync/order.h"
+
+namespace pdesmas::detail {
+
+class RunControl {
+ public:
+  enum class State : std::uint8_t {
+    kRunning,
+    kFreezing,
+    kDrainingToMigrate,
+    kHandingOver,
+    kMigrating,
+    kDrainingToFree,
+    kFreeing,
+    kSaving,
+    kHalting,
+    kFinishing,
+  };
+
+  // What a GVT round has shown.
+  struct Round {
+    // GVT has passed the limit, and no packet is in flight.
+    bool drained = false;
+    // The latest time at which any worker has run a cycle.
+    Time frontier{};
+    bool interrupted = false;
+    bool short_of_memory = false;
+    bool wants_migration = false;
+    bool has_new_ownership = false;
+  };
+
+  RunControl(const Checkpointing& checkpoints, Time until, bool can_roll_back);
+
+  Order Next(const Round& round);
+
+  // GVT has come to this time, which is not beyond the next pause.
+  void Reach(Time time) { reached_ = time; }
+  // Ends the run at the time that it has reached, unless it ends there anyway.
+  void Stop();
+  // Ends the run as soon as no packet is in flight, with no final state.
+  void Halt();
+
+  State state() const { return state_; }
+  bool ending() const { return state_ == State::kHalting || state_ == State::kFinishing; }
+  // The limit that goes with the last order.
+  Time limit() const { return limit_; }
+  // The next checkpoint, or else the end. No cycle runs beyond it, and no sample is taken.
+  Time pause() const { return pause_; }
+  Time end() const { return end_; }
+
+ private:
+  Order WhileRunning(const Round& round);
+  Order WhileFreezing(const Round& round);
+  Order WhileDrainingToMigrate(const Round& round);
+  Order WhileDrainingToFree(const Round& round);
+  Order AfterSaving();
+  std::optional<Order> OnInterruptOrShortage(const Round& round);
+  Order RollBackToEnd();
+  Order Enter(State state, Time limit, Order order);
+
+  const Checkpointing& checkpoints_;
+  Time until_;
+  bool can_roll_back_;
+
+  State state_ = State::kRunning;
+  Time end_ = checkpoints_.EndOf(until_);
+  Time pause_ = checkpoints_.NextAfter(checkpoints_.start(), end_);
+  Time limit_ = pause_;
+  Time reached_;
+  // The time of the last checkpoint or freeing. The workers roll back only to a later one.
+  Time last_pause_ = checkpoints_.resumed ? checkpoints_.start() : Time(-1);
+  // The end has moved, and the workers have yet to be told.
+  bool stopping_ = false;
+};
+
+}  // namespace pdesmas::detail

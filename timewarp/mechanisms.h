@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "core/fields.h"
+#include "core/ids.h"
+
+namespace pdesmas::detail {
+
+// The kernel's short cuts, and its ways of restoring a state. None of them shows in a result, so a
+// test can tell that it has exercised one only from its count.
+enum class Mechanism : std::uint8_t {
+  // Writes.
+  kBacklogWithUndo,      // a write from the backlog was applied before it had committed
+  kBacklogWithoutUndo,   // one was applied after it had committed, with no undo record
+  kIndexRebuild,         // a stale space was rebuilt from the agents' records
+  kFinalDeferredWrites,  // an instant's deferred writes were applied when they were already final
+  kRepack,               // a deferred space's cells were rebuilt end to end
+  // Range reads.
+  kVectorFilter,  // cells were gathered for the vector filter
+  kRangeCache,    // the cells of the previous read served again
+  kGroupedRead,   // the answer had been computed together with those of neighbours
+  // Cycles.
+  kPrefetch,         // the data of coming cycles was prefetched
+  kSafeCycle,        // a cycle at GVT left no history
+  kEffectKept,       // lazy cancellation kept an effect that a replay had repeated
+  kEventForwarding,  // a conservative worker ran an event ahead of its window
+  // Restoring a private state.
+  kRestoreFromCopy,
+  kCoastForward,  // from a snapshot, through at least one cycle
+  kUnwindUndoLog,
+  kReverseCycles,
+  kCount,
+};
+
+// How often each has been used, on one worker or several.
+class MechanismCounts {
+ public:
+  void Count(Mechanism mechanism) { ++counts_[Raw(mechanism)]; }
+  std::uint64_t operator[](Mechanism mechanism) const { return counts_[Raw(mechanism)]; }
+  void Merge(const MechanismCounts& other) {
+    for (std::size_t i = 0; i < counts_.size(); ++i) counts_[i] += other.counts_[i];
+  }
+
+  PDESMAS_FIELDS(counts_)
+
+ private:
+  std::array<std::uint64_t, Raw(Mechanism::kCount)> counts_{};
+};
+
+}  // namespace pdesmas::detail
