@@ -4,7 +4,7 @@
 namespace pdesmas::agents {
 namespace {
 
-struct Boid {};  // it keeps nothing to itself
+struct Boid {};  // no private state
 struct Bird {
   Vector2d v = Vector2d::Zero();
   PDESMAS_FIELDS(v)

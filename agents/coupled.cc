@@ -8,7 +8,7 @@ namespace pdesmas::agents {
 namespace {
 
 struct Thinker {
-  // 0 is the slowest.
+  // The agent's place in order of speed; 0 is the slowest.
   int rank = 0;
   std::uint64_t belief = 0;
   PDESMAS_FIELDS(rank, belief)
@@ -25,7 +25,7 @@ struct Coupled : Model {
                                            "SD over mean, of computation and virtual intervals");
   const std::string coupling =
       parameters.Choice("coupling", {"half", "none", "full"}, "who shares and writes a variable");
-  // Site i of a line lies with agent i.
+  // A one-dimensional field, so that site i is placed on the same worker as agent i.
   const Field<std::uint64_t, int> values =
       AddField<std::uint64_t>("values", Walled(agents), std::uint64_t{0});
   const Kind<Thinker> thinker = AddKind<&Coupled::Act>("thinker");

@@ -13,7 +13,7 @@ using Eigen::Array2i;
 struct Terrain {
   // By patch, whether a robot has observed it.
   TrackedArray<char> seen;
-  // The phenomenon, which makes up the size of the state.
+  // The observed phenomenon. It is sized to bring the state up to `state_kb`.
   TrackedArray<double> intensity;
   PDESMAS_FIELDS(seen, intensity)
 };
@@ -59,7 +59,7 @@ struct Explorers : Model {
   const double interval =
       parameters.Real("interval", 2000, Above(0), "time over which bcdr counts them");
 
-  // Regions never move, but their places keep neighbours on one worker.
+  // Regions never move. They have positions so that neighbours are placed on the same worker.
   const Regions map = AddSpace("map", Walled(Vector2i(side, side)));
   const Tally observed = AddTally();
   const Kind<Terrain, Regions> region =

@@ -1,5 +1,6 @@
 // A personal communication service: calls take channels in hexagonal cells, and are handed off as
-// their callers move. Its state is tracked and has an undo, so every way of saving it applies.
+// their callers move. The state has tracked members and an undo handler, so the model works with
+// every mode of state saving.
 #include "agents/models.h"
 
 namespace pdesmas::agents {
@@ -8,7 +9,7 @@ namespace {
 struct Station {
   // A stack.
   TrackedArray<std::uint32_t> free_channels;
-  // A ring of the latest calls' lengths, which makes up the size of the state.
+  // A ring buffer of the latest calls' lengths. Its size is `state_kb`, to make the state large.
   TrackedArray<double> ledger;
   Tracked<std::uint64_t> calls;
   PDESMAS_FIELDS(free_channels, ledger, calls)
@@ -72,7 +73,7 @@ struct Pcs : Model {
                                 (here + dq + side) % side);
   }
 
-  // Returns whether there was a channel for it.
+  // Returns false if no channel is free for the call.
   bool Connect(Station& me, double length, Context& world) const {
     if (me.free_channels.empty()) return false;
     const std::uint32_t channel = me.free_channels.back();

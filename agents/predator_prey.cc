@@ -26,7 +26,7 @@ struct PredatorPrey : Model {
       parameters.Whole("regrowth", 10, Between(1, 1e9), "steps for grass to grow"));
   const Shape<Vector2i> meadow = Torus(Vector2i(size, size));
 
-  // The time at which each cell's grass is grown. It can be eaten from the next.
+  // The time at which each cell's grass is fully grown. It can be eaten from the next step on.
   const Field<double> grass =
       AddField<double>("grass", meadow, [this](const Vector2i&, Random& random) {
         return random.Chance(0.5) ? 0 : random.Below(regrowth);

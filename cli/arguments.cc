@@ -62,7 +62,7 @@ CLI::App& AddMetasim(CLI::App& app) {
   return metasim;
 }
 
-// CLI11 would refuse these too, but without a suggestion.
+// CLI11 could reject unknown arguments itself, but would not suggest a correction.
 void RefuseExtras(const CLI::App& app) {
   const std::vector<std::string> extras = app.remaining();
   if (extras.empty()) return;
@@ -86,7 +86,7 @@ std::string TextOf(const CLI::App& command, const std::string& option) {
   return given.empty() ? "" : given.back();
 }
 
-// The last value of a flag that is there. One without a value says "true".
+// The last value given for a flag that is present. A flag without a value gives "true".
 Given GivenFor(const CLI::App& command, const RunOption& option) {
   const std::string flag = FlagOf(option.name);
   const std::string text = TextOf(command, flag);
@@ -126,7 +126,7 @@ Request ReadModelOrFile(const CLI::App& command, const std::string& sole_model) 
   return request;
 }
 
-// A flag fixes what the file sweeps.
+// A flag for a name that the file sweeps reduces that axis to the flag's value.
 Request RequestOf(const CLI::App& command, std::span<const RunOption> options,
                   const std::string& sole_model) {
   Request request = ReadModelOrFile(command, sole_model);
@@ -145,7 +145,7 @@ Request RequestOf(const CLI::App& command, std::span<const RunOption> options,
   return request;
 }
 
-// Of a config, only what shapes one run counts; of a sweep, its first point.
+// Keeps only the options that `verify` accepts. If the config has a sweep, takes its first point.
 VerifyRequest VerifyRequestOf(const CLI::App& command, const std::string& sole_model) {
   const std::vector<RunOption> options = VerifyOptions();
   Request request = RequestOf(command, options, sole_model);

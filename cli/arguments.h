@@ -15,7 +15,7 @@ struct ShowText {
 };
 
 struct ListModels {
-  // Empty for all of them.
+  // Empty to list all models.
   std::string model;
 };
 
@@ -27,8 +27,8 @@ struct VerifyRequest {
 using Command =
     std::variant<ShowText, ListModels, ListThrottles, Request, VerifyRequest, StudyRequest>;
 
-// Reads a config file if one is named, and lays the flags over it. Throws an InputError.
-// `sole_model` is run if none is named; it is empty if the program has several.
+// Reads a config file if one is named; flags override its values. Throws an InputError.
+// `sole_model` is the model to run if none is named; it is empty if the program has several.
 Command ParseArguments(const std::vector<std::string>& arguments, const std::string& sole_model);
 
 }  // namespace pdesmas::detail

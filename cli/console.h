@@ -12,7 +12,8 @@ class logger;  // NOLINT(readability-identifier-naming)
 
 namespace pdesmas::detail {
 
-// Call before starting mpirun: its ranks see only a pipe, even if that leads to a terminal.
+// Tells child ranks, through the environment, that standard error is a terminal. Call it before
+// starting mpirun, whose ranks see only a pipe.
 void PassOnTerminal();
 
 // What runs show on standard error: the model's log lines and, on a terminal, a progress line.

@@ -22,7 +22,7 @@ constexpr int kBadInput = 2;
 
 constexpr int kSignalled = 128;
 
-// Leaves a command early, with nothing more to say.
+// Thrown to end a command early with this exit status, and no further message.
 struct Exit {
   int status;
 };
@@ -132,7 +132,8 @@ class Program {
     return config;
   }
 
-  // If there are any to start, they do the rest.
+  // If the config asks for more ranks than this job has, runs the command under a local mpirun and
+  // then throws, so that this process does not run it too.
   void StartRanks(const RunConfig& config) const {
     job_->WatchLinks(config.link_timeout, ResumeHint(config));
     if (config.ranks <= job_->ranks()) return;
@@ -149,7 +150,7 @@ class Program {
                       : "; with --out, it could have been resumed";
   }
 
-  // As rank 0 has it.
+  // A collective. Only rank 0's value of `interrupted` counts.
   void ExitIfInterrupted(bool interrupted, const RunConfig& config) const {
     if (!job_->Share(interrupted)) return;
     const auto signal =
@@ -157,7 +158,7 @@ class Program {
     throw Exit{Report(("interrupted" + ResumeHint(config)).c_str(), kSignalled + signal)};
   }
 
-  // With rank 0's summary and failure.
+  // A collective. Prints rank 0's summary, then throws on every rank if rank 0 has a failure.
   void Conclude(const std::string& summary, const std::string& failure) const {
     job_->Together([&] {
       Print(summary);
@@ -167,7 +168,7 @@ class Program {
 
   std::vector<std::string> arguments_;
   const Catalogue& catalogue_;
-  // Before MPI starts its threads.
+  // Declared before `job_`, so that signal handling is set up before MPI starts its threads.
   Interrupts interrupts_;
   bool launched_;
   std::unique_ptr<Job> job_;

@@ -7,7 +7,7 @@ namespace pdesmas::detail {
 
 // As text or as JSON, whichever the config asks for.
 std::string FormatVerification(const RunConfig& config, const Verification& verification);
-// Where the runs parted and why, in one line.
+// Where the runs diverged and why, in one line.
 std::string DescribeFailure(const Verification& verification);
 
 }  // namespace pdesmas::detail

@@ -7,7 +7,7 @@
 
 namespace pdesmas::detail {
 
-// One read, as DTRD sees it. Real times are in milliseconds.
+// DTRD's expected cost for one read, as a function of the delay. Real times are in milliseconds.
 struct CostCurve {
   struct Point {
     double delay;
@@ -22,7 +22,7 @@ struct CostCurve {
   double rollback_cost = 0;
   NormalFit real;
   NormalFit virtual_time;
-  // How far the read is ahead of the last write, and how long ago that came.
+  // The virtual time from the last write to the read, and the real time since that write arrived.
   double lead = 0;
   double age = 0;
 

@@ -12,7 +12,7 @@ struct Distribution {
 
   Shape shape = Shape::kNormal;
   double mean = 1;
-  // Not for an exponential one.
+  // Unused if the shape is exponential.
   double sd = 0;
   // Its share in a mixture.
   double weight = 1;
@@ -26,14 +26,15 @@ class Intervals {
   // Each part must be able to draw a positive value.
   explicit Intervals(const std::vector<Distribution>& parts);
 
-  // By inversion, so that one stream gives like values under like distributions.
+  // Samples by inverse transform, so that one random stream gives similar values under similar
+  // distributions (common random numbers).
   double Draw(Random& random) const;
 
  private:
   struct Part {
     Distribution distribution;
     double positive;
-    // Of this part and those before it.
+    // The cumulative weight of this part and those before it.
     double total_weight;
   };
 

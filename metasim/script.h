@@ -8,7 +8,7 @@
 
 namespace pdesmas::detail {
 
-// Spends its real time, then reads, then writes.
+// One cycle of an agent: it computes for `real`, then makes its reads, then its writes.
 struct ScriptedCycle {
   Time time;
   Seconds real;

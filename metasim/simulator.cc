@@ -25,7 +25,7 @@ class Simulator {
       Agent& agent = agents_[index];
       if (agent.state == State::kThinking) agent.standing.busy += agent.cycle().real;
       Decide(agent);
-      // Each release may be news for another agent.
+      // An agent that proceeds may write or advance GVT, so the waiting agents decide again.
       while (std::exchange(news_, false)) {
         for (const std::size_t other : std::vector(attentive_.begin(), attentive_.end())) {
           if (attentive_.contains(other)) Decide(agents_[other]);
@@ -61,7 +61,7 @@ class Simulator {
   }
   Time gvt() const { return pending_.empty() ? Time::Never() : pending_.begin()->first; }
 
-  // Closes the books on what the agent was doing.
+  // Changes the agent's state, after accounting for any time that it has spent waiting.
   void Enter(Agent& agent, State state, Seconds due = Seconds::max()) {
     if (agent.state == State::kAtHorizon) agent.standing.blocked += now_ - agent.since;
     if (agent.state == State::kAtHorizon || agent.state == State::kHeld)
@@ -94,7 +94,7 @@ class Simulator {
     news_ = true;
   }
 
-  // Returns whether the policy watches.
+  // Gives the agent's policy the current Standing. Returns whether the policy watches accesses.
   bool Brief(Agent& agent) {
     if (agent.state == State::kAtHorizon) Enter(agent, State::kAtHorizon);
     agent.standing.gvt = gvt();
@@ -103,7 +103,8 @@ class Simulator {
     return agent.policy->WatchesAccesses();
   }
 
-  // For an agent that has done its thinking.
+  // Completes the agent's cycle or makes it wait, as its policy says. The cycle's computation is
+  // over.
   void Decide(Agent& agent) {
     const bool watches = Brief(agent);
     const Time time = agent.cycle().time;
@@ -166,7 +167,7 @@ class Simulator {
       changed_.emplace_back(agent.index, &agent.cycles[i]);
     agent.standing.replayed += agent.next - first;
     score_.replayed += agent.next - first;
-    // An agent that one write takes back in several steps is rolled back once.
+    // If one write rolls an agent back in several steps, that counts as one rollback.
     const bool again = agent.state == State::kThinking && agent.rolled_back_at == now_;
     score_.rollbacks += again ? 0 : 1;
     agent.rolled_back_at = now_;
@@ -188,7 +189,8 @@ class Simulator {
   // Agents by the real time of their next step, and by the virtual time of their next cycle.
   std::set<std::pair<Seconds, std::size_t>> alarms_;
   std::set<std::pair<Time, std::size_t>> pending_;
-  // Waiting agents that decide again on any news.
+  // Waiting agents that decide again whenever a cycle completes or is rolled back, which sets
+  // `news_`.
   std::set<std::size_t> attentive_;
   bool news_ = false;
   // By variable: the agents that have asked to read it, and so hear of its writes.

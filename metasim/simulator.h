@@ -9,10 +9,10 @@
 namespace pdesmas::detail {
 
 struct Score {
-  // Cycles whose read was undone, and the times that an agent was rolled back.
+  // The number of cycles undone, and the number of times that an agent was rolled back.
   std::uint64_t replayed = 0;
   std::uint64_t rollbacks = 0;
-  // Summed over the agents.
+  // Time spent waiting, summed over the agents.
   Seconds delay{};
   Seconds elapsed{};
 };
@@ -20,7 +20,7 @@ struct Score {
 // Each agent gets a policy of its own.
 Score Simulate(const Script& script, const PolicyFactory& make_policy);
 
-// The lower bound: each read waits for exactly the writes that should come before it.
+// The lower bound on elapsed time: each read waits for exactly the writes that should precede it.
 Score SimulateClairvoyant(const Script& script);
 
 }  // namespace pdesmas::detail

@@ -23,7 +23,7 @@ struct AgentPlan {
 
 struct Contender {
   std::string name;
-  // Empty for the clairvoyant.
+  // Empty for the clairvoyant lower bound.
   PolicyFactory make;
 };
 
@@ -32,21 +32,21 @@ struct Scenario {
   std::vector<Contender> contenders;
   std::uint64_t repetitions = 1;
   std::uint64_t seed = 1;
-  // Either a recorded script, or the makings of random ones.
+  // Either a recorded script, or the parameters from which random ones are drawn.
   std::shared_ptr<const Script> trace;
   std::uint64_t cycles = 0;
   std::size_t variables = 0;
   std::vector<AgentPlan> agents;
 };
 
-// The same for every policy, and from the same random numbers at every point.
+// Every policy gets the same script, and every point of a sweep uses the same random numbers.
 Script DrawScript(const Scenario& scenario, std::uint64_t repetition);
 
 inline constexpr std::array<std::string_view, 4> kMetrics = {"replayed", "rollbacks", "delay_ms",
                                                              "elapsed_ms"};
 using Estimates = std::array<Estimate, kMetrics.size()>;
 
-// One for each contender.
+// Runs all repetitions, and returns the estimates for each contender.
 std::vector<Estimates> Judge(const Scenario& scenario);
 
 }  // namespace pdesmas::detail

@@ -17,8 +17,8 @@ void Auto::OnStanding(const Standing& standing) {
   if (!watches_) window_.OnStanding(standing);
 }
 
-// A hold ends when the write arrives. So holding a premature read loses nothing and saves running
-// its cycle again, while holding a sound one loses the wait.
+// A hold ends when the write arrives. So holding a read that would be premature loses nothing and
+// saves a replay of its cycle, while holding one that is sound (not premature) loses the wait.
 Seconds Auto::Delay(const ReadAccess& read) {
   const auto* forecasts = variables_.Find(read.variable);
   if (forecasts == nullptr) return Seconds(0);

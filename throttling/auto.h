@@ -1,6 +1,7 @@
-// Our own policy. Where cycles are heavy enough to be worth a decision each, it holds a read until
-// the awaited write arrives, as long as the chance of saving a cycle outweighs that of waiting in
-// vain. Where they are light, it is the adaptive window.
+// The default policy, which is original to pdesmas. If cycles are heavy enough to justify a
+// decision for each read, it holds a read until the awaited write arrives, provided that the
+// expected saving in replays exceeds the expected needless wait. If cycles are light, it acts as
+// the adaptive window.
 #pragma once
 
 #include <map>
@@ -21,7 +22,8 @@ class Auto : public Policy {
   void OnWrite(const WriteAccess& write) override;
 
  private:
-  // A writer's last two cycles, whatever they wrote. The start of the run stands in for the first.
+  // A writer's latest write to any variable, and its last write at a different virtual time before
+  // that. Both are at the start of the run until writes arrive.
   struct Writer {
     WriteAccess latest{};
     WriteAccess before{};

@@ -12,8 +12,9 @@ struct NormalFit {
   double sd = 0;
 };
 
-// The risk for a read that is `lead` ahead of the last write, which arrived `age` ago. `real`,
-// `age` and `delay` share a unit.
+// The probability that a straggler arrives after a further `delay`, for a read that is `lead` ahead
+// of the last write in virtual time. That write arrived `age` ago. `real`, `age` and `delay` share
+// a unit.
 double DtrdRisk(NormalFit virtual_time, NormalFit real, double lead, double age, double delay);
 
 class Dtrd final : public ExpectedCostPolicy {

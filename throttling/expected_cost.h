@@ -7,13 +7,14 @@
 
 namespace pdesmas {
 
-// A policy that supplies only a probability. With c the cost of a rollback, a read waits for that d
-// of 0, c/n, ... c(n-1)/n which minimises d + Risk(d) c. It declares the options for c and n.
+// A base for policies that supply only the probability of a straggler. With c the cost of a
+// rollback, a read waits for that d of 0, c/n, ... c(n-1)/n which minimises d + Risk(d) c. This
+// class declares the options for c and n.
 class ExpectedCostPolicy : public Policy {
  public:
   explicit ExpectedCostPolicy(Parameters& options);
 
-  // The chance that a write which should come before this read arrives after `delay` more.
+  // The probability that a write which should precede this read arrives more than `delay` from now.
   virtual double Risk(const ReadAccess& read, Seconds delay) = 0;
 
   bool WatchesAccesses() const override { return true; }
@@ -21,7 +22,7 @@ class ExpectedCostPolicy : public Policy {
   void OnRollback(const Rollback& rollback) override;
 
  protected:
-  // Unless it is fixed, the mean loss in a rollback so far.
+  // The `rollback_cost` option if it is set, or else the mean real time lost in a rollback so far.
   Seconds rollback_cost() const { return cost_; }
 
  private:

@@ -6,7 +6,7 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr std::size_t kSamplesKept = 512;
-// The regions are cut anew once this share of the samples has changed.
+// The regions are recomputed once more than one in this many samples has changed.
 constexpr std::size_t kStaleShare = 16;
 
 }  // namespace
@@ -55,7 +55,8 @@ double Ferscha::Risk(const ReadAccess& read, Seconds delay) {
   return region.undone / std::max(region.reads, 1.0);
 }
 
-// A read counts where its delay was meant to put it, whatever arrives in the meantime.
+// A read is recorded at the point that it will reach after its delay, even if a write arrives in
+// the meantime.
 Seconds Ferscha::Delay(const ReadAccess& read) {
   const WriteAccess* last = last_writes_.Find(read.variable);
   if (last == nullptr) return Seconds(0);

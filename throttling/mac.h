@@ -1,6 +1,6 @@
 // Minimum Average Cost: Mascarenhas, Knop, Pasquini and Rego, "Minimum cost adaptive
-// synchronization: experiments with the ParaSol system". It knows each writer's mean intervals
-// alone.
+// synchronization: experiments with the ParaSol system". It uses only the mean intervals between
+// each writer's writes.
 #pragma once
 
 #include <map>

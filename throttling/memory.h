@@ -1,4 +1,4 @@
-// What policies remember, in a space that does not grow with the length of a run.
+// Containers for policies' statistics, whose size does not grow with the length of a run.
 #pragma once
 
 #include <tsl/robin_map.h>
@@ -13,8 +13,8 @@
 
 namespace pdesmas::detail {
 
-// A record for each variable or agent. Ids come and go with births and deaths, so whenever the
-// table has grown by half it forgets those that have not been updated since the last time.
+// A record for each variable or agent. Ids come and go as agents are created and removed, so
+// whenever the table has grown by half, it drops the records not updated since the previous sweep.
 template <class Id, class Record>
 class ForgetfulTable {
  public:
@@ -66,7 +66,8 @@ class Recent {
   std::size_t added_ = 0;
 };
 
-// The mean and standard deviation of a series. Past `memory` values, old ones fade exponentially.
+// The mean and standard deviation of a series. After `memory` values, the weight of old ones decays
+// exponentially.
 class Moments {
  public:
   void Add(double value, double memory) {

@@ -1,6 +1,7 @@
-// The delay API. A policy watches reads, writes and rollbacks, and answers one question: how long
-// should this read wait? It is told the real time and knows no engine, thread or clock. Whatever it
-// answers, a run gives the same result and cannot deadlock: the cycle at GVT is never held.
+// The delay API. A policy observes reads, writes and rollbacks, and decides how long each read
+// should wait. It is given the real time, and does not depend on any engine, thread or clock.
+// Whatever it decides, a run gives the same result and cannot deadlock: the cycle at GVT is never
+// held.
 //
 // Each worker of the engine has one policy object, and so has each agent of the meta-simulator.
 #pragma once
@@ -25,7 +26,8 @@ struct ReadAccess {
   Seconds now;
 };
 
-// A write that has arrived. Those of the policy's own agents cannot come late, and are left out.
+// A write that has arrived. Writes by the policy's own agents cannot be stragglers, and are not
+// reported.
 struct WriteAccess {
   WriterId writer;
   VariableId variable;
@@ -35,14 +37,14 @@ struct WriteAccess {
 
 struct Rollback {
   AgentId agent;
-  // Of the earliest cycle that was undone.
+  // The virtual time of the earliest cycle that was undone.
   Time time;
   Seconds now;
   // The real time that had gone into the undone cycles and the interrupted one.
   Seconds lost;
 };
 
-// How the run stands, for the agents that this policy serves.
+// The progress of the run, for the agents that this policy serves.
 struct Standing {
   Time gvt;
   Seconds now{};
@@ -64,15 +66,15 @@ class Policy {
   virtual ~Policy() = default;
 
   virtual void OnStanding(const Standing& /*standing*/) {}
-  // These two are asked after each OnStanding. Every read later than the horizon waits until it has
-  // passed, which adds nothing to a read; the calls further down come only to a policy that
-  // watches.
+  // Horizon and WatchesAccesses are called after each OnStanding. A read later than the horizon
+  // waits until the horizon reaches it; this adds no overhead to a read. Delay, OnRead, OnWrite and
+  // OnRollback are called only if WatchesAccesses returns true.
   virtual Time Horizon() const { return Time::Never(); }
   virtual bool WatchesAccesses() const { return false; }
 
   // A read waits for as long as its delay, and is then made.
   virtual Seconds Delay(const ReadAccess& /*read*/) { return Seconds(0); }
-  // If true it is asked again instead, and also whenever a write arrives or GVT moves.
+  // If true, Delay is called again when the delay ends, and whenever a write arrives or GVT moves.
   virtual bool Reconsiders() const { return false; }
   virtual void OnRead(const ReadAccess& /*read*/) {}
   virtual void OnWrite(const WriteAccess& /*write*/) {}

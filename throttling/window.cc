@@ -7,7 +7,8 @@ namespace pdesmas::detail {
 namespace {
 
 // The window grows while the share of time lost to waiting exceeds the share that running further
-// ahead would cost. Undoing a light cycle costs several more, and keeping history at all about one.
+// ahead would cost. Rolling back a light cycle costs as much as running several, and saving history
+// roughly doubles a cycle's cost.
 constexpr double kMostReplayCost = 3;
 constexpr double kAcceptedIdleness = 0.002;
 constexpr double kCostOfHistory = 0.5;
@@ -17,9 +18,11 @@ constexpr double kShrinkage = 0.9;
 constexpr double kCyclesForADecision = 64;
 constexpr double kCyclesThatFitInCache = 1024;
 constexpr Seconds kTimeForADecision{1e-3};
-// With fewer, time is continuous, and a window of 0 is no lockstep but one cycle for each round.
+// With no more cycles than this in a GVT round, the model's time is taken to be continuous. A
+// window of 0 would then run one cycle in each round, rather than whole instants in lockstep.
 constexpr double kFewestCyclesInAnInstant = 2;
-// After speculation has lost to lockstep, it is not tried again for this many times as long.
+// When a trial of speculation proves slower than lockstep, the next is put off for this many times
+// the trial's length.
 constexpr double kRestAfterLosing = 50;
 // Across hosts, the GVT that a worker knows is up to this many rounds old. A smaller window would
 // hold back even the slowest worker.
@@ -56,8 +59,8 @@ void Window::OnStanding(const Standing& standing) {
   since_ = standing;
 }
 
-// In a time-stepped model whole instants can run at GVT, with no history. Which is quicker is
-// measured.
+// A time-stepped model can run in lockstep: whole instants at GVT, with no history. This compares
+// GVT's measured rate in lockstep with its rate under speculation.
 bool Window::PrefersLockstep(bool speculating, const Pace& last, Seconds now) {
   if (!speculating) {
     lockstep_ = {0.9 * lockstep_.crossed + last.crossed, 0.9 * lockstep_.took + last.took};
@@ -68,12 +71,13 @@ bool Window::PrefersLockstep(bool speculating, const Pace& last, Seconds now) {
   if (trial_.took < kTimeForADecision || trial_.rate() >= lockstep_.rate()) return false;
   lost_rate_ = trial_.rate();
   rest_until_ = now + kRestAfterLosing * trial_.took;
-  // It must be measured anew before it can win again.
+  // Lockstep must be measured again before it can win another comparison.
   lockstep_ = trial_ = {};
   return true;
 }
 
-// By how far GVT would have moved in a round had this worker not been blocked.
+// The smallest useful window across hosts. It is based on how far GVT would have moved in a round
+// if this worker had not been blocked.
 double Window::LeastAcrossHosts(const Standing& standing) const {
   const double free = 1 - (standing.blocked - since_.blocked) / (standing.now - since_.now);
   return kRoundsThatGvtLags * (standing.gvt - since_.gvt) / rounds_ /
@@ -92,7 +96,8 @@ void Window::Resize(const Standing& standing, bool speculating) {
   const double price = speculating ? replay_cost * waste + kAcceptedIdleness : kCostOfHistory;
   const double crossed = standing.gvt - since_.gvt;
   if (blocked > price) {
-    // A large window is seldom judged, so overshooting would take long to mend.
+    // The size of a large window is seldom reviewed, so an overshoot would take long to correct.
+    // Growth is therefore fast only at the start.
     const bool starting = speculating && standing.replayed == 0 && executed < kCyclesThatFitInCache;
     size_ = starting ? std::max(kGrowthAtFirst * size_, crossed)
                      : std::max(kGrowth * size_, crossed / 8);

@@ -23,7 +23,7 @@ class Window : public Policy {
   void OnStanding(const Standing& standing) override;
 
  private:
-  // How far GVT moved, in how long.
+  // An advance of GVT, and the real time that it took.
   struct Pace {
     double crossed = 0;
     Seconds took{};
@@ -37,10 +37,11 @@ class Window : public Policy {
 
   double size_;
   bool adapts_;
-  // Across hosts it has no bound until GVT's pace is known, as growing from 0 takes many rounds.
+  // Whether the window is unbounded. Across hosts it starts so, until GVT's rate is known, because
+  // growing from 0 would take many GVT rounds.
   bool open_ = false;
   Time gvt_;
-  // Since the size last changed.
+  // The Standing at the last decision on the size, and the number of GVT advances since.
   Standing since_{};
   double rounds_ = 0;
   Pace lockstep_;

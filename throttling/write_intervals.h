@@ -6,7 +6,7 @@
 
 namespace pdesmas::detail {
 
-// The intervals between some writes, in both kinds of time.
+// Statistics of the intervals between successive writes, in virtual and in real time.
 struct WriteIntervals {
   Time last = Time::Never();
   Seconds last_arrival{};
@@ -18,7 +18,8 @@ struct WriteIntervals {
                         "intervals over which the estimates are averaged");
   }
 
-  // A replay starts the series again from an earlier time, and gives no interval.
+  // A write that is no later than the last, as after a rollback, restarts the series and adds no
+  // interval.
   void Add(const WriteAccess& write, double memory) {
     if (write.time > last) {
       virtual_time.Add(write.time - last, memory);

@@ -6,9 +6,9 @@
 namespace pdesmas::detail {
 namespace {
 
-// A writer has stopped once it is this many of its longest recent intervals overdue.
+// A writer is taken to have stopped after this many times its longest recent interval.
 constexpr double kOverdue = 3;
-// One that is later than this many of its median intervals may well be waiting for the reader.
+// A writer silent for longer than this many median intervals may itself be waiting for the reader.
 constexpr double kLate = 1.25;
 
 }  // namespace
@@ -43,8 +43,8 @@ WriterForecast::Outlook WriterForecast::For(const ReadAccess& read, Time reached
   const Seconds patience = Patience(reached > last_) - age;
   if (patience <= Seconds(0)) return {};
 
-  // One imagined sample joins the real ones: that an interval which has lasted so long has even
-  // odds of lasting as long again.
+  // One pseudo-sample is added to the observed ones, as a prior. It assumes that an interval has
+  // even odds of lasting as long again as it already has.
   const std::span<const double> steps = reached > last_ ? remainders_.values() : steps_.values();
   const auto earlier =
       std::ranges::count_if(steps, [&](double step) { return known + step < read.time; });

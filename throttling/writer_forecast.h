@@ -5,15 +5,16 @@
 
 namespace pdesmas::detail {
 
-// One writer's recent writes to one variable, taken as they are, with no distribution fitted.
+// Predicts one writer's next write to one variable from the empirical distribution of its recent
+// writes.
 class WriterForecast {
  public:
   struct Outlook {
-    // That the next write is earlier than the read.
+    // The probability that the next write is earlier than the read in virtual time.
     double risk = 0;
-    // Until it arrives, on average.
+    // The expected real time until that write arrives.
     Seconds wait{};
-    // Until it is not worth waiting for.
+    // The real time after which the write is no longer worth waiting for.
     Seconds patience{};
   };
 
@@ -21,7 +22,8 @@ class WriterForecast {
   explicit WriterForecast(const WriteAccess& before)
       : last_(before.time), last_arrival_(before.now) {}
 
-  // `reached` is a time that the writer was, or is, known to have reached.
+  // `reached` is a virtual time that the writer is known to have reached, from GVT or its other
+  // writes: before this write for Add, and by now for For.
   void Add(const WriteAccess& write, Time reached);
   Outlook For(const ReadAccess& read, Time reached) const;
 
@@ -33,8 +35,9 @@ class WriterForecast {
   Time last_;
   Seconds last_arrival_;
   Recent<Seconds, kWritesKept> gaps_;
-  // How far each write lay beyond the one before; and beyond `reached`, where that was later. These
-  // are 0 for a writer that holds GVT back.
+  // `steps_` holds the virtual time from each write to the next. `remainders_` holds the virtual
+  // time from `reached` to the write, where `reached` was later than the previous write. The
+  // remainders are 0 for a writer that holds GVT back.
   Recent<double, kWritesKept> steps_;
   Recent<double, kWritesKept> remainders_;
 };

@@ -5,24 +5,26 @@
 namespace pdesmas::detail {
 namespace {
 
-// Workers sweep their ground in order, so a survey is even only after several sweeps.
+// A worker runs its agents in the order of their cells, so a load report covers the cells evenly
+// only if it spans several passes over them.
 constexpr double kCyclesOfEachAgentInAReport = 8;
-// Cores differ by this much for no reason that would last.
+// Workers' times for a cycle can differ by this factor through transient noise alone.
 constexpr double kNoiseInCycleTime = 1.15;
 constexpr double kLeastGain = 0.04;
 // A variable moves only to a worker that uses it this many times as much as its owner.
 constexpr double kLeastLead = 2;
 
-// Rough costs: of one use of another worker's variable; of a pause that has yet to be timed, and
-// of each agent in it; and of sending an agent and its cell.
+// Rough costs, in order: one access to another worker's variable; the fixed and per-agent parts of
+// a migration, used until one has been timed; and sending an agent with its cell.
 constexpr Seconds kRemoteUse{0.1e-6};
 constexpr Seconds kPauseOfNoAgents{100e-6};
 constexpr Seconds kPauseForAnAgent{50e-9};
 constexpr Seconds kMoveOfAnAgent{1e-6};
-// Freezing and handing over each take about as long as the migration that follows.
+// A pause has three steps of about equal length: stopping the workers, handing over the cells and
+// migrating the agents.
 constexpr double kStepsOfAPause = 3;
 
-// Each survey's time, spread over its points.
+// A load report as weighted points: each worker's busy time is divided equally among its samples.
 struct Loads {
   explicit Loads(const LoadReport& load) {
     double cycles = 0;
@@ -58,9 +60,9 @@ struct Loads {
   }
 
   std::vector<KdTree::Load> movable;
-  // Where each of those runs now.
+  // The worker that now runs each point of `movable`.
   std::vector<WorkerId> workers;
-  // By worker.
+  // By worker, the load that has no position, and so does not move with the cuts.
   std::vector<double> fixed;
   double total = 0;
 };
@@ -76,7 +78,7 @@ bool Balancer::WantsLoadReport(const Moment& moment) const {
          cycles >= caution_ * kCyclesOfEachAgentInAReport * static_cast<double>(moment.agents);
 }
 
-// The old cuts are judged as if the strays had gone to their owners, as they soon would.
+// The current cuts are evaluated as if misplaced agents had already migrated, as they soon would.
 Balancer::Effect Balancer::MoveCuts(const LoadReport& load, KdTree& tree) const {
   const Loads loads(load);
   const double before = loads.Heaviest(tree);

@@ -6,11 +6,12 @@
 
 namespace pdesmas::detail {
 
-// Worker 0's judge of whether to move the cuts and the variables. It expects an imbalance to last
-// as long again as the territories have stood, and changes them if that would repay the move.
+// Decides, on worker 0, whether to move the k-d tree's cuts and change the owners of variables. It
+// assumes that an imbalance will last as long again as the current ownership has been in force, and
+// proposes a change if the time saved over that period exceeds the cost of the move.
 class Balancer {
  public:
-  // How the run stands at a wave.
+  // The progress of the run at a GVT round.
   struct Moment {
     Seconds now{};
     Time gvt;
@@ -28,14 +29,14 @@ class Balancer {
   void Consider(const LoadReport& load, const Moment& moment);
 
   bool has_proposal() const { return proposal_.has_value(); }
-  // The proposal is in force from now on.
+  // Makes the proposal the current ownership.
   const Ownership& Enact(Seconds now);
-  // How long the workers took to send their strays.
+  // Records how long the workers took to migrate their misplaced agents.
   void NoteMigration(Seconds took) { migration_ = took; }
   std::uint64_t changes() const { return ownership_.version; }
 
  private:
-  // Of a change, for the time that one survey covers.
+  // The estimated effect of a change, over the period that one load report covers.
   struct Effect {
     Seconds saved{};
     // The share of the work that would go to another worker.

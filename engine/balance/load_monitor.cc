@@ -9,8 +9,8 @@ constexpr std::size_t kSamplesInAReport = std::size_t{1} << 14;
 constexpr std::size_t kFewestSamples = 64;
 constexpr std::size_t kMostSamples = 512;
 constexpr Seconds kShortestStep{1e-6};
-// A replica is idle for this many cycles or packets for each agent and replica, and a few more,
-// before it goes.
+// A subscription expires once it has gone unread while the worker handled this many cycles or
+// packets for each of its agents and replicas. kFewMore is added to the number of those.
 constexpr double kTurnsBeforeExpiry = 16;
 constexpr std::size_t kFewMore = 64;
 

@@ -8,19 +8,22 @@
 
 namespace pdesmas::detail {
 
-// Where some workers' time has gone since the last survey. Its size does not grow with the model.
+// How one or more workers have spent their time since the previous report. Its size does not grow
+// with the model.
 struct LoadReport {
   struct Share {
-    // Less those that were undone, and the time that they took.
+    // Cycles run and the real time spent on them, both excluding cycles that were rolled back.
     double cycles = 0;
     Seconds busy{};
-    // Each stands for an equal part of that time: where the agent is now, as the unit centre of its
-    // cell, or that it has no position.
+    // Samples of the running agent, each representing an equal part of `busy`. A point is the
+    // centre of the agent's current cell, in unit coordinates; `placeless` counts the samples of
+    // agents with no position.
     std::vector<Coordinates> points;
     std::uint64_t placeless = 0;
     PDESMAS_FIELDS(cycles, busy, points, placeless)
   };
-  // A variable's reads and writes: its owner's, and those of the other worker that made the most.
+  // Counts of a variable's reads and writes: by its owner, and by the other worker that made the
+  // most (`rival`).
   struct Uses {
     std::uint64_t owners = 0;
     std::uint64_t rivals = 0;
@@ -35,8 +38,8 @@ struct LoadReport {
   void Merge(LoadReport other);
 };
 
-// Watches how one worker uses its time and its replicas. As a profiler does, it notes which agent
-// was running at even steps of time, so a cycle pays nothing for it.
+// Measures one worker's load, and expires its unused subscriptions. Like a sampling profiler, it
+// records which agent was running at even steps of real time, so it adds no cost to a cycle.
 class LoadMonitor {
  public:
   LoadMonitor(WorkerState& worker, const Balancing& balancing);
@@ -47,8 +50,9 @@ class LoadMonitor {
   Seconds total_busy() const { return total_busy_; }
 
   void NotePacket() { ++packets_; }
-  // Once there has been time for every agent to run many times over, ends the subscriptions that
-  // none has used. No cycle has run after `frontier`.
+  // Ends the subscriptions that no agent has read since the last expiry, provided that there has
+  // been time for every agent to run many times. `frontier` is the latest time at which a cycle has
+  // run.
   void ExpireSubscriptions(Time gvt, Time frontier);
 
  private:
@@ -65,7 +69,7 @@ class LoadMonitor {
   const Balancing& balancing_;
   std::size_t most_samples_;
   std::vector<Sample> samples_;
-  // The time that a sighting stands for, and that which none does yet.
+  // The real time that one sample represents, and the working time not yet covered by a sample.
   Seconds step_{1e-6};
   Seconds unseen_{};
   Seconds busy_{};
@@ -73,7 +77,7 @@ class LoadMonitor {
   Counters last_report_;
 
   std::uint64_t packets_ = 0;
-  // Cycles and packets, and the frontier, at the last expiry.
+  // The count of cycles plus packets, and the frontier, at the last expiry.
   std::uint64_t expired_at_ = 0;
   Time expired_frontier_;
 };

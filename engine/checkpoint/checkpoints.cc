@@ -45,7 +45,7 @@ void CheckpointPlace::Connect(Checkpointing& checkpointing) const {
     writer.file().Sync();
     return Receipt{writer.checksum()};
   };
-  // No checkpoint has the number 0, so these go when old ones do.
+  // No checkpoint has the number 0, so spool files are deleted along with old checkpoints.
   checkpointing.spool = fs::path(folder) / "0.";
   if (!resumed) return;
   const auto manifest = FromDocument<Manifest>(LoadDocument(ManifestPath(folder, *resumed)));

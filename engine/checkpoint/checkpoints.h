@@ -14,40 +14,43 @@ struct Manifest {
   Receipts shares;
   // By the result file's name.
   std::map<std::string, Transcript::Mark> transcripts;
-  // Whatever else the writer of the results needs.
+  // Any other state that the result writer needs in order to resume.
   Document results;
   PDESMAS_FIELDS(identity, milestone, shares, transcripts, results)
 };
 
-// Where a run's checkpoints are, as every rank needs to know.
+// What every rank needs to know of a run's checkpoints: their folder, the one to resume from, and
+// the number of the next.
 struct CheckpointPlace {
   std::string folder;
   std::optional<std::uint64_t> resumed;
   std::uint64_t next = 1;
   PDESMAS_FIELDS(folder, resumed, next)
 
-  // Throws an InputError if this rank cannot write there.
+  // Sets up the engine to write its checkpoints in the folder, and to load the resumed one. Throws
+  // an InputError if this rank cannot write there.
   void Connect(Checkpointing& checkpointing) const;
 };
 
 // Rank 0's view of a run's checkpoints. It keeps the latest two.
 class Checkpoints {
  public:
-  // Finds the latest whole one, if there are any. Throws an InputError if none is whole, or if one
-  // is of another model or a newer format.
+  // Finds the latest intact checkpoint, if the folder has any. Throws an InputError if all are
+  // damaged, or if one is of another model or a newer format.
   Checkpoints(RunFolder& folder, Identity identity);
   Checkpoints(const Checkpoints&) = delete;
   Checkpoints& operator=(const Checkpoints&) = delete;
   ~Checkpoints() { RemoveAllBut(whole_); }
 
-  // The one that it has found or last written.
+  // The checkpoint found at construction, or the last one written since.
   const std::optional<Manifest>& latest() const { return latest_; }
-  // Why a later one was passed over, or else empty.
+  // Why a later checkpoint was skipped; empty if none was.
   const std::string& damage() const { return damage_; }
   const CheckpointPlace& place() const { return place_; }
   void ReadBack(const std::string& transcript, const std::function<void(Bytes text)>& take) const;
 
-  // The shares are safe already. `streams` are the result files so far, by name.
+  // Completes a checkpoint by writing its manifest. The shares must already be synced to disk.
+  // `streams` are the result files so far, by name.
   void Commit(const Milestone& milestone, const Receipts& shares,
               const std::map<std::string, const File*>& streams, Document results);
 
@@ -60,7 +63,7 @@ class Checkpoints {
   CheckpointPlace place_;
   std::optional<Manifest> latest_;
   std::string damage_;
-  // Those that have a manifest, in order, and the number of the next.
+  // The numbers of the checkpoints that have a manifest, in order, and the number of the next.
   std::vector<std::uint64_t> whole_;
   std::uint64_t next_ = 1;
 };

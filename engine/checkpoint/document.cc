@@ -19,7 +19,7 @@ void SaveDocument(const std::filesystem::path& path, const Document& document) {
   BlockWriter writer(path.string() + ".new");
   writer.Add(Packed(document).bytes());
   writer.file().Sync();
-  folder.Sync();  // the names of the files that it speaks of
+  folder.Sync();  // the files that the document refers to must be durable before it is
   writer.file().MoveTo(path);
   folder.Sync();
 }

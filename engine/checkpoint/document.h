@@ -1,5 +1,5 @@
-// What a checkpoint holds besides the shares is stored by the names of its members. So a struct may
-// gain one, which older files leave at its default, but none may be renamed.
+// Serialisation by member name, for everything in a checkpoint but the shares. A stored struct may
+// gain a member, which keeps its default when an older file is read, but no member may be renamed.
 #pragma once
 
 #include <filesystem>
@@ -84,11 +84,11 @@ T FromDocument(const Document& document) {
   }
 }
 
-// As CBOR.
+// Conversion to and from CBOR.
 Buffer Packed(const Document& document);
 Document Unpacked(Bytes bytes);
 
-// A file of one block, which is replaced atomically and is safe on return.
+// The file holds one block. Saving replaces it atomically, and syncs it to disk before returning.
 void SaveDocument(const std::filesystem::path& path, const Document& document);
 Document LoadDocument(const std::filesystem::path& path);
 

@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kCheckpoints = "checkpoints";
 constexpr const char* kJobFile = "job";
-// The ranks of a job that was killed just now may take a moment to go.
+// How long to wait for the lock: the ranks of a job that was just killed may take a moment to exit.
 constexpr Seconds kLockPatience{3};
 
 std::optional<fs::path> LatestRunIn(const fs::path& out) {
@@ -100,7 +100,8 @@ void RunFolder::SaveJob(const SavedJob& job) const {
   }
 }
 
-// A folder without a job is not ours: other programs call theirs "checkpoints" too.
+// A folder with no job file is left alone, since another program may also use the name
+// "checkpoints".
 void RunFolder::Keep() {
   kept_ = true;
   for (const auto& [number, path] : NumberedIn(path_.parent_path())) {

@@ -9,23 +9,25 @@
 
 namespace pdesmas::detail {
 
-// What it takes to start a run or a sweep again.
+// The settings needed to resume a run or a sweep.
 struct SavedJob {
   // As in config.toml.
   std::string config;
-  // Other options, and the layout as far as the user chose it.
+  // Options that `config` omits, and any layout options that the user gave explicitly.
   std::map<std::string, std::string> options;
   Identity identity;
   PDESMAS_FIELDS(config, options, identity)
 };
 
-// The folder OUT/checkpoints/N, where N counts the runs that were forced into OUT. Those before it
-// stay until this one has something to keep. While it lives, no other process can use OUT.
+// The folder OUT/checkpoints/N of one run, where N goes up with each run started in OUT by --force.
+// Earlier runs' folders stay until Keep is called. The object locks OUT against other processes for
+// its lifetime.
 class RunFolder {
  public:
   enum class Mode : std::uint8_t { kNew, kForce, kResume };
 
-  // Each throws an InputError for a folder that is not in the state that it needs.
+  // LatestJob and the constructor throw an InputError if `out` is unsuitable, for example if it
+  // holds nothing to resume.
   static SavedJob LatestJob(const std::filesystem::path& out);
   RunFolder(const std::filesystem::path& out, Mode mode);
   RunFolder(const RunFolder&) = delete;
@@ -33,9 +35,10 @@ class RunFolder {
   ~RunFolder();
 
   const std::filesystem::path& path() const { return path_; }
-  // From here on it can be resumed.
+  // The run can be resumed once this has returned.
   void SaveJob(const SavedJob& job) const;
-  // Without this, a new folder is removed again.
+  // Deletes the folders of earlier runs. Unless this is called, the destructor deletes a new
+  // folder.
   void Keep();
 
  private:

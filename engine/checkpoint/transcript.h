@@ -8,21 +8,21 @@
 
 namespace pdesmas::detail {
 
-// A copy of a result file that is written as the run goes, so that a resumed run can start it again
-// from where a checkpoint left it. Each checkpoint appends only what is new.
+// A checksummed copy of a result file that grows during the run. A resumed run uses it to restore
+// the file as it was at a checkpoint. Each checkpoint appends only what is new.
 class Transcript {
  public:
-  // How far a checkpoint got: in the transcript, and in the result file.
+  // The sizes, at a checkpoint, of the transcript (`end`) and of the result file (`length`).
   struct Mark {
     std::uint64_t end = 0;
     std::uint64_t length = 0;
     PDESMAS_FIELDS(end, length)
   };
 
-  // Throws for damage up to the mark.
+  // Passes the result file's contents up to the mark to `take`. Throws if that part is damaged.
   static void ReadBack(const std::filesystem::path& path, const Mark& mark,
                        const std::function<void(Bytes text)>& take);
-  // Returns once the copy is safe.
+  // Appends what `original` has gained since `mark`, syncs it to disk and returns the new mark.
   static Mark CatchUp(const std::filesystem::path& path, Mark mark, const File& original);
 };
 

@@ -7,9 +7,9 @@
 
 namespace pdesmas::detail {
 
-// Whether workers that share a core can take turns on it by yielding. Another busy program takes
-// each yield as a gift of milliseconds, so beside one they sleep instead, and yield only as a
-// trial.
+// Decides whether workers that share a core hand it over by yielding or by sleeping. If another
+// busy program runs on the core, each yield gives it the core for milliseconds. So when yields are
+// slow the workers sleep instead, and try yielding again at intervals.
 class CoreSharing {
  public:
   // `sharers` is the most workers on one core, and `slice` how long each runs at a time.
@@ -18,14 +18,15 @@ class CoreSharing {
 
   bool shared() const { return others_ > 0; }
   bool YieldsAt(Seconds now) const { return now >= next_trial_; }
-  // In place of a yield.
+  // How long to sleep in place of a yield.
   Seconds sleep() const { return others_ * kSleepForEach; }
 
   void NoteYield(Seconds began, Seconds now) {
-    // One long chore of another worker proves nothing.
+    // Each sample is capped, since one slow yield may only be a long step of another worker.
     lateness_ += kWeight * (std::min((now - began) / bearable_, kMostLateness) - lateness_);
     if (lateness_ <= 1) return;
-    // All try again together, or they would take each other for the busy program.
+    // All workers resume yielding at the same time. Otherwise one that yields would mistake those
+    // that do not for the busy program.
     next_trial_ = (std::floor(now / kBetweenTrials) + 1) * kBetweenTrials;
     lateness_ = 0;
   }
@@ -40,7 +41,7 @@ class CoreSharing {
 
   unsigned others_;
   Seconds bearable_;
-  // The recent mean of a yield's time over a bearable one.
+  // The moving average of a yield's duration, as a multiple of `bearable_`.
   double lateness_ = 0;
   Seconds next_trial_{};
 };

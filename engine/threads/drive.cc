@@ -38,8 +38,8 @@ class Driver {
       Wait();
     }
     slice_.Adapt(step.taken, now_);
-    // The kernel would let it run on for milliseconds, far ahead of the worker that waits for the
-    // core.
+    // Yield a shared core after each slice. The operating system would otherwise let this worker
+    // run for milliseconds, far ahead of the one that is waiting for the core.
     if (sharing_.shared() && step.taken > 0 && sharing_.YieldsAt(now_)) {
       PassTurn();
       slice_.Adapt(0, now_);
@@ -88,8 +88,8 @@ void DriveAll(ThreadPool& pool, Network& network, Job& job,
   const Stopwatch stopwatch;
   try {
     pool.Perform([&](std::uint32_t thread) {
-      // Workers that wake each other get put on one core. If they are to fill the machine, each
-      // keeps its own.
+      // The operating system tends to put threads that wake each other on one core. So if the
+      // workers divide evenly among the cores, each is bound to one.
       std::optional<CoreBinding> binding;
       if (local_workers % cores == 0) {
         binding.emplace((job.rank_on_this_host() * threads + thread) % cores);

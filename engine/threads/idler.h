@@ -6,9 +6,10 @@
 
 namespace pdesmas::detail {
 
-// How a worker waits. Waking up takes as long as a thousand light cycles, so after those it only
-// yields its core for a good while. Batches from other ranks cannot wake it, so it sleeps for a
-// share of the time that it has been idle, or usually is.
+// Decides whether an idle worker spins, yields or sleeps. Waking up takes as long as a thousand
+// light cycles, so a worker with light cycles sleeps only after a long idle period. Batches from
+// other ranks cannot wake a worker, so a sleep is limited to a fraction of its current or usual
+// idle time.
 class Idler {
  public:
   void NoteWork(Seconds began, Seconds now) {
@@ -16,12 +17,13 @@ class Idler {
     last_work_ = now;
   }
 
-  // Every wave passes through every worker, so even one with nothing to run must keep up with them.
+  // Every GVT round passes through every worker, so even an idle one must respond promptly while
+  // GVT is moving.
   void NoteGvtMoved(Seconds now) { last_gvt_ = now; }
 
   // A yield may give the core to another program for milliseconds, so a short wait spins.
   bool SpinsAt(Seconds now) const { return now - last_work_ < kLongestSpin; }
-  // Zero means no nap.
+  // How long to sleep, given the mean real time of a cycle. Zero means not at all.
   Seconds NapAt(Seconds now, Seconds cycle) const {
     const Seconds idle = now - std::max(last_work_, last_gvt_);
     if (cycle < kHeavyCycle)

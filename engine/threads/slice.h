@@ -8,16 +8,16 @@
 
 namespace pdesmas::detail {
 
-// How many events to run between two looks at the clock and the channels, steered so that they
-// take about the same real time however heavy a cycle is.
+// The number of events to run between polls of the clock and the channels. It adapts so that a
+// slice takes about the target real time, however heavy a cycle is.
 class Slice {
  public:
   explicit Slice(Seconds target) : target_(target) {}
 
   std::size_t size() const { return size_; }
 
-  // After each slice, with the events that it ran. One heavy cycle among light ones keeps slices
-  // short for a while.
+  // Call after each slice, with the number of events that it ran. One heavy cycle among light ones
+  // keeps slices short for a while.
   void Adapt(std::size_t taken, Seconds now) {
     const Seconds took = now - std::exchange(last_, now);
     if (taken == 0) return;
@@ -32,7 +32,7 @@ class Slice {
 
   Seconds target_;
   Seconds last_{};
-  // Recent means, for a slice.
+  // Moving averages of a slice's real time and its number of events.
   Seconds time_{1e-9};
   double events_ = 0;
   std::size_t size_ = 1;

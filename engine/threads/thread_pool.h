@@ -11,9 +11,9 @@
 
 namespace pdesmas::detail {
 
-// This rank's workers, each set up and driven by one thread of its own. The calling thread takes
-// none unless it is alone: its heap holds the model, which must not share a cache line with
-// anything that a worker writes.
+// One thread for each of this rank's workers, which both sets the worker up and runs it. The
+// calling thread runs a worker only if there is just one. Its heap holds the model, which must not
+// share a cache line with anything that a worker writes.
 class ThreadPool {
  public:
   using Task = std::function<void(std::uint32_t thread)>;
@@ -36,7 +36,8 @@ class ThreadPool {
     if (errors_.size() > 1) barrier_.arrive_and_wait();
   }
 
-  // Returns when all have done it, and throws the lowest thread's exception.
+  // Runs the task on every thread and waits for all. If any threw, rethrows the exception of the
+  // lowest-numbered one.
   void Perform(Task task) {
     task_ = std::move(task);
     if (errors_.size() == 1) {

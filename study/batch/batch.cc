@@ -6,7 +6,8 @@
 namespace pdesmas::detail {
 namespace {
 
-// Replications `first` to `first + count` of some points in a row.
+// A set of runs that are scheduled together: `count` replications from number `first`, at each of
+// `points` consecutive points from `point`.
 struct Round {
   std::size_t point;
   std::size_t points;
@@ -19,7 +20,7 @@ struct Round {
   }
 };
 
-// `collector` is null on all ranks but the first.
+// Schedules a design's runs in rounds, on every rank. `collector` is null except on rank 0.
 class Batch {
  public:
   Batch(const Design& design, const Staffing& staffing, Collector* collector, Job& job)
@@ -70,7 +71,7 @@ class Batch {
     if (!missing.empty()) RunAll(workload, staffing_, job_);
   }
 
-  // Each round is as many runs as seem to be missing, made up to fill the workers.
+  // Each round has the estimated number of runs still needed, rounded up to keep all workers busy.
   void RunUntilPrecise(std::size_t point) const {
     const std::uint64_t width = staffing_.schedule == Schedule::kMrip
                                     ? staffing_.threads * job_.ranks()

@@ -5,7 +5,7 @@
 
 namespace pdesmas::detail {
 
-// Is told of each run in order, by one thread of rank 0 at a time.
+// Receives a batch's runs in order. It is called on rank 0, by one thread at a time.
 class BatchObserver {
  public:
   virtual ~BatchObserver() = default;

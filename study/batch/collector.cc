@@ -22,7 +22,7 @@ Collector::Collector(const Design& design, const Staffing& staffing, BatchObserv
   folder_->SaveJob(JobOf(config_, design.FormatConfig(staffing)));
 }
 
-// A failed run is tried again on resumption, when it may have more memory.
+// A failed run is not saved, so a resumed batch tries it again, perhaps with more memory.
 void Collector::Note(const RunName& run, const Recording& recording) {
   const bool cut_short = recording.outcome.stop_reason == StopReason::kInterrupted;
   if (log_ && !cut_short && !recording.failure) {

@@ -8,16 +8,17 @@
 
 namespace pdesmas::detail {
 
-// Takes a batch's runs on rank 0, and decides when a point has had enough.
+// Gathers the results of a batch's runs on rank 0, and decides when a point has had enough runs.
 class Collector {
  public:
   Collector(const Design& design, const Staffing& staffing, BatchObserver& observer);
 
-  // As soon as a run has ended. Throws if the batch is interrupted, to call the others off.
+  // Called as soon as a run ends, to save it. Throws if the batch is interrupted, which cancels the
+  // other runs.
   void Note(const RunName& run, const Recording& recording);
   bool interrupted() const { return interrupted_; }
 
-  // Then in order, whether it has run now or before the batch was resumed.
+  // Called for each run in order, including those that finished before the batch was resumed.
   void Take(std::size_t point, const Recording& recording);
   bool RanBefore(const RunName& run) const { return log_ && log_->Holds(run); }
   void TakeEarlier(const RunName& run) { Take(run.first, log_->Read(run)); }

@@ -62,14 +62,14 @@ void Design::AddMeasured(const Given& keys) {
   const Json blank = SummaryJson(config_, Outcome());
   std::vector<std::string> known;
   for (const auto& [key, value] : blank.items()) {
-    // Runs that share a process have none of their own.
+    // These figures are for a whole process, which several runs share.
     if (value.is_number() && key != "cpu_seconds" && key != "peak_rss_bytes") known.push_back(key);
   }
   for (const std::string_view key : Split(keys.text, ',')) {
     measured_.push_back(
         known[CheckedChoice("figure", {std::string(Trim(key)), keys.origin}, known)]);
     for (Point& point : points_) point.columns.push_back(observables_.size());
-    // Files over time have a column of that name.
+    // The time-series files already have a column called "time".
     std::string name = measured_.back() == "time" ? "end_time" : measured_.back();
     while (std::ranges::count(observables_, name) > 0) name += "_";
     observables_.push_back(name);

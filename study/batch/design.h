@@ -11,7 +11,7 @@ class Design {
     // As the user gave them, one for each swept name.
     std::vector<Given> values;
     std::uint64_t seed = 0;
-    // Where its model's observables are among those of all points.
+    // For each observable at this point, its index in Design::observables().
     std::vector<std::size_t> columns{};
     // Why all its runs will fail, if that is known beforehand.
     std::optional<std::string> refusal{};
@@ -23,19 +23,19 @@ class Design {
   const std::vector<Point>& points() const { return points_; }
   const std::vector<std::string>& swept() const { return swept_; }
   const std::vector<std::string>& observables() const { return observables_; }
-  // Of the first point that can run.
+  // The index and the config of the first point that can run.
   std::size_t first() const { return first_; }
   const RunConfig& config() const { return config_; }
-  // A run's final observables, and then the figures of its summary that are to be measured.
+  // A run's final observables, followed by the summary figures that --measure names.
   std::vector<double> Measure(const Outcome& outcome) const;
   // The parameters that all points share.
   const ConfigLines& fixed() const { return fixed_; }
 
-  // Any thread may call it. Only the first replication of the first point is filmed.
+  // Any thread may call it. Only replication 0 of the first point records animation frames.
   Task Prepare(std::size_t point, std::uint64_t replication) const;
   // "regrowth=5, replication 3 (seed 3000000022)".
   std::string NameOf(std::size_t point, std::uint64_t replication) const;
-  // A config file that repeats it all.
+  // A config file that repeats the whole batch.
   std::string FormatConfig(const Staffing& staffing) const;
 
  private:
@@ -53,7 +53,8 @@ class Design {
   std::size_t first_ = 0;
   RunConfig config_;
   ConfigLines fixed_;
-  // By axis and text, what the model made of a swept value: a path, for one, becomes absolute.
+  // Swept values as the model parsed them, by axis and original text. A path, for example, becomes
+  // absolute.
   std::map<std::pair<std::size_t, std::string>, Value> resolved_;
 };
 

@@ -9,10 +9,10 @@ namespace {
 
 constexpr std::size_t kMostListedFailures = 20;
 constexpr std::size_t kMostPrintedPoints = 100;
-// In the plots over time of all points and observables together.
+// The limit for the time-series plots of all points and observables together.
 constexpr std::uint64_t kMostPlottedMeans = 200'000;
 
-// To the second digit of the interval.
+// Formats "mean +- half-width", both rounded at the second significant digit of the half-width.
 std::string WithInterval(const Estimate& estimate) {
   if (!(estimate.ci95 > 1e-9 && estimate.ci95 < 1e15)) {
     return fmt::format("{:.10g}", estimate.mean) +
@@ -40,7 +40,7 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
   Json summary =
       recording.failure ? Json{{"failure", *recording.failure}} : SummaryJson(config_, outcome);
   summary["seed"] = ReplicationSeed(config_.settings.seed, replication);
-  // Runs that share a process have none of their own.
+  // These figures are for a whole process, which several runs share.
   for (const char* key : {"cpu_seconds", "peak_rss_bytes"}) summary.erase(key);
   summaries_.push_back(std::move(summary));
 }

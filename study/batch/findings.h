@@ -7,7 +7,7 @@
 
 namespace pdesmas::detail {
 
-// What many runs add up to, for the summary and the report.
+// Aggregates the results of a batch's runs, for the summary and the report.
 class Findings {
  public:
   Findings(const Design& design, const Staffing& staffing) : design_(design), staffing_(staffing) {}
@@ -41,9 +41,9 @@ class Findings {
   RoutingFigures routing_;
   bool reproducible_ = true;
   Outcome total_;
-  // For each point, if there is a precision to reach.
+  // Whether each point reached the requested precision. Empty if none was requested.
   std::vector<bool> precise_;
-  // Each run's, unless this is a sweep.
+  // Each run's summary. Empty for a sweep.
   Json summaries_ = Json::array();
   Page page_{"", design_.fixed(), design_.swept()};
 };

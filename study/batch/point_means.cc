@@ -43,7 +43,8 @@ std::uint64_t PointMeans::RunsWanted(const Replications& replications) const {
   if (runs_ == replications.most || failed_ == runs_) return 0;
   const double excess = Excess(*replications.precision);
   if (excess <= 1) return 0;
-  // The width falls with the square root of the runs. Early guesses are rough, so at most double.
+  // The width falls with the square root of the number of runs. Early estimates are rough, so the
+  // number is at most doubled.
   const double more = static_cast<double>(runs_) * std::min(excess * excess - 1, 1.0);
   return std::min(static_cast<std::uint64_t>(std::ceil(more)), replications.most - runs_);
 }

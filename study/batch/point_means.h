@@ -14,7 +14,8 @@ class PointMeans {
   explicit PointMeans(std::vector<std::string> observables)
       : observables_(std::move(observables)), last_(observables_.size()) {}
 
-  // `last` may have more values than the samples have.
+  // `last` holds the run's final observables, followed by any measured figures, which have no
+  // series.
   void Add(const Recording& recording, std::span<const double> last);
 
   const std::vector<std::string>& observables() const { return observables_; }
@@ -22,14 +23,14 @@ class PointMeans {
   std::uint64_t failed() const { return failed_; }
   Estimate Last(std::size_t observable) const { return last_[observable].Result(); }
   const std::vector<Time>& times() const { return times_; }
-  // Over the runs that lasted that long.
+  // The estimate at one sample, over the runs that reached it.
   Estimate At(std::size_t sample, std::size_t observable) const;
   std::uint64_t RunsAt(std::size_t sample) const { return series_[sample * sampled_].count(); }
   // How many of the observables have a series.
   std::size_t sampled() const { return sampled_; }
 
-  // How many more runs it would take to reach the precision, by what is known so far. Zero once it
-  // is reached, or if no more may be run.
+  // An estimate of how many more runs are needed to reach the precision. Zero once it is reached,
+  // or if no more may be run.
   std::uint64_t RunsWanted(const Replications& replications) const;
   bool Reaches(const Precision& precision) const { return Excess(precision) <= 1; }
 
@@ -43,7 +44,7 @@ class PointMeans {
   std::vector<Time> times_;
   std::size_t sampled_ = 0;
   std::vector<RunningMean> series_;
-  // By the number of runs.
+  // A cache of Student's t factors, by the number of runs.
   mutable std::map<std::uint64_t, double> student_factors_;
 };
 

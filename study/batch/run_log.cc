@@ -29,7 +29,7 @@ Recording RunLog::Read(const RunName& run) {
 
 void RunLog::Add(const RunName& run, const Recording& recording) {
   Document document = ToDocument(recording);
-  document.erase("lines");  // they have been shown
+  document.erase("lines");  // the log lines are printed once, and not again on resumption
   Buffer block = Encoded(run);
   block.Append(Packed(document).bytes());
   writer_->Add(block.bytes());

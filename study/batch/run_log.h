@@ -17,13 +17,14 @@ class RunLog {
   // Keeps what the file holds, up to the first run that is damaged or cut off.
   explicit RunLog(const std::filesystem::path& path);
 
-  // What was wrong with that one, or else empty.
+  // Why that run could not be read; empty if the file was intact.
   const std::string& damage() const { return damage_; }
-  // Of those that it held when it was opened.
+  // Holds and Read see only the runs that were in the file when it was opened.
   bool Holds(const RunName& run) const { return offsets_.contains(run); }
   Recording Read(const RunName& run);
 
-  // A killed process loses nothing, and a crashed host the last second.
+  // Writes at once, and syncs at most once a second. So nothing is lost if the process is killed,
+  // and up to a second of runs if the host crashes.
   void Add(const RunName& run, const Recording& recording);
   void Sync() { writer_->file().Sync(); }
 

@@ -6,8 +6,8 @@
 
 namespace pdesmas::detail {
 
-// The CSV files of many runs, written as the runs come. They hold nothing that depends on the
-// schedule or the layout.
+// Writes a batch's CSV files as its runs arrive. They hold nothing that depends on the schedule or
+// the layout.
 class Tables {
  public:
   static std::vector<std::string> FileNames(const Design& design);

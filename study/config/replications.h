@@ -12,23 +12,23 @@ constexpr std::uint64_t ReplicationSeed(std::uint64_t base, std::uint64_t replic
   return (base + replication * 1'000'000'007) % (std::uint64_t{1} << 63);
 }
 
-// How narrow the 95% interval of a final mean is to be.
+// The target half-width for the 95% confidence interval of a final mean.
 struct Precision {
   // As the user gave it.
   std::string text;
-  // None for all of them.
+  // If unset, the target applies to every observable.
   std::optional<std::string> observable;
   double half_width = 0;
   bool relative = false;
 
-  // The interval's width over the one wanted. NaN if that cannot be told.
+  // The ratio of the interval's width to the target. NaN if it is unknown.
   double Excess(const Estimate& estimate) const;
 };
 
 struct Replications {
   static constexpr double kMost = 100'000;
 
-  // The two differ only if there is a precision to reach.
+  // Bounds on the number of replications. They differ only if there is a precision to reach.
   std::uint64_t least = 1;
   std::uint64_t most = 1;
   std::optional<Precision> precision;

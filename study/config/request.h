@@ -35,7 +35,7 @@ struct Request {
   GivenValues options;
   GivenValues parameters;
   std::vector<SweepAxis> sweep{};
-  // Whether it goes on with what is in its output folder.
+  // Whether to resume the run in the output folder.
   bool resumes = false;
 
   const Given* Find(const std::string& option) const {

@@ -7,7 +7,7 @@
 namespace pdesmas::detail {
 namespace {
 
-// They go together: a flag for one of them sets aside what the others were.
+// These options form a group: a flag for any of them discards the saved values of all.
 constexpr std::array kLayoutOptions = {"engine", "threads", "ranks", "schedule", "at_once"};
 
 Identity IdentityOf(const RunConfig& config) {

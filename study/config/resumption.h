@@ -5,9 +5,9 @@
 
 namespace pdesmas::detail {
 
-// The options that `resume` takes. None changes a result, but for a later `until`.
+// The options that `resume` takes. None of them changes a result, except a later `until`.
 std::vector<RunOption> ResumeOptions();
-// What the folder's run or sweep asked for, with `flags` laid over it.
+// The saved request of the folder's run or sweep, overridden by `flags`.
 Request RequestToResume(const std::string& folder, const GivenValues& flags);
 
 // `text` is the config file that repeats the work.

@@ -66,7 +66,7 @@ void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched
   config.ranks = launched_ranks.value_or(config.ranks);
   if (config.engine != "sequential") return;
 
-  // Many sequential runs can go side by side, but only if that is asked for.
+  // A batch of sequential runs uses several threads only if --threads asks for them.
   if (request.IsBatch()) {
     config.settings.threads = config.settings.threads.value_or(1);
     return;

@@ -11,9 +11,9 @@
 
 namespace pdesmas::detail {
 
-// What the process that is to do a run knows of itself.
+// The environment of the process that performs a run.
 struct Surroundings {
-  // The size of the MPI job that it is part of, if any.
+  // The size of the MPI job that the process belongs to, if any.
   std::optional<std::uint32_t> launched_ranks{};
   std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
   std::function<bool()> interrupted = [] { return false; };
@@ -35,7 +35,7 @@ struct RunConfig {
   std::optional<std::string> trace;
   std::optional<Seconds> time_limit;
   Seconds link_timeout{60};
-  // As they were asked for.
+  // The options as the user gave them.
   GivenValues options;
   bool resumes = false;
   bool force = false;
@@ -47,8 +47,8 @@ struct RunConfig {
 RunConfig Resolve(const Request& request, const Catalogue& catalogue,
                   const Surroundings& surroundings);
 
-// A config file that repeats the run, which used `threads` in each rank, is its options and then
-// its parameters.
+// The parts of a config file that repeats the run: its options, then its parameters. `threads` is
+// the number that the run used in each rank.
 using ConfigLines = std::vector<std::pair<std::string, Value>>;
 ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads);
 ConfigLines ParameterLines(const RunConfig& config);

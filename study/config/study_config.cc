@@ -46,7 +46,7 @@ CostCurve CurveOf(const TomlNode& table) {
           RealIn(table, "since_ms", any)};
 }
 
-// A trace is a study of itself.
+// A trace file given in place of a config is treated as a config that names only that trace.
 TomlNode RootOf(const StudyRequest& request) {
   const TomlNode trace{"trace", TomlNode::Sort::kValue, {request.path}};
   TomlNode root = Lowercase(request.path).ends_with(".jsonl")

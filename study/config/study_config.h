@@ -13,7 +13,7 @@
 
 namespace pdesmas::detail {
 
-// The flags of `metasim`, each of which is also a key.
+// The flags of `metasim`, each of which is also a config key.
 std::span<const RunOption> StudyOptions();
 
 struct StudyRequest {

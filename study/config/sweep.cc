@@ -19,7 +19,7 @@ std::size_t SetBelow(TomlNode& node, std::span<const std::string_view> path,
   }
   const std::string_view step = path[0];
   const bool table = node.sort == TomlNode::Sort::kTable;
-  // A key that is not known is found out when the config is checked.
+  // Add a missing key. If it is not a valid one, checking the config reports it later.
   if (table && path.size() == 1 && step != "*" && node.Find(std::string(step)) == nullptr) {
     node.children.push_back({std::string(step), value.sort, value.given});
   }
@@ -33,7 +33,7 @@ std::size_t SetBelow(TomlNode& node, std::span<const std::string_view> path,
   return count;
 }
 
-// TOML takes a path without quotes for tables within tables.
+// TOML parses an unquoted dotted path as nested tables, so this flattens them back into paths.
 void AddAxes(const TomlNode& table, const std::string& prefix, std::vector<SweepAxis>& axes) {
   for (const TomlNode& node : table.AsTable().children) {
     if (node.sort == TomlNode::Sort::kTable) {

@@ -10,14 +10,14 @@
 
 namespace pdesmas::detail {
 
-// Users' text as one cell, which a spreadsheet will not take for a formula.
+// Escapes a user's text as one cell, in a way that a spreadsheet will not take for a formula.
 std::string CsvText(std::string_view text);
 
-// The same, unless it is a number.
+// Like CsvText, but leaves a number unchanged.
 std::string CsvValue(const std::string& text);
 
-// The numbers of all kinds' entries as one table: position, then public state. A public member that
-// shares a name with a fixed column is called state_NAME.
+// The columns of one table for agents of all kinds: position, then public state. A public member
+// that shares a name with a fixed column is called state_NAME.
 class AgentColumns {
  public:
   explicit AgentColumns(const Definition& definition);

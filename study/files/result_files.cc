@@ -17,7 +17,8 @@ constexpr std::size_t kWriteBuffer = std::size_t{1} << 16;
 
 std::string HiddenPrefix(const fs::path& path) { return "." + path.filename().string() + "."; }
 
-// Those of a process that was killed: a living one holds its lock.
+// Deletes unfinished versions of `path` left by killed processes. A live process holds a lock on
+// its own.
 void RemoveAbandoned(const fs::path& path) {
   const std::string prefix = HiddenPrefix(path);
   std::error_code ignored;

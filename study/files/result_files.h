@@ -10,7 +10,7 @@
 
 namespace pdesmas::detail {
 
-// A file that is written under a hidden name, and gets its own only once it is whole.
+// A file that is written under a hidden name, and renamed only once it is complete.
 class ResultFile {
  public:
   explicit ResultFile(std::filesystem::path path);
@@ -19,7 +19,7 @@ class ResultFile {
   ~ResultFile();
 
   void Write(std::string_view text);
-  // With all that has been written.
+  // Flushes the buffer, and returns the underlying file.
   const File& Flushed();
   void Reveal() { file_.MoveTo(path_); }
 
@@ -31,14 +31,16 @@ class ResultFile {
   std::string buffer_;
 };
 
-// The results of one run. They appear together on Publish; until then earlier ones are untouched.
+// The result files of one run. They appear together on Publish; until then earlier results are
+// untouched.
 class ResultFiles {
  public:
-  // Makes their folders. Throws an InputError if one cannot be written, or exists and not `force`.
+  // Creates the files' folders. Throws an InputError if a file cannot be written, or if it exists
+  // and `force` is false.
   ResultFiles(const std::vector<std::filesystem::path>& paths, bool force);
 
   ResultFile& operator[](const std::filesystem::path& path) { return files_.at(Normal(path)); }
-  // One of them, by its folder and name.
+  // Looks up a file by its folder and name.
   ResultFile& In(const std::string& folder, const char* name) {
     return (*this)[std::filesystem::path(folder) / name];
   }

@@ -12,7 +12,7 @@
 
 namespace pdesmas::detail {
 
-// Asking a node for the wrong sort of thing is an InputError.
+// A node of a parsed TOML file. Its accessors throw an InputError if it is of the wrong sort.
 struct TomlNode {
   enum class Sort : std::uint8_t { kValue, kList, kTable, kDate };
 
@@ -30,7 +30,7 @@ struct TomlNode {
   }
   const TomlNode& AsTable() const;
 
-  // For tables.
+  // These four require the node to be a table.
   const TomlNode* Find(const std::string& name) const;
   const TomlNode& Require(const std::string& name) const;
   std::optional<Given> Value(const std::string& name) const;

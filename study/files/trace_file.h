@@ -14,7 +14,7 @@ namespace pdesmas::detail {
 
 class TraceWriter {
  public:
-  // The file holds that many cycles already.
+  // `cycles` is the number that the file already holds, if the run is resumed.
   TraceWriter(const Definition& definition, ResultFile& file, std::uint64_t cycles)
       : definition_(definition), file_(file), cycles_(cycles) {}
   void WriteHeader(const std::string& model);

@@ -10,7 +10,8 @@ namespace {
 std::string Assemble(std::string_view data, std::initializer_list<std::string_view> scripts) {
   std::string page(PageFrame());
   page += R"(<script id="summary" type="application/json">)";
-  // In JSON a '<' can only be in a string, where its escape cannot end the script.
+  // Escape '<' so that the data cannot close the script element. In JSON it occurs only in strings,
+  // where the escape is valid.
   for (const char c : data) page += c == '<' ? "\\u003c" : std::string_view(&c, 1);
   for (const std::string_view script : scripts) page.append("</script>\n<script>\n").append(script);
   return page + "</script>\n";

@@ -5,9 +5,9 @@
 
 namespace pdesmas::detail {
 
-// A page that needs no other file, from a study's JSON summary.
+// A self-contained HTML page, from a meta-simulator study's JSON summary.
 std::string StudyReport(std::string_view summary);
-// The same for a run, its replications or a sweep.
+// A self-contained HTML page for a run, its replications or a sweep.
 std::string RunReport(std::string_view data);
 
 }  // namespace pdesmas::detail

@@ -17,8 +17,8 @@ std::string Base64(Bytes bytes) {
   return {Digits(first), Digits(first + bytes.size())};
 }
 
-// A number is low + step * its byte, and 255 stands for one that is not finite. Whole numbers
-// within 254 of each other stay exact.
+// Encodes each number as one byte, to be decoded as low + step * byte; 255 means not finite. Whole
+// numbers within 254 of each other stay exact.
 Json Quantised(const std::vector<double>& numbers, const Column& column) {
   constexpr double kSteps = 254;
   double low = HUGE_VAL;

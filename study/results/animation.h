@@ -9,7 +9,7 @@ namespace pdesmas::detail {
 // space, with two bytes for a coordinate and one for any other number.
 class Animation {
  public:
-  // What it has packed so far.
+  // The frames packed so far.
   struct Data {
     Json times = Json::array();
     Json populations = Json::array();

@@ -9,7 +9,7 @@ namespace pdesmas::detail {
 
 Json SavingJson(const RunConfig& config, const Outcome& outcome);
 Json RoutingJson(const RunConfig& config, const Outcome& outcome);
-// Rows of the text, where there is anything to say.
+// Rows of the text summary; empty if there is nothing to report.
 std::string SavingRows(const RunConfig& config, const Outcome& outcome);
 std::string RoutingRows(const RunConfig& config, const Outcome& outcome);
 

@@ -35,7 +35,8 @@ struct Page {
   std::vector<std::string> swept{};
   std::vector<PlottedPoint> points{};
   std::vector<std::string> failures{};
-  // The run whose animation and engine's view are shown, and its name if it is one of many.
+  // The remaining members describe the one run whose animation and engine statistics are shown.
+  // `shown` is its name, if it is one of many.
   std::string shown{};
   Json animation{};
   ProgressCurve progress{};

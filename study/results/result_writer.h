@@ -7,13 +7,14 @@
 
 namespace pdesmas::detail {
 
-// Streams what commits into one run's result files and checkpoints, on its way to another observer.
+// Writes one run's committed output to its result files and checkpoints, and forwards samples, log
+// lines and progress to another observer.
 class ResultWriter final : public RunObserver {
  public:
-  // Takes up the files where the latest checkpoint left them, if the run is resumed.
+  // If the run is resumed, restores the result files to their state at the latest checkpoint.
   ResultWriter(const RunConfig& config, RunObserver& next);
 
-  // Only with an output folder.
+  // Valid only if the run has an output folder.
   const Checkpoints& checkpoints() const { return *checkpoints_; }
 
   void OnSample(Time time, std::span<const double> observables) override;
@@ -31,7 +32,7 @@ class ResultWriter final : public RunObserver {
   void Publish(const Outcome& outcome);
 
  private:
-  // What it knows besides what is in the files. Checkpoints keep it.
+  // The writer's state that is not in the result files. It is saved in each checkpoint.
   struct Notes {
     std::uint64_t samples = 0;
     std::uint64_t traced_cycles = 0;

@@ -15,7 +15,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome);
 // As text or as JSON, whichever the config asks for.
 std::string FormatSummary(const RunConfig& config, const Outcome& outcome);
 
-// Parts of the text.
+// Parts of the text summary.
 std::string DescribeWorkers(const Outcome& outcome);
 std::string DescribeLayout(const RunConfig& config, const Outcome& outcome);
 std::string SummaryRow(std::string_view label, const std::string& value);

@@ -5,8 +5,9 @@
 namespace pdesmas::detail {
 namespace {
 
-// One thread's replicas, which take turns. Seat s runs the runs s, s + seats, s + 2 seats and so
-// on, so all threads agree on which are under way without a word.
+// Steps one thread's replication workers in turn. Each occupies a slot (a seat), and seat s takes
+// the runs s, s + seats, s + 2 seats and so on. So all threads agree on which runs are under way
+// without communicating.
 class RoundRobin final : public Driven {
  public:
   RoundRobin(SharedPlans& plans, Channels& port, std::size_t seats)
@@ -20,7 +21,8 @@ class RoundRobin final : public Driven {
       return {0, false};
     }
     if (workers_.empty()) return {0, true};
-    // An empty step tells the last one when its work ended, and lets it answer its mail.
+    // Give the worker that ran last a step of no events, so that it stops timing its work and
+    // handles its incoming packets before another takes the thread.
     const bool worked = std::exchange(worked_, false);
     if (worked && !workers_[turn_]->done()) workers_[turn_]->Advance(0, now);
     if (workers_[turn_]->done()) return StartNextRun(now);
@@ -63,7 +65,8 @@ class RoundRobin final : public Driven {
     return {0, false};
   }
 
-  // After a failure the later runs fail as they start, which ends all threads in good order.
+  // If taking a recording throws, the later runs are made to fail as they start, so that all
+  // threads end cleanly.
   void Collect(std::size_t run, Recording recording) {
     ++collected_;
     try {
@@ -81,7 +84,7 @@ class RoundRobin final : public Driven {
   std::vector<std::unique_ptr<ReplicationWorker>> workers_;
   std::size_t turn_ = 0;
   bool worked_ = false;
-  // In a row, with no mail between them.
+  // Consecutive turns in which a worker was idle and no batch arrived.
   std::size_t idle_turns_ = 0;
 
   bool collects_;

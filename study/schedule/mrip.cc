@@ -9,10 +9,10 @@
 namespace pdesmas::detail {
 namespace {
 
-// Batches from other ranks wake nobody, so a thread that waits for one looks this often.
+// Batches from other ranks do not wake a thread, so one that waits for a batch polls this often.
 constexpr Seconds kPollingPause{100e-6};
 
-// A free worker's call for work, with the run that it has just finished, if any.
+// An idle worker's request for a run, with the run that it has just finished, if any.
 struct Call {
   WorkerId worker{};
   std::optional<std::size_t> run{};
@@ -20,8 +20,8 @@ struct Call {
   PDESMAS_FIELDS(worker, run, recording)
 };
 
-// Hands out the runs and takes their recordings, on rank 0. It has no thread of its own: the
-// workers there answer the other ranks' calls while they run.
+// Hands out the runs and collects their recordings, on rank 0. It has no thread of its own: rank
+// 0's workers answer the other ranks' requests during their own runs.
 class Dispatcher {
  public:
   Dispatcher(const Workload& workload, Network::Port& port, std::uint32_t remote_workers)
@@ -32,7 +32,7 @@ class Dispatcher {
     return AnswerLocked(std::move(call));
   }
 
-  // Returns whether any other rank's worker may still call.
+  // Returns whether a worker of another rank may still send a request.
   bool AnswerOtherRanks() {
     if (remote_workers_ == 0) return false;
     const std::unique_lock lock(mutex_, std::try_to_lock);
@@ -53,7 +53,8 @@ class Dispatcher {
   }
 
  private:
-  // A failure to take a recording must still dismiss every worker, or the other ranks would hang.
+  // If taking a recording throws, every worker must still be told to stop, or the other ranks would
+  // hang.
   std::optional<std::size_t> AnswerLocked(Call call) {
     try {
       if (call.run && !failure_) in_order_.Add(*call.run, std::move(call.recording));

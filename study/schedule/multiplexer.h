@@ -7,11 +7,11 @@
 
 namespace pdesmas::detail {
 
-// Lets several runs share one thread's channels. Each batch ends with the run that it is for.
+// Lets several runs share one thread's channels. Each batch ends with a label that names its run.
 class Multiplexer {
  public:
-  // One run's channels. The workers' numbers turn by one from run to run, so that a busy worker of
-  // one run shares its thread with an idle worker of the next.
+  // One run's channels. The mapping of workers to threads rotates by one from run to run, so that a
+  // busy worker of one run shares its thread with an idle worker of the next.
   class RunChannels final : public Channels {
    public:
     RunChannels(Multiplexer& multiplexer, std::size_t run) : multiplexer_(multiplexer), run_(run) {}
@@ -22,10 +22,11 @@ class Multiplexer {
     void Send(WorkerId to, Buffer batch) override;
     void Receive(std::vector<Buffer>& batches) override;
 
-    // A worker that cannot go on hangs up on all others, and so does each that hears of it.
-    // Channels keep their order, so once all have hung up, nothing of the run is left in flight.
+    // Sends an abort notice to every worker of the run. A worker calls it when it fails, or when it
+    // receives a notice. Channels are FIFO, so once every worker's notice has arrived, nothing of
+    // the run is left in flight.
     void Abort(const std::string& cause);
-    // The causes, by worker. One that only followed gives none.
+    // The notices received: each sender's cause, which is empty if it only reacted to another's.
     const std::map<WorkerId, std::string>& aborted() { return multiplexer_.inboxes_[run_].aborted; }
     void Close() { multiplexer_.inboxes_.erase(run_); }
 
@@ -51,7 +52,7 @@ class Multiplexer {
     std::uint32_t from;
     Content content;
   };
-  // It may fill before the run has started here.
+  // Batches may arrive before their run has started on this thread.
   struct Inbox {
     std::vector<Buffer> batches;
     std::map<WorkerId, std::string> aborted;

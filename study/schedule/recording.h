@@ -9,8 +9,9 @@
 
 namespace pdesmas::detail {
 
-// All that one run puts out, kept until its turn comes and ready to travel between ranks. A sweep's
-// log stores it by the names of its members, and of theirs.
+// All the output of one run, in a form that can be sent between ranks and kept until the earlier
+// runs have been written. RunLog stores it by member name, at every level, so no member may be
+// renamed.
 struct Recording {
   struct Sample {
     Time time;
@@ -30,11 +31,12 @@ struct Recording {
   std::vector<std::pair<Time, Frame>> frames{};
   ProgressCurve progress{};
   Outcome outcome{};
-  // If it is set, only the log lines count.
+  // If the run failed, its error. The other members are then empty, except for `lines`.
   std::optional<std::string> failure{};
   PDESMAS_FIELDS(samples, lines, lists, frames, progress, outcome, failure)
 };
 
+// Collects a run's output into a Recording.
 class Recorder : public RunObserver {
  public:
   explicit Recorder(bool keeps_lines) : keeps_lines_(keeps_lines) {}

@@ -8,7 +8,8 @@
 
 namespace pdesmas::detail {
 
-// The models and plans that a rank's threads share. The first to need one makes it.
+// Each concurrent run's model and plan, shared by a rank's threads. The first thread to need them
+// builds them.
 class SharedPlans {
  public:
   struct SharedPlan {
@@ -37,7 +38,7 @@ class SharedPlans {
   std::map<std::size_t, std::shared_ptr<SharedPlan>> plans_;
 };
 
-// One thread's worker of one concurrent run. Whatever it throws fails that run alone.
+// One thread's worker in one concurrent run. An exception in it fails only that run.
 class ReplicationWorker final : public Driven {
  public:
   ReplicationWorker(SharedPlans& plans, Multiplexer& multiplexer, std::size_t run, Seconds now);
@@ -62,7 +63,7 @@ class ReplicationWorker final : public Driven {
   Recorder recorder_{plans_.workload().keeps_lines};
   Seconds began_;
   std::shared_ptr<const SharedPlans::SharedPlan> shared_;
-  // Null once it has given up.
+  // Null once the run has been aborted.
   std::unique_ptr<Worker> worker_;
   bool done_ = false;
 };

@@ -7,10 +7,12 @@
 namespace pdesmas::detail {
 namespace {
 
-// For history, indexes and growth, over the least that a model needs.
+// A run's memory is estimated as this multiple of the model's minimum, to allow for history,
+// indexes and growth.
 constexpr double kHeadroom = 4;
 constexpr std::uint32_t kUsualAtOnce = 4;
 
+// The resources that one run can use.
 struct Appetite {
   std::uint32_t threads = 1;
   // How many runs would fit in one rank.
@@ -29,7 +31,8 @@ Appetite AppetiteOf(const Workload& workload, const Job& job) {
   }
 }
 
-// Whole runs lose nothing to rollback or waiting, so they win wherever they fit and fill the cores.
+// Sequential runs side by side lose nothing to rollback or waiting, so they are preferred whenever
+// they fit in memory and fill the cores.
 Staffing BestStaffing(const StaffingWishes& wishes, const Workload& workload, const Job& job) {
   const Appetite appetite = AppetiteOf(workload, job);
   const std::uint32_t cores = wishes.threads.value_or(CoresOfRank(job));
@@ -71,7 +74,7 @@ void RunSerially(const Workload& workload, std::uint32_t threads, Job& job) {
 
 Staffing ChooseStaffing(const StaffingWishes& wishes, const Workload& workload, Job& job) {
   Staffing staffing = BestStaffing(wishes, workload, job);
-  // Hosts may differ, and one that cannot hold whole runs overrules those that can.
+  // Hosts may choose differently. A rank that cannot hold whole runs overrules those that can.
   constexpr std::uint64_t kLast = Raw(Schedule::kConcurrent);
   staffing.schedule = static_cast<Schedule>(kLast - job.Least(kLast - Raw(staffing.schedule)));
   staffing.threads = static_cast<std::uint32_t>(job.Least(staffing.threads));

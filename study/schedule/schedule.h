@@ -16,6 +16,7 @@ enum class Schedule : std::uint8_t {
 };
 inline constexpr std::array<const char*, 3> kScheduleNames = {"mrip", "serial", "concurrent"};
 
+// How a batch's runs are spread over the workers.
 struct Staffing {
   Schedule schedule = Schedule::kMrip;
   // In each rank.
@@ -31,7 +32,7 @@ struct StaffingWishes {
   std::optional<std::uint32_t> at_once{};
 };
 
-// Both are collectives. The first judges the workload by its first run.
+// Both are collectives. ChooseStaffing estimates the needs of all runs from the first run.
 Staffing ChooseStaffing(const StaffingWishes& wishes, const Workload& workload, Job& job);
 void RunAll(const Workload& workload, const Staffing& staffing, Job& job);
 

@@ -20,14 +20,14 @@ struct Workload {
   std::size_t runs = 0;
   // Called on any thread of any rank, perhaps more than once. If it throws, that run has failed.
   std::function<Task(std::size_t run)> prepare;
-  // Called on rank 0 for each run in order, by one thread at a time. If it throws, all stop.
+  // Called on rank 0 for each run in order, by one thread at a time. If it throws, all runs stop.
   std::function<void(std::size_t run, const Recording& recording)> take;
   bool keeps_lines = true;
   // Like `take`, but as soon as each run has ended.
   std::function<void(std::size_t run, const Recording& recording)> note{};
 };
 
-// Holds recordings back until those before them have come.
+// Passes recordings to the workload in order of run, and buffers those that arrive early.
 class InOrder {
  public:
   explicit InOrder(const Workload& workload) : workload_(workload) {}

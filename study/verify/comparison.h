@@ -12,7 +12,7 @@ struct Divergence {
   Time time;
   // None if all cycles agree, and only the samples or the final state differ.
   std::optional<AgentId> agent{};
-  // What the run threw, if that is how it parted.
+  // The error message, if the run diverged by throwing.
   std::string failure{};
 };
 

@@ -14,7 +14,7 @@ namespace {
 constexpr const char* kDrawFromWorld = "; draw from world.random() instead";
 constexpr const char* kKeepInAgent = "; keep what changes in an agent or in shared state";
 
-// Notices calls of rand, random, drand48 and their kin.
+// Detects calls of rand, random, drand48 and related functions, by watching their state.
 class LibraryGenerators {
  public:
   LibraryGenerators() : former_(initstate(1, state_.data(), state_.size())), at_start_(state_) {
@@ -43,7 +43,8 @@ class LibraryGenerators {
   std::array<unsigned short, 3> former48_{};
 };
 
-// Finds which of some stretches of memory differ, at some moment of a run, from how they began.
+// Finds which of some memory regions change during a run, by comparing them at intervals with their
+// initial contents.
 class Watch final : public RunObserver {
  public:
   explicit Watch(std::vector<Global> watched)
@@ -66,7 +67,7 @@ class Watch final : public RunObserver {
     }
   }
 
-  // Each with the most bytes of it that differed at once.
+  // The regions that changed, each with the most bytes that differed in any one comparison.
   std::vector<std::pair<Global, std::size_t>> Changed() const {
     std::vector<std::pair<Global, std::size_t>> changed;
     for (std::size_t i = 0; i < watched_.size(); ++i) {
@@ -111,8 +112,8 @@ std::optional<Diagnosis> FindOutsideState(const Model& model, std::size_t size,
   try {
     Job job;
     Run(model, settings, job, watch);
-  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): what it changed until then
-                                     // still counts.
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): what the run changed before
+                                     // it threw still counts.
   }
   watch.Look();
 

@@ -11,12 +11,13 @@ enum class Fault : std::uint8_t { kGlobal, kOmittedMember, kOutsideRandom, kWron
 
 struct Diagnosis {
   Fault fault;
-  // The cause and its mend.
+  // The cause, and how to fix it.
   std::string text;
 };
 
-// Runs the model once more, and looks for state that changes outside the engine's care. `size` is
-// that of the model's own class.
+// Runs the model once more, and looks for changes to state that the engine does not save: globals,
+// the model object and the C library's random generators. `size` is the size of the model's most
+// derived class.
 std::optional<Diagnosis> FindOutsideState(const Model& model, std::size_t size,
                                           const EngineSettings& settings);
 

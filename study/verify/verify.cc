@@ -24,7 +24,7 @@ class Verifier {
     settings_.engine = Engine::kOptimistic;
     settings_.tracing = Tracing::kAudit;
     settings_.state_saving = {StateSaving::Mode::kCopy};
-    // Agents move as soon as they stray, which serialises them.
+    // Migrate misplaced agents early, so that their serialisation is exercised.
     settings_.misplaced_cycles = 0;
     settings_.misplaced_cycles_for_each_agent = 0.1;
   }
@@ -75,7 +75,7 @@ class Verifier {
     if (job_.rank() == 0) {
       Check(Counted(job_.ranks(), "rank"), {Fault::kGlobal, kUnseenState}, run);
     } else {
-      Compare(reference_, run);  // only rank 0 sees what commits
+      Compare(reference_, run);  // only rank 0 sees the committed output
     }
   }
 
@@ -94,8 +94,8 @@ class Verifier {
     return Run(*subject_.make(), settings, alone, observer);
   }
 
-  // Its clock is made up, so a throttle would only slow it down; a low cap bounds the waste
-  // instead.
+  // An interleaved run has a simulated clock, so a throttle would only slow it down. A low cap on
+  // history bounds the wasted work instead.
   Outcome Interleaved(std::uint32_t workers, EngineSettings settings, RunObserver& observer) const {
     settings.throttle = EngineSettings().throttle;
     settings.history_cap = 512;
@@ -123,7 +123,8 @@ class Verifier {
                             .value_or(usual);
   }
 
-  // A member that is lost at birth, or from a message, is lost alike in every run.
+  // Checks the PDESMAS_FIELDS lists directly. A member that is dropped at an agent's creation, or
+  // from a message, is dropped in every run, so comparing runs cannot reveal it.
   void CheckLists() {
     if (!result_.failed.empty()) return;
     const std::string name = "the lists in PDESMAS_FIELDS";

@@ -18,14 +18,14 @@ struct Verification {
   std::uint64_t cycles = 0;
   std::string digest{};
   std::vector<std::string> passed{};
-  // The rest is set only if a check failed. One that runs nothing has no parting.
+  // The rest is set only if a check failed. A check that does not run the model has no divergence.
   std::string failed{};
   std::optional<Divergence> divergence{};
   Diagnosis diagnosis{};
 };
 
-// A collective; the result is rank 0's. It stops at the first check that fails, and throws if the
-// plain sequential run does.
+// A collective; the result is valid on rank 0. It stops at the first check that fails, and throws
+// if the reference sequential run throws.
 Verification Verify(const Subject& subject, Job& job);
 
 }  // namespace pdesmas::detail

@@ -21,7 +21,8 @@ class InputFile {
   detail::Descriptor memory_{memfd_create("input", 0)};
 };
 
-// A reader may refuse its input with a `Refusal`. Anything else that it throws is a finding.
+// A reader may reject its input by throwing a `Refusal`. Any other exception escapes, and the
+// fuzzer reports it.
 template <class Refusal, class Read>
 void Try(Read read) {
   try {

@@ -24,7 +24,7 @@ class Batches : public ProgramTest {
     }
   }
 
-  // What Python's reader makes of a CSV file, which must have no ragged rows.
+  // Parses a CSV file with Python's reader. Every row must have as many cells as the header.
   nlohmann::json Rows(const std::string& file) const {
     const Exit exit = Shell(
         "python3 -c 'import csv, json, sys\nhead, *rows = csv.reader(sys.stdin, strict=True)\n"

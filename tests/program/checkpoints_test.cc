@@ -1,4 +1,4 @@
-// Checkpoints, and going on from them.
+// Writing checkpoints, and resuming from them.
 #include <gmock/gmock.h>
 
 #include "tests/program/shell.h"
@@ -146,7 +146,7 @@ TEST_F(Checkpoints, LetASweepGoOnWithoutRepeatingARun) {
   ExpectError("odd_models resume out --until 2", 2, {"single run"});
 }
 
-// Never write these files again: every release must go on from them.
+// Never regenerate the files in tests/formats: every release must be able to resume from them.
 TEST_F(Checkpoints, OfFormatVersionOneStillOpen) {
   const std::string copy =
       "rm -rf out whole; cp -rL '" + (Root() / "tests/formats/1").string() + "'/";

@@ -58,7 +58,7 @@ TEST_F(Conservative, QnetAgreesWithMeanValueAnalysis) {
   Summary(
       "qnet --set nodes=16 --set times=exponential --until 2200 --sample-every 200 --replications "
       "10 --out out");
-  // From time 200 on, when the start is forgotten.
+  // Measure from time 200 on, after the warm-up.
   const auto rows = ReadNumbers("out/series.csv");
   double sum = 0;
   double squares = 0;

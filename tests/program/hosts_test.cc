@@ -53,7 +53,7 @@ TEST_F(Hosts, ALongCycleIsNoCutLink) {
   EXPECT_EQ(exit.status, 0) << exit.err;
 }
 
-// Rank 0 deals with host2's rank itself, but only hears of host4's.
+// Rank 0 watches its link to host2 itself, but learns of host4's loss only from another rank.
 TEST_F(Hosts, ACutLinkEndsTheJobWhichCanBeResumed) {
   for (const std::string host : {"host2", "host4"}) {
     const Exit cut = OnHosts(5, "host=" + host += R"(; rm -rf out

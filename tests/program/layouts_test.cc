@@ -1,4 +1,4 @@
-// The promise: the same bits on one core, on threads and on ranks.
+// Results are bit-identical on one core, on threads and on ranks.
 #include <gmock/gmock.h>
 
 #include "tests/program/shell.h"

@@ -64,7 +64,7 @@ TEST_F(Models, BoidsMatchTheHandWrittenFlock) {
   const auto expected = ReadNumbers("expected.csv");
   const auto actual = ReadNumbers("out/agents.csv");
   ASSERT_EQ(actual.size(), 400);
-  // The two add up their neighbours in different orders.
+  // The two programs sum over neighbours in different orders, so their rounding differs.
   for (std::size_t i = 0; i < actual.size(); ++i)
     EXPECT_THAT(actual[i], Pointwise(DoubleNear(1e-9), expected.at(i)));
 }

@@ -21,7 +21,7 @@ class ProgramTest : public ::testing::Test {
   ProgramTest();
 
   Exit Shell(const std::string& command) const;
-  // Runs `pdesmas run ARGUMENTS --json`, which must succeed in silence.
+  // Runs `pdesmas run ARGUMENTS --json`, which must succeed with nothing on standard error.
   nlohmann::json Summary(const std::string& arguments) const;
   // Expects the status, and one line on standard error that holds each of `words`.
   void ExpectError(const std::string& command, int status,

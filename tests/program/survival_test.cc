@@ -15,7 +15,8 @@ class Survival : public ProgramTest {
                  " ]; do sleep 0.01; done\nkill -" + signal + " $!; wait $!");
   }
 
-  // Nor any mpirun: all have this folder as their working directory.
+  // Waits until no rank or mpirun is left. They are recognised by having the test's folder as their
+  // working directory.
   void ExpectNoProcessLeft() const {
     EXPECT_EQ(
         Shell("here=$PWD; cd /; left() { for p in /proc/[0-9]*; do [ \"$p/cwd\" -ef \"$here\" ] &&"
@@ -136,7 +137,8 @@ TEST_F(Survival, AnImpossibleLimitFailsOneRunOfASweep) {
   }
 }
 
-// With little address space, so that a refusal that came late would be another error.
+// The address space is limited, so that a check made only after allocating would give a different
+// error.
 TEST_F(Survival, WhatIsPastALimitIsRefusedEarly) {
   const std::string pdesmas = "ulimit -v 1000000; pdesmas ";
   ExpectError(pdesmas + "run boids --set birds=1e10 --memory-limit 1G", 1, {"1 GiB", "agents"});
