@@ -1,8 +1,8 @@
 // The public API: all that a model or a program needs. Whatever is in the namespace
 // pdesmas::detail may change with any release.
 //
-// Every header that this one reaches names the others by relative path. So a user's own
-// core/ids.h, for example, can never be taken for ours.
+// Every header that this one reaches includes the others by relative path, so that a user's own
+// core/ids.h, for example, is never included in place of ours.
 #pragma once
 
 #ifdef __FAST_MATH__

@@ -15,7 +15,7 @@ struct ModelEntry {
   std::string name;
   std::string summary;
   std::unique_ptr<Model> (*make)(const std::string& name, GivenValues given);
-  // Of its class.
+  // `sizeof` the model's class.
   std::size_t size;
 };
 
@@ -30,7 +30,8 @@ class Catalogue {
     return *this;
   }
 
-  // `Derived` is made from the `Parameters&` of its options, or else from nothing.
+  // `Derived` is constructed from a `Parameters&` that holds its options or, if it has no such
+  // constructor, with no arguments.
   template <std::derived_from<Policy> Derived>
   Catalogue& AddThrottle(const std::string& name, const std::string& summary) {
     policies_.push_back(detail::EntryFor<Derived>(name, summary));

@@ -9,8 +9,8 @@
 
 namespace pdesmas {
 
-// The world, as one cycle of one agent sees it. A cycle sees its own immediate writes at once, and
-// its deferred ones, like everyone else, when the instant is over.
+// The world, as one cycle of one agent sees it. A cycle sees its own immediate writes at once. Its
+// deferred writes become visible, to this agent as to all others, when the instant is over.
 class Context : public Creator {
   template <class Handle>
   using ValueOf = typename Handle::Value;
@@ -25,8 +25,9 @@ class Context : public Creator {
   // Each call adds one wake-up.
   void Wake(When when) { port_.Wake(when); }
 
-  // Keeps the processor busy, to stand in for an agent that deliberates. If it comes before a
-  // cycle's reads, they see what arrived meanwhile, and one that is held does not cost it again.
+  // Keeps the processor busy, to stand in for an agent's computation. Reads that follow it see the
+  // writes that arrived meanwhile. If a held read makes the cycle start again, its first Think is
+  // not repeated.
   void Think(double microseconds) { port_.Think(microseconds); }
 
   // Sends to one of the candidates, drawn by weight. The model's routing may prefer another.
@@ -36,7 +37,8 @@ class Context : public Creator {
     port_.SendToAny(offer, typeid(Message), Serialised(message), when);
   }
 
-  // Keeps a value for the kind's undo. It costs nothing unless state is saved by reversal.
+  // Saves a value for the kind's undo method to Recall. It costs nothing unless state is saved by
+  // reverse computation.
   template <class T>
   void Remember(const T& value) {
     if (port_.memo != nullptr) port_.memo->Push(value);
@@ -145,7 +147,8 @@ class Context : public Creator {
   void Alter(const Seen<InSpace>& other, const ValueOf<InSpace>& state) {
     Alter(other, state, other.position());
   }
-  // A write to the other's space, so immediate or deferred as that is.
+  // This counts as a write to the other agent's space, so it is deferred if that space's writes
+  // are.
   template <class InSpace>
   void Remove(const Seen<InSpace>& other) {
     port_.Remove(other.entry_);

@@ -60,7 +60,7 @@ class Start : public Creator {
  public:
   explicit Start(detail::StartPort& port) : Creator(port), port_(port) {}
 
-  // The next agent gets this id, from 0 to 2^62 - 1, and those after it count on from there.
+  // The next agent spawned gets this id, from 0 to 2^62 - 1. Later agents count up from it.
   void SetNextId(std::int64_t id) { port_.SetNextId(id); }
 
  private:

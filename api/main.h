@@ -4,7 +4,7 @@
 
 namespace pdesmas {
 
-// The whole command line, for the models of a catalogue. Returns the exit status.
+// Runs the pdesmas command line with the models of `catalogue`. Returns the exit status.
 int Main(int argc, const char* const* argv, const Catalogue& catalogue);
 
 }  // namespace pdesmas

@@ -119,8 +119,9 @@ class Model {
         detail::DefineKind<Agent, kHandlers...>(definition_, name, space.id()));
   }
 
-  // `void(Agent&, Memo&) const` puts the private state back as it was before any one of the kind's
-  // cycles, from what that cycle had the world Remember.
+  // Gives a kind an undo method, for reverse computation. The method, `void(Agent&, Memo&) const`,
+  // must restore the private state to what it was before any one of the kind's cycles, from the
+  // values that the cycle passed to Context::Remember.
   template <auto kUndo, class Agent, class InSpace>
   void AddUndo(Kind<Agent, InSpace> kind) {
     definition_.kinds[detail::Raw(kind.id())].undo =
@@ -129,8 +130,8 @@ class Model {
 
   // Observables. Sums are exact, so they do not depend on the order of their terms.
 
-  // Over a space's public states, a field's sites, or one variable. `term` takes the value, and
-  // may take the sample's time after it; it gives a number or an Eigen vector.
+  // Sums a term over a space's public states, a field's sites, or one variable. `term` takes the
+  // value and, optionally, the sample's time. It returns a number or an Eigen vector.
   template <class Store, class Term = std::identity>
   auto Sum(const Store& store, Term term = {}) {
     using Value = typename Store::Value;
@@ -160,7 +161,7 @@ class Model {
     }};
   }
 
-  // Adds a column to series.csv: a measure, or a function of some.
+  // Adds a column to series.csv: a measure, or a function of several measures.
   void Observe(const std::string& name, const Measure<double>& measure) {
     definition_.Add(detail::ObservableSpec{name, measure.value});
   }
@@ -190,30 +191,32 @@ class Model {
     definition_.lookahead = least_delay;
   }
 
-  // How SendToAny finds its receiver; otherwise by the draw alone.
+  // Sets how SendToAny chooses its receiver. By default the weighted draw alone decides.
   void SetRouting(const RoutingOptions& routing) { definition_.routing = detail::Checked(routing); }
 
-  // Where starting agents with no position run. Neither can change a result, and the last call
-  // counts.
+  // Placement of starting agents with no position. It cannot change a result, and only the last
+  // call counts.
 
-  // Agents whose hints, from 0 to 1, are near each other share a worker. Spread them evenly. Any
-  // thread may ask, and must always get the same answer.
+  // `hint` maps an id to a number from 0 to 1, and agents with nearby numbers share a worker.
+  // Spread the numbers evenly. Any thread may call `hint`, and must always get the same answer.
   void PlaceByHint(std::function<double(AgentId)> hint) {
     definition_.home_advice = {std::move(hint), nullptr};
   }
-  // `graph` calls its argument with each pair of agents that talk, and again for a pair that talks
-  // more. The workers get equal numbers of agents, with few links between them.
+  // `graph` calls its argument with each pair of agents that communicate; repeating a pair adds to
+  // its weight. The workers get equal numbers of agents, with few links between workers.
   void PlaceByGraph(std::function<void(const AddLink& link)> graph) {
     definition_.home_advice = {nullptr, std::move(graph)};
   }
 
-  // The end of a run that is given none; otherwise 100.
+  // The end time of a run whose settings give none. The default is 100.
   void SetDefaultUntil(Time until) { definition_.default_until = until; }
-  // The time between samples of a run that is given none; otherwise 1.
+  // The time between samples of a run whose settings give none. The default is 1.
   void SetDefaultSampleEvery(double interval) { definition_.default_sample_every = interval; }
-  // Roughly how long a cycle computes; otherwise 0.1. It sets only the default number of threads.
+  // Roughly how long a cycle computes; the default is 0.1. It sets only the default number of
+  // threads.
   void SetCycleMicroseconds(double microseconds) { definition_.cycle_us = microseconds; }
-  // The longest chain of cycles that may cause each other within one instant; otherwise 100,000.
+  // The longest chain of cycles that may cause each other within one instant. The default is
+  // 100,000.
   void SetZeroDelayLimit(std::uint32_t hops) { definition_.zero_delay_limit = hops; }
 
   Parameters parameters;

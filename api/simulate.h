@@ -6,7 +6,7 @@
 
 namespace pdesmas {
 
-// As the options of `pdesmas run`.
+// The members match the options of `pdesmas run`.
 struct RunSettings {
   // Each is a bool, a number or a string.
   std::map<std::string, detail::Value> parameters{};
@@ -29,11 +29,11 @@ struct RunResults {
 
   std::uint64_t seed = 0;
   std::string digest;
-  // Before `until` if the model's stop condition held.
+  // The time at which the run ended. It is before `until` if the model's stop condition held.
   double end = 0;
   std::uint64_t committed = 0;
   double wall_seconds = 0;
-  // By name: the final values, and one for each of `times`.
+  // By observable's name: its final value, and its value at each of `times`.
   std::map<std::string, double> observables;
   std::map<std::string, std::vector<double>> series;
   std::vector<double> times;
@@ -57,7 +57,7 @@ std::vector<RunResults> Replicate(int replications, const RunSettings& settings 
   return Replicate(Catalogue().AddModel<Derived>("model", ""), "model", replications, settings);
 }
 
-// Of one observable's final value.
+// Estimates the mean of one observable's final value over the runs.
 Estimate EstimateFrom(const std::vector<RunResults>& runs, const std::string& observable);
 
 }  // namespace pdesmas

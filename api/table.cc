@@ -10,6 +10,8 @@
 namespace pdesmas {
 namespace detail {
 
+// The reader behind ReadTable and Row. It holds the current row, and works out which decimal mark
+// the file uses.
 class Table {
  public:
   Table(const std::string& path, const std::vector<std::string>& columns)
@@ -31,7 +33,7 @@ class Table {
     return cells_[static_cast<std::size_t>(found - columns_.begin())];
   }
 
-  // The cell as ParseFinite takes it, or else empty.
+  // The cell's number in the form that ParseFinite accepts, or an empty string if it holds none.
   std::string Number(std::string_view column) {
     const std::string& cell = Cell(column);
     const auto [with_point, with_comma] = Readings(cell);
@@ -39,7 +41,8 @@ class Table {
       return with_point.value_or(with_comma.value_or(""));
     if (!marks_) marks_ = FindMarks();
     if (marks_->point != marks_->comma) return marks_->point ? *with_point : *with_comma;
-    // Only where commas are decimal marks do spreadsheets save with semicolons.
+    // Spreadsheets delimit with semicolons only where the decimal mark is a comma, so with any
+    // other delimiter a point is taken as decimal.
     if (!marks_->comma && records_.delimiter() != ';' && cell.find(',') == std::string::npos)
       return *with_point;
     throw InputError("column " + Quoted(column) + " holds " + Quoted(cell) + ", which could be " +
@@ -48,7 +51,7 @@ class Table {
   }
 
  private:
-  // The decimal marks of the cells that can be read in only one way.
+  // Which decimal marks occur in the file's unambiguous numbers.
   struct Marks {
     bool point = false;
     bool comma = false;
@@ -74,7 +77,7 @@ class Table {
         }
       }
     } catch (const InputError&) {
-      return marks;  // the reading proper will get there, and say where it is
+      return marks;  // Read will meet the same error, and report its line
     }
     return marks;
   }

@@ -29,8 +29,9 @@ class Row {
   detail::Table& table_;
 };
 
-// Streams a table whose header names at least `columns`, as people and spreadsheets save them. An
-// error that `visit` throws comes out as an InputError with the file and the line in front.
+// Calls `visit` for each row of a table whose header names at least `columns`. It accepts the
+// formats in which people and spreadsheets save tables. An error that `visit` throws comes out as
+// an InputError with the file and the line in front.
 void ReadTable(const std::string& path, const std::vector<std::string>& columns,
                const std::function<void(const Row&)>& visit);
 

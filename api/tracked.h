@@ -1,5 +1,6 @@
-// Members of private state for incremental saving. They read like their contents, and every change
-// goes through them. Under the other ways of saving they are plain values.
+// Wrappers for members of private state, for incremental state saving. They are read like the
+// values that they hold, and log the old value on each change. Under the other kinds of state
+// saving they are plain values.
 #pragma once
 
 #include <vector>

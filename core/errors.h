@@ -19,7 +19,8 @@ class ModelError : public std::runtime_error {
 
 namespace detail {
 
-// The run needs more memory than it may have, whatever it was doing when that came out.
+// The run needs more memory than it may have. The fault is not that of the cycle or input row that
+// happened to reach the limit.
 class LimitError : public ModelError {
  public:
   using ModelError::ModelError;

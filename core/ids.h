@@ -5,8 +5,8 @@
 
 namespace pdesmas {
 
-// Names an agent for life. Starting agents count from 0 unless the model numbers them; agents
-// born during the run get ids from 2^62 up, derived from the cycle that bore them.
+// Names an agent for life. Starting agents count from 0 unless the model numbers them. Agents
+// spawned during the run get ids from 2^62 up, derived from the key of the cycle that spawned them.
 enum class AgentId : std::uint64_t {};
 
 namespace detail {

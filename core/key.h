@@ -35,7 +35,8 @@ struct Key {
   Time time;
   // Phase, lane and depth, from the high bits down. Depth counts the zero-delay hops that led here.
   std::uint64_t stage = 0;
-  // Random and even for a cycle; the odd number after it is for what the cycle does at once.
+  // The tie-break. A cycle's is random and even. The next odd number keys the events by which that
+  // cycle alters or removes other agents; see JustAfter.
   std::uint64_t tie = 0;
   AgentId agent{};
   PDESMAS_FIELDS(time, stage, tie, agent)
@@ -48,10 +49,11 @@ struct Key {
     return std::uint64_t{Raw(phase)} << kPhaseShift;
   }
 
-  // A copy word by word. A wider load of words that were stored just now stalls the processor.
+  // Copies word by word. A wide load of words that were just stored singly defeats store
+  // forwarding, and stalls the processor.
   [[gnu::always_inline]] void Assign(const Key& other) {
     const auto copy = [](auto& to, auto word) __attribute__((always_inline)) {
-      asm("" : "+r"(word));  // or the compiler joins them again
+      asm("" : "+r"(word));  // stops the compiler from merging the copies
       to = word;
     };
     copy(time.value, other.time.value);
@@ -60,8 +62,8 @@ struct Key {
     copy(agent, other.agent);
   }
 
-  // Orders as the time does, in fewer instructions: a key's time is never NaN or -0, and the one
-  // negative time in use is -1.
+  // The time's bits as an integer, which compares in fewer instructions. The order is the same,
+  // because a key's time is never NaN or -0, and the only negative time in use is -1.
   constexpr std::int64_t tick() const { return std::bit_cast<std::int64_t>(time.value); }
   constexpr Phase phase() const { return static_cast<Phase>(stage >> kPhaseShift); }
   constexpr Lane lane() const { return static_cast<Lane>((stage >> kLaneShift) & 0xff); }
@@ -92,8 +94,8 @@ struct Key {
   friend constexpr bool operator<=(const Key& a, const Key& b) { return !(b < a); }
 };
 
-// The source of the tie-breaks and ids that one cycle hands out. It depends on the cycle's key
-// alone, so a replayed cycle hands out the same ones again, on any worker.
+// Generates the tie-breaks of the events, and the ids of the agents, that one cycle creates. They
+// depend on the cycle's key alone, so a replay generates the same ones, on any worker.
 class Lineage {
  public:
   constexpr Lineage() = default;
@@ -101,12 +103,14 @@ class Lineage {
       : state_(cause.tie ^ Mix(std::bit_cast<std::uint64_t>(cause.time.value) + cause.stage +
                                Raw(cause.agent) * kGoldenRatio)) {}
 
-  // The agent is part of the draw. A replay may wake another agent while the first still runs, and
-  // what the two do to a third must not share a key.
+  // The tie-break depends on the receiving agent. A replay may wake a different agent while the one
+  // that the first run woke has yet to be rolled back, and what those two do to a third agent must
+  // not share a key.
   constexpr std::uint64_t NextTie(AgentId agent) {
     return Mix((state_ += kGoldenRatio) ^ Raw(agent) * kOddConstant) & ~std::uint64_t{1};
   }
-  // The kind is part of the draw: a replay that bears another kind of child bears another agent.
+  // The id depends on the kind, so a replay that spawns a different kind of agent gives it a
+  // different id.
   constexpr AgentId NextId(std::uint8_t kind) {
     return AgentId{kFirstBornId | Mix(Next() + kind) >> 2};
   }
@@ -119,7 +123,8 @@ class Lineage {
   std::uint64_t state_ = 0;
 };
 
-// The cause of all that exists at the start. `stream` tells its independent parts apart.
+// The key that stands in for a causing cycle when the starting state is created. Each `stream`
+// gives independent random numbers.
 constexpr Key OriginKey(std::uint64_t seed, std::uint64_t stream = 0) {
   return {Time(0), 0, Mix(Mix(seed + kGoldenRatio) + stream), kNobody};
 }

@@ -27,7 +27,7 @@ std::string Aligned(const std::vector<std::vector<std::string>>& rows);
 // Users' text for an error message: in quotes, cut short, and with control characters escaped.
 std::string Quoted(std::string_view text);
 
-// A C++ type's or symbol's name as the source has it, or else as it is given.
+// The demangled name of a C++ type or symbol, or `name` itself if it cannot be demangled.
 std::string Demangled(const char* name);
 
 // "3 runs", "1 run".

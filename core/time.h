@@ -18,11 +18,12 @@ struct Time {
   constexpr explicit Time(double time) : value(time) {}
   static constexpr Time Never() { return Time(std::numeric_limits<double>::infinity()); }
 
-  // The least time that is later.
+  // The next representable time.
   Time Next() const { return Time(std::nextafter(value, HUGE_VAL)); }
 
   friend constexpr auto operator<=>(Time, Time) = default;
-  // Spelled out, because GCC makes three comparisons of each that it derives.
+  // Spelled out, because GCC compiles each operator that it derives from <=> into three
+  // comparisons.
   friend constexpr bool operator<(Time a, Time b) { return a.value < b.value; }
   friend constexpr bool operator>(Time a, Time b) { return a.value > b.value; }
   friend constexpr bool operator<=(Time a, Time b) { return a.value <= b.value; }

@@ -1,4 +1,5 @@
-// An agent's entry in a space: its id, where it is hosted, its position and its public state.
+// The start of an agent's entry in a space: its id and the address of its record. Its position and
+// its public state follow.
 #pragma once
 
 #include <cstdint>
@@ -14,6 +15,7 @@ struct alignas(kAlignment) EntryHead {
   Address address;
 };
 
+// The sizes and offsets of the parts of one space's entries.
 class EntryLayout {
  public:
   constexpr EntryLayout() = default;
@@ -39,7 +41,7 @@ class EntryLayout {
   // All that a model can read of an entry, besides its id.
   static Bytes Visible(Bytes entry) { return entry.subspan(sizeof(EntryHead)); }
 
-  // From those bytes, which need not be aligned.
+  // Reads the position from the bytes that Visible returns, which need not be aligned.
   Coordinates PositionIn(Bytes visible) const {
     Coordinates position{};
     for (std::size_t axis = 0; axis < dimensions_; ++axis)
@@ -59,7 +61,7 @@ class EntryLayout {
     if (state != nullptr) CopyPadded(entry + state_offset(), state, Padded(state_size_));
   }
 
-  // The id goes to `to`, and each coordinate a `step` further.
+  // Copies the entry's id to `to`, and each coordinate `step` bytes after the value before it.
   [[gnu::always_inline]] void CopyToColumns(const std::byte* entry, std::byte* to,
                                             std::size_t step) const {
     const std::byte* position = entry + sizeof(EntryHead);

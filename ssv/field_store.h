@@ -4,7 +4,8 @@
 
 namespace pdesmas::detail {
 
-// A value for each site of a grid, in one array along x first. An item's name is its index there.
+// Stores a value for each site of a grid, in one array in which x varies fastest. An item's name is
+// its index in that array.
 class FieldStore final : public UndoStore {
  public:
   FieldStore(History& history, const Lattice& lattice, std::size_t value_size, Density density);
@@ -17,7 +18,8 @@ class FieldStore final : public UndoStore {
 
   static Coordinates SiteAt(const Geometry& geometry, std::uint64_t index);
   std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
-  // The values at positions inside, and before and after them along y.
+  // Prefetches the value at each position, and its two neighbours along y. Positions should be
+  // inside the field.
   void PrefetchAround(std::span<const Coordinates> positions) const;
   const std::byte* Read(const Key& key, Item item) const {
     return IsPresent(key) ? Present(item.name) : ReadPast(key, item);
@@ -35,7 +37,7 @@ class FieldStore final : public UndoStore {
       }
     }
   }
-  // Appends those sites' values as a read at `key` sees them.
+  // Appends the values of the sites that ForEachRow visits, as a read at `key` sees them.
   void CopyCells(const Key& key, CellIndex cell, CellIndex more, Buffer& out) const;
 
   void Overwrite(Item item, Bytes image) override { CopyBytes(Present(item.name), image); }

@@ -16,15 +16,16 @@ struct Revision {
   Key until;
 };
 
-// Shared state with a past. A read sees the writes whose keys are before its own. Writes may come
-// in any order, and may be replaced or cancelled.
+// Shared state that keeps its uncommitted past. A read sees the writes whose keys are before its
+// own. Writes may come in any order, and may be replaced or cancelled. An `image` is the bytes of
+// an item's value.
 class Store {
  public:
   virtual ~Store() = default;
 
-  // Changes the present and keeps no record, for when nothing can come late.
+  // Changes the present value and keeps no undo record. Only for use when no straggler can arrive.
   virtual void Overwrite(Item item, Bytes image) = 0;
-  // A revision is valid until the next call.
+  // The Revision that Write or Cancel returns is valid until the next call.
   virtual Revision Write(const Key& key, Item item, Bytes image) = 0;
   virtual Revision Cancel(const Key& key, Item item) = 0;
 
@@ -34,7 +35,7 @@ class Store {
   // Forgets a cell, so that it can be imported again.
   virtual void Drop(CellIndex cell) = 0;
 
-  // Nothing before `gvt` will be read again.
+  // Fossil collection: nothing before `gvt` will be read again.
   virtual void Collect(const Key& /*gvt*/) {}
 };
 

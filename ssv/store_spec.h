@@ -20,17 +20,17 @@ struct StoreSpec {
   StoreType type = StoreType::kVariable;
   bool deferred = false;
   Geometry geometry{};
-  // Of a field's values, or of the public state in a space or roster.
+  // The size of a field's value, or of the public state in a space or roster.
   std::size_t value_size = 0;
 
-  // A variable's.
+  // For a variable: its serialised starting value.
   Buffer initial{};
-  // A field's.
+  // For a field: writes a site's starting value.
   std::function<void(const Coordinates& site, Random& random, std::byte* value)> fill{};
-  // A space's.
+  // For a space: the usual radius of range reads, and its roster if it has one.
   double reach = 0;
   std::optional<StoreId> roster{};
-  // Of the values or public states.
+  // The numbers that make up a value or a public state, for output.
   std::vector<Column> columns{};
 
   EntryLayout layout() const { return {geometry.dimensions, value_size}; }

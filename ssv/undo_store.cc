@@ -36,7 +36,8 @@ UndoStore::Spot UndoStore::Locate(const Key& key, Item item) const {
   return spot;
 }
 
-// What the item holds after a write lives in the next write's record, or else in the present.
+// The value that a write stored is in the undo record of the item's next write or, if there is
+// none, in the present state.
 Revision UndoStore::Replace(const Spot& spot, Item item, Bytes image, std::byte* former) {
   if (spot.next == nullptr) {
     const bool existed = Exchange(item, image, former);

@@ -13,7 +13,7 @@ namespace pdesmas::detail {
 class UndoStore : public Store {
  public:
   Revision Write(const Key& key, Item item, Bytes image) final;
-  // The same, for a write that is known to be later than all others to its cell.
+  // As Write, for a write that is known to be later than all others to its cell.
   Revision Append(const Key& key, Item item, Bytes image) {
     PDESMAS_ASSERT(!HasLaterWrite(key, item.cell), "a cell's undo records are in key order");
     return Insert({&chains_[item.cell], nullptr, nullptr}, key, item, image);
@@ -34,7 +34,7 @@ class UndoStore : public Store {
  protected:
   UndoStore(History& history, CellIndex cells, std::size_t image_size, Density density);
 
-  // Sets the present; copies the image that it replaces to `former` and returns true, if any.
+  // Sets the item's present image. If the item had one, copies that to `former` and returns true.
   virtual bool Exchange(Item item, Bytes image, std::byte* former) = 0;
   virtual void ExportPresent(CellIndex cell, Buffer& out) const = 0;
   virtual void ImportPresent(CellIndex cell, Reader& in) = 0;
@@ -61,7 +61,8 @@ class UndoStore : public Store {
   // Where a key belongs in a chain.
   struct Spot {
     Link* link;
-    // The item's record with that very key, and the one after it, if any.
+    // The item's record with exactly that key, and its record with the next later key. Either may
+    // be null.
     Undo* same;
     Undo* next;
   };

@@ -6,7 +6,8 @@
 
 namespace pdesmas::detail {
 
-// What one cycle has done so far, so that it can be cancelled, or compared with an earlier run.
+// The effects of one cycle so far, as a list of packets. They are kept so that they can be
+// cancelled, or compared with those of an earlier run of the cycle.
 class Effects {
  public:
   [[gnu::always_inline]] void Add(const Packet& header, Bytes payload) {
@@ -14,7 +15,7 @@ class Effects {
     ++count_;
     any_unposted_ |= !header.posted();
   }
-  // A second write to one item strikes out the first.
+  // A second write to the same item turns the first into a kVoid packet.
   void AddWrite(const Packet& header, Bytes payload) {
     if (Packet* earlier = Find(header)) earlier->type = PacketType::kVoid;
     Add(header, payload);

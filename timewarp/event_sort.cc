@@ -13,8 +13,9 @@ constexpr int kMostBinBits = 16;
 
 }  // namespace
 
-// Events that run in order of place push their successors nearly in that order. Each pair that is
-// out of it is set aside, sorted apart and merged back: Levcopoulos and Petersson's Splitsort.
+// Events that run in order of place schedule their successors in nearly that order, so this uses
+// Levcopoulos and Petersson's Splitsort: each pair that is out of order is set aside, and those
+// items are sorted separately and merged back.
 void EventSorter::SortStage(std::span<SortItem> items) {
   if (!order_.by_place()) {
     Sort(items, Word::kTieOrPlace);
@@ -87,7 +88,8 @@ void EventSorter::Distribute(std::span<SortItem> items, Word word, std::uint64_t
   scratch_.assign(items.begin(), items.end());
   for (const SortItem& item : scratch_) items[ends[(item.word - low) >> shift]++] = item;
 
-  // Full bins are sorted alone. One insertion pass finishes each stretch of thin bins between them.
+  // Large bins are sorted recursively. Each range of small bins between them takes one insertion
+  // sort.
   std::uint32_t sorted = 0;
   start = 0;
   for (std::size_t bin = 0; bin < bins && fullest > kFewEnoughToInsert; ++bin) {

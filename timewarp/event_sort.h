@@ -26,7 +26,7 @@ class EventSorter {
   }
   void Sort(std::span<SortItem> items) { Sort(items, Word::kTime); }
 
-  // For events of one stage, each with its rank as its word.
+  // Sorts events of one stage. Each item's `word` must be its event's RankInStage.
   void SortStage(std::span<SortItem> items);
 
  private:

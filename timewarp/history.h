@@ -14,7 +14,8 @@ namespace pdesmas::detail {
 enum class Link : std::uint64_t { kNone = 0 };
 
 // One worker's uncommitted past: saved states, reads and undo records, appended to chunks. Fossil
-// collection frees whole chunks and visits no record, agent or cell: links to them just go dead.
+// collection frees whole chunks without visiting any record, agent or cell. It advances the chunk's
+// generation, after which links into the chunk find nothing.
 class History {
  public:
   struct Slot {
@@ -30,7 +31,8 @@ class History {
   History& operator=(const History&) = delete;
   ~History();
 
-  // Room for a record of a padded size, kept at least until GVT passes `key`.
+  // Allocates a record of `size` bytes, a multiple of kAlignment. It is kept at least until GVT
+  // passes `key`.
   [[gnu::always_inline]] Slot Append(const Key& key, std::size_t size) {
     PDESMAS_ASSERT(size % kAlignment == 0, "records are padded");
     if (used_ + size > room_) Open(size);
@@ -39,7 +41,7 @@ class History {
     used_ += size;
     return slot;
   }
-  // These two are about the record appended last.
+  // DestroyWhenFreed and CountCycle apply to the record that was appended last.
   void DestroyWhenFreed(Destroy destroy, void* object) {
     newest_->objects.push_back({destroy, object});
   }
@@ -57,7 +59,7 @@ class History {
 
   // Frees the chunks that hold only keys before `gvt`.
   void Collect(const Key& gvt);
-  // Frees all, and gives the memory back. No record may be needed any more.
+  // Frees every record, and returns the memory to the kernel. No record may be needed any more.
   void Clear();
 
   // How many cycles' records are held.

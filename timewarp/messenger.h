@@ -9,14 +9,15 @@
 
 namespace pdesmas::detail {
 
-// A worker's share of a GVT wave, or several shares merged. This is Mattern's algorithm: once every
-// batch of the earlier epochs has arrived, nothing can happen before the least of these keys.
+// One worker's contribution to a GVT round, or several workers' merged. This is Mattern's
+// algorithm: once every batch of the earlier epochs has arrived, GVT is the lesser of `pending` and
+// `sent`.
 struct GvtVote {
   Key pending = Key::Last();
-  // The least key sent, and the batches sent, in this epoch.
+  // The least key, and the number of batches, sent in this epoch.
   Key sent = Key::Last();
   std::uint64_t batches = 0;
-  // Batches of the epoch before: sent less received.
+  // Batches of the previous epoch: the number sent minus the number received.
   std::int64_t in_flight = 0;
   PDESMAS_FIELDS(pending, sent, batches, in_flight)
 
@@ -50,7 +51,7 @@ class Messenger {
     if (batch.size() > kLargestBatch) Flush();
   }
   void Flush();
-  // For the wave itself: goes at once, and is not counted.
+  // For the GVT round's own packets: sends at once, and does not count the batch for GVT.
   void SendUncounted(WorkerId to, PacketType type, Bytes payload);
 
   // Calls `handle` for each packet that has arrived. Returns whether there was any.
@@ -63,7 +64,8 @@ class Messenger {
     return !incoming_.empty();
   }
 
-  // A new epoch starts with each wave that follows a conclusive one.
+  // This worker's contribution to a GVT round. `new_epoch` is set in each round that follows a
+  // conclusive one.
   GvtVote Vote(const Key& pending, bool new_epoch);
 
   std::uint64_t packets_sent() const { return packets_sent_; }
@@ -71,7 +73,8 @@ class Messenger {
 
  private:
   static constexpr std::size_t kLargestBatch = std::size_t{1} << 16;
-  // Batches of three epochs can be about: the last, this one, and a faster worker's next.
+  // Batches of three epochs can be in flight at once: the previous, the current, and a faster
+  // worker's next.
   static constexpr std::uint32_t kEpochs = 4;
 
   void Open(WorkerId to);

@@ -49,7 +49,7 @@ class alignas(kAlignment) Packet {
   using enum PacketType;
 
  public:
-  // For the agent `key.agent`. It gets its serial when it is posted.
+  // An event for the agent `key.agent`. It gets its serial number when it is posted.
   static Packet Event(const Key& key, Address address, Action action) {
     return {kEvent, key, std::bit_cast<std::uint64_t>(address), Raw(action)};
   }
@@ -149,7 +149,8 @@ class alignas(kAlignment) Packet {
   Bytes payload() const { return {reinterpret_cast<const std::byte*>(this + 1), payload_size_}; }
   std::size_t stride() const { return sizeof(Packet) + Padded(payload_size_); }
 
-  // These two copy field by field, so that a packet that is being built can stay in registers.
+  // Copy and Assign work field by field, so that a packet that is being built can stay in
+  // registers.
   [[gnu::always_inline]] Packet Copy() const {
     Packet copy(type, key, subject_, index_, cell_);
     copy.origin = origin;

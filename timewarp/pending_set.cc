@@ -8,7 +8,8 @@ namespace {
 
 constexpr double kFewestInBucket = 8;
 constexpr double kMostInBucket = 256;
-// The rung reaches this many times as far as the median event, so few events are moved twice.
+// The rung spans this many times the distance from the first event to the median one, so few events
+// are moved twice.
 constexpr double kRungReach = 32;
 constexpr std::size_t kEarlyPushesAllowed = 1024;
 constexpr std::size_t kMedianSample = 63;
@@ -24,7 +25,7 @@ void PendingSet::AddBlock(Pile& pile) {
 }
 
 void PendingSet::Release(Pile& pile) {
-  // In reverse, so that the pool hands them out again in their old order.
+  // Blocks are returned in reverse, so that the pool hands them out again in their old order.
   for (; !pile.blocks.empty(); pile.blocks.pop_back()) {
     pool_.Give(reinterpret_cast<std::byte*>(pile.blocks.back()));
   }
@@ -47,7 +48,8 @@ void PendingSet::PopEarly() {
 
 const Event* PendingSet::FindTop() {
   if (size_ == 0) return nullptr;
-  // The heap's traffic has paid for a rung that fits better.
+  // Many pushes through the heap mean that the rung fits badly. By now they outnumber the events,
+  // so the cost of rebuilding it is amortised.
   if (early_pushes_ > size_ + kEarlyPushesAllowed) {
     for (const Event& event : TakeAll()) Push(event);
   }
@@ -57,7 +59,8 @@ const Event* PendingSet::FindTop() {
   return top_is_early_ ? early_.data() : cursor_->event;
 }
 
-// Time-stepped models push their stages in order, so one pass over the events finds all it needs.
+// A fast path for time-stepped models, which push their stages in order: one pass finds where each
+// stage ends. Returns false if the stages are out of order.
 bool PendingSet::SortStageByStage(std::span<SortItem> items) {
   SortItem* first = items.data();
   SortItem* next = first;
@@ -82,8 +85,9 @@ void PendingSet::EmptyInbox() {
   }
 }
 
-// Ties are random, so a crowd at one stage would be visited all over memory. It is dealt into parts
-// that fit in the cache.
+// Tie-breaks are random, so a large bucket whose events share a few stages would be read all over
+// memory. This splits it, by stage and by the tie-break's top bits, into parts that fit in the
+// cache.
 void PendingSet::SplitCrowd() {
   std::vector<Key> stages(kMedianSample);
   for (std::size_t i = 0; i < stages.size(); ++i)
@@ -93,7 +97,7 @@ void PendingSet::SplitCrowd() {
   if (stages.size() > kMostStagesInACrowd) return;
   const int bits =
       std::min(kMostPartBits, static_cast<int>(std::bit_width(current_.size() / kCrowd)) + 1);
-  // Each stage has a part before it, for whatever the sample has missed.
+  // Each sampled stage has an extra part before it, for events of stages that the sample missed.
   const std::size_t stride = (std::size_t{1} << bits) + 1;
   parts_.resize(stages.size() * stride + 1);
   std::size_t dealt = 0;

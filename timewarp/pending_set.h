@@ -9,10 +9,11 @@
 
 namespace pdesmas::detail {
 
-// The events that a worker has yet to run: a ladder queue of one rung. Events wait unsorted in
-// buckets of equal width, and a bucket is sorted when its turn comes. Those beyond the rung wait
-// in one pile, from which the next rung is cut to fit. Push and Pop take O(1) amortised; an event
-// pushed into or before the current bucket goes through a heap, at O(log n).
+// The events that a worker has yet to run: a ladder queue with one rung. Events wait unsorted in
+// buckets of equal width, and a bucket is sorted when its turn comes. Events beyond the rung wait
+// in one unsorted list, `far_`, whose times set the next rung's bucket width. Push and Pop take
+// O(1) amortised; an event pushed into or before the current bucket goes through a heap, at O(log
+// n).
 class PendingSet {
  public:
   explicit PendingSet(RunOrder order) : order_(order) {}
@@ -20,7 +21,8 @@ class PendingSet {
   void Push(const Event& event) {
     Emplace(event.key.time, [&](Event& room) { room = event; });
   }
-  // `fill` writes an event of that time where it is to lie. A copy would stall on its fresh parts.
+  // `fill` constructs an event of that time in place. Copying an event whose fields were just
+  // stored would defeat store forwarding.
   template <class Fill>
   [[gnu::always_inline]] void Emplace(Time time, Fill fill) {
     ++size_;
@@ -48,11 +50,12 @@ class PendingSet {
     }
   }
 
-  // For prefetching, right after Pop: the events that are likely to run next, at least kMostAhead
-  // of them, as the last is repeated. Null if they are the same as last time.
+  // For prefetching, right after Pop: Ahead returns the events that are likely to run next. At
+  // least kMostAhead can be read, because the last is repeated as padding. It returns null if the
+  // popped event came from the heap, since the list has then not advanced.
   static constexpr std::size_t kMostAhead = 16;
   const SortItem* Ahead() const { return top_is_early_ ? nullptr : cursor_; }
-  // How many of its bucket have been taken.
+  // How many events have been popped from the current bucket.
   std::size_t taken() const { return static_cast<std::size_t>(cursor_ - sorted_.data()); }
 
   // Removes and returns every event, in no order. O(n).
@@ -63,7 +66,7 @@ class PendingSet {
  private:
   static constexpr std::size_t kBlockEvents = 16;
 
-  // Blocks of events, all full but the last.
+  // An unsorted list of events, in blocks that are all full but the last.
   struct Pile {
     Event* next = nullptr;
     Event* end = nullptr;
@@ -72,8 +75,8 @@ class PendingSet {
     std::size_t size() const {
       return blocks.size() * kBlockEvents - static_cast<std::size_t>(end - next);
     }
-    // Visits the events in order, until `visit` returns false. Blocks lie anywhere, so it
-    // prefetches.
+    // Visits the events in the order in which they were added, until `visit` returns false. Blocks
+    // are scattered in memory, so it prefetches them.
     template <class Visit>
     bool All(Visit visit) const {
       for (std::size_t i = 0; i < blocks.size(); ++i) {
@@ -99,8 +102,8 @@ class PendingSet {
     Prefetch(pile.next + 1);
     return *pile.next++;
   }
-  // Finding an event's bucket takes a chain of slow steps, which overlap when done for many at
-  // once.
+  // Events bound for the rung collect in `inbox_` first. Finding an event's bucket is a chain of
+  // dependent slow operations, which the processor can overlap when it does many together.
   [[gnu::always_inline]] Event& RoomInInbox() {
     if (in_inbox_ == inbox_.size()) EmptyInbox();
     return inbox_[in_inbox_++];
@@ -135,7 +138,7 @@ class PendingSet {
   bool top_is_early_ = false;
   std::size_t early_pushes_ = 0;
 
-  // What is left of a crowded bucket, the next part last.
+  // The remaining parts of a bucket that SplitCrowd has split, in reverse order.
   std::vector<Pile> parts_;
 
   std::array<Event, 64> inbox_;

@@ -11,11 +11,12 @@ namespace pdesmas::detail {
 
 enum class RunOrder : std::uint8_t {
   kByKey,
-  // Within a stage, by the agents' cells. Right only where such cycles commute.
+  // Within a stage, by the agents' cells. Valid only if the cycles of a stage commute.
   kByPlace,
 };
 
-// Compares events. An agent's events always share one place, so they stay in key order.
+// Compares events by a RunOrder. An event's place is its agent's cell, then its agent's id. All
+// events of one agent have the same place, so they stay in key order.
 class Precedence {
  public:
   explicit Precedence(RunOrder order) : by_place_(order == RunOrder::kByPlace) {}
@@ -30,7 +31,8 @@ class Precedence {
     return by_place_ ? PlaceOf(event) : event.key.tie;
   }
 
-  // A move counts from the next Refresh, which must come while no events are kept in order.
+  // Records an agent's new cell. It takes effect at the next Refresh, which must be called only
+  // while no events are held in sorted order.
   [[gnu::noinline]] void NoteMove(std::uint32_t slot, std::uint32_t kind, std::uint32_t cell) {
     if (by_place_) moves_.push_back({slot, kind, cell});
   }
@@ -52,14 +54,14 @@ class Precedence {
 
   std::uint64_t PlaceOf(const Event& event) const {
     const bool known = event.kind < cells_.size() && event.slot < cells_[event.kind].size();
-    // Within a cell by id, as entries lie, so far as 32 bits can tell.
+    // Within a cell, order by id as the entries are, as far as 32 bits of the id allow.
     const std::uint64_t id = Raw(event.key.agent);
     return std::uint64_t{known ? cells_[event.kind][event.slot] : 0} << 32 |
            (id >> 30 == 0 ? id : id >> 32 | 1U << 31);
   }
 
   bool by_place_;
-  // By kind and slot.
+  // Each agent's cell, indexed by kind and slot.
   std::vector<DenseVector<std::uint32_t>> cells_;
   DenseVector<Move> moves_;
 };

@@ -17,7 +17,7 @@ class Channels {
 
   virtual WorkerId self() const = 0;
   virtual std::uint32_t workers() const = 0;
-  // As the job has measured it: zero on one host.
+  // The latency that the job measured between hosts, or zero on one host.
   virtual Seconds latency() const { return {}; }
   virtual void Send(WorkerId to, Buffer batch) = 0;
   // Replaces `batches` with what has arrived. Never blocks.

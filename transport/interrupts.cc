@@ -24,7 +24,8 @@ constexpr Seconds kEchoTime{1};
 
 Interrupts::Interrupts() {
   if (const char* relay = std::getenv(kRelayVariable)) relay_ = relay;
-  // A file that passes its size limit is then an error with a name, like one on a full disk.
+  // With SIGXFSZ ignored, a write beyond the file size limit fails with an error that names the
+  // file, as on a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
   sigemptyset(&signals_);
   for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) sigaddset(&signals_, signal);
@@ -46,7 +47,7 @@ void Interrupts::Arm(std::optional<Seconds> time_limit) {
 
 void Interrupts::ReadRelay() {
   std::ifstream relay(relay_);
-  if (!relay && errno == ENOENT) std::_Exit(EXIT_FAILURE);  // it was killed, and so is its job
+  if (!relay && errno == ENOENT) std::_Exit(EXIT_FAILURE);  // the job's parent process has died
   if (const int signal = relay.get(); signal > 0) signal_ = signal;
 }
 

@@ -10,11 +10,13 @@
 
 namespace pdesmas::detail {
 
-// Turns SIGINT, SIGTERM, SIGUSR1 and a time limit into a flag. A thread of its own takes the
-// signals, so it must be made before any other thread. That thread makes no MPI call.
+// Turns SIGINT, SIGTERM, SIGUSR1 and a time limit into a flag. A dedicated thread waits for the
+// signals, and makes no MPI call. Construct this before any other thread starts, so that all
+// threads inherit the mask that blocks them.
 class Interrupts {
  public:
-  // Names a file whose first byte is the signal that the process that started the job has had.
+  // The environment variable that names the relay file. The process that started the job writes a
+  // signal that it has received as that file's first byte.
   static constexpr const char* kRelayVariable = "PDESMAS_RELAY";
 
   Interrupts();
@@ -22,8 +24,8 @@ class Interrupts {
   Interrupts& operator=(const Interrupts&) = delete;
   ~Interrupts();
 
-  // Until this is called a signal kills, and so does one that comes a second or more after the
-  // first. The limit counts from construction, and acts as SIGTERM.
+  // Before this call, a signal kills the process. After it, a signal does so only if it comes a
+  // second or more after the first. `time_limit` counts from construction, and acts as SIGTERM.
   void Arm(std::optional<Seconds> time_limit);
   // SIGINT, SIGTERM or 0.
   int signal() const { return signal_.load(std::memory_order_relaxed); }

@@ -14,10 +14,11 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr int kBeatsInATimeout = 10;
-// Opening a connection takes several looks at it.
+// The number of polls between heartbeats. MPI needs several to open a connection.
 constexpr int kLooksInABeat = 10;
 constexpr Seconds kLongestPause{0.2};
-// For rank 0 to hear of it and act, before mpirun sees an exit and kills it.
+// How long a rank that gives up waits before it exits, so that rank 0 can hear of it and act.
+// mpirun kills rank 0 once it sees an exit.
 constexpr Seconds kFarewellTime{2};
 constexpr int kBeatTag = 0;
 constexpr int kFarewellTag = 1;
@@ -30,7 +31,7 @@ constexpr int kFarewellTag = 1;
   const std::string program = "/proc/" + std::to_string(parent) + "/exe";
   for (int i = 0; i < 2 && std::filesystem::read_symlink(program, ignored).filename() == "orterun";
        ++i) {
-    std::this_thread::sleep_for(kLongestPause);  // it has our message to pass on
+    std::this_thread::sleep_for(kLongestPause);  // lets mpirun forward our error message
     kill(parent, SIGTERM);
   }
   std::_Exit(EXIT_FAILURE);
@@ -88,7 +89,8 @@ void LinkWatch::Listen() {
   }
 }
 
-// The request can go at once: the name never changes, and the destructor sees every beat received.
+// Each request can be freed at once: its buffer, `host_`, never changes, and the destructor waits
+// until every heartbeat has been received.
 void LinkWatch::Beat() {
   for (auto& [rank, peer] : peers_) {
     if (++peer.silence > kBeatsInATimeout) GiveUp(rank, peer);

@@ -12,9 +12,9 @@
 
 namespace pdesmas::detail {
 
-// Ends the job when another rank falls silent. MPI would wait for a cut link for ever, and a
-// worker may be in a long cycle, so a thread of its own trades beats with the next rank in a ring
-// and with every rank that this one has dealt with.
+// Ends the job when another rank stops responding, since MPI would wait on a broken link for ever.
+// A worker may be in a long cycle, so a dedicated thread exchanges heartbeats with the next rank in
+// a ring and with every rank that this one has communicated with.
 class LinkWatch {
  public:
   // All ranks make and destroy theirs together. `mutex` guards every MPI call in between.
@@ -23,13 +23,14 @@ class LinkWatch {
   LinkWatch& operator=(const LinkWatch&) = delete;
   ~LinkWatch();
 
-  // With the mutex held.
+  // Adds a rank to those watched. The caller must hold the mutex.
   void Include(int rank) { peers_.try_emplace(rank); }
 
  private:
   using HostName = std::array<char, MPI_MAX_PROCESSOR_NAME>;
   struct Peer {
-    // In our own beats, so that a job which is suspended as a whole does not count the time.
+    // Heartbeats sent since this peer was last heard. Unlike a clock, the count stands still while
+    // the whole job is suspended.
     int silence = 0;
     HostName host{};
   };
@@ -44,7 +45,7 @@ class LinkWatch {
   Seconds timeout_;
   std::string advice_;
   int rank_ = 0;
-  // What a beat says.
+  // This host's name, which is the payload of each heartbeat.
   HostName host_{};
   std::map<int, Peer> peers_;
   std::int64_t unreceived_ = 0;

@@ -29,7 +29,7 @@ std::vector<std::string> MpirunCommand(std::uint32_t ranks,
   return words;
 }
 
-// In a process group of its own, which a Ctrl-C at the terminal does not reach.
+// Starts the command in a process group of its own, which a Ctrl-C at the terminal does not reach.
 pid_t Spawn(std::vector<std::string> words) {
   std::vector<char*> argv;
   argv.reserve(words.size() + 1);
@@ -54,7 +54,8 @@ pid_t Spawn(std::vector<std::string> words) {
 
 int RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments,
                    const Interrupts& interrupts) {
-  // It has no name, so it is gone when this process is, and the ranks then end themselves.
+  // The relay file is anonymous, so it vanishes when this process ends. The ranks notice that, and
+  // exit.
   const Descriptor relay(memfd_create("relay", MFD_CLOEXEC));
   if (!relay) throw std::system_error(errno, std::generic_category(), "cannot start the ranks");
   const std::string path = "/proc/" + std::filesystem::read_symlink("/proc/self").string() +

@@ -8,8 +8,9 @@
 
 namespace pdesmas::detail {
 
-// Runs `ranks` copies of this program on this host under mpirun, and returns its exit status. The
-// ranks learn of interrupts behind mpirun's back, since it would kill them a second after a signal.
+// Runs `ranks` copies of this program on this host under mpirun, and returns its exit status.
+// Interrupts reach the ranks through a relay file, because mpirun would kill them a second after it
+// got a signal.
 int RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments,
                    const Interrupts& interrupts);
 

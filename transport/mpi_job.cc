@@ -15,11 +15,12 @@
 namespace pdesmas::detail {
 namespace {
 
-// The standard promises tags up to this, and a tag is a thread.
+// The MPI standard guarantees tags up to this value. A batch's tag is its receiving thread.
 constexpr std::uint32_t kSureTagBound = 32767;
 
-// A length as MPI takes it. Its counts are ints, so a longer one is one element of a type made for
-// it. A type may be freed while a transfer still uses it.
+// A length in bytes, as an MPI count and datatype. Counts are ints, so a length above INT_MAX
+// becomes one element of a derived type. MPI allows that type to be freed while a transfer still
+// uses it.
 class Length {
  public:
   explicit Length(std::size_t bytes) : count_(static_cast<int>(bytes)) {
@@ -77,8 +78,8 @@ class MpiJob final : public Job {
   MpiJob& operator=(const MpiJob&) = delete;
 
   ~MpiJob() override {
-    // As a collective, this also keeps every rank until rank 0 has spoken: mpirun kills them all
-    // when one exits with an error.
+    // DiscardBatches is a collective, so it also holds every rank until rank 0 has printed any
+    // error. mpirun kills all ranks as soon as one exits with an error.
     DiscardBatches();
     watch_.reset();
     MPI_Comm_free(&world_);
@@ -168,7 +169,8 @@ class MpiJob final : public Job {
     MPI_Request request = MPI_REQUEST_NULL;
   };
 
-  // A blocking collective would hold the lock, and keep the watch from its beats.
+  // Runs a non-blocking collective to its end, releasing the lock between tests. A blocking one
+  // would hold the lock and stop LinkWatch's heartbeats.
   template <class Start>
   void Await(Start start) {
     MPI_Request request = MPI_REQUEST_NULL;
@@ -187,7 +189,8 @@ class MpiJob final : public Job {
     return mine;
   }
 
-  // Over several in a row, since a rank that comes late to one finds the others' words waiting.
+  // Times several all-reduces in a row. A single one would look too fast to a rank that joins it
+  // late, since the others' messages have already arrived.
   void MeasureLatency() {
     constexpr int kTries = 4;
     constexpr int kInARow = 4;
@@ -199,7 +202,8 @@ class MpiJob final : public Job {
     }
   }
 
-  // A large message may need its sender's help, and the sender may be in a long cycle.
+  // The receive is non-blocking, because a large message may need MPI calls by its sender, which
+  // may be in a long cycle. Returns whether a message was found.
   bool StartReceiving() {
     int found = 0;
     MPI_Message message = MPI_MESSAGE_NULL;
@@ -235,7 +239,8 @@ class MpiJob final : public Job {
   std::uint32_t ranks_on_this_host_ = 1;
   Seconds latency_{};
   std::mutex mutex_;
-  // Sent less received. It wraps around, and is 0 over all ranks when nothing is on its way.
+  // Batches sent minus batches received, modulo 2^64. The sum over all ranks is 0 when no batch is
+  // in flight.
   std::uint64_t unreceived_ = 0;
   std::deque<Transfer> sending_;
   std::deque<Transfer> receiving_;

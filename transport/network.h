@@ -11,7 +11,8 @@
 
 namespace pdesmas::detail {
 
-// The channels of this rank's workers: mailboxes between its threads, and the job to other ranks.
+// Provides the Channels of this rank's workers. Batches go through mailboxes between its threads,
+// and through the Job to other ranks.
 class Network {
  public:
   class alignas(128) Port final : public Channels {

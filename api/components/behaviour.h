@@ -15,7 +15,7 @@ struct Token {
   PDESMAS_FIELDS(born, value)
 };
 
-// All that one component remembers. Its behaviour gives the numbers their meaning.
+// The state of one component. Its behaviour decides what the numbers mean.
 struct PartState {
   std::vector<double> numbers;
   std::vector<Token> tokens;
@@ -30,22 +30,23 @@ class Outlet {
   virtual Random& random() = 0;
   // How many inputs the output is connected to.
   virtual std::size_t Links(std::size_t output) const = 0;
-  // It arrives at that time. What is sent to an output with no link is dropped.
+  // The token arrives at time `at`. It is dropped if the output has no link.
   virtual void Send(std::size_t output, const Token& token, Time at, std::size_t link = 0) = 0;
   virtual void SetTimer(double delay) = 0;
 };
 
-// A kind of component that is not made of others. One constant object serves all of that kind.
+// The logic of an atomic component: one that is not made of others. One constant object serves
+// every component of its kind.
 class Behaviour {
  public:
   struct Traits {
     // Ports are numbered in this order.
     std::vector<std::string> inputs;
     std::vector<std::string> outputs;
-    // Whether each token that it sends arrives no earlier than the last. Equal times are nudged
-    // apart.
+    // Whether each token that the component sends arrives no earlier than the one before. Equal
+    // times are then moved apart by the least possible step.
     bool keeps_order = false;
-    // If so, OnTimer is first called at time 0.
+    // If true, OnTimer is first called at time 0.
     bool uses_timers = false;
     // Whether an output may be connected to several inputs.
     bool fans_out = false;
@@ -57,8 +58,8 @@ class Behaviour {
   virtual void OnToken(PartState& /*memory*/, std::size_t /*input*/, const Token& /*token*/,
                        Outlet& /*outlet*/) const {}
   virtual void OnTimer(PartState& /*memory*/, Outlet& /*outlet*/) const {}
-  // Its lookahead: nothing that it sends from now on arrives before this, if its next cycle is not
-  // before `time`. It must not fall as `time` rises.
+  // The component's lookahead: a lower bound on the arrival time of every token that it has yet to
+  // send, given that its next cycle is not before `time`. The bound must not fall as `time` rises.
   virtual Time EarliestOutput(const PartState& /*memory*/, Time time) const { return time; }
 };
 

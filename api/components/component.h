@@ -11,25 +11,25 @@ namespace detail {
 class Flattener;
 }
 
-// A behaviour, or named components and the connections between their ports. It is a plain value, so
-// one may be added many times.
+// Either an atomic component, which has a behaviour, or a compound: named parts and the connections
+// between their ports. It is a plain value, so one component may be added many times.
 class Component {
  public:
   // A compound with these ports of its own, and nothing in it yet.
   explicit Component(std::vector<std::string> inputs = {}, std::vector<std::string> outputs = {});
   explicit Component(std::shared_ptr<const parts::Behaviour> behaviour);
 
-  // Each throws a ModelError for a name that is repeated or unknown. A port is "part.port", or just
-  // "port" for one of the compound's own.
+  // Add, Connect and Load throw a ModelError for a name that is repeated or unknown. A port is
+  // written "part.port", or just "port" for one of the compound's own.
   Component& Add(const std::string& name, Component part);
   Component& Connect(const std::string& from, const std::string& to);
-  // That many tokens arrive at a part's input at time 0.
+  // Makes `tokens` tokens arrive at a part's input at time 0.
   Component& Load(const std::string& input, std::int64_t tokens);
 
  private:
   friend detail::Flattener;
 
-  // Of a part, or of the compound itself.
+  // A port of one of the parts or, if `part` is kOwn, of the compound itself.
   struct Port {
     static constexpr std::size_t kOwn = ~std::size_t{0};
     std::size_t part;

@@ -5,8 +5,9 @@
 namespace pdesmas {
 namespace {
 
-// A component may run ahead of the others if its tokens come over one link, from one that keeps
-// order, and it has no other events: whatever it is sent next is then later than all that it has.
+// A component may run ahead of the others (`forwards`) if it has no timers or initial tokens, and
+// is fed by a single link from a component that keeps order. Any token still to come is then later
+// than all that it has received.
 std::vector<detail::Topology::Node> GraphOf(const std::vector<detail::FlatNode>& nodes) {
   std::vector<detail::Topology::Node> graph(nodes.size());
   std::vector<bool> fed(nodes.size());
@@ -25,7 +26,8 @@ std::vector<detail::Topology::Node> GraphOf(const std::vector<detail::FlatNode>&
 
 }  // namespace
 
-// Holds one cycle to what its behaviour has declared.
+// The Outlet for one cycle. It checks each call against the traits and lookahead that the behaviour
+// has declared.
 class ComponentModel::Sender final : public parts::Outlet {
  public:
   Sender(const detail::FlatNode& node, State& state, Context& world)

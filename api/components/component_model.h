@@ -5,25 +5,26 @@
 
 namespace pdesmas {
 
-// The base of a model that is one component. Each part of it becomes an agent, and the lookahead of
-// the whole is derived from theirs.
+// The base of a model that is built from components. Each atomic component becomes an agent, and
+// the model's lookahead is derived from theirs.
 class ComponentModel : public Model {
  public:
   explicit ComponentModel(Parameters given);
   void Populate(Start& world) const final;
 
  protected:
-  // Once, in the constructor.
+  // Call this once, in the constructor.
   void Assemble(const Component& top);
-  // Over the parts of that name, or whose path ends so, as in "server" or "node3.server": how many
-  // tokens have arrived, and their mean time since birth as they did.
+  // The number of tokens that have arrived, and their mean age on arrival. Both cover every part
+  // whose path is `part` or ends in it, such as "server" or "node3.server".
   Measure<double> Arrivals(const std::string& part);
   Measure<double> MeanAge(const std::string& part);
 
  private:
   struct State {
     parts::PartState memory;
-    // If it keeps order: the time that it last sent for, and that time once nudged.
+    // For a component that keeps order: the arrival time that it last asked for, and the time that
+    // was used after equal times were moved apart.
     Time last_asked{};
     Time last_output{-1};
     PDESMAS_FIELDS(memory, last_asked, last_output)

@@ -33,7 +33,7 @@ class Flattener {
     const Component* component;
     std::string path;
     std::size_t parent;
-    // Among its parent's parts, and among the nodes if it is one.
+    // Its index among its parent's parts and, if it is atomic, its index in `nodes_`.
     std::size_t part;
     std::uint32_t node;
     std::vector<std::size_t> children{};
@@ -54,7 +54,8 @@ class Flattener {
     return self;
   }
 
-  // From a port that sends, inside the compound `within`.
+  // Adds to `wires` every atomic input that the sending port `from` leads to. The port is inside
+  // the compound `within`.
   void Spread(std::size_t within, Port from, int hops, std::vector<Wire>& wires) const {
     if (within == kNone) return;
     if (hops > kMostHops)
@@ -65,7 +66,7 @@ class Flattener {
       Follow(within, connection->second, hops + 1, wires);
   }
 
-  // From one that receives.
+  // As Spread, but starts from a receiving port.
   void Follow(std::size_t within, Port to, int hops, std::vector<Wire>& wires) const {
     const Instance& compound = instances_[within];
     if (to.part == Port::kOwn)

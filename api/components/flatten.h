@@ -4,25 +4,27 @@
 
 namespace pdesmas::detail {
 
+// The far end of a link: an input of an atomic component.
 struct Wire {
   std::uint32_t node;
   std::uint32_t input;
 };
 
-// One component that is not made of others, with its connections followed to their ends.
+// An atomic component, with its connections resolved through any compounds.
 struct FlatNode {
   // As in "node3.server".
   std::string path;
   std::shared_ptr<const parts::Behaviour> behaviour;
   parts::Behaviour::Traits traits;
-  // By output.
+  // Indexed by output.
   std::vector<std::vector<Wire>> links{};
-  // Tokens at time 0, with their input.
+  // The tokens that arrive at time 0, as (input, count).
   std::vector<std::pair<std::uint32_t, std::int64_t>> loads{};
 };
 
-// Depth first, so that the parts of a compound stay together when the list is cut among workers.
-// Throws a ModelError for an output with too many links, or ports that lead only to each other.
+// Lists the atomic components depth first, so that the parts of a compound stay together when the
+// list is split among workers. Throws a ModelError for an output with too many links, or for ports
+// that lead only to each other.
 std::vector<FlatNode> Flatten(const Component& top);
 
 }  // namespace pdesmas::detail

@@ -17,7 +17,8 @@ void RequireAmounts(const char* part, const std::vector<double>& numbers) {
   }
 }
 
-// It sends each token as it makes the one before.
+// The behaviour of a Source. It sends each token one interval ahead, at the time of the token
+// before.
 class Making final : public Behaviour {
  public:
   explicit Making(Duration interval) : interval_(interval) {}
@@ -43,8 +44,8 @@ class Absorbing final : public Behaviour {
   }
 };
 
-// A token's departure is known as it arrives. Each service time is drawn one token early, which
-// gives even an exponential server some lookahead.
+// The behaviour of a Server. A token's departure time is known when it arrives. Each service time
+// is drawn one token early, which gives even an exponential server some lookahead.
 class Serving final : public Behaviour {
  public:
   explicit Serving(Duration service) : service_(service) {}
@@ -67,7 +68,7 @@ class Serving final : public Behaviour {
   Duration service_;
 };
 
-// Delays, routers and merges.
+// The behaviour of a Delay, a Router or a Merge.
 class Passing final : public Behaviour {
  public:
   Passing(std::vector<std::string> inputs, Duration time, bool fans_out,
@@ -103,7 +104,7 @@ class Passing final : public Behaviour {
   std::vector<double> thresholds_;
 };
 
-// Its one number is how many slots are free.
+// The behaviour of a Queue. `numbers[0]` of its state counts the free slots.
 class Queueing final : public Behaviour {
  public:
   Queueing(std::size_t capacity, double slots) : capacity_(capacity), slots_(slots) {}

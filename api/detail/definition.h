@@ -31,7 +31,7 @@ struct KindSpec {
 
   std::string name;
   std::optional<StoreId> space{};
-  // By action; null or missing where the kind has none.
+  // Indexed by Action. An entry is null or missing if the kind has no handler for that action.
   std::vector<Handler> handlers{};
 
   // The private state. If it owns no memory it is saved and restored as plain bytes.
@@ -42,7 +42,8 @@ struct KindSpec {
   void (*assign)(void* to, const void* from) = nullptr;
   void (*destroy)(void* agent) = nullptr;
   void (*encode)(const void* agent, Buffer& out) = nullptr;
-  // Null unless the state has tracked members, and unless the model supplies one.
+  // `watch` is null unless the state has tracked members. `undo` is null unless the model supplies
+  // an undo method.
   void (*watch)(void* agent, UndoLog* log) = nullptr;
   void (*undo)(const Model& model, void* agent, Memo& memo) = nullptr;
 };
@@ -70,13 +71,14 @@ struct Definition {
   std::map<StoreId, std::vector<SumSpec>> sums;
   std::vector<ObservableSpec> observables;
 
-  // One for each type that the model has the engine store or send.
+  // One for each type that the engine stores or sends for the model. Each finds the members that
+  // PDESMAS_FIELDS leaves out.
   std::vector<void (*)(Omissions&)> omission_finders;
 
-  // Of the observables' values. Null if the model always runs to its end.
+  // A predicate on the observables' values. Null if the model always runs to its end.
   std::function<bool(std::span<const double> observables)> stop_condition;
   RoutingOptions routing;
-  // The least delay of what one agent sends to another.
+  // The least delay of any event that one agent sends to another.
   double lookahead = 0;
   Topology topology;
   HomeAdvice home_advice;
@@ -90,14 +92,15 @@ struct Definition {
   const StoreSpec& store(StoreId id) const { return stores[Raw(id)]; }
   const KindSpec& kind(KindId id) const { return kinds[Raw(id)]; }
 
-  // Each throws a ModelError for a repeated name, a bad shape, or too many of its sort.
+  // These throw a ModelError for a repeated name, a bad shape, or too many declarations of one
+  // sort.
   StoreId Add(StoreSpec store);
   StoreId AddRoster(StoreId space);
   KindId Add(KindSpec kind);
   void Add(ObservableSpec observable);
   std::size_t AddSums(std::size_t count);
   std::size_t IndexOfObservable(const std::string& name) const;
-  // A null type stands for the timer.
+  // A null `message` means the handler for wake-ups.
   void AddHandler(KindSpec& kind, const std::type_info* message, KindSpec::Handler handler);
 
   Action ActionOf(const std::type_info& message) const {
@@ -106,9 +109,9 @@ struct Definition {
   }
   std::string Describe(Action action) const;
 
-  // With deferred writes alone, cycles of one stage cannot see each other.
+  // True if all writes are deferred. Cycles of one stage then cannot see each other's writes.
   bool CyclesCommute() const;
-  // Whether anything can be sent to a bare id. If not, no worker keeps a directory.
+  // Whether an agent can be addressed by its id alone. If not, no worker keeps a directory.
   bool UsesIds() const;
 
  private:

@@ -16,10 +16,12 @@
 
 namespace pdesmas::detail {
 
+// The arguments of Spawn, with their types erased.
 struct Newborn {
   KindId kind;
   Bytes private_state;
-  // Both unused without a space. The state is padded with zeros.
+  // `position` and `public_state` are unused for a kind with no space. The public state is padded
+  // with zeros.
   Coordinates position;
   const std::byte* public_state;
   When first_cycle;
@@ -45,16 +47,19 @@ class StartPort : public CreatorPort {
   virtual void SetNextId(std::int64_t id) = 0;
 };
 
-// The running agent's own entry. Nearly every cycle uses it, so Context does that in line.
+// The running agent's entry in its space. Nearly every cycle uses it, so Context reaches it inline
+// and not by a virtual call.
 struct OwnEntry {
   static constexpr int kNoSpace = -1;
 
   int space = kNoSpace;
   bool changed = false;
   std::byte* written = nullptr;
-  // What the agent sees, which in a deferred space is the entry as the instant found it.
+  // The entry that the agent reads. In a deferred space, that is the entry as it was at the start
+  // of the instant.
   const std::byte* seen = nullptr;
-  // Where that must be kept before the first write, if anywhere.
+  // Where to copy the entry before the first write, so that `seen` keeps its old value. Null if no
+  // copy is needed.
   std::byte* keep = nullptr;
 
   [[gnu::always_inline]] std::byte* ForWriting(std::size_t size) {

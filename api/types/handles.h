@@ -1,5 +1,5 @@
-// What a model's declarations return, and its cycles pass to the Context. They are small values
-// that name a thing and carry its type.
+// Handles: small values that name one of a model's declarations and carry its type. The Add methods
+// of Model return them, and cycles pass them to the Context.
 #pragma once
 
 #include <cstdint>

@@ -5,12 +5,12 @@
 
 namespace pdesmas {
 
-// What a cycle has asked the world to remember, for its kind's undo.
+// The values that one cycle passed to Context::Remember, as a stack for its kind's undo method.
 class Memo {
  public:
   bool empty() const { return bytes_.empty(); }
 
-  // The last value first, and each as the type that it was given as.
+  // Pops the value that was remembered last. `T` must be the type that it was remembered as.
   template <class T>
   T Recall() {
     if (empty()) throw ModelError("its undo recalls more than the cycle remembered");

@@ -43,7 +43,7 @@ class Seen {
 
 template <class InSpace>
 struct Neighbour : Seen<InSpace> {
-  // The shortest way to it from the centre of the range.
+  // The shortest vector from the centre of the range to this agent.
   typename InSpace::Point offset;
 };
 
@@ -105,7 +105,7 @@ class Neighbours {
   const detail::Geometry* wrap_;
 };
 
-// A site of a field in a range.
+// One result of a range read of a field: a site, its offset from the centre, and its value.
 template <class InField>
 struct Patch {
   typename InField::Point site;

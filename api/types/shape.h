@@ -85,7 +85,7 @@ class Shape {
   Point Confine(const Point& point) const {
     return detail::ToPoint<Point>(geometry_.Confined(detail::ToCoordinates(point)));
   }
-  // The shortest way from one point to another.
+  // The shortest vector from one point to another, which on a torus may wrap around.
   Point Offset(const Point& from, const Point& to) const {
     return detail::ToPoint<Point>(geometry_.Offset(geometry_.Confined(detail::ToCoordinates(from)),
                                                    geometry_.Confined(detail::ToCoordinates(to))));

@@ -11,7 +11,7 @@ namespace pdesmas {
 // a phase, it keeps that of the cycle that asks for it.
 class When {
  public:
-  // Never.
+  // The default means never.
   constexpr When() = default;
 
   constexpr When InPhase(Phase phase) const {
@@ -20,8 +20,8 @@ class When {
     return when;
   }
 
-  // The time and phase that this means for a cycle at `now`, as the start of that instant. Throws
-  // a ModelError if it is in the past.
+  // The key at the start of the instant (time and phase) that this denotes for a cycle at `now`.
+  // Throws a ModelError if that instant is in the past.
   [[gnu::always_inline]] detail::Key Resolve(const detail::Key& now) const {
     const Time time(relative_ ? now.time.value + value_ : value_ + 0.0);
     const Phase phase = phase_.value_or(now.phase());

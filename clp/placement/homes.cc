@@ -15,7 +15,7 @@ namespace {
 
 using Arc = std::pair<AgentId, AgentId>;
 
-// Each link in both directions, in order.
+// Lists each link of the model's graph in both directions, sorted.
 std::vector<Arc> ArcsOf(const HomeAdvice& advice, std::uint64_t id_end) {
   std::vector<Arc> arcs;
   advice.graph([&](AgentId from, AgentId to) {
@@ -30,7 +30,8 @@ std::vector<Arc> ArcsOf(const HomeAdvice& advice, std::uint64_t id_end) {
   return arcs;
 }
 
-// Compressed rows, as METIS takes them. It allows no edge twice, so repeats add to the weight.
+// A graph in the compressed sparse row form that METIS takes. METIS allows no edge twice, so a
+// repeated link adds to the edge's weight.
 struct Graph {
   Graph(const std::vector<Arc>& arcs, const std::vector<AgentId>& vertices) {
     for (std::size_t i = 0; i < arcs.size(); ++i) {
@@ -51,7 +52,7 @@ struct Graph {
   std::vector<idx_t> weights;
 };
 
-// METIS draws from the C library's random stream, which it seeds.
+// METIS uses the C library's global random generator, and reseeds it.
 std::vector<idx_t> CutGraph(Graph graph, std::uint32_t workers) {
   std::array<idx_t, METIS_NOPTIONS> options{};
   METIS_SetDefaultOptions(options.data());

@@ -11,26 +11,30 @@ using AddLink = std::function<void(AgentId, AgentId)>;
 
 namespace detail {
 
-// What a model says of where its starting agents belong. At most one of the two is set.
+// A model's advice on where to place its starting agents. At most one of the two members is set.
 struct HomeAdvice {
-  // From 0 to 1.
+  // Maps an id to a number from 0 to 1. Agents with nearby numbers share a worker.
   std::function<double(AgentId)> hint;
-  // Names each pair of agents that talk to each other.
+  // Calls `link` for each pair of agents that communicate.
   std::function<void(const AddLink& link)> graph;
 };
 
-// Each id's home: the worker that hosts the agent if it has no position, and that otherwise
-// forwards its messages. Without advice the starting ids are cut into equal runs.
+// Maps each id to its home worker. An agent with no position runs on its home worker; for any other
+// agent, the home worker forwards messages to wherever the agent is. Without advice, the starting
+// ids are split into equal ranges.
 class Homes {
  public:
-  // The starting ids are below `id_end`. Throws a ModelError for a link to any other.
+  // The starting ids are below `id_end`. Throws a ModelError if the graph links any other id.
   Homes(std::uint32_t workers, std::uint64_t id_end, const HomeAdvice& advice);
 
   WorkerId Of(AgentId id) const;
-  // The worker whose equal part of the line from 0 to 1 holds the fraction.
+  // Splits the interval from 0 to 1 equally among the workers, and returns the worker whose part
+  // holds `fraction`.
   WorkerId AlongLine(double fraction) const;
+  // Whether the starting ids are split into equal ranges, with no advice in use.
   bool in_runs() const { return !hint_ && linked_.empty(); }
-  // Each rank cuts the graph itself, and all must have cut it alike.
+  // A hash of the graph's partition. Each rank partitions the graph itself, so the ranks compare
+  // this to check that they agree.
   std::uint64_t checksum() const { return checksum_; }
 
  private:

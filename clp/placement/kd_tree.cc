@@ -13,7 +13,8 @@ KdTree::KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> s
 void KdTree::Split(std::uint32_t first, std::uint32_t end, std::size_t dimensions, const Box& box,
                    std::span<Coordinates> sample) {
   if (end - first < 2) return;
-  // Of equal sides the last is cut, which keeps a worker's rows together in memory.
+  // Cut the longest side. A tie goes to the last axis, which keeps a worker's rows together in
+  // memory.
   std::size_t axis = 0;
   for (std::size_t other = 1; other < dimensions; ++other) {
     if (box.high[other] - box.low[other] >= box.high[axis] - box.low[axis]) axis = other;
@@ -34,7 +35,8 @@ void KdTree::Split(std::uint32_t first, std::uint32_t end, std::size_t dimension
   Split(middle, end, dimensions, upper, sample.subspan(below));
 }
 
-// With fewer than two distinct points it stays where it is.
+// Moves the cut so that the weight below it is closest to `wanted_below`. With fewer than two
+// distinct points, the cut does not move.
 void KdTree::Cut::Slide(std::span<Load> loads, double wanted_below) {
   std::ranges::sort(loads, {}, [this](const Load& load) { return RankOf(load.point); });
   double below = 0;

@@ -22,21 +22,23 @@ class KdTree {
   };
 
   KdTree() = default;
-  // The boxes hold equal shares of `sample`, or have equal volumes where it is too thin to tell.
+  // Each box holds an equal part of `sample`. Where the sample has too few points, boxes are split
+  // by volume.
   KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample);
 
-  // Slides the cuts until each worker's loads and its `fixed` load come to about the same. They
-  // keep their axes, so that little changes hands.
+  // Moves the cuts until all workers have about the same total: the `loads` in their box plus their
+  // element of `fixed`. Cuts keep their axes, so that few cells change owner.
   void Balance(std::vector<Load> loads, std::span<const double> fixed);
 
   WorkerId Owner(const Coordinates& point) const;
-  // The points on its faces may be another worker's.
+  // Points on the box's faces may belong to another worker.
   Box BoxOf(WorkerId worker) const;
 
   PDESMAS_FIELDS(cuts_)
 
  private:
-  // The other axes break ties, so a cut can step aside in the middle of a row of cells.
+  // A plane across `axis`. Points on the plane are ordered by the other axes, so a cut can divide a
+  // row of cells that lies in it.
   struct Cut {
     std::size_t axis = 0;
     Coordinates at{};

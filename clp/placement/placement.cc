@@ -67,7 +67,8 @@ WorkerId Placement::Owner(const Ownership& ownership, StoreId store, CellIndex c
     return moved != ownership.variables.end() ? moved->second : WorkerId{Raw(store) % workers_};
   }
   const Coordinates centre = lattice(store).UnitCentre(cell);
-  // A line is cut as ids are, so site i of a field lies with agent i.
+  // A one-dimensional store is split as the starting ids are by default, so site i of a field is on
+  // the same worker as agent i.
   return IsSpatial(spec) ? ownership.tree.Owner(centre) : homes_.AlongLine(centre[0]);
 }
 

@@ -10,16 +10,17 @@
 
 namespace pdesmas::detail {
 
-// What placement needs to know of a model's start. Its size does not grow with the model.
+// A summary of a model's starting population, for placement. Its size does not grow with the model.
 struct Census {
-  // By store.
+  // The number of agents in each store, indexed by StoreId.
   std::vector<std::uint64_t> population;
   std::uint64_t agents = 0;
   std::uint64_t messages = 0;
-  // It needs at least this much memory.
+  // A lower bound on the memory that the model needs.
   std::uint64_t least_bytes = 0;
   // One past the highest starting id.
   std::uint64_t id_end = 0;
+  // Whether the model numbers its agents itself, with SetNextId.
   bool ids_given = false;
   // Some agents' positions, as fractions of their space's extent.
   std::vector<Coordinates> sample;
@@ -27,15 +28,16 @@ struct Census {
 
 // The part of placement that changes as a run is rebalanced. Each worker has a copy.
 struct Ownership {
-  // Counts the changes.
+  // Counts the changes of ownership.
   std::uint64_t version = 0;
   KdTree tree;
-  // The owners of those that have moved.
+  // The owners of the variables that have moved from their first owner.
   std::map<StoreId, WorkerId> variables;
   PDESMAS_FIELDS(version, tree, variables)
 };
 
-// Which worker owns each cell, and which knows where each agent is. The same on every worker.
+// Says which worker owns each cell, and which is each agent's home worker. It is the same on every
+// worker.
 class Placement {
  public:
   Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers,
@@ -49,7 +51,7 @@ class Placement {
 
   const Ownership& first_ownership() const { return first_ownership_; }
   WorkerId Owner(const Ownership& ownership, StoreId store, CellIndex cell) const;
-  // In rising order.
+  // The cells that `worker` owns, in ascending order.
   std::vector<CellIndex> CellsOf(const Ownership& ownership, StoreId store, WorkerId worker) const;
 
   const Homes& homes() const { return homes_; }

@@ -32,18 +32,19 @@ struct Given {
 };
 using GivenValues = std::map<std::string, Given>;
 
-// Each throws an InputError that names the origin, the name, the value and what is allowed.
+// The Checked functions throw an InputError that names the origin, the name, the value and what is
+// allowed.
 double CheckedReal(const std::string& name, const Given& given, Range range);
 std::int64_t CheckedWhole(const std::string& name, const Given& given, Range range);
 bool CheckedFlag(const std::string& name, const Given& given);
 std::size_t CheckedChoice(const std::string& name, const Given& given,
                           const std::vector<std::string>& choices);
 std::string AbsolutePath(const Given& given);
-// NAME[:key=value,...] as its name and its options.
+// Splits NAME[:key=value,...] into the name and the options.
 std::pair<Given, GivenValues> SplitChoice(const std::string& what, const Given& choice);
 [[noreturn]] void Refuse(const Given& given, const std::string& problem);
 
-// The entry of a table whose `name` the user gave.
+// The element of `entries` whose `name` the user gave.
 template <class Entries>
 const auto& CheckedEntry(const std::string& what, const Given& given, const Entries& entries) {
   std::vector<std::string> names;
@@ -82,7 +83,8 @@ class Parameters {
   std::string File(const std::string& name, const std::string& help);
 
   const std::vector<detail::Declared>& declared() const { return declared_; }
-  // Throws for a given name that nothing declared. `what` is as in "unknown boids parameter".
+  // Throws if the user gave a name that nothing declared. The error reads "unknown `what`", as in
+  // "unknown boids parameter".
   void RefuseUndeclared(const std::string& what) const;
 
  private:

@@ -9,7 +9,7 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr std::size_t kMostLinesAboveHeader = 100;
-// Even of an empty one.
+// Bytes charged for each buffered line on top of its text, so that empty lines count too.
 constexpr std::size_t kCostOfALine = 32;
 constexpr std::size_t kMostCellsInARow = 100'000;
 // A semicolon comes first, so that a table of one column may have decimal commas.
@@ -50,8 +50,8 @@ void Records::Drop(std::size_t lines) {
     bytes_ahead_ -= ahead_.front().size() + kCostOfALine;
 }
 
-// From just after the opening quote. Returns the place after the closing one, in what `line` then
-// is.
+// Reads a quoted cell, starting just after its opening quote. The cell may span lines, so `line`
+// may be replaced by a later one. Returns the position in `line` after the closing quote.
 std::size_t Records::ReadQuoted(std::string& line, std::size_t at, std::size_t& next_index,
                                 std::string& cell) {
   while (true) {
@@ -106,8 +106,8 @@ std::size_t Records::CountNamed() const {
   }));
 }
 
-// The header is the first line that names every column. Failing that, the one that names the most
-// is blamed.
+// The header is the first line that names every column. If there is none, the error points at the
+// line that names the most.
 void Records::FindHeader() {
   std::tuple<std::size_t, std::size_t, char> best{0, 0, ','};
   auto& [most_named, best_index, best_delimiter] = best;
@@ -152,7 +152,7 @@ void Records::AdoptHeader() {
   }
 }
 
-// An empty row, a comment, or the header again, as where two files were joined.
+// True for an empty row, a comment, or a repeat of the header, as where two files were joined.
 bool Records::HoldsNoData() const {
   const auto filled =
       std::ranges::count_if(record_, [](const std::string& cell) { return !cell.empty(); });

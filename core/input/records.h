@@ -9,13 +9,14 @@
 
 namespace pdesmas::detail {
 
-// Finds a table's header and delimiter, and then gives the cells of the columns that are wanted.
-// Errors are InputErrors that lack their place, which is `line()`.
+// Reads delimited text: it finds the header and the delimiter, then returns the wanted columns of
+// each row. Its InputErrors do not say where they arose; the caller adds `line()`.
 class Records {
  public:
   Records(std::istream& in, std::span<const std::string> columns) : lines_(in), columns_(columns) {}
 
-  // In the order of the columns. Skips what is above the header, and empty rows.
+  // Reads the next row's cells, in the order of `columns`, or returns false at the end. Skips empty
+  // rows and anything above the header.
   bool Next(std::vector<std::string>& cells);
   std::size_t line() const { return failed_to_read_ ? lines_.number() : line_; }
   char delimiter() const { return delimiter_; }

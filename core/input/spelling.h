@@ -1,4 +1,4 @@
-// Numbers as spreadsheets spell them around the world.
+// Reads numbers in the formats that spreadsheets use in different locales.
 #pragma once
 
 #include <optional>
@@ -7,8 +7,8 @@
 
 namespace pdesmas::detail {
 
-// The cell as ParseFinite takes it, if it is a number with that decimal mark. The other mark, a
-// space or an apostrophe may group the digits in threes.
+// Rewrites the cell in the form that ParseFinite accepts, if it is a number with this decimal mark.
+// The other mark, a space or an apostrophe may group the digits in threes.
 std::optional<std::string> PlainNumber(std::string_view cell, char decimal_mark);
 
 }  // namespace pdesmas::detail

@@ -19,7 +19,8 @@ using namespace std::string_view_literals;
 constexpr std::size_t kRawChunk = std::size_t{1} << 16;
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
-// By the byte-order mark, or else by the zeros that come with a first letter in ASCII.
+// Detects UTF-16 or UTF-32 by the byte-order mark, or UTF-16 by the zero byte of an ASCII first
+// character. Null for any other encoding.
 const char* WideEncodingOf(std::string_view start) {
   if (start.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
   if (start.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
@@ -129,7 +130,7 @@ bool TextLines::Next(std::string& line) {
     after_return_ = !cut_off_ && *end == '\r';
     at_ += static_cast<std::size_t>(end - first) + (cut_off_ ? 0 : 1);
   }
-  // Files that were joined end to end have marks in the middle, and DOS ends a file with ^Z.
+  // Concatenated files have byte-order marks in the middle, and DOS ends a file with ^Z.
   if (line.starts_with(kByteOrderMark)) line.erase(0, kByteOrderMark.size());
   if (cut_off_ && line.ends_with('\x1a')) line.pop_back();
   if (!IsUtf8(line)) ConvertLegacy(line);

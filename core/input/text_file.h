@@ -19,11 +19,12 @@ class TextLines {
 
   explicit TextLines(std::istream& in);
 
-  // False at the end. Throws an InputError, without the place, for what is not text.
+  // False at the end. Throws an InputError if the input is not text; the caller adds the file and
+  // line.
   bool Next(std::string& line);
-  // Of the line that was read last, or failed to be.
+  // The number of the line that was last read, or that could not be read.
   std::size_t number() const { return number_; }
-  // Whether that line is the last, and lacks an end.
+  // Whether the line last read ends the file and has no line ending.
   bool cut_off() const { return cut_off_; }
 
  private:

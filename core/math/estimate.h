@@ -6,7 +6,7 @@
 
 namespace pdesmas {
 
-// What some independent values say of their mean. All is NaN for no values.
+// An estimate of a mean from independent values. With no values, every member is NaN.
 struct Estimate {
   double mean = 0;
   double min = 0;
@@ -19,20 +19,21 @@ Estimate EstimateFrom(std::span<const double> values);
 
 namespace detail {
 
-// The same, for values that come one at a time.
+// Builds an Estimate from values that come one at a time.
 class RunningMean {
  public:
   void Add(double value);
   std::uint64_t count() const { return count_; }
   Estimate Result() const { return Result(StudentFactor(count_)); }
-  // The factor is slow to find, and many moments may share it.
+  // Takes StudentFactor(count()), which is slow to compute, so that many means with the same count
+  // can share it.
   Estimate Result(double student_factor) const;
   static double StudentFactor(std::uint64_t count);
 
  private:
   std::uint64_t count_ = 0;
   double first_ = 0;
-  // Of the values less the first, so that equal values give exactly their own mean.
+  // The sum of each value minus `first_`, so that the mean of equal values is exactly that value.
   double sum_ = 0;
   double squared_deviations_ = 0;
   double min_ = std::numeric_limits<double>::quiet_NaN();

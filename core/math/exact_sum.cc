@@ -63,7 +63,8 @@ double ExactSum::RoundCarried() const {
   for (std::size_t i = 3; i-- > 0;) {
     top = top << kDigitBits | static_cast<std::uint64_t>(digits_[lowest + i]);
   }
-  // Three digits hold over 64 bits, so the last bit is free to say that something lies below.
+  // Three digits hold more bits than a double, so the lowest can serve as a sticky bit for
+  // rounding: it is set if any lower digit is not zero.
   for (std::size_t i = 0; i < lowest; ++i) top |= digits_[i] != 0 ? 1U : 0U;
   return std::ldexp(static_cast<double>(top), static_cast<int>(lowest * kDigitBits) - 1074);
 }

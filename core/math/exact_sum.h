@@ -35,7 +35,7 @@ class ExactSum {
     Add(static_cast<double>(term % kHalf));
     if (term / kHalf != 0) Add(static_cast<double>(term - term % kHalf));
   }
-  // The same as Add for each, but sooner. It uses up the terms.
+  // Equivalent to Add for each term, but faster. It overwrites `terms`.
   void AddAll(std::span<double> terms);
   void Merge(const ExactSum& other);
 
@@ -56,7 +56,7 @@ class ExactSum {
   // Digit i has weight 2^(32 i - 1074), and room to spare so that carries can wait.
   std::array<std::int64_t, 68> digits_{};
   std::uint32_t terms_since_carry_ = 0;
-  // Infinite terms of each sign; a NaN counts as both.
+  // Counts of the terms that are +infinity and -infinity. A NaN counts as both.
   std::int64_t rising_ = 0;
   std::int64_t falling_ = 0;
 };

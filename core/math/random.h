@@ -63,7 +63,7 @@ class Random {
   }
 
  private:
-  // One more than Philox2x64 needs to pass BigCrush.
+  // One round more than Philox2x64 needs to pass BigCrush.
   static constexpr unsigned kRounds = 7;
 
   [[noreturn]] static void RefuseEmptyChoice();

@@ -17,7 +17,8 @@ constexpr std::size_t Padded(std::size_t size) {
   return (size + kAlignment - 1) & ~(kAlignment - 1);
 }
 
-// Copies a padded size. For the short records of the hot path this beats a call to memcpy.
+// Copies `size` bytes, a multiple of kAlignment. For the short records of the hot path this beats a
+// call to memcpy.
 [[gnu::always_inline]] inline void CopyPadded(std::byte* to, const std::byte* from,
                                               std::size_t size) {
   if (size - 2 * kAlignment <= 2 * kAlignment) [[likely]] {
@@ -29,7 +30,7 @@ constexpr std::size_t Padded(std::size_t size) {
   if (at != 0) std::memcpy(to, from, kAlignment);
   for (; at < size; at += 2 * kAlignment) {
     std::memcpy(to + at, from + at, 2 * kAlignment);
-    asm("" : "+r"(at));  // or the compiler turns the loop back into that call
+    asm("" : "+r"(at));  // stops the compiler from turning the loop into a call to memcpy
   }
 }
 
@@ -60,12 +61,13 @@ T LoadAs(const std::byte* from) {
   return value;
 }
 
-// A growing run of bytes. Unlike std::vector it does not zero what it is about to be given.
+// A growable array of bytes. Unlike std::vector, it leaves new bytes uninitialised.
 class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(Bytes bytes) { Append(bytes); }
-  // For one of the few that grow with the model; see AllocateDense.
+  // A buffer that uses huge pages once it is large, for the few that grow with the model. See
+  // AllocateDense.
   static Buffer Dense() {
     Buffer buffer;
     buffer.dense_ = true;
@@ -120,7 +122,7 @@ class Buffer {
   bool dense_ = false;
 };
 
-// Takes bytes from the front of a run, and throws rather than pass its end.
+// Consumes a span of bytes from the front, and throws rather than read past its end.
 class Reader {
  public:
   explicit Reader(Bytes bytes) : rest_(bytes) {}

@@ -75,7 +75,8 @@ void Arena::DropOldSlabs() {
 }
 
 void Arena::Grow(std::size_t size) {
-  // Past the first slab, a huge page costs less to fault in than the small ones that would be used.
+  // After the first slab, one huge page costs less to fault in than the small pages that it
+  // replaces.
   const std::size_t least = slabs_.empty() ? kSmallestSlab : kHugePage;
   slab_size_ = std::max(2 * size, std::clamp(2 * slab_size_, least, kLargestSlab));
   has_old_slabs_ = !slabs_.empty();

@@ -20,14 +20,15 @@ inline void Prefetch(const void* address) {
 
 inline constexpr std::size_t kCacheLine = 64;
 
-// Dense memory asks for huge pages, which spare the TLB but are resident as a whole.
+// Dense memory asks for huge pages. They save TLB misses, but touching one byte makes the whole
+// page resident.
 enum class Density : std::uint8_t { kSparse, kDense };
 
 // Asks for huge pages where whole ones fit in the range.
 void AdviseDense(void* start, std::size_t size);
 
-// Memory for std::free. A large block is made of huge pages: where a page fault is dear, as in a
-// nested virtual machine, small ones cost 40 times as much to touch.
+// Allocates memory that std::free releases. A large block is made of huge pages: where page faults
+// are expensive, as in a nested virtual machine, small pages cost 40 times as much to touch.
 void* AllocateDense(std::size_t size);
 
 // For the few arrays of a worker that grow with the model.
@@ -69,7 +70,8 @@ class Pages {
   std::byte* start_;
 };
 
-// An array over the whole model of which a worker pays only for the part that it touches.
+// A zero-initialised array that uses memory only for the pages that are written. A worker can thus
+// index it by every cell of the model, and pay only for its own part.
 template <class T>
 class ZeroedArray {
   static_assert(std::is_trivially_copyable_v<T>);
@@ -90,7 +92,8 @@ class Arena {
     next_ = Reserve(size) + size;
     return next_ - size;
   }
-  // Where the next block will start, if it is no larger than this.
+  // Makes room for a block of up to `size` bytes and returns where it will start, without
+  // allocating it.
   std::byte* Reserve(std::size_t size) {
     if (size > static_cast<std::size_t>(end_ - next_)) Grow(size);
     return next_;

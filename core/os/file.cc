@@ -52,7 +52,7 @@ void File::Truncate(std::uint64_t size) const {
   if (ftruncate(descriptor_.get(), static_cast<off_t>(size)) != 0) Fail("write");
 }
 
-// EINVAL means that this file system has no such thing.
+// EINVAL means that the file system does not support fsync.
 void File::Sync() const {
   if (fsync(descriptor_.get()) != 0 && errno != EINVAL) Fail("write");
 }

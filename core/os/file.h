@@ -13,18 +13,19 @@ class File {
  public:
   enum class Mode : std::uint8_t { kRead, kCreate, kUpdate };
 
-  // Errors say `shown` where it is given.
+  // If `shown` is given, errors name it in place of `path`.
   File(const std::filesystem::path& path, Mode mode, const std::filesystem::path& shown = {});
 
   std::uint64_t size() const;
   void Read(std::uint64_t offset, std::span<std::byte> into) const;
   void Write(std::uint64_t offset, Bytes bytes) const;
   void Truncate(std::uint64_t size) const;
-  // Returns once the contents would survive a crash of the host. For a folder, its names.
+  // Returns once the contents would survive a crash of the host. For a folder, that means its list
+  // of entries.
   void Sync() const;
   // False if another process holds the lock. Where the file system has no locks, always true.
   bool TryLock() const;
-  // Atomically, and in place of any file there.
+  // Renames the file atomically, replacing any file at `path`.
   void MoveTo(const std::filesystem::path& path);
   const std::string& name() const { return name_; }
 

@@ -15,7 +15,7 @@ std::uint32_t AvailableCores() {
   return static_cast<std::uint32_t>(CPU_COUNT(&allowed));
 }
 
-// It only helps speed, so failure is harmless.
+// Binding only helps speed, so failure is harmless.
 CoreBinding::CoreBinding(std::uint32_t index) {
   if (sched_getaffinity(0, sizeof allowed_, &allowed_) != 0) return;
   cpu_set_t one{};

@@ -9,7 +9,8 @@ namespace pdesmas::detail {
 // The cores that this process may run on.
 std::uint32_t AvailableCores();
 
-// Keeps this thread on one of the cores that it may run on, for as long as it lives.
+// Binds the calling thread to one core, the `index`th of those that it may run on, until this
+// object is destroyed.
 class CoreBinding {
  public:
   explicit CoreBinding(std::uint32_t index);

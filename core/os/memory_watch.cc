@@ -23,7 +23,7 @@ std::optional<std::uint64_t> KibibytesAfter(const char* path, const std::string&
   return std::nullopt;
 }
 
-// The least limit on the way up from this process's group, in either version of the interface.
+// The lowest memory limit of this process's cgroup and its ancestors, under cgroup v1 or v2.
 std::uint64_t ControlGroupLimit() {
   std::uint64_t least = UINT64_MAX;
   std::ifstream groups("/proc/self/cgroup");
@@ -75,7 +75,7 @@ std::string FormatBytes(std::uint64_t bytes) {
   return text.str();
 }
 
-// A fifth is left for the moments when a large array moves, and for the results at the end.
+// A fifth of the memory is held back, for reallocating large arrays and for the results at the end.
 MemoryWatch::MemoryWatch(std::uint32_t ranks_on_this_host)
     : default_limit_(UsableMemoryBytes() / 5 * 4 / ranks_on_this_host) {}
 

@@ -14,7 +14,7 @@ std::uint64_t UsableMemoryBytes();
 // "1.5 GiB".
 std::string FormatBytes(std::uint64_t bytes);
 
-// The memory of a process, as the workers and runs that share it see it. Any thread may use it.
+// Measures a process's memory for the workers and runs that share it. Any thread may use it.
 class MemoryWatch {
   struct Claimant {
     std::uint64_t limit;
@@ -22,8 +22,8 @@ class MemoryWatch {
   };
 
  public:
-  // When memory runs out, the largest of those whose limits are passed gives up, and the others
-  // go on.
+  // Registers one user of the memory, with its limit on the process's resident size. Of the claims
+  // whose limits are exceeded, the largest must give up, and the others go on.
   class Claim {
    public:
     Claim(MemoryWatch& watch, std::uint64_t limit);

@@ -13,7 +13,8 @@ namespace pdesmas::detail {
 template <class T>
 inline constexpr std::size_t kFlatSize = std::is_empty_v<T> ? 0 : sizeof(T);
 
-// A value's bytes in their usual layout, but with zeros for padding.
+// A copy of a value's bytes in their usual layout, with the padding zeroed so that equal values
+// compare equal as bytes.
 template <class T>
 class FlatImage {
   static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= kAlignment,

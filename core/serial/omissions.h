@@ -49,7 +49,7 @@ void FindOmissionsAmong(const Holder<Held...>* /*type*/, Omissions& found) {
   (FindOmissions<std::remove_const_t<Held>>(found), ...);
 }
 
-// In the type, and in all that it holds.
+// Checks `T` and, recursively, every type that it holds.
 template <class T>
 void FindOmissions(Omissions& found) {
   if constexpr (Described<T>) {

@@ -85,7 +85,8 @@ inline void EncodeSized(Buffer& out, Bytes bytes) {
 }
 inline Bytes DecodeSized(Reader& in) { return in.Take(Decoded<std::uint64_t>(in)); }
 
-// Hash containers are written in sorted order, because their own order depends on their past.
+// Hash containers are written in sorted order, because their iteration order depends on earlier
+// insertions and removals.
 template <class T>
 void EncodeUnordered(Buffer& out, const T& container) {
   std::vector<Buffer> elements;

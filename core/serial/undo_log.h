@@ -20,7 +20,7 @@ class UndoLog {
     Push(&value, [](void* target, Reader& old) { Decode(old, *static_cast<T*>(target)); }, value);
   }
 
-  // Latest first.
+  // Restores every saved value, the latest first, and leaves the log empty.
   void Unwind() {
     while (!bytes_.empty()) {
       const auto entry = LoadAs<Entry>(bytes_.bytes().last(sizeof(Entry)).data());
@@ -39,7 +39,8 @@ class UndoLog {
   Buffer bytes_;
 };
 
-// The base of the tracked types. It has a log only during a cycle, and a copy never has one.
+// The base of Tracked and TrackedArray. It points to an undo log only during a cycle, and a copy
+// does not inherit the pointer.
 class Watched {
  public:
   Watched() = default;
@@ -64,7 +65,8 @@ bool HasTrackedMember(const T& value) {
   return found;
 }
 
-// Has the tracked members report to the log, and saves all others in it now. Null ends that.
+// Points the tracked members of `value` at `log`, and saves all other members in it at once. A null
+// `log` detaches the tracked members.
 template <class T>
 void WatchMembers(T& value, UndoLog* log) {
   if constexpr (std::derived_from<T, Watched>) {

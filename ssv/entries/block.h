@@ -6,15 +6,16 @@
 
 namespace pdesmas::detail {
 
-// The entries of one cell. In a continuous space they are in order of id, and the vector filters
-// have a copy of their ids and of each coordinate, in columns. A loose block has memory of its own,
-// with the columns after room for `capacity` entries. A packed one is a stretch of a Pack.
+// The entries of one cell. In a continuous space they are sorted by id, and their ids and
+// coordinates are also copied into columns, one array each, for the vector filters. A loose block
+// has its own memory: room for `capacity` entries, followed by the columns. A packed block is a
+// contiguous range of a Pack.
 struct Block {
   static constexpr std::uint32_t kPacked = std::uint32_t{1} << 31;
 
   std::byte* data = nullptr;
   std::uint32_t count = 0;
-  // Or kPacked, plus the index of its first entry.
+  // For a packed block, this holds kPacked plus the index of its first entry in the Pack.
   std::uint32_t capacity = 0;
 
   bool packed() const { return capacity >= kPacked; }

@@ -9,7 +9,8 @@ namespace {
 
 constexpr std::uint32_t kSmallestBlock = 4;
 
-// No branch depends on the ids, which are as good as random, and a usual block takes no loop.
+// Counts the sorted `ids` that are below `id`. No branch depends on the ids, since it would be
+// unpredictable, and a block of usual size skips the search loop.
 std::uint32_t CountBelow(const std::byte* ids, std::uint32_t count, AgentId id) {
   constexpr std::uint32_t kAtOnce = 2 * kSmallestBlock;
   const auto below = [&](std::size_t index) {
@@ -31,7 +32,8 @@ std::uint32_t RoomyCapacity(const Block& block) {
   return std::max(2 * kSmallestBlock, std::bit_ceil(block.count + 1));
 }
 
-// Blocks shrink, or a flock would leave large ones wherever it had been.
+// Blocks must shrink, or a moving cluster of agents would leave a large block in every cell that it
+// had passed through.
 bool IsTooLarge(const Block& block) {
   return block.capacity > std::max(2 * kSmallestBlock, 4 * block.count);
 }
@@ -110,7 +112,7 @@ bool EntryStore::ExchangeIn(Block& block, AgentId id, Bytes image, std::byte* fo
   return existed;
 }
 
-// In a block with no order, the usual cases take few branches.
+// A fast path for unsorted blocks, in which the usual cases take few branches.
 [[gnu::always_inline]] inline void EntryStore::OverwriteUnsorted(Item item, Bytes image) {
   const Block block = blocks_[item.cell];
   const std::uint32_t index = IndexAmong(block.data, image_size(), block.count, AgentId{item.name});

@@ -12,19 +12,19 @@
 
 namespace pdesmas::detail {
 
-// Agents' entries in cells: those of a space by position, or those of a roster by a hash of the id.
-// An item is one agent in one cell, so a move between cells is two independent writes.
+// Stores agents' entries in cells: by position for a space, or by a hash of the id for a roster. An
+// item is one agent in one cell, so a move between cells is two independent writes.
 class EntryStore final : public UndoStore {
  public:
-  // `with_columns` adds what the vector filter needs.
+  // `with_columns` also keeps the columns of ids and coordinates that the vector filter needs.
   EntryStore(History& history, CellIndex cells, EntryLayout layout, bool with_columns,
              Density density);
 
-  // With columns, a block is in order of id. Without, it is in no order, which makes moves cheap.
+  // With columns, each block is sorted by id. Without them it is unsorted, which makes moves cheap.
   bool sorted() const { return columns_ > 0; }
   const EntryLayout& layout() const { return layout_; }
 
-  // Changes whenever the present of a sorted store does.
+  // For a sorted store, this changes whenever the present state does.
   std::uint64_t version() const { return version_; }
   const Block& Present(CellIndex cell) const { return blocks_[cell]; }
   // The cell as a read at `key` sees it. If that is not the present, it is built in `scratch`.
@@ -35,8 +35,9 @@ class EntryStore final : public UndoStore {
   // Where the entry is, or would be put.
   std::uint32_t PlaceOf(const Block& block, AgentId id) const;
 
-  // Blocks lie anywhere, so the processor cannot guess them. Counting a block's lines would cost a
-  // mispredicted branch, so the caller says how many it expects to use.
+  // Prefetches the first `kLines` cache lines of a cell's block. Blocks are scattered in memory, so
+  // the hardware cannot predict them. The caller fixes the count, since a loop over the block's
+  // real size would cost a mispredicted branch.
   template <std::size_t kLines>
   void PrefetchBlock(CellIndex cell) const {
     const auto start = reinterpret_cast<std::uintptr_t>(blocks_[cell].data);
@@ -47,7 +48,8 @@ class EntryStore final : public UndoStore {
     }
   }
 
-  // Every line that is in use; of a packed cell, those that a usual one has.
+  // Prefetches all of a cell's entries and columns. For a packed cell it fetches a fixed number of
+  // cache lines, enough for a usual cell.
   void PrefetchWhole(CellIndex cell) const {
     const Block block = blocks_[cell];
     if (block.packed()) {
@@ -67,7 +69,8 @@ class EntryStore final : public UndoStore {
   void Make(Move move, Bytes entry);
   void Drop(CellIndex cell) override;
 
-  // For filling a store anew. Cells keep their memory.
+  // To rebuild a store, call Clear, which leaves cells their memory, and then AddAbsent with
+  // entries that are not in the store yet.
   struct Listed {
     CellIndex cell;
     const std::byte* entry;
@@ -75,7 +78,9 @@ class EntryStore final : public UndoStore {
   void Clear(CellIndex cells);
   void AddAbsent(std::span<const Listed> entries);
 
-  // These two are for a sorted store. The first takes a run only if it is one packed stretch.
+  // GatherStretch and Gather add entries to the vector filter's candidates, and need a sorted
+  // store. GatherStretch adds `run` only if its blocks are contiguous in the pack, and returns
+  // whether it did.
   [[gnu::always_inline]] bool GatherStretch(std::span<const Block> run, Candidates& out) const {
     std::size_t count = 0;
     bool one_stretch = run[0].packed();
@@ -96,9 +101,9 @@ class EntryStore final : public UndoStore {
     }
   }
 
-  // Builds anew, and with no undo records, those of `cells` that `may_pack` allows and whose every
-  // entry is rewritten. `cells` must hold all that are packed. What concerns any other cell goes to
-  // `write_singly`.
+  // Applies `rewrites` in bulk. Each of `cells` in which every entry is rewritten, and which
+  // `may_pack` allows, is rebuilt in the pack with no undo records. Writes to any other cell go to
+  // `write_singly`. `cells` must include every cell that is packed now.
   void Repack(const Rewrites& rewrites, std::span<const CellIndex> cells,
               const std::function<bool(CellIndex)>& may_pack,
               const std::function<void(Item, Bytes)>& write_singly);
@@ -141,7 +146,7 @@ class EntryStore final : public UndoStore {
   ZeroedArray<Traffic> traffic_;
   std::unique_ptr<Pack> pack_;
   Arena arena_;
-  // By the logarithm of the capacity.
+  // Indexed by log2 of the blocks' capacity.
   std::vector<BlockPool> pools_;
 };
 

@@ -6,7 +6,8 @@
 
 namespace pdesmas::detail {
 
-// Gives each cell that is to be packed an empty stretch of the right size. Returns their total.
+// Gives each cell that is to be packed an empty range of the pack, sized for its new entries.
+// Returns the total number of those entries.
 std::size_t EntryStore::LayOutPack(std::span<const CellIndex> cells, std::size_t most,
                                    const std::function<bool(CellIndex)>& may_pack) {
   std::unique_ptr<Pack> old;
@@ -27,7 +28,8 @@ std::size_t EntryStore::LayOutPack(std::span<const CellIndex> cells, std::size_t
   return total;
 }
 
-// Cycles run in order of cell and id, so few entries have to pass another.
+// One step of an insertion sort by id. Cycles run in order of cell and id, so entries arrive nearly
+// sorted.
 void EntryStore::InsertPacked(Block& block, const std::byte* entry) const {
   const std::size_t stride = image_size();
   const AgentId id = EntryLayout::Head(entry).id;

@@ -11,8 +11,7 @@ struct Matches {
   const std::byte** entries = nullptr;
   std::size_t count = 0;
 
-  // Null unless the range or its centre wraps around a torus; otherwise an offset is a plain
-  // difference.
+  // The torus, if the range or its centre wraps around it. Null if offsets are plain differences.
   const Geometry* wrap = nullptr;
 };
 

@@ -9,7 +9,8 @@ namespace pdesmas::detail {
 struct Move {
   static constexpr CellIndex kNowhere = ~CellIndex{0};
 
-  // The cell that it leaves, and the one that gets the new entry.
+  // The cell from which the entry is removed, and the cell that gets the new entry. Either may be
+  // kNowhere.
   CellIndex from = kNowhere;
   CellIndex to = kNowhere;
 

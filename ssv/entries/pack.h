@@ -8,8 +8,9 @@
 
 namespace pdesmas::detail {
 
-// The entries of many cells end to end, and their columns likewise. Neighbouring cells then make
-// one stretch for the filter, and a sweep over them reads memory in order.
+// One array that holds the entries of many cells end to end, with their columns laid out likewise.
+// The filter can then take neighbouring cells as one range, and a sweep over them reads memory in
+// order.
 class Pack {
  public:
   Pack(EntryLayout layout, std::size_t capacity)

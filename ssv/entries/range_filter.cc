@@ -77,7 +77,8 @@ PDESMAS_TARGET inline Lanes AtMost(Lanes among, Reals a, Reals b) {
 PDESMAS_TARGET inline Lanes Differ(Lanes among, Words a, Words b) {
   return among & static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(a != b)));
 }
-// For each set of lanes, the 32-bit halves that bring them to the front.
+// For each mask of lanes, the permutation of 32-bit halves that moves those lanes to the front.
+// AVX2 has no compress instruction.
 constexpr auto kPackings = [] {
   std::array<std::array<std::uint32_t, std::size_t{2} * kLanes>, 1U << kLanes> packings{};
   for (unsigned keep = 0; keep < packings.size(); ++keep) {

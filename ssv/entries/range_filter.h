@@ -12,11 +12,11 @@
 
 namespace pdesmas::detail {
 
-// Entries are tested this many at a time, so columns have room to be read that far past their end,
-// and a filter may write as many elements past the last that it finds.
+// Entries are tested this many at a time. So a filter may read this many elements past the end of a
+// column, and write this many past its last result; both need the room.
 inline constexpr std::size_t kChunkSize = 8;
 
-// The entries of some cells, in order, cut up for the vector filters.
+// The input of a vector filter: the entries of some cells, in order, in chunks of up to kChunkSize.
 class Candidates {
  public:
   struct Chunk {
@@ -24,7 +24,7 @@ class Candidates {
     // The other columns follow at steps of `column_size`.
     const std::byte* ids;
     std::size_t column_size;
-    // A bit for each entry.
+    // A mask with one bit set for each entry in the chunk.
     std::uint32_t lanes;
   };
 
@@ -46,9 +46,9 @@ class Candidates {
       first[i].ids = ids + i * kChunkSize * sizeof(AgentId);
       first[i].column_size = column_size;
       first[i].lanes = kAllLanes;
-      asm volatile("" ::: "memory");  // or the compiler builds vectors, at twice the cost
+      asm volatile("" ::: "memory");  // stops vectorisation, which would double the cost
     };
-    // Filling too many costs less than a mispredicted branch.
+    // Filling chunks that may go unused costs less than a mispredicted branch.
     fill(0);
     fill(1);
     fill(2);
@@ -81,7 +81,8 @@ struct FilterQuery {
 std::size_t PortableFilter(const FilterQuery& query, const EntryLayout& layout, BlockRuns runs,
                            const std::byte** found);
 
-// One reader of a range. A filter writes what it finds at `next`, and moves that on.
+// One range read for a vector filter, which stores the matching entries at `next` and advances it.
+// `skip` is the reading agent, which never matches.
 struct Probe {
   const double* centre;
   AgentId skip;
@@ -90,15 +91,15 @@ struct Probe {
 
 inline constexpr std::size_t kGroupSize = 4;
 
-// Gives the same result, for one probe or for kGroupSize at once. Their centres and ids take the
-// place of the query's.
+// SIMD equivalents of PortableFilter: `one` serves a single probe, and `group` serves kGroupSize
+// probes in one pass. Each probe's `centre` and `skip` override the query's.
 struct VectorFilter {
   using Function = void (*)(const FilterQuery& query, const Candidates& candidates, Probe* probes);
   Function one = nullptr;
   Function group = nullptr;
 };
 
-// Those that this processor can run, the fastest last.
+// The vector filters that this processor can run, the fastest last.
 std::vector<VectorFilter> AvailableFilters();
 
 }  // namespace pdesmas::detail

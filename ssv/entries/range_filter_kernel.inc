@@ -13,7 +13,8 @@ PDESMAS_TARGET inline Reals LoadAll(const std::byte* from) {
   return reals;
 }
 
-// Which of some entries, given as their ids and each coordinate, lie in a probe's range.
+// Returns the lanes of `among` whose entries lie in the probe's range. `columns` holds a vector of
+// ids, then one for each coordinate.
 template <std::size_t kAxes, bool kBall, bool kWraps>
 [[gnu::always_inline]] PDESMAS_TARGET inline Lanes InRange(Lanes among, const Reals* columns,
                                                            const Probe& probe,

@@ -36,7 +36,8 @@ struct Geometry {
     return Inside(position) ? position : BroughtInside(position);
   }
 
-  // The shortest way between two positions inside. Every filter does exactly this arithmetic.
+  // The shortest offset between two positions inside the extent. Every range filter must use
+  // exactly this arithmetic, so that all give the same result.
   double Offset(double from, double to, std::size_t axis) const {
     const double direct = to - from;
     if (!torus) return direct;

@@ -8,7 +8,8 @@ Lattice::Lattice(const Geometry& geometry, double least_side, std::uint64_t most
   const auto axes = static_cast<std::size_t>(geometry.dimensions);
   const double longest = *std::max_element(geometry.extent.begin(), geometry.extent.begin() + axes);
   Coordinates counts{1, 1, 1};
-  // Growing in steps, where a root would do, keeps libm and its differences out of the cut.
+  // The side grows in steps and is not found by taking a root, because libm's results vary between
+  // machines and the lattice must not.
   double side = std::max({least_side, geometry.grid ? 1.0 : 0.0, longest / limit});
   do {
     for (std::size_t axis = 0; axis < axes; ++axis) {

@@ -21,18 +21,19 @@ class Lattice {
   CellIndex row_length() const { return count_[0]; }
   double side(std::size_t axis) const { return side_[axis]; }
 
-  // For a position inside.
+  // The position must be inside the extent.
   CellIndex CellOf(const Coordinates& position) const {
     const CellIndex flat = Band(position[1], 1) * count_[0] + Band(position[0], 0);
     return count_[2] == 1 ? flat : Band(position[2], 2) * count_[1] * count_[0] + flat;
   }
   // The cell's centre, as fractions of the extent.
   Coordinates UnitCentre(CellIndex cell) const;
-  // The first site of a grid's cell, and the one past its last, along each axis; with `more`, of
-  // that many further cells along x too.
+  // For a grid: the cell's first site, and one past its last, along each axis. `more` extends the
+  // range over that many further cells along x.
   std::array<Coordinates, 2> SitesOf(CellIndex cell, CellIndex more = 0) const;
 
-  // The bands 0 to `wrapped` - 1, then those from `first` on: `count` in all.
+  // A range of cell indexes (bands) along one axis, which may wrap around a torus. It holds 0 to
+  // `wrapped` - 1, then those from `first` on: `count` in all.
   struct Bands {
     CellIndex wrapped = 0;
     CellIndex first = 0;
@@ -47,7 +48,8 @@ class Lattice {
     Bands zs{};
     bool wraps = false;
   };
-  // A box well inside some cells and clear of the space's edges, or an empty one.
+  // A box just inside the cells of a Cover and clear of the space's edges. A region that it holds
+  // needs no other cells. It is empty if the cover wraps.
   struct Interior {
     Coordinates low{};
     Coordinates high{};
@@ -70,7 +72,7 @@ class Lattice {
     return cover;
   }
 
-  // At least the cells whose unit centres lie from `low` to `high`.
+  // Covers at least the cells whose UnitCentre lies between `low` and `high`.
   Cover CoverOfFractions(const Coordinates& low, const Coordinates& high) const;
 
   Interior InteriorOf(const Cover& cover) const {
@@ -140,14 +142,15 @@ class Lattice {
   }
   Bands BandsAtEdge(double low, double high, std::size_t axis) const;
 
-  // Far more than an offset can be off by, as a share of the extent.
+  // A generous bound on the rounding error of an offset, as a fraction of the extent.
   static constexpr double kRoundingMargin = 0x1p-48;
 
   Geometry geometry_;
   std::array<CellIndex, 3> count_{1, 1, 1};
   Coordinates side_{1, 1, 1};
   Coordinates scale_{1, 1, 1};
-  // A grid's sites count as their centres, which keeps them clear of the cells' borders.
+  // 0.5 for a grid, so that a site is located by its centre and rounding cannot move it across a
+  // cell's border.
   double bias_ = 0;
 };
 

@@ -6,14 +6,16 @@
 
 namespace pdesmas::detail {
 
-// For one set of candidates: how many late messages each has taken, in each interval of time. The
-// intervals lie in a ring that doubles when it is too short.
+// BC-DR's densities for one set of candidates: how many late messages each has taken, divided by
+// its weight, in each interval of time. The intervals lie in a ring buffer that doubles when it is
+// too short.
 class DensityTable {
  public:
   DensityTable(std::size_t candidates, std::uint64_t first)
       : width_(candidates), first_(first), end_(first), cells_(candidates * capacity_) {}
 
-  // The interval must not be freed. The span is valid until the next call.
+  // The candidates' densities in one interval, which must not have been freed. The span is valid
+  // until the next call.
   std::span<double> At(std::uint64_t interval);
   void FreeBefore(std::uint64_t interval);
   bool empty() const { return first_ >= end_; }

@@ -6,7 +6,8 @@
 namespace pdesmas::detail {
 namespace {
 
-// Times further ahead share the last interval, so that one stray message cannot swell a ring.
+// Times further ahead share the last interval, so that one message far in the future cannot make a
+// DensityTable huge.
 constexpr std::uint64_t kMostIntervalsAhead = 4096;
 
 std::vector<AgentId> IdsOf(const Offer& offer) {
@@ -23,7 +24,7 @@ std::vector<std::uint32_t> Unvisited(const Offer& offer) {
   return indexes;
 }
 
-// A candidate that should get half as many as the others counts each twice.
+// What one message adds to a candidate's density. At half the weight, each message counts twice.
 double DensityStep(const Offer& offer, std::uint32_t index) {
   return 1 / offer.candidates[index].weight;
 }
@@ -60,8 +61,9 @@ std::optional<std::uint32_t> Derouter::NextByRinac(const Visit& visit, const Off
   return left[Mix(visit.serial + Raw(visit.agent)) % left.size()];
 }
 
-// Line 13 of the paper's figure 1 lowers the reference to the next candidate's density. Its text
-// and its comment mean the holder's, and only that bounds the spread.
+// In the paper cited in offer.h, line 13 of figure 1 lowers the reference to the next candidate's
+// density. The paper's text and the line's own comment mean the holder's density, and only that
+// bounds the spread, so it is used here.
 std::optional<std::uint32_t> Derouter::NextByDensity(Offer& offer,
                                                      std::span<const double> densities) const {
   const std::vector<std::uint32_t> left = Unvisited(offer);
@@ -75,7 +77,8 @@ std::optional<std::uint32_t> Derouter::NextByDensity(Offer& offer,
                                                                 : std::nullopt;
 }
 
-// The others are told only when the next message that they send here might be one too many.
+// Counts a message as taken (`sign` 1) or cancelled (-1). Returns a notice for the other
+// candidates' workers only if one more message could bring the spread of densities to `emax`.
 std::optional<Notice> Derouter::Count(const Offer& offer, std::uint64_t interval, int sign) {
   const std::vector<AgentId> ids = IdsOf(offer);
   const std::uint32_t own = offer.path.back();
@@ -136,7 +139,8 @@ Derouter::Decision Derouter::Cancel(const Visit& visit) {
 }
 
 void Derouter::Hear(const Notice& notice) {
-  // One that is too old or too new wraps around to a large number.
+  // An interval that is too old wraps around to a large difference, so one test also covers one
+  // that is too far ahead.
   if (notice.interval - first_interval_ > kMostIntervalsAhead ||
       notice.index >= notice.candidates.size())
     return;

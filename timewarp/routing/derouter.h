@@ -8,7 +8,7 @@
 
 namespace pdesmas::detail {
 
-// One candidate's density, for the workers that host the others.
+// Reports one candidate's density to the workers of the other candidates.
 struct Notice {
   std::vector<AgentId> candidates;
   std::uint64_t interval = 0;
@@ -17,27 +17,31 @@ struct Notice {
   PDESMAS_FIELDS(candidates, interval, index, density)
 };
 
-// What routing has done on some workers.
+// Routing statistics of one worker, or of several merged.
 struct RoutingFigures {
-  // Taken and not cancelled.
+  // Messages that were taken and not cancelled.
   std::uint64_t messages = 0;
   std::uint64_t forwards = 0;
-  // Taken by a candidate that was past their time, although the routing would rather not.
+  // Messages that a candidate had to take although it had run past their time, because the routing
+  // found nobody to forward them to.
   std::uint64_t forced = 0;
-  // For each candidate in each set, by a hash of the two: messages taken, less those drawn for it.
+  // Messages taken minus messages drawn, for each candidate in each set of candidates. The key is a
+  // hash of the set and the candidate.
   std::map<std::uint64_t, std::int64_t> surplus;
   PDESMAS_FIELDS(messages, forwards, forced, surplus)
 
   void Merge(const RoutingFigures& other);
-  // The share of the messages that would have to move for each candidate to have what was drawn
-  // for it.
+  // The fraction of the messages that would have to move for each candidate to have as many as were
+  // drawn for it.
   double Bias() const;
 };
 
-// One worker's decisions on the uncertain messages that reach its agents. It sends nothing itself.
+// Decides, for one worker, whether an agent takes an uncertain message or forwards it to another
+// candidate. It remembers each decision so that an anti-message can follow, and sends nothing
+// itself.
 class Derouter {
  public:
-  // A message at one candidate. The serial is the same along its path.
+  // A message's arrival at one candidate. The serial number stays the same as it is forwarded.
   struct Visit {
     Time time;
     std::uint64_t serial;
@@ -53,24 +57,26 @@ class Derouter {
 
   explicit Derouter(const RoutingOptions& options) : options_(options) {}
 
-  // `late` says that the holder has run past the message. If it is forwarded, the offer is ready.
+  // `late` says that the holder has run past the message's time. If the message is to be forwarded,
+  // `offer` is updated for the next candidate.
   Decision Decide(const Visit& visit, Offer& offer, bool late);
-  // For an anti-message: what became of its message. If that is yet to come, it will annihilate.
+  // Handles an anti-message, and returns what became of its message. A message that has yet to
+  // arrive is annihilated when it does.
   Decision Cancel(const Visit& visit);
   void Hear(const Notice& notice);
   void Collect(Time gvt);
-  // On the only worker nothing is late or cancelled.
+  // Used in place of Decide when there is only one worker, where nothing is late or cancelled.
   void CountTaken() { ++figures_.messages; }
 
   const RoutingFigures& figures() const { return figures_; }
-  // As this worker knows them.
+  // The candidates' densities in one interval, as far as this worker knows them.
   std::span<double> Densities(const std::vector<AgentId>& candidates, std::uint64_t interval);
 
  private:
   struct Record {
     Fate fate;
     AgentId next{};
-    // Set if it was taken here after being late anywhere.
+    // Set if the message was taken here after being late at any candidate.
     std::optional<Offer> deviant{};
     std::uint64_t interval = 0;
   };

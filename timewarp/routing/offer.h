@@ -10,18 +10,19 @@
 
 namespace pdesmas {
 
-// One who may take an uncertain message, and how likely that is beside the others.
+// An agent that may take an uncertain message. `weight` is its relative chance of being drawn.
 struct Candidate {
   AgentId id{};
   double weight = 1;
   PDESMAS_FIELDS(id, weight)
 };
 
-// All but the first give up reproducibility to spare rollbacks: a candidate that has run past the
-// message's time passes it on.
+// How an uncertain message finds its receiver. kUniform keeps the candidate that was drawn. The
+// others give up reproducibility to avoid rollbacks: a candidate that has run past the message's
+// time forwards it.
 enum class Routing : std::uint8_t {
   kUniform,
-  kRinac,  // to any that has not had it
+  kRinac,  // to any candidate that has not had it
   kBcdr,   // to the one that has taken the fewest, while the bias stays within `emax`
 };
 
@@ -39,16 +40,17 @@ inline constexpr std::array<const char*, 3> kRoutingNames = {"uniform", "rinac",
 // Throws a ModelError for a bound or an interval that is not positive.
 RoutingOptions Checked(const RoutingOptions& options);
 
-// What travels with an uncertain message.
+// The routing state that travels with an uncertain message.
 struct Offer {
   // Throws a ModelError for no candidates, a repeated one, or a weight that is not positive.
   static Offer Draw(std::vector<Candidate> candidates, Random& random);
 
-  // By id, and with weights whose mean is 1.
+  // Sorted by id, with the weights scaled to a mean of 1.
   std::vector<Candidate> candidates;
-  // Those that have had it: first the one that was drawn, and last the one that has it now.
+  // The indexes of the candidates that have had the message, from the one that was drawn to the one
+  // that holds it now.
   std::vector<std::uint32_t> path;
-  // The least density of those that have passed it on.
+  // The least density of the candidates that have forwarded the message.
   double reference = HUGE_VAL;
   PDESMAS_FIELDS(candidates, path, reference)
 
