@@ -172,9 +172,9 @@ class Program {
   Interrupts interrupts_;
   bool launched_;
   std::unique_ptr<Job> job_;
-  Surroundings surroundings_{launched_ ? std::optional(job_->ranks()) : std::nullopt,
-                             std::make_shared<MemoryWatch>(job_->ranks_on_this_host()),
-                             [this] { return interrupts_.signal() != 0; }};
+  Environment surroundings_{launched_ ? std::optional(job_->ranks()) : std::nullopt,
+                            std::make_shared<MemoryWatch>(job_->ranks_on_this_host()),
+                            [this] { return interrupts_.signal() != 0; }};
 };
 
 }  // namespace

@@ -89,7 +89,7 @@ const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Ar
       cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
         last = first;
         // A packed cell is this worker's, and has not been written since a committed time.
-        if (!space.GatherStretch({&space.Present(first), count}, range_cache_.candidates))
+        if (!space.GatherContiguous({&space.Present(first), count}, range_cache_.candidates))
             [[unlikely]] {
           present &= GatherRun(store, region, first, count, reading, scratch);
         }

@@ -22,7 +22,7 @@ struct Reading {
   Link cycle = Link::kNone;
   bool may_be_held = false;
   // Whether this attempt or an abandoned one has paid for the cycle's first Think.
-  bool has_thought = false;
+  bool think_done = false;
 
   // Why the attempt was abandoned.
   Wait wait = Wait::kNone;

@@ -26,9 +26,9 @@ class Simulator {
       if (agent.state == State::kThinking) agent.standing.busy += agent.cycle().real;
       Decide(agent);
       // An agent that proceeds may write or advance GVT, so the waiting agents decide again.
-      while (std::exchange(news_, false)) {
-        for (const std::size_t other : std::vector(attentive_.begin(), attentive_.end())) {
-          if (attentive_.contains(other)) Decide(agents_[other]);
+      while (std::exchange(changed_since_decision_, false)) {
+        for (const std::size_t other : std::vector(reconsidering_.begin(), reconsidering_.end())) {
+          if (reconsidering_.contains(other)) Decide(agents_[other]);
         }
       }
     }
@@ -67,13 +67,13 @@ class Simulator {
     if (agent.state == State::kAtHorizon || agent.state == State::kHeld)
       score_.delay += now_ - agent.since;
     alarms_.erase({agent.due, agent.index});
-    attentive_.erase(agent.index);
+    reconsidering_.erase(agent.index);
     agent.state = state;
     agent.since = now_;
     agent.due = due;
     if (due < Seconds::max()) alarms_.emplace(due, agent.index);
     if (state == State::kAtHorizon || (state == State::kHeld && agent.policy->Reconsiders()))
-      attentive_.insert(agent.index);
+      reconsidering_.insert(agent.index);
   }
 
   void Begin(Agent& agent) {
@@ -91,11 +91,11 @@ class Simulator {
     if (agent.state != State::kFinished) pending_.erase({agent.cycle().time, agent.index});
     agent.next = cycle;
     Begin(agent);
-    news_ = true;
+    changed_since_decision_ = true;
   }
 
   // Gives the agent's policy the current Standing. Returns whether the policy watches accesses.
-  bool Brief(Agent& agent) {
+  bool UpdateStanding(Agent& agent) {
     if (agent.state == State::kAtHorizon) Enter(agent, State::kAtHorizon);
     agent.standing.gvt = gvt();
     agent.standing.now = now_;
@@ -106,7 +106,7 @@ class Simulator {
   // Completes the agent's cycle or makes it wait, as its policy says. The cycle's computation is
   // over.
   void Decide(Agent& agent) {
-    const bool watches = Brief(agent);
+    const bool watches = UpdateStanding(agent);
     const Time time = agent.cycle().time;
     if (time > gvt() && time > agent.policy->Horizon()) {
       Enter(agent, State::kAtHorizon);
@@ -135,7 +135,7 @@ class Simulator {
     }
     for (const VariableId variable : AccessesOf(cycle).writes) {
       for (const std::size_t reader : readers_[Raw(variable)]) {
-        if (reader == agent.index || !Brief(agents_[reader])) continue;
+        if (reader == agent.index || !UpdateStanding(agents_[reader])) continue;
         agents_[reader].policy->OnWrite(
             {static_cast<WriterId>(agent.index), variable, cycle.time, now_});
       }
@@ -190,9 +190,9 @@ class Simulator {
   std::set<std::pair<Seconds, std::size_t>> alarms_;
   std::set<std::pair<Time, std::size_t>> pending_;
   // Waiting agents that decide again whenever a cycle completes or is rolled back, which sets
-  // `news_`.
-  std::set<std::size_t> attentive_;
-  bool news_ = false;
+  // `changed_since_decision_`.
+  std::set<std::size_t> reconsidering_;
+  bool changed_since_decision_ = false;
   // By variable: the agents that have asked to read it, and so hear of its writes.
   std::vector<std::set<std::size_t>> readers_;
   std::deque<std::pair<std::size_t, const ScriptedCycle*>> changed_;

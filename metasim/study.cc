@@ -31,7 +31,7 @@ Script DrawScript(const Scenario& scenario, std::uint64_t repetition) {
   return script;
 }
 
-std::vector<Estimates> Judge(const Scenario& scenario) {
+std::vector<Estimates> Evaluate(const Scenario& scenario) {
   std::vector<std::array<std::vector<double>, kMetrics.size()>> samples(scenario.contenders.size());
   for (std::uint64_t repetition = 0; repetition < scenario.repetitions; ++repetition) {
     const Script drawn = DrawScript(scenario, repetition);

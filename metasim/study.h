@@ -21,7 +21,7 @@ struct AgentPlan {
   Intervals virtual_time;
 };
 
-struct Contender {
+struct NamedPolicy {
   std::string name;
   // Empty for the clairvoyant lower bound.
   PolicyFactory make;
@@ -29,7 +29,7 @@ struct Contender {
 
 // One point of a sweep.
 struct Scenario {
-  std::vector<Contender> contenders;
+  std::vector<NamedPolicy> contenders;
   std::uint64_t repetitions = 1;
   std::uint64_t seed = 1;
   // Either a recorded script, or the parameters from which random ones are drawn.
@@ -47,6 +47,6 @@ inline constexpr std::array<std::string_view, 4> kMetrics = {"replayed", "rollba
 using Estimates = std::array<Estimate, kMetrics.size()>;
 
 // Runs all repetitions, and returns the estimates for each contender.
-std::vector<Estimates> Judge(const Scenario& scenario);
+std::vector<Estimates> Evaluate(const Scenario& scenario);
 
 }  // namespace pdesmas::detail

@@ -33,7 +33,7 @@ class Auto : public Policy {
   bool watches_ = false;
   Time gvt_;
   Seconds cycle_{};
-  ForgetfulTable<VariableId, std::map<WriterId, WriterForecast>> variables_;
+  ExpiringTable<VariableId, std::map<WriterId, WriterForecast>> variables_;
   std::map<WriterId, Writer> writers_;
 };
 

@@ -29,7 +29,7 @@ class Dtrd final : public ExpectedCostPolicy {
  private:
   double memory_;
   double erratic_;
-  ForgetfulTable<VariableId, WriteIntervals> variables_;
+  ExpiringTable<VariableId, WriteIntervals> variables_;
 };
 
 }  // namespace pdesmas::detail

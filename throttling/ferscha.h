@@ -40,7 +40,7 @@ class Ferscha final : public ExpectedCostPolicy {
   void Recount();
 
   std::size_t bands_;
-  ForgetfulTable<VariableId, WriteAccess> last_writes_;
+  ExpiringTable<VariableId, WriteAccess> last_writes_;
   std::deque<Sample> samples_;
   std::size_t changes_ = 0;
   std::array<std::vector<double>, 2> borders_;

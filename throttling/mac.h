@@ -22,7 +22,7 @@ class Mac final : public ExpectedCostPolicy {
 
  private:
   double memory_;
-  ForgetfulTable<VariableId, std::map<WriterId, WriteIntervals>> variables_;
+  ExpiringTable<VariableId, std::map<WriterId, WriteIntervals>> variables_;
 };
 
 }  // namespace pdesmas::detail

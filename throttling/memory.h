@@ -16,7 +16,7 @@ namespace pdesmas::detail {
 // A record for each variable or agent. Ids come and go as agents are created and removed, so
 // whenever the table has grown by half, it drops the records not updated since the previous sweep.
 template <class Id, class Record>
-class ForgetfulTable {
+class ExpiringTable {
  public:
   Record* Find(Id id) {
     const auto found = slots_.find(Raw(id));

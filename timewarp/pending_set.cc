@@ -13,23 +13,23 @@ constexpr double kMostInBucket = 256;
 constexpr double kRungReach = 32;
 constexpr std::size_t kEarlyPushesAllowed = 1024;
 constexpr std::size_t kMedianSample = 63;
-constexpr std::size_t kCrowd = 4096;
+constexpr std::size_t kLargeBucket = 4096;
 constexpr std::size_t kMostStagesInACrowd = 4;
 constexpr int kMostPartBits = 9;
 
 }  // namespace
 
-void PendingSet::AddBlock(Pile& pile) {
-  pile.next = pile.blocks.emplace_back(reinterpret_cast<Event*>(pool_.Take()));
-  pile.end = pile.next + kBlockEvents;
+void PendingSet::AddBlock(BlockList& list) {
+  list.next = list.blocks.emplace_back(reinterpret_cast<Event*>(pool_.Take()));
+  list.end = list.next + kBlockEvents;
 }
 
-void PendingSet::Release(Pile& pile) {
+void PendingSet::Release(BlockList& list) {
   // Blocks are returned in reverse, so that the pool hands them out again in their old order.
-  for (; !pile.blocks.empty(); pile.blocks.pop_back()) {
-    pool_.Give(reinterpret_cast<std::byte*>(pile.blocks.back()));
+  for (; !list.blocks.empty(); list.blocks.pop_back()) {
+    pool_.Give(reinterpret_cast<std::byte*>(list.blocks.back()));
   }
-  pile.next = pile.end = nullptr;
+  list.next = list.end = nullptr;
 }
 
 Event& PendingSet::RoomInHeap() {
@@ -88,7 +88,7 @@ void PendingSet::EmptyInbox() {
 // Tie-breaks are random, so a large bucket whose events share a few stages would be read all over
 // memory. This splits it, by stage and by the tie-break's top bits, into parts that fit in the
 // cache.
-void PendingSet::SplitCrowd() {
+void PendingSet::SplitLargeBucket() {
   std::vector<Key> stages(kMedianSample);
   for (std::size_t i = 0; i < stages.size(); ++i)
     stages[i] = current_[i * current_.size() / stages.size()].key.StageStart();
@@ -96,13 +96,13 @@ void PendingSet::SplitCrowd() {
   stages.erase(std::ranges::unique(stages).begin(), stages.end());
   if (stages.size() > kMostStagesInACrowd) return;
   const int bits =
-      std::min(kMostPartBits, static_cast<int>(std::bit_width(current_.size() / kCrowd)) + 1);
+      std::min(kMostPartBits, static_cast<int>(std::bit_width(current_.size() / kLargeBucket)) + 1);
   // Each sampled stage has an extra part before it, for events of stages that the sample missed.
   const std::size_t stride = (std::size_t{1} << bits) + 1;
   parts_.resize(stages.size() * stride + 1);
   std::size_t dealt = 0;
   Key last = Key::Last();
-  Pile* first_part = nullptr;
+  BlockList* first_part = nullptr;
   bool sampled = false;
   current_.All([&](const Event& event) {
     if (!event.key.SameStage(last)) [[unlikely]] {
@@ -126,10 +126,10 @@ void PendingSet::LoadNextBucket() {
   Release(current_);
   if (parts_.empty()) {
     EmptyInbox();
-    if (next_bucket_ == bucket_count_) CutRung();
+    if (next_bucket_ == bucket_count_) BuildRung();
     std::swap(current_, rung_[static_cast<std::size_t>(next_bucket_++)]);
     order_.Refresh();
-    if (current_.size() > kCrowd && !order_.by_place()) SplitCrowd();
+    if (current_.size() > kLargeBucket && !order_.by_place()) SplitLargeBucket();
   }
   if (!parts_.empty()) {
     current_ = std::move(parts_.back());
@@ -162,7 +162,7 @@ Time PendingSet::FarMedian() const {
   return *middle;
 }
 
-void PendingSet::CutRung() {
+void PendingSet::BuildRung() {
   const auto count = static_cast<double>(far_.size());
   const double buckets_to_median =
       count / 2 / std::clamp(count / 16, kFewestInBucket, kMostInBucket);
@@ -192,9 +192,9 @@ DenseVector<Event> PendingSet::TakeAll() {
   events.assign(early_.begin(), early_.end());
   early_.clear();
   for (; cursor_ != end_; ++cursor_) events.push_back(*cursor_->event);
-  const auto take = [&](Pile& pile) {
-    for (std::size_t i = 0; i < pile.size(); ++i) events.push_back(pile[i]);
-    Release(pile);
+  const auto take = [&](BlockList& list) {
+    for (std::size_t i = 0; i < list.size(); ++i) events.push_back(list[i]);
+    Release(list);
   };
   EmptyInbox();
   std::ranges::for_each(rung_, take);

@@ -31,7 +31,7 @@ class PendingSet {
       fill(RoomInHeap());
       SiftUp();
     } else {
-      fill(place < bucket_count_ ? RoomInInbox() : RoomIn(FarPileFor(time)));
+      fill(place < bucket_count_ ? RoomInInbox() : RoomIn(FarListFor(time)));
     }
   }
 
@@ -67,7 +67,7 @@ class PendingSet {
   static constexpr std::size_t kBlockEvents = 16;
 
   // An unsorted list of events, in blocks that are all full but the last.
-  struct Pile {
+  struct BlockList {
     Event* next = nullptr;
     Event* end = nullptr;
     std::vector<Event*> blocks;
@@ -95,12 +95,12 @@ class PendingSet {
     }
   };
 
-  [[gnu::always_inline]] Event& RoomIn(Pile& pile) {
-    if (pile.next == pile.end) [[unlikely]] {
-      AddBlock(pile);
+  [[gnu::always_inline]] Event& RoomIn(BlockList& list) {
+    if (list.next == list.end) [[unlikely]] {
+      AddBlock(list);
     }
-    Prefetch(pile.next + 1);
-    return *pile.next++;
+    Prefetch(list.next + 1);
+    return *list.next++;
   }
   // Events bound for the rung collect in `inbox_` first. Finding an event's bucket is a chain of
   // dependent slow operations, which the processor can overlap when it does many together.
@@ -110,27 +110,27 @@ class PendingSet {
   }
   double PlaceOf(Time time) const { return (time - rung_start_) * buckets_per_time_; }
   void EmptyInbox();
-  void SplitCrowd();
-  Pile& FarPileFor(Time time) {
+  void SplitLargeBucket();
+  BlockList& FarListFor(Time time) {
     far_first_ = std::min(far_first_, time);
     far_last_ = std::max(far_last_, time);
     return far_;
   }
-  void AddBlock(Pile& pile);
-  void Release(Pile& pile);
+  void AddBlock(BlockList& list);
+  void Release(BlockList& list);
   Event& RoomInHeap();
   void SiftUp();
   void PopEarly();
   const Event* FindTop();
   void LoadNextBucket();
   bool SortStageByStage(std::span<SortItem> items);
-  void CutRung();
+  void BuildRung();
   Time FarMedian() const;
 
   Precedence order_;
   std::size_t size_ = 0;
 
-  Pile current_;
+  BlockList current_;
   DenseVector<SortItem> sorted_;
   const SortItem* cursor_ = nullptr;
   const SortItem* end_ = nullptr;
@@ -138,19 +138,19 @@ class PendingSet {
   bool top_is_early_ = false;
   std::size_t early_pushes_ = 0;
 
-  // The remaining parts of a bucket that SplitCrowd has split, in reverse order.
-  std::vector<Pile> parts_;
+  // The remaining parts of a bucket that SplitLargeBucket has split, in reverse order.
+  std::vector<BlockList> parts_;
 
   std::array<Event, 64> inbox_;
   std::size_t in_inbox_ = 0;
-  std::vector<Pile> rung_;
+  std::vector<BlockList> rung_;
   Time rung_start_;
   double buckets_per_time_ = 1;
   // Doubles, so that Push compares without converting.
   double next_bucket_ = 0;
   double bucket_count_ = 0;
 
-  Pile far_;
+  BlockList far_;
   Time far_first_ = Time::Never();
   Time far_last_;
 

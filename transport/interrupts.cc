@@ -8,7 +8,7 @@ namespace {
 
 constexpr timespec kWatchInterval{0, 20'000'000};
 // `timeout` and job scripts often send one signal twice over.
-constexpr Seconds kEchoTime{1};
+constexpr Seconds kDuplicateSignalWindow{1};
 
 [[noreturn]] void DieOf(int signal) {
   sigset_t one{};
@@ -58,7 +58,7 @@ void Interrupts::Watch(const std::stop_token& stop) {
     if (stop.stop_requested()) return;
     const Seconds now = stopwatch_.Elapsed();
     if (signal > 0) {
-      if (!armed_ || now > first.value_or(now) + kEchoTime) DieOf(signal);
+      if (!armed_ || now > first.value_or(now) + kDuplicateSignalWindow) DieOf(signal);
       first = first.value_or(now);
       signal_ = signal == SIGINT ? SIGINT : SIGTERM;
     }

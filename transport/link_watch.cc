@@ -15,11 +15,11 @@ namespace {
 
 constexpr int kBeatsInATimeout = 10;
 // The number of polls between heartbeats. MPI needs several to open a connection.
-constexpr int kLooksInABeat = 10;
+constexpr int kPollsPerHeartbeat = 10;
 constexpr Seconds kLongestPause{0.2};
 // How long a rank that gives up waits before it exits, so that rank 0 can hear of it and act.
 // mpirun kills rank 0 once it sees an exit.
-constexpr Seconds kFarewellTime{2};
+constexpr Seconds kAbortSendTime{2};
 constexpr int kBeatTag = 0;
 constexpr int kFarewellTag = 1;
 
@@ -68,7 +68,8 @@ void LinkWatch::Watch(const std::stop_token& stop) {
       Beat();
       since = Stopwatch();
     }
-    alarm.wait_for(lock, stop, std::min(kLongestPause, beat / kLooksInABeat), [] { return false; });
+    alarm.wait_for(lock, stop, std::min(kLongestPause, beat / kPollsPerHeartbeat),
+                   [] { return false; });
   }
 }
 
@@ -114,7 +115,7 @@ void LinkWatch::GiveUp(int rank, const Peer& peer) const {
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Isend(nullptr, 0, MPI_CHAR, 0, kFarewellTag, beats_, &request);
     int done = 0;
-    for (const Stopwatch waited; waited.Elapsed() < kFarewellTime; std::this_thread::yield())
+    for (const Stopwatch waited; waited.Elapsed() < kAbortSendTime; std::this_thread::yield())
       MPI_Test(&request, &done, MPI_STATUS_IGNORE);
   }
   ExitWithMpirun();

@@ -21,7 +21,7 @@ struct AgentRecord {
   CellIndex cell = 0;
   Status status = Status::kVacant;
   // Whether it has finished no cycle since it last thought, so that the thought still counts.
-  bool fresh_thought = false;
+  bool think_still_valid = false;
   EntryHead head{kNobody, {}};
 
   bool has_state() const { return status >= Status::kAlive; }

@@ -188,9 +188,9 @@ AgentId Cycle::Spawn(const Newborn& newborn) {
   const RecordLayout& layout = agents_.layout(Raw(newborn.kind));
   const AgentId id = lineage_.NextId(Raw(newborn.kind));
   const std::size_t size = BirthRecord::SizeFor(layout, newborn);
-  const std::span note(scratch_.Allocate(Padded(size)), size);
-  BirthRecord::Write(note.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
-  changes_.push_back({Change::What::kBirth, &layout, note});
+  const std::span birth_record(scratch_.Allocate(Padded(size)), size);
+  BirthRecord::Write(birth_record.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
+  changes_.push_back({Change::What::kBirth, &layout, birth_record});
   return id;
 }
 
@@ -241,7 +241,7 @@ void Cycle::Think(double microseconds) {
   if (!(microseconds >= 0 && microseconds <= 1e12))
     throw ModelError("cannot think for " + FormatNumber(microseconds) + " microseconds");
   const bool first = !std::exchange(thinking_began_, true);
-  if (first && std::exchange(reading_->has_thought, true)) {
+  if (first && std::exchange(reading_->think_done, true)) {
     if (tracer_) tracer_->Credit(Seconds(microseconds / 1e6));
     return;
   }

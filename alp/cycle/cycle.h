@@ -122,7 +122,7 @@ class Cycle final : public CyclePort {
   Matches ReadRegionAnew(StoreId space, const Region& region);
   Matches ReadRegionWithCare(StoreId space, const Region& asked);
 
-  void BeBorn(Bytes note);
+  void BeBorn(Bytes birth_record);
   void BeAltered(Bytes visible);
 
   void EmitChanges();

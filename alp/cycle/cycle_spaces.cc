@@ -36,8 +36,8 @@ void Cycle::Die() {
   own.changed = true;
 }
 
-[[gnu::noinline]] void Cycle::BeBorn(Bytes note) {
-  const BirthRecord birth(*layout_, note);
+[[gnu::noinline]] void Cycle::BeBorn(Bytes birth_record) {
+  const BirthRecord birth(*layout_, birth_record);
   birth.Initialise(*agent_, WriteKey(true));
   own.changed = true;
   if (const Key first = birth.first_cycle(); first.time < Time::Never()) {

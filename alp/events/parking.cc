@@ -9,7 +9,7 @@ void Parking::Park(Event event, const Reading& reading) {
   }
   const Seconds now = throttle_.now();
   if (reading.wait == Reading::Wait::kForThrottle) {
-    if (!throttle_.reconsiders()) event.flags |= Event::kWaited;
+    if (!throttle_.reconsiders()) event.flags |= Event::kWasHeld;
     next_release_ = std::min(next_release_, now + reading.delay);
     ++counters_.held_reads;
   }

@@ -61,7 +61,7 @@ class Populator final : public IdAssigner {
  private:
   struct Kept {
     CellIndex cell;
-    Bytes note;
+    Bytes birth_record;
   };
 
   static Key FirstKey(const When& when, Lineage& lineage, AgentId agent) {
@@ -75,9 +75,10 @@ class Populator final : public IdAssigner {
     // From the id, so that the order of a start file's rows does not matter.
     Lineage lineage({origin_.time, 0, origin_.tie, id});
     const std::size_t size = BirthRecord::SizeFor(layout, newborn);
-    std::byte* note = notes_.Allocate(Padded(size));
-    BirthRecord::Write(note, layout, newborn, id, FirstKey(newborn.first_cycle, lineage, id));
-    kept_.push_back({cell, {note, size}});
+    std::byte* birth_record = birth_records_.Allocate(Padded(size));
+    BirthRecord::Write(birth_record, layout, newborn, id,
+                       FirstKey(newborn.first_cycle, lineage, id));
+    kept_.push_back({cell, {birth_record, size}});
   }
 
   void Step() {
@@ -86,10 +87,10 @@ class Populator final : public IdAssigner {
 
   void Create(const Kept& kept) {
     Step();
-    const EntryHead& head = EntryLayout::Head(kept.note.data());
+    const EntryHead& head = EntryLayout::Head(kept.birth_record.data());
     AgentRecord& agent =
         worker_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
-    const BirthRecord birth(worker_.agents.layout(agent), kept.note);
+    const BirthRecord birth(worker_.agents.layout(agent), kept.birth_record);
     birth.Initialise(agent, Key{Time(-1)});
     agent.cell = kept.cell;
     InstallEntry(worker_, agent, Key());
@@ -104,7 +105,7 @@ class Populator final : public IdAssigner {
   Key origin_;
   Lineage message_ties_;
   tsl::robin_set<AgentId, IdHash> seen_;
-  Arena notes_;
+  Arena birth_records_;
   DenseVector<Kept> kept_;
   Buffer messages_;
 };

@@ -9,8 +9,8 @@ bool IsBirth(const Packet& packet) {
 
 }  // namespace
 
-void Router::AdmitChild(Packet& birth, Bytes note) {
-  const auto kind = static_cast<KindId>(EntryLayout::Head(note.data()).address.kind);
+void Router::AdmitChild(Packet& birth, Bytes birth_record) {
+  const auto kind = static_cast<KindId>(EntryLayout::Head(birth_record.data()).address.kind);
   birth.set_address(parts_.registry.Admit(kind, birth.key.agent, birth.key).head.address);
 }
 
@@ -48,15 +48,15 @@ void Router::CancelPosted(Packets effects) {
 }
 
 [[gnu::noinline]] void Router::CancelAll(Packets effects) {
-  orphaned_.push_back(effects);
+  to_cancel_.push_back(effects);
   FinishCancelling();
 }
 
 // A list and not recursion, since each cancelled wake-up can cancel the next.
 void Router::FinishCancelling() {
-  while (!orphaned_.empty()) {
-    const Packets effects = orphaned_.back();
-    orphaned_.pop_back();
+  while (!to_cancel_.empty()) {
+    const Packets effects = to_cancel_.back();
+    to_cancel_.pop_back();
     for (const Packet& effect : effects) Cancel(effect);
   }
 }
@@ -90,7 +90,7 @@ void Router::Locate(const Packet& packet, Bytes payload) {
   if (address.worker != Raw(self_)) {
     parts_.messenger.Send(WorkerId{address.worker}, packet, payload);
   } else if (packet.type == PacketType::kDensityNotice) {
-    parts_.derouter.Hear(Decoded<Notice>(payload));
+    parts_.derouter.ApplyNotice(Decoded<Notice>(payload));
   } else if (packet.uncertain()) {
     Consider(packet, address, payload);
   } else if (packet.type == PacketType::kAntiEvent) {
@@ -106,7 +106,7 @@ void Router::Annihilate(const Packet& anti, Address address) {
   if (parts_.state_log.HasRun(*agent, anti.key, anti.serial()))
     parts_.state_log.RollBack(*agent, anti.key);
   parts_.event_list.Cancel(anti.serial());
-  orphaned_.push_back(parts_.state_log.TakeAwaitingCancellation(anti.serial()));
+  to_cancel_.push_back(parts_.state_log.TakeAwaitingCancellation(anti.serial()));
 }
 
 }  // namespace pdesmas::detail

@@ -70,7 +70,7 @@ class Router {
 
  private:
   void Reconcile(Effects& effects, Packets earlier);
-  void AdmitChild(Packet& birth, Bytes note);
+  void AdmitChild(Packet& birth, Bytes birth_record);
   void Locate(const Packet& packet, Bytes payload);
   void Annihilate(const Packet& anti, Address address);
   void Cancel(const Packet& effect);
@@ -83,7 +83,7 @@ class Router {
   std::uint64_t next_serial_;
   std::uint32_t workers_;
   WorkerId self_;
-  std::vector<Packets> orphaned_;
+  std::vector<Packets> to_cancel_;
 };
 
 }  // namespace pdesmas::detail

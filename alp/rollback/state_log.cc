@@ -35,7 +35,7 @@ std::uint8_t StateLog::FlagsFor(AgentRecord& agent, const Event& event) const {
   if (saver == nullptr || !agent.has_state()) return 0;
   if (event.action < Raw(Action::kWake) || agent.status != AgentRecord::Status::kAlive)
     return Event::kUntouched;
-  return saver->Takes(agent) ? Event::kKept : 0;
+  return saver->Takes(agent) ? Event::kSavedBySaver : 0;
 }
 
 [[gnu::noinline]] StateLog::Open StateLog::BeginWithMemory(AgentRecord& agent, const Event& event,

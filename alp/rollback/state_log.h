@@ -24,7 +24,9 @@ struct CycleRecord {
   AgentRecord& saved() { return *reinterpret_cast<AgentRecord*>(this + 1); }
   Link earlier() { return saved().history; }
   // If not, the copy ends where the private state would begin.
-  bool has_private_state() const { return (event.flags & (Event::kKept | Event::kUntouched)) == 0; }
+  bool has_private_state() const {
+    return (event.flags & (Event::kSavedBySaver | Event::kUntouched)) == 0;
+  }
   std::size_t saved_size(const RecordLayout& layout) const {
     return has_private_state() ? layout.size : layout.state_offset;
   }

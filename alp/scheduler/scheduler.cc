@@ -52,7 +52,7 @@ namespace {
     if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent)) {
       RefuseRepeatedKey(event.key, irreversible_.key);
       irreversible_.key = event.key;
-      irreversible_.has_thought = false;
+      irreversible_.think_done = false;
       worker_.counters.executed +=
           worker_.cycle.Run(*agent, event, worker_.event_list.payloads().Of(event), irreversible_);
       if (worker_.cycle.effects().any_unposted())
@@ -77,7 +77,7 @@ namespace {
   PDESMAS_ASSERT(gvt_.key <= event.key, "nothing runs before GVT");
   RefuseRepeatedKey(event.key, irreversible_.key);
   irreversible_.key = event.key;
-  irreversible_.has_thought = false;
+  irreversible_.think_done = false;
   latest_run_.time = std::max(latest_run_.time, event.key.time);
   const bool was_alive = agent->status == AgentRecord::Status::kAlive;
   worker_.counters.executed +=
@@ -163,7 +163,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
     return false;
   }
   const Bytes payload = worker_.event_list.payloads().Of(event);
-  if ((record.event.flags & Event::kKept) != 0) [[unlikely]] {
+  if ((record.event.flags & Event::kSavedBySaver) != 0) [[unlikely]] {
     return worker_.cycle.RunThrough(*worker_.state_log.saver(event.kind), agent, event, payload,
                                     reading);
   }
@@ -174,8 +174,8 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
                                            const StateLog::Open& open, const Reading& reading) {
   worker_.state_log.Abandon(agent, open);
   worker_.router.CancelPosted(worker_.cycle.effects().packets());
-  if (reading.has_thought) event.flags |= Event::kThought;
-  agent.fresh_thought = reading.has_thought;
+  if (reading.think_done) event.flags |= Event::kThinkDone;
+  agent.think_still_valid = reading.think_done;
   worker_.parking.Park(event, reading);
 }
 
@@ -191,15 +191,15 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   }
   const bool was_alive = agent.status == AgentRecord::Status::kAlive;
   const StateLog::Open open = worker_.state_log.Begin(agent, event, safe);
-  const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWaited) == 0;
+  const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWasHeld) == 0;
   Reading reading{event.key, open.link, may_be_held,
-                  (event.flags & Event::kThought) != 0 && agent.fresh_thought};
+                  (event.flags & Event::kThinkDone) != 0 && agent.think_still_valid};
   const bool counted = Attempt(agent, event, *open.record, reading);
   if (reading.wait != Reading::Wait::kNone) {
     SetAside(agent, event, open, reading);
     return reading.wait != Reading::Wait::kForPackets;
   }
-  agent.fresh_thought = false;
+  agent.think_still_valid = false;
   if (safe) {
     RefuseRepeatedKey(event.key, last_safe_);
     last_safe_ = event.key;

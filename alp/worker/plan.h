@@ -57,7 +57,7 @@ struct Plan {
 
   // Roughly the starting ids whose home is the worker. It is empty if they form no dense range.
   IdRange IdsAtHome(WorkerId worker) const {
-    if (census.id_end > 2 * census.agents || !placement.homes().in_runs()) return {};
+    if (census.id_end > 2 * census.agents || !placement.homes().in_equal_ranges()) return {};
     const std::uint64_t workers = placement.workers();
     return {census.id_end * Raw(worker) / workers, census.id_end * (Raw(worker) + 1) / workers};
   }

@@ -81,7 +81,7 @@ class ComponentModel::Sender final : public parts::Outlet {
 
 ComponentModel::ComponentModel(Parameters given)
     : Model(std::move(given)),
-      kind_(AddKind<&ComponentModel::Deliver, &ComponentModel::Ring>("component")) {}
+      kind_(AddKind<&ComponentModel::Deliver, &ComponentModel::OnTimer>("component")) {}
 
 void ComponentModel::Assemble(const Component& top) {
   if (!nodes_.empty()) throw ModelError("a model is assembled once");
@@ -135,7 +135,7 @@ void ComponentModel::Deliver(State& state, const Delivery& delivery, Context& wo
   nodes_[index].behaviour->OnToken(state.memory, delivery.input, delivery.token, sender);
 }
 
-void ComponentModel::Ring(State& state, Context& world) const {
+void ComponentModel::OnTimer(State& state, Context& world) const {
   const detail::FlatNode& node = nodes_[detail::Raw(world.Self())];
   Sender sender(node, state, world);
   node.behaviour->OnTimer(state.memory, sender);

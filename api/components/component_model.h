@@ -42,7 +42,7 @@ class ComponentModel : public Model {
 
   Measure<double> AddMeter(const std::string& part, bool adds_age);
   void Deliver(State& state, const Delivery& delivery, Context& world) const;
-  void Ring(State& state, Context& world) const;
+  void OnTimer(State& state, Context& world) const;
 
   Kind<State> kind_;
   std::vector<detail::FlatNode> nodes_;

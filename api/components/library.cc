@@ -19,9 +19,9 @@ void RequireAmounts(const char* part, const std::vector<double>& numbers) {
 
 // The behaviour of a Source. It sends each token one interval ahead, at the time of the token
 // before.
-class Making final : public Behaviour {
+class SourceBehaviour final : public Behaviour {
  public:
-  explicit Making(Duration interval) : interval_(interval) {}
+  explicit SourceBehaviour(Duration interval) : interval_(interval) {}
   Traits traits() const override { return {{}, {"out"}, true, true}; }
   void OnTimer(PartState& /*memory*/, Outlet& outlet) const override {
     const double interval = interval_.Draw(outlet.random());
@@ -36,7 +36,7 @@ class Making final : public Behaviour {
   Duration interval_;
 };
 
-class Absorbing final : public Behaviour {
+class SinkBehaviour final : public Behaviour {
  public:
   Traits traits() const override { return {{"in"}, {}}; }
   Time EarliestOutput(const PartState& /*memory*/, Time /*time*/) const override {
@@ -46,9 +46,9 @@ class Absorbing final : public Behaviour {
 
 // The behaviour of a Server. A token's departure time is known when it arrives. Each service time
 // is drawn one token early, which gives even an exponential server some lookahead.
-class Serving final : public Behaviour {
+class ServerBehaviour final : public Behaviour {
  public:
-  explicit Serving(Duration service) : service_(service) {}
+  explicit ServerBehaviour(Duration service) : service_(service) {}
   Traits traits() const override { return {{"in"}, {"out"}, true}; }
   PartState Start(Random& random) const override { return {{0, service_.Draw(random)}, {}}; }
   void OnToken(PartState& memory, std::size_t /*input*/, const Token& token,
@@ -69,10 +69,10 @@ class Serving final : public Behaviour {
 };
 
 // The behaviour of a Delay, a Router or a Merge.
-class Passing final : public Behaviour {
+class PassingBehaviour final : public Behaviour {
  public:
-  Passing(std::vector<std::string> inputs, Duration time, bool fans_out,
-          std::vector<double> weights = {})
+  PassingBehaviour(std::vector<std::string> inputs, Duration time, bool fans_out,
+                   std::vector<double> weights = {})
       : traits_{std::move(inputs), {"out"}, time.spread == 0, false, fans_out},
         time_(time),
         thresholds_(std::move(weights)) {
@@ -105,9 +105,9 @@ class Passing final : public Behaviour {
 };
 
 // The behaviour of a Queue. `numbers[0]` of its state counts the free slots.
-class Queueing final : public Behaviour {
+class QueueBehaviour final : public Behaviour {
  public:
-  Queueing(std::size_t capacity, double slots) : capacity_(capacity), slots_(slots) {}
+  QueueBehaviour(std::size_t capacity, double slots) : capacity_(capacity), slots_(slots) {}
   Traits traits() const override { return {{"in", "done"}, {"out", "left", "full"}, true}; }
   PartState Start(Random& /*random*/) const override { return {{slots_}, {}}; }
   void OnToken(PartState& memory, std::size_t input, const Token& token,
@@ -141,19 +141,19 @@ class Queueing final : public Behaviour {
 Component Source(Duration interval) {
   RequireAmounts("Source", {interval.least, interval.spread});
   if (interval.least + interval.spread == 0) throw ModelError("a Source needs an interval above 0");
-  return Component(std::make_shared<Making>(interval));
+  return Component(std::make_shared<SourceBehaviour>(interval));
 }
 
-Component Sink() { return Component(std::make_shared<Absorbing>()); }
+Component Sink() { return Component(std::make_shared<SinkBehaviour>()); }
 
 Component Server(Duration service) {
   RequireAmounts("Server", {service.least, service.spread});
-  return Component(std::make_shared<Serving>(service));
+  return Component(std::make_shared<ServerBehaviour>(service));
 }
 
 Component Delay(Duration time) {
   RequireAmounts("Delay", {time.least, time.spread});
-  return Component(std::make_shared<Passing>(std::vector<std::string>{"in"}, time, false));
+  return Component(std::make_shared<PassingBehaviour>(std::vector<std::string>{"in"}, time, false));
 }
 
 Component Router(Duration time, std::vector<double> weights) {
@@ -161,21 +161,21 @@ Component Router(Duration time, std::vector<double> weights) {
   RequireAmounts("Router", weights);
   if (!weights.empty() && std::ranges::max(weights) == 0)
     throw ModelError("a Router needs a weight above 0");
-  return Component(
-      std::make_shared<Passing>(std::vector<std::string>{"in"}, time, true, std::move(weights)));
+  return Component(std::make_shared<PassingBehaviour>(std::vector<std::string>{"in"}, time, true,
+                                                      std::move(weights)));
 }
 
 Component Merge(int inputs) {
   RequireAmounts("Merge", {static_cast<double>(inputs)});
   std::vector<std::string> names;
   while (std::ssize(names) < inputs) names.push_back("in" + std::to_string(names.size()));
-  return Component(std::make_shared<Passing>(std::move(names), Duration(), false));
+  return Component(std::make_shared<PassingBehaviour>(std::move(names), Duration(), false));
 }
 
 Component Queue(std::int64_t capacity, std::int64_t slots) {
   RequireAmounts("Queue", {static_cast<double>(capacity), static_cast<double>(slots)});
-  return Component(
-      std::make_shared<Queueing>(static_cast<std::size_t>(capacity), static_cast<double>(slots)));
+  return Component(std::make_shared<QueueBehaviour>(static_cast<std::size_t>(capacity),
+                                                    static_cast<double>(slots)));
 }
 
 }  // namespace pdesmas::parts

@@ -94,7 +94,7 @@ WorkerId Homes::AlongLine(double fraction) const {
 }
 
 WorkerId Homes::Of(AgentId id) const {
-  if (Raw(id) < id_end_ && in_runs())
+  if (Raw(id) < id_end_ && in_equal_ranges())
     return AlongLine((static_cast<double>(Raw(id)) + 0.5) / static_cast<double>(id_end_));
   if (Raw(id) < id_end_ && hint_) return AlongLine(hint_(id));
   const auto found = std::ranges::lower_bound(linked_, id);

@@ -32,7 +32,7 @@ class Homes {
   // holds `fraction`.
   WorkerId AlongLine(double fraction) const;
   // Whether the starting ids are split into equal ranges, with no advice in use.
-  bool in_runs() const { return !hint_ && linked_.empty(); }
+  bool in_equal_ranges() const { return !hint_ && linked_.empty(); }
   // A hash of the graph's partition. Each rank partitions the graph itself, so the ranks compare
   // this to check that they agree.
   std::uint64_t checksum() const { return checksum_; }

@@ -14,7 +14,7 @@
 namespace pdesmas::detail {
 namespace {
 
-std::optional<std::uint64_t> KibibytesAfter(const char* path, const std::string& label) {
+std::optional<std::uint64_t> ReadProcBytes(const char* path, const std::string& label) {
   std::ifstream file(path);
   std::uint64_t kibibytes = 0;
   for (std::string word; file >> word;) {
@@ -51,13 +51,13 @@ std::uint64_t ResidentBytes() {
 
 // Not getrusage, whose figure can be that of the process that started this one.
 std::uint64_t PeakResidentBytes() {
-  return KibibytesAfter("/proc/self/status", "VmHWM:").value_or(0);
+  return ReadProcBytes("/proc/self/status", "VmHWM:").value_or(0);
 }
 
 std::uint64_t UsableMemoryBytes() {
   const auto physical = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
   const std::uint64_t available =
-      KibibytesAfter("/proc/meminfo", "MemAvailable:").value_or(physical);
+      ReadProcBytes("/proc/meminfo", "MemAvailable:").value_or(physical);
   return std::min(available + ResidentBytes(), ControlGroupLimit());
 }
 

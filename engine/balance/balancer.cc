@@ -79,7 +79,7 @@ bool Balancer::WantsLoadReport(const Moment& moment) const {
 }
 
 // The current cuts are evaluated as if misplaced agents had already migrated, as they soon would.
-Balancer::Effect Balancer::MoveCuts(const LoadReport& load, KdTree& tree) const {
+Balancer::Gain Balancer::MoveCuts(const LoadReport& load, KdTree& tree) const {
   const Loads loads(load);
   const double before = loads.Heaviest(tree);
   if (caution_ * kLeastGain * before > before - loads.total / plan_.placement.workers()) return {};
@@ -95,18 +95,18 @@ Seconds Balancer::MoveVariables(const LoadReport& load, Ownership& ownership) co
   Seconds saved{};
   for (const auto& [store, uses] : load.variables) {
     const auto owners = static_cast<double>(uses.owners);
-    const auto rivals = static_cast<double>(uses.rivals);
-    if (rivals <= std::max(1.0, caution_ * kLeastLead) * owners) continue;
-    ownership.variables[store] = uses.rival;
-    saved += (rivals - owners) * kRemoteUse;
+    const auto top_user_uses = static_cast<double>(uses.top_user_uses);
+    if (top_user_uses <= std::max(1.0, caution_ * kLeastLead) * owners) continue;
+    ownership.variables[store] = uses.top_user;
+    saved += (top_user_uses - owners) * kRemoteUse;
   }
   return saved;
 }
 
-Seconds Balancer::CostOf(const Effect& effect, std::uint64_t agents) const {
+Seconds Balancer::CostOf(const Gain& effect, std::uint64_t agents) const {
   const double each = static_cast<double>(agents) / plan_.placement.workers();
   const Seconds migration = migration_.value_or(kPauseOfNoAgents + each * kPauseForAnAgent);
-  return std::max(rounds_of_a_pause_, kStepsOfAPause * migration) +
+  return std::max(pause_latency_, kStepsOfAPause * migration) +
          effect.moved * each * kMoveOfAnAgent;
 }
 
@@ -114,7 +114,7 @@ void Balancer::Consider(const LoadReport& load, const Moment& moment) {
   const Moment last = std::exchange(last_report_, moment);
   if (moment.gvt <= last.gvt || moment.gvt >= settings_.until) return;
   Ownership next = ownership_;
-  Effect effect = MoveCuts(load, next.tree);
+  Gain effect = MoveCuts(load, next.tree);
   effect.saved += MoveVariables(load, next);
   const double reports_ahead = std::min((moment.now - changed_) / (moment.now - last.now),
                                         (settings_.until - moment.gvt) / (moment.gvt - last.gvt));

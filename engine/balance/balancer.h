@@ -19,10 +19,10 @@ class Balancer {
     std::uint64_t agents = 0;
   };
 
-  Balancer(const Plan& plan, const EngineSettings& settings, Seconds rounds_of_a_pause)
+  Balancer(const Plan& plan, const EngineSettings& settings, Seconds pause_latency)
       : plan_(plan),
         settings_(settings),
-        rounds_of_a_pause_(rounds_of_a_pause),
+        pause_latency_(pause_latency),
         ownership_(plan.placement.first_ownership()) {}
 
   bool WantsLoadReport(const Moment& moment) const;
@@ -37,19 +37,19 @@ class Balancer {
 
  private:
   // The estimated effect of a change, over the period that one load report covers.
-  struct Effect {
+  struct Gain {
     Seconds saved{};
     // The share of the work that would go to another worker.
     double moved = 0;
   };
 
-  Effect MoveCuts(const LoadReport& load, KdTree& tree) const;
+  Gain MoveCuts(const LoadReport& load, KdTree& tree) const;
   Seconds MoveVariables(const LoadReport& load, Ownership& ownership) const;
-  Seconds CostOf(const Effect& effect, std::uint64_t agents) const;
+  Seconds CostOf(const Gain& effect, std::uint64_t agents) const;
 
   const Plan& plan_;
   const EngineSettings& settings_;
-  Seconds rounds_of_a_pause_;
+  Seconds pause_latency_;
   double caution_ = settings_.balancing.caution;
   Ownership ownership_;
   std::optional<Ownership> proposal_;

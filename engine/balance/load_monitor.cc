@@ -10,9 +10,9 @@ constexpr std::size_t kFewestSamples = 64;
 constexpr std::size_t kMostSamples = 512;
 constexpr Seconds kShortestStep{1e-6};
 // A subscription expires once it has gone unread while the worker handled this many cycles or
-// packets for each of its agents and replicas. kFewMore is added to the number of those.
+// packets for each of its agents and replicas. kExtraUsers is added to the number of those.
 constexpr double kTurnsBeforeExpiry = 16;
-constexpr std::size_t kFewMore = 64;
+constexpr std::size_t kExtraUsers = 64;
 
 }  // namespace
 
@@ -21,7 +21,8 @@ void LoadReport::Merge(LoadReport other) {
   for (const auto& [store, theirs] : other.variables) {
     Uses& uses = variables[store];
     uses.owners += theirs.owners;
-    if (theirs.rivals > uses.rivals) uses = {uses.owners, theirs.rivals, theirs.rival};
+    if (theirs.top_user_uses > uses.top_user_uses)
+      uses = {uses.owners, theirs.top_user_uses, theirs.top_user};
   }
 }
 
@@ -81,7 +82,7 @@ LoadReport LoadMonitor::Take() {
 void LoadMonitor::ExpireSubscriptions(Time gvt, Time frontier) {
   const std::uint64_t activity = worker_.counters.executed + packets_;
   const auto users =
-      static_cast<double>(worker_.agents.size() + worker_.clp.partition().replicas() + kFewMore);
+      static_cast<double>(worker_.agents.size() + worker_.clp.partition().replicas() + kExtraUsers);
   if (!balancing_.on || gvt <= expired_frontier_ ||
       static_cast<double>(activity - expired_at_) <=
           balancing_.caution * kTurnsBeforeExpiry * users)

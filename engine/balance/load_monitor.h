@@ -23,12 +23,12 @@ struct LoadReport {
     PDESMAS_FIELDS(cycles, busy, points, placeless)
   };
   // Counts of a variable's reads and writes: by its owner, and by the other worker that made the
-  // most (`rival`).
+  // most (`top_user`).
   struct Uses {
     std::uint64_t owners = 0;
-    std::uint64_t rivals = 0;
-    WorkerId rival{};
-    PDESMAS_FIELDS(owners, rivals, rival)
+    std::uint64_t top_user_uses = 0;
+    WorkerId top_user{};
+    PDESMAS_FIELDS(owners, top_user_uses, top_user)
   };
 
   std::map<WorkerId, Share> workers;

@@ -65,7 +65,7 @@ Checkpoints::Checkpoints(RunFolder& folder, Identity identity)
   }
   for (const std::uint64_t number : whole_ | std::views::reverse) {
     try {
-      ReceiveAgent(number);
+      Load(number);
       return;
     } catch (const InputError&) {
       throw;
@@ -76,7 +76,7 @@ Checkpoints::Checkpoints(RunFolder& folder, Identity identity)
   if (!whole_.empty()) throw InputError(damage_ + ", and no earlier checkpoint is whole");
 }
 
-void Checkpoints::ReceiveAgent(std::uint64_t number) {
+void Checkpoints::Load(std::uint64_t number) {
   const fs::path path = ManifestPath(folder_.path(), number);
   auto manifest = FromDocument<Manifest>(LoadDocument(path));
   RequireSameIdentity(manifest.identity, identity_, Quoted(path.string()));

@@ -55,7 +55,7 @@ class Checkpoints {
               const std::map<std::string, const File*>& streams, Document results);
 
  private:
-  void ReceiveAgent(std::uint64_t number);
+  void Load(std::uint64_t number);
   void RemoveAllBut(const std::vector<std::uint64_t>& numbers) const;
 
   RunFolder& folder_;

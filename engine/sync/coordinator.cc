@@ -23,7 +23,7 @@ Coordinator::Coordinator(const Plan& plan, const EngineSettings& settings, Secon
                          RunObserver& observer)
     : plan_(plan),
       settings_(settings),
-      rounds_of_a_pause_(kRoundTripsInAPause * latency),
+      pause_latency_(kRoundTripsInAPause * latency),
       recorder_(plan, observer) {}
 
 GvtBroadcast Coordinator::Decide(GvtReport report, Seconds now) {
@@ -135,11 +135,10 @@ Order Coordinator::NextOrder(const GvtReport& report, Seconds now) {
 }
 
 double Coordinator::MisplacedCyclesWorthAPause(const GvtReport& report, Seconds now) const {
-  const double for_the_rounds = rounds_of_a_pause_ > Seconds(0)
-                                    ? rounds_of_a_pause_ / now *
-                                          static_cast<double>(report.cycles) /
-                                          kReplaysForAMisplacedCycle
-                                    : static_cast<double>(settings_.misplaced_cycles);
+  const double for_the_rounds =
+      pause_latency_ > Seconds(0)
+          ? pause_latency_ / now * static_cast<double>(report.cycles) / kReplaysForAMisplacedCycle
+          : static_cast<double>(settings_.misplaced_cycles);
   return for_the_rounds +
          settings_.misplaced_cycles_for_each_agent * static_cast<double>(report.agents);
 }

@@ -33,9 +33,9 @@ class Coordinator {
   const Plan& plan_;
   const EngineSettings& settings_;
   // The least time that the GVT rounds of one pause take on this network.
-  Seconds rounds_of_a_pause_;
+  Seconds pause_latency_;
   OutputRecorder recorder_;
-  Balancer balancer_{plan_, settings_, rounds_of_a_pause_};
+  Balancer balancer_{plan_, settings_, pause_latency_};
   RunControl control_{settings_.checkpoints, settings_.until, !plan_.conservative()};
 
   Gvt gvt_;

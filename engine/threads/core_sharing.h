@@ -14,7 +14,7 @@ class CoreSharing {
  public:
   // `sharers` is the most workers on one core, and `slice` how long each runs at a time.
   CoreSharing(unsigned sharers, Seconds slice)
-      : others_(sharers - 1), bearable_(kBearable + kSlack * others_ * slice) {}
+      : others_(sharers - 1), longest_yield_(kLongestYield + kSlack * others_ * slice) {}
 
   bool shared() const { return others_ > 0; }
   bool YieldsAt(Seconds now) const { return now >= next_trial_; }
@@ -23,7 +23,7 @@ class CoreSharing {
 
   void NoteYield(Seconds began, Seconds now) {
     // Each sample is capped, since one slow yield may only be a long step of another worker.
-    lateness_ += kWeight * (std::min((now - began) / bearable_, kMostLateness) - lateness_);
+    lateness_ += kWeight * (std::min((now - began) / longest_yield_, kMostLateness) - lateness_);
     if (lateness_ <= 1) return;
     // All workers resume yielding at the same time. Otherwise one that yields would mistake those
     // that do not for the busy program.
@@ -32,7 +32,7 @@ class CoreSharing {
   }
 
  private:
-  static constexpr Seconds kBearable{600e-6};
+  static constexpr Seconds kLongestYield{600e-6};
   static constexpr double kSlack = 1.5;
   static constexpr double kWeight = 0.125;
   static constexpr double kMostLateness = 5;
@@ -40,8 +40,8 @@ class CoreSharing {
   static constexpr Seconds kSleepForEach{15e-6};
 
   unsigned others_;
-  Seconds bearable_;
-  // The moving average of a yield's duration, as a multiple of `bearable_`.
+  Seconds longest_yield_;
+  // The moving average of a yield's duration, as a multiple of `longest_yield_`.
   double lateness_ = 0;
   Seconds next_trial_{};
 };

@@ -14,7 +14,7 @@ namespace pdesmas::detail {
 namespace {
 
 // A step that runs no event and still takes this long has flushed writes or taken samples.
-constexpr Seconds kChoreTime{50e-6};
+constexpr Seconds kLeastBusyStep{50e-6};
 
 // Runs one worker on this thread, and decides what the thread does between its steps.
 class Driver {
@@ -32,7 +32,7 @@ class Driver {
     const Progress step = worker_.Advance(slice_.size(), began);
     now_ = stopwatch_.Elapsed();
     if (step.gvt_moved) idler_.NoteGvtMoved(now_);
-    if (step.taken > 0 || now_ - began > kChoreTime) {
+    if (step.taken > 0 || now_ - began > kLeastBusyStep) {
       idler_.NoteWork(began, now_);
     } else if (step.idle) {
       Wait();
@@ -41,7 +41,7 @@ class Driver {
     // Yield a shared core after each slice. The operating system would otherwise let this worker
     // run for milliseconds, far ahead of the one that is waiting for the core.
     if (sharing_.shared() && step.taken > 0 && sharing_.YieldsAt(now_)) {
-      PassTurn();
+      Yield();
       slice_.Adapt(0, now_);
     }
   }
@@ -55,14 +55,14 @@ class Driver {
     } else if (!sharing_.shared()) {
       if (!idler_.SpinsAt(now_)) std::this_thread::yield();
     } else if (sharing_.YieldsAt(now_)) {
-      PassTurn();
+      Yield();
     } else if (to_alarm > Seconds(0)) {
       port_.Sleep(std::min(sharing_.sleep(), to_alarm));
     }
     now_ = stopwatch_.Elapsed();
   }
 
-  void PassTurn() {
+  void Yield() {
     std::this_thread::yield();
     const Seconds began = std::exchange(now_, stopwatch_.Elapsed());
     sharing_.NoteYield(began, now_);

@@ -177,7 +177,7 @@ void EntryStore::AddAbsent(std::span<const Listed> entries) {
   Block& block = blocks_[item.cell];
   const AgentId id{item.name};
   ++version_;
-  if (block.packed()) Loosen(block);
+  if (block.packed()) Unpack(block);
   if (block.count == block.capacity && !image.empty() && Find(block, id) == nullptr) {
     // The vector filter takes eight entries at a time.
     Resize(block, std::max(sorted() ? 2 * kSmallestBlock : kSmallestBlock, 2 * block.capacity));
@@ -202,7 +202,7 @@ void EntryStore::Release(const Block& block) {
   if (block.data != nullptr && !block.packed()) PoolFor(block.capacity).Give(block.data);
 }
 
-void EntryStore::Loosen(Block& block) { Resize(block, RoomyCapacity(block)); }
+void EntryStore::Unpack(Block& block) { Resize(block, RoomyCapacity(block)); }
 
 Block EntryStore::Reconstruct(const Key& key, CellIndex cell, Arena& scratch) const {
   const auto with_room = [&](const Block& block) {

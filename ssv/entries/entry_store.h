@@ -78,23 +78,23 @@ class EntryStore final : public UndoStore {
   void Clear(CellIndex cells);
   void AddAbsent(std::span<const Listed> entries);
 
-  // GatherStretch and Gather add entries to the vector filter's candidates, and need a sorted
-  // store. GatherStretch adds `run` only if its blocks are contiguous in the pack, and returns
+  // GatherContiguous and Gather add entries to the vector filter's candidates, and need a sorted
+  // store. GatherContiguous adds `run` only if its blocks are contiguous in the pack, and returns
   // whether it did.
-  [[gnu::always_inline]] bool GatherStretch(std::span<const Block> run, Candidates& out) const {
+  [[gnu::always_inline]] bool GatherContiguous(std::span<const Block> run, Candidates& out) const {
     std::size_t count = 0;
-    bool one_stretch = run[0].packed();
+    bool contiguous = run[0].packed();
     for (const Block& block : run) {
-      one_stretch &= block.capacity == run[0].capacity + count;
+      contiguous &= block.capacity == run[0].capacity + count;
       count += block.count;
     }
-    if (one_stretch)
+    if (contiguous)
       out.Add(run[0].data, pack_->id(run[0].index_in_pack()), pack_->column_size(), count);
-    return one_stretch;
+    return contiguous;
   }
   [[gnu::always_inline]] void Gather(const Block& block, Candidates& out) const {
     if (block.packed()) {
-      GatherStretch({&block, 1}, out);
+      GatherContiguous({&block, 1}, out);
     } else {
       out.Add(block.data, EntryAt(block, block.capacity), block.capacity * sizeof(double),
               block.count);
@@ -133,7 +133,7 @@ class EntryStore final : public UndoStore {
     return pools_[static_cast<std::size_t>(std::countr_zero(capacity))];
   }
   void Release(const Block& block);
-  void Loosen(Block& block);
+  void Unpack(Block& block);
   std::size_t LayOutPack(std::span<const CellIndex> cells, std::size_t most,
                          const std::function<bool(CellIndex)>& may_pack);
   void InsertPacked(Block& block, const std::byte* entry) const;

@@ -22,7 +22,7 @@ std::size_t EntryStore::LayOutPack(std::span<const CellIndex> cells, std::size_t
       block = {pack_->entry(total), 0, Block::kPacked + total};
       total += traffic.arriving;
     } else if (block.packed()) {
-      Loosen(block);
+      Unpack(block);
     }
   }
   return total;

@@ -23,8 +23,8 @@ struct Round {
 // Schedules a design's runs in rounds, on every rank. `collector` is null except on rank 0.
 class Batch {
  public:
-  Batch(const Design& design, const Staffing& staffing, Collector* collector, Job& job)
-      : design_(design), staffing_(staffing), collector_(collector), job_(job) {}
+  Batch(const Design& design, const Allocation& allocation, Collector* collector, Job& job)
+      : design_(design), staffing_(allocation), collector_(collector), job_(job) {}
 
   void Run() const {
     const std::size_t points = design_.points().size();
@@ -90,7 +90,7 @@ class Batch {
 
   const Design& design_;
   const Replications& replications_ = design_.config().replications;
-  const Staffing& staffing_;
+  const Allocation& staffing_;
   Collector* collector_;
   Job& job_;
 };
@@ -104,18 +104,18 @@ BatchResult RunBatch(const Design& design, Job& job, BatchObserver& observer) {
   const Workload typical{(replications.precision ? 1 : design.points().size()) * replications.least,
                          [&](std::size_t /*run*/) { return design.Prepare(design.first(), 0); },
                          {}};
-  const Staffing staffing = ChooseStaffing(
+  const Allocation allocation = ChooseAllocation(
       {replications.schedule, design.config().settings.threads, replications.at_once}, typical,
       job);
 
   std::unique_ptr<Collector> collector;
   job.Together([&] {
-    if (job.rank() == 0) collector = std::make_unique<Collector>(design, staffing, observer);
+    if (job.rank() == 0) collector = std::make_unique<Collector>(design, allocation, observer);
   });
-  Batch(design, staffing, collector.get(), job).Run();
+  Batch(design, allocation, collector.get(), job).Run();
 
   Outcome costs;
-  costs.threads = staffing.threads;
+  costs.threads = allocation.threads;
   costs.ranks = job.ranks();
   costs.wall = stopwatch.Elapsed();
   MeasureCosts(started, job, costs);

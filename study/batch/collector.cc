@@ -4,8 +4,8 @@
 
 namespace pdesmas::detail {
 
-Collector::Collector(const Design& design, const Staffing& staffing, BatchObserver& observer)
-    : design_(design), staffing_(staffing), observer_(observer) {
+Collector::Collector(const Design& design, const Allocation& allocation, BatchObserver& observer)
+    : design_(design), staffing_(allocation), observer_(observer) {
   if (!config_.out) return;
   folder_.emplace(*config_.out, FolderModeOf(config_));
   RequireSameModel(config_);
@@ -19,7 +19,7 @@ Collector::Collector(const Design& design, const Staffing& staffing, BatchObserv
     observer_.Warn(
         "each run is saved when it ends, so --checkpoint-every has no effect on replications and "
         "sweeps");
-  folder_->SaveJob(JobOf(config_, design.FormatConfig(staffing)));
+  folder_->SaveJob(JobOf(config_, design.FormatConfig(allocation)));
 }
 
 // A failed run is not saved, so a resumed batch tries it again, perhaps with more memory.

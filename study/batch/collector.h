@@ -11,7 +11,7 @@ namespace pdesmas::detail {
 // Gathers the results of a batch's runs on rank 0, and decides when a point has had enough runs.
 class Collector {
  public:
-  Collector(const Design& design, const Staffing& staffing, BatchObserver& observer);
+  Collector(const Design& design, const Allocation& allocation, BatchObserver& observer);
 
   // Called as soon as a run ends, to save it. Throws if the batch is interrupted, which cancels the
   // other runs.
@@ -32,7 +32,7 @@ class Collector {
 
   const Design& design_;
   const RunConfig& config_ = design_.config();
-  Staffing staffing_;
+  Allocation staffing_;
   BatchObserver& observer_;
   std::optional<RunFolder> folder_;
   std::optional<RunLog> log_;

@@ -29,8 +29,8 @@ Value ValueOf(const std::string& text) {
 
 }  // namespace
 
-Design::Design(Request request, const Catalogue& catalogue, Surroundings surroundings)
-    : request_(std::move(request)), catalogue_(catalogue), surroundings_(std::move(surroundings)) {
+Design::Design(Request request, const Catalogue& catalogue, Environment environment)
+    : request_(std::move(request)), catalogue_(catalogue), surroundings_(std::move(environment)) {
   std::set<std::pair<std::string, bool>> seen;
   for (const SweepAxis& axis : request_.sweep) {
     RefuseFixedOption(axis);
@@ -133,8 +133,8 @@ std::string Design::NameOf(std::size_t point, std::uint64_t replication) const {
          std::to_string(ReplicationSeed(points_[point].seed, replication)) + ")";
 }
 
-std::string Design::FormatConfig(const Staffing& staffing) const {
-  ConfigLines options = OptionLines(config_, staffing.threads);
+std::string Design::FormatConfig(const Allocation& allocation) const {
+  ConfigLines options = OptionLines(config_, allocation.threads);
   const Replications& replications = config_.replications;
   options.emplace_back("replications", static_cast<std::int64_t>(replications.least));
   if (replications.precision) {
@@ -142,9 +142,9 @@ std::string Design::FormatConfig(const Staffing& staffing) const {
     options.emplace_back("max_replications", static_cast<std::int64_t>(replications.most));
   }
   if (!measured_.empty()) options.emplace_back("measure", Join(measured_, ","));
-  options.emplace_back("schedule", kScheduleNames[Raw(staffing.schedule)]);
-  if (staffing.schedule == Schedule::kConcurrent)
-    options.emplace_back("at_once", std::int64_t{staffing.at_once});
+  options.emplace_back("schedule", kScheduleNames[Raw(allocation.schedule)]);
+  if (allocation.schedule == Schedule::kConcurrent)
+    options.emplace_back("at_once", std::int64_t{allocation.at_once});
 
   std::string sweep = swept_.empty() ? "" : "\n[sweep]\n";
   for (std::size_t axis = 0; axis < swept_.size(); ++axis) {

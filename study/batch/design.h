@@ -18,7 +18,7 @@ class Design {
   };
 
   // Checks every point, and throws an InputError if none can run.
-  Design(Request request, const Catalogue& catalogue, Surroundings surroundings);
+  Design(Request request, const Catalogue& catalogue, Environment environment);
 
   const std::vector<Point>& points() const { return points_; }
   const std::vector<std::string>& swept() const { return swept_; }
@@ -36,7 +36,7 @@ class Design {
   // "regrowth=5, replication 3 (seed 3000000022)".
   std::string NameOf(std::size_t point, std::uint64_t replication) const;
   // A config file that repeats the whole batch.
-  std::string FormatConfig(const Staffing& staffing) const;
+  std::string FormatConfig(const Allocation& allocation) const;
 
  private:
   RunConfig ConfigAt(const Point& point) const;
@@ -45,7 +45,7 @@ class Design {
 
   Request request_;
   const Catalogue& catalogue_;
-  Surroundings surroundings_;
+  Environment surroundings_;
   std::vector<std::string> swept_;
   std::vector<Point> points_;
   std::vector<std::string> observables_;

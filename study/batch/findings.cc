@@ -34,7 +34,7 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
   ++runs_;
   if (recording.failure && ++failed_ <= kMostListedFailures)
     page_.failures.push_back(design_.NameOf(point, replication) + ": " + *recording.failure);
-  if (!recording.frames.empty()) Film(point, recording);
+  if (!recording.frames.empty()) AddAnimation(point, recording);
   if (!design_.swept().empty()) return;
 
   Json summary =
@@ -45,9 +45,9 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
   summaries_.push_back(std::move(summary));
 }
 
-void Findings::Film(std::size_t point, const Recording& recording) {
-  Animation::Data reel;
-  Animation animation(config_.model->definition(), reel);
+void Findings::AddAnimation(std::size_t point, const Recording& recording) {
+  Animation::Data data;
+  Animation animation(config_.model->definition(), data);
   for (const auto& [time, frame] : recording.frames) animation.Add(time, frame);
   page_.shown = design_.NameOf(point, 0);
   page_.animation = animation.Take();

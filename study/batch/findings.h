@@ -10,7 +10,8 @@ namespace pdesmas::detail {
 // Aggregates the results of a batch's runs, for the summary and the report.
 class Findings {
  public:
-  Findings(const Design& design, const Staffing& staffing) : design_(design), staffing_(staffing) {}
+  Findings(const Design& design, const Allocation& allocation)
+      : design_(design), staffing_(allocation) {}
 
   void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording);
   void AddPoint(std::size_t point, const PointMeans& means);
@@ -24,7 +25,7 @@ class Findings {
   std::string DescribeFailures() const;
 
  private:
-  void Film(std::size_t point, const Recording& recording);
+  void AddAnimation(std::size_t point, const Recording& recording);
   void Plot(const PointMeans& means, PlottedPoint& plotted) const;
   std::string Heading() const;
   std::string Table() const;
@@ -32,7 +33,7 @@ class Findings {
 
   const Design& design_;
   const RunConfig& config_ = design_.config();
-  Staffing staffing_;
+  Allocation staffing_;
   std::uint64_t runs_ = 0;
   std::uint64_t failed_ = 0;
   Digest digest_;

@@ -96,7 +96,7 @@ std::vector<RunResults> Replicate(const Catalogue& catalogue, const std::string&
   };
   const Workload workload{design.config().replications.least, prepare, take};
   Job job;
-  RunAll(workload, ChooseStaffing({.threads = design.config().settings.threads}, workload, job),
+  RunAll(workload, ChooseAllocation({.threads = design.config().settings.threads}, workload, job),
          job);
   return runs;
 }

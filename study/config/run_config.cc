@@ -126,11 +126,10 @@ void ResolveViews(const Request& request, RunConfig& config) {
       static_cast<std::uint64_t>(std::min(std::round(samples), 2 * SampleClock::kMostSamples));
 }
 
-void ResolveSafeguards(const Request& request, const Surroundings& surroundings,
-                       RunConfig& config) {
+void ResolveSafeguards(const Request& request, const Environment& environment, RunConfig& config) {
   EngineSettings& settings = config.settings;
-  settings.memory = surroundings.memory;
-  settings.interrupted = surroundings.interrupted;
+  settings.memory = environment.memory;
+  settings.interrupted = environment.interrupted;
   if (const Given* limit = request.Find("memory_limit"))
     settings.memory_limit = CheckedSize("memory_limit", *limit);
   if (const Given* limit = request.Find("time_limit"))
@@ -155,16 +154,16 @@ std::string Lines(const ConfigLines& lines) {
 }  // namespace
 
 RunConfig Resolve(const Request& request, const Catalogue& catalogue,
-                  const Surroundings& surroundings) {
+                  const Environment& environment) {
   RunConfig config;
   const ModelEntry& entry = catalogue.FindModel(request.model);
   config.model_name = entry.name;
   config.model = entry.make(entry.name, request.parameters);
   ResolveTimes(request, config);
-  ResolveLayout(request, surroundings.launched_ranks, config);
+  ResolveLayout(request, environment.launched_ranks, config);
   ResolveOutput(request, config);
   ResolveViews(request, config);
-  ResolveSafeguards(request, surroundings, config);
+  ResolveSafeguards(request, environment, config);
   config.replications = ResolveReplications(request, config.model->definition());
 
   EngineSettings& settings = config.settings;

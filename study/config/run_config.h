@@ -12,7 +12,7 @@
 namespace pdesmas::detail {
 
 // The environment of the process that performs a run.
-struct Surroundings {
+struct Environment {
   // The size of the MPI job that the process belongs to, if any.
   std::optional<std::uint32_t> launched_ranks{};
   std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
@@ -45,7 +45,7 @@ struct RunConfig {
 
 // Throws an InputError for the first thing that is wrong.
 RunConfig Resolve(const Request& request, const Catalogue& catalogue,
-                  const Surroundings& surroundings);
+                  const Environment& environment);
 
 // The parts of a config file that repeats the run: its options, then its parameters. `threads` is
 // the number that the run used in each rank.

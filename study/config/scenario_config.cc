@@ -101,7 +101,7 @@ void AddAgents(const TomlNode& root, Scenario& scenario) {
   scenario.variables = variables.size();
 }
 
-std::vector<Contender> ContendersOf(const TomlNode& root, std::vector<PolicyEntry> policies) {
+std::vector<NamedPolicy> ContendersOf(const TomlNode& root, std::vector<PolicyEntry> policies) {
   policies.push_back(EntryFor<Policy>(kClairvoyant, ""));
   std::vector<Given> choices;
   if (const TomlNode* list = root.Find("throttle")) {
@@ -110,7 +110,7 @@ std::vector<Contender> ContendersOf(const TomlNode& root, std::vector<PolicyEntr
   } else {
     for (const PolicyEntry& policy : policies) choices.push_back({policy.name});
   }
-  std::vector<Contender> contenders;
+  std::vector<NamedPolicy> contenders;
   for (const Given& choice : choices) {
     const PolicyFactory make = ChoosePolicy(policies, choice);
     contenders.push_back({choice.text, choice.text == kClairvoyant ? nullptr : make});

@@ -62,8 +62,8 @@ Json NewLayer(const std::string& name, const StoreSpec& store) {
 }  // namespace
 
 void Animation::Add(Time time, const Frame& frame) {
-  reel_.times.push_back(time.value);
-  reel_.populations.push_back(frame.population);
+  data_.times.push_back(time.value);
+  data_.populations.push_back(frame.population);
   for (const auto& [field, pixels] : frame.fields) AddField(field, pixels);
   const AgentList agents(definition_, {frame.entries});
   std::vector<std::vector<const std::byte*>> by_kind(definition_.kinds.size());
@@ -78,7 +78,7 @@ void Animation::Add(Time time, const Frame& frame) {
 void Animation::AddField(StoreId field, const Frame::Pixels& pixels) {
   const StoreSpec& store = definition_.store(field);
   const Raster raster(store.geometry);
-  Json& layer = reel_.fields[field];
+  Json& layer = data_.fields[field];
   if (layer.is_null()) layer = NewLayer(store.name, store);
   layer["raster"] = {raster.width, raster.height};
 
@@ -96,7 +96,7 @@ void Animation::AddField(StoreId field, const Frame::Pixels& pixels) {
 void Animation::AddKind(std::size_t kind, std::span<const std::byte* const> entries) {
   const StoreSpec& space = definition_.store(*definition_.kinds[kind].space);
   const EntryLayout layout = space.layout();
-  Json& layer = reel_.kinds[kind];
+  Json& layer = data_.kinds[kind];
   if (layer.is_null()) layer = NewLayer(definition_.kinds[kind].name, space);
 
   std::vector<std::uint16_t> places;
@@ -121,11 +121,11 @@ void Animation::AddKind(std::size_t kind, std::span<const std::byte* const> entr
 
 Json Animation::Take() {
   Json layers = Json::array();
-  for (auto& [field, layer] : reel_.fields) layers.push_back(std::move(layer));
-  for (auto& [kind, layer] : reel_.kinds) layers.push_back(std::move(layer));
+  for (auto& [field, layer] : data_.fields) layers.push_back(std::move(layer));
+  for (auto& [kind, layer] : data_.kinds) layers.push_back(std::move(layer));
   if (layers.empty()) return nullptr;
-  return {{"times", reel_.times},
-          {"populations", reel_.populations},
+  return {{"times", data_.times},
+          {"populations", data_.populations},
           {"most_agents", Frame::kMostAgents},
           {"layers", std::move(layers)}};
 }

@@ -18,7 +18,7 @@ class Animation {
     PDESMAS_FIELDS(times, populations, fields, kinds)
   };
 
-  Animation(const Definition& definition, Data& reel) : definition_(definition), reel_(reel) {}
+  Animation(const Definition& definition, Data& data) : definition_(definition), data_(data) {}
 
   void Add(Time time, const Frame& frame);
   // Null if the model has nothing to show.
@@ -29,7 +29,7 @@ class Animation {
   void AddKind(std::size_t kind, std::span<const std::byte* const> entries);
 
   const Definition& definition_;
-  Data& reel_;
+  Data& data_;
 };
 
 }  // namespace pdesmas::detail

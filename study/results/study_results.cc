@@ -136,7 +136,7 @@ std::string RunStudy(const StudyConfig& config) {
   ResultFiles files(paths, config.force);
   ResultRows rows;
   for (const StudyConfig::Point& point : config.points) {
-    const std::vector<Estimates> estimates = Judge(point.scenario);
+    const std::vector<Estimates> estimates = Evaluate(point.scenario);
     for (std::size_t i = 0; i < estimates.size(); ++i)
       rows.push_back({point, point.scenario.contenders[i].name, estimates[i]});
   }

@@ -11,13 +11,14 @@ namespace {
 class RoundRobin final : public Driven {
  public:
   RoundRobin(SharedPlans& plans, Channels& port, std::size_t seats)
-      : plans_(plans), multiplexer_(port), seats_(seats), collects_(Raw(port.self()) == 0) {}
+      : plans_(plans), multiplexer_(port), slots_(seats), collects_(Raw(port.self()) == 0) {}
 
   Progress Advance(std::size_t most, Seconds now) override {
     if (multiplexer_.Sort()) idle_turns_ = 0;
     for (auto& [run, recording] : multiplexer_.TakeRecordings()) Collect(run, std::move(recording));
-    if (seated_ < seats_) {
-      workers_.push_back(std::make_unique<ReplicationWorker>(plans_, multiplexer_, seated_++, now));
+    if (filled_slots_ < slots_) {
+      workers_.push_back(
+          std::make_unique<ReplicationWorker>(plans_, multiplexer_, filled_slots_++, now));
       return {0, false};
     }
     if (workers_.empty()) return {0, true};
@@ -43,7 +44,7 @@ class RoundRobin final : public Driven {
     return workers_.empty() ? Seconds(0) : workers_[0]->mean_cycle();
   }
   bool done() const override {
-    return seated_ == seats_ && workers_.empty() &&
+    return filled_slots_ == slots_ && workers_.empty() &&
            (!collects_ || collected_ == plans_.workload().runs);
   }
 
@@ -53,7 +54,7 @@ class RoundRobin final : public Driven {
 
  private:
   Progress StartNextRun(Seconds now) {
-    const std::size_t run = workers_[turn_]->run() + seats_;
+    const std::size_t run = workers_[turn_]->run() + slots_;
     workers_[turn_].reset();
     if (run < plans_.workload().runs) {
       workers_[turn_] = std::make_unique<ReplicationWorker>(plans_, multiplexer_, run, now);
@@ -79,8 +80,8 @@ class RoundRobin final : public Driven {
 
   SharedPlans& plans_;
   Multiplexer multiplexer_;
-  std::size_t seats_;
-  std::size_t seated_ = 0;
+  std::size_t slots_;
+  std::size_t filled_slots_ = 0;
   std::vector<std::unique_ptr<ReplicationWorker>> workers_;
   std::size_t turn_ = 0;
   bool worked_ = false;

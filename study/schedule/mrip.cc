@@ -106,8 +106,8 @@ void RunWhileThereIsWork(const Workload& workload, Network::Port& port, Dispatch
     call = {port.self(), run, recorder.Close([&] {
               Task task = workload.prepare(*run);
               task.settings.engine = Engine::kSequential;
-              Job alone;
-              return Run(*task.model, task.settings, alone, recorder);
+              Job local_job;
+              return Run(*task.model, task.settings, local_job, recorder);
             })};
   }
   while (dispatcher != nullptr && Raw(port.self()) == 0 && dispatcher->AnswerOtherRanks())

@@ -13,13 +13,13 @@ constexpr double kHeadroom = 4;
 constexpr std::uint32_t kUsualAtOnce = 4;
 
 // The resources that one run can use.
-struct Appetite {
+struct RunNeeds {
   std::uint32_t threads = 1;
   // How many runs would fit in one rank.
   double fit = HUGE_VAL;
 };
 
-Appetite AppetiteOf(const Workload& workload, const Job& job) {
+RunNeeds AppetiteOf(const Workload& workload, const Job& job) {
   try {
     const Task task = workload.prepare(0);
     const Census census = CensusOf(*task.model, task.settings, job.ranks());
@@ -33,25 +33,26 @@ Appetite AppetiteOf(const Workload& workload, const Job& job) {
 
 // Sequential runs side by side lose nothing to rollback or waiting, so they are preferred whenever
 // they fit in memory and fill the cores.
-Staffing BestStaffing(const StaffingWishes& wishes, const Workload& workload, const Job& job) {
-  const Appetite appetite = AppetiteOf(workload, job);
-  const std::uint32_t cores = wishes.threads.value_or(CoresOfRank(job));
+Allocation BestAllocation(const AllocationOptions& options, const Workload& workload,
+                          const Job& job) {
+  const RunNeeds needs = AppetiteOf(workload, job);
+  const std::uint32_t cores = options.threads.value_or(CoresOfRank(job));
   const auto runs = static_cast<double>(workload.runs);
 
   const double side_by_side = std::min<double>(runs, cores);
-  const bool cores_left_idle = runs < cores * job.ranks() && appetite.threads > 1;
-  const double fit_in_job = appetite.fit * job.ranks();
+  const bool cores_left_idle = runs < cores * job.ranks() && needs.threads > 1;
+  const double fit_in_job = needs.fit * job.ranks();
 
-  Staffing staffing{.threads = cores};
-  staffing.at_once = wishes.at_once.value_or(
+  Allocation allocation{.threads = cores};
+  allocation.at_once = options.at_once.value_or(
       static_cast<std::uint32_t>(std::clamp<double>(fit_in_job, 1, kUsualAtOnce)));
   const Schedule in_parallel =
-      staffing.at_once > 1 && runs > 1 ? Schedule::kConcurrent : Schedule::kSerial;
-  staffing.schedule = wishes.schedule.value_or(
-      side_by_side > appetite.fit || cores_left_idle ? in_parallel : Schedule::kMrip);
-  if (staffing.schedule == Schedule::kSerial)
-    staffing.threads = wishes.threads.value_or(appetite.threads);
-  return staffing;
+      allocation.at_once > 1 && runs > 1 ? Schedule::kConcurrent : Schedule::kSerial;
+  allocation.schedule = options.schedule.value_or(
+      side_by_side > needs.fit || cores_left_idle ? in_parallel : Schedule::kMrip);
+  if (allocation.schedule == Schedule::kSerial)
+    allocation.threads = options.threads.value_or(needs.threads);
+  return allocation;
 }
 
 void RunSerially(const Workload& workload, std::uint32_t threads, Job& job) {
@@ -72,24 +73,24 @@ void RunSerially(const Workload& workload, std::uint32_t threads, Job& job) {
 
 }  // namespace
 
-Staffing ChooseStaffing(const StaffingWishes& wishes, const Workload& workload, Job& job) {
-  Staffing staffing = BestStaffing(wishes, workload, job);
+Allocation ChooseAllocation(const AllocationOptions& options, const Workload& workload, Job& job) {
+  Allocation allocation = BestAllocation(options, workload, job);
   // Hosts may choose differently. A rank that cannot hold whole runs overrules those that can.
   constexpr std::uint64_t kLast = Raw(Schedule::kConcurrent);
-  staffing.schedule = static_cast<Schedule>(kLast - job.Least(kLast - Raw(staffing.schedule)));
-  staffing.threads = static_cast<std::uint32_t>(job.Least(staffing.threads));
-  staffing.at_once = static_cast<std::uint32_t>(job.Least(staffing.at_once));
-  job.Together([&] { job.RequireThreads(staffing.threads); });
-  return staffing;
+  allocation.schedule = static_cast<Schedule>(kLast - job.Least(kLast - Raw(allocation.schedule)));
+  allocation.threads = static_cast<std::uint32_t>(job.Least(allocation.threads));
+  allocation.at_once = static_cast<std::uint32_t>(job.Least(allocation.at_once));
+  job.Together([&] { job.RequireThreads(allocation.threads); });
+  return allocation;
 }
 
-void RunAll(const Workload& workload, const Staffing& staffing, Job& job) {
-  if (staffing.schedule == Schedule::kSerial) {
-    RunSerially(workload, staffing.threads, job);
-  } else if (staffing.schedule == Schedule::kMrip || staffing.threads * job.ranks() == 1) {
-    RunSideBySide(workload, staffing.threads, job);
+void RunAll(const Workload& workload, const Allocation& allocation, Job& job) {
+  if (allocation.schedule == Schedule::kSerial) {
+    RunSerially(workload, allocation.threads, job);
+  } else if (allocation.schedule == Schedule::kMrip || allocation.threads * job.ranks() == 1) {
+    RunSideBySide(workload, allocation.threads, job);
   } else {
-    RunConcurrently(workload, staffing.threads, staffing.at_once, job);
+    RunConcurrently(workload, allocation.threads, allocation.at_once, job);
   }
 }
 

@@ -17,7 +17,7 @@ enum class Schedule : std::uint8_t {
 inline constexpr std::array<const char*, 3> kScheduleNames = {"mrip", "serial", "concurrent"};
 
 // How a batch's runs are spread over the workers.
-struct Staffing {
+struct Allocation {
   Schedule schedule = Schedule::kMrip;
   // In each rank.
   std::uint32_t threads = 1;
@@ -26,14 +26,14 @@ struct Staffing {
 };
 
 // What the user has asked for, if anything.
-struct StaffingWishes {
+struct AllocationOptions {
   std::optional<Schedule> schedule{};
   std::optional<std::uint32_t> threads{};
   std::optional<std::uint32_t> at_once{};
 };
 
-// Both are collectives. ChooseStaffing estimates the needs of all runs from the first run.
-Staffing ChooseStaffing(const StaffingWishes& wishes, const Workload& workload, Job& job);
-void RunAll(const Workload& workload, const Staffing& staffing, Job& job);
+// Both are collectives. ChooseAllocation estimates the needs of all runs from the first run.
+Allocation ChooseAllocation(const AllocationOptions& options, const Workload& workload, Job& job);
+void RunAll(const Workload& workload, const Allocation& allocation, Job& job);
 
 }  // namespace pdesmas::detail

@@ -90,8 +90,8 @@ class Verifier {
 
   Outcome OnThreads(std::uint32_t threads, EngineSettings settings, RunObserver& observer) const {
     settings.threads = threads;
-    Job alone;
-    return Run(*subject_.make(), settings, alone, observer);
+    Job local_job;
+    return Run(*subject_.make(), settings, local_job, observer);
   }
 
   // An interleaved run has a simulated clock, so a throttle would only slow it down. A low cap on

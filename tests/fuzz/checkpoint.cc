@@ -30,7 +30,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::byte* data, std::size_t size) {
   }();
   const InputFile file({data, size});
   Try<std::runtime_error>(
-      [&] { Transcript::Animation(file.path(), {size, 0}, [](Bytes /*text*/) {}); });
+      [&] { Transcript::ReadBack(file.path(), {size, 0}, [](Bytes /*text*/) {}); });
 
   const Bytes block = Bytes(data, size).subspan(std::min(size, kHeaders));
   TryDocument<SavedJob>(block);

@@ -97,8 +97,8 @@ TEST(Auto, LetsGoOnceTheWriteArrivesAndIsAWindowForLightCycles) {
   EXPECT_LT(policy->Horizon(), Time::Never());
 }
 
-TEST(ForgetfulTable, KeepsWhatIsInUseAndNoMoreThanABoundedRest) {
-  detail::ForgetfulTable<AgentId, int> table;
+TEST(ExpiringTable, KeepsWhatIsInUseAndNoMoreThanABoundedRest) {
+  detail::ExpiringTable<AgentId, int> table;
   for (std::uint64_t id = 1; id <= 200'000; ++id) {
     table.Update(AgentId{id}) = 1;
     ++table.Update(AgentId{0});

@@ -93,19 +93,20 @@ void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
   const std::uint64_t seeds = ForEachSeed(one_in, [&](std::uint64_t seed) {
     const Chaos model(seed);
     const Result expected = Oracle(model, seed).Run(kUntil);
-    detail::EngineSettings alone = SettingsUntil(kUntil, seed);
-    alone.bulk = seed % 3;
-    if (seed % 4 == 0) alone.tracing = detail::Tracing::kAudit;
-    alone.samples_between_lists = alone.samples_between_frames = seed % 5 == 0 ? 1 : 0;
-    const Result sequential = RunOnThreads(model, alone, 1);
+    detail::EngineSettings sequential_settings = SettingsUntil(kUntil, seed);
+    sequential_settings.bulk = seed % 3;
+    if (seed % 4 == 0) sequential_settings.tracing = detail::Tracing::kAudit;
+    sequential_settings.samples_between_lists = sequential_settings.samples_between_frames =
+        seed % 5 == 0 ? 1 : 0;
+    const Result sequential = RunOnThreads(model, sequential_settings, 1);
     ExpectSameHistory(sequential, expected);
-    ExpectSameViews(sequential, expected, alone);
+    ExpectSameViews(sequential, expected, sequential_settings);
     Random random(detail::OriginKey(seed, 7));
     for (int schedule = 0; schedule < schedules; ++schedule) {
       detail::EngineSettings settings = AnySettings(seed, random);
       if (seed % 4 == 0)
         settings.tracing = static_cast<detail::Tracing>(
-            Raw(alone.tracing) +
+            Raw(sequential_settings.tracing) +
             random.Below(settings.engine == detail::Engine::kOptimistic ? 3 : 2));
       settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
       settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;

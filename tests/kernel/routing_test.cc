@@ -110,7 +110,7 @@ class Ring {
       const auto decision = workers_[at].Decide({Time(5), serial_, ids_[at]}, offer, late);
       on_its_way = decision.fate == Derouter::Fate::kForwarded;
       const detail::Notice notice{ids_, 0, static_cast<std::uint32_t>(at), Density(at)};
-      for (Derouter& worker : workers_) worker.Hear(notice);
+      for (Derouter& worker : workers_) worker.ApplyNotice(notice);
     }
   }
 

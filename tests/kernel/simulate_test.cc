@@ -71,14 +71,14 @@ TEST(Schedules, AgreeOnEveryRunAndFailure) {
   request.options = {{"until", {"10"}}, {"replications", {"24"}}};
   request.parameters = {{"fall_chance", {"0.003"}}};
   const detail::Design design(request, catalogue, {});
-  const auto endings = [&](const detail::Staffing& staffing) {
+  const auto endings = [&](const detail::Allocation& allocation) {
     std::vector<std::string> all;
     detail::Job job;
     RunAll({24, [&](std::size_t run) { return design.Prepare(0, run); },
             [&](std::size_t /*run*/, const detail::Recording& recording) {
               all.push_back(recording.failure.value_or(recording.outcome.digest));
             }},
-           staffing, job);
+           allocation, job);
     return all;
   };
   const std::vector<std::string> expected = endings({});

@@ -125,7 +125,7 @@ Derouter::Decision Derouter::Decide(const Visit& visit, Offer& offer, bool late)
   ++figures_.messages;
   if (!deviates) return {Fate::kTaken};
   figures_.forced += late ? 1 : 0;
-  record.deviant = offer;
+  record.late_offer = offer;
   return {Fate::kTaken, {}, Count(offer, record.interval, 1)};
 }
 
@@ -135,10 +135,10 @@ Derouter::Decision Derouter::Cancel(const Visit& visit) {
   const Record record = std::move(records_.extract(place).mapped());
   figures_.messages -= record.fate == Fate::kTaken ? 1 : 0;
   return {record.fate, record.next,
-          record.deviant ? Count(*record.deviant, record.interval, -1) : std::nullopt};
+          record.late_offer ? Count(*record.late_offer, record.interval, -1) : std::nullopt};
 }
 
-void Derouter::Hear(const Notice& notice) {
+void Derouter::ApplyNotice(const Notice& notice) {
   // An interval that is too old wraps around to a large difference, so one test also covers one
   // that is too far ahead.
   if (notice.interval - first_interval_ > kMostIntervalsAhead ||

@@ -63,7 +63,7 @@ class Derouter {
   // Handles an anti-message, and returns what became of its message. A message that has yet to
   // arrive is annihilated when it does.
   Decision Cancel(const Visit& visit);
-  void Hear(const Notice& notice);
+  void ApplyNotice(const Notice& notice);
   void Collect(Time gvt);
   // Used in place of Decide when there is only one worker, where nothing is late or cancelled.
   void CountTaken() { ++figures_.messages; }
@@ -77,7 +77,7 @@ class Derouter {
     Fate fate;
     AgentId next{};
     // Set if the message was taken here after being late at any candidate.
-    std::optional<Offer> deviant{};
+    std::optional<Offer> late_offer{};
     std::uint64_t interval = 0;
   };
 
