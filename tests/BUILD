@@ -9,6 +9,11 @@ cc_library(
     )],
     textual_hdrs = glob(["support/*.cc"]),
     hdrs = glob(["support/*.h"]),
+    linkopts = ["-Wl,--wrap=" + function for function in [
+        "_ZNSt6chrono3_V212steady_clock3nowEv",
+        "_ZNSt6chrono3_V212system_clock3nowEv",
+        "clock_gettime",
+    ]],
     linkstatic = True,
     deps = [
         "//alp",

@@ -20,7 +20,7 @@ using ::testing::HasSubstr;
 using ::testing::StartsWith;
 using Deed = std::function<void(Context&)>;
 
-// Agent 0 does this at time 2 in phase 1; agent 1 is a piece, which takes no messages.
+// Agent 0 runs `deed` at time 2 in phase 1. Agent 1 is a piece, which takes no messages.
 Result RunOneCycle(Scripted& model, const Deed& deed) {
   model.populate = [&](Start& world) {
     world.Spawn(model.walker, {}, {}, {10, 10}, At(Time(2)).InPhase(Phase{1}));

@@ -1,4 +1,5 @@
-// Load and state go where they are needed. The schedules are seeded, and so is their clock.
+// Load balancing, and the placement of shared state. The schedules are seeded, and so is their
+// clock.
 #include <gmock/gmock.h>
 
 #include "core/errors.h"

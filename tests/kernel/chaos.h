@@ -22,9 +22,11 @@ struct Badge {
 struct Mind {
   int kind = 0;
   int fertility = 0;
-  // Of all that it has seen. It steers what the agent does, so one stale read changes everything.
+  // A hash of all that the agent has seen. It steers what the agent does, so one stale read changes
+  // everything.
   Tracked<std::uint64_t> memory{};
-  // Of the order of its neighbours, which the oracle need not know but all engines must share.
+  // A hash of the order of its neighbours, which the oracle need not know but all engines must
+  // share.
   std::uint64_t order = 0;
   TrackedArray<AgentId> friends{};
   PDESMAS_FIELDS(kind, fertility, memory, order, friends)
@@ -69,7 +71,7 @@ class Chaos : public Model {
     for (int i = 0; i < population_; ++i) {
       if (i > 0 && world.random().Chance(0.1)) world.SetNextId(std::int64_t{3} * i);
       const auto other = static_cast<AgentId>(world.random().Below(i + 1));
-      const AgentId id = Bear(world, {.fertility = 3, .friends = {other}}, world.random()(), 0);
+      const AgentId id = SpawnAny(world, {.fertility = 3, .friends = {other}}, world.random()(), 0);
       if (uses_ids_ && world.random().Chance(0.3))
         world.Send(id, Ping{3, id}, Later(world.random()(), 0));
     }
@@ -109,17 +111,18 @@ class Chaos : public Model {
   static int SoilAtStart(const Vector2i& site) { return site.x() + 2 * site.y(); }
 
  private:
-  // The draws that make this member of the family.
+  // Draws the parameters of this member of the family.
   Random dice_;
   const double deferred_share_ = 0.5 * dice_.Below(3);
   const bool uses_ids_ = dice_.Chance(0.75);
   const int population_ = 1 + dice_.Below(30);
   const double ties_ = 0.5 * dice_.Below(3);
-  // How often what an agent does depends on what it has seen; if not, its replay repeats itself.
+  // The chance that a choice depends on what the agent has seen. Where none does, a replay repeats
+  // the first run's effects.
   const double sensitivity_ = dice_.Uniform();
   const double failure_chance_ = dice_.Chance(0.2) ? 0.02 : 0;
   const std::uint64_t abilities_ = dice_() | dice_();
-  // Those that flock start in a few places, and look around themselves whenever they wake.
+  // If set, agents start in a few places, and read the range around themselves whenever they wake.
   const bool flocks_ = dice_.Chance(0.3);
   const double sight_ = dice_.Uniform(0, 4);
 
@@ -205,7 +208,8 @@ class Chaos : public Model {
     return After(delay).InPhase(random.Chance(0.8) ? Phase{0} : Phase{1});
   }
 
-  // Often on a whole number, and so on borders, and sometimes outside.
+  // A random point. It is often on a whole number, and so on a cell's border, and sometimes outside
+  // the shape.
   template <class Point>
   static Point Somewhere(const Shape<Point>& shape, std::uint64_t roll) {
     Random random(detail::OriginKey(roll));
@@ -217,7 +221,7 @@ class Chaos : public Model {
   }
 
   template <class World>
-  AgentId Bear(World& world, Mind mind, std::uint64_t roll, double chance_of_no_delay) const {
+  AgentId SpawnAny(World& world, Mind mind, std::uint64_t roll, double chance_of_no_delay) const {
     mind.kind = static_cast<int>(roll % (clerk_ ? 4 : 3));
     const When when = Later(roll + 1, chance_of_no_delay);
     const Badge badge = BadgeOf(roll / 4);
@@ -258,7 +262,8 @@ class Chaos : public Model {
          round ? world.Within(space, centre, reach) : world.InBox(space, centre, box), roll);
   }
 
-  // Nearly always in the same way, so that the engine guesses at it, and is sometimes wrong.
+  // Nearly always reads the same range, so that the engine precomputes grouped reads, and sometimes
+  // guesses wrong.
   template <class World, class InSpace>
   void LookAround(Mind& mind, World& world, const InSpace& space) const {
     const std::uint64_t roll = Roll(mind, world);
@@ -324,7 +329,7 @@ class Chaos : public Model {
     if (deed == 4 && mind.fertility > 0) {
       const Mind child{
           .fertility = --mind.fertility, .memory = mind.memory % 2, .friends = {world.Self()}};
-      mind.friends.push_back(Bear(world, child, roll, 0.3));
+      mind.friends.push_back(SpawnAny(world, child, roll, 0.3));
     }
     if (deed > 4 && mind.kind == kWalker) Move(mind, world, plane);
     if (deed > 4 && mind.kind == kPiece) Move(mind, world, board);

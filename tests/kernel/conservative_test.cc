@@ -16,8 +16,8 @@ struct Correspondent {
   PDESMAS_FIELDS(memory, known)
 };
 
-// Agents with no shared state, which write to each other, bear children and die. One message out of
-// order changes all that follows.
+// Agents with no shared state, which send each other messages, spawn children and die. One message
+// out of order changes all that follows.
 class Post : public Model {
  public:
   Post(std::uint64_t seed, double lookahead, double broken_by = 0)
@@ -126,8 +126,10 @@ Component AnyNetwork(Random& random) {
 // The sequential engine is the reference here, as the oracle has only shared-state models. A
 // message that came before its predicted bound would throw.
 template <class Make>
-void CompareWithSequential(Make make) {
-  ForEachSeed(2, [&](std::uint64_t seed) {
+void CompareWithSequential(Make make, bool of_components) {
+  detail::Counters total;
+  detail::MechanismCounts mechanisms;
+  const std::uint64_t seeds = ForEachSeed(2, [&](std::uint64_t seed) {
     Random random(detail::OriginKey(seed, 3));
     const auto model = make(seed, random);
     detail::EngineSettings settings = SettingsUntil(10, seed);
@@ -146,21 +148,31 @@ void CompareWithSequential(Make make) {
       ExpectSameHistory(actual, expected);
       EXPECT_EQ(actual.digest, expected.digest);
       EXPECT_TRUE(engine == detail::Engine::kOptimistic || actual.counters.replayed == 0);
+      total.Merge(actual.counters);
+      mechanisms.Merge(actual.mechanisms);
     }
   });
+  if (seeds < kSeedsForTotals) return;
+  EXPECT_GT(total.rollbacks, 0U);
+  EXPECT_GT(total.null_messages, seeds);
+  EXPECT_EQ(mechanisms[detail::Mechanism::kEventForwarding] > 0, of_components);
 }
 
 TEST(RandomModels, WithLookaheadAgreeOnEveryEngine) {
-  CompareWithSequential([](std::uint64_t seed, Random& random) {
-    return std::make_unique<Post>(seed, 0.5 * random.Below(3));
-  });
+  CompareWithSequential(
+      [](std::uint64_t seed, Random& random) {
+        return std::make_unique<Post>(seed, 0.5 * random.Below(3));
+      },
+      /*of_components=*/false);
 }
 
 TEST(RandomModels, OfComponentsAgreeOnEveryEngineAndPrediction) {
-  CompareWithSequential([](std::uint64_t /*seed*/, Random& random) {
-    return std::make_unique<Assembled>(AnyNetwork(random),
-                                       std::vector<std::string>{"sink", "router"});
-  });
+  CompareWithSequential(
+      [](std::uint64_t /*seed*/, Random& random) {
+        return std::make_unique<Assembled>(AnyNetwork(random),
+                                           std::vector<std::string>{"sink", "router"});
+      },
+      /*of_components=*/true);
 }
 
 TEST(Lookahead, ThatIsBrokenIsAnErrorThatNamesTheCycle) {

@@ -1,5 +1,5 @@
-// Kinds of fault that users of other simulators have met. Those that need ranks are among the
-// program's tests, and those of geometry are with the range reads.
+// Kinds of fault that users of other simulators have met. The tests that need ranks are in
+// tests/program, and those of geometry are in range_read_test.cc.
 #include <gmock/gmock.h>
 
 #include <set>

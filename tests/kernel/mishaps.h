@@ -1,4 +1,5 @@
-// What befalls long runs, for the random schedules: short memory, interrupts and resumption.
+// Disruptions for the random schedules: memory shortages, interrupts and resumption from
+// checkpoints.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -9,7 +10,8 @@
 
 namespace pdesmas::testing {
 
-// Reports any amount up to the limit, which brings cuts and reliefs at random moments.
+// Reports random amounts up to the limit, so that the cap on history is halved, and all history
+// freed, at random moments.
 class JumpyMemory final : public detail::MemoryWatch {
  public:
   static constexpr std::uint64_t kLimit = 1'000'000;
@@ -22,7 +24,7 @@ class JumpyMemory final : public detail::MemoryWatch {
 };
 
 // Keeps a run's checkpoints in memory.
-class Shelf {
+class MemoryCheckpoints {
  public:
   detail::ShareStore store() {
     return [this](std::uint64_t nth, detail::WorkerId /*worker*/, const auto& produce) {
@@ -45,8 +47,8 @@ class Shelf {
   std::map<std::uint64_t, std::vector<detail::Buffer>> blocks_;
 };
 
-// What `first` put out up to its nth checkpoint, and then all of `rest`. Samples are at whole
-// times.
+// The output of `first` up to its nth checkpoint, followed by all that of `rest`. Samples must be
+// at whole times.
 inline Result Stitched(const Result& first, std::size_t nth, Result rest) {
   const auto& [milestone, lines, cycles] = first.checkpoints[nth];
   const auto prepend = [](auto& later, const auto& earlier, std::size_t count) {
@@ -64,13 +66,13 @@ inline Result Stitched(const Result& first, std::size_t nth, Result rest) {
 }
 
 // Runs in two legs. The first takes checkpoints, and may end early or be interrupted; the second
-// goes on from any of them. `leg(settings)` runs on any number of workers.
+// resumes from any one of them. `leg(settings)` runs on any number of workers.
 template <class Leg>
 Result RunInTwoLegs(const Model& model, const detail::EngineSettings& settings, Random& random,
                     Leg leg) {
-  Shelf shelf;
+  MemoryCheckpoints checkpoints;
   detail::EngineSettings early = settings;
-  early.checkpoints.store = shelf.store();
+  early.checkpoints.store = checkpoints.store();
   if (random.Chance(0.7))
     early.checkpoints.every = random.Chance(0.5) ? 1 + random.Below(4) : random.Uniform(0.3, 5);
   if (random.Chance(0.3)) early.until = Time(random.Below(20) / 20.0 * settings.until.value);
@@ -88,7 +90,7 @@ Result RunInTwoLegs(const Model& model, const detail::EngineSettings& settings, 
   const std::size_t nth =
       random.Chance(0.5) ? first.checkpoints.size() - 1 : random.Below(first.checkpoints.size());
   detail::EngineSettings late = settings;
-  late.checkpoints.resumed = shelf.Take(nth, std::get<0>(first.checkpoints[nth]));
+  late.checkpoints.resumed = checkpoints.Take(nth, std::get<0>(first.checkpoints[nth]));
   return Stitched(first, nth, leg(late));
 }
 

@@ -1,6 +1,6 @@
-// The meaning of a run, written as plainly as possible: one sorted map of cycles, maps of values,
-// and brute-force ranges. It shares keys, random streams and distances with the engine, and nothing
-// else.
+// The reference executor, which defines what a run means as plainly as possible: one sorted map of
+// cycles, maps of values, and brute-force range reads. It shares keys, random streams and distances
+// with the engine, and nothing else.
 #pragma once
 
 #include <functional>
@@ -26,7 +26,7 @@ class Oracle {
     Mind mind;
     std::optional<StoreId> space{};
     bool alive = true;
-    // What it sees of itself, and what it last wrote.
+    // What the agent sees of itself, and what it last wrote.
     Body own{};
     Body written{};
   };

@@ -139,7 +139,8 @@ TEST(HeldRead, ParksItsAgentAndNotItsWorker) {
   EXPECT_EQ(run.Finish().counters.committed(), 40);
 }
 
-// A thought that is paid for ends its attempt, so those that never return can be counted.
+// Counts the calls of Think that really compute. Each of those abandons its attempt, so they are
+// the calls that never return.
 int PaidThoughts(const detail::PolicyFactory& throttle) {
   Scripted model;
   int paid = 0;

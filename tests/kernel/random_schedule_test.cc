@@ -2,8 +2,10 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
+#include "tests/kernel/coverage.h"
 #include "tests/kernel/mishaps.h"
 #include "tests/kernel/oracle.h"
+#include "tests/support/clock_reads.h"
 #include "tests/support/seeded_run.h"
 #include "tests/support/seeds.h"
 #include "throttling/auto.h"
@@ -32,7 +34,8 @@ class Capricious : public Policy {
   bool watches_ = false;
 };
 
-// Takes these light cycles for heavy ones.
+// Overstates the busy time, so that the policy treats these light cycles as heavy and watches
+// accesses.
 class AttentiveAuto : public detail::Auto {
  public:
   void OnStanding(const Standing& standing) override {
@@ -51,6 +54,18 @@ detail::PolicyFactory AnyThrottle(Random& random) {
   return detail::ChoosePolicy(detail::BuiltInPolicies(), {choices[random.Below(choices.size())]});
 }
 
+// Draws each threshold independently. Most are so low that these small models take the short cut,
+// and some keep their defaults.
+detail::Thresholds AnyThresholds(Random& random) {
+  const auto lowered = [&]<class T>(T usual) {
+    return std::array<T, 4>{0, 0, usual / 32, usual}[random.Below(4U)];
+  };
+  const detail::Thresholds usual;
+  return {lowered(usual.prefetch_above_agents), lowered(usual.backlog_after_writes),
+          lowered(usual.backlog_bytes), lowered(usual.stale_above_share),
+          lowered(usual.repack_from_entries_per_cell)};
+}
+
 detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   detail::EngineSettings settings = SettingsUntil(kUntil, seed);
   settings.throttle = AnyThrottle(random);
@@ -62,7 +77,7 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
                            1 + random.Below(8U)};
   if (random.Chance(0.2)) settings.history_cap = 1 + random.Below(50U);
   settings.history_chunk = std::size_t{256} << random.Below(6);
-  settings.bulk = std::array{0U, 0U, 1U, 32U}[random.Below(4U)];
+  settings.thresholds = AnyThresholds(random);
   settings.misplaced_cycles_for_each_agent = 0;
   settings.misplaced_cycles = random.Chance(0.6) ? random.Below(30U) : 1'000'000;
   // With no caution, cuts and variables move on the least evidence, and so at random.
@@ -85,31 +100,42 @@ void ExpectSameViews(const Result& actual, const Result& expected,
   EXPECT_EQ(actual.frames, settings.samples_between_frames > 0 ? expected.frames : Result().frames);
 }
 
+// With tracing for one seed in four, and with lists and frames for one in five.
+detail::EngineSettings AnySequentialSettings(std::uint64_t seed, Random& random) {
+  detail::EngineSettings settings = SettingsUntil(kUntil, seed);
+  settings.thresholds = AnyThresholds(random);
+  if (seed % 4 == 0) settings.tracing = detail::Tracing::kAudit;
+  settings.samples_between_lists = settings.samples_between_frames = seed % 5 == 0 ? 1 : 0;
+  return settings;
+}
+
+detail::EngineSettings AnyParallelSettings(std::uint64_t seed, Random& random) {
+  detail::EngineSettings settings = AnySettings(seed, random);
+  if (seed % 4 == 0) {
+    const int audits = settings.engine == detail::Engine::kOptimistic ? 3 : 2;
+    settings.tracing =
+        static_cast<detail::Tracing>(Raw(detail::Tracing::kAudit) + random.Below(audits));
+  }
+  settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
+  settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;
+  return settings;
+}
+
 // `run(model, settings, workers, schedule seed)` gives a parallel result.
 template <class Run>
 void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
-  detail::Counters total;
-  std::uint64_t coasted = 0;
+  Coverage coverage;
   const std::uint64_t seeds = ForEachSeed(one_in, [&](std::uint64_t seed) {
     const Chaos model(seed);
     const Result expected = Oracle(model, seed).Run(kUntil);
-    detail::EngineSettings sequential_settings = SettingsUntil(kUntil, seed);
-    sequential_settings.bulk = seed % 3;
-    if (seed % 4 == 0) sequential_settings.tracing = detail::Tracing::kAudit;
-    sequential_settings.samples_between_lists = sequential_settings.samples_between_frames =
-        seed % 5 == 0 ? 1 : 0;
-    const Result sequential = RunOnThreads(model, sequential_settings, 1);
-    ExpectSameHistory(sequential, expected);
-    ExpectSameViews(sequential, expected, sequential_settings);
     Random random(detail::OriginKey(seed, 7));
+    const detail::EngineSettings on_one = AnySequentialSettings(seed, random);
+    const Result sequential = RunOnThreads(model, on_one, 1);
+    ExpectSameHistory(sequential, expected);
+    ExpectSameViews(sequential, expected, on_one);
+    coverage.AddSequential(sequential);
     for (int schedule = 0; schedule < schedules; ++schedule) {
-      detail::EngineSettings settings = AnySettings(seed, random);
-      if (seed % 4 == 0)
-        settings.tracing = static_cast<detail::Tracing>(
-            Raw(sequential_settings.tracing) +
-            random.Below(settings.engine == detail::Engine::kOptimistic ? 3 : 2));
-      settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
-      settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;
+      const detail::EngineSettings settings = AnyParallelSettings(seed, random);
       const bool in_legs = random.Chance(0.3);
       const auto leg = [&](const detail::EngineSettings& own) {
         if (in_legs && random.Chance(0.25)) return RunOnThreads(model, own, 1);
@@ -126,20 +152,13 @@ void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
       EXPECT_TRUE(settings.engine == detail::Engine::kOptimistic || in_legs ||
                   parallel.counters.peak_history == 0);
       if (settings.tracing != detail::Tracing::kAuditRollbacks) {
-        total.Merge(parallel.counters);
-        for (const detail::SavingFigures& kind : parallel.saving) coasted += kind.coasted;
+        coverage.AddParallel(parallel, settings, in_legs);
       } else if (!in_legs) {
         EXPECT_GE(parallel.counters.replayed, parallel.counters.committed());
       }
     }
   });
-  if (seeds < kSeedsForTotals) return;
-  EXPECT_GT(total.rollbacks, seeds);
-  EXPECT_GT(total.migrations, seeds);
-  EXPECT_GT(total.handovers, seeds);
-  EXPECT_GT(total.expired_subscriptions, seeds);
-  EXPECT_GT(total.held_reads, 0U);
-  EXPECT_GT(coasted, seeds);
+  coverage.ExpectEveryFeatureFired(seeds);
 }
 
 TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) {
@@ -155,6 +174,32 @@ TEST(RandomModels, AgreeWithTheOracleOnThreads) {
       5, 1, [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t) {
         return RunOnThreads(model, settings, workers);
       });
+}
+
+// If a seeded run read a real clock, a failure could not be replayed from its seed.
+TEST(RandomModels, UnderASeededScheduleReadNoRealClockAndRepeatEveryStep) {
+  ForEachSeed(10, [](std::uint64_t seed) {
+    const Chaos model(seed);
+    const auto run = [&] {
+      Random random(detail::OriginKey(seed, 8));
+      detail::EngineSettings settings = AnyParallelSettings(seed, random);
+      if (seed % 2 == 0) settings.state_saving.mode = detail::StateSaving::Mode::kAdaptive;
+      const Result result = SeededRun(model, settings, 3, seed).Finish();
+      return detail::Encoded(std::tuple(result.workers, result.saving, result.mechanisms));
+    };
+    const std::uint64_t reads = RealClockReads();
+    EXPECT_TRUE(detail::SameBytes(run().bytes(), run().bytes()));
+    EXPECT_EQ(RealClockReads(), reads);
+  });
+}
+
+TEST(RealClockReads, CountsEachWayOfReadingTheTime) {
+  detail::CycleClock clock;
+  const std::uint64_t before = RealClockReads();
+  clock.Now();
+  EXPECT_EQ(RealClockReads(), before + 1);
+  clock.Think(0);
+  EXPECT_GT(RealClockReads(), before + 1);
 }
 
 }  // namespace

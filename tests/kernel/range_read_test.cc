@@ -1,5 +1,5 @@
-// Field faults: positions on, or a rounding error from, an edge or a cell border; and a radius of
-// half the torus or more.
+// Range reads where other simulators have had faults: positions on, or a rounding error from, an
+// edge or a cell border; and a radius of half the torus or more.
 #include <gtest/gtest.h>
 
 #include <map>
@@ -45,7 +45,7 @@ class AwkwardSpace {
     return found;
   }
 
-  // With no filter, by the portable one.
+  // Uses the portable filter if `vector` is null.
   Found ByIndex(const Region& region, const VectorFilter* vector = nullptr) const {
     const Lattice::Cover cover = lattice_.CoverOf(region);
     const FilterQuery query{geometry_, region, cover.wraps, kSelf};

@@ -1,5 +1,6 @@
-// Rollback hits only premature reads. In each test the upper half of the world runs far ahead, then
-// a writer in the lower half acts in its past, and we see whose cycles run a second time.
+// Only premature reads cause a rollback. In each test the worker with the upper half of the world
+// runs far ahead. An agent in the lower half then makes a straggler write, and we see whose cycles
+// run a second time.
 #include <gmock/gmock.h>
 
 #include <set>
@@ -18,13 +19,13 @@ class LateWrite : public ::testing::TestWithParam<Writes> {
  protected:
   explicit LateWrite(bool torus = true) : model_({.writes = GetParam(), .torus = torus}) {}
 
-  // An agent of the worker that runs ahead.
+  // Adds an agent to the worker that runs ahead.
   AgentId Add(const std::string& name, const Deed& deed, double time = 5,
               const Vector2d& at = {50, 80}) {
     cast_.push_back({name, deed, time, at});
     return AgentId{cast_.size() - 1};
   }
-  // One of the slow worker.
+  // Adds an agent to the slow worker.
   AgentId AddSlow(const Deed& deed, double time = 2) { return Add("slow", deed, time, {50, 10}); }
 
   Deed Looks(const Vector2d& centre, double radius) const {

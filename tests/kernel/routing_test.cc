@@ -89,7 +89,7 @@ TEST(RandomModels, CommitEachUncertainMessageOnceOrNotAtAll) {
   EXPECT_GT(total.forced, 0U);
 }
 
-// Each candidate on a worker of its own. All hear of each notice at once.
+// Puts each candidate on a worker of its own. Every worker gets each density notice at once.
 class Ring {
  public:
   Ring(Routing routing, double emax, std::size_t size)

@@ -52,7 +52,8 @@ TEST_F(Window, OfSizeZeroNeverReplays) {
   EXPECT_EQ(result.samples.back()[1], 60);
 }
 
-// Waiting is always long, but GVT moves at one of two speeds, by whether cycles run ahead of it.
+// The worker is always blocked for much of the time. A step of GVT takes `speculating_step` if
+// cycles run ahead of GVT, and 2 seconds in lockstep.
 double ShareOfStepsInLockstep(Seconds speculating_step) {
   const std::unique_ptr<Policy> policy = Throttle("window")();
   Standing standing{};
@@ -76,7 +77,8 @@ TEST(AdaptiveWindow, KeepsToLockstepWhereThatIsQuicker) {
   EXPECT_LT(ShareOfStepsInLockstep(Seconds(1)), 0.1);
 }
 
-// One cycle for each round is no lockstep to go back to, even if the first trial runs into a stall.
+// With continuous time, lockstep runs only one cycle in each GVT round. The policy must not go back
+// to it, even if its first trial of a wider window meets a stall.
 TEST(AdaptiveWindow, OpensAfterAStallWhereTimeIsContinuous) {
   const std::unique_ptr<Policy> policy = Throttle("window")();
   Standing standing{};

@@ -66,6 +66,7 @@ Result Recorder::Close(const std::function<detail::Outcome()>& finish) {
     result_.events_left = outcome.stop_reason == detail::StopReason::kUntil;
     result_.counters = outcome.total();
     result_.workers = outcome.workers;
+    result_.mechanisms = outcome.mechanisms;
     result_.agents = AgentsOf(definition_, outcome.agents);
   } catch (const ModelError& error) {
     result_.failure = error.what();

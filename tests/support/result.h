@@ -21,7 +21,7 @@ struct Result {
   std::vector<std::string> lines{};
   std::vector<std::vector<double>> samples{};
   Agents agents{};
-  // Those in spaces, by time.
+  // The agents in spaces, by time.
   std::map<double, Agents> lists{};
   // The agents that each frame shows, and its fields' numbers by field and pixel.
   std::map<double, std::pair<Agents, std::map<std::pair<detail::StoreId, std::uint32_t>, double>>>
@@ -29,9 +29,9 @@ struct Result {
   // Empty unless the run failed, in which case what follows is unset.
   std::string failure{};
   std::string digest{};
-  // Without its real times.
+  // The traced cycles, without their real times.
   std::vector<std::tuple<double, AgentId, Variables, Variables, std::uint64_t>> trace{};
-  // Each with the number of lines and traced cycles before it.
+  // Each checkpoint, with the numbers of lines and of traced cycles before it.
   std::vector<std::tuple<detail::Milestone, std::size_t, std::size_t>> checkpoints{};
   std::vector<detail::SavingFigures> saving{};
   detail::RoutingFigures routing{};
@@ -39,6 +39,7 @@ struct Result {
   bool events_left = false;
   detail::Counters counters{};
   std::vector<detail::Counters> workers{};
+  detail::MechanismCounts mechanisms{};
 };
 
 class Recorder final : public detail::RunObserver {
@@ -65,14 +66,15 @@ class Recorder final : public detail::RunObserver {
 
 detail::EngineSettings SettingsUntil(double until, std::uint64_t seed = 1);
 
-// On real threads; one of them is the sequential engine.
+// Runs on real threads. With one thread, that is the sequential engine.
 Result RunOnThreads(const Model& model, detail::EngineSettings settings, std::uint32_t threads);
 
 // Expects the same log lines, samples, agents, failure and number of cycles.
 void ExpectSameHistory(const Result& actual, const Result& expected);
 
 // Runs sequentially, then on 2 to 4 workers under seeded schedules and on threads, and expects the
-// same of all. Returns the sequential result, but with the others' rollbacks.
+// same result from all. Returns the sequential result, with the others' rollbacks and migrations
+// added to its counters.
 Result RunEverywhere(const Model& model, const detail::EngineSettings& settings);
 
 }  // namespace pdesmas::testing

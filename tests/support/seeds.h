@@ -10,7 +10,7 @@
 
 namespace pdesmas::testing {
 
-// With fewer, a run need not meet every rare case that a test counts.
+// With fewer seeds than this, a test may not meet every rare case that it counts.
 inline constexpr std::uint64_t kSeedsForTotals = 20;
 
 inline std::uint64_t FromEnvironment(const char* name, std::uint64_t fallback) {
@@ -18,14 +18,30 @@ inline std::uint64_t FromEnvironment(const char* name, std::uint64_t fallback) {
   return text == nullptr ? fallback : std::stoull(text);
 }
 
-// Tries seed after seed until the test fails. A slow test takes `one_in` times fewer. Returns how
-// many were asked for.
+// While it lives, an abort prints the text. A failed assertion aborts, and GoogleTest then prints
+// no trace.
+class NoteOnAbort {
+ public:
+  explicit NoteOnAbort(const std::string& text);
+  NoteOnAbort(const NoteOnAbort&) = delete;
+  NoteOnAbort& operator=(const NoteOnAbort&) = delete;
+  ~NoteOnAbort();
+
+ private:
+  std::string line_;
+  void (*former_handler_)(int);
+};
+
+// Tries seed after seed until the test fails. A slow test passes `one_in` to divide the number of
+// seeds. Returns how many seeds it set out to try.
 template <class Try>
 std::uint64_t ForEachSeed(std::uint64_t one_in, Try attempt) {
   const std::uint64_t first = FromEnvironment("PDESMAS_FIRST_SEED", 1);
   const std::uint64_t count = (FromEnvironment("PDESMAS_SEEDS", 700) + one_in - 1) / one_in;
   for (std::uint64_t seed = first; seed < first + count && !::testing::Test::HasFailure(); ++seed) {
-    SCOPED_TRACE("PDESMAS_FIRST_SEED=" + std::to_string(seed));
+    const std::string replay = "PDESMAS_FIRST_SEED=" + std::to_string(seed);
+    SCOPED_TRACE(replay);
+    const NoteOnAbort note(replay);
     attempt(seed);
   }
   return count;

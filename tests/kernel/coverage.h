@@ -1,0 +1,85 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <array>
+
+#include "ssv/entries/range_filter.h"
+#include "tests/support/result.h"
+#include "tests/support/seeds.h"
+
+namespace pdesmas::testing {
+
+// Adds up what the random runs have done, to show that each feature of the engine really fired.
+class Coverage {
+  using Mechanism = detail::Mechanism;
+  using Mode = detail::StateSaving::Mode;
+
+ public:
+  void AddSequential(const Result& run) { sequential_.Merge(run.mechanisms); }
+  void AddParallel(const Result& run, const detail::EngineSettings& settings, bool in_legs) {
+    counters_.Merge(run.counters);
+    if (in_legs) return;  // the last leg may have been sequential
+    ++whole_runs_;
+    parallel_.Merge(run.mechanisms);
+    by_mode_[Raw(settings.state_saving.mode)].Merge(run.mechanisms);
+  }
+
+  void ExpectEveryFeatureFired(std::uint64_t seeds) const {
+    if (seeds < kSeedsForTotals) return;
+    EXPECT_GT(counters_.rollbacks, seeds);
+    EXPECT_GT(counters_.migrations, seeds);
+    EXPECT_GT(counters_.handovers, seeds);
+    EXPECT_GT(counters_.expired_subscriptions, seeds);
+    EXPECT_GT(counters_.held_reads, 0U);
+    EXPECT_GT(parallel_[Mechanism::kCoastForward], 0U);
+    if (whole_runs_ < kRunsForEveryMechanism) return;
+    ExpectEveryShortCutFired();
+    ExpectEachModeRestoredInItsOwnWay();
+  }
+
+ private:
+  // With fewer, a rare mechanism may well never fire.
+  static constexpr std::uint64_t kRunsForEveryMechanism = 250;
+
+  // It goes through the enumeration, so that a new mechanism must fire too or be excused here.
+  void ExpectEveryShortCutFired() const {
+    using enum Mechanism;
+    const bool vector_code = !detail::AvailableFilters().empty();
+    for (std::uint8_t number = 0; number < Raw(kCount); ++number) {
+      SCOPED_TRACE("mechanism " + std::to_string(number));
+      const Mechanism mechanism{number};
+      const auto among = [&](auto... some) { return ((mechanism == some) || ...); };
+      // Forwarding needs a model of components, and is covered with the conservative engines.
+      if (among(kEventForwarding)) continue;
+      if (among(kVectorFilter, kRangeCache, kGroupedRead) && !vector_code) continue;
+      const bool needs_history = among(kBacklogWithUndo, kSafeCycle, kEffectKept, kRestoreFromCopy,
+                                       kCoastForward, kUnwindUndoLog, kReverseCycles);
+      EXPECT_EQ(sequential_[mechanism] > 0, !needs_history);
+      EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexRebuild));
+    }
+  }
+
+  // Every mode copies the kinds that it cannot serve. Reversal coasts over an abandoned attempt.
+  void ExpectEachModeRestoredInItsOwnWay() const {
+    for (std::size_t number = 0; number < by_mode_.size(); ++number) {
+      SCOPED_TRACE(detail::StateSaving::kNames[number]);
+      const auto mode = static_cast<Mode>(number);
+      const detail::MechanismCounts& used = by_mode_[number];
+      EXPECT_EQ(used[Mechanism::kCoastForward] > 0,
+                mode == Mode::kPeriodic || mode == Mode::kAdaptive || mode == Mode::kReverse);
+      EXPECT_EQ(used[Mechanism::kUnwindUndoLog] > 0, mode == Mode::kIncremental);
+      EXPECT_EQ(used[Mechanism::kReverseCycles] > 0, mode == Mode::kReverse);
+    }
+    EXPECT_GT(by_mode_[Raw(Mode::kCopy)][Mechanism::kRestoreFromCopy], 0U);
+    EXPECT_GT(by_mode_[Raw(Mode::kAdaptive)][Mechanism::kRestoreFromCopy], 0U);
+  }
+
+  std::uint64_t whole_runs_ = 0;
+  detail::Counters counters_;
+  detail::MechanismCounts sequential_;
+  detail::MechanismCounts parallel_;
+  std::array<detail::MechanismCounts, detail::StateSaving::kNames.size()> by_mode_;
+};
+
+}  // namespace pdesmas::testing
