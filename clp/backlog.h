@@ -10,9 +10,9 @@
 
 namespace pdesmas::detail {
 
-// Immediate writes of entries, to private cells and in key order, that nobody has needed yet. Made
-// many at a time their cache misses overlap, and those that have committed by then need no undo
-// record.
+// Immediate writes of entries to private cells, queued in key order until something needs them.
+// Applying many at once lets their cache misses overlap, and those that have committed by then need
+// no undo record.
 class Backlog {
  public:
   Backlog(const Thresholds& thresholds, std::size_t entry_size)
@@ -22,7 +22,7 @@ class Backlog {
 
   bool empty() const { return waiting_.empty(); }
   bool large() const { return waiting_.size() - taken_ > most_bytes_; }
-  // Not worth it while reads come every few writes.
+  // The backlog does not pay while reads come every few writes. Each call of Pays counts one write.
   void NoteRead() { writes_since_read_ = 0; }
   bool Pays() { return ++writes_since_read_ > after_writes_; }
   std::size_t writes_since_read() const { return writes_since_read_; }
@@ -45,7 +45,7 @@ class Backlog {
     }
     if (2 * taken_ >= waiting_.size()) waiting_.DropFront(std::exchange(taken_, 0));
   }
-  // The same for the writes to one cell, whatever their keys.
+  // Like Take, but for the writes to one cell, whatever their keys.
   template <class Make>
   void TakeCell(CellIndex cell, Make make) {
     for (std::size_t at = taken_; at < waiting_.size(); at += stride_) {
@@ -64,7 +64,8 @@ class Backlog {
   }
 
  private:
-  // How many moves ahead each link of the chain to a cell is prefetched.
+  // Reaching a cell's entries takes two dependent loads. Each is prefetched this many moves before
+  // its result is needed.
   static constexpr std::size_t kLead = 6;
 
   struct alignas(kAlignment) Record {
@@ -72,7 +73,7 @@ class Backlog {
     Move move;
   };
 
-  // The record that many after the next, or else the last.
+  // The record `count` places after the next one, or the last if there are fewer.
   const Record& Ahead(std::size_t count) const {
     const std::size_t at = std::min(taken_ + count * stride_, waiting_.size() - stride_);
     return *reinterpret_cast<const Record*>(waiting_.data() + at);

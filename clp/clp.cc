@@ -64,7 +64,7 @@ void Clp::VisitOwned(StoreId store, const Key& key, const VisitValues& visit) {
 
 void Clp::PrepareToSample(Partition::Shard& space, const Key& key) {
   if (sequential_) space.backlog.NoteRead();
-  partition_.CatchUp(space, key, key);
+  partition_.ApplyBacklog(space, key, key);
 }
 
 void Clp::VisitOwnedEntries(StoreId space, const Key& key,
@@ -112,7 +112,7 @@ void Clp::RestoreRow(StoreId store, std::uint64_t first, Bytes values) {
   }
 }
 
-// Cells that follow each other along x go together, so that memory is read in long rows.
+// Cells that are adjacent along x are visited together, so that memory is read in long rows.
 void Clp::VisitField(StoreId store, const Key& key, const VisitValues& visit) const {
   const Partition::Shard& shard = partition_[store];
   Buffer values;
@@ -137,8 +137,8 @@ void Clp::VisitField(StoreId store, const Key& key, const VisitValues& visit) co
   }
 }
 
-// A call for each cell would cost more than the sums. Packed cells go as long stretches, and the
-// states of others are copied into batches.
+// A call of `visit` for each cell would cost more than the sums themselves. So adjacent packed
+// cells are passed as one array, and the public states in other cells are copied into batches.
 void Clp::VisitEntries(StoreId store, const Key& key, const VisitValues& visit) {
   const Partition::Shard& shard = partition_[store];
   const EntryStore& space = entries(store);

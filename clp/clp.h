@@ -21,9 +21,9 @@ struct ClpOptions {
   Thresholds thresholds{};
 };
 
-// A Communication LP: one worker's shared state. Reads are always local. A read of a cell that the
-// worker does not hold subscribes to it and throws Abandon, as does one that the throttle holds.
-// The only worker of a run can get nothing late, and keeps no history.
+// A Communication LP: one worker's part of the shared state. Reads are always local. A read of a
+// cell that the worker does not hold subscribes to it and throws Abandon. A read that the throttle
+// delays also throws Abandon. A sequential run has no stragglers, so its CLP keeps no history.
 class Clp {
  public:
   using VisitValues =
@@ -35,13 +35,13 @@ class Clp {
 
   Bytes ReadVariable(StoreId store, Reading& reading);
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading) {
-    if (!sequential_) AdmitItem(store, site, reading);
+    if (!sequential_) TrackItemRead(store, site, reading);
     if (sequential_ || partition_[store].IsInOrder(reading.key, site.cell))
       return field(store).Present(site.name);
     return field(store).Read(reading.key, site);
   }
   const std::byte* ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch);
-  // Leaves out the reader itself. The array has room for `spare` more.
+  // A range read. The result leaves out the reader itself, and its array has room for `spare` more.
   [[gnu::always_inline]] Matches ReadRegion(StoreId store, const Region& region, std::size_t spare,
                                             Reading& reading, Arena& scratch) {
     Partition::Shard& shard = partition_[store];
@@ -53,7 +53,7 @@ class Clp {
         return ReadRegionPlainly(store, region, spare, reading, scratch);
       Gather(store, region, reading, scratch);
     }
-    if (MustAdmit(reading)) AdmitRegion(store, region, reading);
+    if (MustTrackRead(reading)) TrackRegionRead(store, region, reading);
     const FilterQuery query{shard.spec.geometry, region, range_cache_.wraps, reading.key.agent};
     return Filtered(query, range_cache_.candidates.chunks().size() * kChunkSize, spare, scratch,
                     [&](const std::byte** found) {
@@ -62,21 +62,22 @@ class Clp {
                       return static_cast<std::size_t>(probe.next - found);
                     });
   }
-  // The same, if an earlier read has foreseen this one. Otherwise null.
+  // The result of a range read, if an earlier ReadForGroup has precomputed it. Otherwise null.
   [[gnu::always_inline]] const Matches* ReadPrecomputed(StoreId store, const Region& region,
                                                         Reading& reading) {
     const Matches* matches =
         grouped_reads_.Take(partition_[store].store.get(), region, reading.key);
     if (matches == nullptr) return nullptr;
     mechanisms_.Count(Mechanism::kGroupedRead);
-    if (MustAdmit(reading)) AdmitRegion(store, region, reading);
+    if (MustTrackRead(reading)) TrackRegionRead(store, region, reading);
     return matches;
   }
-  // The same again, for a reader that lies in `cell` and whose followers there will run next.
+  // A range read by an agent in `cell`, which also precomputes the reads of the agents that will
+  // run next in that cell. Returns null if it cannot, or if that would not pay.
   const Matches* ReadForGroup(StoreId store, const Region& region, CellIndex cell, Reading& reading,
                               Arena& scratch);
 
-  // A write or anti-write by one of this worker's agents.
+  // Takes a write or anti-write by one of this worker's agents.
   [[gnu::always_inline]] void Submit(const Packet& packet, Bytes image) {
     if (packet.key.lane() != Lane::kCycles && Defers(packet.key, packet.type)) {
       AppendPacket(deferred_, packet, image);
@@ -86,13 +87,14 @@ class Clp {
       partition_.Route(packet.Copy(), image);
     }
   }
-  // A change in its own immediate entry, by a cycle that is no replay. Returns what must be
-  // submitted after all.
+  // Offers to the backlog a change in an agent's own entry in an immediate space, by a cycle that
+  // is not a replay. Returns the part of the move that must still go through Submit.
   [[gnu::always_inline]] Move Postpone(const Key& key, StoreId store, Move move, Bytes entry) {
     return partition_.Postpone(key, store, move, entry);
   }
-  // The same, for its first write of an instant to a deferred, continuous space that it is in
-  // already, by a cycle that can never be undone. Returns false if it must be submitted after all.
+  // A cheaper Submit for an agent's first write of an instant to a deferred, continuous space that
+  // it is already in, by a cycle that can never be undone. Returns false if the write must go
+  // through Submit after all.
   [[gnu::always_inline]] bool SubmitRewrite(const Key& key, StoreId space, CellIndex from,
                                             CellIndex to, Bytes entry) {
     if (!Defers(key, PacketType::kWrite)) return false;
@@ -103,15 +105,15 @@ class Clp {
   void Install(const Key& key, StoreId store, CellIndex cell, Bytes entry);
   void Receive(const Packet& packet);
 
-  // Deferred writes wait until the worker leaves their instant, so that the cycles of that instant
-  // go on reading the present.
-  // If they are `final`, no cycle that could miss, see too early or cancel one is left anywhere.
+  // Applies the deferred writes. They wait until the worker leaves their instant, so that the
+  // cycles of that instant go on reading the present. `final` means that no worker has a cycle that
+  // could miss one of them, see one too early or cancel one.
   void FlushDeferred(bool final);
   const Key& deferred_from() const { return deferred_from_; }
 
   // As Partition::Expire.
   std::size_t ExpireSubscriptions() {
-    range_cache_.space = nullptr;  // or reads that it serves would not count
+    range_cache_.space = nullptr;  // or the reads that it serves would not count as uses
     return partition_.Expire();
   }
   Partition& partition() { return partition_; }
@@ -128,18 +130,19 @@ class Clp {
 
   // Visits the values, or public states, that this worker owns, as a read at `key` sees them.
   void VisitOwned(StoreId store, const Key& key, const VisitValues& visit);
-  // The same, for a space's whole entries.
+  // Like VisitOwned, for a space's whole entries.
   void VisitOwnedEntries(StoreId space, const Key& key,
                          const std::function<void(Bytes entry)>& visit);
-  // The same, for one site of a field. Null if it is another worker's.
+  // One site of a field, as a read at `key` sees it. Null if another worker owns it.
   const std::byte* OwnedSite(StoreId store, const Key& key, const Coordinates& site) const;
-  // The same, for a field's rows of sites, each with the index of its first.
+  // Like VisitOwned, for a field's rows of sites. Each row comes with the index of its first site.
   void VisitOwnedRows(StoreId store, const Key& key,
                       const std::function<void(std::uint64_t first, Bytes values)>& visit) const;
   void AddOwnedTo(Digest& digest) const;
   // Before the run starts, these set a variable or some sites, where this worker owns them.
   void RestoreVariable(StoreId store, Bytes value);
   void RestoreRow(StoreId store, std::uint64_t first, Bytes values);
+  // Fossil collection.
   void Collect(const Key& gvt);
 
  private:
@@ -147,13 +150,15 @@ class Clp {
   void VisitField(StoreId store, const Key& key, const VisitValues& visit) const;
   void PrepareToSample(Partition::Shard& space, const Key& key);
   void VisitEntries(StoreId store, const Key& key, const VisitValues& visit);
-  bool MustAdmit(const Reading& reading) const {
+  // To admit a read is to let the throttle delay it, and to log it if its cycle can be rolled back.
+  bool MustTrackRead(const Reading& reading) const {
     return !sequential_ && (throttle_.watching() || reading.cycle != Link::kNone);
   }
-  void AdmitItem(StoreId store, Item item, Reading& reading);
-  void AdmitRegion(StoreId store, const Region& region, Reading& reading);
+  void TrackItemRead(StoreId store, Item item, Reading& reading);
+  void TrackRegionRead(StoreId store, const Region& region, Reading& reading);
 
-  // Returns whether all the cells are the present.
+  // Puts the entries of the cover's cells in the range cache. Returns whether the reader sees all
+  // of those cells in their present state.
   bool GatherCover(StoreId store, const Region& region, const Lattice::Cover& cover,
                    Reading& reading, Arena& scratch);
   bool GatherRun(StoreId store, const Region& region, CellIndex first, CellIndex count,
@@ -182,8 +187,8 @@ class Clp {
     deferred_cancellation_ |= defers && type != PacketType::kWrite;
     return defers;
   }
-  // Where cycles run in order of place, reads and writes sweep a space's cells in order. This keeps
-  // a few cells ahead of them.
+  // Where cycles run in order of place, reads and writes sweep a space's cells in order. This
+  // prefetches a few cells ahead of them.
   static void SweepTo(Partition::Shard& shard, CellIndex cell) {
     constexpr CellIndex kLead = 8;
     const CellIndex ahead = std::min(cell + kLead, shard.lattice.size());

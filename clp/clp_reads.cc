@@ -10,7 +10,8 @@ VariableId Clp::VariableOf(StoreId store, Item item) const {
   return Throttle::NameOf(store, by_site ? item.name : item.cell);
 }
 
-// Takes at least the cells around: where one agent reads, others soon will.
+// Subscribes to the cells of a region, and abandons the attempt until their snapshots arrive. It
+// takes at least the neighbouring cells too, since other agents will soon read nearby.
 [[gnu::noinline]] void Clp::Fetch(StoreId store, Region around, Reading& reading) {
   const Lattice& lattice = partition_[store].lattice;
   for (std::size_t axis = 0; axis < around.reach.size(); ++axis) {
@@ -22,7 +23,7 @@ VariableId Clp::VariableOf(StoreId store, Item item) const {
   throw Abandon();
 }
 
-void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
+void Clp::TrackItemRead(StoreId store, Item item, Reading& reading) {
   Partition::Shard& shard = partition_[store];
   if (!shard.NoteRead(item.cell)) Fetch(store, {shard.lattice.SitesOf(item.cell)[0]}, reading);
   if (throttle_.watching() && !shard.IsPrivate(item.cell) &&
@@ -31,7 +32,7 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
   if (reading.cycle != Link::kNone) shard.reads.Add(reading, item);
 }
 
-[[gnu::noinline]] void Clp::AdmitRegion(StoreId store, const Region& region, Reading& reading) {
+[[gnu::noinline]] void Clp::TrackRegionRead(StoreId store, const Region& region, Reading& reading) {
   Partition::Shard& shard = partition_[store];
   if (throttle_.watching()) {
     bool held = false;
@@ -44,7 +45,7 @@ void Clp::AdmitItem(StoreId store, Item item, Reading& reading) {
 }
 
 Bytes Clp::ReadVariable(StoreId store, Reading& reading) {
-  if (!sequential_) AdmitItem(store, {0, 0}, reading);
+  if (!sequential_) TrackItemRead(store, {0, 0}, reading);
   ++partition_[store].uses;
   return static_cast<const VariableStore&>(*partition_[store].store).Read(reading.key);
 }
@@ -52,11 +53,12 @@ Bytes Clp::ReadVariable(StoreId store, Reading& reading) {
 const std::byte* Clp::ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch) {
   partition_.PrepareToRead(partition_[roster], reading.key);
   const CellIndex cell = placement_.RosterCell(roster, id);
-  if (!sequential_) AdmitItem(roster, {cell, Raw(id)}, reading);
+  if (!sequential_) TrackItemRead(roster, {cell, Raw(id)}, reading);
   return entries(roster).Find(entries(roster).Read(reading.key, cell, scratch), id);
 }
 
-// Some cells of the region as the reader sees them. Those of the past are built in `scratch`.
+// `count` consecutive cells of the region, as the reader sees them. Past versions of cells are
+// rebuilt in `scratch`.
 [[gnu::always_inline]] inline std::span<const Block> Clp::ReadRun(StoreId store,
                                                                   const Region& region,
                                                                   CellIndex first, CellIndex count,
@@ -110,7 +112,8 @@ void Clp::Gather(StoreId store, const Region& region, Reading& reading, Arena& s
   mechanisms_.Count(Mechanism::kVectorFilter);
   const Partition::Shard& shard = partition_[store];
   const Lattice::Cover cover = shard.lattice.CoverOf(region);
-  // Cells of the past go with the cycle's own memory.
+  // Past versions of cells lie in the cycle's scratch memory, so they cannot be cached for later
+  // reads.
   if (GatherCover(store, region, cover, reading, scratch)) range_cache_.space = &entries(store);
   range_cache_.version = entries(store).version();
   range_cache_.from.Assign(shard.spec.deferred ? reading.key.InstantStart() : reading.key);
@@ -146,7 +149,7 @@ Matches Clp::ReadRegionPlainly(StoreId store, const Region& region, std::size_t 
         runs_.emplace_back(run.data(), run.size());
         for (const Block& block : run) most += block.count;
       });
-  if (!sequential_) AdmitRegion(store, region, reading);
+  if (!sequential_) TrackRegionRead(store, region, reading);
   const FilterQuery query{shard.spec.geometry, region, cover.wraps, reading.key.agent};
   return Filtered(query, most, spare, scratch, [&](const std::byte** found) {
     return PortableFilter(query, entries(store).layout(), runs_, found);

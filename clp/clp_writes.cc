@@ -12,8 +12,9 @@ constexpr CellIndex kSweepBand = 16;
 
 }  // namespace
 
-// Only its own agent writes an entry, and in key order, so a final one needs no record. Other
-// writes may meet, and without a history to sort them out they must be made in key order.
+// An entry is written only by its own agent, and in key order, so a final write of one needs no
+// undo record. Several agents may write one variable or site. A sequential run has no history to
+// order those writes, so it applies them in key order.
 void Clp::FlushDeferred(bool final) {
   final &= !deferred_cancellation_;
   if (final) mechanisms_.Count(Mechanism::kFinalDeferredWrites);
@@ -24,7 +25,8 @@ void Clp::FlushDeferred(bool final) {
     Partition::Shard& shard = partition_[packet.store()];
     if (shard.spec.type >= StoreType::kSpace && final) {
       auto& entries = static_cast<EntryStore&>(*shard.store);
-      // An agent leaves its old cell first, and the old cells come in order.
+      // A move first removes the entry from its old cell, and the old cells come in order. So the
+      // prefetching follows those.
       if (packet.cell() - shard.swept + kSweepBand < 2 * kSweepBand || packet.payload().empty())
         SweepTo(shard, packet.cell());
       if (TakesFinalWrite(shard, packet.cell())) {
@@ -87,7 +89,7 @@ void Clp::OverwriteInKeyOrder(std::vector<const Packet*>& writes) {
 
 void Clp::Install(const Key& key, StoreId store, CellIndex cell, Bytes entry) {
   const Item item{cell, Raw(EntryLayout::Head(entry.data()).id)};
-  partition_.CatchUp(partition_[store]);
+  partition_.ApplyBacklog(partition_[store]);
   if (partition_[store].IsPrivate(cell)) {
     partition_[store].store->Overwrite(item, entry);
   } else {

@@ -13,12 +13,13 @@
 
 namespace pdesmas::detail {
 
-// Where cycles run in order of place, the agents that follow a reader in its cell will most likely
-// read the same range around themselves. Filtering for a group of them at once shares the loads and
-// the branches, and each has its answer before it asks.
+// Precomputes range reads. Where cycles run in order of place, the agents that follow a reader in
+// its cell will most likely read the same range around themselves. Filtering for a group of them in
+// one pass shares the loads and the branches.
 class GroupedReads {
  public:
-  // The answer to just this read, if it is the next one foreseen. It outlasts the cycle.
+  // The next precomputed answer, if it is for exactly this read; otherwise null. The answer stays
+  // valid to the end of the cycle.
   [[gnu::always_inline]] const Matches* Take(const Store* wanted, const Region& region,
                                              const Key& key) {
     if (next_ == size_ || space_ != wanted) return nullptr;
@@ -32,7 +33,8 @@ class GroupedReads {
     return difference == 0 ? &answers_[next_++] : nullptr;
   }
 
-  // Whether to look ahead from this read. A wrong guess earns a rest, and a cycle gets one answer.
+  // Whether to start a new group at this read. A cycle gets at most one precomputed answer. If an
+  // answer has gone unused, the next kRest reads are not grouped.
   bool Pays(const Key& key) {
     if (next_ > 0 && probes_[next_ - 1].skip == key.agent && instant_.SameInstant(key))
       return false;
@@ -46,7 +48,7 @@ class GroupedReads {
   // ranges. Returns false if the reader is not there.
   bool Choose(const EntryStore& space, const Block& block, const Region& region, AgentId reader,
               Region& box);
-  // Finds their answers among the present entries of that box.
+  // Computes the group's answers from `candidates`, the present entries of that box.
   void Precompute(const EntryStore& space, const Candidates& candidates, const VectorFilter& filter,
                   const FilterQuery& query, const Key& key);
 

@@ -49,6 +49,8 @@ Partition::Partition(std::span<const StoreSpec> stores, const Placement& placeme
   }
 }
 
+// Applies a write or anti-write to the local copy of its cell. If it is a straggler, the read log
+// then finds the reads that it has made premature.
 void Partition::Apply(const Packet& packet, Bytes image) {
   const Shard& shard = (*this)[packet.store()];
   const Item item = packet.item();
@@ -61,8 +63,8 @@ void Partition::Apply(const Packet& packet, Bytes image) {
   shard.reads.FindPremature(packet.key, item, revision, premature_);
 }
 
-void Partition::Make(Shard& shard, const Key& key, Move move, Bytes entry,
-                     const Key& committed) const {
+void Partition::ApplyMove(Shard& shard, const Key& key, Move move, Bytes entry,
+                          const Key& committed) const {
   auto& entries = static_cast<EntryStore&>(*shard.store);
   if (sequential_ || key < committed) {
     mechanisms_.Count(Mechanism::kBacklogWithoutUndo);
@@ -74,7 +76,7 @@ void Partition::Make(Shard& shard, const Key& key, Move move, Bytes entry,
   }
 }
 
-[[gnu::flatten]] void Partition::CatchUp(Shard& shard, const Key& end, const Key& committed) {
+[[gnu::flatten]] void Partition::ApplyBacklog(Shard& shard, const Key& end, const Key& committed) {
   if (shard.backlog.empty() && !shard.stale) return;
   auto& entries = static_cast<EntryStore&>(*shard.store);
   if (std::exchange(shard.stale, false)) {
@@ -84,32 +86,35 @@ void Partition::Make(Shard& shard, const Key& key, Move move, Bytes entry,
         shard.lattice.size() + rebuild_(static_cast<StoreId>(&shard - shards_.data()), entries);
   }
   shard.backlog.Take(end, entries, [&](const Key& key, Move move, Bytes entry) {
-    Make(shard, key, move, entry, committed);
+    ApplyMove(shard, key, move, entry, committed);
   });
 }
 
-// All others can go on waiting, and may yet be spared their undo records.
-void Partition::CatchUpIn(Shard& shard, CellIndex cell) {
-  shard.backlog.TakeCell(
-      cell, [&](const Key& key, Move move, Bytes entry) { Make(shard, key, move, entry, gvt_); });
+// Applies only the backlog's writes to one cell. The others go on waiting, and may yet commit and
+// need no undo record.
+void Partition::ApplyBacklogIn(Shard& shard, CellIndex cell) {
+  shard.backlog.TakeCell(cell, [&](const Key& key, Move move, Bytes entry) {
+    ApplyMove(shard, key, move, entry, gvt_);
+  });
 }
 
-// Relisting an agent costs a third of moving it, so a wrong bet loses little.
-[[gnu::noinline]] void Partition::CatchUpOrMarkStale(Shard& shard) {
+// Adding an agent in a rebuild costs a third as much as moving it, so little is lost if the space
+// is read soon after it goes stale.
+[[gnu::noinline]] void Partition::ApplyBacklogOrMarkStale(Shard& shard) {
   shard.stale = shard.spec.type == StoreType::kSpace &&
                 static_cast<double>(shard.backlog.writes_since_read()) >
                     stale_above_share_ * static_cast<double>(shard.rebuild_cost);
   if (shard.stale) {
     shard.backlog.Drop();
   } else {
-    CatchUp(shard);
+    ApplyBacklog(shard);
   }
 }
 
 void Partition::Commit(const Key& gvt) {
   gvt_ = gvt;
   for (Shard& shard : shards_) {
-    if (shard.backlog.large()) CatchUp(shard, gvt, gvt);
+    if (shard.backlog.large()) ApplyBacklog(shard, gvt, gvt);
   }
 }
 
@@ -123,7 +128,7 @@ void Partition::Route(const Packet& packet, Bytes image) {
   PDESMAS_ASSERT(gvt_ <= packet.key || packet.key == Key::EndOf(packet.key.time),
                  "nothing is written before GVT, except by a migration");
   shard.uses += own ? 1 : 0;
-  if (status == Status::kOwned) own ? CatchUp(shard) : CatchUpIn(shard, packet.cell());
+  if (status == Status::kOwned) own ? ApplyBacklog(shard) : ApplyBacklogIn(shard, packet.cell());
   if (status >= Status::kIdleReplica) Apply(packet, image);
   if (status == Status::kOwned && !own) {
     shard.status[packet.cell()] = Status::kOwnedAndWritten;

@@ -15,8 +15,9 @@
 
 namespace pdesmas::detail {
 
-// The cells that one worker holds, its own and replicas of others', and the traffic that keeps
-// them alike. A write goes to the cell's owner, which passes it on to the other subscribers.
+// The cells that one worker holds, both its own and replicas of other workers', and the protocol
+// that keeps the copies consistent. A write goes to the cell's owner, which passes it on to the
+// other subscribers.
 class Partition {
  public:
   // An owned cell is private until another worker writes it, and shared once one subscribes. A
@@ -41,21 +42,23 @@ class Partition {
     Backlog backlog;
     std::vector<CellIndex> owned;
     std::vector<CellIndex> replicas{};
-    // A variable's reads and writes by this worker's agents, since they were last taken.
+    // For a variable: its reads and writes by this worker's agents since the last load report.
     std::uint64_t uses = 0;
     // The next cell to prefetch.
     CellIndex swept = 0;
     Rewrites rewrites{};
-    // The only worker stops keeping a space that goes unread, and lists its agents anew when it is
-    // needed. `relisting` is what that took last time, in cells and agents.
+    // A sequential run stops updating a space that goes unread, and rebuilds it from the agents'
+    // records when it is needed. `rebuild_cost` is the cells and agents that the last rebuild
+    // visited.
     bool stale = false;
     std::size_t rebuild_cost = 0;
-    // The latest write to a private cell, and the latest of those and the reads of entries. Only
-    // what is later than both may join the backlog.
+    // The key of the latest write to a private cell, and that of the latest such write or read of
+    // entries. Only a write that is later than both may join the backlog.
     Key latest_private_write{Time(-1)};
     Key latest_use{};
 
-    // If so, a read sees the present and a write goes last, with no look at the cell's history.
+    // Whether an access at `key` comes after every write to the cell. A read then sees the present
+    // and a write is appended, with no search of the cell's history.
     bool IsInOrder(const Key& key, CellIndex cell) const {
       return IsPrivate(cell) && latest_private_write < key;
     }
@@ -70,7 +73,8 @@ class Partition {
     bool Owns(CellIndex cell) const { return status[cell] >= Status::kOwned; }
   };
 
-  // Refills a store with all that live in the space. Returns how many records it has looked at.
+  // Refills a store with the entries of the space's living agents. Returns how many records it has
+  // visited.
   using Rebuild = std::function<std::size_t(StoreId space, EntryStore& entries)>;
 
   Partition(std::span<const StoreSpec> stores, const Placement& placement, History& history,
@@ -80,17 +84,18 @@ class Partition {
   Shard& operator[](StoreId store) { return shards_[Raw(store)]; }
   const Shard& operator[](StoreId store) const { return shards_[Raw(store)]; }
 
-  // A write or anti-write: this worker's own, or one that has arrived.
+  // Applies a write or anti-write if the cell is held here, and sends it on to the owner or the
+  // subscribers. It may be this worker's own, or have arrived from another.
   void Route(const Packet& packet, Bytes image);
-  // An immediate move by the cycle that runs now, for the first time. Returns what is left of it to
-  // be submitted as writes.
+  // Offers to the backlog an immediate move by the running cycle, which is not a replay. Returns
+  // the part of the move that must still be submitted as writes.
   [[gnu::always_inline]] Move Postpone(const Key& key, StoreId store, Move move, Bytes entry) {
     Shard& shard = shards_[Raw(store)];
     if (shard.stale) return {};
     if (!shard.backlog.Pays()) return move;
     if (sequential_) {
       shard.backlog.Add(key, move, entry);
-      if (shard.backlog.large()) CatchUpOrMarkStale(shard);
+      if (shard.backlog.large()) ApplyBacklogOrMarkStale(shard);
       return {};
     }
     if (key < shard.latest_use) return move;
@@ -103,34 +108,34 @@ class Partition {
   }
   [[gnu::always_inline]] void PrepareToRead(Shard& shard, const Key& key) {
     shard.backlog.NoteRead();
-    if (!shard.backlog.empty() || shard.stale) CatchUp(shard);
+    if (!shard.backlog.empty() || shard.stale) ApplyBacklog(shard);
     if (!sequential_ && !shard.spec.deferred && shard.latest_use < key)
       shard.latest_use.Assign(key);
   }
-  // Makes the backlog's writes before `end`. No read, nor sample, is left to come before
-  // `committed`.
-  void CatchUp(Shard& shard, const Key& end, const Key& committed);
-  void CatchUp(Shard& shard) { CatchUp(shard, Key::Last(), gvt_); }
+  // Applies the backlog's writes before `end`. No read or sample is still to come before
+  // `committed`, so the writes before that need no undo records.
+  void ApplyBacklog(Shard& shard, const Key& end, const Key& committed);
+  void ApplyBacklog(Shard& shard) { ApplyBacklog(shard, Key::Last(), gvt_); }
   void Commit(const Key& gvt);
 
-  // Who holds what: holdings_tenure.cc.
+  // Ownership and subscriptions: partition_ownership.cc.
   WorkerId Owner(StoreId store, CellIndex cell) const {
     return placement_.Owner(ownership_, store, cell);
   }
   void Subscribe(StoreId store, CellIndex cell);
-  // Any packet between CLPs that is no write.
+  // Handles any packet between CLPs but a write or anti-write.
   void Receive(const Packet& packet);
   // Gives up the idle replicas, and returns how many. All reads before the last call must have
   // committed.
   std::size_t Expire();
   std::size_t replicas() const;
-  // These two are for a pause, with all up to `key` committed and nothing in flight. The first
-  // hands cells over to their new owners, and returns how many. The second makes cells private
-  // again.
+  // Repartition and ForgetWriters are for a pause, with all up to `key` committed and nothing in
+  // flight. Repartition hands cells over to their new owners, and returns how many. ForgetWriters
+  // makes the cells that other workers have only written private again.
   std::size_t Repartition(Ownership next, const Key& key);
   void ForgetWriters();
 
-  // The cycles that writes have shown to be premature. The caller empties it.
+  // The cycles that have made premature reads. The caller rolls them back, and empties the list.
   std::vector<Link>& premature() { return premature_; }
 
  private:
@@ -138,9 +143,9 @@ class Partition {
     return std::uint64_t{Raw(packet.store())} << 32 | packet.cell();
   }
   void Apply(const Packet& packet, Bytes image);
-  void Make(Shard& shard, const Key& key, Move move, Bytes entry, const Key& committed) const;
-  void CatchUpIn(Shard& shard, CellIndex cell);
-  void CatchUpOrMarkStale(Shard& shard);
+  void ApplyMove(Shard& shard, const Key& key, Move move, Bytes entry, const Key& committed) const;
+  void ApplyBacklogIn(Shard& shard, CellIndex cell);
+  void ApplyBacklogOrMarkStale(Shard& shard);
   void AddSubscriber(const Packet& request);
   void RemoveSubscriber(const Packet& notice);
   void Import(const Packet& snapshot);
@@ -161,9 +166,10 @@ class Partition {
   Key gvt_;
   std::vector<Shard> shards_;
   tsl::robin_map<std::uint64_t, std::vector<WorkerId>> subscribers_;
-  // Own writes to a requested cell: the snapshot lacks them, and the owner will not send them back.
+  // This worker's writes to cells that it has requested. The snapshot will lack them, and the owner
+  // will not send them back.
   tsl::robin_map<std::uint64_t, Buffer> written_since_request_;
-  // Handovers from workers that have heard of the next territories before this one.
+  // Handovers from workers that learnt the new ownership before this one did.
   Buffer early_handovers_;
   std::vector<Link> premature_;
 };

@@ -37,7 +37,7 @@ void Partition::Subscribe(StoreId store, CellIndex cell) {
 void Partition::AddSubscriber(const Packet& request) {
   Shard& shard = (*this)[request.store()];
   PDESMAS_ASSERT(shard.Owns(request.cell()), "a subscription goes to the cell's owner");
-  CatchUpIn(shard, request.cell());
+  ApplyBacklogIn(shard, request.cell());
   shard.status[request.cell()] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
   SendCell(request.origin, Subscription(PacketType::kSnapshot, request.store(), request.cell()));
@@ -57,7 +57,8 @@ void Partition::Import(const Packet& snapshot) {
   written_since_request_.erase(own);
 }
 
-// Writes that are still on their way find the cell absent, and a later snapshot includes them.
+// Writes that are still in flight find the cell absent and are dropped. A later snapshot includes
+// them.
 std::size_t Partition::Expire() {
   std::size_t expired = 0;
   for (Shard& shard : shards_) {
@@ -94,10 +95,11 @@ void Partition::ForgetWriters() {
   }
 }
 
-// Each subscriber sees for itself that a cell has changed hands, so its subscription ends unsaid.
+// Each subscriber can tell from the new ownership that a cell has changed owner, so its
+// subscription ends without a packet.
 std::size_t Partition::HandOver(StoreId store, const Ownership& before, const Key& key) {
   Shard& shard = shards_[Raw(store)];
-  CatchUp(shard);
+  ApplyBacklog(shard);
   std::erase_if(shard.replicas, [&](CellIndex cell) {
     if (Owner(store, cell) == placement_.Owner(before, store, cell)) return false;
     Drop(shard, cell);

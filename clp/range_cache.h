@@ -8,7 +8,8 @@
 
 namespace pdesmas::detail {
 
-// The cells of the last range read. They serve any later read whose region lies inside them.
+// The entries in the cells of the last range read. They serve any later read whose region lies
+// inside those cells, until the space is written.
 struct RangeCache {
   const EntryStore* space = nullptr;
   std::uint64_t version = 0;

@@ -64,6 +64,8 @@ void ReadLog::Walk(Link head, const Key& after, const Key& until, Affected affec
   }
 }
 
+// A read is premature if its key is after the write's and up to `revision.until`, and it read the
+// item. For a range read, that means that it covered the entry's old or new position.
 void ReadLog::Search(const Key& key, Item item, const Revision& revision,
                      std::vector<Link>& premature) const {
   if (ReadsTheSame(spec_, revision.before, revision.after)) return;

@@ -9,7 +9,8 @@
 namespace pdesmas::detail {
 
 // The uncommitted reads of one store by one worker's agents, chained for each cell from the latest
-// key back. It finds the reads that a late write makes premature, and no others.
+// key back. It finds the reads that a straggler write or an anti-write makes premature, and no
+// others.
 class ReadLog {
  public:
   ReadLog(History& history, const StoreSpec& spec, const Lattice& lattice);
@@ -17,10 +18,11 @@ class ReadLog {
   void Add(const Reading& reading, Item item) {
     Insert<ItemRead>(chains_[item.cell], reading).name = item.name;
   }
-  // One record, however many agents the region holds.
+  // A range read takes one record, however many agents the region holds.
   void Add(const Reading& reading, const Region& region);
 
-  // Appends the cycles that read what the write at `key` has changed.
+  // Appends to `premature` the cycles that have read what the write at `key` has changed. A write
+  // that is later than every read is not a straggler, and costs one comparison.
   void FindPremature(const Key& key, Item item, const Revision& revision,
                      std::vector<Link>& premature) const {
     if (key < latest_) Search(key, item, revision, premature);
@@ -38,7 +40,8 @@ class ReadLog {
     Region region;
   };
 
-  // All reads of a deferred store within an instant see the same, so they need no order.
+  // The key that orders a chain. All reads of a deferred store within an instant see the same
+  // values, so they need no order among themselves.
   Key Rank(const Key& key) const { return spec_.deferred ? key.InstantStart() : key; }
 
   template <class Record>

@@ -9,8 +9,8 @@
 
 namespace pdesmas::detail {
 
-// Thrown through a cycle to abandon the attempt. It is no std::exception, so that a model's own
-// handlers let it pass; one that swallows it anyway is found out by Reading::wait.
+// Thrown through a cycle to abandon the attempt. It is not a std::exception, so that a model's own
+// catch clauses let it pass. If a model swallows it anyway, Reading::wait still shows that.
 struct Abandon {};
 
 // The cycle on whose behalf a CLP reads.
@@ -18,10 +18,11 @@ struct Reading {
   enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForPackets };
 
   Key key;
-  // Its record, which starts with its Event. None if it can never be rolled back.
+  // The cycle's record in the history, which starts with its Event. None if the cycle can never be
+  // rolled back.
   Link cycle = Link::kNone;
   bool may_be_held = false;
-  // Whether this attempt or an abandoned one has paid for the cycle's first Think.
+  // Whether this attempt or an abandoned one has run the cycle's first Think.
   bool think_done = false;
 
   // Why the attempt was abandoned.

@@ -13,8 +13,8 @@ struct Thresholds {
   std::size_t backlog_after_writes = 32;
   // A backlog that has grown past this many bytes is applied, even if nothing reads it.
   std::size_t backlog_bytes = std::size_t{1} << 16;
-  // The only worker lets a space's index go stale once the writes since its last read are more than
-  // this share of the cells and agents that a rebuild visits.
+  // A sequential run lets a space's index go stale once the writes since its last read are more
+  // than this share of the cells and agents that a rebuild visits.
   double stale_above_share = 1.0 / 16;
   // A deferred space is repacked if an instant has rewritten at least this many entries for each
   // cell that the worker owns.

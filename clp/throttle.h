@@ -10,7 +10,8 @@
 
 namespace pdesmas::detail {
 
-// A worker's side of the delay API: it names what is accessed and supplies the real time.
+// Connects a worker to its throttling Policy. It gives each accessed item a VariableId, and
+// supplies the real time.
 class Throttle {
  public:
   explicit Throttle(std::unique_ptr<Policy> policy)
@@ -29,7 +30,7 @@ class Throttle {
   Seconds now() const { return now_; }
   void SetNow(Seconds now) { now_ = now; }
 
-  // Returns the horizon.
+  // Tells the policy how the worker stands, and returns the new horizon.
   Time Report(const Standing& standing) {
     policy_->OnStanding(standing);
     watching_ = policy_->WatchesAccesses();

@@ -86,7 +86,7 @@ Outcome Interleaving::Finish(std::uint64_t most_steps) {
   std::size_t most_events = 1;
   for (std::uint64_t step = 0; !std::ranges::all_of(workers_, &Worker::done); ++step) {
     if (step == most_steps) throw std::logic_error("the run does not end");
-    // The weather changes now and then: which workers are fast, and how slow the channels are.
+    // Now and then, redraw the workers' speeds, the channels' delays and the size of a step.
     if (step == 0 || unit(random_) < 0.01) {
       std::vector<double> speeds(workers_.size());
       for (double& speed : speeds) speed = 0.02 + unit(random_) * unit(random_);

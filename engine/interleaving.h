@@ -16,9 +16,10 @@ class Interleaving {
   Interleaving& operator=(const Interleaving&) = delete;
   ~Interleaving();
 
-  // With prompt delivery.
+  // Lets one worker run up to `events` events. Before Finish, batches are delivered without delay.
   void Advance(std::size_t worker, std::size_t events);
-  // Runs to the end, with workers and batches delayed at random. More steps count as a hang.
+  // Runs to the end, with workers and batches delayed at random. Throws after `most_steps` steps,
+  // which count as a hang.
   Outcome Finish(std::uint64_t most_steps = ~std::uint64_t{0});
 
  private:
@@ -27,7 +28,8 @@ class Interleaving {
   EngineSettings settings_;
   Plan plan_;
   std::mt19937_64 random_;
-  // Some schedules pass for those of several hosts.
+  // The latency that the channels report. For some seeds it is above 0, so that the workers act as
+  // they do across hosts.
   Seconds latency_;
   double delivery_chance_ = 1;
   Seconds now_{};

@@ -11,7 +11,8 @@ constexpr double kFastestBytesASecond = 20e9;
 constexpr Seconds kShortestPause{100e-6};
 constexpr Seconds kLongestPause{20e-3};
 
-// Few enough to stay in the cache, but enough for light cycles to go on while GVT goes round.
+// The default cap on uncommitted cycles. It is small enough for their records to stay in the cache,
+// but large enough for light cycles to go on during a GVT round.
 std::uint64_t UsualCap(Seconds latency) {
   constexpr double kLeast = 0x1p13;
   constexpr double kMost = 0x1p18;
@@ -29,28 +30,29 @@ MemoryGuard::MemoryGuard(const EngineSettings& settings, Seconds latency)
 std::uint64_t MemoryGuard::Measure(Seconds now) {
   const std::uint64_t resident = watch_->Resident();
   const double room = 0.75 * static_cast<double>(limit_) - static_cast<double>(resident);
-  next_look_ =
+  next_check_ =
       now + std::clamp(Seconds(room / kFastestBytesASecond), kShortestPause, kLongestPause);
   return resident;
 }
 
-void MemoryGuard::Look(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles) {
+void MemoryGuard::Check(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles) {
   const std::uint64_t resident = Measure(now);
   const std::uint64_t hundredth = limit_ / 100;
   const bool largest = claim_.MustGiveUp(size, resident);
-  cut_at_ = std::min(cut_at_, resident);
-  if (resident > 75 * hundredth && resident > cut_at_ + hundredth) {
-    cut_at_ = resident;
+  halved_at_ = std::min(halved_at_, resident);
+  if (resident > 75 * hundredth && resident > halved_at_ + hundredth) {
+    halved_at_ = resident;
     cap_ = std::min(cap_, uncommitted_cycles) / 2;
   }
   const bool grown = resident > 90 * hundredth && resident > freed_at_ + 2 * hundredth;
   if (!wanted_at_ && (grown || largest)) wanted_at_ = resident;
-  // A population can explode within the one time that a relief has to wait for.
+  // History is freed only once GVT has passed the current time, and a population can explode within
+  // that one time. So give up if memory grows by a further tenth of the limit meanwhile.
   exhausted_ |= largest && resident > *wanted_at_ + 10 * hundredth;
 }
 
 void MemoryGuard::OnHistoryFreed(Seconds now, std::uint64_t size) {
-  cut_at_ = freed_at_ = Measure(now);
+  halved_at_ = freed_at_ = Measure(now);
   wanted_at_.reset();
   rollback_ordered_ = false;
   exhausted_ |= claim_.MustGiveUp(size, freed_at_);

@@ -6,22 +6,23 @@
 
 namespace pdesmas::detail {
 
-// Keeps one worker within the memory limit. From three quarters of it, each further hundredth
-// halves the cap on history, which recovers as GVT moves. From nine tenths it asks for a relief:
-// all workers roll back to GVT and free their history. What is then still over the limit is
-// committed state. `size` is always the host's.
+// Keeps one worker within the memory limit. Above 75% of the limit, each further 1% halves the cap
+// on history, which recovers as GVT moves. Above 90%, it asks for an artificial rollback: all
+// workers roll back to GVT and free their history. What is then still over the limit is committed
+// state. Each `size` parameter is the worker's WorkerState::size().
 class MemoryGuard {
  public:
   explicit MemoryGuard(const EngineSettings& settings, Seconds latency = {});
 
-  // Each look at the memory costs microseconds, so the next waits until the rest could be used up.
-  bool Due(Seconds now) const { return now >= next_look_; }
-  void Look(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles);
+  // Measuring the memory costs microseconds, so the next measurement waits until the room below 75%
+  // could have been used up.
+  bool Due(Seconds now) const { return now >= next_check_; }
+  void Check(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles);
   void OnGvtMoved() {
     if (!wanted_at_ || rollback_ordered_) cap_ += std::min(cap_ / 8 + 1, most_cap_ - cap_);
   }
   void OnRollbackOrdered() { rollback_ordered_ = true; }
-  // While no worker of the process holds any history.
+  // Call while no worker of the process holds any history.
   void OnHistoryFreed(Seconds now, std::uint64_t size);
 
   std::uint64_t cap() const { return cap_; }
@@ -29,7 +30,8 @@ class MemoryGuard {
   bool exhausted() const { return exhausted_; }
   MemoryWatch& watch() { return *watch_; }
 
-  // For a worker with no history: throws if it has to give up.
+  // For a worker that has no history to free: throws a LimitError if the process is over the limit
+  // and this worker is its largest.
   void RequireRoom(Seconds now, std::uint64_t size, Time time);
   std::string DescribeExhaustion(Time time) const;
 
@@ -41,9 +43,10 @@ class MemoryGuard {
   MemoryWatch::Claim claim_{*watch_, limit_};
   std::uint64_t most_cap_;
   std::uint64_t cap_ = most_cap_;
-  Seconds next_look_{};
-  // What was resident at the last cut, after the last relief, and when the next was asked for.
-  std::uint64_t cut_at_ = 0;
+  Seconds next_check_{};
+  // The resident bytes when the cap was last halved, after history was last freed, and when the
+  // next freeing was asked for.
+  std::uint64_t halved_at_ = 0;
   std::uint64_t freed_at_ = 0;
   std::optional<std::uint64_t> wanted_at_;
   bool rollback_ordered_ = false;

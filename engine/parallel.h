@@ -7,7 +7,7 @@
 
 namespace pdesmas::detail {
 
-// Runs this rank's share of a plan for several workers, a thread for each.
+// Runs this rank's workers of a parallel plan, each on its own thread.
 Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job,
                       RunObserver& observer);
 

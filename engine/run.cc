@@ -16,7 +16,7 @@ namespace {
 constexpr double kWorthwhileMicroseconds = 1000;
 
 Execution ExecutionOf(const Definition& definition, Engine engine, std::uint32_t workers) {
-  // Nothing can come late to the only worker, so every engine is the sequential one then.
+  // A single worker gets no stragglers, so every engine is then the sequential one.
   if (workers == 1) return Execution::kSequential;
   if (engine != Engine::kConservative && engine != Engine::kNullMessage)
     return Execution::kOptimistic;

@@ -17,7 +17,7 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
 std::uint32_t CoresOfRank(const Job& job);
 std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job);
 
-// A collective. Sets the processor time since `started`, and the peak memory.
+// Sets the outcome's processor time since `started`, and its peak memory. Every rank must call it.
 void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome);
 
 // Runs a model to its end. Every rank of the job calls it, and if it throws, it throws on all.

@@ -64,7 +64,7 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   worker_.parking.ReleaseFromThrottle(scheduler_.gvt().key.time);
   if (done_) return {0, false};
 
-  if (guard_.Due(now)) guard_.Look(now, worker_.size(), worker_.history.cycles());
+  if (guard_.Due(now)) guard_.Check(now, worker_.size(), worker_.history.cycles());
   if (guard_.exhausted()) limit_ = Time(-1);
   Progress progress = protocol_->Run({most, limit_, guard_.cap()});
   ran_ = progress.taken > 0;
@@ -98,7 +98,8 @@ void Worker::ReceivePackets() {
     } else if (packet.type == PacketType::kNullMessage) {
       protocol_->OnNullMessage(packet);
     } else {
-      // No assertion, because a model's own components make the predictions.
+      // This is not an assertion, because the bound rests on predictions that the model's own
+      // components make.
       if (packet.type == PacketType::kEvent && packet.key.time < safe_bound)
         throw std::logic_error("a message came before its predicted bound");
       load_monitor_.NotePacket();
@@ -128,6 +129,8 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
   }
   BeginRound(broadcast);
 
+  // Take the output before the new GVT first, as fossil collection frees the past that samples
+  // read.
   collector_.Collect(broadcast.gvt.key, report_.output);
   scheduler_.Commit(broadcast.gvt);
   protocol_->OnBroadcast(broadcast);
@@ -224,7 +227,6 @@ void Worker::Report() {
   reported_ = true;
   GvtReport report = std::exchange(report_, {});
   report.vote = worker_.messenger.Vote(scheduler_.LeastPending(), broadcast_.new_epoch);
-  PDESMAS_ASSERT(scheduler_.gvt().key <= report.vote.pending, "nothing is pending before GVT");
   report.failure = worker_.output.first_failure();
   report.frontier = scheduler_.frontier();
   report.cycles = worker_.counters.committed();

@@ -10,8 +10,8 @@
 
 namespace pdesmas::detail {
 
-// One worker of a parallel engine. It never blocks and is told the time, so a thread can drive it,
-// or a test can interleave many of them from a seed.
+// One worker of a parallel engine. It never blocks, and its caller passes in the real time. So a
+// thread can drive it, or a test can interleave many workers from a seed.
 class Worker final : public Driven {
  public:
   // Sets up this worker's share of the model. Only worker 0 uses the observer.

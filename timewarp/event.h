@@ -19,7 +19,6 @@ struct alignas(kAlignment) Event {
     kThinkDone = 16,     // an abandoned attempt already ran its first Think
     kSavedBySaver = 32,  // in the history: a StateSaver can undo what it did to the private state
     kUntouched = 64,     // in the history: it did nothing to the private state
-
   };
 
   Key key;

@@ -16,8 +16,8 @@ struct IdRange {
   std::uint64_t end = 0;
 };
 
-// The addresses of one worker's agents, by id. Those in one range, most of which are expected to be
-// here, lie in an array that is a sixth the size of a hash table.
+// The addresses of one worker's agents, by id. Most ids of the range `dense` are expected to be on
+// this worker, so they go in an array, which is a sixth the size of a hash table.
 class AddressBook {
  public:
   explicit AddressBook(IdRange dense)
@@ -47,7 +47,7 @@ class AddressBook {
   }
 
  private:
-  // A model has at most 255 kinds.
+  // A model has at most 255 kinds, so no real address has this kind.
   static constexpr Address kAbsent{.kind = 255};
 
   std::uint64_t first_;

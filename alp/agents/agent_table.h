@@ -15,12 +15,13 @@ struct AgentRecord {
   // From kAlive on, the private state exists.
   enum class Status : std::uint8_t { kVacant, kUnborn, kAlive, kDead, kFailed };
 
-  // Its latest cycle.
+  // The CycleRecord of the agent's latest cycle, whose key is the agent's LVT.
   Link history = Link::kNone;
-  // Where its entry is.
+  // The cell that holds the agent's entry.
   CellIndex cell = 0;
   Status status = Status::kVacant;
-  // Whether it has finished no cycle since it last thought, so that the thought still counts.
+  // Whether the agent has finished no cycle since an abandoned attempt ran its first Think. If so,
+  // the next attempt need not repeat that Think.
   bool think_still_valid = false;
   EntryHead head{kNobody, {}};
 
@@ -29,9 +30,10 @@ struct AgentRecord {
   std::byte* entry() { return reinterpret_cast<std::byte*>(&head); }
 };
 
-// Where the parts of one kind's records lie. The entry here is the authority; spaces hold copies.
+// The layout of one kind's records. The entry in the record is the authority; spaces hold copies.
 // In a deferred space the record also keeps the key of the entry's last write, and the entry as it
-// was before that write's instant, which is what the agent itself sees until the instant is over.
+// was before that write's instant. The agent itself sees that earlier entry until the instant is
+// over.
 struct RecordLayout {
   RecordLayout(const Definition& definition, const KindSpec& kind);
 
@@ -46,7 +48,6 @@ struct RecordLayout {
   // Null if the kind has no position.
   const StoreSpec* space;
   StoreId space_id;
-
   bool deferred;
   EntryLayout entry;
   std::size_t entry_size;
@@ -56,7 +57,7 @@ struct RecordLayout {
 
 [[noreturn]] void RefuseSharedId(AgentId id);
 
-// The agents that one worker hosts. Records stay where they are until freed.
+// The records of the agents on one worker. A record stays at its address until it is freed.
 class AgentTable {
  public:
   AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids);
@@ -88,7 +89,8 @@ class AgentTable {
   void Free(AgentRecord& agent);
   std::uint64_t size() const { return size_; }
 
-  // Adds the entries of all that live in the space. Returns how many records it has looked at.
+  // Adds to `entries` the entry of each living agent in the space. Returns how many records it has
+  // visited.
   std::size_t Rebuild(StoreId space, EntryStore& entries) const;
   // `visit` may free the agent.
   template <class Visit>

@@ -17,8 +17,8 @@ inline void Initialise(const RecordLayout& layout, AgentRecord& agent, Bytes vis
   agent.status = AgentRecord::Status::kAlive;
 }
 
-// All that it takes to bring an agent to life: its entry, the key of its first wake-up (at Never if
-// it has none), and its serialised private state, in that order.
+// A view of the bytes from which an agent is created: its entry, the key of its first wake-up (at
+// Never if it has none), and its serialised private state, in that order.
 class BirthRecord {
  public:
   BirthRecord(const RecordLayout& layout, Bytes bytes) : layout_(layout), bytes_(bytes) {}

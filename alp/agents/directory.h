@@ -8,19 +8,20 @@
 
 namespace pdesmas::detail {
 
-// Gets an event to an agent of which the sender knows only the id. It goes to the id's home worker,
-// which forwards it if the agent is registered elsewhere. An anti-event takes the same way, so it
-// cannot overtake its event.
+// Routes an event to an agent of which the sender knows only the id. The event goes to the id's
+// home worker, which forwards it if the agent is registered elsewhere. An anti-message takes the
+// same route, so it cannot overtake its event.
 class Directory {
  public:
   Directory(const Placement& placement, Messenger& messenger)
       : placement_(placement), messenger_(messenger) {}
 
-  // By the agent's host, when it arrives and when it is gone for good.
+  // The agent's worker calls Announce when the agent arrives, and Withdraw when its death or its
+  // cancelled birth has committed.
   void Announce(AgentId id, const Key& key);
   void Withdraw(AgentId id);
 
-  // For an agent that is not on this worker.
+  // Passes on a packet for an agent that is not on this worker.
   void Forward(const Packet& packet, Bytes payload);
   void Receive(const Packet& packet);
   void Collect(const Key& gvt);
@@ -37,9 +38,9 @@ class Directory {
   const Placement& placement_;
   Messenger& messenger_;
   tsl::robin_map<AgentId, WorkerId, IdHash> locations_;
-  // Events for unknown ids. Either the registration is on its way, or a replay has yet to bear the
-  // agent, and that holds GVT back; or the agent is dead, and they are dropped when GVT passes
-  // them.
+  // Events for ids that are not registered. Either the registration is in flight, or a replay has
+  // yet to spawn the agent, and both hold GVT back. Or else the agent is dead, and fossil
+  // collection drops the events once GVT has passed them.
   tsl::robin_map<AgentId, Waiting, IdHash> waiting_;
 };
 

@@ -8,7 +8,7 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr double kLongThoughtMicroseconds = 100;
+constexpr double kLongThinkMicroseconds = 100;
 
 Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text)); }
 
@@ -53,7 +53,7 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
   changes_.clear();
 }
 
-[[gnu::noinline]] void Cycle::TurnTo(std::size_t kind) {
+[[gnu::noinline]] void Cycle::SelectKind(std::size_t kind) {
   kind_ = kind;
   layout_ = &agents_.layout(kind);
   const bool situated = layout_->space != nullptr;
@@ -119,7 +119,7 @@ template <bool kUsual>
 
 bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading) {
   effects_.clear();
-  if (event.kind != kind_) TurnTo(event.kind);
+  if (event.kind != kind_) SelectKind(event.kind);
   if (event.action >= usual_handlers_.size() || usual_handlers_[event.action] == nullptr ||
       (event.flags & Event::kReplay) != 0 || agent.status != AgentRecord::Status::kAlive)
       [[unlikely]] {
@@ -132,7 +132,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
 [[gnu::noinline]] bool Cycle::RunThrough(StateSaver& saver, AgentRecord& agent, const Event& event,
                                          Bytes payload, Reading& reading) {
   effects_.clear();
-  if (event.kind != kind_) TurnTo(event.kind);
+  if (event.kind != kind_) SelectKind(event.kind);
   saver_ = &saver;
   const bool counted = RunUnusual(agent, event, payload, reading);
   saver_ = nullptr;
@@ -165,7 +165,7 @@ bool Cycle::Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& 
   }
 }
 
-// Its other effects do not matter: if the failure commits, no later key does.
+// The cycle's other effects can stay: if the failure commits, nothing after it does.
 [[gnu::noinline]] void Cycle::Fail(std::string_view what) {
   if (agent_->has_state()) agent_->status = AgentRecord::Status::kFailed;
   const std::string text = "agent " + std::to_string(Raw(self)) + " (" + layout_->spec.name +
@@ -200,7 +200,8 @@ AgentId Cycle::Spawn(const Newborn& newborn) {
   placement_.RequirePlausible(to);
   if (next.time < now + lookahead_ && to != self) RefuseShortDelay(now, next, lookahead_);
   if (next.time == Time::Never()) return;
-  // A message may be for a child that is not born yet.
+  // If the cycle has changes, the receiver may be a child whose birth has not been posted yet. Its
+  // address is then looked up when the effects are posted.
   EmitEvent(next,
             to == self         ? &agent_->head.address
             : changes_.empty() ? agents_.AddressOf(to)
@@ -235,8 +236,9 @@ void Cycle::SendToAny(const Offer& offer, const std::type_info& type, Bytes mess
   effects_.Add(event, payload.bytes());
 }
 
-// After a long first thought the attempt is abandoned, so that the worker can take in its mail.
-// Where that takes coasting, it would cost more than it gains.
+// If a cycle's first Think is long, the attempt is then abandoned, so that the worker can receive
+// packets before the cycle goes on. The next attempt skips that Think. This is not done where
+// restoring the state may need coasting forward, which would cost more than it gains.
 void Cycle::Think(double microseconds) {
   if (!(microseconds >= 0 && microseconds <= 1e12))
     throw ModelError("cannot think for " + FormatNumber(microseconds) + " microseconds");
@@ -247,7 +249,7 @@ void Cycle::Think(double microseconds) {
   }
   if (!tracer_ || !tracer_->audits()) clock_.Think(microseconds);
   if (first && reading_->cycle != Link::kNone && (saver_ == nullptr || !saver_->may_coast()) &&
-      microseconds >= kLongThoughtMicroseconds) {
+      microseconds >= kLongThinkMicroseconds) {
     reading_->wait = Reading::Wait::kForPackets;
     throw Abandon();
   }

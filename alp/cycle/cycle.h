@@ -16,14 +16,14 @@ class Cycle final : public CyclePort {
         bool irreversible);
 
   // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
-  // abandoned. An exception of the model's becomes a failure among the effects.
+  // abandoned. If the model throws, a failure is added to the effects.
   bool Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
-  // The same, with the model's handler run by the saver.
+  // Like Run, but `saver` calls the model's handler, so that it can undo the call later.
   bool RunThrough(StateSaver& saver, AgentRecord& agent, const Event& event, Bytes payload,
                   Reading& reading);
-  // Unless the cycle is a replay, which must be compared with its earlier run, its local events and
-  // its own entry are posted as they come. They are then listed here only if they may have to be
-  // cancelled.
+  // The effects of the cycle that ran last. A replay posts nothing as it runs, because lazy
+  // cancellation must compare it with its earlier run. A first run posts its local events and its
+  // own entry at once, and lists them here only if they may have to be cancelled.
   Effects& effects() { return effects_; }
 
   // A bit for each field and space that agents of the kind have read.
@@ -36,7 +36,7 @@ class Cycle final : public CyclePort {
     enum class What : std::uint8_t { kBirth, kAlter, kRemove, kNothing };
     What what;
     const RecordLayout* layout;
-    // The agent's new entry; for a birth, the whole note.
+    // The agent's new entry; for a birth, the whole BirthRecord.
     std::span<std::byte> bytes;
     AgentId id() const { return EntryLayout::Head(bytes.data()).id; }
     bool leaves_entry() const { return what <= What::kAlter; }
@@ -56,7 +56,6 @@ class Cycle final : public CyclePort {
   [[noreturn]] void RefuseForeignSpace(StoreId space) const override;
   Matches ReadRegion(StoreId space, const Region& region) override;
   const std::byte* ReadEntry(StoreId roster, AgentId id) override;
-
   void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
   void Remove(const std::byte* entry) override;
   void Remove(AgentId id) override;
@@ -71,14 +70,15 @@ class Cycle final : public CyclePort {
   }
 
   // Running the event: cycle.cc.
-  // Nearly every cycle is usual: a first run of one of the model's handlers, with no tracer and no
-  // added thought. It is compiled apart, with none of the checks that the others need.
+  //
+  // Nearly every cycle is "usual": a first run of one of the model's handlers, with no tracer and
+  // no `think_us`. That case is compiled separately, without the checks that the others need.
   template <bool kUsual>
   void RunAs(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
   bool RunUnusual(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
   void Dispatch(Action action, Bytes payload);
   void Invoke(const Invocation& invocation);
-  void TurnTo(std::size_t kind);
+  void SelectKind(std::size_t kind);
   void Begin(AgentRecord& agent, const Key& key, Reading& reading);
   void ForgetChanges();
   void Fail(std::string_view what);
@@ -110,7 +110,7 @@ class Cycle final : public CyclePort {
   const Packet* OwnWrite(StoreId store, Item item);
   void Write(StoreId store, Item item, Bytes value);
 
-  // Its own entry: cycle_entry.cc.
+  // The agent's own entry: cycle_entry.cc.
   template <bool kUsual>
   void EmitOwnEntry(bool was_listed);
   template <bool kUsual>
@@ -120,11 +120,9 @@ class Cycle final : public CyclePort {
 
   // Spaces and other agents: cycle_spaces.cc.
   Matches ReadRegionAnew(StoreId space, const Region& region);
-  Matches ReadRegionWithCare(StoreId space, const Region& asked);
-
+  Matches ReadRegionSlowPath(StoreId space, const Region& asked);
   void BeBorn(Bytes birth_record);
   void BeAltered(Bytes visible);
-
   void EmitChanges();
   Change* FindChange(AgentId id);
   Change& ChangeOf(const std::byte* entry);
@@ -139,24 +137,25 @@ class Cycle final : public CyclePort {
   Router& router_;
   CycleClock& clock_;
   double lookahead_;
-  // Whether nothing needs listing.
+  // Whether effects can be posted without being listed, since no cycle is ever undone or traced.
   bool posts_directly_;
   std::unique_ptr<Tracer> tracer_;
   Context context_{*this};
   std::array<std::uint64_t, 256> stores_read_{};
 
-  // Of the current kind.
+  // Cached for the kind of the current agent.
   std::size_t kind_ = ~std::size_t{0};
   const RecordLayout* layout_ = nullptr;
   const Lattice* lattice_ = nullptr;
   // Empty if no cycle is usual.
   std::span<const KindSpec::Handler> usual_handlers_;
 
-  // Of the current cycle.
+  // The state of the current cycle.
   AgentRecord* agent_ = nullptr;
   Reading* reading_ = nullptr;
   StateSaver* saver_ = nullptr;
   Lineage lineage_;
+  // Whether local events and the agent's own entry are posted at once. See effects().
   bool eager_ = false;
   bool thinking_began_ = false;
   std::uint64_t outputs_ = 0;

@@ -3,8 +3,8 @@
 
 namespace pdesmas::detail {
 
-// Lists the writes of `move` where they may have to be cancelled, and submits those of
-// `unsubmitted`.
+// Submits the writes of `unsubmitted` to the CLP. Lists those of `move` among the effects, unless
+// they have been posted and can never be cancelled.
 [[gnu::noinline]] void Cycle::EmitWrites(StoreId store, Move move, Move unsubmitted) {
   const Bytes entry(agent_->entry(), layout_->entry_size);
   const Key& cause = key();

@@ -117,7 +117,8 @@ void Cycle::Remove(const std::byte* entry) {
   }
 }
 
-// Agents that this cycle has changed or borne come last, in the order in which it first did so.
+// Makes a range read see the cycle's own changes. Agents that it has altered or spawned come last,
+// in the order in which it first changed them.
 void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches) {
   const Geometry& geometry = definition_.store(space).geometry;
   const EntryLayout layout = definition_.store(space).layout();
@@ -153,10 +154,10 @@ Matches Cycle::ReadRegion(StoreId space, const Region& region) {
     }
     return clp_.ReadRegion(space, region, 0, *reading_, scratch_);
   }
-  return ReadRegionWithCare(space, region);
+  return ReadRegionSlowPath(space, region);
 }
 
-[[gnu::noinline]] Matches Cycle::ReadRegionWithCare(StoreId space, const Region& asked) {
+[[gnu::noinline]] Matches Cycle::ReadRegionSlowPath(StoreId space, const Region& asked) {
   const StoreSpec& spec = definition_.store(space);
   const Region region = CheckedRegion(spec.geometry, asked);
   if (tracer_) {

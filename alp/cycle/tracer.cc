@@ -38,7 +38,8 @@ bool Tracer::HoldsEntry(const Packet& effect) const {
          definition_.store(effect.store()).type >= StoreType::kSpace;
 }
 
-// Entries hold addresses, so they are left to the events of the agents that they belong to.
+// Computes the cycle's fingerprint. Entries among the effects are left out, since they hold
+// addresses, which depend on placement. Each entry is covered by the events of its own agent.
 void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effects) {
   Buffer state;
   if (agent.has_state()) layout.spec.encode(layout.state(agent), state);

@@ -12,7 +12,8 @@
 
 namespace pdesmas::detail {
 
-// From kAudit on each cycle also gets a fingerprint, and thoughts take no time.
+// What is recorded of each cycle. From kAudit on, each cycle also gets a fingerprint, and calls of
+// Think take no time.
 enum class Tracing : std::uint8_t {
   kOff,
   kAccesses,
@@ -28,21 +29,21 @@ struct TracedCycle {
   using Variable = std::pair<std::uint16_t, std::uint64_t>;
   static constexpr std::uint16_t kMailbox = 0xffff;
 
-  // Since its worker was set up, and its own length.
+  // When the cycle started, counted from the set-up of its worker, and how long it took.
   double start_seconds = 0;
   double seconds = 0;
   std::vector<Variable> reads;
   std::vector<Variable> writes;
-
-  // Of the agent afterwards and of its effects. It does not depend on placement.
+  // A hash of the agent after the cycle, and of the cycle's effects. It does not depend on
+  // placement.
   std::uint64_t fingerprint = 0;
   PDESMAS_FIELDS(start_seconds, seconds, reads, writes, fingerprint)
 };
 
-// A traced cycle commits as a remark with this number, after its log lines.
+// A traced cycle commits as a LogRecord with this number, and so after the cycle's log lines.
 inline constexpr std::uint64_t kTraceRecord = ~std::uint64_t{0};
 
-// Follows one cycle at a time.
+// Builds the TracedCycle of each cycle that a worker runs.
 class Tracer {
  public:
   Tracer(const Definition& definition, CycleClock& clock, Tracing mode)
@@ -53,9 +54,9 @@ class Tracer {
 
   void Begin(const Event& event);
   void NoteRead(StoreId store, std::uint64_t part) { cycle_.reads.emplace_back(Raw(store), part); }
-  // For computation that an abandoned attempt has done.
+  // Adds the time of a Think that an abandoned attempt has already run.
   void Credit(Seconds spent) { cycle_.seconds += spent.count(); }
-  // Finds the writes among the effects, and adds the record to them.
+  // Finds the cycle's writes among the effects, and appends the TracedCycle to the effects.
   void End(const Key& key, const RecordLayout& layout, AgentRecord& agent, Effects& effects);
 
  private:

@@ -9,8 +9,8 @@
 
 namespace pdesmas::detail {
 
-// One worker's pending events, with their payloads. A cancelled event stays where it is, and is
-// dropped when it comes up.
+// One worker's pending events, with their payloads. Cancelling an event only notes its serial
+// number; the event is dropped when it reaches the front.
 class EventList {
  public:
   class Listener {
@@ -39,7 +39,7 @@ class EventList {
   void Add(const Packet& packet, Address address, Bytes payload) {
     Add(packet.key, address, packet.action(), packet.serial(), payload);
   }
-  // An event that was popped or taken, and still has its payload.
+  // Puts back an event that was popped or taken, and still has its payload.
   void PutBack(const Event& event) { pending_.Push(event); }
   void Cancel(std::uint64_t serial) { cancelled_.insert(serial); }
 

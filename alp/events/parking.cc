@@ -40,7 +40,7 @@ void Parking::Release(Due due) {
       ++it;
     }
   }
-  if (parked_.empty()) parked_ = {};  // or each scan would pay for the most that ever waited
+  if (parked_.empty()) parked_ = {};  // a scan costs as much as the table's peak size
 }
 
 void Parking::ReleaseForSnapshot() {

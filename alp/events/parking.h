@@ -10,7 +10,8 @@
 
 namespace pdesmas::detail {
 
-// Agents that wait for a snapshot or for the throttle, while their worker runs others.
+// Holds the events of agents that wait for a cell's snapshot or for the throttle, while their
+// worker runs other agents.
 class Parking {
  public:
   Parking(EventList& event_list, Throttle& throttle, Counters& counters)
@@ -23,7 +24,8 @@ class Parking {
 
   void ReleaseForSnapshot();
   void ReleaseAll();
-  // Those whose delay is over or withdrawn, and those at GVT, whom nothing may hold.
+  // Releases the agents whose delay is over or withdrawn, and those at GVT, which the throttle may
+  // never hold.
   void ReleaseFromThrottle(Time gvt);
 
   Key least_key() const;
@@ -49,7 +51,7 @@ class Parking {
   Throttle& throttle_;
   Counters& counters_;
   tsl::robin_map<AgentId, Parked, IdHash> parked_;
-  // The holds need no look until one of these is passed.
+  // Held agents need no new check until this real time comes, GVT moves or another write arrives.
   Seconds next_release_ = Seconds::max();
   Time judged_gvt_;
   std::uint64_t judged_writes_ = 0;

@@ -6,13 +6,13 @@
 
 namespace pdesmas::detail {
 
-// What explains one worker's speed, or that of all of them together.
+// Performance counters of one worker, or their sums over several.
 struct Counters {
-  // Agents' cycles run to their end, and those of them that were undone.
+  // Cycles that ran to their end, and how many of those were rolled back.
   std::uint64_t executed = 0;
   std::uint64_t replayed = 0;
   std::uint64_t rollbacks = 0;
-  // Those caused by the late arrival of a message with several candidates.
+  // Rollbacks whose straggler was a message with several candidates.
   std::uint64_t uncertain_rollbacks = 0;
   // Attempts abandoned at a held or remote read.
   std::uint64_t retried = 0;
@@ -26,7 +26,7 @@ struct Counters {
   std::uint64_t handovers = 0;
   std::uint64_t expired_subscriptions = 0;
   std::uint64_t null_messages = 0;
-  // Under the null-message engine: the times that its bound moved and let it run something.
+  // Under the null-message engine: how often the safe bound rose and let the worker run an event.
   std::uint64_t windows = 0;
   // The most cycles that were uncommitted at once.
   std::uint64_t peak_history = 0;

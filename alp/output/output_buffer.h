@@ -15,7 +15,7 @@ namespace pdesmas::detail {
 // A log line, or the message of an exception.
 struct LogRecord {
   Key key = Key::Last();
-  // Among those of its cycle.
+  // Orders the records of one cycle.
   std::uint64_t number = 0;
   std::string text{};
   PDESMAS_FIELDS(key, number, text)
@@ -35,15 +35,15 @@ class OutputBuffer {
 
   // Adds the tallies up to sample `index` to `sums`. Called for each sample in turn.
   void AddTallies(std::uint64_t index, std::span<ExactSum> sums);
-  // At a pause, with every cycle so far.
+  // The totals over every cycle so far. Call it only at a pause.
   std::vector<ExactSum> AllTallies() const;
   void Restore(std::size_t tally, const ExactSum& sum) { totals_[tally].Merge(sum); }
   // Moves out the lines of keys before `end`.
   void TakeLines(const Key& end, std::vector<LogRecord>& lines);
 
-  // Its key is Last if there is none.
+  // The earliest failure, which may be uncommitted. Its key is Last if there is none.
   LogRecord first_failure() const { return failures_.empty() ? LogRecord() : *failures_.begin(); }
-  // Nothing after the stage of a failure is worth running.
+  // The last key worth running: the end of the first failure's stage.
   const Key& stop() const { return stop_; }
 
  private:
@@ -53,7 +53,8 @@ class OutputBuffer {
   const SampleClock& clock_;
   std::uint64_t samples_taken_ = 0;
   std::vector<ExactSum> totals_;
-  // What is yet to join the totals, by sample. The last one used covers (open_from_, open_to_].
+  // Tallies not yet added to the totals, by sample. `open_` caches the last one used, which covers
+  // the times (open_from_, open_to_].
   std::map<std::uint64_t, std::vector<ExactSum>> coming_;
   std::vector<ExactSum>* open_ = nullptr;
   Time open_from_;

@@ -21,7 +21,7 @@ class SampleClock {
   // The first sample at or after `time`, which is at most `until`.
   std::uint64_t FirstFrom(Time time) const;
   bool IsMultiple(Time time) const { return Multiple(FirstFrom(time)) == time; }
-  // How many of the series there are up to `time`.
+  // How many samples of the series are at or before `time`.
   std::uint64_t CountUpTo(Time time) const { return FirstFrom(time) + (IsMultiple(time) ? 1 : 0); }
 
  private:

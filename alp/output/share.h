@@ -1,4 +1,4 @@
-// One worker's share of a checkpoint, as records that say nothing of where anything was. Users keep
+// One worker's share of a checkpoint, as records that do not depend on placement. Users keep
 // checkpoints, so these bytes must stay readable in every later release.
 #pragma once
 
@@ -15,20 +15,20 @@ using TakeBlock = std::function<void(Bytes block)>;
 struct SavedEvent {
   Key key;
   Action action;
-  // Zeros may be left off the end of one that is small.
+  // A small payload may be saved without its trailing zeros.
   Bytes payload;
 };
 
 struct SavedAgent {
   KindId kind;
   AgentId id;
-  // Its entry, but for the head, and its serialised private state.
+  // The agent's entry without its head, and its serialised private state.
   Bytes visible;
   Bytes state;
   std::span<const SavedEvent> events;
 };
 
-// Takes the records of a share, to write them or as they are read.
+// Receives the records of a share, when it is being written or read.
 class ShareVisitor {
  public:
   virtual ~ShareVisitor() = default;
@@ -36,7 +36,7 @@ class ShareVisitor {
   virtual void OnVariable(StoreId /*store*/, Bytes /*value*/) {}
   // Sites of a field, from the one with this index on.
   virtual void OnRow(StoreId /*store*/, std::uint64_t /*first*/, Bytes /*values*/) {}
-  // A part of its total.
+  // One worker's part of the tally's total.
   virtual void OnTally(TallyId /*tally*/, const ExactSum& /*sum*/) {}
 };
 

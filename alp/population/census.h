@@ -6,7 +6,8 @@
 
 namespace pdesmas::detail {
 
-// Both throw as soon as it is plain that the model needs more than `most_bytes`.
+// Counts a model's agents, from Populate or from a checkpoint, without keeping them. Throws as soon
+// as it is clear that the model needs more than `most_bytes`.
 Census TakeCensus(const Model& model, std::uint64_t seed, std::uint64_t most_bytes = UINT64_MAX);
 Census TakeCensus(const Model& model, const SavedRun& saved, std::uint64_t most_bytes);
 

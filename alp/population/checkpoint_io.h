@@ -5,9 +5,10 @@
 
 namespace pdesmas::detail {
 
-// All up to `time` is committed, and nothing after it stands.
+// Writes the worker's share. Every cycle up to `time` must have committed, and every later one must
+// be undone.
 void SaveShare(WorkerState& worker, Time time, const TakeBlock& take);
-// In place of Populate: picks this worker's part out of the plan's checkpoint.
+// Loads this worker's part of the plan's checkpoint, in place of the model's Populate.
 void Restore(WorkerState& worker, const std::function<void()>& now_and_then);
 
 }  // namespace pdesmas::detail

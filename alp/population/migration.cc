@@ -31,7 +31,7 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
   worker.messenger.Send(ProperWorker(worker, agent),
                         Packet::MigratingAgent(Key::EndOf(now), agent.head.id, kind, agent.cell),
                         contents.bytes());
-  // It might come back to this very slot.
+  // The agent might come back to this very slot, and must not find its old saved states there.
   if (StateSaver* saver = worker.state_log.saver(Raw(kind))) saver->Forget(agent, Key());
   worker.agents.Free(agent);
   ++worker.counters.migrations;

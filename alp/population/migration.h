@@ -1,5 +1,6 @@
-// An agent that walks off its worker's ground goes on running there, through subscriptions, until
-// all workers pause at a committed time. Then it has no history, and moving it is a plain copy.
+// An agent that leaves its worker's cells is "misplaced". It goes on running on that worker,
+// through subscriptions, until all workers pause at a committed time. It then has no history, so
+// migrating it is a plain copy.
 #pragma once
 
 #include "alp/worker/worker_state.h"
@@ -13,11 +14,13 @@ inline bool IsMisplaced(const WorkerState& worker, const AgentRecord& agent) {
          worker.plan.placement.Home(agent.head.id) != worker.messenger.self();
 }
 
-// Sends every stray, with its pending events, to where it belongs. All up to `now` is committed.
+// Sends each misplaced agent, with its pending events, to the worker that it belongs on. Every
+// cycle up to `now` must have committed.
 void SendMisplacedAgents(WorkerState& worker, Time now);
 void ReceiveAgent(WorkerState& worker, const Packet& packet);
 
-// Puts a new arrival's entry, with its address here, in its space and roster.
+// Puts the entry of a newly arrived agent, with its address on this worker, in its space and
+// roster.
 void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key);
 
 }  // namespace pdesmas::detail

@@ -72,7 +72,7 @@ class Populator final : public IdAssigner {
   }
 
   void Keep(const RecordLayout& layout, const Newborn& newborn, AgentId id, CellIndex cell) {
-    // From the id, so that the order of a start file's rows does not matter.
+    // The tie-break is drawn from the id, so that the order of a start file's rows does not matter.
     Lineage lineage({origin_.time, 0, origin_.tie, id});
     const std::size_t size = BirthRecord::SizeFor(layout, newborn);
     std::byte* birth_record = birth_records_.Allocate(Padded(size));

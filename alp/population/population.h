@@ -1,13 +1,14 @@
-// Setting a model up. Populate is streamed, once to count and once by each worker to pick out its
-// own agents, so no process ever holds the whole model.
+// Setting a model up. The model's Populate runs once for the census, and once on each worker, which
+// keeps only its own agents. So no process ever holds the whole model.
 #pragma once
 
 #include "alp/worker/worker_state.h"
 
 namespace pdesmas::detail {
 
-// Gives the worker its starting agents, laid out in cell order, and their first events; or what the
-// plan's checkpoint holds. `now_and_then` may throw to call it off, and is also called at the end.
+// Gives the worker its starting agents, laid out in cell order, and their first events; or else its
+// part of the plan's checkpoint. Calls `now_and_then` at intervals and at the end; it may throw to
+// abort the set-up.
 void Populate(WorkerState& worker, const std::function<void()>& now_and_then = [] {});
 
 }  // namespace pdesmas::detail

@@ -7,9 +7,9 @@
 
 namespace pdesmas::detail {
 
-// Births and deaths that may yet be undone. A record outlives its agent until GVT has passed the
-// death, and a cancelled birth leaves its record waiting in case a replay bears the child again,
-// so that an id keeps one address for as long as anyone may hold it.
+// Tracks the births and deaths that may yet be rolled back. A record outlives its agent until GVT
+// has passed the death. After a cancelled birth the record is kept too, in case a replay spawns the
+// child again. So an id keeps one address for as long as any event or entry may refer to it.
 class Registry {
  public:
   Registry(AgentTable& agents, Directory& directory, const StateLog& state_log)
@@ -21,6 +21,7 @@ class Registry {
   [[gnu::noinline]] void NoteDeath(const AgentRecord& agent, const Key& key) {
     ended_.push({key, agent.head.id, agent.head.address});
   }
+  // Fossil collection: frees the records whose death or cancelled birth has committed.
   void Collect(const Key& gvt);
 
  private:

@@ -14,6 +14,8 @@ void Router::AdmitChild(Packet& birth, Bytes birth_record) {
   birth.set_address(parts_.registry.Admit(kind, birth.key.agent, birth.key).head.address);
 }
 
+// Lazy cancellation. An effect of the `earlier` run that the replay has repeated byte for byte is
+// kept, and counts as posted. The others are cancelled or replaced.
 void Router::Reconcile(Effects& effects, Packets earlier) {
   for (const Packet& old : earlier) {
     if (old.type == PacketType::kVoid) continue;
@@ -52,7 +54,8 @@ void Router::CancelPosted(Packets effects) {
   FinishCancelling();
 }
 
-// A list and not recursion, since each cancelled wake-up can cancel the next.
+// Uses a work list rather than recursion, since a chain of wake-ups that cancel each other can be
+// long.
 void Router::FinishCancelling() {
   while (!to_cancel_.empty()) {
     const Packets effects = to_cancel_.back();
@@ -61,6 +64,7 @@ void Router::FinishCancelling() {
   }
 }
 
+// Sends the anti-message of an event or a write, or withdraws an item of output.
 void Router::Cancel(const Packet& effect) {
   PDESMAS_ASSERT(effect.posted() || effect.type == PacketType::kVoid,
                  "only a posted effect is cancelled");
@@ -92,7 +96,7 @@ void Router::Locate(const Packet& packet, Bytes payload) {
   } else if (packet.type == PacketType::kDensityNotice) {
     parts_.derouter.ApplyNotice(Decoded<Notice>(payload));
   } else if (packet.uncertain()) {
-    Consider(packet, address, payload);
+    RouteUncertain(packet, address, payload);
   } else if (packet.type == PacketType::kAntiEvent) {
     Annihilate(packet, address);
   } else {
@@ -100,6 +104,8 @@ void Router::Locate(const Packet& packet, Bytes payload) {
   }
 }
 
+// Annihilates an event with its anti-message. If the event has run, its agent is first rolled back
+// (a secondary rollback). The event will never be replayed, so its own effects are cancelled too.
 void Router::Annihilate(const Packet& anti, Address address) {
   AgentRecord* agent = parts_.agents.Find(address.kind, address.slot, anti.key.agent);
   if (agent == nullptr) return;  // its events are dropped anyway

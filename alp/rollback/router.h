@@ -8,7 +8,7 @@
 
 namespace pdesmas::detail {
 
-// Carries out cycles' effects, here or on other workers, and cancels them.
+// Posts the effects of cycles, to this worker or to others, and cancels them with anti-messages.
 class Router {
  public:
   struct Parts {
@@ -34,7 +34,8 @@ class Router {
   WorkerId self() const { return self_; }
   std::uint64_t NextSerial() { return next_serial_ += workers_; }
 
-  // Fills in what a cancellation will need: an event's serial, and a newborn's address.
+  // Carries out one effect. Fills in what its cancellation will need: an event's serial number, and
+  // a newborn's address.
   [[gnu::always_inline]] void Post(Packet& packet, Bytes payload) {
     packet.origin = self_;
     packet.set_posted();
@@ -49,14 +50,15 @@ class Router {
     }
   }
 
-  // Posts a cycle's effects. Lazy cancellation: of those of its `earlier` run, the ones that it has
-  // repeated stay as they are, and only the rest are cancelled.
+  // Posts a cycle's effects. For a replay, `earlier` holds those of the undone run, and
+  // cancellation is lazy: the ones that the replay has repeated stay as they are, and only the rest
+  // are cancelled.
   void PostAll(Effects& effects, Packets earlier);
   void CancelAll(Packets effects);
-  // For an abandoned attempt.
+  // Cancels the effects that an abandoned attempt has already posted.
   void CancelPosted(Packets effects);
 
-  // An event, anti-event or density notice, from this worker or another.
+  // Delivers an event, its anti-message or a density notice, from this worker or another.
   [[gnu::always_inline]] void Deliver(const Packet& packet, Bytes payload) {
     const Address address = packet.address();
     if (packet.type == PacketType::kEvent && address.worker == Raw(self_)) {
@@ -65,7 +67,7 @@ class Router {
       Locate(packet, payload);
     }
   }
-  // Cancels the effects of the events that anti-events have annihilated, and so on from those.
+  // Cancels the effects of annihilated events, and of those that this annihilates in turn.
   void FinishCancelling();
 
  private:
@@ -74,9 +76,9 @@ class Router {
   void Locate(const Packet& packet, Bytes payload);
   void Annihilate(const Packet& anti, Address address);
   void Cancel(const Packet& effect);
-  // Uncertain messages, at the host of a candidate: router_offers.cc.
-  void Consider(const Packet& packet, Address address, Bytes payload);
-  void Take(const Packet& packet, Address address, Bytes message);
+  // Uncertain messages, on the worker of a candidate: router_offers.cc.
+  void RouteUncertain(const Packet& packet, Address address, Bytes payload);
+  void AcceptUncertain(const Packet& packet, Address address, Bytes message);
   void Notify(const Packet& cause, const std::optional<Notice>& notice);
 
   Parts parts_;

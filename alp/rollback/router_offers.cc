@@ -4,8 +4,9 @@
 namespace pdesmas::detail {
 namespace {
 
-// The key rises a little with each hop, and so never falls below GVT. A message and the one that
-// replaces it may reach one agent by two paths, and must not share a key there.
+// Readdresses a packet to the next candidate. Each hop raises the tie-break a little, so the key
+// never falls below GVT. The step is a hash, because a message and the one that replaces it may
+// reach one agent by two paths, and must not share a key there.
 Packet PassedOn(Packet packet, AgentId next) {
   const std::uint64_t step = 2 + 2 * (Mix(packet.key.tie + Raw(next)) >> 40);
   packet.key.tie += packet.key.tie + step > step ? step : 0;
@@ -16,7 +17,8 @@ Packet PassedOn(Packet packet, AgentId next) {
 
 }  // namespace
 
-[[gnu::noinline]] void Router::Consider(const Packet& packet, Address address, Bytes payload) {
+[[gnu::noinline]] void Router::RouteUncertain(const Packet& packet, Address address,
+                                              Bytes payload) {
   using enum Derouter::Fate;
   Derouter& derouter = parts_.derouter;
 
@@ -33,13 +35,13 @@ Packet PassedOn(Packet packet, AgentId next) {
   auto offer = Decoded<Offer>(in);
   if (workers_ == 1) {
     derouter.CountTaken();
-    Take(packet, address, in.rest());
+    AcceptUncertain(packet, address, in.rest());
     return;
   }
   const CycleRecord* latest = parts_.state_log.Latest(parts_.agents.At(address.kind, address.slot));
   const auto [fate, next, notice] =
       derouter.Decide(visit, offer, latest != nullptr && packet.key < latest->event.key);
-  if (fate == kTaken) Take(packet, address, in.rest());
+  if (fate == kTaken) AcceptUncertain(packet, address, in.rest());
   if (fate == kForwarded) {
     Buffer onward = Encoded(offer);
     onward.Append(in.rest());
@@ -48,8 +50,9 @@ Packet PassedOn(Packet packet, AgentId next) {
   Notify(packet, notice);
 }
 
-// The rollback is made now, so that it is counted as this message's.
-void Router::Take(const Packet& packet, Address address, Bytes message) {
+// If the message is a straggler, the agent is rolled back now rather than when the event runs, so
+// that the rollback is counted as an uncertain message's.
+void Router::AcceptUncertain(const Packet& packet, Address address, Bytes message) {
   Counters& counters = parts_.counters;
   const std::uint64_t before = counters.rollbacks;
   parts_.state_log.RollBack(parts_.agents.At(address.kind, address.slot), packet.key);

@@ -35,11 +35,11 @@ std::uint8_t StateLog::FlagsFor(AgentRecord& agent, const Event& event) const {
   if (saver == nullptr || !agent.has_state()) return 0;
   if (event.action < Raw(Action::kWake) || agent.status != AgentRecord::Status::kAlive)
     return Event::kUntouched;
-  return saver->Takes(agent) ? Event::kSavedBySaver : 0;
+  return saver->SavesNextCycle(agent) ? Event::kSavedBySaver : 0;
 }
 
-[[gnu::noinline]] StateLog::Open StateLog::BeginWithMemory(AgentRecord& agent, const Event& event,
-                                                           bool safe) {
+[[gnu::noinline]] StateLog::Open StateLog::BeginSlowPath(AgentRecord& agent, const Event& event,
+                                                         bool safe) {
   const RecordLayout& layout = agents_.layout(event.kind);
   const Bytes payload =
       !safe && (event.flags & Event::kLarge) != 0 ? event_list_.payloads().Of(event) : Bytes();
@@ -89,6 +89,7 @@ void StateLog::Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* c
   CopyPadded(agent.bytes(), earliest.saved().bytes(), layout.state_offset);
 }
 
+// Returns an undone cycle's event to the event list. Its effects await lazy cancellation.
 void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
   Event event = record.event;
   record.event.flags |= Event::kUndone;

@@ -11,8 +11,8 @@
 
 namespace pdesmas::detail {
 
-// One run of one event, in the history. A copy of the agent's record from before it follows, and
-// then the event's payload if that is large.
+// The history's record of one run of one event. It is followed by a copy of the agent's record from
+// before the run, and then by the event's payload if that is large.
 struct CycleRecord {
   Event event;
   std::byte* effects = nullptr;
@@ -23,7 +23,7 @@ struct CycleRecord {
 
   AgentRecord& saved() { return *reinterpret_cast<AgentRecord*>(this + 1); }
   Link earlier() { return saved().history; }
-  // If not, the copy ends where the private state would begin.
+  // If false, the saved copy ends where the private state would begin.
   bool has_private_state() const {
     return (event.flags & (Event::kSavedBySaver | Event::kUntouched)) == 0;
   }
@@ -32,8 +32,9 @@ struct CycleRecord {
   }
 };
 
-// Saves agents' states before their cycles, and rolls one agent back. The effects of an undone
-// cycle are not cancelled: they stand in doubt until it has run again, as it often does the same.
+// State saving and rollback. Saves each agent's state before its cycle, and rolls agents back one
+// at a time. The effects of an undone cycle are not cancelled at once. They await lazy cancellation
+// until the cycle has run again, since it often produces the same ones.
 class StateLog {
  public:
   // A cycle that has begun. Its link is none if it can never be rolled back.
@@ -51,24 +52,29 @@ class StateLog {
         counters_(counters),
         mechanisms_(mechanisms) {}
 
-  // Without this, every state is copied.
+  // Gives each kind the StateSaver that `saving` asks for. Without this call, every state is
+  // copied.
   void UseSavers(const Model& model, const StateSaving& saving, CycleClock& clock);
   // Null for a kind that is copied.
   StateSaver* saver(std::size_t kind) const { return savers_[kind].get(); }
   void NoteGvt(const Key& gvt) { gvt_ = gvt; }
-  // Every cycle is committed or undone.
+  // Frees what the savers hold. Every cycle must be committed or undone.
   void ForgetSavedStates();
 
-  // A safe cycle's state is saved only in case the attempt is abandoned.
+  // Saves the agent's state before a cycle. A `safe` cycle can never be rolled back, so its state
+  // goes to a scratch buffer, only in case the attempt is abandoned.
   [[gnu::always_inline]] Open Begin(AgentRecord& agent, const Event& event, bool safe) {
     const RecordLayout& layout = agents_.layout(event.kind);
     if (layout.spec.owns_memory || (event.flags & Event::kLarge) != 0 || savers_[event.kind])
-      return BeginWithMemory(agent, event, safe);
+      return BeginSlowPath(agent, event, safe);
     const Open open = Allocate(event, layout.size, safe);
     CopyPadded(open.record->saved().bytes(), agent.bytes(), layout.size);
     return open;
   }
+  // Restores the state that Begin saved.
   void Abandon(AgentRecord& agent, const Open& open);
+  // Adds a finished cycle to its agent's history, with the effects that a rollback may have to
+  // cancel.
   [[gnu::always_inline]] void End(AgentRecord& agent, const Open& open, Bytes effects,
                                   bool counted) {
     CycleRecord& record = *open.record;
@@ -91,17 +97,19 @@ class StateLog {
   CycleRecord* Latest(const AgentRecord& agent) const {
     return history_.Find<CycleRecord>(agent.history);
   }
-  // Undoes the agent's cycles from `key` on, and puts their events back.
+  // Rolls the agent back: restores its state from before `key`, and returns the events of the
+  // undone cycles to the event list.
   void RollBack(AgentRecord& agent, const Key& key);
-  // The same for a cycle that a CLP has found premature, unless it is undone already.
+  // Rolls an agent back to before a cycle that made a premature read, unless that is already
+  // undone.
   void RollBack(Link cycle);
   bool HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const;
   // Whether the agent's status has changed in a cycle from `gvt` on.
   bool HasUncommittedStatus(const AgentRecord& agent, const Key& gvt) const;
 
-  // Hands over the effects of the event's undone run, if any.
+  // Removes and returns the effects of the event's undone run, if any.
   Packets TakeAwaitingCancellation(std::uint64_t serial);
-  // The events that have such effects.
+  // The serial numbers of the events whose effects await lazy cancellation.
   std::vector<std::uint64_t> SerialsAwaitingCancellation() const;
 
  private:
@@ -116,7 +124,7 @@ class StateLog {
     history_.CountCycle();
     return {new (slot.data) CycleRecord{event}, slot.link};
   }
-  Open BeginWithMemory(AgentRecord& agent, const Event& event, bool safe);
+  Open BeginSlowPath(AgentRecord& agent, const Event& event, bool safe);
   std::uint8_t FlagsFor(AgentRecord& agent, const Event& event) const;
   // `changer` is the first of the undone cycles that may have changed the private state, if any.
   void Restore(AgentRecord& agent, CycleRecord& earliest, CycleRecord* changer) const;

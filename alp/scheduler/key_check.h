@@ -7,9 +7,9 @@
 
 namespace pdesmas::detail {
 
-// Asserts that no event of an agent runs before one of its own that left no history, and so cannot
-// be rolled back. The state log asserts the order of the others. Without assertions it does
-// nothing.
+// Asserts that no straggler comes before a cycle of its agent that left no history, and so cannot
+// be rolled back. StateLog asserts the order of the other cycles. In a build without assertions
+// this class does nothing.
 class KeyCheck {
  public:
   void OnRun(const Key& key) const {

@@ -6,22 +6,24 @@
 
 namespace pdesmas::detail {
 
-// For a worker of a conservative engine: tells how soon it may next send to another worker.
+// Computes, for a worker of a conservative engine, a lower bound on the times of the messages that
+// it will send to other workers.
 class LookaheadCalculator final : public EventList::Listener {
  public:
-  // Before the worker has any event.
+  // Must be constructed before the worker has any event.
   explicit LookaheadCalculator(WorkerState& worker);
   LookaheadCalculator(const LookaheadCalculator&) = delete;
   LookaheadCalculator& operator=(const LookaheadCalculator&) = delete;
   ~LookaheadCalculator() override { worker_.event_list.SetListener(nullptr); }
 
-  // If no message from another worker is before `input`.
+  // The lower bound, given that no message from another worker is before `input`.
   Time EarliestOutput(Time input);
 
   bool follows_events() const { return follows_events_; }
   void OnAdded(const Event& event) override { PendingOf(event).emplace(event.key, event); }
   void OnRun(const Event& event) { PendingOf(event).erase(event.key); }
-  // Events up to `limit` that no other can come before, in an order in which they may run.
+  // The events up to `limit` that no other can precede at their component, in an order in which
+  // they may run.
   std::vector<Event> Forwardable(Time limit) const;
 
  private:
@@ -42,7 +44,7 @@ class LookaheadCalculator final : public EventList::Listener {
   const Topology& topology_ = worker_.definition.topology;
   Prediction prediction_ = worker_.plan.prediction;
   bool follows_events_ = !topology_.nodes.empty() && prediction_ != Prediction::kLocal;
-  // All of the model's, and the numbers of this worker's.
+  // All of the model's components, and the indices of those on this worker.
   std::vector<Component> components_{topology_.nodes.size()};
   std::vector<std::uint32_t> locals_;
 };

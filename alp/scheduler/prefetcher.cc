@@ -33,7 +33,7 @@ void Prefetcher::Learn(std::size_t kind) {
 [[gnu::noinline]] void Prefetcher::Burst() {
   worker_.mechanisms.Count(Mechanism::kPrefetch);
   const SortItem* next = worker_.event_list.Ahead();
-  // A new bucket has had no bursts before.
+  // At the start of a bucket of the pending set, earlier bursts have fetched none of its events.
   const bool fresh = worker_.event_list.taken() == 1;
   const auto burst = [&](std::size_t lead) {
     return Events(next + (fresh ? 0 : lead * kBurst), next + (lead + 1) * kBurst);
@@ -57,7 +57,7 @@ void Prefetcher::FetchAgents(Events events) const {
   }
 }
 
-// Each stretch of one kind's events goes together.
+// Consecutive events of one kind are handled together.
 void Prefetcher::FetchSurroundings(Events events) {
   std::array<Coordinates, 2 * kBurst> positions;
   for (auto next = events.begin(); next != events.end();) {
@@ -69,7 +69,7 @@ void Prefetcher::FetchSurroundings(Events events) {
       if (!reads) continue;
       AgentRecord& agent = worker_.agents.At(kind, next->event->slot);
       positions[count] = layout.entry.Position(agent.entry());
-      // The record of an agent that is unborn or gone holds anything.
+      // The position is garbage if the agent is unborn or gone.
       count += agent.status == AgentRecord::Status::kAlive ? 1 : 0;
     }
     FetchAround(std::span(positions).first(count), patterns_[kind]);

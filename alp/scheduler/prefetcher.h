@@ -8,17 +8,18 @@
 
 namespace pdesmas::detail {
 
-// Prefetches what the coming cycles will touch. Each link of the chain from an event to its agent's
-// surroundings is a cache miss, so each runs one burst ahead of the next. Bursts are short, because
-// a processor keeps only a few dozen misses under way.
+// Prefetches what the coming cycles will touch, a few events (a burst) at a time. Each step from an
+// event to its agent, and on to the cells around it, is a cache miss that depends on the step
+// before. So each step runs one burst ahead of the next. Bursts are short, because a processor
+// keeps only a few dozen misses in flight.
 class Prefetcher {
  public:
   explicit Prefetcher(WorkerState& worker) : worker_(worker) {}
 
-  // Before each slice of cycles.
+  // Call before each slice of cycles.
   void Plan();
 
-  // After each event is taken from the agenda.
+  // Call after each event is taken from the event list.
   [[gnu::always_inline]] void Step() {
     if (needed_ && worker_.event_list.taken() % kBurst == 1 &&
         worker_.event_list.Ahead() != nullptr)
@@ -31,7 +32,7 @@ class Prefetcher {
 
   using Events = std::span<const SortItem>;
 
-  // The stores that one kind has read, and that lie over its own space.
+  // The stores that one kind has read, and that have the same extent as its own space.
   struct ReadPattern {
     struct Range {
       const Lattice* lattice;
@@ -54,7 +55,7 @@ class Prefetcher {
   bool needed_ = false;
   // By kind. Empty where cycles run in order of place, or nothing has a place.
   std::vector<ReadPattern> patterns_;
-
+  // The cells whose entries the next burst will fetch.
   std::vector<std::pair<const EntryStore*, CellIndex>> cells_;
 };
 

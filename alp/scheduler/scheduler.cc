@@ -16,10 +16,17 @@ namespace {
   if (key.tie == previous.tie && key == previous) RefuseKey(key);
 }
 
+// A migration happens after GVT has passed the time of its pause, and its packets are keyed at the
+// end of that time. A density notice changes no state, and has its receiver's id in another's key.
+bool MayPrecedeGvt(const Packet& packet) {
+  return packet.key == Key::EndOf(packet.key.time) || packet.type == PacketType::kDensityNotice;
+}
+
 }  // namespace
 
-// A worker that must wait anyway keeps its deferred writes until GVT reaches them, as they are then
-// final and cheaper. Flushing can roll agents back, and so change which event is next.
+// Flushes the deferred writes that are due, and returns the next event that may run, or null. A
+// worker that must wait anyway keeps its deferred writes until GVT reaches them, as they are then
+// final and need no undo records. Flushing can roll agents back, and so change the next event.
 [[gnu::noinline]] const Event* Scheduler::FlushBefore(Time limit) {
   while (true) {
     const Event* event = worker_.event_list.Top();
@@ -105,7 +112,8 @@ namespace {
   return {taken + ForwardEvents(limit), true};
 }
 
-// The event itself stays in the agenda, and is dropped when it comes up.
+// Runs the events beyond the window that no message can precede. Each stays in the event list,
+// marked as cancelled.
 [[gnu::noinline]] std::size_t Scheduler::ForwardEvents(Time limit) {
   std::size_t taken = 0;
   for (std::vector<Event> events; !(events = lookahead_->Forwardable(limit)).empty();
@@ -132,7 +140,8 @@ namespace {
     prefetcher_.Step();
     if (worker_.parking.Join(event)) continue;
     if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent)) {
-      // In a stage that runs out of key order, a birth may come up before its parent's replay.
+      // In a stage that runs out of key order, a birth may come up before the replay of its parent,
+      // which may cancel it. So it is not safe even at GVT.
       const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth) &&
                           worker_.plan.execution == Execution::kOptimistic;
       latest_agent_ = agent;
@@ -154,7 +163,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   return RunOptimistically(most, std::min(limit, gvt_.key.time), 0);
 }
 
-// Taking a message counts as reading the mailbox.
+// For the throttle, handling a message counts as a read of the agent's mailbox.
 [[gnu::always_inline]] inline bool Scheduler::Attempt(AgentRecord& agent, const Event& event,
                                                       const CycleRecord& record, Reading& reading) {
   if (worker_.throttle.watching() && event.action >= Raw(Action::kFirstMessage) &&
@@ -170,6 +179,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   return worker_.cycle.Run(agent, event, payload, reading);
 }
 
+// Undoes an abandoned attempt, and keeps its event for another try.
 [[gnu::noinline]] void Scheduler::SetAside(AgentRecord& agent, Event event,
                                            const StateLog::Open& open, const Reading& reading) {
   worker_.state_log.Abandon(agent, open);
@@ -179,6 +189,8 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   worker_.parking.Park(event, reading);
 }
 
+// One step of Time Warp: rolls the agent back if the event is a straggler, saves its state, runs
+// the cycle, and posts the effects with lazy cancellation.
 [[gnu::always_inline]] inline bool Scheduler::RunSpeculatively(AgentRecord& agent,
                                                                const Event& event, bool safe) {
   PDESMAS_ASSERT(gvt_.key <= event.key, "nothing runs before GVT");
@@ -187,7 +199,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
     latest_run_ = event.key;
   } else if (const CycleRecord* latest = worker_.state_log.Latest(agent)) {
     RefuseRepeatedKey(event.key, latest->event.key);
-    worker_.state_log.RollBack(agent, event.key);  // a straggler, if it has run anything later
+    worker_.state_log.RollBack(agent, event.key);  // if the event is before the agent's LVT
   }
   const bool was_alive = agent.status == AgentRecord::Status::kAlive;
   const StateLog::Open open = worker_.state_log.Begin(agent, event, safe);
@@ -223,6 +235,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   return true;
 }
 
+// Rolls back the agents whose reads a straggler write or an anti-write has made premature.
 [[gnu::noinline]] void Scheduler::RollBackPremature() {
   std::vector<Link>& premature = worker_.clp.premature();
   for (const Link cycle : premature) worker_.state_log.RollBack(cycle);
@@ -233,7 +246,8 @@ void Scheduler::RollBackAllAfter(Time time) {
   worker_.parking.ReleaseAll();
   worker_.agents.ForEach(
       [&](AgentRecord& agent) { worker_.state_log.RollBack(agent, Key::EndOf(time)); });
-  // No replay will come to settle these. One cancellation may settle others.
+  // No replay will follow, so these effects are cancelled now (aggressive cancellation). Cancelling
+  // one event's effects may take others off the list.
   for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())
     worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(serial));
   if (worker_.clp.deferred_from().time > time) worker_.clp.FlushDeferred(false);
@@ -256,9 +270,7 @@ bool Scheduler::AllCommitted() const {
 }
 
 void Scheduler::Receive(const Packet& packet) {
-  // Migration happens after GVT has passed the time of its pause, and is keyed at that time's end.
-  PDESMAS_ASSERT(gvt_.key <= packet.key || packet.key == Key::EndOf(packet.key.time),
-                 "nothing arrives before GVT");
+  PDESMAS_ASSERT(gvt_.key <= packet.key || MayPrecedeGvt(packet), "nothing arrives before GVT");
   switch (packet.type) {
     case PacketType::kEvent:
       if (worker_.throttle.watching() && packet.action() >= Action::kFirstMessage) {
@@ -291,8 +303,13 @@ void Scheduler::FinishReceiving() {
 
 Key Scheduler::LeastPending() {
   const Event* next = worker_.event_list.Top();
-  return std::min({next != nullptr ? next->key : Key::Last(), worker_.parking.least_key(),
-                   worker_.clp.deferred_from()});
+  const Key least_event =
+      std::min(next != nullptr ? next->key : Key::Last(), worker_.parking.least_key());
+  // Deferred writes count from the start of their lane, even if they come from a later lane.
+  const Key& deferred = worker_.clp.deferred_from();
+  PDESMAS_ASSERT(gvt_.key <= least_event && gvt_.key.InstantStart() <= deferred,
+                 "nothing is pending before GVT");
+  return std::min(least_event, deferred);
 }
 
 Time Scheduler::next_time() {

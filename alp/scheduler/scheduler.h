@@ -7,33 +7,35 @@
 
 namespace pdesmas::detail {
 
-// What a GVT wave has shown.
+// The result of a GVT round.
 struct Gvt {
   Key key;
-  // Nothing at that key is still on its way, so a cycle there can never be rolled back.
+  // Whether no packet with that key is still in flight, so that a cycle there can never be rolled
+  // back.
   bool settled = false;
   PDESMAS_FIELDS(key, settled)
 };
 
 struct Progress {
-  // Events run, and whether that was all that could be.
+  // How many events were taken, and whether no more could run.
   std::size_t taken;
   bool idle;
   bool gvt_moved = false;
 };
 
-// One worker's Agent LPs: runs their cycles lowest key first, and takes in what other workers send.
+// Schedules one worker's Agent LPs: runs their cycles lowest key first, and handles the packets
+// that other workers send.
 class Scheduler {
  public:
-  // Before the host is populated.
+  // Must be constructed before the worker is populated.
   explicit Scheduler(WorkerState& worker) : worker_(worker), order_(worker.plan.options.order) {
     if (worker.plan.execution == Execution::kWindowed) lookahead_.emplace(worker);
   }
 
-  // Each runs up to `most` events of times up to `limit`. The first returns how many it took, which
-  // is fewer only if there are no more.
+  // Each Run function runs up to `most` events with times up to `limit`. RunSequentially returns
+  // how many it took, which is fewer than `most` only if there are no more.
   std::size_t RunSequentially(std::size_t most, Time limit);
-  // With `cap` cycles uncommitted, this runs only those at GVT.
+  // While `cap` or more cycles are uncommitted, this runs only those at GVT.
   Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap);
 
   // Runs only the events at GVT, which can never be rolled back.
@@ -44,17 +46,20 @@ class Scheduler {
   // The earliest time for which this worker may send to another, if it gets nothing before `input`.
   Time EarliestOutput(Time input) { return lookahead_->EarliestOutput(input); }
 
-  // Undoes every cycle after `time`, which is not before GVT, and cancels what they did.
+  // Artificial rollback: undoes every cycle after `time`, which is not before GVT, and cancels
+  // their effects at once.
   void RollBackAllAfter(Time time);
-  // Frees all history and cancelled events. All workers must have retreated to a time that GVT has
-  // since passed.
+  // Frees all history and cancelled events. All workers must have rolled back to a time that GVT
+  // has since passed.
   void ForgetHistory();
 
-  // Any packet but the wave's. FinishReceiving must follow before anything else is done.
+  // Handles any packet but those of synchronisation. After a batch of calls, FinishReceiving must
+  // come before anything else: it makes the rollbacks that the writes have caused.
   void Receive(const Packet& packet);
   void FinishReceiving();
 
-  // No cycle or write of this worker's can come before this.
+  // The worker's local minimum for GVT: the least key of its pending events, parked events and
+  // deferred writes.
   Key LeastPending();
   // The time of the next event, and the latest time at which one has run.
   Time next_time();
@@ -62,10 +67,11 @@ class Scheduler {
   std::uint64_t speculated() const { return speculated_; }
   // Cycles, since the last call, of agents that belong on another worker.
   std::uint64_t TakeMisplacedCycles() { return std::exchange(misplaced_cycles_, 0); }
-  // Whose cycle was tried last. The record may have been freed since.
+  // The agent whose cycle was attempted last. Its record may have been freed since.
   const AgentRecord* latest_agent() const { return latest_agent_; }
 
-  // Frees what is before GVT, once the samples up to there are taken.
+  // Commits everything before the new GVT, and does fossil collection. The samples before GVT must
+  // already have been taken.
   void Commit(const Gvt& gvt);
   const Gvt& gvt() const { return gvt_; }
   // Whether no agent has a cycle that could be undone. It visits them all.
@@ -79,7 +85,7 @@ class Scheduler {
   const Event* FlushBefore(Time limit);
 
   bool IsAtGvt(const Event& event) const;
-  // Returns false if the worker should look at its mail before it goes on.
+  // Returns false if the worker should receive packets before it goes on.
   bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
   bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
   void SetAside(AgentRecord& agent, Event event, const StateLog::Open& open,

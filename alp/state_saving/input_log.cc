@@ -5,7 +5,7 @@
 namespace pdesmas::detail {
 namespace {
 
-// Ahead of a range read's entries.
+// Precedes the entries of a range read in the log.
 struct FoundHead {
   std::size_t count;
   const Geometry* wrap;
@@ -120,7 +120,7 @@ Bytes CoastingPort::Next() {
 
 AgentId CoastingPort::Spawn(const Newborn& /*newborn*/) { return Decoded<AgentId>(Next()); }
 
-// It stands for computation, which coasting has to repeat.
+// Think stands for computation, which coasting forward has to repeat.
 void CoastingPort::Think(double microseconds) { clock_.Think(microseconds); }
 
 Bytes CoastingPort::ReadVariable(StoreId /*variable*/) { return Next(); }

@@ -1,5 +1,6 @@
-// A tape holds all that a cycle has learnt from outside its private state, so that it can run again
-// in silence however the world has changed since. Each item is its size and its bytes, both padded.
+// An input log holds everything that a cycle has read from outside its private state. Coasting
+// forward re-runs the cycle against the log, so it does not matter how shared state has changed
+// since. Each item is a size followed by that many bytes, both padded.
 #pragma once
 
 #include <forward_list>
@@ -10,7 +11,7 @@
 
 namespace pdesmas::detail {
 
-// Stands between a cycle and its port, and tapes every answer.
+// Passes a cycle's calls on to the real port, and logs each result.
 class LoggingPort final : public CyclePort {
  public:
   LoggingPort(const Definition& definition, const RecordLayout& layout, CyclePort& port,
@@ -22,7 +23,8 @@ class LoggingPort final : public CyclePort {
     scratch.swap(port_.scratch);
   }
 
-  // False if a call has thrown, which no tape can repeat, and the model has caught that.
+  // False if a call has thrown and the model has caught the exception. The log cannot reproduce
+  // that.
   bool whole() const { return open_calls_ == 0; }
 
  private:
@@ -69,7 +71,8 @@ class LoggingPort final : public CyclePort {
   }
   [[noreturn]] void RefuseForeignSpace(StoreId space) const override;
 
-  // Context works on `own` in line, and the port works on its own copy.
+  // Context accesses this port's `own` directly, and the real port has its own copy. So the two are
+  // synchronised around each call.
   template <class Call>
   void Pass(Call call) {
     ++open_calls_;
@@ -87,7 +90,8 @@ class LoggingPort final : public CyclePort {
   mutable int open_calls_ = 0;
 };
 
-// Gives a cycle the same answers again, and drops all that it does.
+// The port for coasting forward: answers a cycle's reads from its input log, and discards its
+// effects.
 class CoastingPort final : public CyclePort {
  public:
   CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,

@@ -6,15 +6,15 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr std::uint64_t kCyclesBetweenTimings = 32;
-// For each of those.
+// The factor by which the counts of cycles and restores decay at each timing.
 constexpr double kFading = 0.998;
-// It bounds the steps that an agent keeps, and what one restore can cost.
+// Bounds the logged cycles that an agent keeps, and so the cost of one restore.
 constexpr double kLongestInterval = 4096;
-// What a step costs beside a plain copy.
+// What logging one cycle costs over a plain copy, and the cost of each byte logged.
 constexpr Seconds kStepCost{80e-9};
 constexpr Seconds kInputByteCost{0.1e-9};
 
-// A thread that loses its core in mid-measurement must not count for much.
+// Updates a moving mean. The sample is capped, in case the thread lost its core while it was timed.
 void Blend(Seconds& mean, Seconds sample) {
   sample = std::max(sample, Seconds(1e-9));
   mean = mean == Seconds(0) ? sample : mean + (std::min(sample, 4 * mean) - mean) / 16;
@@ -42,7 +42,8 @@ void IntervalTuner::TimeCycle(Seconds took, std::size_t input_bytes) {
 
 void IntervalTuner::Retune() {
   const double run = cycles_ / (restores_ + 1);
-  // Once snapshots cost a third of what the steps do, more steps only crowd the cache.
+  // Once snapshots cost a third of what logging does, a longer interval only fills the cache with
+  // logs.
   const double longest = std::clamp(3 * snapshot_ / kStepCost, 1.0, kLongestInterval);
   const double best = std::round(std::clamp(BestInterval(snapshot_, cycle_, run), 1.0, longest));
   const Seconds cost =

@@ -4,14 +4,15 @@
 
 namespace pdesmas::detail {
 
-// The best number of cycles between snapshots. From one restore to the next, `run` cycles are run.
-// All but the first start from a new state, so they cost (run - 1) / n snapshots, and the restore
-// costs (n - 1) / 2 cycles of coasting. The sum is least at this n.
+// The best number n of cycles between snapshots, if `run` cycles are run from one restore to the
+// next. All but the first of them start from a new state, so they cost (run - 1) / n snapshots. The
+// restore costs (n - 1) / 2 cycles of coasting forward on average. This n minimises the sum.
 inline double BestInterval(Seconds snapshot, Seconds cycle, double run) {
   return std::sqrt(2 * (snapshot / cycle) * std::max(run - 1, 0.0));
 }
 
-// Measures what saving costs one kind, and finds its interval from that.
+// Adaptive state saving: measures one kind's snapshots, cycles and restores, and chooses its
+// interval between snapshots.
 class IntervalTuner {
  public:
   // Returns whether this cycle is one of the few that are timed.
@@ -33,7 +34,7 @@ class IntervalTuner {
   Seconds snapshot_{};
   Seconds cycle_{};
   double input_bytes_ = 0;
-  // Counts that fade.
+  // These counts decay exponentially, so that the recent past weighs most.
   double cycles_ = 0;
   double restores_ = 0;
   std::uint32_t interval_ = 1;

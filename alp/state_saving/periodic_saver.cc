@@ -34,7 +34,7 @@ std::uint32_t PeriodicSaver::interval() const {
   return saving_.mode == Mode::kReverse ? kIntervalUnderReversal : saving_.interval;
 }
 
-bool PeriodicSaver::Takes(AgentRecord& agent) {
+bool PeriodicSaver::SavesNextCycle(AgentRecord& agent) {
   timed_ = tuner_.CountCycle();
   if (timed_ || saving_.mode != Mode::kAdaptive || interval() > 1) return true;
   tuner_.CountSnapshot();
@@ -51,7 +51,8 @@ void PeriodicSaver::Recycle(Segment segment) {
   if (spare_.size() < kMostSpareSegments) spare_.push_back(std::move(segment));
 }
 
-// No cycle is to be added to the last stretch.
+// Fossil collection: drops the segments whose cycles have all committed. That may include the last,
+// so call it only when no cycle will be added to that one.
 void PeriodicSaver::DropCommitted(std::vector<Segment>& segments) {
   auto needed = segments.begin();
   for (; needed != segments.end() && needed->steps.back().key < gvt_; ++needed)
@@ -100,7 +101,8 @@ void PeriodicSaver::Run(AgentRecord& agent, const Invocation& invocation, CycleP
                    segment.inputs.size() - step.start);
 }
 
-// To the state before that step.
+// Restores the state before `step`: loads the segment's snapshot, and coasts forward through the
+// earlier steps.
 void PeriodicSaver::CoastTo(void* state, const Segment& segment, std::size_t step) {
   segment.snapshot.CopyOver(layout_.spec, state);
   for (const Step& earlier : std::span(segment.steps).first(step)) {
@@ -114,6 +116,7 @@ void PeriodicSaver::CoastTo(void* state, const Segment& segment, std::size_t ste
   if (step > 0) mechanisms_.Count(Mechanism::kCoastForward);
 }
 
+// Reverse computation: calls the kind's undo for each cycle from `key` on, latest first.
 void PeriodicSaver::Reverse(void* state, std::vector<Segment>& segments, const Key& key) {
   for (auto segment = segments.rbegin();
        segment != segments.rend() && key <= segment->steps.back().key; ++segment) {

@@ -7,16 +7,17 @@
 
 namespace pdesmas::detail {
 
-// Takes a snapshot now and then, and tapes what each cycle reads. To undo, it goes back to a
-// snapshot and coasts forward from there, on the tapes and in silence. Steps go with their agent
-// and not with the history, so those since its last committed snapshot outlive fossil collection.
+// Periodic (infrequent) state saving. Takes a snapshot every few cycles, and logs the result of
+// each read. To restore a state, it loads the last snapshot before it and re-runs the later cycles
+// against that log (coasting forward). The logs are kept by agent and not in the History, so the
+// cycles since an agent's last committed snapshot survive fossil collection.
 //
-// It also serves reversal, which needs the same for a cycle that was cut short.
+// It also does reverse computation, which falls back on coasting forward if a cycle was cut short.
 class PeriodicSaver final : public StateSaver {
  public:
   PeriodicSaver(const Parts& parts, const StateSaving& saving);
 
-  bool Takes(AgentRecord& agent) override;
+  bool SavesNextCycle(AgentRecord& agent) override;
   void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override;
   void Undo(AgentRecord& agent, const Key& key) override;
   void Forget(AgentRecord& agent, const Key& key) override;
@@ -28,10 +29,11 @@ class PeriodicSaver final : public StateSaver {
   SavingFigures figures() const override { return tuner_.figures(); }
 
  private:
+  // One logged cycle.
   struct Step {
     Key key;
     KindSpec::Handler handler = nullptr;
-    // Where its part of the tape begins.
+    // Where the cycle's inputs begin in its segment's log.
     std::size_t start = 0;
     Memo memo{};
   };
@@ -41,8 +43,8 @@ class PeriodicSaver final : public StateSaver {
     Snapshot snapshot;
     std::vector<Step> steps;
     Buffer inputs;
-    // Whether the last ran to its end, and whether coasting through it gives the state before the
-    // agent's next cycle.
+    // Whether the last cycle ran to its end, and whether coasting through it gives the state before
+    // the agent's next cycle.
     bool finished = false;
     bool can_continue = false;
   };
@@ -62,7 +64,7 @@ class PeriodicSaver final : public StateSaver {
   CycleClock& clock_;
   MechanismCounts& mechanisms_;
   AgentLogs<Segment> logs_;
-  // Their memory is used again.
+  // Dropped segments, kept so that their memory can be reused.
   std::vector<Segment> spare_;
   IntervalTuner tuner_;
   bool timed_ = false;

@@ -6,7 +6,7 @@
 namespace pdesmas::detail {
 namespace {
 
-// Each cycle keeps the old values of what it changes.
+// Incremental state saving: each cycle logs the old values of the tracked members that it changes.
 class IncrementalSaver final : public StateSaver {
  public:
   explicit IncrementalSaver(const Parts& parts)
@@ -17,7 +17,8 @@ class IncrementalSaver final : public StateSaver {
 
   void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override {
     std::vector<Step>& steps = logs_[agent];
-    // Not before half have committed, so that each step is moved only once or twice.
+    // Fossil collection waits until half of the steps have committed, so that each step is moved
+    // only once or twice.
     if (!steps.empty() && steps[steps.size() / 2].key < gvt_)
       std::erase_if(steps, [this](const Step& step) { return step.key < gvt_; });
     const auto unwatch = [this](void* state) { layout_.spec.watch(state, nullptr); };

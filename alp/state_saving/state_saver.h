@@ -17,8 +17,8 @@ struct Invocation {
   Bytes message;
 };
 
-// Keeps the means to put one kind's private states back, other than a copy for each cycle. The
-// journal keeps the rest of each record.
+// Saves and restores one kind's private states by some method other than a copy before each cycle.
+// StateLog saves the rest of each agent's record.
 class StateSaver {
  public:
   struct Parts {
@@ -34,27 +34,28 @@ class StateSaver {
   static std::unique_ptr<StateSaver> For(const Parts& parts, const StateSaving& saving);
   virtual ~StateSaver() = default;
 
-  // Before each of the model's cycles. False leaves that one to be copied after all.
-  virtual bool Takes(AgentRecord& /*agent*/) { return true; }
+  // Called before each of the model's cycles. If it returns false, StateLog copies the state for
+  // that cycle instead.
+  virtual bool SavesNextCycle(AgentRecord& /*agent*/) { return true; }
   virtual void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) = 0;
 
   // Whether abandoning a cycle may mean running earlier ones again.
   virtual bool may_coast() const { return false; }
 
-  // Both forget the agent's cycles from `key` on: the first undoes them, and the second follows a
-  // copy that has.
+  // Both drop what is saved for the agent's cycles from `key` on. Undo first restores the private
+  // state; Forget is for when the state has been restored from a copy, or the agent has left.
   virtual void Undo(AgentRecord& agent, const Key& key) = 0;
   virtual void Forget(AgentRecord& agent, const Key& key) = 0;
-  // Every cycle is committed.
+  // Frees all that is saved. Every cycle must have committed.
   virtual void ForgetAll() = 0;
   virtual SavingFigures figures() const { return {}; }
 };
 
-// Each agent's steps, in key order and by the slot of its record.
+// A list of steps in key order for each agent, indexed by the slot of its record.
 template <class Step>
 class AgentLogs {
  public:
-  // Those of an agent that has left the slot are dropped.
+  // If another agent had the slot before, its steps are dropped.
   std::vector<Step>& operator[](const AgentRecord& agent) {
     const std::size_t slot = agent.head.address.slot;
     if (slot >= logs_.size()) logs_.resize(slot + 1);

@@ -3,7 +3,7 @@
 namespace pdesmas::detail {
 namespace {
 
-// Copying this much takes less than noting what a cycle has read.
+// Copying this many bytes is quicker than logging a cycle's reads.
 constexpr std::size_t kAlwaysWorthCopying = 1024;
 
 }  // namespace

@@ -8,7 +8,8 @@
 
 namespace pdesmas::detail {
 
-// How agents' private state is put back after a rollback. None of it changes a result.
+// How agents' private state is saved, and restored after a rollback. The choice never changes a
+// result.
 struct StateSaving {
   enum class Mode : std::uint8_t { kCopy, kPeriodic, kAdaptive, kIncremental, kReverse };
   static constexpr std::array<const char*, 5> kNames = {"copy", "periodic", "adaptive",
@@ -17,9 +18,10 @@ struct StateSaving {
   // Reads NAME[:key=value], and throws an InputError for anything unknown or out of range.
   static StateSaving Parse(const Given& choice);
 
-  // Copying, where the kind lacks what the mode needs or has too little state to gain.
+  // The mode that the kind really gets: kCopy if it lacks what `mode` needs, or has too little
+  // state to gain.
   Mode ModeOf(const KindSpec& kind) const;
-  // Null unless it lacks something.
+  // Why the kind cannot use `mode`, or null if it can.
   const char* WhyNot(const KindSpec& kind) const;
 
   Mode mode = Mode::kAdaptive;
@@ -32,7 +34,8 @@ struct SavingFigures {
   std::uint64_t snapshots = 0;
   std::uint64_t restores = 0;
   std::uint64_t coasted = 0;
-  // Recent means, each times `cycles`.
+  // The recent mean times of a snapshot and of a cycle, each multiplied by `cycles`, so that
+  // merging weights them.
   Seconds snapshot_time{};
   Seconds cycle_time{};
   PDESMAS_FIELDS(cycles, snapshots, restores, coasted, snapshot_time, cycle_time)

@@ -19,8 +19,8 @@ enum class Execution : std::uint8_t {
   kSequential,
   // Time Warp: cycles run speculatively, and can be rolled back.
   kOptimistic,
-  // A conservative engine, on a model with shared state. A read gives no notice, so only the cycles
-  // at GVT are safe. One may still be abandoned, to wait for a cell of another worker.
+  // A conservative engine, on a model with shared state. Reads have no lookahead, so only the
+  // cycles at GVT are safe. One may still be abandoned, to wait for a cell of another worker.
   kLockstep,
   // A conservative engine, on a model of messages alone. Lookahead makes a window of time safe, in
   // which no cycle is rolled back or abandoned.
@@ -40,13 +40,13 @@ struct Plan {
   Prediction prediction;
   Tracing tracing;
   std::shared_ptr<CycleClock> clock;
-  // The checkpoint that the run goes on from. Null if it starts from time 0.
+  // The checkpoint that the run resumes from. Null if it starts from time 0.
   std::shared_ptr<const SavedRun> saved;
 
   bool conservative() const {
     return execution == Execution::kLockstep || execution == Execution::kWindowed;
   }
-  // Whether every cycle that starts also stands, so that no state needs saving.
+  // Whether no cycle is ever abandoned or rolled back, so that no state needs saving.
   bool irreversible() const {
     return execution == Execution::kSequential || execution == Execution::kWindowed;
   }

@@ -13,7 +13,7 @@ struct WorkerState {
     if (!plan.irreversible()) state_log.UseSavers(plan.model, plan.state_saving, *plan.clock);
   }
 
-  // A rough measure of the memory that it needs.
+  // A rough measure of the memory that the worker needs.
   std::uint64_t size() const { return agents.size() + event_list.size(); }
 
   const Plan& plan;

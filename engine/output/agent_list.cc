@@ -39,7 +39,8 @@ std::vector<std::size_t> StartsById(const Definition& definition, const Buffer& 
   return starts;
 }
 
-// Opens its file anew for each chunk, as there may be more files than a process can keep open.
+// Reads the entries of one spooled file. It opens the file anew for each chunk, as there may be
+// more files than a process can keep open.
 class SpoolReader {
  public:
   SpoolReader(const Definition& definition, const std::string& path)
@@ -103,7 +104,8 @@ void AgentList::ForEach(const Definition& definition,
   std::deque<SpoolReader> readers;
   for (const std::string& file : listing_.files) readers.emplace_back(definition, file);
   auto start = starts_.begin();
-  // Each source's next entry. The last source is the memory.
+  // A merge by id. The heap holds each source's next entry; the last source is the entries in
+  // memory.
   using Front = std::tuple<AgentId, std::size_t, const std::byte*>;
   std::priority_queue<Front, std::vector<Front>, std::greater<>> fronts;
   const auto advance = [&](std::size_t source) {

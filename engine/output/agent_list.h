@@ -10,9 +10,9 @@ namespace pdesmas::detail {
 
 // Some workers' agents, on their way to worker 0.
 struct Listing {
-  // End to end, in any order.
+  // Entries laid end to end, in any order.
   Buffer entries;
-  // Each holds more of them, in order of id.
+  // The paths of files that hold further entries, each in order of id.
   std::vector<std::string> files{};
   PDESMAS_FIELDS(entries, files)
 
@@ -21,14 +21,14 @@ struct Listing {
   void Spool(const Definition& definition, const std::string& path);
 };
 
-// Some agents' entries, in order of id. Two with one id are a ModelError, thrown when both are
-// first in memory.
+// Some agents' entries, in order of id. Two with the same id are a ModelError, which the
+// constructor throws if both are in memory, and ForEach otherwise.
 class AgentList {
  public:
   AgentList() = default;
   AgentList(const Definition& definition, Listing listing);
 
-  // Holds only a little of each file at a time, so an entry from one lasts only for its visit.
+  // Files are read a chunk at a time, so an entry is valid only during its visit.
   void ForEach(const Definition& definition,
                const std::function<void(const std::byte* entry)>& visit) const;
   void RemoveFiles() const;
@@ -40,8 +40,9 @@ class AgentList {
   std::vector<std::size_t> starts_;
 };
 
-// Keeps the `most` entries of the lowest ranks, and returns the highest rank that could join them.
-// So a thinned crowd is the same on every layout, and much the same from one time to the next.
+// Keeps the `most` entries with the lowest ThinningRank, and returns a rank above which no entry
+// could join them. The rank is a hash of the id, so the same agents are kept on every layout, and
+// mostly the same from one time to the next.
 std::uint64_t Thin(const Definition& definition, Buffer& entries, std::size_t most);
 inline std::uint64_t ThinningRank(const std::byte* entry) {
   return Mix(Raw(EntryLayout::Head(entry).id));

@@ -10,10 +10,11 @@
 
 namespace pdesmas::detail {
 
-// Committed output. All workers' harvests of one wave cover the same samples and keys.
+// Output that GVT has passed, from one worker or several. In one GVT round, every worker's output
+// covers the same samples and keys.
 struct CommittedOutput {
   std::uint64_t samples = 0;
-  // Definition::sum_count for each sample.
+  // Definition::sum_count sums for each sample in turn.
   std::vector<ExactSum> sums;
   std::vector<LogRecord> lines;
   // By the sample's number: the entries of all spaces, and frames.
@@ -40,7 +41,7 @@ class OutputCollector {
   OutputCollector(WorkerState& worker, const EngineSettings& settings)
       : worker_(worker), settings_(settings) {}
 
-  // Adds to `harvest` all that lies before `gvt` and is not yet taken.
+  // Adds to `output` all that lies before `gvt` and has not been taken yet.
   void Collect(const Key& gvt, CommittedOutput& output);
 
  private:

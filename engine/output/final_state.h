@@ -12,7 +12,7 @@ namespace pdesmas::detail {
 // The state of some workers at the end of a run.
 struct FinalState {
   Digest digest;
-  // The last sample.
+  // The sums of the last sample.
   std::vector<ExactSum> sums;
   bool events_left = false;
   std::map<WorkerId, Counters> workers;

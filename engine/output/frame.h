@@ -20,14 +20,14 @@ struct Raster {
   std::uint32_t height;
 };
 
-// A picture of the world at one time, or some workers' share of it. Its size has a bound.
+// One picture of a report's animation, or some workers' part of it. Its size is bounded.
 struct Frame {
   static constexpr std::size_t kMostAgents = 4000;
   static constexpr std::size_t kMostFields = 4;
-  // Of each field's values, which may be large, only this many first numbers are taken.
+  // A field's value may be large, so only this many of its first columns are taken.
   static constexpr std::size_t kMostColumns = 6;
 
-  // The agents in spaces, and the entries of those that are shown, in no order.
+  // The number of agents in spaces, and the entries of those that are shown, in no order.
   std::uint64_t population = 0;
   Buffer entries;
   struct Pixels {

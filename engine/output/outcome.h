@@ -21,7 +21,7 @@
 
 namespace pdesmas::detail {
 
-// Is told what commits, in order, by one thread of rank 0.
+// Receives a run's committed output, in order, from one thread of rank 0.
 class RunObserver {
  public:
   virtual ~RunObserver() = default;
@@ -31,7 +31,8 @@ class RunObserver {
   virtual void OnFrame(Time /*time*/, const Frame& /*frame*/) {}
   virtual void OnLogLine(Time /*time*/, AgentId /*agent*/, std::string_view /*line*/) {}
   virtual void OnTrace(Time /*time*/, AgentId /*agent*/, const TracedCycle& /*cycle*/) {}
-  // All output up to its time has come, and none after it. If this throws, the run fails.
+  // All output up to the milestone's time has come, and none after it. If this throws, the run
+  // fails.
   virtual void OnCheckpoint(const Milestone& /*milestone*/, const Receipts& /*shares*/) {}
   // Called often. `cycles` may include some that are yet to commit.
   virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
@@ -43,14 +44,14 @@ enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted, kPredica
 struct Outcome {
   std::string digest;
   StopReason stop_reason = StopReason::kUntil;
-  // Before `until` only if it was interrupted or its stop condition held.
+  // Before `until` only if the run was interrupted or its stop condition held.
   Time end;
   std::vector<double> observables;
 
   std::uint32_t threads = 1;
   std::uint32_t ranks = 1;
   Seconds wall{};
-  // Of set-up and run, summed over ranks.
+  // The processor time of set-up and run, summed over ranks.
   Seconds processor{};
   std::uint64_t peak_rss_bytes = 0;
   std::uint64_t gvt_rounds = 0;
@@ -59,11 +60,10 @@ struct Outcome {
   double window_size = 0;
   double window_events = 0;
   std::vector<Counters> workers;
-
   // By kind.
   std::vector<SavingFigures> saving;
   RoutingFigures routing;
-  // The living.
+  // The agents that are alive at the end.
   AgentList agents;
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,

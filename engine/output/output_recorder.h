@@ -6,18 +6,19 @@
 
 namespace pdesmas::detail {
 
-// Turns the merged harvests and remains of all workers into the run's output.
+// Passes the merged, committed output of all workers to the observer, and builds the Outcome from
+// their final state.
 class OutputRecorder {
  public:
   OutputRecorder(const Plan& plan, RunObserver& observer) : plan_(plan), observer_(observer) {}
 
   void Record(CommittedOutput output);
-  // `committed` and `wall` are those of this run, without what a checkpoint brought along.
+  // `committed` and `wall` count only this run, and not the one that it resumes.
   void RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall, const Receipts& shares);
   Outcome Close(FinalState final_state, Time end, Seconds wall);
 
   std::uint64_t samples() const { return samples_; }
-  // Whether the model's stop condition held at the last of them.
+  // Whether the model's stop condition held at the last sample recorded.
   bool stopped() const { return stopped_; }
   RunObserver& observer() { return observer_; }
 
@@ -29,7 +30,8 @@ class OutputRecorder {
   RunObserver& observer_;
   Milestone before_ = plan_.saved ? plan_.saved->milestone : Milestone();
   std::uint64_t samples_ = plan_.samples_before();
-  // Of the series alone, so that a run can go on from an end that falls between two samples.
+  // Covers only the samples of the series, so that a run can resume from an end that falls between
+  // two of them.
   Digest digest_ = before_.samples;
   bool stopped_ = before_.stopped;
 };

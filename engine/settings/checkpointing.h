@@ -9,25 +9,26 @@
 
 namespace pdesmas::detail {
 
-// Proof that one worker's share of a checkpoint is safe, and the means to know it again.
+// Confirms that one worker's share of a checkpoint is stored. The checksum identifies the share
+// when it is read back.
 struct Receipt {
   std::uint64_t checksum = 0;
   PDESMAS_FIELDS(checksum)
 };
 using Receipts = std::map<WorkerId, Receipt>;
 
-// Stores the blocks that `produce` makes, for a run's nth checkpoint. Any thread of any rank calls
-// it.
+// Stores the blocks that `produce` makes, as one worker's share of a run's nth checkpoint. It may
+// be called from any thread of any rank.
 using ShareStore = std::function<Receipt(std::uint64_t nth, WorkerId worker,
                                          const std::function<void(const TakeBlock&)>& produce)>;
 
 struct Checkpointing {
-  // If it is set, there is a checkpoint at the end, and at each multiple of `every`.
+  // If `store` is set, there is a checkpoint at the end, and at each multiple of `every`.
   ShareStore store{};
   std::optional<double> every{};
   std::shared_ptr<const SavedRun> resumed{};
-  // If it is set, a worker's list of agents that takes more than so many bytes goes to worker 0 in
-  // a file whose path starts like this.
+  // If `spool` is set, a worker's list of agents that takes more than `spool_above` bytes goes to
+  // worker 0 in a file whose path starts with `spool`.
   std::string spool{};
   std::size_t spool_above = std::size_t{1} << 16;
 

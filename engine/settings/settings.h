@@ -18,9 +18,10 @@ namespace pdesmas::detail {
 enum class Engine : std::uint8_t { kSequential, kOptimistic, kConservative, kNullMessage };
 
 struct Balancing {
-  // Whether cuts and variables move, subscriptions expire, and the model's placement counts.
+  // Whether the k-d tree's cuts and the variables' owners change, unread subscriptions expire, and
+  // the model's PlaceByHint or PlaceByGraph is followed.
   bool on = true;
-  // The least time between two surveys.
+  // The least time between two load reports.
   Seconds period{25e-3};
   // Scales the evidence and the gain that a change needs. At 0 any change is made.
   double caution = 1;
@@ -32,24 +33,26 @@ struct EngineSettings {
   Time until;
   double sample_every = 1;
 
-  // These decide only how soon it comes.
+  // These decide only how fast the result comes.
   Engine engine = Engine::kOptimistic;
-  // In each rank. Without it, as many as the model can use.
+  // Threads in each rank. By default, as many as the model can use.
   std::optional<std::uint32_t> threads{};
   PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
   StateSaving state_saving{};
   Prediction prediction = Prediction::kForwarding;
   bool vector_filter = true;
-  // The most cycles that a worker may have uncommitted. Without it, what suits the network.
+  // The most cycles that a worker may have uncommitted. The default depends on the network's
+  // latency.
   std::optional<std::uint64_t> history_cap{};
-  // For the whole process; without it, the watch's default.
+  // Bytes for the whole process. The default comes from `memory`.
   std::optional<std::uint64_t> memory_limit{};
   std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
   std::shared_ptr<CycleClock> clock = std::make_shared<CycleClock>();
   Thresholds thresholds{};
   std::size_t history_chunk = History::kLargestChunk;
-  // Agents move to their proper workers once strays have run this many cycles for each agent, and
-  // on one host this many more, which pays for the pause.
+  // Workers pause for a migration once misplaced agents have run `misplaced_cycles_for_each_agent`
+  // cycles for each agent in the model, and enough more to pay for the pause. On one host that is
+  // `misplaced_cycles`; across hosts it follows from the latency.
   double misplaced_cycles_for_each_agent = 0.2;
   std::uint64_t misplaced_cycles = 2000;
   Balancing balancing{};
@@ -60,11 +63,11 @@ struct EngineSettings {
   // of these; at 0, never. The last sample has a frame too.
   std::uint64_t samples_between_lists = 0;
   std::uint64_t samples_between_frames = 0;
-  // Whether it is told of each cycle.
+  // Whether the observer gets a trace of each cycle.
   Tracing tracing = Tracing::kOff;
 
   Checkpointing checkpoints{};
-  // Once this holds on any worker, the run ends with the time that GVT has reached.
+  // Once this returns true on any worker, the run ends at the time that GVT has reached.
   std::function<bool()> interrupted = [] { return false; };
 
   std::uint64_t MemoryLimit() const { return memory_limit.value_or(memory->default_limit()); }

@@ -10,7 +10,7 @@ constexpr double kRoundTripsInAPause = 7;
 // causes about this many replays.
 constexpr double kReplaysForAMisplacedCycle = 2;
 
-// Bounds the size of a report when GVT leaps over a long stretch with no events.
+// Bounds the size of a report when GVT leaps over a long interval with no events.
 std::uint64_t MostSamplesInARound(const EngineSettings& settings) {
   constexpr std::uint64_t kWithoutLists = 1024;
   const std::uint64_t step = settings.samples_between_lists;
@@ -106,7 +106,8 @@ void Coordinator::AdvanceGvt(const GvtReport& report) {
     gvt = {report.failure.key.Successor(), false};
     Halt(std::make_exception_ptr(ModelError(report.failure.text)));
   }
-  // The packets of a migration are keyed at the time of its pause, which GVT has already passed.
+  // A vote can be earlier than GVT. A migration's packets are keyed at the time of its pause, and
+  // an instant's deferred writes at the start of their lane.
   if (gvt.key < gvt_.key) return;
   gvt_ = gvt;
   control_.Reach(std::min(gvt.key.time, possible_end));

@@ -40,7 +40,7 @@ class Coordinator {
 
   Gvt gvt_;
   std::uint64_t rounds_ = 0;
-  // Run by misplaced agents since the last migration.
+  // Cycles run by misplaced agents since the last migration.
   std::uint64_t misplaced_cycles_ = 0;
   Seconds migration_began_{};
 

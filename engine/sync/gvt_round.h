@@ -65,7 +65,7 @@ struct GvtBroadcast {
   // For the window protocol: no message between workers is before this time.
   Time window_end{};
   bool wants_load_report = false;
-  // With the order to hand over.
+  // The new ownership, if the order is kHandOver.
   Ownership ownership{};
   // Lets each rank check that it has given ids the same home workers as worker 0 has.
   std::uint64_t homes_checksum = 0;

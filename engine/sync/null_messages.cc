@@ -7,8 +7,8 @@ NullMessageProtocol::NullMessageProtocol(WorkerState& worker, Scheduler& schedul
   received_[Raw(worker.messenger.self())] = {Time::Never(), Time::Never()};
 }
 
-// GVT is a floor under the bound. It carries the run over stretches with no lookahead, where null
-// messages would deadlock, and over those with no events, where they would creep.
+// The safe bound is never less than GVT. That carries the run past times with no lookahead, where
+// null messages would deadlock, and past intervals with no events, where they would creep.
 Progress NullMessageProtocol::Run(const Limits& limits) {
   const Time gvt = scheduler_.gvt().key.time;
   const Time bound = std::max(LeastReceived(), gvt);

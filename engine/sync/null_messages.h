@@ -20,9 +20,9 @@ class NullMessageProtocol final : public Protocol {
   // A message to an agent that is not on its home worker takes two hops, and the second hop has no
   // lookahead. So a null message holds two bounds.
   struct Bounds {
-    // On the messages that the sender's own agents will send.
+    // The bound on the messages that the sender's own agents will send.
     Time own;
-    // On those that it will forward. This is the least `own` that it has received.
+    // The bound on the messages that it will forward. This is the least `own` that it has received.
     Time forwarded;
   };
 

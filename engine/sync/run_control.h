@@ -1,19 +1,3 @@
-// The coordinator's state machine. Each arrow is taken after a GVT round, and is labelled with its
-// condition and the order that goes out. "Drained" is defined in order.h.
-//
-//   Running --wants migration / Freeze--> Freezing --/ Run--> DrainingToMigrate
-//   DrainingToMigrate --drained, new ownership / HandOver--> HandingOver
-//   DrainingToMigrate, HandingOver --drained / Migrate--> Migrating --drained / Run--> Running
-//
-//   Running, DrainingToMigrate --short of memory / RollBack--> DrainingToFree
-//   DrainingToFree --drained / FreeHistory--> Freeing --drained / Run--> Running
-//
-//   Running --drained, keeps checkpoints / Save--> Saving --not at the end / Run--> Running
-//   Running --drained / Finish--> Finishing, and Saving --at the end / Finish--> Finishing
-//   any state --failure--> Halting --drained / Finish--> Finishing --drained / Exit
-//
-// An interrupt or the model's stop condition moves the end of the run. The order RollBack then
-// takes the workers back to it, and the state is Running. docs/architecture.md has the picture.
 #pragma once
 
 #include <optional>
@@ -23,19 +7,21 @@
 
 namespace pdesmas::detail {
 
+// The coordinator's state machine. After each GVT round it chooses the workers' next order, and the
+// limit that goes with it. "Pauses" in docs/architecture.md has the diagram.
 class RunControl {
  public:
   enum class State : std::uint8_t {
-    kRunning,
-    kFreezing,
-    kDrainingToMigrate,
-    kHandingOver,
-    kMigrating,
-    kDrainingToFree,
-    kFreeing,
-    kSaving,
-    kHalting,
-    kFinishing,
+    kRunning,            // up to the next checkpoint, or the end
+    kFreezing,           // for one round, to learn the frontier
+    kDrainingToMigrate,  // running up to that frontier
+    kHandingOver,        // cells are on their way to new owners
+    kMigrating,          // agents are on their way to new workers
+    kDrainingToFree,     // after an artificial rollback, running up to its time
+    kFreeing,            // the workers free their history
+    kSaving,             // for one round, in which the workers write a checkpoint
+    kHalting,            // after a failure, until no packet is in flight
+    kFinishing,          // the workers report their final state
   };
 
   // What a GVT round has shown.

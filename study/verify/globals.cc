@@ -2,6 +2,7 @@
 
 #include <link.h>
 
+#include <algorithm>
 #include <fstream>
 
 #include "core/text.h"
