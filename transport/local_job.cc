@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <filesystem>
 #include <stdexcept>
 
@@ -62,13 +63,17 @@ int RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& argument
                            "/fd/" + std::to_string(relay.get());
   setenv(Interrupts::kRelayVariable, path.c_str(), 1);
 
+  // If the parent has left SIGCHLD ignored, the kernel would discard mpirun's status.
+  std::signal(SIGCHLD, SIG_DFL);
   const pid_t mpirun = Spawn(MpirunCommand(ranks, arguments));
   int status = 0;
-  for (bool relayed = false; waitpid(mpirun, &status, WNOHANG) == 0;) {
+  pid_t ended = 0;
+  for (bool relayed = false; (ended = waitpid(mpirun, &status, WNOHANG)) == 0;) {
     const auto signal = static_cast<char>(interrupts.signal());
     relayed = relayed || (signal != 0 && write(relay.get(), &signal, 1) == 1);
     std::this_thread::sleep_for(Seconds(0.01));
   }
+  if (ended < 0) throw std::system_error(errno, std::generic_category(), "cannot wait for mpirun");
   return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 

@@ -93,6 +93,11 @@ TEST_F(Ranks, ReportAnErrorOnceAndLeaveNoFile) {
   EXPECT_EQ(Shell("ls -A a").out, "");
 }
 
+TEST_F(Ranks, FailEvenIfTheParentIgnoresItsChildren) {
+  ExpectError("env --ignore-signal=CHLD pdesmas run boids --ranks 2 --set cohere=1e308", 1,
+              {"not finite"});
+}
+
 TEST_F(Ranks, PrintCommittedLogLinesInOrder) {
   const std::string sequential = Shell("odd_models run megabyte --engine sequential").err;
   EXPECT_THAT(sequential, HasSubstr("[megabyte] [info] time 1.5, agent 1: read 1048576 bytes\n"));
