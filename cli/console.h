@@ -26,10 +26,13 @@ class Console final : public RunObserver, public BatchObserver {
 
   void OnSample(Time time, std::span<const double> observables) override;
   void OnLogLine(Time time, AgentId agent, std::string_view line) override;
+  void OnWarning(const std::string& text) override { Warn(text); }
   void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
   void OnRun(const std::string& name, const Recording& recording, std::uint64_t done,
              std::uint64_t expected) override;
   void Warn(const std::string& text) override;
+  // For `verify`. With no terminal, a long verification logs each run as it comes to it.
+  void OnVerifying(const std::string& run, Time reached);
   void ClearProgress();
 
  private:
@@ -41,6 +44,7 @@ class Console final : public RunObserver, public BatchObserver {
   bool shows_progress_;
   bool progress_shown_ = false;
   Seconds next_progress_;
+  std::string logged_run_;
 };
 
 }  // namespace pdesmas::detail

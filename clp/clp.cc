@@ -16,21 +16,23 @@ constexpr std::size_t kBatchBytes = 8192;
 
 Clp::Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
          History& history, Messenger& messenger, Throttle& throttle, MechanismCounts& mechanisms,
-         Partition::Rebuild rebuild)
+         TimeAccount& time_account, Partition::Rebuild rebuild)
     : store_count_(stores.size()),
       placement_(placement),
       throttle_(throttle),
       mechanisms_(mechanisms),
+      time_account_(time_account),
       self_(messenger.self()),
       sequential_(messenger.workers() == 1),
       order_(options.order),
       repack_from_entries_per_cell_(options.thresholds.repack_from_entries_per_cell),
       partition_(stores, placement, history, messenger, options.thresholds, mechanisms,
-                 std::move(rebuild)) {
+                 time_account, std::move(rebuild)) {
   if (const auto filters = AvailableFilters(); options.vector_filter && !filters.empty())
     vector_filter_ = filters.back();
   for (std::size_t i = 0; i < stores.size(); ++i) {
-    if (stores[i].type == StoreType::kField) FillField(static_cast<StoreId>(i), options.seed);
+    if (stores[i].type == StoreType::kField && options.fills_fields)
+      FillField(static_cast<StoreId>(i), options.seed);
   }
 }
 
@@ -102,13 +104,21 @@ void Clp::RestoreVariable(StoreId store, Bytes value) {
   if (Owns(store, 0)) partition_[store].store->Overwrite({}, value);
 }
 
+// A saved row lies in one cell, unless another release has cut the field differently.
 void Clp::RestoreRow(StoreId store, std::uint64_t first, Bytes values) {
   const Partition::Shard& shard = partition_[store];
-  Reader sites(values);
-  for (std::uint64_t index = first; !sites.done(); ++index) {
-    const Item item{shard.lattice.CellOf(FieldStore::SiteAt(shard.spec.geometry, index)), index};
-    const Bytes value = sites.Take(shard.spec.value_size);
-    if (shard.Owns(item.cell)) shard.store->Overwrite(item, value);
+  const auto cell_of = [&](std::uint64_t index) {
+    return shard.lattice.CellOf(FieldStore::SiteAt(shard.spec.geometry, index));
+  };
+  const std::size_t count = values.size() / shard.spec.value_size;
+  const auto width = static_cast<std::uint64_t>(shard.spec.geometry.extent[0]);
+  if (count > 1 &&
+      (first % width + count > width || cell_of(first) != cell_of(first + count - 1))) {
+    const std::size_t half = count / 2 * shard.spec.value_size;
+    RestoreRow(store, first, values.first(half));
+    RestoreRow(store, first + count / 2, values.subspan(half));
+  } else if (count > 0 && shard.Owns(cell_of(first))) {
+    CopyBytes(field(store).Present(first), values);
   }
 }
 
@@ -188,6 +198,13 @@ void Clp::AddOwnedTo(Digest& digest) const {
       }
     }
   }
+}
+
+std::vector<Contention> Clp::contention() const {
+  std::vector<Contention> all(store_count_);
+  for (std::size_t i = 0; i < store_count_; ++i)
+    all[i] = partition_[static_cast<StoreId>(i)].contention;
+  return all;
 }
 
 void Clp::Collect(const Key& gvt) {

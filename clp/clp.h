@@ -19,6 +19,8 @@ struct ClpOptions {
   RunOrder order = RunOrder::kByKey;
   bool vector_filter = true;
   Thresholds thresholds{};
+  // False if the fields will get their values from a checkpoint.
+  bool fills_fields = true;
 };
 
 // A Communication LP: one worker's part of the shared state. Reads are always local. A read of a
@@ -31,7 +33,7 @@ class Clp {
 
   Clp(std::span<const StoreSpec> stores, const Placement& placement, const ClpOptions& options,
       History& history, Messenger& messenger, Throttle& throttle, MechanismCounts& mechanisms,
-      Partition::Rebuild rebuild);
+      TimeAccount& time_account, Partition::Rebuild rebuild);
 
   Bytes ReadVariable(StoreId store, Reading& reading);
   const std::byte* ReadSite(StoreId store, Item site, Reading& reading) {
@@ -112,13 +114,15 @@ class Clp {
   const Key& deferred_from() const { return deferred_from_; }
 
   // As Partition::Expire.
-  std::size_t ExpireSubscriptions() {
+  std::size_t ExpireSubscriptions(StoreId store) {
     range_cache_.space = nullptr;  // or the reads that it serves would not count as uses
-    return partition_.Expire();
+    return partition_.Expire(store);
   }
   Partition& partition() { return partition_; }
 
-  std::vector<Link>& premature() { return partition_.premature(); }
+  std::vector<PrematureRead>& premature() { return partition_.premature(); }
+  // By store.
+  std::vector<Contention> contention() const;
   WorkerId Owner(StoreId store, CellIndex cell) const { return partition_.Owner(store, cell); }
   bool Owns(StoreId store, CellIndex cell) const { return partition_[store].Owns(cell); }
   const FieldStore& field(StoreId store) const {
@@ -178,6 +182,7 @@ class Clp {
   std::span<const Block> ReadRun(StoreId store, const Region& region, CellIndex first,
                                  CellIndex count, Reading& reading, Arena& scratch);
   [[noreturn]] void Fetch(StoreId store, Region around, Reading& reading);
+  [[noreturn]] static void WaitFor(Partition::Shard& shard);
 
   // Only one instant's writes wait at a time; a replay's, from an earlier instant, are due at once.
   [[gnu::always_inline]] bool Defers(const Key& key, PacketType type) {
@@ -209,6 +214,7 @@ class Clp {
   const Placement& placement_;
   Throttle& throttle_;
   MechanismCounts& mechanisms_;
+  TimeAccount& time_account_;
   WorkerId self_;
   bool sequential_;
   RunOrder order_;

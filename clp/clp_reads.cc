@@ -5,22 +5,45 @@
 
 namespace pdesmas::detail {
 
+namespace {
+
+// How many cells on either side a miss fetches. A roster's cells are read in no order, and a miss
+// costs as much as fetching dozens. So the more of a roster a worker has missed, the more it takes.
+double CellsToFetch(const Partition::Shard& shard) {
+  constexpr std::uint64_t kMost = 16;
+  constexpr std::uint64_t kIfAllWereMissed = 512;
+  if (shard.spec.type != StoreType::kRoster) return 1;
+  return static_cast<double>(
+      std::min(1 + kIfAllWereMissed * shard.misses / shard.lattice.size(), kMost));
+}
+
+}  // namespace
+
 VariableId Clp::VariableOf(StoreId store, Item item) const {
   const bool by_site = partition_[store].spec.type == StoreType::kField;
   return Throttle::NameOf(store, by_site ? item.name : item.cell);
 }
 
+[[gnu::noinline]] void Clp::WaitFor(Partition::Shard& shard) {
+  ++shard.contention.waits;
+  throw Abandon();
+}
+
 // Subscribes to the cells of a region, and abandons the attempt until their snapshots arrive. It
 // takes at least the neighbouring cells too, since other agents will soon read nearby.
 [[gnu::noinline]] void Clp::Fetch(StoreId store, Region around, Reading& reading) {
-  const Lattice& lattice = partition_[store].lattice;
+  Partition::Shard& shard = partition_[store];
+  const Lattice& lattice = shard.lattice;
+  const double cells = CellsToFetch(shard);
+  if (cells > 1) mechanisms_.Count(Mechanism::kWideFetch);
+  ++shard.misses;
   for (std::size_t axis = 0; axis < around.reach.size(); ++axis) {
-    around.reach[axis] = std::max(around.reach[axis], lattice.side(axis));
+    around.reach[axis] = std::max(around.reach[axis], cells * lattice.side(axis));
   }
   lattice.ForEachCell(lattice.CoverOf(around),
                       [&](CellIndex cell) { partition_.Subscribe(store, cell); });
   reading.wait = Reading::Wait::kForSnapshot;
-  throw Abandon();
+  WaitFor(shard);
 }
 
 void Clp::TrackItemRead(StoreId store, Item item, Reading& reading) {
@@ -28,8 +51,10 @@ void Clp::TrackItemRead(StoreId store, Item item, Reading& reading) {
   if (!shard.NoteRead(item.cell)) Fetch(store, {shard.lattice.SitesOf(item.cell)[0]}, reading);
   if (throttle_.watching() && !shard.IsPrivate(item.cell) &&
       throttle_.Holds(reading, VariableOf(store, item)))
-    throw Abandon();
-  if (reading.cycle != Link::kNone) shard.reads.Add(reading, item);
+    WaitFor(shard);
+  if (reading.cycle == Link::kNone) return;
+  const TimeAccount::KeepingHistory keeping(time_account_);
+  if (shard.reads.Add(reading, item)) mechanisms_.Count(Mechanism::kMergedRead);
 }
 
 [[gnu::noinline]] void Clp::TrackRegionRead(StoreId store, const Region& region, Reading& reading) {
@@ -39,9 +64,11 @@ void Clp::TrackItemRead(StoreId store, Item item, Reading& reading) {
     shard.lattice.ForEachCell(shard.lattice.CoverOf(region), [&](CellIndex cell) {
       held |= !shard.IsPrivate(cell) && throttle_.Holds(reading, Throttle::NameOf(store, cell));
     });
-    if (held) throw Abandon();
+    if (held) WaitFor(shard);
   }
-  if (reading.cycle != Link::kNone) shard.reads.Add(reading, region);
+  if (reading.cycle == Link::kNone) return;
+  const TimeAccount::KeepingHistory keeping(time_account_);
+  shard.reads.Add(reading, region);
 }
 
 Bytes Clp::ReadVariable(StoreId store, Reading& reading) {

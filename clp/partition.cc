@@ -25,13 +25,14 @@ std::unique_ptr<Store> MakeStore(const StoreSpec& spec, const Lattice& lattice, 
 
 Partition::Partition(std::span<const StoreSpec> stores, const Placement& placement,
                      History& history, Messenger& messenger, const Thresholds& thresholds,
-                     MechanismCounts& mechanisms, Rebuild rebuild)
+                     MechanismCounts& mechanisms, TimeAccount& time_account, Rebuild rebuild)
     : placement_(placement),
       ownership_(placement.first_ownership()),
       messenger_(messenger),
       sequential_(messenger.workers() == 1),
       stale_above_share_(thresholds.stale_above_share),
       mechanisms_(mechanisms),
+      time_account_(time_account),
       rebuild_(std::move(rebuild)) {
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
@@ -40,7 +41,7 @@ Partition::Partition(std::span<const StoreSpec> stores, const Placement& placeme
         shards_.emplace_back(Shard{spec,
                                    lattice,
                                    MakeStore(spec, lattice, history, placement.workers()),
-                                   ReadLog(history, spec, lattice),
+                                   ReadLog(history, id, spec, lattice),
                                    {lattice.size(), Density::kSparse},
                                    Backlog(thresholds, spec.layout().size()),
                                    placement.CellsOf(ownership_, id, messenger.self())});
@@ -52,7 +53,8 @@ Partition::Partition(std::span<const StoreSpec> stores, const Placement& placeme
 // Applies a write or anti-write to the local copy of its cell. If it is a straggler, the read log
 // then finds the reads that it has made premature.
 void Partition::Apply(const Packet& packet, Bytes image) {
-  const Shard& shard = (*this)[packet.store()];
+  const TimeAccount::KeepingHistory keeping(time_account_);
+  Shard& shard = (*this)[packet.store()];
   const Item item = packet.item();
   const bool in_order =
       shard.spec.type != StoreType::kVariable && shard.IsInOrder(packet.key, packet.cell());
@@ -139,13 +141,18 @@ void Partition::Route(const Packet& packet, Bytes image) {
   if (status == Status::kOwned || status == Status::kOwnedAndWritten) return;
   if (status == Status::kOwnedAndShared) {
     for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {
-      if (subscriber != packet.origin) messenger_.Send(subscriber, packet, image);
+      if (subscriber == packet.origin) continue;
+      messenger_.Send(subscriber, packet, image);
+      ++shard.contention.packets;
     }
   } else if (own) {
     messenger_.Send(Owner(packet.store(), packet.cell()), packet, image);
+    ++shard.contention.packets;
     if (status == Status::kRequested) {
       AppendPacket(written_since_request_[NameOf(packet)], packet, image);
     }
+  } else {
+    ++shard.updates;
   }
 }
 

@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "clp/backlog.h"
+#include "clp/contention.h"
 #include "clp/placement/placement.h"
 #include "clp/read_log.h"
 #include "ssv/store.h"
 #include "timewarp/mechanisms.h"
 #include "timewarp/messenger.h"
+#include "timewarp/time_account.h"
 
 namespace pdesmas::detail {
 
@@ -20,7 +22,7 @@ namespace pdesmas::detail {
 // other subscribers.
 class Partition {
  public:
-  // An owned cell is private until another worker writes it, and shared once one subscribes. A
+  // An owned cell is private until another worker writes it, and shared while one subscribes. A
   // replica is idle if it has not been read since the last call of Expire.
   enum class Status : std::uint8_t {
     kAbsent,
@@ -44,6 +46,12 @@ class Partition {
     std::vector<CellIndex> replicas{};
     // For a variable: its reads and writes by this worker's agents since the last load report.
     std::uint64_t uses = 0;
+    Contention contention{};
+    // Totals since the start: reads that found a cell absent, cells fetched, and other workers'
+    // writes to replicas.
+    std::uint64_t misses = 0;
+    std::uint64_t fetched = 0;
+    std::uint64_t updates = 0;
     // The next cell to prefetch.
     CellIndex swept = 0;
     Rewrites rewrites{};
@@ -79,7 +87,7 @@ class Partition {
 
   Partition(std::span<const StoreSpec> stores, const Placement& placement, History& history,
             Messenger& messenger, const Thresholds& thresholds, MechanismCounts& mechanisms,
-            Rebuild rebuild);
+            TimeAccount& time_account, Rebuild rebuild);
 
   Shard& operator[](StoreId store) { return shards_[Raw(store)]; }
   const Shard& operator[](StoreId store) const { return shards_[Raw(store)]; }
@@ -125,9 +133,9 @@ class Partition {
   void Subscribe(StoreId store, CellIndex cell);
   // Handles any packet between CLPs but a write or anti-write.
   void Receive(const Packet& packet);
-  // Gives up the idle replicas, and returns how many. All reads before the last call must have
-  // committed.
-  std::size_t Expire();
+  // Gives up the store's idle replicas, and returns how many. All reads before the last call for
+  // that store must have committed.
+  std::size_t Expire(StoreId store);
   std::size_t replicas() const;
   // Repartition and ForgetWriters are for a pause, with all up to `key` committed and nothing in
   // flight. Repartition hands cells over to their new owners, and returns how many. ForgetWriters
@@ -135,8 +143,8 @@ class Partition {
   std::size_t Repartition(Ownership next, const Key& key);
   void ForgetWriters();
 
-  // The cycles that have made premature reads. The caller rolls them back, and empties the list.
-  std::vector<Link>& premature() { return premature_; }
+  // The caller rolls back the cycles that have made these reads, and empties the list.
+  std::vector<PrematureRead>& premature() { return premature_; }
 
  private:
   static std::uint64_t NameOf(const Packet& packet) {
@@ -162,6 +170,7 @@ class Partition {
   bool sequential_;
   double stale_above_share_;
   MechanismCounts& mechanisms_;
+  TimeAccount& time_account_;
   Rebuild rebuild_;
   Key gvt_;
   std::vector<Shard> shards_;
@@ -171,7 +180,7 @@ class Partition {
   tsl::robin_map<std::uint64_t, Buffer> written_since_request_;
   // Handovers from workers that learnt the new ownership before this one did.
   Buffer early_handovers_;
-  std::vector<Link> premature_;
+  std::vector<PrematureRead> premature_;
 };
 
 }  // namespace pdesmas::detail

@@ -23,7 +23,9 @@ void Partition::Receive(const Packet& packet) {
 
 void Partition::SendCell(WorkerId to, const Packet& header) {
   Buffer contents;
-  (*this)[header.store()].store->Export(header.cell(), contents);
+  Shard& shard = (*this)[header.store()];
+  shard.store->Export(header.cell(), contents);
+  ++shard.contention.packets;
   messenger_.Send(to, header, contents.bytes());
 }
 
@@ -37,7 +39,7 @@ void Partition::Subscribe(StoreId store, CellIndex cell) {
 void Partition::AddSubscriber(const Packet& request) {
   Shard& shard = (*this)[request.store()];
   PDESMAS_ASSERT(shard.Owns(request.cell()), "a subscription goes to the cell's owner");
-  ApplyBacklogIn(shard, request.cell());
+  ApplyBacklog(shard);  // all of it, as requests come many at a time
   shard.status[request.cell()] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
   SendCell(request.origin, Subscription(PacketType::kSnapshot, request.store(), request.cell()));
@@ -51,6 +53,7 @@ void Partition::Import(const Packet& snapshot) {
   shard.store->Import(snapshot.cell(), in);
   shard.status[snapshot.cell()] = Status::kReplica;
   shard.replicas.push_back(snapshot.cell());
+  ++shard.fetched;
   const auto own = written_since_request_.find(NameOf(snapshot));
   if (own == written_since_request_.end()) return;
   for (const Packet& packet : Packets(own.value())) Apply(packet, packet.payload());
@@ -59,18 +62,14 @@ void Partition::Import(const Packet& snapshot) {
 
 // Writes that are still in flight find the cell absent and are dropped. A later snapshot includes
 // them.
-std::size_t Partition::Expire() {
-  std::size_t expired = 0;
-  for (Shard& shard : shards_) {
-    const auto store = static_cast<StoreId>(&shard - shards_.data());
-    expired += std::erase_if(shard.replicas, [&](CellIndex cell) {
-      if (std::exchange(shard.status[cell], Status::kIdleReplica) == Status::kReplica) return false;
-      Drop(shard, cell);
-      messenger_.Send(Owner(store, cell), Subscription(PacketType::kUnsubscribe, store, cell));
-      return true;
-    });
-  }
-  return expired;
+std::size_t Partition::Expire(StoreId store) {
+  Shard& shard = (*this)[store];
+  return std::erase_if(shard.replicas, [&](CellIndex cell) {
+    if (std::exchange(shard.status[cell], Status::kIdleReplica) == Status::kReplica) return false;
+    Drop(shard, cell);
+    messenger_.Send(Owner(store, cell), Subscription(PacketType::kUnsubscribe, store, cell));
+    return true;
+  });
 }
 
 std::size_t Partition::replicas() const {
@@ -84,7 +83,13 @@ void Partition::RemoveSubscriber(const Packet& notice) {
   std::erase(subscribers, notice.origin);
   if (!subscribers.empty()) return;
   subscribers_.erase(NameOf(notice));
-  (*this)[notice.store()].status[notice.cell()] = Status::kOwnedAndWritten;
+  Shard& shard = (*this)[notice.store()];
+  shard.status[notice.cell()] = Status::kOwned;
+  if (shard.spec.type == StoreType::kVariable) return;
+  // The cell is private again, so its writes so far now count among the private ones.
+  const Key& written = static_cast<const UndoStore&>(*shard.store).latest_write();
+  shard.latest_private_write = std::max(shard.latest_private_write, written);
+  shard.latest_use = std::max(shard.latest_use, written);
 }
 
 void Partition::ForgetWriters() {

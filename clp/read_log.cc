@@ -15,8 +15,12 @@ bool ReadsTheSame(const StoreSpec& spec, Bytes before, Bytes after) {
 
 }  // namespace
 
-ReadLog::ReadLog(History& history, const StoreSpec& spec, const Lattice& lattice)
-    : history_(history), spec_(spec), lattice_(lattice), chains_(lattice.size(), Density::kSparse) {
+ReadLog::ReadLog(History& history, StoreId store, const StoreSpec& spec, const Lattice& lattice)
+    : history_(history),
+      store_(store),
+      spec_(spec),
+      lattice_(lattice),
+      chains_(lattice.size(), Density::kSparse) {
   for (std::size_t axis = 0; axis < widest_near_.size(); ++axis) {
     const bool used = axis < static_cast<std::size_t>(spec.geometry.dimensions);
     widest_near_[axis] = used ? kNearCells * lattice.side(axis) : HUGE_VAL;
@@ -41,37 +45,45 @@ void ReadLog::Add(const Reading& reading, const Region& region) {
   Insert<RegionRead>(head, reading).region = region;
 }
 
-Link* ReadLog::PlaceInChain(Link& head, const Key& rank) const {
-  Link* link = &head;
-  while (Read* read = history_.Find<Read>(*link)) {
+[[gnu::always_inline]] inline std::pair<ReadLog::Read*, const Event*> ReadLog::FirstStanding(
+    Link& link) const {
+  while (Read* read = history_.Find<Read>(link)) {
     const Event* cycle = history_.Find<Event>(read->cycle);
-    if (cycle == nullptr || Rank(cycle->key) <= rank) break;
+    if (cycle == nullptr) break;
+    if ((cycle->flags & Event::kUndone) == 0) return {read, cycle};
+    link = read->earlier;
+  }
+  return {};
+}
+
+Link* ReadLog::PlaceInChain(Link& head, const Key& rank) const {
+  for (Link* link = &head;;) {
+    const auto [read, cycle] = FirstStanding(*link);
+    if (read == nullptr || Rank(cycle->key) <= rank) return link;
     link = &read->earlier;
   }
-  return link;
 }
 
 template <class Record, class Affected>
-void ReadLog::Walk(Link head, const Key& after, const Key& until, Affected affected,
-                   std::vector<Link>& premature) const {
-  for (const Record* read = history_.Find<Record>(head); read != nullptr;
-       read = history_.Find<Record>(read->earlier)) {
-    const Event* cycle = history_.Find<Event>(read->cycle);
-    if (cycle == nullptr || cycle->key <= after) return;
-    if (cycle->key <= until && (cycle->flags & Event::kUndone) == 0 && affected(*read, *cycle)) {
-      premature.push_back(read->cycle);
-    }
+void ReadLog::Walk(Link& head, const Key& after, const Key& until, Affected affected,
+                   std::vector<PrematureRead>& premature) {
+  for (Link* link = &head;;) {
+    const auto [read, cycle] = FirstStanding(*link);
+    if (read == nullptr || cycle->key <= after) return;
+    if (cycle->key <= until && affected(static_cast<const Record&>(*read), *cycle))
+      premature.push_back({read->cycle, store_});
+    link = &read->earlier;
   }
 }
 
 // A read is premature if its key is after the write's and up to `revision.until`, and it read the
 // item. For a range read, that means that it covered the entry's old or new position.
 void ReadLog::Search(const Key& key, Item item, const Revision& revision,
-                     std::vector<Link>& premature) const {
+                     std::vector<PrematureRead>& premature) {
   if (ReadsTheSame(spec_, revision.before, revision.after)) return;
   if (spec_.type != StoreType::kSpace) {
     const auto same_item = [&](const ItemRead& read, const Event&) {
-      return read.name == item.name;
+      return read.group == item.name / kGroup && (read.members & BitOf(item)) != 0;
     };
     Walk<ItemRead>(chains_[item.cell], key, revision.until, same_item, premature);
     return;

@@ -1,22 +1,42 @@
 #pragma once
 
+#include <array>
+#include <utility>
 #include <vector>
 
 #include "clp/reading.h"
 #include "core/memory/pages.h"
 #include "ssv/store_spec.h"
+#include "timewarp/event.h"
 
 namespace pdesmas::detail {
+
+struct PrematureRead {
+  Link cycle;
+  StoreId store;
+};
 
 // The uncommitted reads of one store by one worker's agents, chained for each cell from the latest
 // key back. It finds the reads that a straggler write or an anti-write makes premature, and no
 // others.
 class ReadLog {
  public:
-  ReadLog(History& history, const StoreSpec& spec, const Lattice& lattice);
+  ReadLog(History& history, StoreId store, const StoreSpec& spec, const Lattice& lattice);
 
-  void Add(const Reading& reading, Item item) {
-    Insert<ItemRead>(chains_[item.cell], reading).name = item.name;
+  // One record holds a cycle's reads of up to kGroup items of a cell that have consecutive names,
+  // as the sites of a row do. Returns whether the read has joined an earlier one's record.
+  bool Add(const Reading& reading, Item item) {
+    const std::uint64_t group = item.name / kGroup;
+    Recent& recent = recent_[IdHash()(group + item.cell) % recent_.size()];
+    const bool joins =
+        recent.cycle == reading.cycle && recent.cell == item.cell && recent.read->group == group;
+    if (!joins) {
+      recent = {reading.cycle, item.cell, &Insert<ItemRead>(chains_[item.cell], reading)};
+      recent.read->group = group;
+      recent.read->members = 0;
+    }
+    recent.read->members |= BitOf(item);
+    return joins;
   }
   // A range read takes one record, however many agents the region holds.
   void Add(const Reading& reading, const Region& region);
@@ -24,7 +44,7 @@ class ReadLog {
   // Appends to `premature` the cycles that have read what the write at `key` has changed. A write
   // that is later than every read is not a straggler, and costs one comparison.
   void FindPremature(const Key& key, Item item, const Revision& revision,
-                     std::vector<Link>& premature) const {
+                     std::vector<PrematureRead>& premature) {
     if (key < latest_) Search(key, item, revision, premature);
   }
 
@@ -34,11 +54,23 @@ class ReadLog {
     Link cycle;
   };
   struct ItemRead : Read {
-    std::uint64_t name;
+    // The items' names divided by kGroup, and a bit for each remainder.
+    std::uint64_t group;
+    std::uint64_t members;
   };
   struct RegionRead : Read {
     Region region;
   };
+
+  // A record that later reads may join. `read` is valid only while its cycle runs.
+  struct Recent {
+    Link cycle = Link::kNone;
+    CellIndex cell = 0;
+    ItemRead* read = nullptr;
+  };
+
+  static constexpr std::uint64_t kGroup = 64;
+  static std::uint64_t BitOf(Item item) { return std::uint64_t{1} << item.name % kGroup; }
 
   // The key that orders a chain. All reads of a deferred store within an instant see the same
   // values, so they need no order among themselves.
@@ -60,14 +92,18 @@ class ReadLog {
     return *record;
   }
 
+  // Returns the first read from `link` on whose cycle has not been undone, with that cycle, and
+  // unlinks those before it. Both are null at the end of the chain.
+  std::pair<Read*, const Event*> FirstStanding(Link& link) const;
   Link* PlaceInChain(Link& head, const Key& rank) const;
   void Search(const Key& key, Item item, const Revision& revision,
-              std::vector<Link>& premature) const;
+              std::vector<PrematureRead>& premature);
   template <class Record, class Affected>
-  void Walk(Link head, const Key& after, const Key& until, Affected affected,
-            std::vector<Link>& premature) const;
+  void Walk(Link& head, const Key& after, const Key& until, Affected affected,
+            std::vector<PrematureRead>& premature);
 
   History& history_;
+  StoreId store_;
   const StoreSpec& spec_;
   const Lattice& lattice_;
   // A region's record is chained at its centre's cell, so a search looks `near_reach_` around a
@@ -77,6 +113,7 @@ class ReadLog {
   Coordinates near_reach_{};
   Coordinates widest_near_{};
   Key latest_;
+  std::array<Recent, 16> recent_{};
 };
 
 }  // namespace pdesmas::detail

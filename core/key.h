@@ -71,6 +71,7 @@ struct Key {
 
   constexpr Key InstantStart() const { return {time, StageOf(phase()), 0, {}}; }
   constexpr Key StageStart() const { return {time, stage, 0, {}}; }
+  constexpr Key StageEnd() const { return {time, stage, ~std::uint64_t{0}, kNobody}; }
   constexpr Key Successor() const { return {time, stage, tie, AgentId{Raw(agent) + 1}}; }
   constexpr Key JustAfter(AgentId target) const { return {time, stage, tie | 1, target}; }
   constexpr Key InLane(Lane lane) const {

@@ -6,6 +6,7 @@ layer(
         "threads",
         "output",
         "balance",
+        "scaling",
         "sync",
         ".",
     ],

@@ -35,20 +35,23 @@ std::uint64_t MemoryGuard::Measure(Seconds now) {
   return resident;
 }
 
-void MemoryGuard::Check(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles) {
+bool MemoryGuard::Check(Seconds now, std::uint64_t size, std::uint64_t history_weight) {
   const std::uint64_t resident = Measure(now);
   const std::uint64_t hundredth = limit_ / 100;
   const bool largest = claim_.MustGiveUp(size, resident);
   halved_at_ = std::min(halved_at_, resident);
-  if (resident > 75 * hundredth && resident > halved_at_ + hundredth) {
+  short_of_memory_ = resident > 75 * hundredth;
+  const bool halves = short_of_memory_ && resident > halved_at_ + hundredth;
+  if (halves) {
     halved_at_ = resident;
-    cap_ = std::min(cap_, uncommitted_cycles) / 2;
+    cap_ = std::min(cap_, history_weight) / 2;
   }
   const bool grown = resident > 90 * hundredth && resident > freed_at_ + 2 * hundredth;
   if (!wanted_at_ && (grown || largest)) wanted_at_ = resident;
   // History is freed only once GVT has passed the current time, and a population can explode within
   // that one time. So give up if memory grows by a further tenth of the limit meanwhile.
   exhausted_ |= largest && resident > *wanted_at_ + 10 * hundredth;
+  return halves;
 }
 
 void MemoryGuard::OnHistoryFreed(Seconds now, std::uint64_t size) {

@@ -7,9 +7,10 @@
 namespace pdesmas::detail {
 
 // Keeps one worker within the memory limit. Above 75% of the limit, each further 1% halves the cap
-// on history, which recovers as GVT moves. Above 90%, it asks for an artificial rollback: all
-// workers roll back to GVT and free their history. What is then still over the limit is committed
-// state. Each `size` parameter is the worker's WorkerState::size().
+// on history, which recovers as GVT moves, and frees the snapshots of committed states. Above 90%,
+// it asks for an artificial rollback: all workers roll back to GVT and free their history. What is
+// then still over the limit is committed state. Each `size` parameter is the worker's
+// WorkerState::size().
 class MemoryGuard {
  public:
   explicit MemoryGuard(const EngineSettings& settings, Seconds latency = {});
@@ -17,7 +18,8 @@ class MemoryGuard {
   // Measuring the memory costs microseconds, so the next measurement waits until the room below 75%
   // could have been used up.
   bool Due(Seconds now) const { return now >= next_check_; }
-  void Check(Seconds now, std::uint64_t size, std::uint64_t uncommitted_cycles);
+  // Returns whether it has halved the cap.
+  bool Check(Seconds now, std::uint64_t size, std::uint64_t history_weight);
   void OnGvtMoved() {
     if (!wanted_at_ || rollback_ordered_) cap_ += std::min(cap_ / 8 + 1, most_cap_ - cap_);
   }
@@ -27,6 +29,8 @@ class MemoryGuard {
 
   std::uint64_t cap() const { return cap_; }
   bool wants_history_freed() const { return wanted_at_.has_value(); }
+  // Whether the last Check found over 75% of the limit in use.
+  bool short_of_memory() const { return short_of_memory_; }
   bool exhausted() const { return exhausted_; }
   MemoryWatch& watch() { return *watch_; }
 
@@ -49,6 +53,7 @@ class MemoryGuard {
   std::uint64_t halved_at_ = 0;
   std::uint64_t freed_at_ = 0;
   std::optional<std::uint64_t> wanted_at_;
+  bool short_of_memory_ = false;
   bool rollback_ordered_ = false;
   bool exhausted_ = false;
 };

@@ -7,6 +7,8 @@
 #include "core/errors.h"
 #include "core/os/machine.h"
 #include "engine/parallel.h"
+#include "engine/scaling/legs.h"
+#include "engine/scaling/worker_tuner.h"
 #include "engine/sequential.h"
 
 namespace pdesmas::detail {
@@ -56,7 +58,11 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
           .placement = std::move(placement),
           .samples = SampleClock(settings.until, settings.sample_every),
           .execution = ExecutionOf(definition, settings.engine, workers),
-          .options = {settings.seed, order, settings.vector_filter, settings.thresholds},
+          .options = {settings.seed, order, settings.vector_filter, settings.thresholds,
+                      settings.checkpoints.resumed == nullptr},
+          .uses_affinity = settings.balancing.on && !definition.home_advice.hint &&
+                           !definition.home_advice.graph &&
+                           std::ranges::any_of(definition.stores, &StoreSpec::spatial),
           .history_chunk = settings.history_chunk,
           .state_saving = settings.state_saving,
           .prediction = settings.prediction,
@@ -72,22 +78,53 @@ void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome) {
   outcome.peak_rss_bytes = job.Sum(PeakResidentBytes());
 }
 
-Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
-  const std::clock_t started = std::clock();
+namespace {
+
+// With no `threads`, it guesses how many will pay.
+Outcome RunOnFixedWorkers(const Model& model, const EngineSettings& settings,
+                          std::optional<std::uint32_t> threads, Job& job, RunObserver& observer) {
   Census census;
-  std::uint32_t threads = 1;
+  std::uint32_t own = 1;
   job.Together([&] {
     census = CensusOf(model, settings, job.ranks());
-    if (settings.engine == Engine::kSequential) return;
-    threads = settings.threads ? *settings.threads : UsefulThreads(model, census, job);
-    job.RequireThreads(threads);
+    own = threads ? *threads : UsefulThreads(model, census, job);
+    job.RequireThreads(own);
   });
-  threads = static_cast<std::uint32_t>(job.Least(threads));
-  const Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
+  const auto agreed = static_cast<std::uint32_t>(job.Least(own));
+
+  const Plan plan = MakePlan(model, std::move(census), settings, agreed * job.ranks());
   Outcome outcome = plan.execution == Execution::kSequential
                         ? RunSequentially(plan, settings, observer)
                         : RunInParallel(plan, settings, job, observer);
-  outcome.threads = threads;
+  outcome.threads = agreed;
+  return outcome;
+}
+
+Outcome RunOnTunedWorkers(const Model& model, const EngineSettings& settings, Job& job,
+                          RunObserver& observer) {
+  const Definition& definition = model.definition();
+  WorkerTuner tuner({.cores = CoresOfRank(job),
+                     .until = settings.until,
+                     .may_stop = definition.stop_condition != nullptr,
+                     .cycles_commute = !definition.stores.empty() && definition.CyclesCommute(),
+                     .cuts_graph = settings.balancing.on && definition.home_advice.graph,
+                     .memory_limit = settings.MemoryLimit()},
+                    *settings.memory);
+  const auto run_leg = [&](const EngineSettings& leg, std::uint32_t workers, RunObserver& output) {
+    return RunOnFixedWorkers(model, leg, workers, job, output);
+  };
+  return RunInLegs(settings, tuner, run_leg, observer);
+}
+
+}  // namespace
+
+Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
+  const std::clock_t started = std::clock();
+  const std::optional<std::uint32_t> threads =
+      settings.engine == Engine::kSequential ? 1 : settings.threads;
+  Outcome outcome = !threads && job.ranks() == 1
+                        ? RunOnTunedWorkers(model, settings, job, observer)
+                        : RunOnFixedWorkers(model, settings, threads, job, observer);
   outcome.ranks = job.ranks();
   MeasureCosts(started, job, outcome);
   return outcome;

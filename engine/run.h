@@ -13,7 +13,7 @@ Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
               std::uint32_t workers);
 
-// The cores that fall to this rank, and how many of them one run of the model can use.
+// The cores that fall to this rank, and a guess at how many of them one run of the model can use.
 std::uint32_t CoresOfRank(const Job& job);
 std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job);
 

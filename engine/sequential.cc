@@ -23,20 +23,26 @@ class SequentialRun {
   }
 
   Outcome Finish() {
-    for (Time reached = checkpoints_.start();;) {
-      const Time pause = checkpoints_.NextAfter(reached, end_);
-      do {
-        reached = RunTo(std::min(pause, worker_.plan.samples[recorder_.samples()]));
-      } while (reached < std::min(pause, end_));
+    worker_.time_account.Charge(&TimeSpent::waiting);
+    for (Time pause = checkpoints_.NextAfter(reached_, end_);;) {
+      reached_ = RunTo(std::min(pause, worker_.plan.samples[recorder_.samples()]));
       const Seconds wall = stopwatch_.Elapsed();
-      if (checkpoints_.store) Save(reached, wall);
-      if (reached == end_)
-        return recorder_.Close(TakeFinalState(worker_, end_, settings_.list_agents), end_, wall);
+      if (reached_ >= std::min(pause, end_)) {
+        if (checkpoints_.store) Save(wall);
+        if (reached_ == end_) return Close(wall);
+        pause = checkpoints_.NextAfter(reached_, end_);
+      }
+      worker_.time_account.Charge(&TimeSpent::output);
+      if (WantsMark() && leg_->EndsAt({reached_, worker_.counters.executed, worker_.size()}))
+        return HandOff();
     }
   }
 
  private:
-  // Returns the time that it has reached, which is earlier only if the run is interrupted.
+  bool WantsMark() const { return leg_ != nullptr && leg_->WantsMark(); }
+
+  // Returns the time that it has reached. That is earlier if the run is interrupted, or a mark is
+  // wanted.
   Time RunTo(Time time) {
     for (bool full = true; full;) {
       if (settings_.interrupted()) end_ = time = std::min(time, scheduler_.next_time());
@@ -47,7 +53,9 @@ class SequentialRun {
       const Time gvt = std::min(time, scheduler_.next_time());
       recorder_.observer().OnProgress(gvt, worker_.counters.executed, now);
       if (guard_.Due(now)) guard_.RequireRoom(now, worker_.size(), gvt);
+      if (full && WantsMark()) time = std::clamp(scheduler_.last_time(), reached_, time);
     }
+    worker_.time_account.ChargeCycles(worker_.counters.executed);
     if (const LogRecord failure = worker_.output.first_failure(); failure.key != Key::Last()) {
       CommitBefore(failure.key.Successor());
       throw ModelError(failure.text);
@@ -63,14 +71,27 @@ class SequentialRun {
     recorder_.Record(std::move(output));
   }
 
-  void Save(Time time, Seconds wall) {
+  void Save(Seconds wall) {
     const Receipt receipt = checkpoints_.store(
-        saved_++, WorkerId{0}, [&](const TakeBlock& take) { SaveShare(worker_, time, take); });
-    recorder_.RecordCheckpoint(time, worker_.counters.executed, wall, {{WorkerId{0}, receipt}});
+        saved_++, WorkerId{0}, [&](const TakeBlock& take) { SaveShare(worker_, reached_, take); });
+    recorder_.RecordCheckpoint(reached_, worker_.counters.executed, wall, {{WorkerId{0}, receipt}});
+  }
+
+  Outcome Close(Seconds wall) {
+    return recorder_.Close(TakeFinalState(worker_, end_, settings_.list_agents),
+                           TakeFigures(worker_), end_, wall);
+  }
+
+  Outcome HandOff() {
+    const Seconds wall = stopwatch_.Elapsed();
+    leg_->KeepShare([&](const TakeBlock& take) { SaveShare(worker_, reached_, take); });
+    return recorder_.HandOff(*leg_, TakeFigures(worker_), reached_, wall);
   }
 
   const EngineSettings& settings_;
   const Checkpointing& checkpoints_ = settings_.checkpoints;
+  LegControl* leg_ = settings_.leg;
+  Time reached_ = checkpoints_.start();
   Time end_ = checkpoints_.EndOf(settings_.until);
   MemoryGuard guard_{settings_};
   Job job_;

@@ -20,7 +20,7 @@ constexpr Seconds kLongestWindow{50e-3};
 
 bool NeedsDrainedWorkers(Order order) {
   return order == Order::kHandOver || order == Order::kMigrate || order == Order::kFreeHistory ||
-         order == Order::kSave;
+         order == Order::kSave || order == Order::kHandOff;
 }
 
 }  // namespace
@@ -58,15 +58,16 @@ std::unique_ptr<Protocol> Worker::MakeProtocol() {
 Progress Worker::Advance(std::size_t most, Seconds now) {
   if (ran_) load_monitor_.NoteWork(scheduler_.latest_agent(), now - worker_.throttle.now());
   worker_.throttle.SetNow(now);
+  worker_.time_account.Charge(&TimeSpent::waiting);
   ReceivePackets();
   if (const std::optional<GvtBroadcast> broadcast = std::exchange(arrived_, std::nullopt))
     OnBroadcast(*broadcast);
   worker_.parking.ReleaseFromThrottle(scheduler_.gvt().key.time);
   if (done_) return {0, false};
 
-  if (guard_.Due(now)) guard_.Check(now, worker_.size(), worker_.history.cycles());
+  if (guard_.Due(now)) WatchMemory(now);
   if (guard_.exhausted()) limit_ = Time(-1);
-  Progress progress = protocol_->Run({most, limit_, guard_.cap()});
+  Progress progress = RunEvents(most);
   ran_ = progress.taken > 0;
   gvt_is_fresh_ = false;
 
@@ -74,9 +75,28 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
     worker_.messenger.Flush();
     send_by_ = now + pacing_.batch;
   }
-  const bool due = now >= report_by_ || (progress.idle && (ran_ || !broadcast_.unchanged));
-  if (MayReport() && due) Report();
+  // A worker that waits for its turn gains nothing from a new GVT.
+  const bool needs_gvt = progress.idle && !progress.awaits_turn && (ran_ || !broadcast_.unchanged);
+  if (MayReport() && (now >= report_by_ || needs_gvt)) Report();
+  if (ran_) worker_.time_account.Charge(&TimeSpent::traffic);
   progress.gvt_moved = std::exchange(gvt_moved_, false);
+  return progress;
+}
+
+void Worker::WatchMemory(Seconds now) {
+  if (guard_.Check(now, worker_.size(), worker_.history.weight()))
+    worker_.state_log.ForgetCommittedStates();
+  worker_.state_log.NoteMemory(guard_.short_of_memory());
+}
+
+Progress Worker::RunEvents(std::size_t most) {
+  TimeAccount& account = worker_.time_account;
+  const Key deferred = worker_.clp.deferred_from();
+  account.BeginSlice();
+  const Progress progress = protocol_->Run({most, limit_, guard_.cap()});
+  account.EndSlice(progress.taken > 0);
+  if (progress.taken > 0 || deferred != worker_.clp.deferred_from())
+    account.ChargeCycles(worker_.counters.executed);
   return progress;
 }
 
@@ -87,6 +107,7 @@ Seconds Worker::next_alarm() const {
 
 void Worker::ReceivePackets() {
   const Time safe_bound = protocol_->safe_bound();
+  bool traffic = false;
   worker_.messenger.Receive([&](const Packet& packet) {
     if (packet.type == PacketType::kGvtReport) {
       PDESMAS_ASSERT(reports_awaited_ > 0, "each child reports once in a round");
@@ -95,18 +116,20 @@ void Worker::ReceivePackets() {
     } else if (packet.type == PacketType::kGvtBroadcast) {
       PDESMAS_ASSERT(reported_ && !arrived_, "a round ends only when every worker has reported");
       arrived_ = Decoded<GvtBroadcast>(packet.payload());
-    } else if (packet.type == PacketType::kNullMessage) {
-      protocol_->OnNullMessage(packet);
+    } else if (packet.type == PacketType::kNullMessage || packet.type == PacketType::kLeastKey) {
+      protocol_->OnPacket(packet);
     } else {
       // This is not an assertion, because the bound rests on predictions that the model's own
       // components make.
       if (packet.type == PacketType::kEvent && packet.key.time < safe_bound)
         throw std::logic_error("a message came before its predicted bound");
+      traffic = true;
       load_monitor_.NotePacket();
       scheduler_.Receive(packet);
     }
   });
   scheduler_.FinishReceiving();
+  if (traffic) worker_.time_account.Charge(&TimeSpent::traffic);
 }
 
 void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
@@ -132,13 +155,19 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
   // Take the output before the new GVT first, as fossil collection frees the past that samples
   // read.
   collector_.Collect(broadcast.gvt.key, report_.output);
+  if (report_.output.samples > 0) worker_.time_account.Charge(&TimeSpent::output);
   scheduler_.Commit(broadcast.gvt);
+  if (gvt_moved_ && ran_) worker_.time_account.Charge(&TimeSpent::history);
   protocol_->OnBroadcast(broadcast);
   started_ |= broadcast.gvt.settled || Key() < broadcast.gvt.key;
   if (started_)
     limit_ = broadcast.order == Order::kFreeze ? scheduler_.frontier() : broadcast.limit;
   if (broadcast.wants_load_report) report_.load = load_monitor_.Take();
+  if (broadcast.wants_figures) report_.figures = TakeFigures(worker_);
   CarryOut(broadcast);
+  if (broadcast.order != Order::kRun)
+    worker_.time_account.Charge(broadcast.order == Order::kSave ? &TimeSpent::output
+                                                                : &TimeSpent::traffic);
   SpoolLists();
   gvt_is_fresh_ = coordinator_ != nullptr && !broadcast.unchanged && broadcast.new_epoch;
 }
@@ -169,7 +198,7 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
     case Order::kFreeze:
       break;
     case Order::kRollBack:
-      scheduler_.RollBackAllAfter(limit);
+      scheduler_.RollBackAllAfter(Key::EndOf(limit));
       guard_.OnRollbackOrdered();
       break;
     case Order::kHandOver:
@@ -184,7 +213,12 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
       guard_.watch().Trim();
       break;
     case Order::kSave:
-      Save(limit);
+      Attempt([&] { Save(limit); });
+      break;
+    case Order::kHandOff:
+      Attempt([&] {
+        settings_.leg->KeepShare([&](const TakeBlock& take) { SaveShare(worker_, limit, take); });
+      });
       break;
     case Order::kFinish:
       if (limit >= Time(0))
@@ -195,14 +229,18 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
   }
 }
 
-void Worker::Save(Time time) {
-  const WorkerId self = worker_.messenger.self();
+void Worker::Attempt(const std::function<void()>& work) {
   try {
-    report_.shares[self] = settings_.checkpoints.store(
-        checkpoints_++, self, [&](const TakeBlock& take) { SaveShare(worker_, time, take); });
+    work();
   } catch (const std::exception& error) {
     report_.fault = CauseOf(error);
   }
+}
+
+void Worker::Save(Time time) {
+  const WorkerId self = worker_.messenger.self();
+  report_.shares[self] = settings_.checkpoints.store(
+      checkpoints_++, self, [&](const TakeBlock& take) { SaveShare(worker_, time, take); });
 }
 
 // A long list of agents goes to worker 0 in a file, so that no report grows with the model.
@@ -230,10 +268,13 @@ void Worker::Report() {
   report.failure = worker_.output.first_failure();
   report.frontier = scheduler_.frontier();
   report.cycles = worker_.counters.committed();
+  report.replayed = worker_.counters.replayed;
   report.agents = worker_.agents.size();
+  report.events = worker_.event_list.size();
   report.misplaced_cycles = scheduler_.TakeMisplacedCycles();
   protocol_->AddTo(report);
   report.interrupted = settings_.interrupted();
+  report.short_of_memory = guard_.short_of_memory();
   report.wants_history_freed = guard_.wants_history_freed();
   if (guard_.exhausted())
     report.fault = guard_.DescribeExhaustion(std::min(scheduler_.gvt().key.time, settings_.until));
@@ -241,7 +282,10 @@ void Worker::Report() {
   for (auto& [sample, frame] : report.output.frames)
     Thin(worker_.definition, frame.entries, Frame::kMostAgents);
   if (coordinator_) {
-    OnBroadcast(coordinator_->Decide(std::move(report), worker_.throttle.now()));
+    const bool records = report.output.samples > 0 || !report.output.lines.empty();
+    const GvtBroadcast broadcast = coordinator_->Decide(std::move(report), worker_.throttle.now());
+    if (records) worker_.time_account.Charge(&TimeSpent::output);
+    OnBroadcast(broadcast);
   } else {
     const WorkerId parent{(Raw(worker_.messenger.self()) - 1) / 2};
     worker_.messenger.SendUncounted(parent, PacketType::kGvtReport, Encoded(report).bytes());

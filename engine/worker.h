@@ -33,9 +33,13 @@ class Worker final : public Driven {
  private:
   std::unique_ptr<Protocol> MakeProtocol();
   void ReceivePackets();
+  void WatchMemory(Seconds now);
+  Progress RunEvents(std::size_t most);
   void OnBroadcast(const GvtBroadcast& broadcast);
   void BeginRound(const GvtBroadcast& broadcast);
   void CarryOut(const GvtBroadcast& broadcast);
+  // Calls `work`, and reports what it throws as a fault.
+  void Attempt(const std::function<void()>& work);
   void Save(Time time);
   void SpoolLists();
   bool MayReport() const { return !reported_ && reports_awaited_ == 0; }

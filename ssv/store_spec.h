@@ -33,6 +33,10 @@ struct StoreSpec {
   // The numbers that make up a value or a public state, for output.
   std::vector<Column> columns{};
 
+  // Whether its cells are shared out by the k-d tree.
+  bool spatial() const {
+    return type == StoreType::kSpace || (type == StoreType::kField && geometry.dimensions > 1);
+  }
   EntryLayout layout() const { return {geometry.dimensions, value_size}; }
 };
 

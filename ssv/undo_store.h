@@ -23,6 +23,7 @@ class UndoStore : public Store {
   void Import(CellIndex cell, Reader& in) final;
   void Drop(CellIndex cell) override { chains_[cell] = Link::kNone; }
 
+  const Key& latest_write() const { return latest_write_; }
   // Whether a read at `key` sees all that has been written, in the store or in one cell.
   bool IsPresent(const Key& key) const { return latest_write_ < key; }
   bool IsPresent(const Key& key, CellIndex cell) const {

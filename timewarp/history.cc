@@ -13,6 +13,8 @@ History::~History() {
 }
 
 void History::Open(std::size_t size) {
+  if (used_ > 0) newest_->bytes += used_;
+  bytes_ += used_;
   if (spare_.empty()) {
     if (places_.size() > kPlaceMask) throw std::bad_alloc();
     spare_.emplace_back().place = static_cast<std::uint32_t>(places_.size());
@@ -36,6 +38,7 @@ void History::Empty(Chunk& chunk) {
   for (const Object& object : chunk.objects) object.destroy(object.address);
   chunk.objects.clear();
   cycles_ -= std::exchange(chunk.cycles, 0);
+  bytes_ -= std::exchange(chunk.bytes, 0);
   std::uint32_t& generation = places_[chunk.place].generation;
   generation = std::max(generation + 1, 1U);
   chunk.oversized = Buffer();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -41,9 +42,12 @@ class History {
     used_ += size;
     return slot;
   }
-  // DestroyWhenFreed and CountCycle apply to the record that was appended last.
-  void DestroyWhenFreed(Destroy destroy, void* object) {
+  // DestroyWhenFreed and CountCycle apply to the record that was appended last. `bytes` is roughly
+  // what the object holds outside the record.
+  void DestroyWhenFreed(Destroy destroy, void* object, std::size_t bytes) {
     newest_->objects.push_back({destroy, object});
+    newest_->bytes += bytes;
+    bytes_ += bytes;
   }
   void CountCycle() {
     ++newest_->cycles;
@@ -64,8 +68,13 @@ class History {
 
   // How many cycles' records are held.
   std::uint64_t cycles() const { return cycles_; }
+  // What the cap on history applies to: the cycles or, if their records are large, as many usual
+  // ones as would take the same memory.
+  std::uint64_t weight() const { return std::max(cycles_, bytes_ / kUsualCycleBytes); }
 
  private:
+  static constexpr std::uint64_t kUsualCycleBytes = 1024;
+
   // A link is a generation, a place in places_, and an offset in that place's chunk.
   static constexpr int kOffsetBits = 12;
   static constexpr int kGenerationShift = 32;
@@ -83,6 +92,8 @@ class History {
     std::uint32_t place = 0;
     Key latest;
     std::uint64_t cycles = 0;
+    // Those of its objects and, once the next chunk is open, its own.
+    std::uint64_t bytes = 0;
     std::vector<Object> objects;
   };
   struct Place {
@@ -104,6 +115,7 @@ class History {
   std::size_t used_ = 0;
   std::size_t room_ = 0;
   std::uint64_t cycles_ = 0;
+  std::uint64_t bytes_ = 0;
 };
 
 }  // namespace pdesmas::detail

@@ -22,12 +22,20 @@ enum class Mechanism : std::uint8_t {
   kVectorFilter,  // cells were gathered for the vector filter
   kRangeCache,    // the cells of the previous read served again
   kGroupedRead,   // the answer had been computed together with those of neighbours
+  // Reads of sites, variables and rosters.
+  kMergedRead,  // a read went into a record that its cycle had made already
+  kWideFetch,   // a miss in a roster fetched more than the adjacent cells
+  // Placement.
+  kEarlyExpiry,        // replicas were given up because their updates cost more than a new fetch
+  kAffinityMigration,  // an agent with no position moved to the owner of a cell that it writes
   // Cycles.
   kPrefetch,         // the data of coming cycles was prefetched
   kSafeCycle,        // a cycle at GVT left no history
   kEffectKept,       // lazy cancellation kept an effect that a replay had repeated
   kEventForwarding,  // a conservative worker ran an event ahead of its window
-  // Restoring a private state.
+  kKeyOrder,         // a worker waited for its turn in key order
+  // Saving and restoring a private state.
+  kSnapshotsFreed,  // because memory was short
   kRestoreFromCopy,
   kCoastForward,  // from a snapshot, through at least one cycle
   kUnwindUndoLog,

@@ -35,6 +35,7 @@ enum class PacketType : std::uint8_t {
   kMigratingAgent,
   // For synchronisation.
   kNullMessage,
+  kLeastKey,
   kGvtReport,
   kGvtBroadcast,
 };
@@ -79,7 +80,7 @@ class alignas(kAlignment) Packet {
   static Packet MigratingAgent(const Key& key, AgentId agent, KindId kind, CellIndex cell) {
     return {kMigratingAgent, key, Raw(agent), Raw(kind), cell};
   }
-  // A kNullMessage, kGvtReport or kGvtBroadcast. All that it says is in its payload.
+  // Any packet for synchronisation. All that it says is in its payload.
   static Packet Synchronisation(PacketType type) { return {type, Key::Last()}; }
 
   // The same packet, with its origin set.

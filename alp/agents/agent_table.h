@@ -10,6 +10,19 @@
 
 namespace pdesmas::detail {
 
+// Where an agent with no position writes: the field to which its record's `cell` belongs. It only
+// steers placement; see alp/population/affinity.h.
+struct Affinity {
+  static constexpr std::uint8_t kNoField = 0xff;
+
+  std::uint8_t field = kNoField;
+  // How many more of its cycles must write near the one before until the affinity holds.
+  std::uint8_t unsure = 1;
+  PDESMAS_FIELDS(field, unsure)
+
+  bool holds() const { return unsure == 0; }
+};
+
 // The start of an agent's record. The rest of its entry follows `head`; see RecordLayout.
 struct AgentRecord {
   // From kAlive on, the private state exists.
@@ -17,12 +30,13 @@ struct AgentRecord {
 
   // The CycleRecord of the agent's latest cycle, whose key is the agent's LVT.
   Link history = Link::kNone;
-  // The cell that holds the agent's entry.
+  // The cell that holds the agent's entry. For an agent with no position, see Affinity.
   CellIndex cell = 0;
   Status status = Status::kVacant;
   // Whether the agent has finished no cycle since an abandoned attempt ran its first Think. If so,
   // the next attempt need not repeat that Think.
   bool think_still_valid = false;
+  Affinity affinity{};
   EntryHead head{kNobody, {}};
 
   bool has_state() const { return status >= Status::kAlive; }

@@ -72,7 +72,7 @@ Cycle::Cycle(const Model& model, const Placement& placement, const AgentTable& a
   random = Random(key);
   lineage_ = Lineage(key);
   thinking_began_ = false;
-  outputs_ = 0;
+  outputs_ = stores_written_ = 0;
   own.changed = false;
   own.seen = own.written = agent.entry();
   if (const RecordLayout& layout = *layout_; layout.deferred) {

@@ -159,6 +159,8 @@ class Cycle final : public CyclePort {
   bool eager_ = false;
   bool thinking_began_ = false;
   std::uint64_t outputs_ = 0;
+  // BitOf each store for which the cycle has a write among its effects.
+  std::uint64_t stores_written_ = 0;
   Effects effects_;
   std::vector<Change> changes_;
   // Built only for cycles with many changes.

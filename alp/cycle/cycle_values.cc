@@ -34,7 +34,7 @@ std::vector<double> SitesAlong(const Geometry& geometry, const Region& region, s
 
 // Until the cycle ends, its writes are in its list of effects and not in the store.
 [[gnu::always_inline]] inline const Packet* Cycle::OwnWrite(StoreId store, Item item) {
-  if (!effects_.any_unposted() || definition_.store(store).deferred) return nullptr;
+  if ((stores_written_ & BitOf(store)) == 0 || definition_.store(store).deferred) return nullptr;
   return effects_.Find(Packet::Write(key(), store, item));
 }
 
@@ -44,6 +44,7 @@ void Cycle::Write(StoreId store, Item item, Bytes value) {
     clp_.Submit(packet, value);
   } else {
     effects_.AddWrite(packet, value);
+    stores_written_ |= BitOf(store);
   }
 }
 

@@ -28,7 +28,7 @@ std::pair<std::uint64_t, std::uint64_t> FieldsWithoutPlacement(const Packet& eff
 
 [[gnu::noinline]] void Tracer::Begin(const Event& event) {
   cycle_ = {SecondsSinceSetUp(), 0, {}, {}};
-  if (event.action >= Raw(Action::kFirstMessage))
+  if (!audits() && event.action >= Raw(Action::kFirstMessage))
     cycle_.reads.emplace_back(TracedCycle::kMailbox, Raw(event.key.agent));
 }
 
@@ -61,10 +61,7 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
   cycle_.fingerprint = digest.low();
 }
 
-[[gnu::noinline]] void Tracer::End(const Key& key, const RecordLayout& layout, AgentRecord& agent,
-                                   Effects& effects) {
-  if (audits()) Audit(layout, agent, effects);
-  cycle_.seconds += SecondsSinceSetUp() - cycle_.start_seconds;
+void Tracer::ListAccesses(Effects& effects) {
   for (const Packet& effect : effects.packets()) {
     if (effect.type == PacketType::kWrite) {
       const bool by_site = definition_.store(effect.store()).type == StoreType::kField;
@@ -76,6 +73,16 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
   for (auto* variables : {&cycle_.reads, &cycle_.writes}) {
     std::ranges::sort(*variables);
     variables->erase(std::ranges::unique(*variables).begin(), variables->end());
+  }
+}
+
+[[gnu::noinline]] void Tracer::End(const Key& key, const RecordLayout& layout, AgentRecord& agent,
+                                   Effects& effects) {
+  cycle_.seconds += SecondsSinceSetUp() - cycle_.start_seconds;
+  if (audits()) {
+    Audit(layout, agent, effects);
+  } else {
+    ListAccesses(effects);
   }
   effects.Add(Packet::LogLine(key, kTraceRecord), Encoded(cycle_).bytes());
 }

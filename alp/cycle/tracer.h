@@ -12,8 +12,8 @@
 
 namespace pdesmas::detail {
 
-// What is recorded of each cycle. From kAudit on, each cycle also gets a fingerprint, and calls of
-// Think take no time.
+// What is recorded of each cycle. From kAudit on, each cycle gets a fingerprint in place of its
+// lists of reads and writes, and calls of Think take no time.
 enum class Tracing : std::uint8_t {
   kOff,
   kAccesses,
@@ -53,7 +53,9 @@ class Tracer {
   bool checks_undos() const { return mode_ == Tracing::kAuditUndos; }
 
   void Begin(const Event& event);
-  void NoteRead(StoreId store, std::uint64_t part) { cycle_.reads.emplace_back(Raw(store), part); }
+  void NoteRead(StoreId store, std::uint64_t part) {
+    if (!audits()) cycle_.reads.emplace_back(Raw(store), part);
+  }
   // Adds the time of a Think that an abandoned attempt has already run.
   void Credit(Seconds spent) { cycle_.seconds += spent.count(); }
   // Finds the cycle's writes among the effects, and appends the TracedCycle to the effects.
@@ -61,6 +63,7 @@ class Tracer {
 
  private:
   void Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effects);
+  void ListAccesses(Effects& effects);
   bool HoldsEntry(const Packet& effect) const;
   double SecondsSinceSetUp() { return (clock_.Now() - origin_).count(); }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "core/fields.h"
+#include "timewarp/time_account.h"
 
 namespace pdesmas::detail {
 
@@ -28,13 +29,19 @@ struct Counters {
   std::uint64_t null_messages = 0;
   // Under the null-message engine: how often the safe bound rose and let the worker run an event.
   std::uint64_t windows = 0;
+  // How often the worker stopped to let another take its turn in key order.
+  std::uint64_t turns = 0;
   // The most cycles that were uncommitted at once.
   std::uint64_t peak_history = 0;
+  TimeSpent spent;
   PDESMAS_FIELDS(executed, replayed, rollbacks, uncertain_rollbacks, retried, held_reads,
                  delay_seconds, messages, bytes_sent, migrations, handovers, expired_subscriptions,
-                 null_messages, windows, peak_history)
+                 null_messages, windows, turns, peak_history, spent)
 
   std::uint64_t committed() const { return executed - replayed; }
+  double efficiency() const {
+    return executed == 0 ? 1 : static_cast<double>(committed()) / static_cast<double>(executed);
+  }
 
   void Merge(const Counters& other) {
     executed += other.executed;
@@ -51,7 +58,9 @@ struct Counters {
     expired_subscriptions += other.expired_subscriptions;
     null_messages += other.null_messages;
     windows += other.windows;
+    turns += other.turns;
     peak_history += other.peak_history;
+    spent.Merge(other.spent);
   }
 };
 

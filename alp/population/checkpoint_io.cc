@@ -8,9 +8,34 @@
 namespace pdesmas::detail {
 namespace {
 
-std::pair<std::uint32_t, std::uint32_t> RecordOf(const Event& event) {
-  return {event.kind, event.slot};
-}
+// The pending events, chained for each agent's record.
+class EventsByRecord {
+ public:
+  explicit EventsByRecord(WorkerState& worker)
+      : events_(worker.event_list.TakeAll()),
+        next_(events_.size()),
+        first_(worker.definition.kinds.size()) {
+    for (std::size_t i = 0; i < events_.size(); ++i) {
+      worker.event_list.PutBack(events_[i]);
+      DenseVector<const Event*>& first = first_[events_[i].kind];
+      if (events_[i].slot >= first.size()) first.resize(std::size_t{events_[i].slot} + 1);
+      next_[i] = std::exchange(first[events_[i].slot], &events_[i]);
+    }
+  }
+
+  const Event* First(Address record) const {
+    return record.slot < first_[record.kind].size() ? first_[record.kind][record.slot] : nullptr;
+  }
+  const Event* Next(const Event* event) const {
+    return next_[static_cast<std::size_t>(event - events_.data())];
+  }
+
+ private:
+  DenseVector<Event> events_;
+  DenseVector<const Event*> next_;
+  // By kind and slot.
+  std::vector<DenseVector<const Event*>> first_;
+};
 
 Bytes PayloadToSave(WorkerState& worker, const Event& event) {
   Bytes payload = worker.event_list.payloads().Of(event);
@@ -20,19 +45,15 @@ Bytes PayloadToSave(WorkerState& worker, const Event& event) {
 }
 
 void SaveAgents(WorkerState& worker, ShareWriter& writer) {
-  DenseVector<Event> pending = worker.event_list.TakeAll();
-  std::ranges::sort(pending, {}, RecordOf);
-  for (const Event& event : pending) worker.event_list.PutBack(event);
-
-  auto next = pending.begin();
+  const EventsByRecord pending(worker);
   std::vector<SavedEvent> events;
   Buffer state;
   worker.agents.ForEach([&](AgentRecord& agent) {
     if (agent.status != AgentRecord::Status::kAlive) return;
     const auto& [id, address] = agent.head;
-    const std::pair<std::uint32_t, std::uint32_t> record(address.kind, address.slot);
-    for (events.clear(); next != pending.end() && RecordOf(*next) <= record; ++next) {
-      if (RecordOf(*next) == record && next->key.agent == id)
+    events.clear();
+    for (const Event* next = pending.First(address); next != nullptr; next = pending.Next(next)) {
+      if (next->key.agent == id)
         events.push_back({next->key, Action{next->action}, PayloadToSave(worker, *next)});
     }
     const RecordLayout& layout = worker.agents.layout(agent);

@@ -6,9 +6,8 @@ namespace pdesmas::detail {
 namespace {
 
 WorkerId ProperWorker(const WorkerState& worker, const AgentRecord& agent) {
-  const RecordLayout& layout = worker.agents.layout(agent);
-  return layout.space != nullptr ? worker.clp.Owner(layout.space_id, agent.cell)
-                                 : worker.plan.placement.Home(agent.head.id);
+  const std::optional<StoreId> store = PlacingStore(worker.agents.layout(agent), agent);
+  return store ? worker.clp.Owner(*store, agent.cell) : worker.plan.placement.Home(agent.head.id);
 }
 
 // The part of a record between the entry's head and the private state.
@@ -22,6 +21,8 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
   Buffer state;
   layout.spec.encode(layout.state(agent), state);
   Encode(contents, state);
+  Encode(contents, agent.affinity);
+  if (agent.affinity.holds()) worker.mechanisms.Count(Mechanism::kAffinityMigration);
   for (const Event& event : events) {
     Encode(contents, std::tuple(event.key, Action{event.action}, event.serial));
     EncodeSized(contents, worker.event_list.payloads().Of(event));
@@ -68,6 +69,7 @@ void ReceiveAgent(WorkerState& worker, const Packet& packet) {
   const std::span<std::byte> part = PublicPart(layout, agent);
   CopyBytes(part.data(), in.Take(part.size()));
   layout.spec.construct(layout.state(agent), DecodeSized(in));
+  Decode(in, agent.affinity);
   agent.status = AgentRecord::Status::kAlive;
   agent.cell = packet.cell();
   PDESMAS_ASSERT(!IsMisplaced(worker, agent), "an agent migrates to the worker that it belongs on");

@@ -3,13 +3,14 @@
 // migrating it is a plain copy.
 #pragma once
 
+#include "alp/population/affinity.h"
 #include "alp/worker/worker_state.h"
 
 namespace pdesmas::detail {
 
 inline bool IsMisplaced(const WorkerState& worker, const AgentRecord& agent) {
-  const RecordLayout& layout = worker.agents.layout(agent);
-  if (layout.space != nullptr) return !worker.clp.Owns(layout.space_id, agent.cell);
+  if (const std::optional<StoreId> store = PlacingStore(worker.agents.layout(agent), agent))
+    return !worker.clp.Owns(*store, agent.cell);
   return Raw(agent.head.id) >= kFirstBornId &&
          worker.plan.placement.Home(agent.head.id) != worker.messenger.self();
 }

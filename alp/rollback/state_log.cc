@@ -16,10 +16,18 @@ void CopyRecord(const RecordLayout& layout, AgentRecord& to, AgentRecord& from) 
 
 }  // namespace
 
-void StateLog::UseSavers(const Model& model, const StateSaving& saving, CycleClock& clock) {
+void StateLog::UseSavers(const Model& model, const StateSaving& saving,
+                         const Thresholds& thresholds, CycleClock& clock) {
   for (std::size_t kind = 0; kind < model.definition().kinds.size(); ++kind)
-    savers_[kind] =
-        StateSaver::For({model, agents_.layout(kind), gvt_, clock, mechanisms_}, saving);
+    savers_[kind] = StateSaver::For({model, agents_.layout(kind), gvt_, state_sizes_[kind],
+                                     short_of_memory_, thresholds, clock, mechanisms_},
+                                    saving);
+}
+
+void StateLog::ForgetCommittedStates() {
+  for (const auto& saver : savers_) {
+    if (saver) saver->ForgetCommitted();
+  }
 }
 
 void StateLog::ForgetSavedStates() {
@@ -43,6 +51,8 @@ std::uint8_t StateLog::FlagsFor(AgentRecord& agent, const Event& event) const {
   const RecordLayout& layout = agents_.layout(event.kind);
   const Bytes payload =
       !safe && (event.flags & Event::kLarge) != 0 ? event_list_.payloads().Of(event) : Bytes();
+  StateSize& state_size = state_sizes_[event.kind];
+  if (agent.has_state()) state_size.NoteCycle(layout.spec, layout.state(agent));
   const std::uint8_t flags = FlagsFor(agent, event);
   const std::size_t size = flags == 0 ? layout.size : layout.state_offset;
   const Open open = Allocate(event, size + Padded(payload.size()), safe);
@@ -51,7 +61,8 @@ std::uint8_t StateLog::FlagsFor(AgentRecord& agent, const Event& event) const {
   if (flags == 0) {
     CopyRecord(layout, record.saved(), agent);
     if (!safe && layout.owns_memory(agent))
-      history_.DestroyWhenFreed(layout.spec.destroy, layout.state(record.saved()));
+      history_.DestroyWhenFreed(layout.spec.destroy, layout.state(record.saved()),
+                                state_size.bytes());
   } else {
     CopyPadded(record.saved().bytes(), agent.bytes(), size);
   }

@@ -54,10 +54,15 @@ class StateLog {
 
   // Gives each kind the StateSaver that `saving` asks for. Without this call, every state is
   // copied.
-  void UseSavers(const Model& model, const StateSaving& saving, CycleClock& clock);
+  void UseSavers(const Model& model, const StateSaving& saving, const Thresholds& thresholds,
+                 CycleClock& clock);
   // Null for a kind that is copied.
   StateSaver* saver(std::size_t kind) const { return savers_[kind].get(); }
   void NoteGvt(const Key& gvt) { gvt_ = gvt; }
+  // While memory is short, adaptive saving takes no snapshots.
+  void NoteMemory(bool is_short) { short_of_memory_ = is_short; }
+  // Frees what the savers hold for committed cycles.
+  void ForgetCommittedStates();
   // Frees what the savers hold. Every cycle must be committed or undone.
   void ForgetSavedStates();
 
@@ -138,6 +143,9 @@ class StateLog {
   Counters& counters_;
   MechanismCounts& mechanisms_;
   Key gvt_;
+  bool short_of_memory_ = false;
+  // By kind.
+  std::array<StateSize, 256> state_sizes_;
   std::array<std::unique_ptr<StateSaver>, 256> savers_;
   Buffer scratch_;
   tsl::robin_map<std::uint64_t, Packets, IdHash> awaiting_cancellation_;

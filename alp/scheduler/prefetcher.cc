@@ -38,9 +38,10 @@ void Prefetcher::Learn(std::size_t kind) {
   const auto burst = [&](std::size_t lead) {
     return Events(next + (fresh ? 0 : lead * kBurst), next + (lead + 1) * kBurst);
   };
-  const std::size_t agent_lead = patterns_.empty() ? 1 : 2;
+  const std::size_t agent_lead = patterns_.empty() && !fetches_contents_ ? 1 : 2;
   for (const SortItem& item : burst(agent_lead + 1)) Prefetch(item.event);
   FetchAgents(burst(agent_lead));
+  if (fetches_contents_) FetchContents(burst(1));
   if (patterns_.empty()) return;
   FetchBlocks();
   FetchSurroundings(burst(1));
@@ -54,6 +55,23 @@ void Prefetcher::FetchAgents(Events events) const {
     Prefetch(record);
     Prefetch(record + size - 1);
     if (size > 2 * kCacheLine) Prefetch(record + kCacheLine);
+  }
+}
+
+// The engine does not know where a state's pointers are. It tries those of the first few words that
+// could be one, as a wrong guess does no harm.
+void Prefetcher::FetchContents(Events events) const {
+  constexpr std::size_t kMostBytes = 64;
+  constexpr std::uintptr_t kLowest = std::uintptr_t{1} << 32;
+  constexpr std::uintptr_t kHighest = std::uintptr_t{1} << 48;
+  for (const SortItem& item : events) {
+    const RecordLayout& layout = worker_.agents.layout(item.event->kind);
+    AgentRecord& agent = worker_.agents.At(item.event->kind, item.event->slot);
+    if (!layout.owns_memory(agent)) continue;
+    for (std::size_t at = 0; at < std::min(layout.spec.size, kMostBytes); at += sizeof(void*)) {
+      const auto* word = LoadAs<const void*>(agent.bytes() + layout.state_offset + at);
+      if (reinterpret_cast<std::uintptr_t>(word) - kLowest < kHighest) Prefetch(word);
+    }
   }
 }
 

@@ -47,12 +47,16 @@ class Prefetcher {
   void Learn(std::size_t kind);
   void Burst();
   void FetchAgents(Events events) const;
+  void FetchContents(Events events) const;
   void FetchSurroundings(Events events);
   void FetchAround(std::span<const Coordinates> positions, const ReadPattern& pattern);
   void FetchBlocks();
 
   WorkerState& worker_;
   bool needed_ = false;
+  // Whether state saving will copy what some agents' containers hold.
+  bool fetches_contents_ = !worker_.plan.irreversible() &&
+                           std::ranges::any_of(worker_.definition.kinds, &KindSpec::owns_memory);
   // By kind. Empty where cycles run in order of place, or nothing has a place.
   std::vector<ReadPattern> patterns_;
   // The cells whose entries the next burst will fetch.

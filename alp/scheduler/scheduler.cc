@@ -129,13 +129,13 @@ bool MayPrecedeGvt(const Packet& packet) {
 }
 
 [[gnu::flatten]] Progress Scheduler::RunOptimistically(std::size_t most, Time limit,
-                                                       std::uint64_t cap) {
+                                                       std::uint64_t cap, const Turn& turn) {
   prefetcher_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
     const bool at_gvt = IsAtGvt(event);
-    if (!at_gvt && worker_.history.cycles() >= cap) break;
+    if (!at_gvt && (worker_.history.weight() >= cap || turn.Excludes(event.key))) break;
     worker_.event_list.Pop();
     prefetcher_.Step();
     if (worker_.parking.Join(event)) continue;
@@ -187,6 +187,29 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   if (reading.think_done) event.flags |= Event::kThinkDone;
   agent.think_still_valid = reading.think_done;
   worker_.parking.Park(event, reading);
+  // A Think is not repeated, so its time has not been lost.
+  if (reading.think_done) worker_.time_account.ChargeCycles(worker_.counters.executed);
+  worker_.time_account.ChargeAbandoned(worker_.counters.executed);
+}
+
+[[gnu::always_inline]] inline StateLog::Open Scheduler::SaveState(AgentRecord& agent,
+                                                                  const Event& event, bool safe) {
+  const TimeAccount::KeepingHistory keeping(worker_.time_account);
+  return worker_.state_log.Begin(agent, event, safe);
+}
+
+// Posts a finished cycle's effects, with lazy cancellation, and adds them to its history.
+[[gnu::always_inline]] inline void Scheduler::Finish(AgentRecord& agent, const Event& event,
+                                                     const StateLog::Open& open, bool counted) {
+  Effects& effects = worker_.cycle.effects();
+  if (const bool replay = (event.flags & Event::kReplay) != 0; replay || effects.any_unposted()) {
+    worker_.router.PostAll(
+        effects, replay ? worker_.state_log.TakeAwaitingCancellation(event.serial) : Packets());
+    if (worker_.plan.uses_affinity && worker_.agents.layout(agent).space == nullptr)
+      UpdateAffinity(worker_, agent, effects.packets());
+  }
+  const TimeAccount::KeepingHistory keeping(worker_.time_account);
+  worker_.state_log.End(agent, open, effects.bytes(), counted);
 }
 
 // One step of Time Warp: rolls the agent back if the event is a straggler, saves its state, runs
@@ -202,7 +225,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
     worker_.state_log.RollBack(agent, event.key);  // if the event is before the agent's LVT
   }
   const bool was_alive = agent.status == AgentRecord::Status::kAlive;
-  const StateLog::Open open = worker_.state_log.Begin(agent, event, safe);
+  const StateLog::Open open = SaveState(agent, event, safe);
   const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWasHeld) == 0;
   Reading reading{event.key, open.link, may_be_held,
                   (event.flags & Event::kThinkDone) != 0 && agent.think_still_valid};
@@ -217,12 +240,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
     last_safe_ = event.key;
     key_check_.OnRunWithoutHistory(event.key, agent.status == AgentRecord::Status::kDead);
   }
-  Effects& effects = worker_.cycle.effects();
-  const bool replay = (event.flags & Event::kReplay) != 0;
-  if (replay || effects.any_unposted())
-    worker_.router.PostAll(
-        effects, replay ? worker_.state_log.TakeAwaitingCancellation(event.serial) : Packets());
-  worker_.state_log.End(agent, open, effects.bytes(), counted);
+  Finish(agent, event, open, counted);
   worker_.event_list.payloads().Release(event);
   worker_.counters.executed += counted;
   speculated_ += counted && !safe;
@@ -231,26 +249,31 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   } else if (was_alive) {
     worker_.registry.NoteDeath(agent, event.key);
   }
-  if (forces_rollbacks_ && counted && !replay) worker_.state_log.RollBack(agent, event.key);
+  if (forces_rollbacks_ && counted && (event.flags & Event::kReplay) == 0)
+    worker_.state_log.RollBack(agent, event.key);
   return true;
 }
 
 // Rolls back the agents whose reads a straggler write or an anti-write has made premature.
 [[gnu::noinline]] void Scheduler::RollBackPremature() {
-  std::vector<Link>& premature = worker_.clp.premature();
-  for (const Link cycle : premature) worker_.state_log.RollBack(cycle);
+  std::vector<PrematureRead>& premature = worker_.clp.premature();
+  for (const auto [cycle, store] : premature) {
+    const std::uint64_t before = worker_.counters.rollbacks;
+    worker_.state_log.RollBack(cycle);
+    worker_.clp.partition()[store].contention.rollbacks += worker_.counters.rollbacks - before;
+  }
   premature.clear();
 }
 
-void Scheduler::RollBackAllAfter(Time time) {
+void Scheduler::RollBackAllAfter(const Key& key) {
+  const Key first = key.agent == kNobody ? key : key.Successor();
   worker_.parking.ReleaseAll();
-  worker_.agents.ForEach(
-      [&](AgentRecord& agent) { worker_.state_log.RollBack(agent, Key::EndOf(time)); });
+  worker_.agents.ForEach([&](AgentRecord& agent) { worker_.state_log.RollBack(agent, first); });
   // No replay will follow, so these effects are cancelled now (aggressive cancellation). Cancelling
   // one event's effects may take others off the list.
   for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())
     worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(serial));
-  if (worker_.clp.deferred_from().time > time) worker_.clp.FlushDeferred(false);
+  if (worker_.clp.deferred_from().time > key.time) worker_.clp.FlushDeferred(false);
   RollBackPremature();
 }
 
@@ -302,9 +325,7 @@ void Scheduler::FinishReceiving() {
 }
 
 Key Scheduler::LeastPending() {
-  const Event* next = worker_.event_list.Top();
-  const Key least_event =
-      std::min(next != nullptr ? next->key : Key::Last(), worker_.parking.least_key());
+  const Key least_event = std::min(next_key(), worker_.parking.least_key());
   // Deferred writes count from the start of their lane, even if they come from a later lane.
   const Key& deferred = worker_.clp.deferred_from();
   PDESMAS_ASSERT(gvt_.key <= least_event && gvt_.key.InstantStart() <= deferred,
@@ -312,9 +333,9 @@ Key Scheduler::LeastPending() {
   return std::min(least_event, deferred);
 }
 
-Time Scheduler::next_time() {
+Key Scheduler::next_key() {
   const Event* next = worker_.event_list.Top();
-  return next != nullptr ? next->key.time : Time::Never();
+  return next != nullptr ? next->key : Key::Last();
 }
 
 void Scheduler::Commit(const Gvt& gvt) {

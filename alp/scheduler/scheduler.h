@@ -16,11 +16,38 @@ struct Gvt {
   PDESMAS_FIELDS(key, settled)
 };
 
+// A set of phases. Those whose numbers differ by a multiple of 64 are not told apart.
+struct PhaseSet {
+  static constexpr std::size_t kSize = 64;
+  static std::size_t IndexOf(Phase phase) { return Raw(phase) % kSize; }
+
+  std::uint64_t bits = 0;
+  PDESMAS_FIELDS(bits)
+
+  bool empty() const { return bits == 0; }
+  bool contains(Phase phase) const { return (bits >> IndexOf(phase) & 1) != 0; }
+  void Set(Phase phase, bool contained) {
+    if (contains(phase) != contained) bits ^= std::uint64_t{1} << IndexOf(phase);
+  }
+};
+
+// In these phases a worker takes turns with the others: it runs nothing after `until`.
+struct Turn {
+  PhaseSet phases;
+  Key until;
+
+  bool Excludes(const Key& key) const {
+    return !phases.empty() && phases.contains(key.phase()) && until < key;
+  }
+};
+
 struct Progress {
   // How many events were taken, and whether no more could run.
   std::size_t taken;
   bool idle;
   bool gvt_moved = false;
+  // Whether the worker is idle only until another has had its turn.
+  bool awaits_turn = false;
 };
 
 // Schedules one worker's Agent LPs: runs their cycles lowest key first, and handles the packets
@@ -35,8 +62,9 @@ class Scheduler {
   // Each Run function runs up to `most` events with times up to `limit`. RunSequentially returns
   // how many it took, which is fewer than `most` only if there are no more.
   std::size_t RunSequentially(std::size_t most, Time limit);
-  // While `cap` or more cycles are uncommitted, this runs only those at GVT.
-  Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap);
+  // Once the history weighs `cap`, or outside its turn, this runs only the events at GVT.
+  Progress RunOptimistically(std::size_t most, Time limit, std::uint64_t cap,
+                             const Turn& turn = {});
 
   // Runs only the events at GVT, which can never be rolled back.
   Progress RunAtGvt(std::size_t most, Time limit);
@@ -46,9 +74,9 @@ class Scheduler {
   // The earliest time for which this worker may send to another, if it gets nothing before `input`.
   Time EarliestOutput(Time input) { return lookahead_->EarliestOutput(input); }
 
-  // Artificial rollback: undoes every cycle after `time`, which is not before GVT, and cancels
-  // their effects at once.
-  void RollBackAllAfter(Time time);
+  // Artificial rollback: undoes every cycle after `key`, and cancels their effects at once. No such
+  // cycle may be at or before GVT, and the worker must not have voted since it learnt that GVT.
+  void RollBackAllAfter(const Key& key);
   // Frees all history and cancelled events. All workers must have rolled back to a time that GVT
   // has since passed.
   void ForgetHistory();
@@ -61,9 +89,14 @@ class Scheduler {
   // The worker's local minimum for GVT: the least key of its pending events, parked events and
   // deferred writes.
   Key LeastPending();
-  // The time of the next event, and the latest time at which one has run.
-  Time next_time();
+  // The key and the time of the next event, and the latest time at which one has run.
+  Key next_key();
+  Time next_time() { return next_key().time; }
   Time frontier() const { return latest_run_.time; }
+  // The last key of those that are as safe to run as `key` is.
+  Key LastLike(const Key& key) const { return order_ == RunOrder::kByPlace ? key.StageEnd() : key; }
+  // In a sequential run, the time of the last cycle. It is Never before the first.
+  Time last_time() const { return irreversible_.key.time; }
   std::uint64_t speculated() const { return speculated_; }
   // Cycles, since the last call, of agents that belong on another worker.
   std::uint64_t TakeMisplacedCycles() { return std::exchange(misplaced_cycles_, 0); }
@@ -87,6 +120,8 @@ class Scheduler {
   bool IsAtGvt(const Event& event) const;
   // Returns false if the worker should receive packets before it goes on.
   bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
+  StateLog::Open SaveState(AgentRecord& agent, const Event& event, bool safe);
+  void Finish(AgentRecord& agent, const Event& event, const StateLog::Open& open, bool counted);
   bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
   void SetAside(AgentRecord& agent, Event event, const StateLog::Open& open,
                 const Reading& reading);

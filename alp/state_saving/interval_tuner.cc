@@ -13,6 +13,11 @@ constexpr double kLongestInterval = 4096;
 // What logging one cycle costs over a plain copy, and the cost of each byte logged.
 constexpr Seconds kStepCost{80e-9};
 constexpr Seconds kInputByteCost{0.1e-9};
+// What a logged cycle takes besides its inputs.
+constexpr double kStepBytes = 96;
+// Periodic saving keeps a snapshot of every agent, which doubles their memory. So it must cost less
+// than this share of the time that copying does.
+constexpr double kShareOfCopying = 0.5;
 
 // Updates a moving mean. The sample is capped, in case the thread lost its core while it was timed.
 void Blend(Seconds& mean, Seconds sample) {
@@ -21,6 +26,16 @@ void Blend(Seconds& mean, Seconds sample) {
 }
 
 }  // namespace
+
+double IntervalTuner::CyclesThatFit(std::size_t state_bytes, double input_bytes) const {
+  if (state_bytes_for_a_logged_byte_ == 0) return kLongestInterval;
+  return static_cast<double>(state_bytes) /
+         (state_bytes_for_a_logged_byte_ * (kStepBytes + input_bytes));
+}
+
+bool IntervalTuner::HasRoomForALog(std::size_t state_bytes) const {
+  return CyclesThatFit(state_bytes, 0) * kShareOfCopying > 1;
+}
 
 bool IntervalTuner::CountCycle() { return figures_.cycles++ % kCyclesBetweenTimings == 0; }
 
@@ -32,23 +47,25 @@ void IntervalTuner::CountRestore(std::size_t coasted) {
   figures_.coasted += coasted;
 }
 
-void IntervalTuner::TimeCycle(Seconds took, std::size_t input_bytes) {
+void IntervalTuner::TimeCycle(Seconds took, std::size_t input_bytes, std::size_t state_bytes) {
   Blend(cycle_, took);
   input_bytes_ += (static_cast<double>(input_bytes) - input_bytes_) / 16;
   cycles_ = kFading * cycles_ + kCyclesBetweenTimings;
   restores_ *= kFading;
-  Retune();
+  Retune(state_bytes);
 }
 
-void IntervalTuner::Retune() {
+void IntervalTuner::Retune(std::size_t state_bytes) {
   const double run = cycles_ / (restores_ + 1);
   // Once snapshots cost a third of what logging does, a longer interval only fills the cache with
   // logs.
-  const double longest = std::clamp(3 * snapshot_ / kStepCost, 1.0, kLongestInterval);
+  const double longest =
+      std::clamp(std::min(3 * snapshot_ / kStepCost, CyclesThatFit(state_bytes, input_bytes_)), 1.0,
+                 kLongestInterval);
   const double best = std::round(std::clamp(BestInterval(snapshot_, cycle_, run), 1.0, longest));
   const Seconds cost =
       snapshot_ / best + cycle_ * (best - 1) / 2 / run + kStepCost + kInputByteCost * input_bytes_;
-  interval_ = cost < snapshot_ ? static_cast<std::uint32_t>(best) : 1;
+  interval_ = cost < kShareOfCopying * snapshot_ ? static_cast<std::uint32_t>(best) : 1;
 }
 
 SavingFigures IntervalTuner::figures() const {

@@ -12,24 +12,31 @@ inline double BestInterval(Seconds snapshot, Seconds cycle, double run) {
 }
 
 // Adaptive state saving: measures one kind's snapshots, cycles and restores, and chooses its
-// interval between snapshots.
+// interval between snapshots. It counts memory as well as time.
 class IntervalTuner {
  public:
+  explicit IntervalTuner(double state_bytes_for_a_logged_byte)
+      : state_bytes_for_a_logged_byte_(state_bytes_for_a_logged_byte) {}
+
+  // False for a state so small that even the shortest log would be large beside it.
+  bool HasRoomForALog(std::size_t state_bytes) const;
   // Returns whether this cycle is one of the few that are timed.
   bool CountCycle();
   void CountSnapshot() { ++figures_.snapshots; }
   bool needs_timings() const { return figures_.snapshots <= 16; }
   void TimeSnapshot(Seconds took);
   void CountRestore(std::size_t coasted);
-  void TimeCycle(Seconds took, std::size_t input_bytes);
+  void TimeCycle(Seconds took, std::size_t input_bytes, std::size_t state_bytes);
 
   // At 1, plain copying is best.
   std::uint32_t interval() const { return interval_; }
   SavingFigures figures() const;
 
  private:
-  void Retune();
+  void Retune(std::size_t state_bytes);
+  double CyclesThatFit(std::size_t state_bytes, double input_bytes) const;
 
+  double state_bytes_for_a_logged_byte_;
   SavingFigures figures_;
   Seconds snapshot_{};
   Seconds cycle_{};

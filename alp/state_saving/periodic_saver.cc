@@ -26,22 +26,31 @@ PeriodicSaver::PeriodicSaver(const Parts& parts, const StateSaving& saving)
       layout_(parts.layout),
       saving_(saving),
       gvt_(parts.gvt),
+      state_size_(parts.state_size),
+      short_of_memory_(parts.short_of_memory),
       clock_(parts.clock),
-      mechanisms_(parts.mechanisms) {}
+      mechanisms_(parts.mechanisms),
+      tuner_(parts.thresholds.state_bytes_for_a_logged_byte) {}
 
 std::uint32_t PeriodicSaver::interval() const {
   if (saving_.mode == Mode::kAdaptive) return tuner_.interval();
   return saving_.mode == Mode::kReverse ? kIntervalUnderReversal : saving_.interval;
 }
 
+// A copy is freed as soon as its cycle commits, while a snapshot stays for as long as its agent.
+bool PeriodicSaver::MayLog() const {
+  return !short_of_memory_ && tuner_.HasRoomForALog(state_size_.bytes());
+}
+
 bool PeriodicSaver::SavesNextCycle(AgentRecord& agent) {
   timed_ = tuner_.CountCycle();
-  if (timed_ || saving_.mode != Mode::kAdaptive || interval() > 1) return true;
+  if (saving_.mode != Mode::kAdaptive || ((timed_ || interval() > 1) && MayLog())) return true;
   tuner_.CountSnapshot();
+  if (logs_.empty()) return false;
   std::vector<Segment>& segments = logs_[agent];
   if (segments.empty()) return false;
   segments.back().can_continue = false;
-  DropCommitted(segments);
+  DropCommitted(segments, false);
   return false;
 }
 
@@ -51,21 +60,26 @@ void PeriodicSaver::Recycle(Segment segment) {
   if (spare_.size() < kMostSpareSegments) spare_.push_back(std::move(segment));
 }
 
-// Fossil collection: drops the segments whose cycles have all committed. That may include the last,
-// so call it only when no cycle will be added to that one.
-void PeriodicSaver::DropCommitted(std::vector<Segment>& segments) {
+// Fossil collection: drops the segments whose cycles have all committed.
+void PeriodicSaver::DropCommitted(std::vector<Segment>& segments, bool keep_last) {
+  const auto end = segments.end() - (keep_last ? 1 : 0);
   auto needed = segments.begin();
-  for (; needed != segments.end() && needed->steps.back().key < gvt_; ++needed)
-    Recycle(std::move(*needed));
+  for (; needed != end && needed->steps.back().key < gvt_; ++needed) Recycle(std::move(*needed));
   segments.erase(segments.begin(), needed);
+}
+
+void PeriodicSaver::ForgetCommitted() {
+  logs_.TrimEach([this](std::vector<Segment>& segments) { DropCommitted(segments, false); });
+  if (!spare_.empty()) mechanisms_.Count(Mechanism::kSnapshotsFreed);
+  spare_.clear();
 }
 
 PeriodicSaver::Segment& PeriodicSaver::SegmentFor(AgentRecord& agent, const Key& key) {
   std::vector<Segment>& segments = logs_[agent];
-  if (!segments.empty() && segments.back().can_continue &&
-      segments.back().steps.size() < interval())
-    return segments.back();
-  DropCommitted(segments);
+  const bool continues = !segments.empty() && segments.back().can_continue &&
+                         segments.back().steps.size() < interval();
+  DropCommitted(segments, continues);
+  if (continues) return segments.back();
   Segment segment;
   if (!spare_.empty()) {
     segment = std::move(spare_.back());
@@ -98,7 +112,7 @@ void PeriodicSaver::Run(AgentRecord& agent, const Invocation& invocation, CycleP
   segment.can_continue = logging.whole();
   if (!timed_) return;
   tuner_.TimeCycle(clock_.Now() - began + Seconds(model_.definition().think_us / 1e6),
-                   segment.inputs.size() - step.start);
+                   segment.inputs.size() - step.start, state_size_.bytes());
 }
 
 // Restores the state before `step`: loads the segment's snapshot, and coasts forward through the
@@ -154,7 +168,7 @@ void PeriodicSaver::Undo(AgentRecord& agent, const Key& key) {
 }
 
 void PeriodicSaver::Forget(AgentRecord& agent, const Key& key) {
-  Truncate(logs_[agent], key);
+  if (!logs_.empty()) Truncate(logs_[agent], key);
   tuner_.CountRestore(0);
 }
 

@@ -22,6 +22,7 @@ class PeriodicSaver final : public StateSaver {
   void Undo(AgentRecord& agent, const Key& key) override;
   void Forget(AgentRecord& agent, const Key& key) override;
   bool may_coast() const override { return interval() > 1; }
+  void ForgetCommitted() override;
   void ForgetAll() override {
     logs_.clear();
     spare_.clear();
@@ -51,7 +52,8 @@ class PeriodicSaver final : public StateSaver {
 
   std::uint32_t interval() const;
   Segment& SegmentFor(AgentRecord& agent, const Key& key);
-  void DropCommitted(std::vector<Segment>& segments);
+  bool MayLog() const;
+  void DropCommitted(std::vector<Segment>& segments, bool keep_last);
   void CoastTo(void* state, const Segment& segment, std::size_t step);
   void Reverse(void* state, std::vector<Segment>& segments, const Key& key);
   void Truncate(std::vector<Segment>& segments, const Key& key);
@@ -61,6 +63,8 @@ class PeriodicSaver final : public StateSaver {
   const RecordLayout& layout_;
   StateSaving saving_;
   const Key& gvt_;
+  const StateSize& state_size_;
+  const bool& short_of_memory_;
   CycleClock& clock_;
   MechanismCounts& mechanisms_;
   AgentLogs<Segment> logs_;

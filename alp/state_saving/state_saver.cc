@@ -19,8 +19,7 @@ class IncrementalSaver final : public StateSaver {
     std::vector<Step>& steps = logs_[agent];
     // Fossil collection waits until half of the steps have committed, so that each step is moved
     // only once or twice.
-    if (!steps.empty() && steps[steps.size() / 2].key < gvt_)
-      std::erase_if(steps, [this](const Step& step) { return step.key < gvt_; });
+    if (!steps.empty() && steps[steps.size() / 2].key < gvt_) DropCommitted(steps);
     const auto unwatch = [this](void* state) { layout_.spec.watch(state, nullptr); };
     const std::unique_ptr<void, decltype(unwatch)> state(layout_.state(agent), unwatch);
     layout_.spec.watch(state.get(), &steps.emplace_back(Step{invocation.key}).log);
@@ -37,6 +36,10 @@ class IncrementalSaver final : public StateSaver {
   void Forget(AgentRecord& agent, const Key& key) override {
     std::erase_if(logs_[agent], [&](const Step& step) { return key <= step.key; });
   }
+  void ForgetCommitted() override {
+    logs_.TrimEach([this](std::vector<Step>& steps) { DropCommitted(steps); });
+  }
+
   void ForgetAll() override { logs_.clear(); }
 
  private:
@@ -44,6 +47,10 @@ class IncrementalSaver final : public StateSaver {
     Key key;
     UndoLog log{};
   };
+
+  void DropCommitted(std::vector<Step>& steps) const {
+    std::erase_if(steps, [this](const Step& step) { return step.key < gvt_; });
+  }
 
   const Model& model_;
   const RecordLayout& layout_;

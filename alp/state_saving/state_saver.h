@@ -4,7 +4,9 @@
 
 #include "alp/agents/agent_table.h"
 #include "alp/state_saving/state_saving.h"
+#include "alp/state_saving/state_size.h"
 #include "api/detail/ports.h"
+#include "clp/thresholds.h"
 #include "core/os/cycle_clock.h"
 #include "timewarp/mechanisms.h"
 
@@ -24,8 +26,11 @@ class StateSaver {
   struct Parts {
     const Model& model;
     const RecordLayout& layout;
-    // The owner of the saver keeps it up to date.
+    // The owner of the saver keeps these three up to date.
     const Key& gvt;
+    const StateSize& state_size;
+    const bool& short_of_memory;
+    const Thresholds& thresholds;
     CycleClock& clock;
     MechanismCounts& mechanisms;
   };
@@ -46,6 +51,8 @@ class StateSaver {
   // state; Forget is for when the state has been restored from a copy, or the agent has left.
   virtual void Undo(AgentRecord& agent, const Key& key) = 0;
   virtual void Forget(AgentRecord& agent, const Key& key) = 0;
+  // Frees what is saved for committed cycles. Otherwise that waits for the agent's later cycles.
+  virtual void ForgetCommitted() = 0;
   // Frees all that is saved. Every cycle must have committed.
   virtual void ForgetAll() = 0;
   virtual SavingFigures figures() const { return {}; }
@@ -62,7 +69,17 @@ class AgentLogs {
     if (std::exchange(logs_[slot].owner, agent.head.id) != agent.head.id) logs_[slot].steps.clear();
     return logs_[slot].steps;
   }
+  bool empty() const { return logs_.empty(); }
   void clear() { logs_ = decltype(logs_)(); }
+
+  // Calls `trim` on each list, and frees the lists that it leaves empty.
+  template <class Trim>
+  void TrimEach(Trim trim) {
+    for (AgentLog& log : logs_) {
+      trim(log.steps);
+      if (log.steps.empty()) log.steps = std::vector<Step>();
+    }
+  }
 
  private:
   struct AgentLog {

@@ -35,6 +35,8 @@ struct Plan {
   SampleClock samples;
   Execution execution;
   ClpOptions options;
+  // Whether agents with no position follow the sites that they write.
+  bool uses_affinity;
   std::size_t history_chunk;
   StateSaving state_saving;
   Prediction prediction;

@@ -10,7 +10,8 @@ namespace pdesmas::detail {
 struct WorkerState {
   WorkerState(const Plan& run, Channels& channels, std::unique_ptr<Policy> policy)
       : plan(run), history(run.history_chunk), messenger(channels), throttle(std::move(policy)) {
-    if (!plan.irreversible()) state_log.UseSavers(plan.model, plan.state_saving, *plan.clock);
+    if (!plan.irreversible())
+      state_log.UseSavers(plan.model, plan.state_saving, plan.options.thresholds, *plan.clock);
   }
 
   // A rough measure of the memory that the worker needs.
@@ -20,6 +21,7 @@ struct WorkerState {
   const Definition& definition = plan.model.definition();
   Counters counters;
   MechanismCounts mechanisms;
+  TimeAccount time_account{*plan.clock};
   History history;
   Messenger messenger;
   Throttle throttle;
@@ -30,6 +32,7 @@ struct WorkerState {
           messenger,
           throttle,
           mechanisms,
+          time_account,
           [this](StoreId space, EntryStore& entries) { return agents.Rebuild(space, entries); }};
   AgentTable agents{definition, messenger.self(), plan.IdsAtHome(messenger.self())};
   EventList event_list{plan.options.order};

@@ -35,6 +35,24 @@ void KdTree::Split(std::uint32_t first, std::uint32_t end, std::size_t dimension
   Split(middle, end, dimensions, upper, sample.subspan(below));
 }
 
+// A front that lies along a cut soon moves off it, and leaves all the load on one side. A cut
+// across the front stays good.
+void KdTree::Cut::Turn(std::span<const Load> loads) {
+  constexpr double kLengthOverWidth = 4;
+  if (loads.size() < 2) return;
+  Coordinates spread{};
+  std::vector<double> along(loads.size());
+  for (std::size_t each = 0; each < spread.size(); ++each) {
+    std::ranges::transform(loads, along.begin(),
+                           [&](const Load& load) { return load.point[each]; });
+    std::ranges::sort(along);
+    spread[each] = along[3 * along.size() / 4] - along[along.size() / 4];
+  }
+  const auto widest = std::ranges::max_element(spread);
+  if (*widest > kLengthOverWidth * spread[axis])
+    axis = static_cast<std::size_t>(widest - spread.begin());
+}
+
 // Moves the cut so that the weight below it is closest to `wanted_below`. With fewer than two
 // distinct points, the cut does not move.
 void KdTree::Cut::Slide(std::span<Load> loads, double wanted_below) {
@@ -61,6 +79,7 @@ void KdTree::Balance(std::uint32_t first, std::span<Load> loads, std::span<const
   double total = std::reduce(fixed.begin(), fixed.end());
   for (const Load& load : loads) total += load.weight;
   Cut& cut = cuts_[first + lower];
+  cut.Turn(loads);
   cut.Slide(loads, total * lower / static_cast<double>(fixed.size()) -
                        std::reduce(fixed.begin(), fixed.begin() + lower));
   const auto below = static_cast<std::size_t>(

@@ -27,7 +27,8 @@ class KdTree {
   KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample);
 
   // Moves the cuts until all workers have about the same total: the `loads` in their box plus their
-  // element of `fixed`. Cuts keep their axes, so that few cells change owner.
+  // element of `fixed`. So that few cells change owner, a cut keeps its axis unless the loads form
+  // a front that lies along it.
   void Balance(std::vector<Load> loads, std::span<const double> fixed);
 
   WorkerId Owner(const Coordinates& point) const;
@@ -48,6 +49,7 @@ class KdTree {
       return {point[axis], point[(axis + 1) % 3], point[(axis + 2) % 3]};
     }
     bool HasBelow(const Coordinates& point) const { return RankOf(point) < at; }
+    void Turn(std::span<const Load> loads);
     void Slide(std::span<Load> loads, double wanted_below);
   };
 

@@ -36,13 +36,8 @@ Lattice LatticeFor(const StoreSpec& store, std::uint64_t population) {
   return Line(1);
 }
 
-bool IsSpatial(const StoreSpec& store) {
-  return store.type == StoreType::kSpace ||
-         (store.type == StoreType::kField && store.geometry.dimensions > 1);
-}
-
 int SharedDimensions(std::span<const StoreSpec> stores) {
-  const auto flat = [](const StoreSpec& s) { return IsSpatial(s) && s.geometry.dimensions == 2; };
+  const auto flat = [](const StoreSpec& s) { return s.spatial() && s.geometry.dimensions == 2; };
   return std::ranges::any_of(stores, flat) ? 2 : 3;
 }
 
@@ -69,14 +64,14 @@ WorkerId Placement::Owner(const Ownership& ownership, StoreId store, CellIndex c
   const Coordinates centre = lattice(store).UnitCentre(cell);
   // A one-dimensional store is split as the starting ids are by default, so site i of a field is on
   // the same worker as agent i.
-  return IsSpatial(spec) ? ownership.tree.Owner(centre) : homes_.AlongLine(centre[0]);
+  return spec.spatial() ? ownership.tree.Owner(centre) : homes_.AlongLine(centre[0]);
 }
 
 std::vector<CellIndex> Placement::CellsOf(const Ownership& ownership, StoreId store,
                                           WorkerId worker) const {
   const double part = 1.0 / workers_;
   const auto [low, high] =
-      IsSpatial(stores_[Raw(store)])
+      stores_[Raw(store)].spatial()
           ? ownership.tree.BoxOf(worker)
           : KdTree::Box{{Raw(worker) * part, 0, 0}, {(Raw(worker) + 1) * part, 1, 1}};
   std::vector<CellIndex> cells;

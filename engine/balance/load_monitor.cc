@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "alp/population/affinity.h"
+
 namespace pdesmas::detail {
 namespace {
 
@@ -13,6 +15,11 @@ constexpr Seconds kShortestStep{1e-6};
 // packets for each of its agents and replicas. kExtraUsers is added to the number of those.
 constexpr double kTurnsBeforeExpiry = 16;
 constexpr std::size_t kExtraUsers = 64;
+// It may expire after this many cycles for each agent, if its updates have cost more than to fetch
+// it again. Those costs are counted in packets.
+constexpr double kTurnsBeforeEarlyExpiry = 1.5;
+constexpr double kPacketsForAFetch = 3;
+constexpr double kPacketsForAMiss = 64;
 
 }  // namespace
 
@@ -32,12 +39,16 @@ LoadMonitor::LoadMonitor(WorkerState& worker, const Balancing& balancing)
       most_samples_(std::clamp(kSamplesInAReport / worker.messenger.workers(), kFewestSamples,
                                kMostSamples)) {}
 
+LoadMonitor::Sample LoadMonitor::SampleOf(const AgentRecord& agent) const {
+  return {&agent, agent.head.id, PlacingStore(worker_.agents.layout(agent), agent), agent.cell};
+}
+
 void LoadMonitor::NoteWork(const AgentRecord* agent, Seconds took) {
   busy_ += took;
   total_busy_ += took;
   if (agent == nullptr || !agent->has_state()) return;
   for (unseen_ += took; unseen_ >= step_; unseen_ -= std::min(unseen_, step_)) {
-    samples_.push_back({agent, agent->head.id, &worker_.agents.layout(*agent), agent->cell});
+    samples_.push_back(SampleOf(*agent));
     if (samples_.size() < most_samples_) continue;
     for (std::size_t i = 0; i < most_samples_ / 2; ++i) samples_[i] = samples_[2 * i + 1];
     samples_.resize(most_samples_ / 2);
@@ -65,13 +76,13 @@ LoadReport LoadMonitor::Take() {
   share.cycles =
       std::max(0.0, executed - static_cast<double>(last_report_.replayed - before.replayed));
   share.busy = std::exchange(busy_, {}) * share.cycles / std::max(executed, 1.0);
-  for (const auto& [agent, id, layout, cell] : samples_) {
-    if (layout->space == nullptr) {
-      ++share.placeless;
+  for (Sample& sample : samples_) {
+    if (const AgentRecord& agent = *sample.agent; agent.head.id == sample.id && agent.has_state())
+      sample = SampleOf(agent);
+    if (sample.store) {
+      share.points.push_back(worker_.plan.placement.lattice(*sample.store).UnitCentre(sample.cell));
     } else {
-      const bool stays = agent->head.id == id && agent->has_state();
-      share.points.push_back(
-          worker_.plan.placement.lattice(layout->space_id).UnitCentre(stays ? agent->cell : cell));
+      ++share.placeless;
     }
   }
   samples_.clear();
@@ -79,17 +90,37 @@ LoadReport LoadMonitor::Take() {
   return load;
 }
 
+// One range read of the whole world fetches all cells with a single miss. Those replicas are thus
+// cheap to fetch again, unlike ones that were missed one by one.
+bool LoadMonitor::UpdatesCostMoreThanFetching(const Partition::Shard& shard,
+                                              const Expiry& last) const {
+  if (shard.replicas.empty()) return false;
+  const double fetch = kPacketsForAFetch + kPacketsForAMiss * static_cast<double>(shard.misses) /
+                                               static_cast<double>(shard.fetched);
+  return static_cast<double>(worker_.counters.executed - last.executed) >
+             kTurnsBeforeEarlyExpiry * static_cast<double>(worker_.agents.size()) &&
+         static_cast<double>(shard.updates - last.updates) >
+             balancing_.caution * fetch * static_cast<double>(shard.replicas.size());
+}
+
 void LoadMonitor::ExpireSubscriptions(Time gvt, Time frontier) {
-  const std::uint64_t activity = worker_.counters.executed + packets_;
+  if (!balancing_.on) return;
+  const std::uint64_t executed = worker_.counters.executed;
   const auto users =
       static_cast<double>(worker_.agents.size() + worker_.clp.partition().replicas() + kExtraUsers);
-  if (!balancing_.on || gvt <= expired_frontier_ ||
-      static_cast<double>(activity - expired_at_) <=
-          balancing_.caution * kTurnsBeforeExpiry * users)
-    return;
-  expired_at_ = activity;
-  expired_frontier_ = frontier;
-  worker_.counters.expired_subscriptions += worker_.clp.ExpireSubscriptions();
+  for (std::size_t i = 0; i < expiries_.size(); ++i) {
+    const auto store = static_cast<StoreId>(i);
+    const Partition::Shard& shard = worker_.clp.partition()[store];
+    Expiry& last = expiries_[i];
+    if (gvt <= last.frontier) continue;
+    const bool early = UpdatesCostMoreThanFetching(shard, last);
+    const auto activity = static_cast<double>(executed - last.executed + packets_ - last.packets);
+    if (!early && activity <= balancing_.caution * kTurnsBeforeExpiry * users) continue;
+    last = {executed, packets_, shard.updates, frontier};
+    const std::size_t expired = worker_.clp.ExpireSubscriptions(store);
+    worker_.counters.expired_subscriptions += expired;
+    if (early && expired > 0) worker_.mechanisms.Count(Mechanism::kEarlyExpiry);
+  }
 }
 
 }  // namespace pdesmas::detail

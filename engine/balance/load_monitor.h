@@ -51,17 +51,28 @@ class LoadMonitor {
 
   void NotePacket() { ++packets_; }
   // Ends the subscriptions that no agent has read since the last expiry, provided that there has
-  // been time for every agent to run many times. `frontier` is the latest time at which a cycle has
-  // run.
+  // been time for every agent to run many times, or that the replicas have been costly to keep.
+  // `frontier` is the latest time at which a cycle has run.
   void ExpireSubscriptions(Time gvt, Time frontier);
 
  private:
   struct Sample {
     const AgentRecord* agent;
     AgentId id;
-    const RecordLayout* layout;
+    // None if the agent has no position and no affinity.
+    std::optional<StoreId> store;
     CellIndex cell;
   };
+  // How things stood when a store's subscriptions were last looked at.
+  struct Expiry {
+    std::uint64_t executed = 0;
+    std::uint64_t packets = 0;
+    std::uint64_t updates = 0;
+    Time frontier;
+  };
+
+  Sample SampleOf(const AgentRecord& agent) const;
+  bool UpdatesCostMoreThanFetching(const Partition::Shard& shard, const Expiry& last) const;
 
   void AddUses(LoadReport& load) const;
 
@@ -77,9 +88,8 @@ class LoadMonitor {
   Counters last_report_;
 
   std::uint64_t packets_ = 0;
-  // The count of cycles plus packets, and the frontier, at the last expiry.
-  std::uint64_t expired_at_ = 0;
-  Time expired_frontier_;
+  // By store.
+  std::vector<Expiry> expiries_{worker_.definition.stores.size()};
 };
 
 }  // namespace pdesmas::detail

@@ -14,10 +14,7 @@ void FinalState::Merge(const FinalState& other) {
   digest.Merge(other.digest);
   MergeEach(sums, other.sums);
   events_left |= other.events_left;
-  MergeEach(saving, other.saving);
-  routing.Merge(other.routing);
-  mechanisms.Merge(other.mechanisms);
-  workers.insert(other.workers.begin(), other.workers.end());
+
   agents.Merge(other.agents);
 }
 
@@ -45,15 +42,7 @@ FinalState TakeFinalState(WorkerState& worker, Time end, bool list_agents) {
     if (final_state.events_left) break;
     worker.event_list.Pop();
   }
-  worker.counters.messages = worker.messenger.packets_sent();
-  worker.counters.bytes_sent = worker.messenger.bytes_sent();
-  final_state.workers[worker.messenger.self()] = worker.counters;
-  for (std::size_t kind = 0; kind < worker.definition.kinds.size(); ++kind) {
-    const StateSaver* saver = worker.state_log.saver(kind);
-    final_state.saving.push_back(saver != nullptr ? saver->figures() : SavingFigures());
-  }
-  final_state.routing = worker.derouter.figures();
-  final_state.mechanisms = worker.mechanisms;
+
   return final_state;
 }
 

@@ -15,12 +15,9 @@ struct FinalState {
   // The sums of the last sample.
   std::vector<ExactSum> sums;
   bool events_left = false;
-  std::map<WorkerId, Counters> workers;
-  std::vector<SavingFigures> saving;
-  RoutingFigures routing;
-  MechanismCounts mechanisms;
+
   Listing agents;
-  PDESMAS_FIELDS(digest, sums, events_left, workers, saving, routing, mechanisms, agents)
+  PDESMAS_FIELDS(digest, sums, events_left, agents)
 
   void Merge(const FinalState& other);
 };

@@ -14,6 +14,7 @@
 #include "core/memory/bytes.h"
 #include "core/time.h"
 #include "engine/output/agent_list.h"
+#include "engine/output/figures.h"
 #include "engine/output/frame.h"
 #include "engine/settings/checkpointing.h"
 #include "timewarp/mechanisms.h"
@@ -34,11 +35,29 @@ class RunObserver {
   // All output up to the milestone's time has come, and none after it. If this throws, the run
   // fails.
   virtual void OnCheckpoint(const Milestone& /*milestone*/, const Receipts& /*shares*/) {}
+  // Something that the user should know of while the run goes on.
+  virtual void OnWarning(const std::string& /*text*/) {}
   // Called often. `cycles` may include some that are yet to commit.
   virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
 };
 
 enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted, kPredicate };
+
+// How a run that chose its number of workers divided its time.
+struct Scaling {
+  struct Share {
+    Seconds wall{};
+    std::uint64_t cycles = 0;
+    PDESMAS_FIELDS(wall, cycles)
+  };
+
+  // By the number of workers. Empty if that number was fixed.
+  std::map<std::uint32_t, Share> by_workers;
+  std::uint64_t changes = 0;
+  // The time that the changes took, with that of trials that were discarded.
+  Seconds overhead{};
+  PDESMAS_FIELDS(by_workers, changes, overhead)
+};
 
 // A finished run. Only rank 0's is filled in.
 struct Outcome {
@@ -48,6 +67,7 @@ struct Outcome {
   Time end;
   std::vector<double> observables;
 
+  // If the number changed, the one on which the run spent the most time.
   std::uint32_t threads = 1;
   std::uint32_t ranks = 1;
   Seconds wall{};
@@ -63,13 +83,29 @@ struct Outcome {
   // By kind.
   std::vector<SavingFigures> saving;
   RoutingFigures routing;
+  // By store.
+  std::vector<Contention> contention;
+  Scaling scaling;
   // The agents that are alive at the end.
   AgentList agents;
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
-                 saving, routing, agents)
+                 saving, routing, contention, scaling, agents)
   // For tests. It is not among the fields above, which the checkpoints of a batch store.
   MechanismCounts mechanisms;
+
+  Figures figures() const {
+    Figures figures{{}, saving, routing, contention, mechanisms};
+    for (std::uint32_t i = 0; i < workers.size(); ++i) figures.workers[WorkerId{i}] = workers[i];
+    return figures;
+  }
+  void SetFigures(Figures figures) {
+    workers = figures.ByWorker();
+    saving = std::move(figures.saving);
+    routing = std::move(figures.routing);
+    contention = std::move(figures.contention);
+    mechanisms = figures.mechanisms;
+  }
 
   Counters total() const {
     Counters sum;

@@ -50,15 +50,34 @@ void OutputRecorder::RecordSample(std::span<const ExactSum> sums) {
   stopped_ = condition && condition(observables);
 }
 
-void OutputRecorder::RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall,
-                                      const Receipts& shares) {
-  observer_.OnCheckpoint({time, before_.committed + committed, before_.wall + wall, digest_,
-                          plan_.census.population, plan_.census.id_end, stopped_},
-                         shares);
+Milestone OutputRecorder::MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const {
+  return {time,    before_.committed + committed, before_.wall + wall,
+          digest_, plan_.census.population,       plan_.census.id_end,
+          stopped_};
 }
 
-Outcome OutputRecorder::Close(FinalState final_state, Time end, Seconds wall) {
+void OutputRecorder::RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall,
+                                      const Receipts& shares) {
+  observer_.OnCheckpoint(MilestoneAt(time, committed, wall), shares);
+}
+
+Outcome OutputRecorder::OutcomeWith(Figures figures, Time end, Seconds wall) const {
   Outcome outcome;
+  outcome.end = end;
+  outcome.wall = before_.wall + wall;
+  figures.workers[WorkerId{0}].executed += before_.committed;
+  outcome.SetFigures(std::move(figures));
+  return outcome;
+}
+
+Outcome OutputRecorder::HandOff(LegControl& leg, Figures figures, Time end, Seconds wall) const {
+  Outcome outcome = OutcomeWith(std::move(figures), end, wall);
+  leg.OnHandedOff(MilestoneAt(end, outcome.total().committed() - before_.committed, wall));
+  return outcome;
+}
+
+Outcome OutputRecorder::Close(FinalState final_state, Figures figures, Time end, Seconds wall) {
+  Outcome outcome = OutcomeWith(std::move(figures), end, wall);
   outcome.observables = ObservablesOf(final_state.sums);
   if (!plan_.samples.IsMultiple(end))
     digest_.Add(kSamplesInDigest, plan_.samples.CountUpTo(end),
@@ -69,13 +88,6 @@ Outcome OutputRecorder::Close(FinalState final_state, Time end, Seconds wall) {
                         : end < plan_.samples.until() ? StopReason::kInterrupted
                         : final_state.events_left     ? StopReason::kUntil
                                                       : StopReason::kNoEvents;
-  outcome.end = end;
-  outcome.saving = std::move(final_state.saving);
-  outcome.routing = std::move(final_state.routing);
-  outcome.mechanisms = final_state.mechanisms;
-  outcome.wall = before_.wall + wall;
-  final_state.workers[WorkerId{0}].executed += before_.committed;
-  for (const auto& [id, counters] : final_state.workers) outcome.workers.push_back(counters);
   outcome.agents = AgentList(plan_.model.definition(), std::move(final_state.agents));
   return outcome;
 }

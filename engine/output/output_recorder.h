@@ -3,6 +3,7 @@
 #include "engine/output/committed_output.h"
 #include "engine/output/final_state.h"
 #include "engine/output/outcome.h"
+#include "engine/settings/leg_control.h"
 
 namespace pdesmas::detail {
 
@@ -15,7 +16,9 @@ class OutputRecorder {
   void Record(CommittedOutput output);
   // `committed` and `wall` count only this run, and not the one that it resumes.
   void RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall, const Receipts& shares);
-  Outcome Close(FinalState final_state, Time end, Seconds wall);
+  Outcome Close(FinalState final_state, Figures figures, Time end, Seconds wall);
+  // In place of Close, for a leg that ends before the run. The outcome has only figures.
+  Outcome HandOff(LegControl& leg, Figures figures, Time end, Seconds wall) const;
 
   std::uint64_t samples() const { return samples_; }
   // Whether the model's stop condition held at the last sample recorded.
@@ -24,6 +27,8 @@ class OutputRecorder {
 
  private:
   std::vector<double> ObservablesOf(std::span<const ExactSum> sums) const;
+  Milestone MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const;
+  Outcome OutcomeWith(Figures figures, Time end, Seconds wall) const;
   void RecordSample(std::span<const ExactSum> sums);
 
   const Plan& plan_;

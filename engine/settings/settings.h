@@ -10,6 +10,7 @@
 #include "core/os/memory_watch.h"
 #include "core/time.h"
 #include "engine/settings/checkpointing.h"
+#include "engine/settings/leg_control.h"
 #include "throttling/catalogue.h"
 #include "timewarp/history.h"
 
@@ -27,6 +28,13 @@ struct Balancing {
   double caution = 1;
 };
 
+// See KeyOrderChooser.
+struct KeyOrder {
+  bool allowed = false;
+  // Scales the evidence that it needs. At 0 it is tried all the time.
+  double caution = 1;
+};
+
 struct EngineSettings {
   // These decide the result.
   std::uint64_t seed = 1;
@@ -35,14 +43,15 @@ struct EngineSettings {
 
   // These decide only how fast the result comes.
   Engine engine = Engine::kOptimistic;
-  // Threads in each rank. By default, as many as the model can use.
+  // Threads in each rank. By default, a run on one rank finds out how many pay as it goes.
   std::optional<std::uint32_t> threads{};
   PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
+  KeyOrder key_order{};
   StateSaving state_saving{};
   Prediction prediction = Prediction::kForwarding;
   bool vector_filter = true;
-  // The most cycles that a worker may have uncommitted. The default depends on the network's
-  // latency.
+  // The most cycles that a worker may have uncommitted; see History::weight. The default depends on
+  // the network's latency.
   std::optional<std::uint64_t> history_cap{};
   // Bytes for the whole process. The default comes from `memory`.
   std::optional<std::uint64_t> memory_limit{};
@@ -67,6 +76,8 @@ struct EngineSettings {
   Tracing tracing = Tracing::kOff;
 
   Checkpointing checkpoints{};
+  // Null unless these are the settings of one leg of a run.
+  LegControl* leg = nullptr;
   // Once this returns true on any worker, the run ends at the time that GVT has reached.
   std::function<bool()> interrupted = [] { return false; };
 

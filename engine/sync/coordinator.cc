@@ -9,6 +9,8 @@ constexpr double kRoundTripsInAPause = 7;
 // Across hosts, every read by a misplaced agent races with late writes. Each of its cycles then
 // causes about this many replays.
 constexpr double kReplaysForAMisplacedCycle = 2;
+// On one host, a pause costs as much as `misplaced_cycles` cycles of this length.
+constexpr Seconds kUsualMisplacedCycle{1e-6};
 
 // Bounds the size of a report when GVT leaps over a long interval with no events.
 std::uint64_t MostSamplesInARound(const EngineSettings& settings) {
@@ -29,6 +31,8 @@ Coordinator::Coordinator(const Plan& plan, const EngineSettings& settings, Secon
 GvtBroadcast Coordinator::Decide(GvtReport report, Seconds now) {
   Record(report, now);
   if (report.final_state) final_state_ = std::move(*report.final_state);
+  if (report.figures) figures_ = std::move(*report.figures);
+  MeasureRound(report, now);
   const auto status = [this] {
     return std::tuple(control_.state(), gvt_.key, gvt_.settled, window_end_);
   };
@@ -46,8 +50,11 @@ GvtBroadcast Coordinator::Decide(GvtReport report, Seconds now) {
           .new_epoch = report.vote.conclusive(),
           .unchanged = report.vote.quiet() && status() == before,
           .window_end = window_end_,
+          .in_key_order = key_order_.phases(),
           .wants_load_report =
               control_.state() == RunControl::State::kRunning && balancer_.WantsLoadReport(moment),
+          .wants_figures = order == Order::kFinish || order == Order::kHandOff ||
+                           (!control_.ending() && crawl_watch_.WantsFigures(now)),
           .ownership = order == Order::kHandOver ? balancer_.Enact(now) : Ownership(),
           .homes_checksum = plan_.placement.homes().checksum()};
 }
@@ -58,12 +65,32 @@ void Coordinator::Record(GvtReport& report, Seconds now) {
     recorder_.Record(std::move(report.output));
     recorder_.observer().OnProgress(std::min(gvt_.key.time, settings_.until), report.cycles, now);
     if (recorder_.stopped() && recorder_.samples() > plan_.samples_before()) control_.Stop();
+    WatchForCrawl(report, now);
     if (report.fault) throw ModelError(*report.fault);
     if (control_.state() == RunControl::State::kSaving)
       recorder_.RecordCheckpoint(control_.pause(), report.cycles, finished_, report.shares);
   } catch (const std::exception&) {
     Halt(std::current_exception());
   }
+}
+
+void Coordinator::WatchForCrawl(const GvtReport& report, Seconds now) {
+  if (report.short_of_memory) crawl_watch_.NoteShortageOfMemory();
+  if (!report.figures || control_.ending()) return;
+  if (const std::optional<std::string> warning = crawl_watch_.Consider(*report.figures, now))
+    recorder_.observer().OnWarning(*warning);
+}
+
+// Key order begins with an artificial rollback, which would disturb a pause.
+void Coordinator::MeasureRound(const GvtReport& report, Seconds now) {
+  const auto replayed = static_cast<double>(report.replayed);
+  const double executed = static_cast<double>(report.cycles) + replayed;
+  const auto last = std::exchange(last_round_, {now, executed, replayed});
+  using enum RunControl::State;
+  if (control_.state() != kRunning && control_.state() != kDrainingToMigrate) return;
+  if (gvt_.key.time > control_.limit() || report.vote.gvt().time > control_.limit()) return;
+  key_order_.Note(gvt_.key.phase(),
+                  {now - last.took, executed - last.executed, replayed - last.replayed});
 }
 
 void Coordinator::Halt(std::exception_ptr reason) {
@@ -82,6 +109,16 @@ void Coordinator::AdvanceWindow(const GvtReport& report) {
   windows_ += report.cycles > std::exchange(cycles_, report.cycles) ? 1 : 0;
   if (plan_.execution == Execution::kWindowed)
     window_end_ = std::max(window_end_, std::min(report.earliest_output, report.vote.sent.time));
+}
+
+// Whether the leg is first found to end when GVT is about to leave `time`.
+bool Coordinator::EndsLegAt(Time time, const GvtReport& report) {
+  LegControl* leg = settings_.leg;
+  if (leg == nullptr || leg_ends_ || control_.ending() || recorder_.stopped() ||
+      time <= settings_.checkpoints.start() || time >= control_.pause() || !leg->WantsMark())
+    return false;
+  leg_ends_ = leg->EndsAt({time, report.cycles, report.agents + report.events});
+  return leg_ends_;
 }
 
 // The GVT that is broadcast may be earlier than the one that the votes allow. It is held back by
@@ -109,6 +146,12 @@ void Coordinator::AdvanceGvt(const GvtReport& report) {
   // A vote can be earlier than GVT. A migration's packets are keyed at the time of its pause, and
   // an instant's deferred writes at the start of their lane.
   if (gvt.key < gvt_.key) return;
+  // Once GVT has entered a time, the leg could end only after all of it.
+  if (const Time left = gvt_.key.time; left < gvt.key.time && EndsLegAt(left, report)) {
+    gvt_ = {Key{left.Next()}, false};
+    control_.Reach(std::min(left, possible_end));
+    return;
+  }
   gvt_ = gvt;
   control_.Reach(std::min(gvt.key.time, possible_end));
 }
@@ -121,7 +164,8 @@ Order Coordinator::NextOrder(const GvtReport& report, Seconds now) {
   const Order order =
       control_.Next({.drained = report.vote.quiet() && gvt_.key.time > control_.limit(),
                      .frontier = report.frontier,
-                     .interrupted = report.interrupted,
+                     .interrupted = report.interrupted || leg_ends_,
+                     .hands_off = leg_ends_ && !report.interrupted && !recorder_.stopped(),
                      .short_of_memory = report.wants_history_freed,
                      .wants_migration = many_misplaced || balancer_.has_proposal(),
                      .has_new_ownership = balancer_.has_proposal()});
@@ -131,22 +175,30 @@ Order Coordinator::NextOrder(const GvtReport& report, Seconds now) {
   }
   if (was == kMigrating && control_.state() == kRunning)
     balancer_.NoteMigration(now - migration_began_);
-  if (order == Order::kSave || (order == Order::kFinish && was != kSaving)) finished_ = now;
+  handed_off_ |= order == Order::kHandOff;
+  if (order == Order::kSave ||
+      (control_.state() == kFinishing && was != kSaving && was != kFinishing))
+    finished_ = now;
   return order;
 }
 
 double Coordinator::MisplacedCyclesWorthAPause(const GvtReport& report, Seconds now) const {
+  const auto cycles = static_cast<double>(report.cycles);
+  const double lightness = kUsualMisplacedCycle * cycles / (now * plan_.placement.workers());
   const double for_the_rounds =
       pause_latency_ > Seconds(0)
-          ? pause_latency_ / now * static_cast<double>(report.cycles) / kReplaysForAMisplacedCycle
-          : static_cast<double>(settings_.misplaced_cycles);
+          ? pause_latency_ / now * cycles / kReplaysForAMisplacedCycle
+          : static_cast<double>(settings_.misplaced_cycles) * std::min(1.0, lightness);
   return for_the_rounds +
          settings_.misplaced_cycles_for_each_agent * static_cast<double>(report.agents);
 }
 
 Outcome Coordinator::TakeOutcome() {
   if (failure_) std::rethrow_exception(failure_);
-  Outcome outcome = recorder_.Close(std::move(final_state_), control_.end(), finished_);
+  Outcome outcome = handed_off_ ? recorder_.HandOff(*settings_.leg, std::move(figures_),
+                                                    control_.end(), finished_)
+                                : recorder_.Close(std::move(final_state_), std::move(figures_),
+                                                  control_.end(), finished_);
   outcome.gvt_rounds = rounds_;
   outcome.rebalancings = balancer_.changes();
   // Under null messages each worker counts its own windows.

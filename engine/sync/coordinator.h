@@ -3,9 +3,11 @@
 #include <exception>
 
 #include "engine/balance/balancer.h"
+#include "engine/output/crawl_watch.h"
 #include "engine/output/output_recorder.h"
 #include "engine/settings/settings.h"
 #include "engine/sync/gvt_round.h"
+#include "engine/sync/key_order_chooser.h"
 #include "engine/sync/run_control.h"
 
 namespace pdesmas::detail {
@@ -23,9 +25,12 @@ class Coordinator {
 
  private:
   void Record(GvtReport& report, Seconds now);
+  void WatchForCrawl(const GvtReport& report, Seconds now);
   void Halt(std::exception_ptr reason);
   Time NextPossibleEnd() const;
   void AdvanceGvt(const GvtReport& report);
+  bool EndsLegAt(Time time, const GvtReport& report);
+  void MeasureRound(const GvtReport& report, Seconds now);
   void AdvanceWindow(const GvtReport& report);
   Order NextOrder(const GvtReport& report, Seconds now);
   double MisplacedCyclesWorthAPause(const GvtReport& report, Seconds now) const;
@@ -38,7 +43,14 @@ class Coordinator {
   Balancer balancer_{plan_, settings_, pause_latency_};
   RunControl control_{settings_.checkpoints, settings_.until, !plan_.conservative()};
 
+  KeyOrderChooser key_order_{plan_.conservative() ? KeyOrder() : settings_.key_order};
+  CrawlWatch crawl_watch_{plan_.model.definition()};
   Gvt gvt_;
+  // The time and the totals of the last round.
+  KeyOrderChooser::Interval last_round_;
+  // Whether this leg of the run is to end early, and whether it has.
+  bool leg_ends_ = false;
+  bool handed_off_ = false;
   std::uint64_t rounds_ = 0;
   // Cycles run by misplaced agents since the last migration.
   std::uint64_t misplaced_cycles_ = 0;
@@ -53,6 +65,7 @@ class Coordinator {
   Seconds finished_{};
   std::exception_ptr failure_;
   FinalState final_state_;
+  Figures figures_;
 };
 
 }  // namespace pdesmas::detail

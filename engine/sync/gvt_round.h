@@ -7,6 +7,7 @@
 #include "alp/scheduler/scheduler.h"
 #include "engine/balance/load_monitor.h"
 #include "engine/output/committed_output.h"
+#include "engine/output/figures.h"
 #include "engine/output/final_state.h"
 #include "engine/sync/order.h"
 
@@ -19,38 +20,54 @@ struct GvtReport {
   LogRecord failure;
   // The latest time at which any cycle has run.
   Time frontier;
+  // The cycles that stand, and those that have been rolled back.
   std::uint64_t cycles = 0;
+  std::uint64_t replayed = 0;
   std::uint64_t agents = 0;
+  std::uint64_t events = 0;
   std::uint64_t misplaced_cycles = 0;
   // The earliest time for which a worker may send to another, unless it is sent something first.
   Time earliest_output = Time::Never();
   bool interrupted = false;
+  bool short_of_memory = false;
   bool wants_history_freed = false;
   // Why the run cannot go on, for causes other than a cycle's exception.
   std::optional<std::string> fault;
   Receipts shares;
   CommittedOutput output;
   LoadReport load;
+  std::optional<Figures> figures;
   std::optional<FinalState> final_state;
-  PDESMAS_FIELDS(vote, failure, frontier, cycles, agents, misplaced_cycles, earliest_output,
-                 interrupted, wants_history_freed, fault, shares, output, load, final_state)
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, replayed, agents, events, misplaced_cycles,
+                 earliest_output, interrupted, short_of_memory, wants_history_freed, fault, shares,
+                 output, load, figures, final_state)
 
   void Merge(GvtReport other) {
     vote.Merge(other.vote);
     if (other.failure < failure) failure = std::move(other.failure);
     frontier = std::max(frontier, other.frontier);
     cycles += other.cycles;
+    replayed += other.replayed;
     agents += other.agents;
+    events += other.events;
     misplaced_cycles += other.misplaced_cycles;
     earliest_output = std::min(earliest_output, other.earliest_output);
     interrupted |= other.interrupted;
+    short_of_memory |= other.short_of_memory;
     wants_history_freed |= other.wants_history_freed;
     if (!fault) fault = std::move(other.fault);
     shares.merge(other.shares);
     output.Merge(std::move(other.output));
     load.Merge(std::move(other.load));
-    if (final_state && other.final_state) final_state->Merge(*other.final_state);
-    if (!final_state) final_state = std::move(other.final_state);
+    MergeIfPresent(figures, std::move(other.figures));
+    MergeIfPresent(final_state, std::move(other.final_state));
+  }
+
+ private:
+  template <class Part>
+  static void MergeIfPresent(std::optional<Part>& part, std::optional<Part> other) {
+    if (part && other) part->Merge(*other);
+    if (!part) part = std::move(other);
   }
 };
 
@@ -64,13 +81,15 @@ struct GvtBroadcast {
   bool unchanged = false;
   // For the window protocol: no message between workers is before this time.
   Time window_end{};
+  PhaseSet in_key_order{};
   bool wants_load_report = false;
+  bool wants_figures = false;
   // The new ownership, if the order is kHandOver.
   Ownership ownership{};
   // Lets each rank check that it has given ids the same home workers as worker 0 has.
   std::uint64_t homes_checksum = 0;
-  PDESMAS_FIELDS(order, limit, gvt, new_epoch, unchanged, window_end, wants_load_report, ownership,
-                 homes_checksum)
+  PDESMAS_FIELDS(order, limit, gvt, new_epoch, unchanged, window_end, in_key_order,
+                 wants_load_report, wants_figures, ownership, homes_checksum)
 };
 
 }  // namespace pdesmas::detail

@@ -19,7 +19,7 @@ Progress NullMessageProtocol::Run(const Limits& limits) {
   return progress;
 }
 
-void NullMessageProtocol::OnNullMessage(const Packet& packet) {
+void NullMessageProtocol::OnPacket(const Packet& packet) {
   const auto bounds = LoadAs<Bounds>(Reader(packet.payload()).Take(sizeof(Bounds)).data());
   Bounds& known = received_.at(Raw(packet.origin));
   PDESMAS_ASSERT(known.own <= bounds.own && known.forwarded <= bounds.forwarded,

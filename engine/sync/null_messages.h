@@ -13,7 +13,7 @@ class NullMessageProtocol final : public Protocol {
   NullMessageProtocol(WorkerState& worker, Scheduler& scheduler);
 
   Progress Run(const Limits& limits) override;
-  void OnNullMessage(const Packet& packet) override;
+  void OnPacket(const Packet& packet) override;
   Time safe_bound() const override { return safe_bound_; }
 
  private:

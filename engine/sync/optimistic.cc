@@ -16,15 +16,18 @@ OptimisticProtocol::OptimisticProtocol(WorkerState& worker, Scheduler& scheduler
 
 Progress OptimisticProtocol::Run(const Limits& limits) {
   CountBlockedTime();
-  const Progress progress = scheduler_.RunOptimistically(
-      limits.events, std::min(limits.time, horizon_), limits.uncommitted_cycles);
+  const Time horizon = turn_taking_.GovernsNextEvent() ? Time::Never() : horizon_;
+  Progress progress = scheduler_.RunOptimistically(limits.events, std::min(limits.time, horizon),
+                                                   limits.history_weight, turn_taking_.turn());
+  if (turn_taking_.active()) progress.awaits_turn = turn_taking_.EndStep(progress, limits.time);
   const Time next = progress.idle && progress.taken == 0 ? scheduler_.next_time() : Time(0);
-  at_horizon_ = next > horizon_ && next <= limits.time;
+  at_horizon_ = next > horizon && next <= limits.time;
   return progress;
 }
 
 void OptimisticProtocol::OnBroadcast(const GvtBroadcast& broadcast) {
   CountBlockedTime();
+  turn_taking_.SetPhases(broadcast.in_key_order);
   if (broadcast.new_epoch) UpdateHorizon();
 }
 

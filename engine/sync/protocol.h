@@ -16,7 +16,7 @@ class Protocol {
     std::size_t events;
     // No event later than this may run. It is negative while none may.
     Time time;
-    std::uint64_t uncommitted_cycles;
+    std::uint64_t history_weight;
   };
 
   virtual ~Protocol() = default;
@@ -26,7 +26,8 @@ class Protocol {
   // Called once the worker has committed up to the broadcast's GVT.
   virtual void OnBroadcast(const GvtBroadcast& /*broadcast*/) {}
   virtual void AddTo(GvtReport& /*report*/) {}
-  virtual void OnNullMessage(const Packet& /*packet*/) {
+  // Takes a packet that only this protocol sends.
+  virtual void OnPacket(const Packet& /*packet*/) {
     PDESMAS_ASSERT(false, "all workers of a run use the same protocol");
   }
 

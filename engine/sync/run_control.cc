@@ -26,7 +26,7 @@ Order RunControl::Next(const Round& round) {
     case State::kFreeing:
       return round.drained ? Enter(State::kRunning, pause_, Order::kRun) : Order::kRun;
     case State::kSaving:
-      return AfterSaving();
+      return AfterSaving(round);
     case State::kHalting:
       return round.drained ? Enter(State::kFinishing, limit_, Order::kFinish) : Order::kRun;
     case State::kFinishing:
@@ -38,10 +38,7 @@ Order RunControl::Next(const Round& round) {
 
 Order RunControl::WhileRunning(const Round& round) {
   if (stopping_) return RollBackToEnd();
-  if (round.drained) {
-    return checkpoints_.store ? Enter(State::kSaving, pause_, Order::kSave)
-                              : Enter(State::kFinishing, limit_, Order::kFinish);
-  }
+  if (round.drained) return WhenDrained(round);
   if (const std::optional<Order> order = OnInterruptOrShortage(round)) return *order;
   // Once the end has moved, the frontier lies beyond it, and a drain could never get that far.
   if (round.wants_migration && end_ == until_)
@@ -70,9 +67,22 @@ Order RunControl::WhileDrainingToFree(const Round& round) {
   return round.drained ? Enter(State::kFreeing, limit_, Order::kFreeHistory) : Order::kRun;
 }
 
-Order RunControl::AfterSaving() {
-  if (pause_ == end_) return Enter(State::kFinishing, end_, Order::kFinish);
+// The end of a leg is no reason for a checkpoint.
+Order RunControl::WhenDrained(const Round& round) {
+  if (checkpoints_.store && (!round.hands_off || pause_ == planned_pause_))
+    return Enter(State::kSaving, pause_, Order::kSave);
+  return FinishOrHandOff(round);
+}
+
+Order RunControl::FinishOrHandOff(const Round& round) {
+  return Enter(State::kFinishing, end_,
+               round.hands_off && end_ < until_ ? Order::kHandOff : Order::kFinish);
+}
+
+Order RunControl::AfterSaving(const Round& round) {
+  if (pause_ == end_) return FinishOrHandOff(round);
   last_pause_ = std::exchange(pause_, checkpoints_.NextAfter(pause_, end_));
+  planned_pause_ = pause_;
   return Enter(State::kRunning, pause_, Order::kRun);
 }
 

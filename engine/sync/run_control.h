@@ -21,7 +21,7 @@ class RunControl {
     kFreeing,            // the workers free their history
     kSaving,             // for one round, in which the workers write a checkpoint
     kHalting,            // after a failure, until no packet is in flight
-    kFinishing,          // the workers report their final state
+    kFinishing,          // the workers report their final state, or hand it off
   };
 
   // What a GVT round has shown.
@@ -30,7 +30,10 @@ class RunControl {
     bool drained = false;
     // The latest time at which any worker has run a cycle.
     Time frontier{};
+    // The run, or this leg of it, should end as soon as it can.
     bool interrupted = false;
+    // If it ends early, another leg will follow.
+    bool hands_off = false;
     bool short_of_memory = false;
     bool wants_migration = false;
     bool has_new_ownership = false;
@@ -60,7 +63,9 @@ class RunControl {
   Order WhileFreezing(const Round& round);
   Order WhileDrainingToMigrate(const Round& round);
   Order WhileDrainingToFree(const Round& round);
-  Order AfterSaving();
+  Order WhenDrained(const Round& round);
+  Order AfterSaving(const Round& round);
+  Order FinishOrHandOff(const Round& round);
   std::optional<Order> OnInterruptOrShortage(const Round& round);
   Order RollBackToEnd();
   Order Enter(State state, Time limit, Order order);
@@ -72,6 +77,8 @@ class RunControl {
   State state_ = State::kRunning;
   Time end_ = checkpoints_.EndOf(until_);
   Time pause_ = checkpoints_.NextAfter(checkpoints_.start(), end_);
+  // What `pause_` was before the end moved.
+  Time planned_pause_ = pause_;
   Time limit_ = pause_;
   Time reached_;
   // The time of the last checkpoint or freeing. The workers roll back only to a later one.

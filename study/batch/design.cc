@@ -134,7 +134,7 @@ std::string Design::NameOf(std::size_t point, std::uint64_t replication) const {
 }
 
 std::string Design::FormatConfig(const Allocation& allocation) const {
-  ConfigLines options = OptionLines(config_, allocation.threads);
+  ConfigLines options = OptionLines(config_, allocation.FixedThreads());
   const Replications& replications = config_.replications;
   options.emplace_back("replications", static_cast<std::int64_t>(replications.least));
   if (replications.precision) {

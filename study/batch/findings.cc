@@ -2,6 +2,8 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include "engine/output/committed_output.h"
+#include "study/results/speed_figures.h"
 #include "study/results/summary.h"
 
 namespace pdesmas::detail {
@@ -28,6 +30,7 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
   const Outcome& outcome = recording.outcome;
   digest_.Add(point, replication, std::as_bytes(std::span(outcome.digest)));
   counters_.Merge(outcome.total());
+  MergeEach(contention_, outcome.contention);
   gvt_rounds_ += outcome.gvt_rounds;
   routing_.Merge({outcome.routing.messages, outcome.routing.forwards, outcome.routing.forced, {}});
   reproducible_ &= outcome.routing.forwards == 0;
@@ -53,6 +56,7 @@ void Findings::AddAnimation(std::size_t point, const Recording& recording) {
   page_.animation = animation.Take();
   page_.progress = recording.progress;
   page_.workers = recording.outcome.workers;
+  page_.speed = SpeedJson(config_.model->definition(), recording.outcome);
 }
 
 void Findings::AddPoint(std::size_t point, const PointMeans& means) {
@@ -87,6 +91,7 @@ void Findings::Close(const Outcome& costs, bool interrupted) {
   total_.gvt_rounds = gvt_rounds_;
   total_.workers = {counters_};
   total_.routing = routing_;
+  total_.contention = contention_;
   page_.subtitle = Heading();
 }
 
@@ -108,7 +113,9 @@ Json Findings::PointJson(std::size_t point) const {
 
 Json Findings::Summary() const {
   Json json = SummaryJson(config_, total_);
-  for (const char* key : {"time", "workers", "observables"}) json.erase(key);
+  for (const char* key : {"time", "workers", "observables", "by_threads", "thread_changes",
+                          "thread_change_seconds", "advice"})
+    json.erase(key);
   json["reproducible"] = reproducible_;
   // These differ from point to point, and do not add up.
   for (const char* key : {"routing", "bias", "window_size", "window_events"}) json.erase(key);

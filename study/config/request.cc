@@ -28,7 +28,7 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
     {"at_once", "N", "Runs that the concurrent schedule keeps going (default 4)"},
     {"engine", "NAME", "sequential, optimistic (default), conservative or null-message"},
     {"prediction", "NAME", "Lookahead of components: local, cumulative or forwarding (default)"},
-    {"threads", "N", "Workers in each rank (default: the cores, or fewer for a small model)"},
+    {"threads", "N", "Workers in each rank (default: as many as prove faster)"},
     {"ranks", "N", "Start N local MPI ranks; under mpirun or srun, that job is joined instead"},
     {"throttle", "NAME[:key=value,...]", "One of `pdesmas throttles` (default auto)"},
     {"state_saving", "NAME[:key=value]",

@@ -175,6 +175,7 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   if (throttle != nullptr) config.throttle = throttle->text;
   settings.throttle =
       ChoosePolicy(catalogue.policies(), throttle != nullptr ? *throttle : Given{config.throttle});
+  settings.key_order.allowed = config.throttle == "auto";
   if (const Given* saving = request.Find("state_saving")) {
     settings.state_saving = StateSaving::Parse(*saving);
     config.state_saving = saving->text;
@@ -182,20 +183,21 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   return config;
 }
 
-ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads) {
+ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> threads) {
   const EngineSettings& settings = config.settings;
   ConfigLines lines = {{"model", config.model_name},
                        {"until", settings.until.value},
                        {"seed", static_cast<std::int64_t>(settings.seed)},
                        {"sample_every", settings.sample_every},
                        {"engine", config.engine},
-                       {"threads", std::int64_t{threads}},
+
                        {"ranks", std::int64_t{config.ranks}},
                        {"throttle", config.throttle},
                        {"prediction", config.prediction},
                        {"state_saving", config.state_saving},
                        {"balancing", settings.balancing.on ? "on" : "off"},
                        {"simd", settings.vector_filter ? "auto" : "portable"}};
+  if (threads) lines.emplace_back("threads", std::int64_t{*threads});
   if (settings.history_cap)
     lines.emplace_back("history_cap", static_cast<std::int64_t>(*settings.history_cap));
   return lines;

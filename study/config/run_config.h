@@ -50,7 +50,7 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
 // The parts of a config file that repeats the run: its options, then its parameters. `threads` is
 // the number that the run used in each rank.
 using ConfigLines = std::vector<std::pair<std::string, Value>>;
-ConfigLines OptionLines(const RunConfig& config, std::uint32_t threads);
+ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> threads);
 ConfigLines ParameterLines(const RunConfig& config);
 std::string FormatConfig(const ConfigLines& options, const ConfigLines& parameters);
 

@@ -88,7 +88,7 @@ const ranges = {
   },
 };
 
-function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = true }) {
+function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = true, stacked = false }) {
   const named = datasets.some((dataset) => dataset.label !== undefined);
   datasets.forEach((dataset, i) => {
     const colour = dataset.colour || COLOURS[named ? i % COLOURS.length : 1];
@@ -114,8 +114,8 @@ function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = tru
         legend: { display: named, position: "bottom", labels: { usePointStyle: true, boxWidth: 8, boxHeight: 8 } },
       },
       scales: {
-        x: { type: labels ? "category" : "linear", title: { display: Boolean(x), text: x } },
-        y: { beginAtZero: fromZero, suggestedMin: extreme(Math.min), suggestedMax: extreme(Math.max), title: { display: true, text: y } },
+        x: { stacked, type: labels ? "category" : "linear", title: { display: Boolean(x), text: x } },
+        y: { stacked, beginAtZero: fromZero, suggestedMin: extreme(Math.min), suggestedMax: extreme(Math.max), title: { display: true, text: y } },
       },
     },
   });

@@ -1,5 +1,5 @@
 // Lays out the page of a run, of its replications or of a sweep.
-/* global summary, main, add, section, format, withInterval, plot, tabulate */
+/* global COLOURS, summary, main, add, section, format, withInterval, plot, tabulate */
 /* global addAnimation, addSweep, observableNames, plotOverTime */
 "use strict";
 
@@ -46,6 +46,23 @@ function addFigures() {
   tabulate([...summary.swept, "runs", ...names], summary.points.slice(0, MOST_TABLE_ROWS).map(cells));
 }
 
+function describeThreads({ by_threads, thread_changes, thread_change_seconds }) {
+  const shares = by_threads.map(({ threads, wall_seconds }) => `${format(wall_seconds)} s on ${threads}`);
+  return `The run chose its own number of threads, and spent ${shares.join(", ")}. Changes: ${thread_changes}, which took ${format(thread_change_seconds)} s.`;
+}
+
+function addTime({ workers, speed }) {
+  const plots = section("Where the time went", `${ofWhichRun} Useful time went into cycles that committed, replays into those that were rolled back, and retries into attempts that had to wait for a read.`);
+  const datasets = Object.keys(workers[0].seconds).map((label) => ({ label, data: workers.map(({ seconds }) => seconds[label]) }));
+  datasets.forEach((dataset, i) => Object.assign(dataset, { colour: COLOURS[[1, 6, 2, 0, 4, 3, 5][i]] }));
+  plot(plots, { type: "bar", x: "worker", y: "real time (s)", labels: workers.map((_, i) => String(i)), datasets, stacked: true });
+  if (speed.thread_changes) add(main, "p", describeThreads(speed));
+  if (speed.advice) add(main, "p", `Advice: ${speed.advice}.`, "advice");
+  if (!speed.causes.length) return;
+  const cells = ({ type, name, rollbacks, waits, messages }) => [name ? `${type} ${name}` : "events between agents", ...[rollbacks, waits, messages].map((count) => format(count))];
+  tabulate(["cause", "rollbacks", "waits", "messages"], speed.causes.slice(0, MOST_TABLE_ROWS).map(cells));
+}
+
 function addEngine({ progress, workers }) {
   const plots = section("The engine", `${ofWhichRun} GVT is the time up to which all work is final. Efficiency is the share of cycles that were not rolled back.`);
   plot(plots, { type: "line", x: "wall time (s)", y: "GVT", datasets: [{ pointRadius: 0, data: progress }] });
@@ -73,4 +90,5 @@ if (summary.swept.length) {
   addFigures();
 }
 if (summary.workers.length) addEngine(summary);
+if (summary.workers.length) addTime(summary);
 addSettings();

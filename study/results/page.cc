@@ -41,7 +41,8 @@ std::string FormatPage(const RunConfig& config, const Outcome& outcome, const Pa
                {"swept", page.swept},
                {"failures", page.failures},
                {"shown", page.shown},
-               {"animation", page.animation}};
+               {"animation", page.animation},
+               {"speed", page.speed}};
   for (const char* list : {"parameters", "points", "progress", "workers"})
     json[list] = Json::array();
   for (const auto& [name, value] : page.parameters)

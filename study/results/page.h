@@ -41,6 +41,7 @@ struct Page {
   Json animation{};
   ProgressCurve progress{};
   std::vector<Counters> workers{};
+  Json speed{};
 };
 
 // `outcome` is that of all runs together.

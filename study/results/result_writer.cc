@@ -1,6 +1,7 @@
 #include "study/results/result_writer.h"
 
 #include "study/config/resumption.h"
+#include "study/results/speed_figures.h"
 #include "study/results/summary.h"
 
 namespace pdesmas::detail {
@@ -94,8 +95,10 @@ void ResultWriter::Publish(const Outcome& outcome) {
   if (config_.out) {
     columns_.WriteHeader("", Named("agents.csv"));
     columns_.WriteRows("", outcome.agents, Named("agents.csv"));
+    const auto threads =
+        outcome.scaling.by_workers.empty() ? std::optional(outcome.threads) : std::nullopt;
     Named("config.toml")
-        .Write(FormatConfig(OptionLines(config_, outcome.threads), ParameterLines(config_)));
+        .Write(FormatConfig(OptionLines(config_, threads), ParameterLines(config_)));
     Named("summary.json").Write(FormatJson(SummaryJson(config_, outcome), 2));
     Named("report.html").Write(FormatPage(config_, outcome, TakePage(outcome)));
   }
@@ -122,7 +125,8 @@ Page ResultWriter::TakePage(const Outcome& outcome) {
           .points = {std::move(point)},
           .animation = animation_.Take(),
           .progress = notes_.progress,
-          .workers = outcome.workers};
+          .workers = outcome.workers,
+          .speed = SpeedJson(definition_, outcome)};
 }
 
 }  // namespace pdesmas::detail

@@ -27,6 +27,7 @@ class ResultWriter final : public RunObserver {
     trace_->Add(time, agent, cycle);
   }
   void OnCheckpoint(const Milestone& milestone, const Receipts& shares) override;
+  void OnWarning(const std::string& text) override { next_.OnWarning(text); }
   void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
 
   void Publish(const Outcome& outcome);

@@ -6,21 +6,17 @@
 #include "core/text.h"
 #include "study/files/json.h"
 #include "study/results/engine_figures.h"
+#include "study/results/speed_figures.h"
 
 namespace pdesmas::detail {
 namespace {
 
 constexpr int kFormatVersion = 1;
 
-double Efficiency(const Counters& counters) {
-  if (counters.executed == 0) return 1;
-  return static_cast<double>(counters.committed()) / static_cast<double>(counters.executed);
-}
-
 std::string Optimism(const Outcome& outcome) {
   const Counters total = outcome.total();
   return SummaryRow("efficiency",
-                    fmt::format("{:.1f}%: {} replayed in {}, {} retried", 100 * Efficiency(total),
+                    fmt::format("{:.1f}%: {} replayed in {}, {} retried", 100 * total.efficiency(),
                                 Counted(total.replayed, "cycle"),
                                 Counted(total.rollbacks, "rollback"), total.retried)) +
          SummaryRow("throttle",
@@ -83,6 +79,7 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
                                    : ""));
   }
   if (outcome.gvt_rounds > 0) text += Traffic(outcome);
+  text += SpeedRows(config.model->definition(), outcome);
   text += SavingRows(config, outcome);
   text += SummaryRow("memory",
                      Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
@@ -96,7 +93,7 @@ Json CountersJson(const Counters& counters) {
           {"rollbacks", counters.rollbacks},
           {"uncertain_rollbacks", counters.uncertain_rollbacks},
           {"retried", counters.retried},
-          {"efficiency", Efficiency(counters)},
+          {"efficiency", counters.efficiency()},
           {"held_reads", counters.held_reads},
           {"delay_seconds", counters.delay_seconds},
           {"messages", counters.messages},
@@ -105,7 +102,9 @@ Json CountersJson(const Counters& counters) {
           {"null_messages", counters.null_messages},
           {"handovers", counters.handovers},
           {"expired_subscriptions", counters.expired_subscriptions},
-          {"peak_history", counters.peak_history}};
+          {"peak_history", counters.peak_history},
+          {"turns", counters.turns},
+          {"seconds", TimeSpentJson(counters.spent)}};
 }
 
 Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
@@ -140,6 +139,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"rollback_frequency", static_cast<double>(total.rollbacks) / executed},
                {"uncertain_rollback_frequency",
                 static_cast<double>(total.uncertain_rollbacks) / executed}});
+  json.update(SpeedJson(config.model->definition(), outcome));
   json.update(SavingJson(config, outcome));
   json.update(RoutingJson(config, outcome));
   for (const Counters& worker : outcome.workers) json["workers"].push_back(CountersJson(worker));

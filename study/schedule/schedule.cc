@@ -11,6 +11,8 @@ namespace {
 // indexes and growth.
 constexpr double kHeadroom = 4;
 constexpr std::uint32_t kUsualAtOnce = 4;
+// Runs side by side are sure to gain, so parallel runs must promise this many times as much.
+constexpr double kSafetyFactor = 4;
 
 // The resources that one run can use.
 struct RunNeeds {
@@ -40,22 +42,27 @@ Allocation BestAllocation(const AllocationOptions& options, const Workload& work
   const auto runs = static_cast<double>(workload.runs);
 
   const double side_by_side = std::min<double>(runs, cores);
-  const bool cores_left_idle = runs < cores * job.ranks() && needs.threads > 1;
+  const bool tunes = !options.threads && job.ranks() == 1;
+  const bool cores_left_idle =
+      tunes ? cores > 1 && (runs == 1 || needs.threads >= kSafetyFactor * runs)
+            : runs < cores * job.ranks() && needs.threads > 1;
   const double fit_in_job = needs.fit * job.ranks();
 
   Allocation allocation{.threads = cores};
   allocation.at_once = options.at_once.value_or(
       static_cast<std::uint32_t>(std::clamp<double>(fit_in_job, 1, kUsualAtOnce)));
   const Schedule in_parallel =
-      allocation.at_once > 1 && runs > 1 ? Schedule::kConcurrent : Schedule::kSerial;
+      allocation.at_once > 1 && runs > 1 && !tunes ? Schedule::kConcurrent : Schedule::kSerial;
   allocation.schedule = options.schedule.value_or(
       side_by_side > needs.fit || cores_left_idle ? in_parallel : Schedule::kMrip);
-  if (allocation.schedule == Schedule::kSerial)
-    allocation.threads = options.threads.value_or(needs.threads);
+  if (allocation.schedule == Schedule::kSerial) {
+    allocation.tunes_threads = tunes;
+    if (!tunes) allocation.threads = options.threads.value_or(needs.threads);
+  }
   return allocation;
 }
 
-void RunSerially(const Workload& workload, std::uint32_t threads, Job& job) {
+void RunSerially(const Workload& workload, std::optional<std::uint32_t> threads, Job& job) {
   InOrder in_order(workload);
   for (std::size_t run = 0; run < workload.runs; ++run) {
     Recorder recorder(workload.keeps_lines);
@@ -86,7 +93,7 @@ Allocation ChooseAllocation(const AllocationOptions& options, const Workload& wo
 
 void RunAll(const Workload& workload, const Allocation& allocation, Job& job) {
   if (allocation.schedule == Schedule::kSerial) {
-    RunSerially(workload, allocation.threads, job);
+    RunSerially(workload, allocation.FixedThreads(), job);
   } else if (allocation.schedule == Schedule::kMrip || allocation.threads * job.ranks() == 1) {
     RunSideBySide(workload, allocation.threads, job);
   } else {

@@ -23,6 +23,12 @@ struct Allocation {
   std::uint32_t threads = 1;
   // How many runs the concurrent schedule keeps going.
   std::uint32_t at_once = 1;
+  // Under the serial schedule: whether each run finds out how many of the threads pay.
+  bool tunes_threads = false;
+
+  std::optional<std::uint32_t> FixedThreads() const {
+    return tunes_threads ? std::nullopt : std::optional(threads);
+  }
 };
 
 // What the user has asked for, if anything.

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "ssv/entries/range_filter.h"
+#include "tests/kernel/mishaps.h"
 #include "tests/support/result.h"
 #include "tests/support/seeds.h"
 
@@ -25,6 +26,12 @@ class Coverage {
     by_mode_[Raw(settings.state_saving.mode)].Merge(run.mechanisms);
   }
 
+  void AddChoices(const FickleChooser& chooser) {
+    ended_sequential_ += chooser.ended_sequential;
+    ended_parallel_ += chooser.ended_parallel;
+    discarded_ += chooser.discarded;
+  }
+
   void ExpectEveryFeatureFired(std::uint64_t seeds) const {
     if (seeds < kSeedsForTotals) return;
     EXPECT_GT(counters_.rollbacks, seeds);
@@ -32,6 +39,10 @@ class Coverage {
     EXPECT_GT(counters_.handovers, seeds);
     EXPECT_GT(counters_.expired_subscriptions, seeds);
     EXPECT_GT(counters_.held_reads, 0U);
+    EXPECT_GT(counters_.turns, 0U);
+    EXPECT_GT(ended_sequential_, 0U);
+    EXPECT_GT(ended_parallel_, 0U);
+    EXPECT_GT(discarded_, 0U);
     EXPECT_GT(parallel_[Mechanism::kCoastForward], 0U);
     if (whole_runs_ < kRunsForEveryMechanism) return;
     ExpectEveryShortCutFired();
@@ -53,9 +64,11 @@ class Coverage {
       // Forwarding needs a model of components, and is covered with the conservative engines.
       if (among(kEventForwarding)) continue;
       if (among(kVectorFilter, kRangeCache, kGroupedRead) && !vector_code) continue;
-      const bool needs_history = among(kBacklogWithUndo, kSafeCycle, kEffectKept, kRestoreFromCopy,
-                                       kCoastForward, kUnwindUndoLog, kReverseCycles);
-      EXPECT_EQ(sequential_[mechanism] > 0, !needs_history);
+      const bool needs_history =
+          among(kBacklogWithUndo, kSafeCycle, kEffectKept, kRestoreFromCopy, kCoastForward,
+                kUnwindUndoLog, kReverseCycles, kMergedRead, kSnapshotsFreed);
+      const bool needs_others = among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder);
+      EXPECT_EQ(sequential_[mechanism] > 0, !needs_history && !needs_others);
       EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexRebuild));
     }
   }
@@ -76,6 +89,9 @@ class Coverage {
   }
 
   std::uint64_t whole_runs_ = 0;
+  std::uint64_t ended_sequential_ = 0;
+  std::uint64_t ended_parallel_ = 0;
+  std::uint64_t discarded_ = 0;
   detail::Counters counters_;
   detail::MechanismCounts sequential_;
   detail::MechanismCounts parallel_;

@@ -63,7 +63,8 @@ TEST_F(InvariantDeathTest, GvtNeverFalls) {
 TEST_F(InvariantDeathTest, ACommittedCycleIsNeverRolledBack) {
   RunTo(3);
   CommitTo(3);
-  EXPECT_DEATH(scheduler().RollBackAllAfter(Time(1)), "a committed cycle is never rolled back");
+  EXPECT_DEATH(scheduler().RollBackAllAfter(detail::Key::EndOf(Time(1))),
+               "a committed cycle is never rolled back");
 }
 
 TEST_F(InvariantDeathTest, AnAgentsKeysRise) {

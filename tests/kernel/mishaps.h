@@ -1,12 +1,15 @@
-// Disruptions for the random schedules: memory shortages, interrupts and resumption from
-// checkpoints.
+// Disruptions for the random schedules: memory shortages, changes in the number of workers,
+// interrupts and resumption from checkpoints.
 #pragma once
 
 #include <gtest/gtest.h>
 
 #include <mutex>
 
+#include "engine/scaling/legs.h"
+#include "engine/scaling/worker_chooser.h"
 #include "tests/support/result.h"
+#include "tests/support/seeded_run.h"
 
 namespace pdesmas::testing {
 
@@ -22,6 +25,73 @@ class JumpyMemory final : public detail::MemoryWatch {
  private:
   std::atomic<std::uint64_t> draws_;
 };
+
+// Changes the number of workers at random moments, and discards some legs. It ignores real time.
+class FickleChooser final : public detail::WorkerChooser {
+ public:
+  explicit FickleChooser(std::uint64_t seed) : random_(detail::OriginKey(seed)) { Choose(); }
+
+  std::uint32_t workers() const override { return workers_; }
+  bool may_discard() const override { return on_trial_; }
+  void OnStarted(Time /*start*/, Seconds /*now*/) override {}
+  bool WantsMark(Seconds /*now*/) override { return wants_mark_ |= random_.Chance(eagerness_); }
+
+  bool EndsAt(const detail::Mark& /*mark*/, Seconds /*now*/) override {
+    wants_mark_ = false;
+    on_trial_ &= random_.Chance(0.7);
+    if (!random_.Chance(0.4) || left_ == 0) return false;
+    ++(workers_ == 1 ? ended_sequential : ended_parallel);
+    Choose();
+    return true;
+  }
+
+  bool Discards(Seconds /*now*/) override {
+    if (!random_.Chance(0.02) || left_ == 0) return false;
+    ++discarded;
+    Choose();
+    return true;
+  }
+
+  void OnFailed() override { ADD_FAILURE() << "a leg could not be set up"; }
+
+  std::uint64_t ended_sequential = 0;
+  std::uint64_t ended_parallel = 0;
+  std::uint64_t discarded = 0;
+
+ private:
+  void Choose() {
+    --left_;
+    workers_ = random_.Chance(0.35) ? 1 : 2 + random_.Below(4U);
+    on_trial_ = workers_ > 1 && random_.Chance(0.6);
+    eagerness_ = std::ldexp(1, -random_.Below(6));
+  }
+
+  Random random_;
+  int left_ = 6;
+  std::uint32_t workers_ = 1;
+  bool on_trial_ = false;
+  bool wants_mark_ = false;
+  double eagerness_ = 1;
+};
+
+// Runs one leg under a seeded schedule, or sequentially.
+inline detail::Outcome SeededLeg(const Model& model, const detail::EngineSettings& settings,
+                                 std::uint32_t workers, std::uint64_t seed,
+                                 detail::RunObserver& observer) {
+  if (workers == 1) return OutcomeOnThreads(model, settings, 1, observer);
+  return detail::Interleaving(model, WithSteadyMemory(settings), workers, seed, observer)
+      .Finish(SeededRun::kStepsThatMeanAHang);
+}
+
+inline Result RunInSeededLegs(const Model& model, const detail::EngineSettings& settings,
+                              std::uint64_t seed) {
+  FickleChooser chooser(seed);
+  Recorder recorder(model.definition());
+  const auto run_leg = [&](const auto& own, std::uint32_t workers, auto& observer) {
+    return SeededLeg(model, own, workers, ++seed, observer);
+  };
+  return recorder.Close([&] { return RunInLegs(settings, chooser, run_leg, recorder); });
+}
 
 // Keeps a run's checkpoints in memory.
 class MemoryCheckpoints {
@@ -65,11 +135,11 @@ inline Result Stitched(const Result& first, std::size_t nth, Result rest) {
   return rest;
 }
 
-// Runs in two legs. The first takes checkpoints, and may end early or be interrupted; the second
-// resumes from any one of them. `leg(settings)` runs on any number of workers.
-template <class Leg>
-Result RunInTwoLegs(const Model& model, const detail::EngineSettings& settings, Random& random,
-                    Leg leg) {
+// Runs in two parts. The first takes checkpoints, and may end early or be interrupted; the second
+// resumes from any one of them. `part(settings)` runs on any number of workers.
+template <class Part>
+Result RunAndResume(const Model& model, const detail::EngineSettings& settings, Random& random,
+                    Part part) {
   MemoryCheckpoints checkpoints;
   detail::EngineSettings early = settings;
   early.checkpoints.store = checkpoints.store();
@@ -80,7 +150,7 @@ Result RunInTwoLegs(const Model& model, const detail::EngineSettings& settings, 
       random.Chance(0.6) ? random.Below(std::int64_t{1} << random.Below(10)) : INT64_MAX;
   early.interrupted = [&] { return --polls_left < 0; };
 
-  Result first = leg(early);
+  Result first = part(early);
   if (first.checkpoints.empty()) return first;  // the model has failed
   if (first.failure.empty()) {
     EXPECT_EQ(std::get<0>(first.checkpoints.back()).time, first.end);
@@ -91,7 +161,7 @@ Result RunInTwoLegs(const Model& model, const detail::EngineSettings& settings, 
       random.Chance(0.5) ? first.checkpoints.size() - 1 : random.Below(first.checkpoints.size());
   detail::EngineSettings late = settings;
   late.checkpoints.resumed = checkpoints.Take(nth, std::get<0>(first.checkpoints[nth]));
-  return Stitched(first, nth, leg(late));
+  return Stitched(first, nth, part(late));
 }
 
 }  // namespace pdesmas::testing

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
+#include "engine/scaling/legs.h"
 #include "tests/kernel/coverage.h"
 #include "tests/kernel/mishaps.h"
 #include "tests/kernel/oracle.h"
@@ -58,12 +59,16 @@ detail::PolicyFactory AnyThrottle(Random& random) {
 // and some keep their defaults.
 detail::Thresholds AnyThresholds(Random& random) {
   const auto lowered = [&]<class T>(T usual) {
-    return std::array<T, 4>{0, 0, usual / 32, usual}[random.Below(4U)];
+    return std::array<T, 4>{0, 0, static_cast<T>(usual / 32), usual}[random.Below(4U)];
   };
   const detail::Thresholds usual;
-  return {lowered(usual.prefetch_above_agents), lowered(usual.backlog_after_writes),
-          lowered(usual.backlog_bytes), lowered(usual.stale_above_share),
-          lowered(usual.repack_from_entries_per_cell)};
+  return {lowered(usual.prefetch_above_agents),
+          lowered(usual.backlog_after_writes),
+          lowered(usual.backlog_bytes),
+          lowered(usual.stale_above_share),
+          lowered(usual.repack_from_entries_per_cell),
+          lowered(usual.state_bytes_for_a_logged_byte),
+          lowered(usual.affinity_after_cycles)};
 }
 
 detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
@@ -72,6 +77,7 @@ detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
   if (random.Chance(0.1))
     settings.engine =
         random.Chance(0.5) ? detail::Engine::kConservative : detail::Engine::kNullMessage;
+  settings.key_order = {random.Chance(0.3), random.Chance(0.8) ? 0 : 0.05};
   settings.vector_filter = random.Chance(0.5);
   settings.state_saving = {static_cast<detail::StateSaving::Mode>(random.Below(5)),
                            1 + random.Below(8U)};
@@ -100,11 +106,12 @@ void ExpectSameViews(const Result& actual, const Result& expected,
   EXPECT_EQ(actual.frames, settings.samples_between_frames > 0 ? expected.frames : Result().frames);
 }
 
-// With tracing for one seed in four, and with lists and frames for one in five.
+// With tracing for one seed in three, and with lists and frames for one in five.
 detail::EngineSettings AnySequentialSettings(std::uint64_t seed, Random& random) {
   detail::EngineSettings settings = SettingsUntil(kUntil, seed);
   settings.thresholds = AnyThresholds(random);
   if (seed % 4 == 0) settings.tracing = detail::Tracing::kAudit;
+  if (seed % 12 == 2) settings.tracing = detail::Tracing::kAccesses;
   settings.samples_between_lists = settings.samples_between_frames = seed % 5 == 0 ? 1 : 0;
   return settings;
 }
@@ -116,12 +123,13 @@ detail::EngineSettings AnyParallelSettings(std::uint64_t seed, Random& random) {
     settings.tracing =
         static_cast<detail::Tracing>(Raw(detail::Tracing::kAudit) + random.Below(audits));
   }
+  if (seed % 12 == 2) settings.tracing = detail::Tracing::kAccesses;
   settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
   settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;
   return settings;
 }
 
-// `run(model, settings, workers, schedule seed)` gives a parallel result.
+// `run(model, settings, workers, schedule seed, observer)` gives an outcome.
 template <class Run>
 void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
   Coverage coverage;
@@ -136,15 +144,27 @@ void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
     coverage.AddSequential(sequential);
     for (int schedule = 0; schedule < schedules; ++schedule) {
       const detail::EngineSettings settings = AnyParallelSettings(seed, random);
-      const bool in_legs = random.Chance(0.3);
-      const auto leg = [&](const detail::EngineSettings& own) {
-        if (in_legs && random.Chance(0.25)) return RunOnThreads(model, own, 1);
-        const std::uint32_t workers = 2 + random.Below(4U);
-        return run(model, own, workers, random());
+      const bool resumes = random.Chance(0.3);
+      const bool scales = random.Chance(0.3);
+      const auto run_leg = [&](const detail::EngineSettings& own, std::uint32_t workers,
+                               detail::RunObserver& observer) {
+        return run(model, own, workers, random(), observer);
       };
+      const auto part = [&](const detail::EngineSettings& own) {
+        Recorder recorder(model.definition());
+        FickleChooser chooser(random());
+        const std::uint32_t workers = resumes && random.Chance(0.25) ? 1 : 2 + random.Below(4U);
+        const Result result = recorder.Close([&] {
+          return scales ? RunInLegs(own, chooser, run_leg, recorder)
+                        : run_leg(own, workers, recorder);
+        });
+        coverage.AddChoices(chooser);
+        return result;
+      };
+      const bool in_legs = resumes || scales;
       Result parallel;
       ASSERT_NO_THROW(parallel =
-                          in_legs ? RunInTwoLegs(model, settings, random, leg) : leg(settings));
+                          resumes ? RunAndResume(model, settings, random, part) : part(settings));
       ExpectSameHistory(parallel, expected);
       ExpectSameViews(parallel, expected, settings);
       EXPECT_EQ(parallel.digest, sequential.digest);
@@ -161,19 +181,14 @@ void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
   coverage.ExpectEveryFeatureFired(seeds);
 }
 
-TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) {
-  CompareWithOracle(
-      1, 3,
-      [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t seed) {
-        return SeededRun(model, settings, workers, seed).Finish();
-      });
-}
+TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) { CompareWithOracle(1, 3, SeededLeg); }
 
 TEST(RandomModels, AgreeWithTheOracleOnThreads) {
-  CompareWithOracle(
-      5, 1, [](const Model& model, const auto& settings, std::uint32_t workers, std::uint64_t) {
-        return RunOnThreads(model, settings, workers);
-      });
+  CompareWithOracle(5, 1,
+                    [](const Model& model, const auto& settings, std::uint32_t workers,
+                       std::uint64_t, detail::RunObserver& observer) {
+                      return OutcomeOnThreads(model, settings, workers, observer);
+                    });
 }
 
 // If a seeded run read a real clock, a failure could not be replayed from its seed.

@@ -56,7 +56,7 @@ TEST(History, FreesOnlyChunksBeforeGvtAndKillsTheirLinks) {
   std::vector<Link> links;
   for (const double time : {1, 9, 2, 3}) {
     links.push_back(history.Append(Key{Time(time)}, 64).link);
-    history.DestroyWhenFreed([](void* count) { ++*static_cast<int*>(count); }, &destroyed);
+    history.DestroyWhenFreed([](void* count) { ++*static_cast<int*>(count); }, &destroyed, 0);
   }
   history.Collect(Key{Time(3)});
   history.Append(Key{Time(4)}, 64);  // takes the place of a freed chunk

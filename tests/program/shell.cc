@@ -9,6 +9,19 @@
 
 namespace pdesmas::testing {
 
+namespace {
+
+// Whether a run crawls depends on what else the machine is doing.
+std::string WithoutCrawlWarnings(const std::string& errors) {
+  const std::size_t at = errors.find(" workers together do ");
+  if (at == std::string::npos) return errors;
+  return errors.substr(0, errors.rfind('\n', at) + 1) +
+         WithoutCrawlWarnings(
+             errors.substr(std::min(errors.find('\n', at), errors.size() - 1) + 1));
+}
+
+}  // namespace
+
 ProgramTest::ProgramTest() {
   std::string pattern = ::testing::TempDir() + "/XXXXXX";
   folder_ = mkdtemp(pattern.data());
@@ -21,7 +34,7 @@ Exit ProgramTest::Shell(const std::string& command) const {
                            "/agents:" + root + "/tests:" + root + "/examples:" + root +
                            "/bench':$PATH timeout 120 bash -e .command >.out 2>.err </dev/null";
   const int status = std::system(line.c_str());
-  return {WEXITSTATUS(status), Read(".out"), Read(".err")};
+  return {WEXITSTATUS(status), Read(".out"), WithoutCrawlWarnings(Read(".err"))};
 }
 
 nlohmann::json ProgramTest::Summary(const std::string& arguments) const {

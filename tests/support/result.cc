@@ -67,6 +67,7 @@ Result Recorder::Close(const std::function<detail::Outcome()>& finish) {
     result_.counters = outcome.total();
     result_.workers = outcome.workers;
     result_.mechanisms = outcome.mechanisms;
+    result_.contention = outcome.contention;
     result_.agents = AgentsOf(definition_, outcome.agents);
   } catch (const ModelError& error) {
     result_.failure = error.what();
@@ -78,11 +79,17 @@ detail::EngineSettings SettingsUntil(double until, std::uint64_t seed) {
   return {.seed = seed, .until = Time(until), .list_agents = true};
 }
 
-Result RunOnThreads(const Model& model, detail::EngineSettings settings, std::uint32_t threads) {
+detail::Outcome OutcomeOnThreads(const Model& model, detail::EngineSettings settings,
+                                 std::uint32_t threads, detail::RunObserver& observer) {
   settings.threads = threads;
   detail::Job job;
+  return detail::Run(model, settings, job, observer);
+}
+
+Result RunOnThreads(const Model& model, const detail::EngineSettings& settings,
+                    std::uint32_t threads) {
   Recorder recorder(model.definition());
-  return recorder.Close([&] { return detail::Run(model, settings, job, recorder); });
+  return recorder.Close([&] { return OutcomeOnThreads(model, settings, threads, recorder); });
 }
 
 void ExpectSameHistory(const Result& actual, const Result& expected) {

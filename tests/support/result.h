@@ -40,6 +40,8 @@ struct Result {
   detail::Counters counters{};
   std::vector<detail::Counters> workers{};
   detail::MechanismCounts mechanisms{};
+  std::vector<detail::Contention> contention{};
+  std::vector<std::string> warnings{};
 };
 
 class Recorder final : public detail::RunObserver {
@@ -57,6 +59,7 @@ class Recorder final : public detail::RunObserver {
                     const detail::Receipts& /*shares*/) override {
     result_.checkpoints.emplace_back(milestone, result_.lines.size(), result_.trace.size());
   }
+  void OnWarning(const std::string& text) override { result_.warnings.push_back(text); }
   Result Close(const std::function<detail::Outcome()>& finish);
 
  private:
@@ -67,7 +70,10 @@ class Recorder final : public detail::RunObserver {
 detail::EngineSettings SettingsUntil(double until, std::uint64_t seed = 1);
 
 // Runs on real threads. With one thread, that is the sequential engine.
-Result RunOnThreads(const Model& model, detail::EngineSettings settings, std::uint32_t threads);
+detail::Outcome OutcomeOnThreads(const Model& model, detail::EngineSettings settings,
+                                 std::uint32_t threads, detail::RunObserver& observer);
+Result RunOnThreads(const Model& model, const detail::EngineSettings& settings,
+                    std::uint32_t threads);
 
 // Expects the same log lines, samples, agents, failure and number of cycles.
 void ExpectSameHistory(const Result& actual, const Result& expected);

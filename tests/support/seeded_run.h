@@ -24,6 +24,7 @@ inline detail::EngineSettings WithSteadyMemory(detail::EngineSettings settings) 
 // Runs a model under a seeded Interleaving, and records its Result.
 class SeededRun {
  public:
+  static constexpr std::uint64_t kStepsThatMeanAHang = 20'000'000;
   SeededRun(const Model& model, const detail::EngineSettings& settings, std::uint32_t workers,
             std::uint64_t seed)
       : model_(model), run_(model, WithSteadyMemory(settings), workers, seed, recorder_) {}
@@ -41,8 +42,6 @@ class SeededRun {
   }
 
  private:
-  static constexpr std::uint64_t kStepsThatMeanAHang = 20'000'000;
-
   const Model& model_;
   Recorder recorder_{model_.definition()};
   detail::Interleaving run_;

@@ -1,0 +1,119 @@
+#include "engine/output/advice.h"
+
+#include <algorithm>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// A part of the workers' time is worth advice from this share on.
+constexpr double kLargeShare = 0.2;
+// So are turns in key order, from this share of the cycles on.
+constexpr double kManyTurns = 0.002;
+
+Cause CauseFor(const StoreSpec& store, const Contention& contention) {
+  constexpr std::array kTypes = {"variable", "field", "space", "roster"};
+  return {kTypes.at(Raw(store.type)), store.name, contention, store.deferred};
+}
+
+Counters SumOf(const Figures& figures) {
+  Counters sum;
+  for (const auto& [worker, counters] : figures.workers) sum.Merge(counters);
+  return sum;
+}
+
+std::string OnConflicts(const Cause& cause, bool chain) {
+  if (cause.type == "events") {
+    return "events reach agents that have already run past them; give messages a longer delay, or "
+           "keep the agents that talk together with PlaceByGraph";
+  }
+  if (chain) {
+    return "the cycles that read and write " + cause.Describe() +
+           " form a chain, which runs one at a time; if they only add to it, use a tally or "
+           "messages";
+  }
+  if (cause.deferred) {
+    return "cycles run ahead into the next instant, and read " + cause.Describe() +
+           " before it is written; try --throttle window:size=0";
+  }
+  return "late writes to " + cause.Describe() +
+         " undo much work; if cycles need not see writes of their own instant, declare it with "
+         "Writes::kDeferred";
+}
+
+std::string OnTraffic(const Definition& definition, const Figures& figures, const Counters& sum) {
+  const auto& stores = figures.contention;
+  const auto busiest = std::ranges::max_element(stores, {}, &Contention::packets);
+  if (busiest == stores.end() || 4 * busiest->packets < sum.messages)
+    return "most events go between workers; keep the agents that talk together with PlaceByGraph";
+  const Cause cause =
+      CauseFor(definition.stores[static_cast<std::size_t>(busiest - stores.begin())], *busiest);
+  return "the workers keep copies of much of " + cause.Describe() + " up to date; " +
+         (cause.type == "roster"
+              ? "give the agents that read each other by id nearby positions"
+              : "read far from an agent less often, or take totals with an observable");
+}
+
+// Whether some worker has waited for much more of its time than another.
+bool IsUneven(const Figures& figures) {
+  std::vector<double> shares;
+  for (const auto& [worker, counters] : figures.workers)
+    shares.push_back(counters.spent.waiting / std::max(counters.spent.total(), Seconds(1e-9)));
+  const auto [least, most] = std::ranges::minmax(shares);
+  return most - least > 2 * kLargeShare;
+}
+
+}  // namespace
+
+std::string Cause::Describe() const {
+  return type == "events" ? "events between agents" : "the " + type + " " + Quoted(name);
+}
+
+std::vector<Cause> CausesOf(const Definition& definition, const Figures& figures) {
+  std::vector<Cause> causes;
+  const Counters sum = SumOf(figures);
+  Cause events{"events", "", {sum.rollbacks, sum.retried + sum.turns, sum.messages}};
+  const auto take = [](std::uint64_t& from, std::uint64_t part) { from -= std::min(from, part); };
+  for (std::size_t i = 0; i < figures.contention.size(); ++i) {
+    const Contention& store = figures.contention[i];
+    causes.push_back(CauseFor(definition.stores.at(i), store));
+    take(events.contention.rollbacks, store.rollbacks);
+    take(events.contention.waits, store.waits);
+    take(events.contention.packets, store.packets);
+  }
+  causes.push_back(events);
+  const auto harm = [](const Cause& cause) {
+    return cause.contention.rollbacks + cause.contention.waits;
+  };
+  std::erase_if(causes, [&](const Cause& cause) { return harm(cause) == 0; });
+  std::ranges::stable_sort(causes, std::greater(), harm);
+  return causes;
+}
+
+std::string AdviceOn(const Definition& definition, const Figures& figures) {
+  if (figures.workers.size() < 2) return "";
+  const Counters sum = SumOf(figures);
+  const TimeSpent& spent = sum.spent;
+  const Seconds large = kLargeShare * spent.total();
+  const std::vector<Cause> causes = CausesOf(definition, figures);
+  const auto many_turns = kManyTurns * static_cast<double>(sum.committed());
+  if (!causes.empty() && static_cast<double>(sum.turns) > many_turns)
+    return OnConflicts(
+        std::ranges::max(causes, {}, [](const Cause& cause) { return cause.contention.waits; }),
+        true);
+  if (!causes.empty() && sum.efficiency() < 1 - kLargeShare)
+    return OnConflicts(causes[0], causes[0].type == "variable" && !causes[0].deferred);
+  if (spent.traffic > large) return OnTraffic(definition, figures, sum);
+  if (IsUneven(figures))
+    return "some workers have much less to do than others; spread heavy cycles over more agents";
+  if (spent.history > large) {
+    return "the cycles are so light that their history is a large part of the cost; a model whose "
+           "writes are all deferred needs none";
+  }
+  if (spent.waiting > 2 * large)
+    return "the workers mostly wait for each other; the model has too little to do at each time";
+  return "";
+}
+
+}  // namespace pdesmas::detail

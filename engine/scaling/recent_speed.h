@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <deque>
+
+#include "core/clock.h"
+
+namespace pdesmas::detail {
+
+// The speed of one leg of a run, over its last few windows. A window lasts from one mark to the
+// next, and so covers whole virtual times.
+class RecentSpeed {
+ public:
+  struct Window {
+    Seconds took{};
+    double cycles = 0;
+    // The virtual time that it covers.
+    double span = 0;
+  };
+
+  // The first window has cold caches and no subscriptions, so it counts only until there is
+  // another.
+  void Add(const Window& window) {
+    if (++count_ == 2 || windows_.size() == kMostWindows) windows_.pop_front();
+    windows_.push_back(window);
+  }
+
+  std::size_t count() const { return count_; }
+  double cycles_a_second() const { return Sum(&Window::cycles) / Sum(&Window::took).count(); }
+  Seconds TimeToCover(double span) const { return span / Sum(&Window::span) * Sum(&Window::took); }
+  Seconds longest_window() const { return std::ranges::max(windows_, {}, &Window::took).took; }
+
+ private:
+  static constexpr std::size_t kMostWindows = 5;
+
+  template <class T>
+  T Sum(T Window::* member) const {
+    T sum{};
+    for (const Window& window : windows_) sum += window.*member;
+    return sum;
+  }
+
+  std::deque<Window> windows_;
+  std::size_t count_ = 0;
+};
+
+}  // namespace pdesmas::detail
