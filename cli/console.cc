@@ -16,6 +16,7 @@ namespace {
 
 constexpr const char* kTerminalVariable = "PDESMAS_ON_TERMINAL";
 constexpr Seconds kProgressInterval{0.2};
+constexpr Seconds kLongVerification{2};
 constexpr const char* kEraseLine = "\r\x1b[K";
 
 std::string ClockTime(double seconds) {
@@ -90,6 +91,17 @@ void Console::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
              FormatNumber(until_.value), 100 * done,
              Abbreviated(static_cast<double>(cycles) / elapsed.count()),
              done > 0 ? ClockTime(elapsed.count() * (1 - done) / done) : "?");
+}
+
+void Console::OnVerifying(const std::string& run, Time reached) {
+  const Seconds elapsed = stopwatch_.Elapsed();
+  if (ProgressIsDue(elapsed)) {
+    fmt::print(stderr, "{}{}: time {:.6g} of {}", kEraseLine, run, reached.value,
+               FormatNumber(until_.value));
+  } else if (!shows_progress_ && elapsed > kLongVerification && run != logged_run_) {
+    logged_run_ = run;
+    log_->info("after {:.0f} s: {}", elapsed.count(), run);
+  }
 }
 
 void Console::ClearProgress() {

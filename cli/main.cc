@@ -120,8 +120,12 @@ class Program {
     const ModelEntry& entry = catalogue_.FindModel(request.run.model);
     GivenValues parameters = request.run.parameters;
     parameters.erase("think_us");  // it would only make the checks slow
-    const Verification verification = Verify(
-        {[&] { return entry.make(entry.name, parameters); }, entry.size, config.settings}, *job_);
+    Console console(config, job_->rank() == 0);
+    const Verification verification =
+        Verify({[&] { return entry.make(entry.name, parameters); }, entry.size, config.settings,
+                [&](const std::string& run, Time reached) { console.OnVerifying(run, reached); }},
+               *job_);
+    console.ClearProgress();
     Conclude(FormatVerification(config, verification),
              verification.failed.empty() ? "" : DescribeFailure(verification));
   }

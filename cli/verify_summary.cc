@@ -14,6 +14,8 @@ Json VerificationJson(const RunConfig& config, const Verification& verification)
                {"until", config.settings.until.value}, {"committed", verification.cycles},
                {"digest", verification.digest},        {"verified", verification.failed.empty()},
                {"passed", verification.passed}};
+  json["cut_short"] = Json::object();
+  for (const auto& [check, time] : verification.cut_short) json["cut_short"][check] = time.value;
   if (verification.failed.empty()) return json;
   json.update({{"failed", verification.failed},
                {"cause", kFaultNames[Raw(verification.diagnosis.fault)]},
@@ -32,9 +34,18 @@ std::string FormatVerification(const RunConfig& config, const Verification& veri
   std::string text = config.model_name + ": " + Counted(verification.cycles, "cycle") +
                      " to time " + FormatNumber(config.settings.until.value) + " from seed " +
                      std::to_string(config.settings.seed) + ", checked against\n";
-  for (const std::string& check : verification.passed) text += "  ok      " + check + "\n";
-  return text + (verification.failed.empty() ? "It is deterministic and safe to roll back.\n"
-                                             : "  FAILED  " + verification.failed + "\n");
+  for (const std::string& check : verification.passed) {
+    const auto cut = verification.cut_short.find(check);
+    text += "  ok      " + check +
+            (cut == verification.cut_short.end()
+                 ? ""
+                 : ", but out of time at " + FormatNumber(cut->second.value)) +
+            "\n";
+  }
+  if (!verification.failed.empty()) return text + "  FAILED  " + verification.failed + "\n";
+  return text + (verification.cut_short.empty() ? "It is deterministic and safe to roll back.\n"
+                                                : "No check found a fault, but some were too slow "
+                                                  "to finish. Verify a smaller run too.\n");
 }
 
 std::string DescribeFailure(const Verification& verification) {

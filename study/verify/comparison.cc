@@ -14,7 +14,14 @@ Reference::Mark MarkOf(Time time, std::span<const double> observables) {
 
 class Comparer final : public RunObserver {
  public:
-  explicit Comparer(const Reference& reference) : reference_(reference) {}
+  Comparer(const Reference& reference, const OnVerifying& on_progress)
+      : reference_(reference), on_progress_(on_progress) {}
+
+  void OnProgress(Time gvt, std::uint64_t /*cycles*/, Seconds /*elapsed*/) override {
+    if (cut_at_ || gvt >= reference_.until || on_progress_(gvt)) return;
+    cut_at_ = gvt;
+    throw ModelError("the check is out of time");
+  }
 
   void OnTrace(Time time, AgentId agent, const TracedCycle& cycle) override {
     if (divergence_) return;
@@ -35,12 +42,13 @@ class Comparer final : public RunObserver {
       odd_sample_ = time;
   }
 
-  std::optional<Divergence> Result(const std::string& digest, const std::string& failure) const {
-    if (divergence_) return divergence_;
-    if (const Reference::Mark* missing = NextCycle())
-      return Divergence{missing->time, missing->agent, failure};
-    if (digest == reference_.outcome.digest) return std::nullopt;
-    return Divergence{odd_sample_.value_or(reference_.until), std::nullopt, failure};
+  Comparison Result(const std::string& digest, const std::string& failure) const {
+    if (divergence_ || (cut_at_ && !odd_sample_)) return {divergence_, cut_at_};
+    if (const Reference::Mark* missing = NextCycle(); missing != nullptr && !cut_at_)
+      return {Divergence{missing->time, missing->agent, failure}};
+    if (digest == reference_.outcome.digest) return {};
+    return {
+        Divergence{odd_sample_.value_or(reference_.until), std::nullopt, cut_at_ ? "" : failure}};
   }
 
  private:
@@ -49,10 +57,12 @@ class Comparer final : public RunObserver {
   }
 
   const Reference& reference_;
+  const OnVerifying& on_progress_;
   std::size_t cycles_ = 0;
   std::size_t samples_ = 0;
   std::optional<Divergence> divergence_;
   std::optional<Time> odd_sample_;
+  std::optional<Time> cut_at_;
 };
 
 }  // namespace
@@ -61,9 +71,9 @@ void Reference::OnSample(Time time, std::span<const double> observables) {
   samples.push_back(MarkOf(time, observables));
 }
 
-std::optional<Divergence> Compare(const Reference& reference,
-                                  const std::function<Outcome(RunObserver&)>& run) {
-  Comparer comparer(reference);
+Comparison Compare(const Reference& reference, const std::function<Outcome(RunObserver&)>& run,
+                   const OnVerifying& on_progress) {
+  Comparer comparer(reference, on_progress);
   try {
     return comparer.Result(run(comparer).digest, "");
   } catch (const std::exception& error) {

@@ -16,6 +16,9 @@ struct Divergence {
   std::string failure{};
 };
 
+// Hears how far a run has come. Returns whether the run may go on.
+using OnVerifying = std::function<bool(Time reached)>;
+
 // A fingerprint of each cycle and sample of one run, in order.
 class Reference final : public RunObserver {
  public:
@@ -26,6 +29,11 @@ class Reference final : public RunObserver {
     bool operator==(const Mark&) const = default;
   };
 
+  explicit Reference(OnVerifying on_progress = nullptr) : on_progress_(std::move(on_progress)) {}
+
+  void OnProgress(Time gvt, std::uint64_t /*cycles*/, Seconds /*elapsed*/) override {
+    if (on_progress_) on_progress_(gvt);
+  }
   void OnTrace(Time time, AgentId agent, const TracedCycle& cycle) override {
     cycles.push_back({time, agent, cycle.fingerprint});
   }
@@ -35,10 +43,19 @@ class Reference final : public RunObserver {
   std::deque<Mark> samples;
   Time until;
   Outcome outcome;
+
+ private:
+  OnVerifying on_progress_;
+};
+
+struct Comparison {
+  std::optional<Divergence> divergence;
+  // If the run was cut short, the time before which it agrees with the reference.
+  std::optional<Time> cut_at{};
 };
 
 // Calls `run` with an observer that ends it at the first cycle that differs from the reference.
-std::optional<Divergence> Compare(const Reference& reference,
-                                  const std::function<Outcome(RunObserver&)>& run);
+Comparison Compare(const Reference& reference, const std::function<Outcome(RunObserver&)>& run,
+                   const OnVerifying& on_progress);
 
 }  // namespace pdesmas::detail

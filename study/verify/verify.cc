@@ -35,7 +35,10 @@ class Verifier {
     if (model->definition().routing.routing != Routing::kUniform)
       throw InputError(
           "this routing gives up reproducibility by design; verify the model with uniform routing");
+    const Stopwatch stopwatch;
     reference_.outcome = OnThreads(1, settings_, reference_);
+    time_for_a_check_ =
+        std::max(subject_.least_time_for_a_check, kCheckOverReference * stopwatch.Elapsed());
     reference_.until = reference_.outcome.end;
     result_.cycles = reference_.outcome.total().committed();
     result_.digest = reference_.outcome.digest;
@@ -75,7 +78,7 @@ class Verifier {
     if (job_.rank() == 0) {
       Check(Counted(job_.ranks(), "rank"), {Fault::kGlobal, kUnseenState}, run);
     } else {
-      Compare(reference_, run);  // only rank 0 sees the committed output
+      Compare(reference_, run, [](Time) { return true; });  // only rank 0 sees the committed output
     }
   }
 
@@ -95,10 +98,11 @@ class Verifier {
   }
 
   // An interleaved run has a simulated clock, so a throttle would only slow it down. A low cap on
-  // history bounds the wasted work instead.
+  // history bounds the wasted work instead, with key order for chains.
   Outcome Interleaved(std::uint32_t workers, EngineSettings settings, RunObserver& observer) const {
     settings.throttle = EngineSettings().throttle;
     settings.history_cap = 512;
+    settings.key_order.allowed = true;
     return Interleaving(*subject_.make(), settings, workers, settings.seed, observer).Finish();
   }
 
@@ -106,8 +110,14 @@ class Verifier {
   void Check(const std::string& name, const Diagnosis& usual,
              const std::function<Outcome(RunObserver&)>& run) {
     if (!result_.failed.empty()) return;
-    result_.divergence = Compare(reference_, run);
+    const Stopwatch stopwatch;
+    const Comparison comparison = Compare(reference_, run, [&](Time reached) {
+      subject_.on_progress(name, reached);
+      return stopwatch.Elapsed() < time_for_a_check_;
+    });
+    result_.divergence = comparison.divergence;
     if (!result_.divergence) {
+      if (comparison.cut_at) result_.cut_short[name] = *comparison.cut_at;
       result_.passed.push_back(name);
       return;
     }
@@ -139,7 +149,11 @@ class Verifier {
   const Subject& subject_;
   Job& job_;
   EngineSettings settings_;
-  Reference reference_;
+  Reference reference_{[this](Time reached) {
+    subject_.on_progress("the reference run", reached);
+    return true;
+  }};
+  Seconds time_for_a_check_{};
   Verification result_;
 };
 

@@ -12,12 +12,21 @@ struct Subject {
   std::function<std::unique_ptr<Model>()> make;
   std::size_t model_size = 0;
   EngineSettings settings;
+  // Called often, with the name of the run under way and the time that it has reached.
+  std::function<void(const std::string& run, Time reached)> on_progress = [](const auto&, Time) {};
+  // A check is cut short once it has taken kCheckOverReference times as long as the reference run,
+  // or this long if that is more.
+  Seconds least_time_for_a_check{5};
 };
+
+inline constexpr double kCheckOverReference = 6;
 
 struct Verification {
   std::uint64_t cycles = 0;
   std::string digest{};
   std::vector<std::string> passed{};
+  // Those among them that were cut short, with the time before which they found no difference.
+  std::map<std::string, Time> cut_short{};
   // The rest is set only if a check failed. A check that does not run the model has no divergence.
   std::string failed{};
   std::optional<Divergence> divergence{};
