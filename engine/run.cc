@@ -16,6 +16,8 @@ namespace {
 
 // A worker pays for itself if running each of its agents and messages once takes about this long.
 constexpr double kWorthwhileMicroseconds = 1000;
+// A cycle that the model declares to be this long outweighs any cost of running it in parallel.
+constexpr double kHeavyCycleMicroseconds = 10;
 
 Execution ExecutionOf(const Definition& definition, Engine engine, std::uint32_t workers) {
   // A single worker gets no stragglers, so every engine is then the sequential one.
@@ -80,38 +82,35 @@ void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome) {
 
 namespace {
 
-// With no `threads`, it guesses how many will pay.
-Outcome RunOnFixedWorkers(const Model& model, const EngineSettings& settings,
-                          std::optional<std::uint32_t> threads, Job& job, RunObserver& observer) {
-  Census census;
-  std::uint32_t own = 1;
-  job.Together([&] {
-    census = CensusOf(model, settings, job.ranks());
-    own = threads ? *threads : UsefulThreads(model, census, job);
-    job.RequireThreads(own);
-  });
-  const auto agreed = static_cast<std::uint32_t>(job.Least(own));
-
-  const Plan plan = MakePlan(model, std::move(census), settings, agreed * job.ranks());
+Outcome RunOn(std::uint32_t threads, const Model& model, Census census,
+              const EngineSettings& settings, Job& job, RunObserver& observer) {
+  const Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
   Outcome outcome = plan.execution == Execution::kSequential
                         ? RunSequentially(plan, settings, observer)
                         : RunInParallel(plan, settings, job, observer);
-  outcome.threads = agreed;
+  outcome.threads = threads;
   return outcome;
 }
 
-Outcome RunOnTunedWorkers(const Model& model, const EngineSettings& settings, Job& job,
-                          RunObserver& observer) {
+// A run starts on one worker, unless several are all but sure to pay.
+Outcome RunOnTunedWorkers(const Model& model, Census census, const EngineSettings& settings,
+                          Job& job, RunObserver& observer) {
   const Definition& definition = model.definition();
+  const bool commute = !definition.stores.empty() && definition.CyclesCommute();
+  const bool heavy = definition.cycle_us + definition.think_us >= kHeavyCycleMicroseconds;
   WorkerTuner tuner({.cores = CoresOfRank(job),
+                     .first_workers = commute || heavy ? UsefulThreads(model, census, job) : 1,
                      .until = settings.until,
                      .may_stop = definition.stop_condition != nullptr,
-                     .cycles_commute = !definition.stores.empty() && definition.CyclesCommute(),
+                     .cycles_commute = commute,
                      .cuts_graph = settings.balancing.on && definition.home_advice.graph,
                      .memory_limit = settings.MemoryLimit()},
                     *settings.memory);
+  std::optional<Census> first(std::move(census));
   const auto run_leg = [&](const EngineSettings& leg, std::uint32_t workers, RunObserver& output) {
-    return RunOnFixedWorkers(model, leg, workers, job, output);
+    Census own = first ? std::move(*first) : CensusOf(model, leg, 1);
+    first.reset();
+    return RunOn(workers, model, std::move(own), leg, job, output);
   };
   return RunInLegs(settings, tuner, run_leg, observer);
 }
@@ -120,11 +119,20 @@ Outcome RunOnTunedWorkers(const Model& model, const EngineSettings& settings, Jo
 
 Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
   const std::clock_t started = std::clock();
-  const std::optional<std::uint32_t> threads =
+  const std::optional<std::uint32_t> asked =
       settings.engine == Engine::kSequential ? 1 : settings.threads;
-  Outcome outcome = !threads && job.ranks() == 1
-                        ? RunOnTunedWorkers(model, settings, job, observer)
-                        : RunOnFixedWorkers(model, settings, threads, job, observer);
+  Census census;
+  std::uint32_t threads = 1;
+  job.Together([&] {
+    census = CensusOf(model, settings, job.ranks());
+    threads = asked ? *asked : UsefulThreads(model, census, job);
+    job.RequireThreads(threads);
+  });
+  threads = static_cast<std::uint32_t>(job.Least(threads));
+
+  Outcome outcome = !asked && job.ranks() == 1
+                        ? RunOnTunedWorkers(model, std::move(census), settings, job, observer)
+                        : RunOn(threads, model, std::move(census), settings, job, observer);
   outcome.ranks = job.ranks();
   MeasureCosts(started, job, outcome);
   return outcome;

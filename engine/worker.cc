@@ -271,6 +271,7 @@ void Worker::Report() {
   report.replayed = worker_.counters.replayed;
   report.agents = worker_.agents.size();
   report.events = worker_.event_list.size();
+  report.productive = worker_.time_account.Spent(worker_.counters.efficiency()).productive();
   report.misplaced_cycles = scheduler_.TakeMisplacedCycles();
   protocol_->AddTo(report);
   report.interrupted = settings_.interrupted();

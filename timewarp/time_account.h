@@ -23,6 +23,8 @@ struct TimeSpent {
   Seconds output{};
   PDESMAS_FIELDS(useful, replays, retries, waiting, history, traffic, output)
 
+  // The time for the work that one worker alone would have to do too.
+  Seconds productive() const { return useful + output; }
   Seconds total() const {
     return useful + replays + retries + waiting + history + traffic + output;
   }

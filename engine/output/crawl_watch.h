@@ -19,8 +19,7 @@ class CrawlWatch {
   // memory ran short does not count, since one worker would do no better.
   std::optional<std::string> Consider(const Figures& figures, Seconds now) {
     Seconds useful{};
-    for (const auto& [worker, counters] : figures.workers)
-      useful += counters.spent.useful + counters.spent.output;
+    for (const auto& [worker, counters] : figures.workers) useful += counters.spent.productive();
     const double cores =
         (useful - std::exchange(useful_, useful)) / (now - std::exchange(looked_at_, now));
     const bool bad = !std::exchange(short_of_memory_, false) && cores < kFewestCores;

@@ -6,44 +6,62 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr Seconds kShortestWindow{8e-3};
+// A leg's first window is slowed by page faults and cold caches, by about as much as a change of
+// workers takes. It is a fair measure only if it is this many times as long as that.
+constexpr double kChangesInAFairFirstWindow = 10;
 
 // Used until a change has been timed: its fixed part, and what it takes for each byte of the model,
 // for each agent or event, and for each of those if a graph must be cut.
 constexpr Seconds kChangeOfNothing{1e-3};
-constexpr Seconds kChangeOfAByte{0.4e-9};
+constexpr Seconds kChangeOfAByte{0.7e-9};
 constexpr Seconds kChangeOfAnAgent{80e-9};
 constexpr Seconds kChangeOfAnAgentInAGraph{2e-6};
 
-// A trial may cost this share of the time that is left, or the larger one where several workers
-// usually pay: if cycles commute or are heavy.
-constexpr double kAffordableShare = 0.06;
-constexpr double kAffordableShareIfPromising = 0.14;
+// A trial may cost this share of the time that is left, for each doubling of the workers that may
+// pay. The run may speed up, so that time is taken to be at most a multiple of the time so far. The
+// multiple is 1 if the population has shrunk to the given share of its peak, as it may die out.
+constexpr double kAffordableShare = 0.03;
+constexpr double kMostTimeLeft = 3;
+constexpr double kShrunk = 0.9;
+// Several workers whose speed has changed may well be the wrong choice by now, so more is
+// affordable.
+constexpr double kAffordableShareIfInDoubt = 0.1;
+// Several workers usually pay if cycles are heavy, and nearly always if they commute. The first
+// trial may then cost these shares of the time to the run's end.
 constexpr Seconds kHeavyCycleForATrial{2e-6};
+constexpr double kAffordableShareIfHeavy = 0.1;
+constexpr double kAffordableShareIfCommuting = 0.18;
 // A long run lets a trial lose this share of the time that is left, so that it can warm up and be
 // balanced.
 constexpr double kAllowedShare = 0.004;
 // A trial is discarded if a window takes this many times as long as one did before it.
 constexpr double kLongestWindowOfATrial = 1.5;
 // More workers must be this much faster. Fewer need only be as fast.
-constexpr double kLeastSpeedUp = 1.1;
+constexpr double kLeastSpeedUp = 1.15;
 // A trial that neither gains nor loses ends after this many times its allowance.
 constexpr double kLongestTrial = 16;
 
-// The next trial waits for this many times the cost of the last, or the smaller number if the speed
-// has changed by the factor. In a steady run it also waits for a share of the time so far.
+// The next trial waits for this many times the cost of the last. If the speed has changed by the
+// given factor, it waits for the smaller multiple, or not at all if the last was a success. In a
+// steady run it also waits for a share of the time so far.
 constexpr double kRestAfterATrial = 60;
-constexpr double kRestIfSpeedChanges = 15;
-constexpr double kChangeOfSpeed = 2;
+constexpr double kRestIfSpeedChanges = 20;
+constexpr double kChangeOfSpeed = 1.7;
 constexpr double kRestAsAShareOfTheRun = 0.25;
 constexpr Seconds kLongestRestForAge{30};
 
+// If several workers seemed to lose but one proved no faster, they may lose this many times as much
+// before that is tried again.
+constexpr double kPatienceAfterAFalseAlarm = 8;
+
 // A worker can pay only if running each of its agents and events once takes this long.
-constexpr Seconds kLeastWorkOfAWorker{150e-6};
+constexpr Seconds kLeastWorkOfAWorker{40e-6};
 
 // Shares of the memory limit. More workers are tried below the first. Above the second the run goes
-// back to one, while there is still room for a copy of its state.
+// back to one. Above the third there is no room for a copy of its state, so it makes no change.
 constexpr double kRoomForATrial = 0.45;
 constexpr double kRoomForSeveralWorkers = 0.7;
+constexpr double kRoomForAChange = 0.8;
 
 }  // namespace
 
@@ -77,12 +95,15 @@ Seconds WorkerTuner::TimeLeft(Seconds now) const {
   return prospects_.may_stop ? std::min(to_the_end, now) : to_the_end;
 }
 
+double WorkerTuner::ShareOfMemory() const {
+  return static_cast<double>(resident_) / static_cast<double>(prospects_.memory_limit);
+}
+
 std::uint32_t WorkerTuner::MostWorkers() const {
-  if (static_cast<double>(resident_) >
-      kRoomForATrial * static_cast<double>(prospects_.memory_limit))
-    return workers_;
+  if (ShareOfMemory() > kRoomForATrial) return workers_;
   const auto size = static_cast<double>(mark_.size);
-  const double useful = Seconds(size / sequential_speed_) / kLeastWorkOfAWorker;
+  const double useful =
+      Seconds(size * speed_.most_speed_up() / speed_.cycles_a_second()) / kLeastWorkOfAWorker;
   return static_cast<std::uint32_t>(
       std::clamp<double>(std::min(useful, size), 1, prospects_.cores));
 }
@@ -97,11 +118,14 @@ std::uint32_t WorkerTuner::Candidate() const {
   return trials_ % 3 == 2 && most > workers_ ? std::min(2 * workers_, most) : 1;
 }
 
+bool WorkerTuner::SpeedHasChanged() const {
+  const double speed = speed_.cycles_a_second();
+  return rest_.speed > 0 && std::max(speed / rest_.speed, rest_.speed / speed) > kChangeOfSpeed;
+}
+
 bool WorkerTuner::HasRested(Seconds now) const {
-  if (rest_.speed == 0) return true;
   const Seconds rested = now - rest_.since;
-  const double change = speed_.cycles_a_second() / rest_.speed;
-  if (std::max(change, 1 / change) > kChangeOfSpeed && rested > kRestIfSpeedChanges * rest_.cost)
+  if (SpeedHasChanged() && (rest_.after_success || rested > kRestIfSpeedChanges * rest_.cost))
     return true;
   return rested > std::max(kRestAfterATrial * rest_.cost,
                            std::min(kRestAsAShareOfTheRun * rest_.since, kLongestRestForAge));
@@ -112,30 +136,52 @@ void WorkerTuner::ChangeTo(std::uint32_t workers, Seconds now) {
   change_began_ = now;
 }
 
+// Zero unless the model looks promising, and nothing has been tried yet.
+Seconds WorkerTuner::BudgetOfAFirstTrial(Seconds left) const {
+  if (trials_ > 0 || workers_ > 1) return {};
+  if (prospects_.cycles_commute) return kAffordableShareIfCommuting * left;
+  const bool heavy = Seconds(1 / sequential_speed_) > kHeavyCycleForATrial;
+  return heavy ? kAffordableShareIfHeavy * left : Seconds(0);
+}
+
+Seconds WorkerTuner::LeastTimeLeft(Seconds now) const {
+  const bool shrunk = static_cast<double>(mark_.size) < kShrunk * static_cast<double>(peak_size_);
+  return std::min(TimeLeft(now), (shrunk ? 1 : kMostTimeLeft) * now);
+}
+
+bool WorkerTuner::CanAfford(Seconds allowance, Seconds now) const {
+  const Seconds longest = speed_.longest_window();
+  if (speed_.count() == 1 && longest < kChangesInAFairFirstWindow * CostOfAChange()) return false;
+  const Seconds risk = 2 * CostOfAChange() + allowance + kLongestWindowOfATrial * longest;
+  if (risk < BudgetOfAFirstTrial(TimeLeft(now))) return true;
+  const auto doublings = static_cast<double>(std::bit_width(std::max(MostWorkers(), workers_) / 2));
+  const double share =
+      workers_ > 1 && SpeedHasChanged() ? kAffordableShareIfInDoubt : doublings * kAffordableShare;
+  return speed_.count() > 2 && speed_.steady() && risk < share * LeastTimeLeft(now);
+}
+
+// Whether several workers have lately lost more to one than it would cost to try that.
+bool WorkerTuner::IsLosing(const RecentSpeed::Window& window, Seconds now) {
+  const Seconds alone = sequential_speed_ > 0 ? std::min(window.productive,
+                                                         Seconds(window.cycles / sequential_speed_))
+                                              : window.productive;
+  behind_ = std::max(Seconds(0), behind_ + window.took - alone);
+  return workers_ > 1 && behind_ > 2 * patience_ * (CostOfAChange() + kShortestWindow) &&
+         TimeLeft(now) > 4 * CostOfAChange();
+}
+
 bool WorkerTuner::ConsiderTrial(const RecentSpeed::Window& window, Seconds now) {
-  const Seconds left = TimeLeft(now);
-  const Seconds change = CostOfAChange();
   const Seconds longest = speed_.longest_window();
   const Seconds allowance =
-      std::max({change, longest / 2, kAllowedShare * std::min(left, kLongestRestForAge)});
-
-  // Several workers that have lost more than two changes cost are not given any rest.
-  behind_ =
-      std::max(Seconds(0), behind_ + window.took - Seconds(window.cycles / sequential_speed_));
-  const bool losing = workers_ > 1 && behind_ > 2 * (change + kShortestWindow) && left > 4 * change;
-
-  const bool promising =
-      workers_ == 1 && trials_ == 0 &&
-      (prospects_.cycles_commute || Seconds(1 / sequential_speed_) > kHeavyCycleForATrial);
-  const Seconds risk = 2 * change + std::max(allowance, kLongestWindowOfATrial * longest);
-  const bool affordable =
-      risk < (promising ? kAffordableShareIfPromising : kAffordableShare) * left;
-  const bool measured = speed_.count() > 2 || (promising && longest > 2 * kShortestWindow);
-  if (!losing && !(measured && affordable && HasRested(now))) return false;
+      std::max({CostOfAChange(), longest / 2,
+                kAllowedShare * std::min(LeastTimeLeft(now), kLongestRestForAge)});
+  const bool losing = IsLosing(window, now);
+  if (!losing && !(HasRested(now) && CanAfford(allowance, now))) return false;
 
   const std::uint32_t candidate = losing ? 1 : Candidate();
   if (candidate == workers_) return false;
   ++trials_;
+  if (losing) patience_ *= kPatienceAfterAFalseAlarm;
   trial_ = Trial{workers_, speed_.cycles_a_second(), longest, allowance, now};
   ChangeTo(candidate, now);
   return true;
@@ -151,17 +197,22 @@ void WorkerTuner::GoBack(Seconds now, Seconds lost) {
 bool WorkerTuner::JudgeTrial(const RecentSpeed::Window& window, Seconds now) {
   if (!trial_) return false;
   Trial& trial = *trial_;
-  trial.lost += window.took - Seconds(window.cycles / trial.speed_before);
+  const Seconds before(window.cycles / trial.speed_before);
+  const bool more = workers_ > trial.workers_before;
+  trial.lost += window.took - (more ? std::min(before, window.productive) : before);
   const double speed = speed_.cycles_a_second();
-  const double needed = (workers_ > trial.workers_before ? kLeastSpeedUp : 1) * trial.speed_before;
-  if (speed_.count() > 2 && speed > needed) {
+  const bool faster =
+      more ? std::min(speed / trial.speed_before, speed_.most_speed_up()) > kLeastSpeedUp
+           : speed > trial.speed_before;
+  if (speed_.count() > 2 && faster) {
     // A later trial of the number that has lost should cost about this much.
-    rest_ = {now, 2 * CostOfAChange() + trial.allowance, speed};
+    rest_ = {now, 2 * CostOfAChange() + trial.allowance, speed, true};
+    if (!more) patience_ = 1;
     trial_.reset();
     return false;
   }
   const bool overdue = speed_.count() > 2 && now - trial.began > kLongestTrial * trial.allowance;
-  if (!overdue && (trial.lost <= trial.allowance || speed > needed)) return false;
+  if (!overdue && (trial.lost <= trial.allowance || faster)) return false;
   GoBack(now, trial.lost);
   return true;
 }
@@ -170,15 +221,20 @@ bool WorkerTuner::EndsAt(const Mark& mark, Seconds now) {
   // A window with no cycles says nothing of the speed, so it joins the next.
   if (mark.cycles <= mark_.cycles || mark.time <= mark_.time) return false;
   const RecentSpeed::Window window{
-      now - marked_at_, static_cast<double>(mark.cycles - mark_.cycles), mark.time - mark_.time};
+      now - marked_at_, static_cast<double>(mark.cycles - mark_.cycles), mark.time - mark_.time,
+      workers_ > 1 ? mark.productive - mark_.productive : now - marked_at_};
   speed_.Add(window);
   mark_ = mark;
+  peak_size_ = std::max(peak_size_, mark.size);
   marked_at_ = now;
   resident_ = memory_.Resident();
   if (workers_ == 1) sequential_speed_ = speed_.cycles_a_second();
 
-  if (workers_ > 1 && static_cast<double>(resident_) >
-                          kRoomForSeveralWorkers * static_cast<double>(prospects_.memory_limit)) {
+  if (ShareOfMemory() > kRoomForAChange) {
+    trial_.reset();
+    return false;
+  }
+  if (workers_ > 1 && ShareOfMemory() > kRoomForSeveralWorkers) {
     OnFailed();
     return true;
   }

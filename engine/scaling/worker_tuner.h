@@ -10,16 +10,19 @@ namespace pdesmas::detail {
 
 // Chooses the number of workers by measuring cycles a second.
 //
-// A run starts on one worker. Now and then it tries another number, and keeps that if it proves
-// faster. A trial ends as soon as it has lost its allowance of time. It is made only if the most
-// that it should cost is small beside the rest of the run, and the next is put off in proportion to
-// what it did cost. It comes sooner if the speed changes much, which shows that the model or the
-// machine has.
+// Now and then a run tries another number, and keeps that if it proves faster. A trial ends as soon
+// as it has lost its allowance of time. It is made only if the most that it should cost is small
+// beside the rest of the run, and the next is put off in proportion to what it did cost. It comes
+// sooner if the speed changes much, which shows that the model or the machine has.
+//
+// Speeds from different times can mislead, as the model's cycles may have become lighter meanwhile.
+// So several workers must also show that their productive time exceeds the time that passes.
 class WorkerTuner final : public WorkerChooser {
  public:
   // What is known before the run.
   struct Prospects {
     std::uint32_t cores = 1;
+    std::uint32_t first_workers = 1;
     Time until;
     // Whether a stop condition may end the run at any sample.
     bool may_stop = false;
@@ -58,15 +61,23 @@ class WorkerTuner final : public WorkerChooser {
     Seconds cost{};
     // The speed then of the number of workers that it left in place.
     double speed = 0;
+    bool after_success = false;
   };
 
   bool JudgeTrial(const RecentSpeed::Window& window, Seconds now);
   void GoBack(Seconds now, Seconds lost);
   bool ConsiderTrial(const RecentSpeed::Window& window, Seconds now);
+
+  bool IsLosing(const RecentSpeed::Window& window, Seconds now);
   bool HasRested(Seconds now) const;
+  bool CanAfford(Seconds allowance, Seconds now) const;
+  Seconds BudgetOfAFirstTrial(Seconds left) const;
+  bool SpeedHasChanged() const;
+  double ShareOfMemory() const;
   std::uint32_t MostWorkers() const;
   std::uint32_t Candidate() const;
   Seconds TimeLeft(Seconds now) const;
+  Seconds LeastTimeLeft(Seconds now) const;
   Seconds CostOfAChange() const;
   void ChangeTo(std::uint32_t workers, Seconds now);
 
@@ -74,8 +85,9 @@ class WorkerTuner final : public WorkerChooser {
   MemoryWatch& memory_;
   std::uint64_t resident_before_;
   std::uint64_t resident_ = 0;
+  std::uint64_t peak_size_ = 0;
 
-  std::uint32_t workers_ = 1;
+  std::uint32_t workers_ = prospects_.first_workers;
   std::optional<Trial> trial_;
   std::uint64_t trials_ = 0;
   Rest rest_;
@@ -88,9 +100,11 @@ class WorkerTuner final : public WorkerChooser {
   // When the last change began. Once there has been one: how long it took for each agent and event.
   std::optional<Seconds> change_began_;
   std::optional<Seconds> change_for_each_;
-  // The last known speed of one worker, and the time by which several have lately fallen behind it.
+  // The last known speed of one worker, or else 0, and the time by which several have lately fallen
+  // behind it.
   double sequential_speed_ = 0;
   Seconds behind_{};
+  double patience_ = 1;
 };
 
 }  // namespace pdesmas::detail

@@ -11,6 +11,8 @@ struct Mark {
   std::uint64_t cycles = 0;
   // The agents and pending events.
   std::uint64_t size = 0;
+  // In a parallel leg: the sum of TimeSpent::productive over its workers.
+  Seconds productive{};
 };
 
 // A run may change its number of workers. It then consists of legs, each with a fixed number. A leg

@@ -61,7 +61,8 @@ struct EngineSettings {
   std::size_t history_chunk = History::kLargestChunk;
   // Workers pause for a migration once misplaced agents have run `misplaced_cycles_for_each_agent`
   // cycles for each agent in the model, and enough more to pay for the pause. On one host that is
-  // `misplaced_cycles`; across hosts it follows from the latency.
+  // `misplaced_cycles`, and both are scaled down for heavy cycles; across hosts it follows from the
+  // latency.
   double misplaced_cycles_for_each_agent = 0.2;
   std::uint64_t misplaced_cycles = 2000;
   Balancing balancing{};

@@ -9,8 +9,10 @@ constexpr double kRoundTripsInAPause = 7;
 // Across hosts, every read by a misplaced agent races with late writes. Each of its cycles then
 // causes about this many replays.
 constexpr double kReplaysForAMisplacedCycle = 2;
-// On one host, a pause costs as much as `misplaced_cycles` cycles of this length.
+// On one host, the settings give the cost of a pause in cycles of up to this length. Fewer cycles
+// pay for it if they are heavier, down to a least share.
 constexpr Seconds kUsualMisplacedCycle{1e-6};
+constexpr double kLeastShareOfMisplacedCycles = 1.0 / 16;
 
 // Bounds the size of a report when GVT leaps over a long interval with no events.
 std::uint64_t MostSamplesInARound(const EngineSettings& settings) {
@@ -117,7 +119,7 @@ bool Coordinator::EndsLegAt(Time time, const GvtReport& report) {
   if (leg == nullptr || leg_ends_ || control_.ending() || recorder_.stopped() ||
       time <= settings_.checkpoints.start() || time >= control_.pause() || !leg->WantsMark())
     return false;
-  leg_ends_ = leg->EndsAt({time, report.cycles, report.agents + report.events});
+  leg_ends_ = leg->EndsAt({time, report.cycles, report.agents + report.events, report.productive});
   return leg_ends_;
 }
 
@@ -184,13 +186,13 @@ Order Coordinator::NextOrder(const GvtReport& report, Seconds now) {
 
 double Coordinator::MisplacedCyclesWorthAPause(const GvtReport& report, Seconds now) const {
   const auto cycles = static_cast<double>(report.cycles);
+  const double for_the_agents =
+      settings_.misplaced_cycles_for_each_agent * static_cast<double>(report.agents);
+  if (pause_latency_ > Seconds(0))
+    return for_the_agents + pause_latency_ / now * cycles / kReplaysForAMisplacedCycle;
   const double lightness = kUsualMisplacedCycle * cycles / (now * plan_.placement.workers());
-  const double for_the_rounds =
-      pause_latency_ > Seconds(0)
-          ? pause_latency_ / now * cycles / kReplaysForAMisplacedCycle
-          : static_cast<double>(settings_.misplaced_cycles) * std::min(1.0, lightness);
-  return for_the_rounds +
-         settings_.misplaced_cycles_for_each_agent * static_cast<double>(report.agents);
+  return (for_the_agents + static_cast<double>(settings_.misplaced_cycles)) *
+         std::clamp(lightness, kLeastShareOfMisplacedCycles, 1.0);
 }
 
 Outcome Coordinator::TakeOutcome() {

@@ -25,6 +25,7 @@ struct GvtReport {
   std::uint64_t replayed = 0;
   std::uint64_t agents = 0;
   std::uint64_t events = 0;
+  Seconds productive{};
   std::uint64_t misplaced_cycles = 0;
   // The earliest time for which a worker may send to another, unless it is sent something first.
   Time earliest_output = Time::Never();
@@ -38,9 +39,9 @@ struct GvtReport {
   LoadReport load;
   std::optional<Figures> figures;
   std::optional<FinalState> final_state;
-  PDESMAS_FIELDS(vote, failure, frontier, cycles, replayed, agents, events, misplaced_cycles,
-                 earliest_output, interrupted, short_of_memory, wants_history_freed, fault, shares,
-                 output, load, figures, final_state)
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, replayed, agents, events, productive,
+                 misplaced_cycles, earliest_output, interrupted, short_of_memory,
+                 wants_history_freed, fault, shares, output, load, figures, final_state)
 
   void Merge(GvtReport other) {
     vote.Merge(other.vote);
@@ -50,6 +51,7 @@ struct GvtReport {
     replayed += other.replayed;
     agents += other.agents;
     events += other.events;
+    productive += other.productive;
     misplaced_cycles += other.misplaced_cycles;
     earliest_output = std::min(earliest_output, other.earliest_output);
     interrupted |= other.interrupted;

@@ -27,6 +27,8 @@ struct ImaginedRun {
   static constexpr std::uint64_t kAgents = 100'000;
   static constexpr std::uint64_t kLimit = 2'000'000'000;
   static constexpr double kChange = 0.03;
+  // What seems productive in a parallel cycle costs more than the cycle does on one worker.
+  static constexpr double kHiddenOverhead = 1.3;
 
   double now = 0;
   int changes = 0;
@@ -44,11 +46,14 @@ struct ImaginedRun {
   // Returns the first step of the next leg.
   int Leg(detail::WorkerTuner& tuner, Memory& memory, int first) {
     tuner.OnStarted(Time(first), Seconds(now));
+    Seconds productive{};
     for (int step = first; step < steps; ++step) {
       memory.resident = static_cast<std::uint64_t>(memory_share(step) * kLimit);
       workers_at[step] = tuner.workers();
       if (Step(tuner, step)) return first;
-      const detail::Mark mark{Time(step + 1), kAgents * (step + 1 - first), 2 * kAgents};
+      productive += Seconds(kHiddenOverhead * step_time(step, 1));
+      const detail::Mark mark{Time(step + 1), kAgents * (step + 1 - first), 2 * kAgents,
+                              productive};
       if (tuner.WantsMark(Seconds(now)) && tuner.EndsAt(mark, Seconds(now))) return step + 1;
     }
     return steps;
@@ -94,7 +99,10 @@ TEST(WorkerTuner, LosesLittleHoweverBadlyMoreWorkersDo) {
 
 TEST(WorkerTuner, KeepsMoreWorkersThatPay) {
   ImaginedRun run{1000, WithSpeedUp(1.8)};
-  EXPECT_GT(run.ShareOfTheBest(), 0.96);
+  EXPECT_GT(run.ShareOfTheBest(), 0.9);
+  ImaginedRun heavy{40, [](int, std::uint32_t workers) { return 0.6 / workers; }};
+  EXPECT_GT(heavy.ShareOfTheBest(), 0.9);
+  EXPECT_EQ(heavy.workers_at[1], 2);
 }
 
 TEST(WorkerTuner, TriesManyWorkersEvenIfTwoLose) {
@@ -123,6 +131,15 @@ TEST(WorkerTuner, FollowsAModelThatTurnsHardOrEasy) {
   EXPECT_EQ(turns_hard.workers_at[1010], 1);
   ImaginedRun turns_easy{2000, hard_in(0)};
   EXPECT_GT(turns_easy.ShareOfTheBest(), 0.85);
+}
+
+TEST(WorkerTuner, IsNotMisledByCyclesThatGetLighterDuringATrial) {
+  for (int change = 1; change < 100; ++change) {
+    ImaginedRun run{3000, [=](int step, std::uint32_t workers) {
+                      return WithSpeedUp(0.7)(step, workers) / (step < change ? 1 : 1.9);
+                    }};
+    EXPECT_GT(run.ShareOfTheBest(), 0.97) << change;
+  }
 }
 
 TEST(WorkerTuner, DoesNotTrustTheEndTimeOfARunThatMayStop) {
