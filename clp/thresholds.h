@@ -19,7 +19,7 @@ struct Thresholds {
   // A deferred space is repacked if an instant has rewritten at least this many entries for each
   // cell that the worker owns.
   double repack_from_entries_per_cell = 0.25;
-  // Adaptive state saving logs no more for an agent than its state's bytes divided by this.
+  // Adaptive state saving logs only for states that are this many times as large as a short log.
   double state_bytes_for_a_logged_byte = 8;
   // An agent with no position gets an affinity for a cell of a field once this many of its cycles
   // in a row have written near the one before.

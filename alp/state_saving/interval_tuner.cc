@@ -15,6 +15,8 @@ constexpr Seconds kStepCost{80e-9};
 constexpr Seconds kInputByteCost{0.1e-9};
 // What a logged cycle takes besides its inputs.
 constexpr double kStepBytes = 96;
+// For all logs of a kind on a worker, however small its states.
+constexpr double kLogBytesAlwaysAllowed = 12 << 20;
 // Periodic saving keeps a snapshot of every agent, which doubles their memory. So it must cost less
 // than this share of the time that copying does.
 constexpr double kShareOfCopying = 0.5;
@@ -27,14 +29,13 @@ void Blend(Seconds& mean, Seconds sample) {
 
 }  // namespace
 
-double IntervalTuner::CyclesThatFit(std::size_t state_bytes, double input_bytes) const {
-  if (state_bytes_for_a_logged_byte_ == 0) return kLongestInterval;
-  return static_cast<double>(state_bytes) /
-         (state_bytes_for_a_logged_byte_ * (kStepBytes + input_bytes));
+double IntervalTuner::LogBytesFor(std::size_t state_bytes) const {
+  if (state_bytes_for_a_logged_byte_ == 0) return HUGE_VAL;
+  return static_cast<double>(state_bytes) / state_bytes_for_a_logged_byte_;
 }
 
 bool IntervalTuner::HasRoomForALog(std::size_t state_bytes) const {
-  return CyclesThatFit(state_bytes, 0) * kShareOfCopying > 1;
+  return LogBytesFor(state_bytes) / kStepBytes * kShareOfCopying > 1;
 }
 
 bool IntervalTuner::CountCycle() { return figures_.cycles++ % kCyclesBetweenTimings == 0; }
@@ -47,20 +48,22 @@ void IntervalTuner::CountRestore(std::size_t coasted) {
   figures_.coasted += coasted;
 }
 
-void IntervalTuner::TimeCycle(Seconds took, std::size_t input_bytes, std::size_t state_bytes) {
+void IntervalTuner::TimeCycle(Seconds took, std::size_t input_bytes, std::size_t state_bytes,
+                              std::size_t agents) {
   Blend(cycle_, took);
   input_bytes_ += (static_cast<double>(input_bytes) - input_bytes_) / 16;
   cycles_ = kFading * cycles_ + kCyclesBetweenTimings;
   restores_ *= kFading;
-  Retune(state_bytes);
+  Retune(std::max(LogBytesFor(state_bytes), kLogBytesAlwaysAllowed / static_cast<double>(agents)));
 }
 
-void IntervalTuner::Retune(std::size_t state_bytes) {
+// `log_bytes` is the most that one agent's log should take.
+void IntervalTuner::Retune(double log_bytes) {
   const double run = cycles_ / (restores_ + 1);
   // Once snapshots cost a third of what logging does, a longer interval only fills the cache with
   // logs.
   const double longest =
-      std::clamp(std::min(3 * snapshot_ / kStepCost, CyclesThatFit(state_bytes, input_bytes_)), 1.0,
+      std::clamp(std::min(3 * snapshot_ / kStepCost, log_bytes / (kStepBytes + input_bytes_)), 1.0,
                  kLongestInterval);
   const double best = std::round(std::clamp(BestInterval(snapshot_, cycle_, run), 1.0, longest));
   const Seconds cost =

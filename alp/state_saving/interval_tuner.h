@@ -26,15 +26,17 @@ class IntervalTuner {
   bool needs_timings() const { return figures_.snapshots <= 16; }
   void TimeSnapshot(Seconds took);
   void CountRestore(std::size_t coasted);
-  void TimeCycle(Seconds took, std::size_t input_bytes, std::size_t state_bytes);
+  // `agents` is how many of the kind keep logs on this worker.
+  void TimeCycle(Seconds took, std::size_t input_bytes, std::size_t state_bytes,
+                 std::size_t agents);
 
   // At 1, plain copying is best.
   std::uint32_t interval() const { return interval_; }
   SavingFigures figures() const;
 
  private:
-  void Retune(std::size_t state_bytes);
-  double CyclesThatFit(std::size_t state_bytes, double input_bytes) const;
+  void Retune(double log_bytes);
+  double LogBytesFor(std::size_t state_bytes) const;
 
   double state_bytes_for_a_logged_byte_;
   SavingFigures figures_;

@@ -112,7 +112,7 @@ void PeriodicSaver::Run(AgentRecord& agent, const Invocation& invocation, CycleP
   segment.can_continue = logging.whole();
   if (!timed_) return;
   tuner_.TimeCycle(clock_.Now() - began + Seconds(model_.definition().think_us / 1e6),
-                   segment.inputs.size() - step.start, state_size_.bytes());
+                   segment.inputs.size() - step.start, state_size_.bytes(), logs_.size());
 }
 
 // Restores the state before `step`: loads the segment's snapshot, and coasts forward through the

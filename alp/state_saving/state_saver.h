@@ -69,6 +69,7 @@ class AgentLogs {
     if (std::exchange(logs_[slot].owner, agent.head.id) != agent.head.id) logs_[slot].steps.clear();
     return logs_[slot].steps;
   }
+  std::size_t size() const { return logs_.size(); }
   bool empty() const { return logs_.empty(); }
   void clear() { logs_ = decltype(logs_)(); }
 

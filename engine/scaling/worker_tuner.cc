@@ -10,8 +10,8 @@ constexpr Seconds kShortestWindow{8e-3};
 // workers takes. It is a fair measure only if it is this many times as long as that.
 constexpr double kChangesInAFairFirstWindow = 10;
 
-// Used until a change has been timed: its fixed part, and what it takes for each byte of the model,
-// for each agent or event, and for each of those if a graph must be cut.
+// The estimate of a change of workers: its fixed part, and what it takes for each byte of the
+// model, for each agent or event, and for each of those if a graph must be cut.
 constexpr Seconds kChangeOfNothing{1e-3};
 constexpr Seconds kChangeOfAByte{0.7e-9};
 constexpr Seconds kChangeOfAnAgent{80e-9};
@@ -70,7 +70,7 @@ WorkerTuner::WorkerTuner(const Prospects& prospects, MemoryWatch& memory)
 
 void WorkerTuner::OnStarted(Time start, Seconds now) {
   if (const std::optional<Seconds> began = std::exchange(change_began_, std::nullopt))
-    change_for_each_ = (now - *began) / static_cast<double>(mark_.size + 1);
+    last_change_ = {now - *began, EstimateOfAChange()};
   speed_ = {};
   behind_ = {};
   mark_ = {start, 0, mark_.size};
@@ -81,12 +81,20 @@ bool WorkerTuner::WantsMark(Seconds now) {
   return prospects_.cores > 1 && now - marked_at_ >= std::max(kShortestWindow, CostOfAChange() / 4);
 }
 
-Seconds WorkerTuner::CostOfAChange() const {
-  const auto size = static_cast<double>(mark_.size + 1);
-  if (change_for_each_) return size * *change_for_each_;
+Seconds WorkerTuner::EstimateOfAChange() const {
+  const auto size = static_cast<double>(mark_.size);
   const auto bytes = static_cast<double>(resident_ - std::min(resident_, resident_before_));
   return kChangeOfNothing + bytes * kChangeOfAByte +
          size * (prospects_.cuts_graph ? kChangeOfAnAgentInAGraph : kChangeOfAnAgent);
+}
+
+// What the last change took, with an allowance for how the model has grown or shrunk since.
+Seconds WorkerTuner::CostOfAChange() const {
+  const Seconds estimate = EstimateOfAChange();
+  if (!last_change_) return estimate;
+  const auto [took, estimate_then] = *last_change_;
+  return estimate > estimate_then ? took + estimate - estimate_then
+                                  : took * (estimate / estimate_then);
 }
 
 // A run that may stop is expected to last as long again as it has.
@@ -245,7 +253,6 @@ bool WorkerTuner::Discards(Seconds now) {
   if (!trial_ ||
       now - marked_at_ < kLongestWindowOfATrial * trial_->window_before + trial_->allowance)
     return false;
-
   GoBack(now, now - trial_->began - CostOfAChange());
   return true;
 }

@@ -78,6 +78,7 @@ class WorkerTuner final : public WorkerChooser {
   std::uint32_t Candidate() const;
   Seconds TimeLeft(Seconds now) const;
   Seconds LeastTimeLeft(Seconds now) const;
+  Seconds EstimateOfAChange() const;
   Seconds CostOfAChange() const;
   void ChangeTo(std::uint32_t workers, Seconds now);
 
@@ -97,9 +98,9 @@ class WorkerTuner final : public WorkerChooser {
   Mark mark_;
   Seconds marked_at_{};
 
-  // When the last change began. Once there has been one: how long it took for each agent and event.
+  // When the change under way began. What the last one took, and its estimate.
   std::optional<Seconds> change_began_;
-  std::optional<Seconds> change_for_each_;
+  std::optional<std::pair<Seconds, Seconds>> last_change_;
   // The last known speed of one worker, or else 0, and the time by which several have lately fallen
   // behind it.
   double sequential_speed_ = 0;

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "engine/output/crawl_watch.h"
+#include "study/verify/comparison.h"
 #include "tests/support/scripted.h"
 #include "tests/support/seeded_run.h"
 
@@ -145,6 +146,31 @@ TEST_F(Costs, AdaptiveSavingLogsOnlyForLargeStatesAndHistoryIsCappedByItsBytes) 
   settings_.history_cap = 400;
   EXPECT_GT(run(10).counters.peak_history, 400);
   EXPECT_LT(run(10'000).counters.peak_history, 40);
+}
+
+TEST_F(Costs, ACheckThatIsCutShortStillFindsEarlierDifferences) {
+  SpawnClerks(4);
+  double odd_at = 0;
+  model_.wake = [&](Actor& me, Context& world) {
+    me.role += world.Now() == Time(odd_at) ? 1 : 0;
+    world.Wake(After(1));
+  };
+  settings_.until = Time(10);
+  settings_.tracing = detail::Tracing::kAudit;
+  const auto run = [&](detail::RunObserver& observer) {
+    return OutcomeOnThreads(model_, settings_, 1, observer);
+  };
+  detail::Reference reference;
+  reference.outcome = run(reference);
+  reference.until = settings_.until;
+  const auto compare = [&](double odd) {
+    odd_at = odd;
+    return Compare(reference, run, [](Time reached) { return reached < Time(5); });
+  };
+  const detail::Comparison late = compare(8);
+  EXPECT_FALSE(late.divergence);
+  EXPECT_EQ(late.cut_at, Time(5));
+  EXPECT_EQ(compare(3).divergence.value_or(detail::Divergence()).time, Time(3));
 }
 
 class HandClock final : public detail::CycleClock {

@@ -24,6 +24,8 @@ struct ImaginedRun {
   // The share of the limit that the model takes.
   std::function<double(int step)> memory_share = [](int) { return 0.01; };
 
+  std::function<std::uint64_t(int step)> size = [](int) { return 2 * kAgents; };
+
   static constexpr std::uint64_t kAgents = 100'000;
   static constexpr std::uint64_t kLimit = 2'000'000'000;
   static constexpr double kChange = 0.03;
@@ -52,8 +54,7 @@ struct ImaginedRun {
       workers_at[step] = tuner.workers();
       if (Step(tuner, step)) return first;
       productive += Seconds(kHiddenOverhead * step_time(step, 1));
-      const detail::Mark mark{Time(step + 1), kAgents * (step + 1 - first), 2 * kAgents,
-                              productive};
+      const detail::Mark mark{Time(step + 1), kAgents * (step + 1 - first), size(step), productive};
       if (tuner.WantsMark(Seconds(now)) && tuner.EndsAt(mark, Seconds(now))) return step + 1;
     }
     return steps;
@@ -140,6 +141,18 @@ TEST(WorkerTuner, IsNotMisledByCyclesThatGetLighterDuringATrial) {
                     }};
     EXPECT_GT(run.ShareOfTheBest(), 0.97) << change;
   }
+}
+
+TEST(WorkerTuner, StillTriesOnceASmallModelHasGrown) {
+  ImaginedRun run{.steps = 3000,
+                  .step_time =
+                      [](int step, std::uint32_t workers) {
+                        return WithSpeedUp(step < 500 ? 0.5 : 1.8)(step, workers);
+                      },
+                  .size = [](int step) { return step < 500 ? 400 : 200'000; }};
+  run.ShareOfTheBest();
+  EXPECT_EQ(std::ranges::max(std::span(run.workers_at).first(500)), 2);
+  EXPECT_GT(std::ranges::count(run.workers_at, 2), 2000);
 }
 
 TEST(WorkerTuner, DoesNotTrustTheEndTimeOfARunThatMayStop) {

@@ -46,7 +46,8 @@ class Report : public ProgramTest {
 
 TEST_F(Report, OfARunHasAnAnimationPlotsAndTheEnginesView) {
   const nlohmann::json page = Open("pdesmas run boids --ranks 2");
-  ExpectDrawn(page, {"polarisation", "GVT", "efficiency (%)"});
+  ExpectDrawn(page, {"polarisation", "GVT", "efficiency (%)", "real time (s)"});
+  EXPECT_THAT(page["text"], ::testing::HasSubstr("space sky"));
   ExpectAnimation(page);
 }
 
