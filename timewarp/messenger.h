@@ -48,6 +48,7 @@ class Messenger {
     AppendPacket(batch, header, payload);
     least_sent_ = std::min(least_sent_, header.key);
     ++packets_sent_;
+    events_sent_ += header.type == PacketType::kEvent ? 1 : 0;
     if (batch.size() > kLargestBatch) Flush();
   }
   void Flush();
@@ -69,6 +70,7 @@ class Messenger {
   GvtVote Vote(const Key& pending, bool new_epoch);
 
   std::uint64_t packets_sent() const { return packets_sent_; }
+  std::uint64_t events_sent() const { return events_sent_; }
   std::uint64_t bytes_sent() const { return bytes_sent_; }
 
  private:
@@ -92,6 +94,7 @@ class Messenger {
   std::uint64_t batches_in_epoch_ = 0;
 
   std::uint64_t packets_sent_ = 0;
+  std::uint64_t events_sent_ = 0;
   std::uint64_t bytes_sent_ = 0;
 };
 

@@ -39,19 +39,22 @@ class TimeAccount {
   // Marks its scope, within a slice of cycles, as the keeping of history.
   class KeepingHistory {
    public:
-    [[gnu::always_inline]] explicit KeepingHistory(TimeAccount& account) : account_(account) {
-      if (account_.sampling_) [[unlikely]]
+    // A caller that knows that the slice is not sampled can say so, and then pays nothing.
+    [[gnu::always_inline]] explicit KeepingHistory(TimeAccount& account, bool may_sample = true)
+        : account_(account), sampling_(may_sample && account.sampling_) {
+      if (sampling_) [[unlikely]]
         account_.Lap(account_.sample_rest_);
     }
     KeepingHistory(const KeepingHistory&) = delete;
     KeepingHistory& operator=(const KeepingHistory&) = delete;
     [[gnu::always_inline]] ~KeepingHistory() {
-      if (account_.sampling_) [[unlikely]]
+      if (sampling_) [[unlikely]]
         account_.Lap(account_.sample_history_);
     }
 
    private:
     TimeAccount& account_;
+    bool sampling_;
   };
 
   explicit TimeAccount(CycleClock& clock) : clock_(clock) {}
@@ -66,6 +69,7 @@ class TimeAccount {
 
   // Call around each slice of cycles that may keep history.
   void BeginSlice();
+  bool sampling() const { return sampling_; }
   void EndSlice(bool ran_any);
 
   // `efficiency` is the share of the finished cycles that were not rolled back.

@@ -15,12 +15,15 @@ struct Counters {
   std::uint64_t rollbacks = 0;
   // Rollbacks whose straggler was a message with several candidates.
   std::uint64_t uncertain_rollbacks = 0;
+  // Rollbacks on the coordinator's order.
+  std::uint64_t artificial_rollbacks = 0;
   // Attempts abandoned at a held or remote read.
   std::uint64_t retried = 0;
   std::uint64_t held_reads = 0;
   double delay_seconds = 0;
-  // Packets to other workers.
+  // Packets to other workers, and the events among them.
   std::uint64_t messages = 0;
+  std::uint64_t events_sent = 0;
   std::uint64_t bytes_sent = 0;
   std::uint64_t migrations = 0;
   // Cells and variables given to another owner, and replicas given up for want of readers.
@@ -34,9 +37,10 @@ struct Counters {
   // The most cycles that were uncommitted at once.
   std::uint64_t peak_history = 0;
   TimeSpent spent;
-  PDESMAS_FIELDS(executed, replayed, rollbacks, uncertain_rollbacks, retried, held_reads,
-                 delay_seconds, messages, bytes_sent, migrations, handovers, expired_subscriptions,
-                 null_messages, windows, turns, peak_history, spent)
+  PDESMAS_FIELDS(executed, replayed, rollbacks, uncertain_rollbacks, artificial_rollbacks, retried,
+                 held_reads, delay_seconds, messages, events_sent, bytes_sent, migrations,
+                 handovers, expired_subscriptions, null_messages, windows, turns, peak_history,
+                 spent)
 
   std::uint64_t committed() const { return executed - replayed; }
   double efficiency() const {
@@ -48,10 +52,12 @@ struct Counters {
     replayed += other.replayed;
     rollbacks += other.rollbacks;
     uncertain_rollbacks += other.uncertain_rollbacks;
+    artificial_rollbacks += other.artificial_rollbacks;
     retried += other.retried;
     held_reads += other.held_reads;
     delay_seconds += other.delay_seconds;
     messages += other.messages;
+    events_sent += other.events_sent;
     bytes_sent += other.bytes_sent;
     migrations += other.migrations;
     handovers += other.handovers;

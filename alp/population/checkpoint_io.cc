@@ -17,24 +17,26 @@ class EventsByRecord {
         first_(worker.definition.kinds.size()) {
     for (std::size_t i = 0; i < events_.size(); ++i) {
       worker.event_list.PutBack(events_[i]);
-      DenseVector<const Event*>& first = first_[events_[i].kind];
-      if (events_[i].slot >= first.size()) first.resize(std::size_t{events_[i].slot} + 1);
-      next_[i] = std::exchange(first[events_[i].slot], &events_[i]);
+      DenseVector<std::size_t>& first = first_[events_[i].kind];
+      if (events_[i].slot >= first.size()) first.resize(std::size_t{events_[i].slot} + 1, kNone);
+      next_[i] = std::exchange(first[events_[i].slot], i);
     }
   }
 
-  const Event* First(Address record) const {
-    return record.slot < first_[record.kind].size() ? first_[record.kind][record.slot] : nullptr;
-  }
-  const Event* Next(const Event* event) const {
-    return next_[static_cast<std::size_t>(event - events_.data())];
+  template <class Visit>
+  void ForEach(Address record, Visit visit) const {
+    if (record.slot >= first_[record.kind].size()) return;
+    for (std::size_t i = first_[record.kind][record.slot]; i != kNone; i = next_[i])
+      visit(events_[i]);
   }
 
  private:
+  static constexpr std::size_t kNone = SIZE_MAX;
+
   DenseVector<Event> events_;
-  DenseVector<const Event*> next_;
-  // By kind and slot.
-  std::vector<DenseVector<const Event*>> first_;
+  // Indexes of events: the next for each event, and the first by kind and slot.
+  DenseVector<std::size_t> next_;
+  std::vector<DenseVector<std::size_t>> first_;
 };
 
 Bytes PayloadToSave(WorkerState& worker, const Event& event) {
@@ -52,10 +54,10 @@ void SaveAgents(WorkerState& worker, ShareWriter& writer) {
     if (agent.status != AgentRecord::Status::kAlive) return;
     const auto& [id, address] = agent.head;
     events.clear();
-    for (const Event* next = pending.First(address); next != nullptr; next = pending.Next(next)) {
-      if (next->key.agent == id)
-        events.push_back({next->key, Action{next->action}, PayloadToSave(worker, *next)});
-    }
+    pending.ForEach(address, [&](const Event& event) {
+      if (event.key.agent == agent.head.id)
+        events.push_back({event.key, Action{event.action}, PayloadToSave(worker, event)});
+    });
     const RecordLayout& layout = worker.agents.layout(agent);
     state.clear();
     layout.spec.encode(layout.state(agent), state);

@@ -128,14 +128,21 @@ bool MayPrecedeGvt(const Packet& packet) {
   return taken;
 }
 
-[[gnu::flatten]] Progress Scheduler::RunOptimistically(std::size_t most, Time limit,
-                                                       std::uint64_t cap, const Turn& turn) {
+Progress Scheduler::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap,
+                                      const Turn& turn) {
+  const bool usual = !worker_.time_account.sampling() && turn.phases.empty();
+  return usual ? RunSlice<true>(most, limit, cap, turn) : RunSlice<false>(most, limit, cap, turn);
+}
+
+template <bool kUsual>
+Progress Scheduler::RunSlice(std::size_t most, Time limit, std::uint64_t cap, const Turn& turn) {
   prefetcher_.Plan();
   std::size_t taken = 0;
   for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
     const Event event = *next;
     const bool at_gvt = IsAtGvt(event);
-    if (!at_gvt && (worker_.history.weight() >= cap || turn.Excludes(event.key))) break;
+    if (!at_gvt && (worker_.history.weight() >= cap || (!kUsual && turn.Excludes(event.key))))
+      break;
     worker_.event_list.Pop();
     prefetcher_.Step();
     if (worker_.parking.Join(event)) continue;
@@ -145,7 +152,7 @@ bool MayPrecedeGvt(const Packet& packet) {
       const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth) &&
                           worker_.plan.execution == Execution::kOptimistic;
       latest_agent_ = agent;
-      if (!RunSpeculatively(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
+      if (!RunSpeculatively<kUsual>(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
         most = taken + 1;
     } else {
       worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(event.serial));
@@ -192,13 +199,15 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   worker_.time_account.ChargeAbandoned(worker_.counters.executed);
 }
 
+template <bool kUsual>
 [[gnu::always_inline]] inline StateLog::Open Scheduler::SaveState(AgentRecord& agent,
                                                                   const Event& event, bool safe) {
-  const TimeAccount::KeepingHistory keeping(worker_.time_account);
+  const TimeAccount::KeepingHistory keeping(worker_.time_account, !kUsual);
   return worker_.state_log.Begin(agent, event, safe);
 }
 
 // Posts a finished cycle's effects, with lazy cancellation, and adds them to its history.
+template <bool kUsual>
 [[gnu::always_inline]] inline void Scheduler::Finish(AgentRecord& agent, const Event& event,
                                                      const StateLog::Open& open, bool counted) {
   Effects& effects = worker_.cycle.effects();
@@ -208,12 +217,13 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
     if (worker_.plan.uses_affinity && worker_.agents.layout(agent).space == nullptr)
       UpdateAffinity(worker_, agent, effects.packets());
   }
-  const TimeAccount::KeepingHistory keeping(worker_.time_account);
+  const TimeAccount::KeepingHistory keeping(worker_.time_account, !kUsual);
   worker_.state_log.End(agent, open, effects.bytes(), counted);
 }
 
 // One step of Time Warp: rolls the agent back if the event is a straggler, saves its state, runs
 // the cycle, and posts the effects with lazy cancellation.
+template <bool kUsual>
 [[gnu::always_inline]] inline bool Scheduler::RunSpeculatively(AgentRecord& agent,
                                                                const Event& event, bool safe) {
   PDESMAS_ASSERT(gvt_.key <= event.key, "nothing runs before GVT");
@@ -225,7 +235,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
     worker_.state_log.RollBack(agent, event.key);  // if the event is before the agent's LVT
   }
   const bool was_alive = agent.status == AgentRecord::Status::kAlive;
-  const StateLog::Open open = SaveState(agent, event, safe);
+  const StateLog::Open open = SaveState<kUsual>(agent, event, safe);
   const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWasHeld) == 0;
   Reading reading{event.key, open.link, may_be_held,
                   (event.flags & Event::kThinkDone) != 0 && agent.think_still_valid};
@@ -240,7 +250,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
     last_safe_ = event.key;
     key_check_.OnRunWithoutHistory(event.key, agent.status == AgentRecord::Status::kDead);
   }
-  Finish(agent, event, open, counted);
+  Finish<kUsual>(agent, event, open, counted);
   worker_.event_list.payloads().Release(event);
   worker_.counters.executed += counted;
   speculated_ += counted && !safe;
@@ -267,10 +277,12 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
 
 void Scheduler::RollBackAllAfter(const Key& key) {
   const Key first = key.agent == kNobody ? key : key.Successor();
+  const std::uint64_t before = worker_.counters.rollbacks;
   worker_.parking.ReleaseAll();
   worker_.agents.ForEach([&](AgentRecord& agent) { worker_.state_log.RollBack(agent, first); });
-  // No replay will follow, so these effects are cancelled now (aggressive cancellation). Cancelling
-  // one event's effects may take others off the list.
+  worker_.counters.artificial_rollbacks += worker_.counters.rollbacks - before;
+  // These effects may not wait for a replay, so they are cancelled now (aggressive cancellation).
+  // Cancelling one event's effects may take others off the list.
   for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())
     worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(serial));
   if (worker_.clp.deferred_from().time > key.time) worker_.clp.FlushDeferred(false);

@@ -118,9 +118,17 @@ class Scheduler {
   const Event* FlushBefore(Time limit);
 
   bool IsAtGvt(const Event& event) const;
+  // Nearly every slice is "usual": its parts are not timed, and no phase runs in key order. That
+  // case is compiled separately, without the checks that the others need.
+  template <bool kUsual>
+  [[gnu::flatten, gnu::noinline]] Progress RunSlice(std::size_t most, Time limit, std::uint64_t cap,
+                                                    const Turn& turn);
   // Returns false if the worker should receive packets before it goes on.
+  template <bool kUsual>
   bool RunSpeculatively(AgentRecord& agent, const Event& event, bool safe);
+  template <bool kUsual>
   StateLog::Open SaveState(AgentRecord& agent, const Event& event, bool safe);
+  template <bool kUsual>
   void Finish(AgentRecord& agent, const Event& event, const StateLog::Open& open, bool counted);
   bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
   void SetAside(AgentRecord& agent, Event event, const StateLog::Open& open,

@@ -45,7 +45,7 @@ std::string OnConflicts(const Cause& cause, bool chain) {
 std::string OnTraffic(const Definition& definition, const Figures& figures, const Counters& sum) {
   const auto& stores = figures.contention;
   const auto busiest = std::ranges::max_element(stores, {}, &Contention::packets);
-  if (busiest == stores.end() || 4 * busiest->packets < sum.messages)
+  if (busiest == stores.end() || busiest->packets < sum.events_sent)
     return "most events go between workers; keep the agents that talk together with PlaceByGraph";
   const Cause cause =
       CauseFor(definition.stores[static_cast<std::size_t>(busiest - stores.begin())], *busiest);
@@ -58,6 +58,7 @@ std::string OnTraffic(const Definition& definition, const Figures& figures, cons
 // Whether some worker has waited for much more of its time than another.
 bool IsUneven(const Figures& figures) {
   std::vector<double> shares;
+  shares.reserve(figures.workers.size());
   for (const auto& [worker, counters] : figures.workers)
     shares.push_back(counters.spent.waiting / std::max(counters.spent.total(), Seconds(1e-9)));
   const auto [least, most] = std::ranges::minmax(shares);
@@ -73,14 +74,16 @@ std::string Cause::Describe() const {
 std::vector<Cause> CausesOf(const Definition& definition, const Figures& figures) {
   std::vector<Cause> causes;
   const Counters sum = SumOf(figures);
-  Cause events{"events", "", {sum.rollbacks, sum.retried + sum.turns, sum.messages}};
+  Cause events{
+      "events",
+      "",
+      {sum.rollbacks - sum.artificial_rollbacks, sum.retried + sum.turns, sum.events_sent}};
   const auto take = [](std::uint64_t& from, std::uint64_t part) { from -= std::min(from, part); };
   for (std::size_t i = 0; i < figures.contention.size(); ++i) {
     const Contention& store = figures.contention[i];
     causes.push_back(CauseFor(definition.stores.at(i), store));
     take(events.contention.rollbacks, store.rollbacks);
     take(events.contention.waits, store.waits);
-    take(events.contention.packets, store.packets);
   }
   causes.push_back(events);
   const auto harm = [](const Cause& cause) {

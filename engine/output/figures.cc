@@ -28,6 +28,7 @@ Figures TakeFigures(const WorkerState& worker) {
   Figures figures;
   Counters& counters = figures.workers[worker.messenger.self()] = worker.counters;
   counters.messages = worker.messenger.packets_sent();
+  counters.events_sent = worker.messenger.events_sent();
   counters.bytes_sent = worker.messenger.bytes_sent();
   counters.spent = worker.time_account.Spent(counters.efficiency());
   for (std::size_t kind = 0; kind < worker.definition.kinds.size(); ++kind) {

@@ -56,7 +56,7 @@ std::string SavingRows(const RunConfig& config, const Outcome& outcome) {
     if (kind.contains("fallback")) {
       text += SummaryRow("state saving",
                          name + " falls back to copying: " + kind["fallback"].get<std::string>());
-    } else if (kind.contains("interval")) {
+    } else if (kind.value("interval", 1.0) > 1) {
       text += SummaryRow("state saving",
                          fmt::format("{}: a snapshot every {:.1f} cycles, {} coasted", name,
                                      kind["interval"].get<double>(), kind["coasted"].dump()));

@@ -53,7 +53,9 @@ TEST_F(Costs, AChainRunsInKeyOrderAndItsVariableIsNamed) {
   EXPECT_EQ(speculating.counters.turns, 0);
   EXPECT_LT(ordered.counters.replayed, speculating.counters.replayed / 4);
   for (const Result& result : {speculating, ordered}) {
-    EXPECT_EQ(CausesOf(model_.definition(), FiguresOf(result)).at(0).name, "number");
+    const std::vector<detail::Cause> causes = CausesOf(model_.definition(), FiguresOf(result));
+    EXPECT_EQ(causes.at(0).name, "number");
+    EXPECT_EQ(result.counters.events_sent, 0);
     EXPECT_THAT(AdviceOn(model_.definition(), FiguresOf(result)),
                 HasSubstr("the variable 'number' form a chain"));
   }

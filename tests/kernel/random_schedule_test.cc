@@ -154,7 +154,7 @@ void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
         Recorder recorder(model.definition());
         FickleChooser chooser(random());
         const std::uint32_t workers = resumes && random.Chance(0.25) ? 1 : 2 + random.Below(4U);
-        const Result result = recorder.Close([&] {
+        Result result = recorder.Close([&] {
           return scales ? RunInLegs(own, chooser, run_leg, recorder)
                         : run_leg(own, workers, recorder);
         });

@@ -22,12 +22,12 @@ struct ImaginedRun {
   std::uint32_t cores = 2;
   bool may_stop = false;
   // The share of the limit that the model takes.
-  std::function<double(int step)> memory_share = [](int) { return 0.01; };
+  std::function<double(int step)> memory_share = [](int) { return 0.2; };
 
   std::function<std::uint64_t(int step)> size = [](int) { return 2 * kAgents; };
 
   static constexpr std::uint64_t kAgents = 100'000;
-  static constexpr std::uint64_t kLimit = 2'000'000'000;
+  static constexpr std::uint64_t kLimit = 100'000'000;
   static constexpr double kChange = 0.03;
   // What seems productive in a parallel cycle costs more than the cycle does on one worker.
   static constexpr double kHiddenOverhead = 1.3;
@@ -167,7 +167,7 @@ TEST(WorkerTuner, UsesOneWorkerWhenMemoryIsShort) {
   ImaginedRun growing{.step_time = WithSpeedUp(1.8),
                       .memory_share = [](int step) { return step / 1e3; }};
   growing.ShareOfTheBest();
-  EXPECT_EQ(growing.workers_at[100], 2);
+  EXPECT_EQ(growing.workers_at[400], 2);
   EXPECT_EQ(std::ranges::max(std::span(growing.workers_at).subspan(720)), 1);
 }
 
