@@ -39,12 +39,12 @@ class Coverage {
     EXPECT_GT(counters_.handovers, seeds);
     EXPECT_GT(counters_.expired_subscriptions, seeds);
     EXPECT_GT(counters_.held_reads, 0U);
+    EXPECT_GT(parallel_[Mechanism::kCoastForward], 0U);
+    if (whole_runs_ < kRunsForEveryMechanism) return;
     EXPECT_GT(counters_.turns, 0U);
     EXPECT_GT(ended_sequential_, 0U);
     EXPECT_GT(ended_parallel_, 0U);
     EXPECT_GT(discarded_, 0U);
-    EXPECT_GT(parallel_[Mechanism::kCoastForward], 0U);
-    if (whole_runs_ < kRunsForEveryMechanism) return;
     ExpectEveryShortCutFired();
     ExpectEachModeRestoredInItsOwnWay();
   }

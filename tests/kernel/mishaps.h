@@ -26,6 +26,16 @@ class JumpyMemory final : public detail::MemoryWatch {
   std::atomic<std::uint64_t> draws_;
 };
 
+// Each reading is a microsecond after the last, on any thread. Even a small state's snapshot then
+// seems slow enough for adaptive saving to log its cycles.
+class SlowClock final : public detail::CycleClock {
+ public:
+  Seconds Now() override { return Seconds(1e-6 * static_cast<double>(++readings_)); }
+
+ private:
+  std::atomic<std::uint64_t> readings_ = 0;
+};
+
 // Changes the number of workers at random moments, and discards some legs. It ignores real time.
 class FickleChooser final : public detail::WorkerChooser {
  public:

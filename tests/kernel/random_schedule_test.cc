@@ -186,8 +186,10 @@ TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) { CompareWithOracle(1
 TEST(RandomModels, AgreeWithTheOracleOnThreads) {
   CompareWithOracle(5, 1,
                     [](const Model& model, const auto& settings, std::uint32_t workers,
-                       std::uint64_t, detail::RunObserver& observer) {
-                      return OutcomeOnThreads(model, settings, workers, observer);
+                       std::uint64_t schedule, detail::RunObserver& observer) {
+                      detail::EngineSettings own = settings;
+                      if (schedule % 2 == 0) own.clock = std::make_shared<SlowClock>();
+                      return OutcomeOnThreads(model, own, workers, observer);
                     });
 }
 
