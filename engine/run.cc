@@ -93,13 +93,13 @@ Outcome RunOn(std::uint32_t threads, const Model& model, Census census,
 }
 
 // A run starts on one worker, unless several are all but sure to pay.
-Outcome RunOnTunedWorkers(const Model& model, Census census, const EngineSettings& settings,
-                          Job& job, RunObserver& observer) {
+Outcome RunOnTunedWorkers(std::uint32_t useful, const Model& model, Census census,
+                          const EngineSettings& settings, Job& job, RunObserver& observer) {
   const Definition& definition = model.definition();
   const bool commute = !definition.stores.empty() && definition.CyclesCommute();
   const bool heavy = definition.cycle_us + definition.think_us >= kHeavyCycleMicroseconds;
   WorkerTuner tuner({.cores = CoresOfRank(job),
-                     .first_workers = commute || heavy ? UsefulThreads(model, census, job) : 1,
+                     .first_workers = commute || heavy ? useful : 1,
                      .until = settings.until,
                      .may_stop = definition.stop_condition != nullptr,
                      .cycles_commute = commute,
@@ -130,9 +130,10 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
   });
   threads = static_cast<std::uint32_t>(job.Least(threads));
 
-  Outcome outcome = !asked && job.ranks() == 1
-                        ? RunOnTunedWorkers(model, std::move(census), settings, job, observer)
-                        : RunOn(threads, model, std::move(census), settings, job, observer);
+  Outcome outcome =
+      !asked && job.ranks() == 1
+          ? RunOnTunedWorkers(threads, model, std::move(census), settings, job, observer)
+          : RunOn(threads, model, std::move(census), settings, job, observer);
   outcome.ranks = job.ranks();
   MeasureCosts(started, job, outcome);
   return outcome;

@@ -252,13 +252,11 @@ void Worker::SpoolLists() {
                                           std::to_string(Raw(worker_.messenger.self())) + "." +
                                           std::to_string(spooled_++) + ".agents");
   };
-  try {
+  Attempt([&] {
     for (auto& [sample, listing] : report_.output.lists) spool(listing);
     if (report_.final_state) spool(report_.final_state->agents);
-  } catch (const std::exception& error) {
-    report_.fault = CauseOf(error);
-    report_.output.lists.clear();
-  }
+  });
+  if (report_.fault) report_.output.lists.clear();
 }
 
 void Worker::Report() {

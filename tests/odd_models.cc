@@ -132,6 +132,22 @@ struct Market : Model {
   }
 };
 
+// The number of its stores depends on a parameter. Only the last one is used.
+struct Ledgers : Model {
+  const std::int64_t count = parameters.Whole("count", 1, AtLeast(1), "");
+  const Variable<int> last = [this] {
+    for (int i = 1; i < count; ++i) AddVariable("unused" + std::to_string(i), 0);
+    return AddVariable("ledger" + std::to_string(count), 0);
+  }();
+  const Kind<Nothing> clerk = AddKind<&Ledgers::Enter>("clerk");
+
+  using Model::Model;
+  void Populate(Start& world) const override {
+    for (int i = 0; i < 20; ++i) world.Spawn(clerk, {}, After(1));
+  }
+  void Enter(Nothing& /*clerk*/, Context& world) const { world.Write(last, world.Read(last) + 1); }
+};
+
 // Kills its process from within, at a known time.
 struct Saboteur : Model {
   const Kind<Nothing> agent = AddKind<&Saboteur::Tick>("agent");
@@ -156,5 +172,6 @@ int main(int argc, char** argv) {
                   .AddModel<Bounce>("bounce", "")
                   .AddModel<Race>("race", "")
                   .AddModel<Market>("market", "")
+                  .AddModel<Ledgers>("ledgers", "")
                   .AddModel<Saboteur>("saboteur", ""));
 }

@@ -10,6 +10,9 @@
 namespace pdesmas::detail {
 
 std::vector<PolicyEntry> BuiltInPolicies() {
+  PolicyEntry ours = EntryFor<Auto>(
+      "auto", "Hold heavy cycles until the awaited write arrives, and light ones by a window");
+  ours.allows_key_order = true;
   return {
       EntryFor<Policy>("none", "Time Warp: never wait"),
       EntryFor<Window>("window", "Wait while a read is more than a window ahead of GVT"),
@@ -17,14 +20,17 @@ std::vector<PolicyEntry> BuiltInPolicies() {
           "dtrd", "Decision-Theoretic Read Delay: normal fits to each variable's write intervals"),
       EntryFor<Mac>("mac", "Minimum Average Cost: each writer's mean intervals"),
       EntryFor<Ferscha>("ferscha", "Rollback counts in regions of the real-virtual plane"),
-      EntryFor<Auto>(
-          "auto", "Hold heavy cycles until the awaited write arrives, and light ones by a window"),
+      ours,
   };
+}
+
+const PolicyEntry& EntryOf(const std::vector<PolicyEntry>& policies, const Given& choice) {
+  return CheckedEntry("throttle", SplitChoice("throttle", choice).first, policies);
 }
 
 PolicyFactory ChoosePolicy(const std::vector<PolicyEntry>& policies, const Given& choice) {
   const auto [name, given] = SplitChoice("throttle", choice);
-  const auto make = CheckedEntry("throttle", name, policies).make;
+  const auto make = EntryOf(policies, choice).make;
 
   Parameters trial(given);
   make(trial);

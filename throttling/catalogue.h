@@ -18,6 +18,8 @@ struct PolicyEntry {
   std::string name;
   std::string summary;
   std::function<std::unique_ptr<Policy>(Parameters& options)> make;
+  // Whether the engine may also run a phase in key order, where speculation on it fails.
+  bool allows_key_order = false;
 };
 
 template <std::derived_from<Policy> Derived>
@@ -32,6 +34,8 @@ PolicyEntry EntryFor(const std::string& name, const std::string& summary) {
 }
 
 std::vector<PolicyEntry> BuiltInPolicies();
+
+const PolicyEntry& EntryOf(const std::vector<PolicyEntry>& policies, const Given& choice);
 
 // Reads NAME[:key=value,...], and throws an InputError for anything unknown or out of range.
 PolicyFactory ChoosePolicy(const std::vector<PolicyEntry>& policies, const Given& choice);

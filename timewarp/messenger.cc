@@ -23,6 +23,13 @@ void Messenger::Open(WorkerId to) {
   open_.push_back(to);
 }
 
+void Messenger::SendToAllOthers(PacketType type, Bytes payload) {
+  for (std::uint32_t other = 0; other < workers(); ++other) {
+    if (WorkerId{other} != self_)
+      Send(WorkerId{other}, Packet::Synchronisation(type).From(self_), payload);
+  }
+}
+
 void Messenger::Flush() {
   for (const WorkerId to : open_) {
     ++in_flight_[epoch_];

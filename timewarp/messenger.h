@@ -51,6 +51,7 @@ class Messenger {
     events_sent_ += header.type == PacketType::kEvent ? 1 : 0;
     if (batch.size() > kLargestBatch) Flush();
   }
+  void SendToAllOthers(PacketType type, Bytes payload);
   void Flush();
   // For the GVT round's own packets: sends at once, and does not count the batch for GVT.
   void SendUncounted(WorkerId to, PacketType type, Bytes payload);

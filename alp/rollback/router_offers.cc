@@ -53,10 +53,8 @@ Packet PassedOn(Packet packet, AgentId next) {
 // If the message is a straggler, the agent is rolled back now rather than when the event runs, so
 // that the rollback is counted as an uncertain message's.
 void Router::AcceptUncertain(const Packet& packet, Address address, Bytes message) {
-  Counters& counters = parts_.counters;
-  const std::uint64_t before = counters.rollbacks;
-  parts_.state_log.RollBack(parts_.agents.At(address.kind, address.slot), packet.key);
-  counters.uncertain_rollbacks += counters.rollbacks - before;
+  parts_.counters.uncertain_rollbacks +=
+      parts_.state_log.RollBack(parts_.agents.At(address.kind, address.slot), packet.key);
   parts_.event_list.Add(packet.key, address, packet.action(), packet.serial(), message);
 }
 

@@ -118,7 +118,7 @@ void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
   event_list_.PutBack(event);
 }
 
-[[gnu::noinline]] void StateLog::RollBack(AgentRecord& agent, const Key& key) {
+[[gnu::noinline]] bool StateLog::RollBack(AgentRecord& agent, const Key& key) {
   CycleRecord* earliest = nullptr;
   CycleRecord* changer = nullptr;
   std::uint64_t cycles = 0;
@@ -131,19 +131,21 @@ void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
     earliest = record;
     if ((record->event.flags & Event::kUntouched) == 0) changer = record;
   }
-  if (earliest == nullptr) return;
+  if (earliest == nullptr) return false;
   Restore(agent, *earliest, changer);
-  if (cycles == 0) return;
+  if (cycles == 0) return false;
   counters_.replayed += cycles;
   ++counters_.rollbacks;
   if (throttle_.watching()) throttle_.ReportRollback(earliest->event.key, cycles);
+  return true;
 }
 
-void StateLog::RollBack(Link cycle) {
+bool StateLog::RollBack(Link cycle) {
   PDESMAS_ASSERT(history_.Find<CycleRecord>(cycle) != nullptr,
                  "a premature read's cycle is still in the history");
   const Event& event = history_.Find<CycleRecord>(cycle)->event;
-  if ((event.flags & Event::kUndone) == 0) RollBack(agents_.At(event.kind, event.slot), event.key);
+  return (event.flags & Event::kUndone) == 0 &&
+         RollBack(agents_.At(event.kind, event.slot), event.key);
 }
 
 bool StateLog::HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const {

@@ -103,11 +103,11 @@ class StateLog {
     return history_.Find<CycleRecord>(agent.history);
   }
   // Rolls the agent back: restores its state from before `key`, and returns the events of the
-  // undone cycles to the event list.
-  void RollBack(AgentRecord& agent, const Key& key);
+  // undone cycles to the event list. Returns whether it has undone any of the model's cycles.
+  bool RollBack(AgentRecord& agent, const Key& key);
   // Rolls an agent back to before a cycle that made a premature read, unless that is already
   // undone.
-  void RollBack(Link cycle);
+  bool RollBack(Link cycle);
   bool HasRun(const AgentRecord& agent, const Key& key, std::uint64_t serial) const;
   // Whether the agent's status has changed in a cycle from `gvt` on.
   bool HasUncommittedStatus(const AgentRecord& agent, const Key& gvt) const;

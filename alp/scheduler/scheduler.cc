@@ -267,20 +267,17 @@ template <bool kUsual>
 // Rolls back the agents whose reads a straggler write or an anti-write has made premature.
 [[gnu::noinline]] void Scheduler::RollBackPremature() {
   std::vector<PrematureRead>& premature = worker_.clp.premature();
-  for (const auto [cycle, store] : premature) {
-    const std::uint64_t before = worker_.counters.rollbacks;
-    worker_.state_log.RollBack(cycle);
-    worker_.clp.partition()[store].contention.rollbacks += worker_.counters.rollbacks - before;
-  }
+  for (const auto [cycle, store] : premature)
+    worker_.clp.partition()[store].contention.rollbacks += worker_.state_log.RollBack(cycle);
   premature.clear();
 }
 
 void Scheduler::RollBackAllAfter(const Key& key) {
   const Key first = key.agent == kNobody ? key : key.Successor();
-  const std::uint64_t before = worker_.counters.rollbacks;
   worker_.parking.ReleaseAll();
-  worker_.agents.ForEach([&](AgentRecord& agent) { worker_.state_log.RollBack(agent, first); });
-  worker_.counters.artificial_rollbacks += worker_.counters.rollbacks - before;
+  worker_.agents.ForEach([&](AgentRecord& agent) {
+    worker_.counters.artificial_rollbacks += worker_.state_log.RollBack(agent, first);
+  });
   // These effects may not wait for a replay, so they are cancelled now (aggressive cancellation).
   // Cancelling one event's effects may take others off the list.
   for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())

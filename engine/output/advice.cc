@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/text.h"
-
 namespace pdesmas::detail {
 namespace {
 
@@ -11,17 +9,6 @@ namespace {
 constexpr double kLargeShare = 0.2;
 // So are turns in key order, from this share of the cycles on.
 constexpr double kManyTurns = 0.002;
-
-Cause CauseFor(const StoreSpec& store, const Contention& contention) {
-  constexpr std::array kTypes = {"variable", "field", "space", "roster"};
-  return {kTypes.at(Raw(store.type)), store.name, contention, store.deferred};
-}
-
-Counters SumOf(const Figures& figures) {
-  Counters sum;
-  for (const auto& [worker, counters] : figures.workers) sum.Merge(counters);
-  return sum;
-}
 
 std::string OnConflicts(const Cause& cause, bool chain) {
   if (cause.type == "events") {
@@ -42,13 +29,12 @@ std::string OnConflicts(const Cause& cause, bool chain) {
          "Writes::kDeferred";
 }
 
-std::string OnTraffic(const Definition& definition, const Figures& figures, const Counters& sum) {
-  const auto& stores = figures.contention;
-  const auto busiest = std::ranges::max_element(stores, {}, &Contention::packets);
-  if (busiest == stores.end() || busiest->packets < sum.events_sent)
+std::string OnTraffic(const Figures& figures, const Counters& sum) {
+  const auto busiest = std::ranges::max_element(
+      figures.stores, {}, [](const Cause& store) { return store.contention.packets; });
+  if (busiest == figures.stores.end() || busiest->contention.packets < sum.events_sent)
     return "most events go between workers; keep the agents that talk together with PlaceByGraph";
-  const Cause cause =
-      CauseFor(definition.stores[static_cast<std::size_t>(busiest - stores.begin())], *busiest);
+  const Cause& cause = *busiest;
   return "the workers keep copies of much of " + cause.Describe() + " up to date; " +
          (cause.type == "roster"
               ? "give the agents that read each other by id nearby positions"
@@ -67,23 +53,17 @@ bool IsUneven(const Figures& figures) {
 
 }  // namespace
 
-std::string Cause::Describe() const {
-  return type == "events" ? "events between agents" : "the " + type + " " + Quoted(name);
-}
-
-std::vector<Cause> CausesOf(const Definition& definition, const Figures& figures) {
-  std::vector<Cause> causes;
-  const Counters sum = SumOf(figures);
+std::vector<Cause> CausesOf(const Figures& figures) {
+  std::vector<Cause> causes = figures.stores;
+  const Counters sum = figures.total();
   Cause events{
       "events",
       "",
       {sum.rollbacks - sum.artificial_rollbacks, sum.retried + sum.turns, sum.events_sent}};
   const auto take = [](std::uint64_t& from, std::uint64_t part) { from -= std::min(from, part); };
-  for (std::size_t i = 0; i < figures.contention.size(); ++i) {
-    const Contention& store = figures.contention[i];
-    causes.push_back(CauseFor(definition.stores.at(i), store));
-    take(events.contention.rollbacks, store.rollbacks);
-    take(events.contention.waits, store.waits);
+  for (const Cause& store : figures.stores) {
+    take(events.contention.rollbacks, store.contention.rollbacks);
+    take(events.contention.waits, store.contention.waits);
   }
   causes.push_back(events);
   const auto harm = [](const Cause& cause) {
@@ -94,12 +74,12 @@ std::vector<Cause> CausesOf(const Definition& definition, const Figures& figures
   return causes;
 }
 
-std::string AdviceOn(const Definition& definition, const Figures& figures) {
+std::string AdviceOn(const Figures& figures) {
   if (figures.workers.size() < 2) return "";
-  const Counters sum = SumOf(figures);
+  const Counters sum = figures.total();
   const TimeSpent& spent = sum.spent;
   const Seconds large = kLargeShare * spent.total();
-  const std::vector<Cause> causes = CausesOf(definition, figures);
+  const std::vector<Cause> causes = CausesOf(figures);
   const auto many_turns = kManyTurns * static_cast<double>(sum.committed());
   if (!causes.empty() && static_cast<double>(sum.turns) > many_turns)
     return OnConflicts(
@@ -107,7 +87,7 @@ std::string AdviceOn(const Definition& definition, const Figures& figures) {
         true);
   if (!causes.empty() && sum.efficiency() < 1 - kLargeShare)
     return OnConflicts(causes[0], causes[0].type == "variable" && !causes[0].deferred);
-  if (spent.traffic > large) return OnTraffic(definition, figures, sum);
+  if (spent.traffic > large) return OnTraffic(figures, sum);
   if (IsUneven(figures))
     return "some workers have much less to do than others; spread heavy cycles over more agents";
   if (spent.history > large) {

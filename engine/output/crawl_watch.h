@@ -10,22 +10,19 @@ namespace pdesmas::detail {
 // Notices that the workers together do much less than one would alone, and says so once.
 class CrawlWatch {
  public:
-  explicit CrawlWatch(const Definition& definition) : definition_(definition) {}
-
   void NoteShortageOfMemory() { short_of_memory_ = true; }
   bool WantsFigures(Seconds now) const { return !warned_ && now - looked_at_ >= kBetweenLooks; }
 
   // Returns the warning, if there is to be one. It takes two bad intervals in a row. One in which
   // memory ran short does not count, since one worker would do no better.
   std::optional<std::string> Consider(const Figures& figures, Seconds now) {
-    Seconds useful{};
-    for (const auto& [worker, counters] : figures.workers) useful += counters.spent.productive();
+    const Seconds useful = figures.total().spent.productive();
     const double cores =
         (useful - std::exchange(useful_, useful)) / (now - std::exchange(looked_at_, now));
     const bool bad = !std::exchange(short_of_memory_, false) && cores < kFewestCores;
     if (!std::exchange(was_bad_, bad) || !bad) return std::nullopt;
     warned_ = true;
-    const std::string advice = AdviceOn(definition_, figures);
+    const std::string advice = AdviceOn(figures);
     return "the " + std::to_string(figures.workers.size()) + " workers together do " +
            std::to_string(std::lround(100 * std::max(cores, 0.0))) +
            "% of what one could, so --engine sequential would be faster" +
@@ -36,7 +33,6 @@ class CrawlWatch {
   static constexpr Seconds kBetweenLooks{1.5};
   static constexpr double kFewestCores = 0.55;
 
-  const Definition& definition_;
   Seconds looked_at_{};
   Seconds useful_{};
   bool short_of_memory_ = false;

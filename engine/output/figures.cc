@@ -1,8 +1,26 @@
 #include "engine/output/figures.h"
 
+#include "core/text.h"
 #include "engine/output/committed_output.h"
 
 namespace pdesmas::detail {
+
+std::string Cause::Describe() const {
+  return type == "events" ? "events between agents" : "the " + type + " " + Quoted(name);
+}
+
+void MergeCauses(std::vector<Cause>& causes, const std::vector<Cause>& others) {
+  for (const Cause& other : others) {
+    const auto same = std::ranges::find_if(causes, [&](const Cause& cause) {
+      return cause.type == other.type && cause.name == other.name;
+    });
+    if (same == causes.end()) {
+      causes.push_back(other);
+    } else {
+      same->contention.Merge(other.contention);
+    }
+  }
+}
 
 void Figures::Merge(const Figures& other) {
   for (const auto& [worker, counters] : other.workers) {
@@ -13,7 +31,7 @@ void Figures::Merge(const Figures& other) {
   }
   MergeEach(saving, other.saving);
   routing.Merge(other.routing);
-  MergeEach(contention, other.contention);
+  MergeCauses(stores, other.stores);
   mechanisms.Merge(other.mechanisms);
 }
 
@@ -22,6 +40,12 @@ std::vector<Counters> Figures::ByWorker() const {
   list.reserve(workers.size());
   for (const auto& [worker, counters] : workers) list.push_back(counters);
   return list;
+}
+
+Counters Figures::total() const {
+  Counters sum;
+  for (const auto& [worker, counters] : workers) sum.Merge(counters);
+  return sum;
 }
 
 Figures TakeFigures(const WorkerState& worker) {
@@ -36,7 +60,11 @@ Figures TakeFigures(const WorkerState& worker) {
     figures.saving.push_back(saver != nullptr ? saver->figures() : SavingFigures());
   }
   figures.routing = worker.derouter.figures();
-  figures.contention = worker.clp.contention();
+  constexpr std::array kTypes = {"variable", "field", "space", "roster"};
+  for (const Contention& contention : worker.clp.contention()) {
+    const StoreSpec& store = worker.definition.stores[figures.stores.size()];
+    figures.stores.push_back({kTypes.at(Raw(store.type)), store.name, contention, store.deferred});
+  }
   figures.mechanisms = worker.mechanisms;
   return figures;
 }

@@ -1,10 +1,27 @@
 #pragma once
 
 #include <map>
+#include <string>
 
 #include "alp/worker/worker_state.h"
 
 namespace pdesmas::detail {
+
+// A store, or the events between agents, and what sharing it has cost.
+struct Cause {
+  // "variable", "field", "space", "roster", or "events", which has no name.
+  std::string type;
+  std::string name;
+  Contention contention;
+  bool deferred = false;
+  PDESMAS_FIELDS(type, name, contention, deferred)
+
+  // Such as "the variable 'inside'".
+  std::string Describe() const;
+};
+
+// Adds up the causes of one type and name. The points of a sweep may declare different stores.
+void MergeCauses(std::vector<Cause>& causes, const std::vector<Cause>& others);
 
 // What some workers have counted and timed. None of it is part of a run's result.
 struct Figures {
@@ -12,14 +29,14 @@ struct Figures {
   // By kind.
   std::vector<SavingFigures> saving;
   RoutingFigures routing;
-  // By store.
-  std::vector<Contention> contention;
+  std::vector<Cause> stores;
   MechanismCounts mechanisms;
-  PDESMAS_FIELDS(workers, saving, routing, contention, mechanisms)
+  PDESMAS_FIELDS(workers, saving, routing, stores, mechanisms)
 
   // The figures of one worker in different legs are added up.
   void Merge(const Figures& other);
   std::vector<Counters> ByWorker() const;
+  Counters total() const;
 };
 
 Figures TakeFigures(const WorkerState& worker);

@@ -83,19 +83,18 @@ struct Outcome {
   // By kind.
   std::vector<SavingFigures> saving;
   RoutingFigures routing;
-  // By store.
-  std::vector<Contention> contention;
+  std::vector<Cause> stores;
   Scaling scaling;
   // The agents that are alive at the end.
   AgentList agents;
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
-                 saving, routing, contention, scaling, agents)
+                 saving, routing, stores, scaling, agents)
   // For tests. It is not among the fields above, which the checkpoints of a batch store.
   MechanismCounts mechanisms;
 
   Figures figures() const {
-    Figures figures{{}, saving, routing, contention, mechanisms};
+    Figures figures{{}, saving, routing, stores, mechanisms};
     for (std::uint32_t i = 0; i < workers.size(); ++i) figures.workers[WorkerId{i}] = workers[i];
     return figures;
   }
@@ -103,15 +102,11 @@ struct Outcome {
     workers = figures.ByWorker();
     saving = std::move(figures.saving);
     routing = std::move(figures.routing);
-    contention = std::move(figures.contention);
+    stores = std::move(figures.stores);
     mechanisms = figures.mechanisms;
   }
 
-  Counters total() const {
-    Counters sum;
-    for (const Counters& worker : workers) sum.Merge(worker);
-    return sum;
-  }
+  Counters total() const { return figures().total(); }
 };
 
 }  // namespace pdesmas::detail

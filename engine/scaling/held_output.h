@@ -14,18 +14,25 @@ class HeldOutput : public RunObserver {
   HeldOutput(RunObserver& next, bool holding) : next_(next), holding_(holding) {}
 
   void OnSample(Time time, std::span<const double> observables) override {
-    Pass([=, this, copy = std::vector(observables.begin(), observables.end())] {
-      next_.OnSample(time, copy);
-    });
+    if (passes()) next_.OnSample(time, observables);
+    if (holding_)
+      held_.emplace_back([=, this, copy = std::vector(observables.begin(), observables.end())] {
+        next_.OnSample(time, copy);
+      });
   }
   void OnFrame(Time time, const Frame& frame) override {
-    Pass([=, this] { next_.OnFrame(time, frame); });
+    if (passes()) next_.OnFrame(time, frame);
+    if (holding_) held_.emplace_back([=, this] { next_.OnFrame(time, frame); });
   }
   void OnLogLine(Time time, AgentId agent, std::string_view line) override {
-    Pass([=, this, copy = std::string(line)] { next_.OnLogLine(time, agent, copy); });
+    if (passes()) next_.OnLogLine(time, agent, line);
+    if (holding_)
+      held_.emplace_back(
+          [=, this, copy = std::string(line)] { next_.OnLogLine(time, agent, copy); });
   }
   void OnTrace(Time time, AgentId agent, const TracedCycle& cycle) override {
-    Pass([=, this] { next_.OnTrace(time, agent, cycle); });
+    if (passes()) next_.OnTrace(time, agent, cycle);
+    if (holding_) held_.emplace_back([=, this] { next_.OnTrace(time, agent, cycle); });
   }
   void OnAgents(Time time, const AgentList& agents) override {
     if (Release()) next_.OnAgents(time, agents);
@@ -54,14 +61,7 @@ class HeldOutput : public RunObserver {
   }
 
  private:
-  template <class Call>
-  void Pass(Call call) {
-    if (holding_) {
-      held_.emplace_back(std::move(call));
-    } else if (!discarded_) {
-      call();
-    }
-  }
+  bool passes() const { return !holding_ && !discarded_; }
 
   RunObserver& next_;
   bool holding_;

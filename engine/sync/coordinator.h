@@ -44,7 +44,7 @@ class Coordinator {
   RunControl control_{settings_.checkpoints, settings_.until, !plan_.conservative()};
 
   KeyOrderChooser key_order_{plan_.conservative() ? KeyOrder() : settings_.key_order};
-  CrawlWatch crawl_watch_{plan_.model.definition()};
+  CrawlWatch crawl_watch_;
   Gvt gvt_;
   // The time and the totals of the last round.
   KeyOrderChooser::Interval last_round_;

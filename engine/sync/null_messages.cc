@@ -40,12 +40,8 @@ void NullMessageProtocol::SendNullMessages(Time limit) {
                       (next.forwarded > sent_.forwarded && sent_.forwarded <= limit);
   if (!needed) return;
   sent_ = next;
-  Messenger& messenger = worker_.messenger;
-  const Packet header = Packet::Synchronisation(PacketType::kNullMessage).From(messenger.self());
-  for (std::uint32_t other = 0; other < messenger.workers(); ++other) {
-    if (WorkerId{other} != messenger.self()) messenger.Send(WorkerId{other}, header, BytesOf(next));
-  }
-  worker_.counters.null_messages += messenger.workers() - 1;
+  worker_.messenger.SendToAllOthers(PacketType::kNullMessage, BytesOf(next));
+  worker_.counters.null_messages += worker_.messenger.workers() - 1;
 }
 
 }  // namespace pdesmas::detail

@@ -41,13 +41,8 @@ void TurnTaking::OnKey(const Packet& packet) {
 
 // The key goes in the same batch as the worker's writes, and after them.
 void TurnTaking::TellOthers(const Key& least) {
-  if (std::exchange(told_, least) == least) return;
-  Messenger& messenger = worker_.messenger;
-  const Packet header = Packet::Synchronisation(PacketType::kLeastKey).From(messenger.self());
-  for (std::uint32_t other = 0; other < messenger.workers(); ++other) {
-    if (WorkerId{other} != messenger.self())
-      messenger.Send(WorkerId{other}, header, BytesOf(least));
-  }
+  if (std::exchange(told_, least) != least)
+    worker_.messenger.SendToAllOthers(PacketType::kLeastKey, BytesOf(least));
 }
 
 void TurnTaking::CountWait() {

@@ -30,7 +30,7 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
   const Outcome& outcome = recording.outcome;
   digest_.Add(point, replication, std::as_bytes(std::span(outcome.digest)));
   counters_.Merge(outcome.total());
-  MergeEach(contention_, outcome.contention);
+  MergeCauses(stores_, outcome.stores);
   gvt_rounds_ += outcome.gvt_rounds;
   routing_.Merge({outcome.routing.messages, outcome.routing.forwards, outcome.routing.forced, {}});
   reproducible_ &= outcome.routing.forwards == 0;
@@ -56,7 +56,7 @@ void Findings::AddAnimation(std::size_t point, const Recording& recording) {
   page_.animation = animation.Take();
   page_.progress = recording.progress;
   page_.workers = recording.outcome.workers;
-  page_.speed = SpeedJson(config_.model->definition(), recording.outcome);
+  page_.speed = SpeedJson(recording.outcome);
 }
 
 void Findings::AddPoint(std::size_t point, const PointMeans& means) {
@@ -91,7 +91,7 @@ void Findings::Close(const Outcome& costs, bool interrupted) {
   total_.gvt_rounds = gvt_rounds_;
   total_.workers = {counters_};
   total_.routing = routing_;
-  total_.contention = contention_;
+  total_.stores = stores_;
   page_.subtitle = Heading();
 }
 

@@ -38,7 +38,7 @@ class Findings {
   std::uint64_t failed_ = 0;
   Digest digest_;
   Counters counters_;
-  std::vector<Contention> contention_;
+  std::vector<Cause> stores_;
   std::uint64_t gvt_rounds_ = 0;
   RoutingFigures routing_;
   bool reproducible_ = true;

@@ -175,7 +175,7 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   if (throttle != nullptr) config.throttle = throttle->text;
   settings.throttle =
       ChoosePolicy(catalogue.policies(), throttle != nullptr ? *throttle : Given{config.throttle});
-  settings.key_order.allowed = config.throttle == "auto";
+  settings.key_order.allowed = EntryOf(catalogue.policies(), {config.throttle}).allows_key_order;
   if (const Given* saving = request.Find("state_saving")) {
     settings.state_saving = StateSaving::Parse(*saving);
     config.state_saving = saving->text;

@@ -126,7 +126,7 @@ Page ResultWriter::TakePage(const Outcome& outcome) {
           .animation = animation_.Take(),
           .progress = notes_.progress,
           .workers = outcome.workers,
-          .speed = SpeedJson(definition_, outcome)};
+          .speed = SpeedJson(outcome)};
 }
 
 }  // namespace pdesmas::detail

@@ -48,7 +48,7 @@ std::string ScalingRow(const Scaling& scaling) {
 }
 
 // The advice is about the legs on several workers, so those on one are left out.
-std::string AdviceFor(const Definition& definition, const Outcome& outcome) {
+std::string AdviceFor(const Outcome& outcome) {
   Figures figures = outcome.figures();
   if (const auto one = outcome.scaling.by_workers.find(1);
       one != outcome.scaling.by_workers.end()) {
@@ -56,7 +56,7 @@ std::string AdviceFor(const Definition& definition, const Outcome& outcome) {
     first.executed -= one->second.cycles;
     first.spent.useful += std::exchange(first.spent.output, {}) - one->second.wall;
   }
-  return AdviceOn(definition, figures);
+  return AdviceOn(figures);
 }
 
 }  // namespace
@@ -68,17 +68,17 @@ Json TimeSpentJson(const TimeSpent& spent) {
           {"output", spent.output.count()}};
 }
 
-Json SpeedJson(const Definition& definition, const Outcome& outcome) {
+Json SpeedJson(const Outcome& outcome) {
   Json json = {{"by_threads", Json::array()},
                {"thread_changes", outcome.scaling.changes},
                {"thread_change_seconds", outcome.scaling.overhead.count()},
                {"causes", Json::array()},
-               {"advice", AdviceFor(definition, outcome)}};
+               {"advice", AdviceFor(outcome)}};
   for (const auto& [threads, share] : outcome.scaling.by_workers) {
     json["by_threads"].push_back(
         {{"threads", threads}, {"wall_seconds", share.wall.count()}, {"committed", share.cycles}});
   }
-  for (const auto& [type, name, contention, deferred] : CausesOf(definition, outcome.figures())) {
+  for (const auto& [type, name, contention, deferred] : CausesOf(outcome.figures())) {
     json["causes"].push_back({{"type", type},
                               {"name", name},
                               {"rollbacks", contention.rollbacks},
@@ -88,18 +88,18 @@ Json SpeedJson(const Definition& definition, const Outcome& outcome) {
   return json;
 }
 
-std::string SpeedRows(const Definition& definition, const Outcome& outcome) {
+std::string SpeedRows(const Outcome& outcome) {
   std::string text = ScalingRow(outcome.scaling);
   if (outcome.workers.size() < 2) return text;
   text += TimeRows(outcome);
-  std::vector<Cause> causes = CausesOf(definition, outcome.figures());
+  std::vector<Cause> causes = CausesOf(outcome.figures());
   causes.resize(std::min(causes.size(), kMostCausesInText));
   for (const Cause& cause : causes) {
     text += SummaryRow("cause", cause.Describe() + ": " +
                                     Counted(cause.contention.rollbacks, "rollback") + ", " +
                                     Counted(cause.contention.waits, "wait"));
   }
-  const std::string advice = AdviceFor(definition, outcome);
+  const std::string advice = AdviceFor(outcome);
   return advice.empty() ? text : text + SummaryRow("advice", advice);
 }
 

@@ -7,9 +7,9 @@ namespace pdesmas::detail {
 
 Json TimeSpentJson(const TimeSpent& spent);
 // The changes in the number of threads, the causes of rollbacks and waits, and advice.
-Json SpeedJson(const Definition& definition, const Outcome& outcome);
+Json SpeedJson(const Outcome& outcome);
 
 // Rows of the text summary; empty if there is nothing to report.
-std::string SpeedRows(const Definition& definition, const Outcome& outcome);
+std::string SpeedRows(const Outcome& outcome);
 
 }  // namespace pdesmas::detail

@@ -79,7 +79,7 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
                                    : ""));
   }
   if (outcome.gvt_rounds > 0) text += Traffic(outcome);
-  text += SpeedRows(config.model->definition(), outcome);
+  text += SpeedRows(outcome);
   text += SavingRows(config, outcome);
   text += SummaryRow("memory",
                      Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
@@ -139,7 +139,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"rollback_frequency", static_cast<double>(total.rollbacks) / executed},
                {"uncertain_rollback_frequency",
                 static_cast<double>(total.uncertain_rollbacks) / executed}});
-  json.update(SpeedJson(config.model->definition(), outcome));
+  json.update(SpeedJson(outcome));
   json.update(SavingJson(config, outcome));
   json.update(RoutingJson(config, outcome));
   for (const Counters& worker : outcome.workers) json["workers"].push_back(CountersJson(worker));

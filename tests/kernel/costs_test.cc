@@ -32,7 +32,7 @@ class Costs : public ::testing::Test {
   static detail::Figures FiguresOf(const Result& result) {
     detail::Outcome outcome;
     outcome.workers = result.workers;
-    outcome.contention = result.contention;
+    outcome.stores = result.stores;
     return outcome.figures();
   }
 
@@ -53,11 +53,10 @@ TEST_F(Costs, AChainRunsInKeyOrderAndItsVariableIsNamed) {
   EXPECT_EQ(speculating.counters.turns, 0);
   EXPECT_LT(ordered.counters.replayed, speculating.counters.replayed / 4);
   for (const Result& result : {speculating, ordered}) {
-    const std::vector<detail::Cause> causes = CausesOf(model_.definition(), FiguresOf(result));
+    const std::vector<detail::Cause> causes = CausesOf(FiguresOf(result));
     EXPECT_EQ(causes.at(0).name, "number");
     EXPECT_EQ(result.counters.events_sent, 0);
-    EXPECT_THAT(AdviceOn(model_.definition(), FiguresOf(result)),
-                HasSubstr("the variable 'number' form a chain"));
+    EXPECT_THAT(AdviceOn(FiguresOf(result)), HasSubstr("the variable 'number' form a chain"));
   }
 }
 
@@ -67,7 +66,7 @@ TEST_F(Costs, IndependentCyclesAreNeverPutInKeyOrder) {
   settings_.key_order.allowed = true;
   const Result result = Run(50);
   EXPECT_EQ(result.counters.turns, 0);
-  EXPECT_THAT(CausesOf(model_.definition(), FiguresOf(result)), ::testing::IsEmpty());
+  EXPECT_THAT(CausesOf(FiguresOf(result)), ::testing::IsEmpty());
 }
 
 TEST_F(Costs, AReaderOfTheWholeWorldDoesNotKeepItSubscribed) {
@@ -85,7 +84,7 @@ TEST_F(Costs, AReaderOfTheWholeWorldDoesNotKeepItSubscribed) {
     world.Wake(After(me.role < 0 ? 15 : 1));
   };
   settings_.throttle = detail::ChoosePolicy(detail::BuiltInPolicies(), {"window:size=0"});
-  const auto packets = [&] { return Run(60).contention[Raw(model_.plane.id())].packets; };
+  const auto packets = [&] { return Run(60).stores[Raw(model_.plane.id())].contention.packets; };
   const std::uint64_t expiring = packets();
   settings_.balancing.on = false;
   EXPECT_LT(expiring, packets() / 2);
@@ -211,7 +210,7 @@ TEST(TimeAccount, DividesAllOfAWorkersTime) {
 }
 
 TEST_F(Costs, ARunThatCrawlsIsWarnedOfOnce) {
-  detail::CrawlWatch watch(model_.definition());
+  detail::CrawlWatch watch;
   detail::Figures figures;
   const auto after = [&](double seconds, double useful) {
     for (const std::uint32_t worker : {0U, 1U})

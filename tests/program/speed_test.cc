@@ -36,6 +36,19 @@ TEST_F(Speed, TheSummaryDividesEachWorkersTimeAndNamesASharedVariable) {
   }
 }
 
+TEST_F(Speed, ASweepNamesTheStoresOfEachPoint) {
+  Write("sweep.toml", "model = 'ledgers'\n[sweep]\ncount = [1, 3]\n");
+  const Exit exit = Shell("'" + (Root() / "tests/odd_models").string() +
+                          "' sweep sweep.toml --threads 2 --schedule serial --json");
+  ASSERT_EQ(exit.status, 0) << exit.err;
+  const nlohmann::json summary = nlohmann::json::parse(exit.out);
+  std::vector<std::string> variables;
+  for (const nlohmann::json& cause : summary["causes"]) {
+    if (cause["type"] == "variable") variables.push_back(cause["name"]);
+  }
+  EXPECT_THAT(variables, ::testing::UnorderedElementsAre("ledger1", "ledger3"));
+}
+
 TEST_F(Speed, AgentsThatHoldSmallVectorsAreCopied) {
   const nlohmann::json summary = SummaryOf("tests/released/programs/virus", "--threads 2");
   EXPECT_EQ(summary["saving_by_kind"]["node"]["interval"], 1);

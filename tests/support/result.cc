@@ -67,7 +67,7 @@ Result Recorder::Close(const std::function<detail::Outcome()>& finish) {
     result_.counters = outcome.total();
     result_.workers = outcome.workers;
     result_.mechanisms = outcome.mechanisms;
-    result_.contention = outcome.contention;
+    result_.stores = outcome.stores;
     result_.agents = AgentsOf(definition_, outcome.agents);
   } catch (const ModelError& error) {
     result_.failure = error.what();

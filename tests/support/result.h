@@ -40,7 +40,7 @@ struct Result {
   detail::Counters counters{};
   std::vector<detail::Counters> workers{};
   detail::MechanismCounts mechanisms{};
-  std::vector<detail::Contention> contention{};
+  std::vector<detail::Cause> stores{};
   std::vector<std::string> warnings{};
 };
 
