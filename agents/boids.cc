@@ -29,6 +29,7 @@ struct Boids : Model {
   const Kind<Boid, Space<Bird>> boid = AddKind<&Boids::Fly>("boid", sky);
 
   explicit Boids(Parameters given) : Model(std::move(given)) {
+    SetReach(boid, {.reads = vision, .writes = speed});
     Observe("polarisation", [](const Vector2d& v) { return v.norm(); }, Mean(sky, &Bird::v));
   }
 

@@ -35,6 +35,7 @@ struct PredatorPrey : Model {
   const Species wolves = AddSpecies<&PredatorPrey::Hunt>("wolf", "wolves", 60, 13, 0.1, Phase{1});
 
   explicit PredatorPrey(Parameters given) : Model(std::move(given)) {
+    for (const Species& species : {sheep, wolves}) SetReach(species.kind, {1});
     Observe("sheep", Count(sheep.grid));
     Observe("wolves", Count(wolves.grid));
     Observe("grass", Sum(grass, [](double grown, Time now) { return grown <= now.value; }));

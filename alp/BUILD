@@ -10,6 +10,7 @@ layer(
         "cycle",
         "worker",
         "population",
+        "direct",
         "scheduler",
     ],
     deps = [

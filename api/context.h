@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "creator.h"
+#include "detail/field_range.h"
 #include "types/neighbours.h"
 
 namespace pdesmas {
@@ -20,10 +21,16 @@ class Context : public Creator {
  public:
   explicit Context(detail::CyclePort& port) : Creator(port), port_(port) {}
 
-  Time Now() const { return port_.now; }
-  AgentId Self() const { return port_.self; }
+  Time Now() const { return port_.key.time; }
+  AgentId Self() const { return port_.key.agent; }
   // Each call adds one wake-up.
-  void Wake(When when) { port_.Wake(when); }
+  [[gnu::always_inline]] void Wake(When when) {
+    if (port_.tickets.list != nullptr && when.Resolve(port_.key).SameStage(port_.tickets.stage)) {
+      port_.tickets.list->push_back(port_.agent->TicketFor(port_.lineage.NextTie(Self())));
+    } else {
+      port_.Wake(when);
+    }
+  }
 
   // Keeps the processor busy, to stand in for an agent's computation. Reads that follow it see the
   // writes that arrived meanwhile. If a held read makes the cycle start again, its first Think is
@@ -48,7 +55,9 @@ class Context : public Creator {
 
   template <class T>
   T Read(Variable<T> variable) {
-    return detail::Decoded<T>(port_.ReadVariable(variable.id()));
+    const detail::Buffer* value = ViewOf(variable).variable;
+    return detail::Decoded<T>(value != nullptr ? value->bytes()
+                                               : port_.ReadVariable(variable.id()));
   }
   template <class T>
   void Write(Variable<T> variable, const Same<T>& value) {
@@ -58,23 +67,33 @@ class Context : public Creator {
   // Fields. A site wraps around a torus; beyond a wall it is an error.
 
   template <class T, class Site>
-  T Read(const Field<T, Site>& field, const Same<Site>& site) {
-    return detail::LoadAs<T>(port_.ReadSite(field.id(), detail::ToCoordinates(site)));
+  [[gnu::always_inline]] T Read(const Field<T, Site>& field, const Same<Site>& site) {
+    const detail::StoreView& view = ViewOf(field);
+    return detail::LoadAs<T>(Reaches(view, site, view.read_reach)
+                                 ? detail::ValueIn(view, field, detail::ToSite3(site))
+                                 : ReadOutOfLine(field.id(), detail::ToSite3(site)));
   }
   template <class T, class Site>
-  void Write(const Field<T, Site>& field, const Same<Site>& site, const Same<T>& value) {
-    port_.WriteSite(field.id(), detail::ToCoordinates(site), detail::FlatImage(value).bytes());
+  [[gnu::always_inline]] void Write(const Field<T, Site>& field, const Same<Site>& site,
+                                    const Same<T>& value) {
+    const detail::FlatImage image(value);
+    if (const detail::StoreView& view = ViewOf(field); Reaches(view, site, view.write_reach)) {
+      std::memcpy(detail::ValueIn(view, field, detail::ToSite3(site)), image.bytes().data(),
+                  sizeof(T));
+    } else {
+      WriteOutOfLine(field.id(), detail::ToSite3(site), image.bytes());
+    }
   }
   // Each site in the range once, the centre included.
   template <class T, class Site>
-  std::vector<Patch<Field<T, Site>>> Within(const Field<T, Site>& field, const Same<Site>& centre,
-                                            double radius) {
-    return Patches(field, centre, Ball(centre, radius));
+  Patches<Field<T, Site>> Within(const Field<T, Site>& field, const Same<Site>& centre,
+                                 double radius) {
+    return PatchesIn(field, centre, Ball(centre, radius));
   }
   template <class T, class Site>
-  std::vector<Patch<Field<T, Site>>> InBox(const Field<T, Site>& field, const Same<Site>& centre,
-                                           const Same<Site>& reach) {
-    return Patches(field, centre, Box(centre, reach));
+  Patches<Field<T, Site>> InBox(const Field<T, Site>& field, const Same<Site>& centre,
+                                const Same<Site>& reach) {
+    return PatchesIn(field, centre, Box(centre, reach));
   }
 
   // This agent in its space. A position wraps around a torus and stops at a wall.
@@ -128,6 +147,17 @@ class Context : public Creator {
   }
   template <class State, detail::GridPoint Point>
   Neighbours<Space<State, Point>> InCell(const Space<State, Point>& grid, const Same<Point>& site) {
+    if (const detail::StoreView& view = ViewOf(grid);
+        Reaches(view, site, view.read_reach) && view.buckets->shift == 0 && !port_.has_changes) {
+      const auto [x, y, z] = detail::ToSite3(site);
+      std::byte* const& head = view.buckets->At(x, y, z);
+      ++view.buckets->uses;
+      // With at most one entry, the head of the list serves as the array of results.
+      if (head == nullptr ||
+          detail::LinksOf(head, Seen<Space<State, Point>>::kLayout.size()).next == nullptr)
+        return {{&head, head != nullptr && detail::EntryLayout::Head(head).id != Self() ? 1U : 0U},
+                site};
+    }
     return InBox(grid, site, Point::Zero());
   }
   template <class InSpace>
@@ -188,16 +218,35 @@ class Context : public Creator {
     return port_.own.ForWriting(Seen<InSpace>::kLayout.size());
   }
 
+  template <class Handle>
+  const detail::StoreView& ViewOf(const Handle& store) const {
+    return port_.views[detail::Raw(store.id())];
+  }
+  template <class Point>
+  [[gnu::always_inline]] bool Reaches(const detail::StoreView& view, const Point& point,
+                                      double reach) const {
+    const detail::Site3 site = detail::ToSite3(point);
+    return view.Holds<Point>(site, site) && port_.IsNear<Point>(site, reach);
+  }
+
+  // These keep the arguments of the engine's calls off the path that needs none.
+  [[gnu::noinline]] const std::byte* ReadOutOfLine(detail::StoreId field, detail::Site3 site) {
+    return port_.ReadSite(field, {1.0 * site[0], 1.0 * site[1], 1.0 * site[2]});
+  }
+  [[gnu::noinline]] void WriteOutOfLine(detail::StoreId field, detail::Site3 site,
+                                        detail::Bytes value) {
+    port_.WriteSite(field, {1.0 * site[0], 1.0 * site[1], 1.0 * site[2]}, value);
+  }
+
   template <class InField>
-  std::vector<Patch<InField>> Patches(const InField& field, const typename InField::Point& centre,
-                                      const detail::Region& region) {
-    std::vector<Patch<InField>> patches;
-    for (const detail::Coordinates& coordinates : port_.SitesIn(field.id(), region)) {
-      const auto site = detail::ToPoint<typename InField::Point>(coordinates);
-      typename InField::Point offset = site - centre;
-      if (field.geometry().torus) offset = field.Offset(centre, site);
-      patches.push_back({site, offset, Read(field, site)});
-    }
+  [[gnu::always_inline]] Patches<InField> PatchesIn(const InField& field,
+                                                    const typename InField::Point& centre,
+                                                    const detail::Region& region) {
+    Patches<InField> patches;
+    patches.Reuse(port_.spare_patches.For(field));
+    if (!detail::ReadRangeInView(port_, field, centre, region, patches))
+      detail::ReadRangeBySite(
+          field, centre, region, [&](const auto& site) { return Read(field, site); }, patches);
     return patches;
   }
 

@@ -10,7 +10,7 @@
 namespace pdesmas {
 
 struct SpaceOptions {
-  // The usual radius of range reads. It sizes the index, and limits nothing.
+  // The usual radius of range reads. It sizes the index, and unlike Model::SetReach limits nothing.
   double reach = 0;
   Writes writes = Writes::kImmediate;
 };
@@ -110,13 +110,23 @@ class Model {
   template <auto... kHandlers>
   auto AddKind(const std::string& name) {
     using Agent = typename detail::FirstHandler<kHandlers...>::Agent;
-    return Kind<Agent>(detail::DefineKind<Agent, kHandlers...>(definition_, name, std::nullopt));
+    return Kind<Agent>(
+        detail::DefineKind<Agent, void, kHandlers...>(definition_, name, std::nullopt));
   }
   template <auto... kHandlers, class InSpace>
   auto AddKind(const std::string& name, const InSpace& space) {
     using Agent = typename detail::FirstHandler<kHandlers...>::Agent;
     return Kind<Agent, InSpace>(
-        detail::DefineKind<Agent, kHandlers...>(definition_, name, space.id()));
+        detail::DefineKind<Agent, InSpace, kHandlers...>(definition_, name, space.id()));
+  }
+
+  // Promises how far the kind's cycles go from where they begin, so that the engine can run them
+  // tile by tile, and with no history. It never changes a result. A cycle that breaks the promise
+  // fails, on every engine.
+  template <class Agent, class InSpace>
+  void SetReach(Kind<Agent, InSpace> kind, const Reach& reach) {
+    static_assert(!std::is_void_v<InSpace>, "only a kind that lives in a space has a reach");
+    definition_.SetReach(kind.id(), reach);
   }
 
   // Gives a kind an undo method, for reverse computation. The method, `void(Agent&, Memo&) const`,
@@ -148,7 +158,9 @@ class Model {
   }
   template <class Store>
   Measure<double> Count(const Store& store) {
-    return Sum(store, [](const typename Store::Value&) { return 1; });
+    const Measure<double> count = Sum(store, [](const typename Store::Value&) { return 1; });
+    definition_.sums[store.id()].back().counts = true;
+    return count;
   }
   // Zero where there is nothing to average.
   template <class Store, class Term = std::identity>

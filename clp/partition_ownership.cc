@@ -7,9 +7,9 @@
 namespace pdesmas::detail {
 namespace {
 
-void Drop(const Partition::Shard& shard, CellIndex cell) {
+void Drop(const Shard& shard, CellIndex cell) {
   shard.store->Drop(cell);
-  shard.status[cell] = Partition::Status::kAbsent;
+  shard.status[cell] = Shard::Status::kAbsent;
 }
 
 }  // namespace
@@ -39,7 +39,7 @@ void Partition::Subscribe(StoreId store, CellIndex cell) {
 void Partition::AddSubscriber(const Packet& request) {
   Shard& shard = (*this)[request.store()];
   PDESMAS_ASSERT(shard.Owns(request.cell()), "a subscription goes to the cell's owner");
-  ApplyBacklog(shard);  // all of it, as requests come many at a time
+
   shard.status[request.cell()] = Status::kOwnedAndShared;
   subscribers_[NameOf(request)].push_back(request.origin);
   SendCell(request.origin, Subscription(PacketType::kSnapshot, request.store(), request.cell()));
@@ -86,10 +86,14 @@ void Partition::RemoveSubscriber(const Packet& notice) {
   Shard& shard = (*this)[notice.store()];
   shard.status[notice.cell()] = Status::kOwned;
   if (shard.spec.type == StoreType::kVariable) return;
-  // The cell is private again, so its writes so far now count among the private ones.
-  const Key& written = static_cast<const UndoStore&>(*shard.store).latest_write();
-  shard.latest_private_write = std::max(shard.latest_private_write, written);
-  shard.latest_use = std::max(shard.latest_use, written);
+  // The cell may be private again, so its writes so far now count among the private ones.
+  shard.latest_private_write =
+      std::max(shard.latest_private_write, shard.undoable().latest_write());
+  if (shard.spec.type != StoreType::kSpace) return;
+  // A stage relies on finding all other workers' agents in the cells that are not private.
+  shard.ForEachForeignEntry(notice.cell(), self(), [&](const std::byte* /*entry*/) {
+    shard.status[notice.cell()] = Status::kOwnedAndWritten;
+  });
 }
 
 void Partition::ForgetWriters() {
@@ -104,14 +108,14 @@ void Partition::ForgetWriters() {
 // subscription ends without a packet.
 std::size_t Partition::HandOver(StoreId store, const Ownership& before, const Key& key) {
   Shard& shard = shards_[Raw(store)];
-  ApplyBacklog(shard);
+
   std::erase_if(shard.replicas, [&](CellIndex cell) {
     if (Owner(store, cell) == placement_.Owner(before, store, cell)) return false;
     Drop(shard, cell);
     return true;
   });
-  const std::vector<CellIndex> former =
-      std::exchange(shard.owned, placement_.CellsOf(ownership_, store, messenger_.self()));
+  const std::vector<CellIndex> former = std::move(shard.owned);
+  shard.SetOwned(placement_.CellsOf(ownership_, store, self()));
   std::vector<CellIndex> lost;
   std::ranges::set_difference(former, shard.owned, std::back_inserter(lost));
   for (const CellIndex cell : lost) {

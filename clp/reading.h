@@ -17,18 +17,20 @@ struct Abandon {};
 struct Reading {
   enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForPackets };
 
-  Key key;
+  const Key& key;
   // The cycle's record in the history, which starts with its Event. None if the cycle can never be
   // rolled back.
   Link cycle = Link::kNone;
   bool may_be_held = false;
-  // Whether this attempt or an abandoned one has run the cycle's first Think.
-  bool think_done = false;
+  // The agent's entry, unless the store that is being read may hold a copy of it.
+  const std::byte* own_entry = nullptr;
 
   // Why the attempt was abandoned.
   Wait wait = Wait::kNone;
   Seconds delay{};
   VariableId held_at{};
+  // If not null, it is set when the attempt is abandoned, in case the model swallows the exception.
+  bool* alarm = nullptr;
 };
 
 }  // namespace pdesmas::detail

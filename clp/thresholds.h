@@ -8,15 +8,17 @@ namespace pdesmas::detail {
 // The sizes at which the short cuts for large models start to pay. None changes a result. Tests
 // lower them, so that small models take the short cuts too.
 struct Thresholds {
-  // A worker prefetches for coming cycles if it has more agents than this. Fewer fit in the cache.
-  std::size_t prefetch_above_agents = 2048;
-  // Writes to a space join its backlog once there have been this many since its last read.
-  std::size_t backlog_after_writes = 32;
-  // A backlog that has grown past this many bytes is applied, even if nothing reads it.
-  std::size_t backlog_bytes = std::size_t{1} << 16;
-  // A sequential run lets a space's index go stale once the writes since its last read are more
-  // than this share of the cells and agents that a rebuild visits.
-  double stale_above_share = 1.0 / 16;
+  // A worker prefetches for coming cycles if its agents' records take more than this. Fewer fit the
+  // cache.
+  std::size_t prefetch_above_bytes = std::size_t{384} << 10;
+  // Wake-ups for a stage become tickets once it has had this many.
+  std::uint32_t tickets_after_wakes = 16;
+  // A stage is cut into tiles of about this many cycles, whose data should fit the cache.
+  std::size_t cycles_in_a_tile = 4096;
+  // Workers go from stage to stage together if stages have this many cycles for each of them.
+  double in_step_from_cycles = 256;
+  // A grid's buckets change size once its reads have cost this many times as much as a change.
+  double retune_grid_after = 1;
   // A deferred space is repacked if an instant has rewritten at least this many entries for each
   // cell that the worker owns.
   double repack_from_entries_per_cell = 0.25;

@@ -54,14 +54,15 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
   const Definition& definition = model.definition();
   Placement placement(definition.stores, census, workers,
                       settings.balancing.on ? definition.home_advice : HomeAdvice());
-  const RunOrder order = definition.CyclesCommute() ? RunOrder::kByPlace : RunOrder::kByKey;
+
   return {.model = model,
           .census = std::move(census),
           .placement = std::move(placement),
           .samples = SampleClock(settings.until, settings.sample_every),
           .execution = ExecutionOf(definition, settings.engine, workers),
-          .options = {settings.seed, order, settings.vector_filter, settings.thresholds,
-                      settings.checkpoints.resumed == nullptr},
+          .seed = settings.seed,
+          .thresholds = settings.thresholds,
+          .vector_filter = settings.vector_filter,
           .uses_affinity = settings.balancing.on && !definition.home_advice.hint &&
                            !definition.home_advice.graph &&
                            std::ranges::any_of(definition.stores, &StoreSpec::spatial),

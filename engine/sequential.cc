@@ -52,7 +52,7 @@ class SequentialRun {
       slice_.Adapt(taken, now);
       const Time gvt = std::min(time, scheduler_.next_time());
       recorder_.observer().OnProgress(gvt, worker_.counters.executed, now);
-      if (guard_.Due(now)) guard_.RequireRoom(now, worker_.size(), gvt);
+      if (guard_.Due(now)) guard_.RequireRoom(now, scheduler_.size(), gvt);
       if (full && WantsMark()) time = std::clamp(scheduler_.last_time(), reached_, time);
     }
     worker_.time_account.ChargeCycles(worker_.counters.executed);

@@ -59,14 +59,17 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   if (ran_) load_monitor_.NoteWork(scheduler_.latest_agent(), now - worker_.throttle.now());
   worker_.throttle.SetNow(now);
   worker_.time_account.Charge(&TimeSpent::waiting);
-  ReceivePackets();
+  if (!scheduler_.running_stage()) ReceivePackets();
   if (const std::optional<GvtBroadcast> broadcast = std::exchange(arrived_, std::nullopt))
     OnBroadcast(*broadcast);
   worker_.parking.ReleaseFromThrottle(scheduler_.gvt().key.time);
   if (done_) return {0, false};
 
   if (guard_.Due(now)) WatchMemory(now);
-  if (guard_.exhausted()) limit_ = Time(-1);
+  if (guard_.exhausted()) {
+    limit_ = Time(-1);
+    scheduler_.PutBackStage();
+  }
   Progress progress = RunEvents(most);
   ran_ = progress.taken > 0;
   gvt_is_fresh_ = false;
@@ -77,25 +80,27 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   }
   // A worker that waits for its turn gains nothing from a new GVT.
   const bool needs_gvt = progress.idle && !progress.awaits_turn && (ran_ || !broadcast_.unchanged);
-  if (MayReport() && (now >= report_by_ || needs_gvt)) Report();
+  if (MayReport() && !scheduler_.running_stage() && (now >= report_by_ || needs_gvt)) Report();
   if (ran_) worker_.time_account.Charge(&TimeSpent::traffic);
   progress.gvt_moved = std::exchange(gvt_moved_, false);
   return progress;
 }
 
 void Worker::WatchMemory(Seconds now) {
-  if (guard_.Check(now, worker_.size(), worker_.history.weight()))
+  if (guard_.Check(now, scheduler_.size(), worker_.history.weight()))
     worker_.state_log.ForgetCommittedStates();
   worker_.state_log.NoteMemory(guard_.short_of_memory());
 }
 
 Progress Worker::RunEvents(std::size_t most) {
   TimeAccount& account = worker_.time_account;
-  const Key deferred = worker_.clp.deferred_from();
+  const Key deferred = worker_.clp.deferred.from();
   account.BeginSlice();
-  const Progress progress = protocol_->Run({most, limit_, guard_.cap()});
+  const Progress progress = scheduler_.running_stage()
+                                ? scheduler_.RunStage(most)
+                                : protocol_->Run({most, limit_, guard_.cap()});
   account.EndSlice(progress.taken > 0);
-  if (progress.taken > 0 || deferred != worker_.clp.deferred_from())
+  if (progress.taken > 0 || deferred != worker_.clp.deferred.from())
     account.ChargeCycles(worker_.counters.executed);
   return progress;
 }
@@ -151,6 +156,7 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
     gvt_moved_ = true;
   }
   BeginRound(broadcast);
+  if (!broadcast.stage.start) scheduler_.PutBackStage();
 
   // Take the output before the new GVT first, as fossil collection frees the past that samples
   // read.
@@ -159,7 +165,7 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
   scheduler_.Commit(broadcast.gvt);
   if (gvt_moved_ && ran_) worker_.time_account.Charge(&TimeSpent::history);
   protocol_->OnBroadcast(broadcast);
-  started_ |= broadcast.gvt.settled || Key() < broadcast.gvt.key;
+  started_ |= broadcast.gvt.settled || broadcast.stage.survey || Key() < broadcast.gvt.key;
   if (started_)
     limit_ = broadcast.order == Order::kFreeze ? scheduler_.frontier() : broadcast.limit;
   if (broadcast.wants_load_report) report_.load = load_monitor_.Take();
@@ -168,6 +174,7 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
   if (broadcast.order != Order::kRun)
     worker_.time_account.Charge(broadcast.order == Order::kSave ? &TimeSpent::output
                                                                 : &TimeSpent::traffic);
+  FollowStageOrders(broadcast.stage);
   SpoolLists();
   gvt_is_fresh_ = coordinator_ != nullptr && !broadcast.unchanged && broadcast.new_epoch;
 }
@@ -186,6 +193,13 @@ void Worker::BeginRound(const GvtBroadcast& broadcast) {
   }
 }
 
+void Worker::FollowStageOrders(const StageOrders& orders) {
+  scheduler_.HoldAt(orders.until);
+  if (orders.survey) report_.surveys.push_back(scheduler_.SurveyStage());
+  if (orders.start && !guard_.exhausted()) scheduler_.StartStage(*orders.start);
+  if (orders.survey || orders.start) worker_.time_account.ChargeCycles(worker_.counters.executed);
+}
+
 void Worker::CarryOut(const GvtBroadcast& broadcast) {
   const Time limit = broadcast.limit;
   PDESMAS_ASSERT(!NeedsDrainedWorkers(broadcast.order) ||
@@ -202,8 +216,7 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
       guard_.OnRollbackOrdered();
       break;
     case Order::kHandOver:
-      worker_.counters.handovers +=
-          worker_.clp.partition().Repartition(broadcast.ownership, Key::EndOf(limit));
+      worker_.counters.handovers += HandOverCells(worker_, broadcast.ownership, Key::EndOf(limit));
       break;
     case Order::kMigrate:
       SendMisplacedAgents(worker_, limit);
@@ -267,8 +280,9 @@ void Worker::Report() {
   report.frontier = scheduler_.frontier();
   report.cycles = worker_.counters.committed();
   report.replayed = worker_.counters.replayed;
+  report.stages = scheduler_.stages();
   report.agents = worker_.agents.size();
-  report.events = worker_.event_list.size();
+  report.events = scheduler_.size() - report.agents;
   report.productive = worker_.time_account.Spent(worker_.counters.efficiency()).productive();
   report.misplaced_cycles = scheduler_.TakeMisplacedCycles();
   protocol_->AddTo(report);

@@ -37,6 +37,7 @@ class Worker final : public Driven {
   Progress RunEvents(std::size_t most);
   void OnBroadcast(const GvtBroadcast& broadcast);
   void BeginRound(const GvtBroadcast& broadcast);
+  void FollowStageOrders(const StageOrders& orders);
   void CarryOut(const GvtBroadcast& broadcast);
   // Calls `work`, and reports what it throws as a fault.
   void Attempt(const std::function<void()>& work);

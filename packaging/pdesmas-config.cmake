@@ -17,5 +17,5 @@ set_target_properties(pdesmas::pdesmas PROPERTIES
   INTERFACE_INCLUDE_DIRECTORIES "${_pdesmas_prefix}/include"
   INTERFACE_COMPILE_FEATURES cxx_std_20
   INTERFACE_COMPILE_OPTIONS "-ffp-contract=off;-fno-math-errno;$<$<CONFIG:>:-O2>"
-  INTERFACE_LINK_LIBRARIES "PkgConfig::pdesmas_needs;-lmetis;-pthread")
+  INTERFACE_LINK_LIBRARIES "PkgConfig::pdesmas_needs;-lhwy;-lmetis;-pthread")
 unset(_pdesmas_prefix)

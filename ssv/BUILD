@@ -4,10 +4,12 @@ layer(
     folders = [
         "geometry",
         ".",
-        "entries",
+        "blocks",
+        "lists",
     ],
     deps = [
         "//core",
         "//timewarp",
+        "@pdesmas_highway",
     ],
 )

@@ -25,23 +25,12 @@ Coordinates FieldStore::SiteAt(const Geometry& geometry, std::uint64_t index) {
   return site;
 }
 
-void FieldStore::PrefetchAround(std::span<const Coordinates> positions) const {
-  const Geometry& geometry = lattice_.geometry();
-  const auto whole = [](double number) {
-    return static_cast<std::uintptr_t>(static_cast<std::int64_t>(number));
-  };
-  const std::uintptr_t size = image_size();
-  const std::uintptr_t row = whole(geometry.extent[0]) * size;
-  const std::uintptr_t layer = whole(geometry.extent[1]) * row;
-  const auto start = reinterpret_cast<std::uintptr_t>(values_.data());
-  for (const auto& [x, y, z] : positions) {
-    const std::uintptr_t site = start + whole(z) * layer + whole(y) * row + whole(x) * size;
-    // NOLINTBEGIN(performance-no-int-to-ptr): they may lie beyond the field.
-    Prefetch(reinterpret_cast<const void*>(site - row));
-    Prefetch(reinterpret_cast<const void*>(site));
-    Prefetch(reinterpret_cast<const void*>(site + row));
-    // NOLINTEND(performance-no-int-to-ptr)
-  }
+SiteArray FieldStore::array() const {
+  const auto size = static_cast<std::int64_t>(image_size());
+  const auto [width, height, depth] = lattice_.geometry().extent;
+  return {values_.data(),
+          {size, size * static_cast<std::int64_t>(width),
+           size * static_cast<std::int64_t>(width * height)}};
 }
 
 const std::byte* FieldStore::ReadPast(const Key& key, Item item) const {

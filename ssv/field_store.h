@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ssv/site_array.h"
 #include "ssv/undo_store.h"
 
 namespace pdesmas::detail {
@@ -18,9 +19,7 @@ class FieldStore final : public UndoStore {
 
   static Coordinates SiteAt(const Geometry& geometry, std::uint64_t index);
   std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
-  // Prefetches the value at each position, and its two neighbours along y. Positions should be
-  // inside the field.
-  void PrefetchAround(std::span<const Coordinates> positions) const;
+  SiteArray array() const;
   const std::byte* Read(const Key& key, Item item) const {
     return IsPresent(key) ? Present(item.name) : ReadPast(key, item);
   }

@@ -16,6 +16,9 @@ class VariableStore final : public Store {
     return next == versions_.begin() ? committed_.bytes() : std::prev(next)->second.bytes();
   }
 
+  // The value, if no write is uncommitted. Otherwise null.
+  const Buffer* committed() const { return versions_.empty() ? &committed_ : nullptr; }
+
   void Overwrite(Item item, Bytes image) override;
   Revision Write(const Key& key, Item item, Bytes image) override;
   Revision Cancel(const Key& key, Item item) override;

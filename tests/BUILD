@@ -45,6 +45,7 @@ test_suite_in_one_unit(
         "//timewarp/routing",
         "//transport",
         "@pdesmas_gtest",
+        "@pdesmas_highway",
     ],
 )
 

@@ -12,13 +12,13 @@ namespace pdesmas::detail {
 // A pending cycle of the agent `key.agent`, in one cache line.
 struct alignas(kAlignment) Event {
   enum Flag : std::uint8_t {
-    kLarge = 1,          // the payload is in a PayloadStore
-    kReplay = 2,         // it ran before, and that run's effects await lazy cancellation
-    kWasHeld = 4,        // the throttle has held it once
-    kUndone = 8,         // in the history: this run of it was rolled back
-    kThinkDone = 16,     // an abandoned attempt already ran its first Think
-    kSavedBySaver = 32,  // in the history: a StateSaver can undo what it did to the private state
-    kUntouched = 64,     // in the history: it did nothing to the private state
+    kLarge = 1,    // the payload is in a PayloadStore
+    kReplay = 2,   // it ran before, and that run's effects await lazy cancellation
+    kWasHeld = 4,  // the throttle has held it once
+    kUndone = 8,   // in the history: this run of it was rolled back
+
+    kSavedBySaver = 16,  // in the history: a StateSaver can undo what it did to the private state
+    kUntouched = 32,     // in the history: it did nothing to the private state
   };
 
   Key key;

@@ -45,6 +45,12 @@ void History::Empty(Chunk& chunk) {
   Poison(chunk.data, chunk_size_);
 }
 
+Time History::latest_time() const {
+  Time latest(-1);
+  for (const Chunk& chunk : live_) latest = std::max(latest, chunk.latest.time);
+  return latest;
+}
+
 void History::Clear() {
   Collect(Key::Last());
   for (const Chunk& chunk : spare_) ReleasePages(chunk.data, chunk_size_);

@@ -66,6 +66,8 @@ class History {
   // Frees every record, and returns the memory to the kernel. No record may be needed any more.
   void Clear();
 
+  // No record that is held is for a later time.
+  Time latest_time() const;
   // How many cycles' records are held.
   std::uint64_t cycles() const { return cycles_; }
   // What the cap on history applies to: the cycles or, if their records are large, as many usual

@@ -13,15 +13,15 @@ namespace pdesmas::detail {
 // test can tell that it has exercised one only from its count.
 enum class Mechanism : std::uint8_t {
   // Writes.
-  kBacklogWithUndo,      // a write from the backlog was applied before it had committed
-  kBacklogWithoutUndo,   // one was applied after it had committed, with no undo record
-  kIndexRebuild,         // a stale space was rebuilt from the agents' records
+  kForwardedFinalWrite,  // a direct cycle wrote to a cell that another worker subscribes to
   kFinalDeferredWrites,  // an instant's deferred writes were applied when they were already final
   kRepack,               // a deferred space's cells were rebuilt end to end
   // Range reads.
-  kVectorFilter,  // cells were gathered for the vector filter
-  kRangeCache,    // the cells of the previous read served again
-  kGroupedRead,   // the answer had been computed together with those of neighbours
+  kVectorFilter,      // cells were gathered for the vector filter
+  kIndexOnFirstRead,  // a space was indexed only when it was first read
+  kGridRetuned,       // the buckets of a grid changed their size
+  kCachedCells,       // a read of a grid went by its CellCache
+  kGroupedRead,       // the answer had been computed together with those of neighbours
   // Reads of sites, variables and rosters.
   kMergedRead,  // a read went into a record that its cycle had made already
   kWideFetch,   // a miss in a roster fetched more than the adjacent cells
@@ -29,11 +29,16 @@ enum class Mechanism : std::uint8_t {
   kEarlyExpiry,        // replicas were given up because their updates cost more than a new fetch
   kAffinityMigration,  // an agent with no position moved to the owner of a cell that it writes
   // Cycles.
-  kPrefetch,         // the data of coming cycles was prefetched
-  kSafeCycle,        // a cycle at GVT left no history
-  kEffectKept,       // lazy cancellation kept an effect that a replay had repeated
-  kEventForwarding,  // a conservative worker ran an event ahead of its window
-  kKeyOrder,         // a worker waited for its turn in key order
+  kTypedLoop,               // tickets ran in their kind's own loop
+  kTiledStage,              // a stage ran tile by tile
+  kStageByPlace,            // a stage of cycles that commute ran in the order of their cells
+  kPutOff,                  // cycles near another worker's were left to Time Warp
+  kDirectAttemptAbandoned,  // a direct cycle had to wait for a cell, and was undone
+  kPrefetch,                // the data of coming cycles was prefetched
+  kSafeCycle,               // a cycle at GVT left no history
+  kEffectKept,              // lazy cancellation kept an effect that a replay had repeated
+  kEventForwarding,         // a conservative worker ran an event ahead of its window
+  kKeyOrder,                // a worker waited for its turn in key order
   // Saving and restoring a private state.
   kSnapshotsFreed,  // because memory was short
   kRestoreFromCopy,

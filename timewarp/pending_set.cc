@@ -17,6 +17,8 @@ constexpr std::size_t kLargeBucket = 4096;
 constexpr std::size_t kMostStagesInACrowd = 4;
 constexpr int kMostPartBits = 9;
 
+constexpr auto kLater = [](const Event& a, const Event& b) { return b.key < a.key; };
+
 }  // namespace
 
 void PendingSet::AddBlock(BlockList& list) {
@@ -37,45 +39,29 @@ Event& PendingSet::RoomInHeap() {
   return early_.emplace_back();
 }
 
-void PendingSet::SiftUp() {
-  std::ranges::push_heap(early_, [this](auto& a, auto& b) { return order_.RunsBefore(b, a); });
-}
+void PendingSet::SiftUp() { std::ranges::push_heap(early_, kLater); }
 
 void PendingSet::PopEarly() {
-  std::ranges::pop_heap(early_, [this](auto& a, auto& b) { return order_.RunsBefore(b, a); });
+  std::ranges::pop_heap(early_, kLater);
   early_.pop_back();
+}
+
+void PendingSet::Restart() {
+  for (const Event& event : TakeAll()) Push(event);
+}
+
+void PendingSet::PrepareFor(std::size_t events) {
+  if (static_cast<double>(events) > kFewestInBucket && 4 * events > size_) Restart();
 }
 
 const Event* PendingSet::FindTop() {
   if (size_ == 0) return nullptr;
   // Many pushes through the heap mean that the rung fits badly. By now they outnumber the events,
   // so the cost of rebuilding it is amortised.
-  if (early_pushes_ > size_ + kEarlyPushesAllowed) {
-    for (const Event& event : TakeAll()) Push(event);
-  }
+  if (early_pushes_ > size_ + kEarlyPushesAllowed) Restart();
   while (cursor_ == end_ && (early_.empty() || !parts_.empty())) LoadNextBucket();
-  top_is_early_ =
-      !early_.empty() && (cursor_ == end_ || order_.RunsBefore(early_.front(), *cursor_->event));
+  top_is_early_ = !early_.empty() && (cursor_ == end_ || early_.front().key < cursor_->event->key);
   return top_is_early_ ? early_.data() : cursor_->event;
-}
-
-// A fast path for time-stepped models, which push their stages in order: one pass finds where each
-// stage ends. Returns false if the stages are out of order.
-bool PendingSet::SortStageByStage(std::span<SortItem> items) {
-  SortItem* first = items.data();
-  SortItem* next = first;
-  Key stage = current_[0].key;
-  const bool in_order = current_.All([&](const Event& event) {
-    if (!event.key.SameStage(stage)) [[unlikely]] {
-      if (event.key < stage) return false;
-      sorter_.SortStage({std::exchange(first, next), next});
-      stage = event.key;
-    }
-    *next++ = {order_.RankInStage(event), &event};
-    return true;
-  });
-  if (in_order) sorter_.SortStage({first, next});
-  return in_order;
 }
 
 void PendingSet::EmptyInbox() {
@@ -104,7 +90,7 @@ void PendingSet::SplitLargeBucket() {
   Key last = Key::Last();
   BlockList* first_part = nullptr;
   bool sampled = false;
-  current_.All([&](const Event& event) {
+  current_.ForEach([&](const Event& event) {
     if (!event.key.SameStage(last)) [[unlikely]] {
       last = event.key.StageStart();
       const auto stage = std::lower_bound(stages.begin(), stages.end(), last);
@@ -115,7 +101,6 @@ void PendingSet::SplitLargeBucket() {
     // Each block is reused at once, while it is in the cache.
     if (++dealt % kBlockEvents == 0)
       pool_.Give(reinterpret_cast<std::byte*>(current_.blocks[dealt / kBlockEvents - 1]));
-    return true;
   });
   if (dealt % kBlockEvents != 0) pool_.Give(reinterpret_cast<std::byte*>(current_.blocks.back()));
   current_ = {};
@@ -128,8 +113,8 @@ void PendingSet::LoadNextBucket() {
     EmptyInbox();
     if (next_bucket_ == bucket_count_) BuildRung();
     std::swap(current_, rung_[static_cast<std::size_t>(next_bucket_++)]);
-    order_.Refresh();
-    if (current_.size() > kLargeBucket && !order_.by_place()) SplitLargeBucket();
+
+    if (current_.size() > kLargeBucket) SplitLargeBucket();
   }
   if (!parts_.empty()) {
     current_ = std::move(parts_.back());
@@ -139,14 +124,9 @@ void PendingSet::LoadNextBucket() {
   if (count == 0) return;
   if (sorted_.size() < count + kMostAhead) sorted_.resize(count + kMostAhead);
   const std::span items(sorted_.data(), count);
-  if (!SortStageByStage(items)) {
-    SortItem* next = items.data();
-    current_.All([&](const Event& event) {
-      *next++ = EventSorter::ItemFor(event);
-      return true;
-    });
-    sorter_.Sort(items);
-  }
+  SortItem* next = items.data();
+  current_.ForEach([&](const Event& event) { *next++ = EventSorter::ItemFor(event); });
+  sorter_.Sort(items);
   std::fill_n(sorted_.data() + count, kMostAhead, items.back());
   cursor_ = items.data();
   end_ = cursor_ + count;

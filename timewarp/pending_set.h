@@ -16,11 +16,12 @@ namespace pdesmas::detail {
 // n).
 class PendingSet {
  public:
-  explicit PendingSet(RunOrder order) : order_(order) {}
-
   void Push(const Event& event) {
     Emplace(event.key.time, [&](Event& room) { room = event; });
   }
+  // Call before pushing that many events which are due at once, to keep them out of the heap.
+  void PrepareFor(std::size_t events);
+
   // `fill` constructs an event of that time in place. Copying an event whose fields were just
   // stored would defeat store forwarding.
   template <class Fill>
@@ -53,7 +54,7 @@ class PendingSet {
   // For prefetching, right after Pop: Ahead returns the events that are likely to run next. At
   // least kMostAhead can be read, because the last is repeated as padding. It returns null if the
   // popped event came from the heap, since the list has then not advanced.
-  static constexpr std::size_t kMostAhead = 16;
+  static constexpr std::size_t kMostAhead = 32;
   const SortItem* Ahead() const { return top_is_early_ ? nullptr : cursor_; }
   // How many events have been popped from the current bucket.
   std::size_t taken() const { return static_cast<std::size_t>(cursor_ - sorted_.data()); }
@@ -61,7 +62,6 @@ class PendingSet {
   // Removes and returns every event, in no order. O(n).
   DenseVector<Event> TakeAll();
   std::size_t size() const { return size_; }
-  Precedence& order() { return order_; }
 
  private:
   static constexpr std::size_t kBlockEvents = 16;
@@ -75,20 +75,19 @@ class PendingSet {
     std::size_t size() const {
       return blocks.size() * kBlockEvents - static_cast<std::size_t>(end - next);
     }
-    // Visits the events in the order in which they were added, until `visit` returns false. Blocks
+    // Visits the events in the order in which they were added. Blocks
     // are scattered in memory, so it prefetches them.
     template <class Visit>
-    bool All(Visit visit) const {
+    void ForEach(Visit visit) const {
       for (std::size_t i = 0; i < blocks.size(); ++i) {
         const Event* ahead = blocks[std::min(i + 3, blocks.size() - 1)];
 #pragma GCC unroll 16
         for (std::size_t line = 0; line < kBlockEvents; ++line) Prefetch(ahead + line);
         for (const Event& event : std::span<const Event>(
                  blocks[i], i + 1 < blocks.size() ? blocks[i] + kBlockEvents : next)) {
-          if (!visit(event)) return false;
+          visit(event);
         }
       }
-      return true;
     }
     const Event& operator[](std::size_t i) const {
       return blocks[i / kBlockEvents][i % kBlockEvents];
@@ -110,6 +109,7 @@ class PendingSet {
   }
   double PlaceOf(Time time) const { return (time - rung_start_) * buckets_per_time_; }
   void EmptyInbox();
+  void Restart();
   void SplitLargeBucket();
   BlockList& FarListFor(Time time) {
     far_first_ = std::min(far_first_, time);
@@ -123,11 +123,10 @@ class PendingSet {
   void PopEarly();
   const Event* FindTop();
   void LoadNextBucket();
-  bool SortStageByStage(std::span<SortItem> items);
+
   void BuildRung();
   Time FarMedian() const;
 
-  Precedence order_;
   std::size_t size_ = 0;
 
   BlockList current_;
@@ -154,7 +153,7 @@ class PendingSet {
   Time far_first_ = Time::Never();
   Time far_last_;
 
-  EventSorter sorter_{order_};
+  EventSorter sorter_;
   Arena arena_;
   BlockPool pool_{arena_, kBlockEvents * sizeof(Event)};
 };

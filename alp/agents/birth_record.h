@@ -13,6 +13,7 @@ inline void Initialise(const RecordLayout& layout, AgentRecord& agent, Bytes vis
     CopyPadded(layout.earlier_entry(agent), agent.entry(), layout.entry_size);
     layout.written(agent) = written;
   }
+  if (layout.counts_pushes) layout.pushes(agent) = {};
   layout.spec.construct(layout.state(agent), state);
   agent.status = AgentRecord::Status::kAlive;
 }

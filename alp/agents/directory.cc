@@ -33,7 +33,7 @@ void Directory::ReleaseWaiting(AgentId id, WorkerId location) {
 void Directory::Forward(const Packet& packet, Bytes payload) {
   const AgentId id = packet.key.agent;
   // If the home worker has forwarded the packet here, the agent has died since.
-  if (packet.forwarded() || messenger_.workers() == 1) return;
+  if (packet.forwarded() || alone()) return;
   if (const WorkerId home = placement_.Home(id); home != messenger_.self()) {
     messenger_.Send(home, packet, payload);
   } else if (const auto location = locations_.find(id); location != locations_.end()) {

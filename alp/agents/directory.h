@@ -16,6 +16,8 @@ class Directory {
   Directory(const Placement& placement, Messenger& messenger)
       : placement_(placement), messenger_(messenger) {}
 
+  bool alone() const { return messenger_.workers() == 1; }
+
   // The agent's worker calls Announce when the agent arrives, and Withdraw when its death or its
   // cancelled birth has committed.
   void Announce(AgentId id, const Key& key);

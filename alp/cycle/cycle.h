@@ -2,173 +2,164 @@
 
 #include <memory>
 
+#include "alp/agents/entry_moves.h"
+#include "alp/cycle/changes.h"
+#include "alp/cycle/reach_check.h"
+#include "alp/cycle/read_patterns.h"
 #include "alp/cycle/tracer.h"
 #include "alp/rollback/router.h"
 #include "api/context.h"
+#include "api/model.h"
 
 namespace pdesmas::detail {
 
-// Runs one event on one agent, and turns what the model's code asks for into effects.
-class Cycle final : public CyclePort {
+// Serves the calls that a model's handler makes, and gathers what they ask for. Its subclasses,
+// UndoableCycle and DirectCycle, start cycles and carry out their results.
+class Cycle : public CyclePort {
  public:
-  Cycle(const Model& model, const Placement& placement, const AgentTable& agents,
-        EventList& event_list, Clp& clp, Router& router, CycleClock& clock, Tracing tracing,
-        bool irreversible);
-
-  // Returns whether the model's code ran. If `reading.wait` is set afterwards, the attempt was
-  // abandoned. If the model throws, a failure is added to the effects.
-  bool Run(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
-  // Like Run, but `saver` calls the model's handler, so that it can undo the call later.
-  bool RunThrough(StateSaver& saver, AgentRecord& agent, const Event& event, Bytes payload,
-                  Reading& reading);
-  // The effects of the cycle that ran last. A replay posts nothing as it runs, because lazy
-  // cancellation must compare it with its earlier run. A first run posts its local events and its
-  // own entry at once, and lists them here only if they may have to be cancelled.
-  Effects& effects() { return effects_; }
-
-  // A bit for each field and space that agents of the kind have read.
-  static std::uint64_t BitOf(StoreId store) { return std::uint64_t{1} << Raw(store) % 64; }
-  std::uint64_t stores_read(std::size_t kind) const { return stores_read_[kind]; }
-
- private:
-  // What this cycle does to another agent, gathered so that each gets one event.
-  struct Change {
-    enum class What : std::uint8_t { kBirth, kAlter, kRemove, kNothing };
-    What what;
-    const RecordLayout* layout;
-    // The agent's new entry; for a birth, the whole BirthRecord.
-    std::span<std::byte> bytes;
-    AgentId id() const { return EntryLayout::Head(bytes.data()).id; }
-    bool leaves_entry() const { return what <= What::kAlter; }
+  struct Parts {
+    const Model& model;
+    const Placement& placement;
+    AgentTable& agents;
+    EventList& event_list;
+    Clp& clp;
+    Router& router;
+    CycleClock& clock;
+    ReachCheck& reach;
+    ReadPatterns& patterns;
   };
 
-  AgentId Spawn(const Newborn& newborn) override;
-  void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override;
-  void Wake(const When& when) override;
-  void Think(double microseconds) override;
-  void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
-                 const When& when) override;
-  Bytes ReadVariable(StoreId variable) override;
-  void WriteVariable(StoreId variable, Bytes value) override;
-  const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
-  void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
-  std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
-  [[noreturn]] void RefuseForeignSpace(StoreId space) const override;
-  Matches ReadRegion(StoreId space, const Region& region) override;
-  const std::byte* ReadEntry(StoreId roster, AgentId id) override;
-  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
-  void Remove(const std::byte* entry) override;
-  void Remove(AgentId id) override;
-  void Die() override;
-  void Add(TallyId tally, double amount) override;
-  void Log(std::string_view line) override;
+ protected:
+  explicit Cycle(const Parts& parts);
 
-  const Key& key() const { return reading_->key; }
-  // The key from which a write made now is seen.
-  Key WriteKey(bool deferred) const {
-    return deferred && key().lane() == Lane::kCycles ? key().InLane(Lane::kDeferredWrites) : key();
-  }
-
-  // Running the event: cycle.cc.
-  //
-  // Nearly every cycle is "usual": a first run of one of the model's handlers, with no tracer and
-  // no `think_us`. That case is compiled separately, without the checks that the others need.
-  template <bool kUsual>
-  void RunAs(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
-  bool RunUnusual(AgentRecord& agent, const Event& event, Bytes payload, Reading& reading);
-  void Dispatch(Action action, Bytes payload);
-  void Invoke(const Invocation& invocation);
+  // Starting a cycle, and scheduling: cycle.cc.
   void SelectKind(std::size_t kind);
-  void Begin(AgentRecord& agent, const Key& key, Reading& reading);
-  void ForgetChanges();
-  void Fail(std::string_view what);
-  Key KeyFor(const When& when, AgentId agent);
-  void Schedule(AgentId to, Action action, const When& when, Bytes payload);
-  [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
-    if (posts_directly_) {
-      router_.Post(packet, payload);
-    } else {
-      effects_.Add(packet, payload);
-    }
+  [[gnu::always_inline]] void BeginEvent(AgentRecord& running, const Event& event) {
+    key.Assign(event.key);
+    Begin(running, *layout_);
+    if (layout_->space != nullptr) start = layout_->entry.Position(own.seen);
   }
+  // Null if the action is the engine's own, or the kind has no handler for it.
+  KindSpec::Handler HandlerFor(Action action) const {
+    return Raw(action) < handlers_.size() ? handlers_[Raw(action)] : nullptr;
+  }
+  [[noreturn]] void RefuseAction(Action action) const;
+  // Call while an exception from the cycle is being handled.
+  void FailWithCurrentException();
+  void Fail(AgentRecord& failing, const Key& at, std::string_view what);
 
+  [[gnu::always_inline]] Key KeyFor(When when, AgentId receiver) {
+    Key next = when.Resolve(key);
+    if (!(next.time > key.time) && next.phase() == key.phase()) [[unlikely]] {
+      if (key.depth() >= definition_.zero_delay_limit) RefuseEndlessInstant(receiver);
+      next.stage = key.stage + 1;
+    }
+    next.tie = lineage.NextTie(receiver);
+    next.agent = receiver;
+    return next;
+  }
+  void Send(AgentId to, const std::type_info& type, Bytes message, When when) final;
+  void SendToAny(const Offer& offer, const std::type_info& type, Bytes message, When when) final;
+  void Remove(AgentId id) final;
+  void Add(TallyId tally, double amount) final;
+  void Log(std::string_view line) final;
+  static void CheckThink(double microseconds);
+
+  [[gnu::always_inline]] void List(const Packet& packet, Bytes payload) {
+    effects_.Add(packet, payload);
+    unfinished = true;
+  }
+  [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
+    lists_effects_ ? List(packet, payload) : parts_.router.Post(packet, payload);
+  }
   // `address` is null unless the agent is known to be on this worker.
   [[gnu::always_inline]] void EmitEvent(const Key& next, const Address* address, Action action,
                                         Bytes payload) {
     Packet event = Packet::Event(next, address != nullptr ? *address : kNoAddress, action);
     if (eager_ && address != nullptr) {
-      event.set_serial(router_.NextSerial());
+      event.set_serial(parts_.event_list.NextSerial());
       event.set_posted();
-      event_list_.Add(next, *address, action, event.serial(), payload);
-      if (posts_directly_) return;
+      parts_.event_list.Add(next, *address, action, event.serial(), payload);
+      if (!lists_effects_) return;
     }
-    effects_.Add(event.From(router_.self()), payload);
+    List(event.From(parts_.router.self()), payload);
   }
 
   // Variables and fields: cycle_values.cc.
-  Item SiteItem(StoreId field, const Coordinates& site) const;
-  const Packet* OwnWrite(StoreId store, Item item);
-  void Write(StoreId store, Item item, Bytes value);
-
-  // The agent's own entry: cycle_entry.cc.
-  template <bool kUsual>
-  void EmitOwnEntry(bool was_listed);
-  template <bool kUsual>
-  void EmitMove(StoreId store, Move move);
-  void EmitWrites(StoreId store, Move move, Move unsubmitted);
-  void WriteRoster(StoreId roster);
+  Bytes ReadVariable(StoreId variable) override;
+  void WriteVariable(StoreId variable, Bytes value) override;
+  const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
+  void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
+  bool HasListedWrite(StoreId store) const {
+    return (stores_written_ & ReadPatterns::BitOf(store)) != 0;
+  }
 
   // Spaces and other agents: cycle_spaces.cc.
-  Matches ReadRegionAnew(StoreId space, const Region& region);
-  Matches ReadRegionSlowPath(StoreId space, const Region& asked);
-  void BeBorn(Bytes birth_record);
+  AgentId Spawn(const Newborn& newborn) final;
+  [[noreturn]] void RefuseForeignSpace(StoreId space) const final;
+  Matches ReadRegion(StoreId space, const Region& asked) override;
+  const std::byte* ReadEntry(StoreId roster, AgentId id) final;
+  // An entry that the cycle itself has not changed.
+  virtual const std::byte* ReadStoredEntry(StoreId roster, AgentId id);
+  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) final;
+  void Remove(const std::byte* entry) final;
+  void Die() final;
+  // The running agent takes the position and state that another has given it.
   void BeAltered(Bytes visible);
-  void EmitChanges();
-  Change* FindChange(AgentId id);
-  Change& ChangeOf(const std::byte* entry);
-  void OverlayChanges(StoreId space, const Region& region, Matches& matches);
+  // Throws if the running agent's move has gone beyond its reach.
+  void CheckOwnMove() {
+    if (bounded_ && !layout_->deferred)
+      parts_.reach.OnWrite(kind_, start, layout_->space_id,
+                           layout_->entry.Position(agent->entry()));
+  }
+  void ForgetChanges() {
+    changes_.clear();
+    has_changes = false;
+  }
+  // Emits the event by which another agent gets a change.
+  void EmitChange(const Change& change);
 
-  const Model& model_;
+  // The key from which a write that is made at `cause` is seen.
+  static Key WriteKey(const Key& cause, bool deferred) {
+    return deferred && cause.lane() == Lane::kCycles ? cause.InLane(Lane::kDeferredWrites) : cause;
+  }
+
+  Parts parts_;
   const Definition& definition_;
-  const Placement& placement_;
-  const AgentTable& agents_;
-  EventList& event_list_;
-  Clp& clp_;
-  Router& router_;
-  CycleClock& clock_;
-  double lookahead_;
-  // Whether effects can be posted without being listed, since no cycle is ever undone or traced.
-  bool posts_directly_;
-  std::unique_ptr<Tracer> tracer_;
   Context context_{*this};
-  std::array<std::uint64_t, 256> stores_read_{};
+  // Null unless cycles are traced.
+  std::unique_ptr<Tracer> tracer_;
 
-  // Cached for the kind of the current agent.
+  // For the selected kind.
   std::size_t kind_ = ~std::size_t{0};
   const RecordLayout* layout_ = nullptr;
-  const Lattice* lattice_ = nullptr;
-  // Empty if no cycle is usual.
-  std::span<const KindSpec::Handler> usual_handlers_;
+  std::span<const KindSpec::Handler> handlers_;
+  // Whether its accesses are checked against a reach.
+  bool bounded_ = false;
 
-  // The state of the current cycle.
-  AgentRecord* agent_ = nullptr;
-  Reading* reading_ = nullptr;
-  StateSaver* saver_ = nullptr;
-  Lineage lineage_;
-  // Whether local events and the agent's own entry are posted at once. See effects().
+  // Whether effects go into `effects_`, so that they can be cancelled or dropped. If not, they are
+  // carried out at once.
+  bool lists_effects_ = true;
+  // Whether events for this worker are posted at once, even if they are listed too.
   bool eager_ = false;
-  bool thinking_began_ = false;
+
+  // For the running cycle.
+  Reading* reading_ = nullptr;
   std::uint64_t outputs_ = 0;
-  // BitOf each store for which the cycle has a write among its effects.
+  // BitOf each store for which `effects_` has a write.
   std::uint64_t stores_written_ = 0;
   Effects effects_;
-  std::vector<Change> changes_;
-  // Built only for cycles with many changes.
-  tsl::robin_map<AgentId, std::size_t, IdHash> change_index_;
-  Arena scratch_;
-};
+  Changes changes_;
 
-// Throws unless the region's reach is 0 or more. Returns it with its centre wrapped onto a torus.
-Region CheckedRegion(const Geometry& geometry, const Region& region);
+ private:
+  [[noreturn]] void RefuseEndlessInstant(AgentId receiver) const;
+  void Schedule(AgentId to, Action action, When when, Bytes payload);
+  Coordinates SiteInside(StoreId field, const Coordinates& site) const;
+  Item ItemAt(StoreId field, const Coordinates& inside) const;
+  const Packet* OwnWrite(StoreId store, Item item);
+  void Write(StoreId store, Item item, Bytes value);
+  Matches ReadCheckedRegion(StoreId space, const Region& region);
+  Change& ChangeOf(const std::byte* entry);
+};
 
 }  // namespace pdesmas::detail

@@ -1,96 +1,54 @@
-// A cycle's dealings with spaces: its own entry, range reads, and changes to other agents. An
-// agent's entry is written by its own LP alone, so a change to another agent is an event for it,
-// keyed just after this cycle or among the instant's deferred writes.
+// A cycle's dealings with spaces: range reads, reads by id, and changes to other agents.
 #include "alp/agents/birth_record.h"
 #include "alp/cycle/cycle.h"
-#include "core/errors.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {
-namespace {
-
-constexpr std::size_t kFewEnoughToScan = 16;
-
-// False for a NaN too.
-bool HasReach(const Region& region) {
-  return region.reach[0] >= 0 && region.reach[1] >= 0 && region.reach[2] >= 0;
-}
-
-}  // namespace
-
-Region CheckedRegion(const Geometry& geometry, const Region& region) {
-  const Coordinates& reach = region.reach;
-  if (!HasReach(region)) {
-    throw ModelError("a range must reach 0 or more, not " + geometry.Format(reach));
-  }
-  const Coordinates confined = geometry.Confined(region.centre);
-  return {geometry.torus ? confined : region.centre, reach, region.shape};
-}
 
 void Cycle::RefuseForeignSpace(StoreId space) const {
   throw ModelError("it does not live in the space " + Quoted(definition_.store(space).name));
 }
 
 void Cycle::Die() {
-  agent_->status = AgentRecord::Status::kDead;
-  own.changed = true;
+  agent->status = AgentRecord::Status::kDead;
+  own.changed = unfinished = true;
 }
 
-[[gnu::noinline]] void Cycle::BeBorn(Bytes birth_record) {
-  const BirthRecord birth(*layout_, birth_record);
-  birth.Initialise(*agent_, WriteKey(true));
-  own.changed = true;
-  if (const Key first = birth.first_cycle(); first.time < Time::Never()) {
-    EmitEvent(first, &agent_->head.address, Action::kWake, {});
-  }
+[[gnu::flatten]] AgentId Cycle::Spawn(const Newborn& newborn) {
+  const RecordLayout& layout = parts_.agents.layout(Raw(newborn.kind));
+  const AgentId id = lineage.NextId(Raw(newborn.kind));
+  const std::size_t size = BirthRecord::SizeFor(layout, newborn);
+  const std::span birth_record(results.Allocate(Padded(size)), size);
+  BirthRecord::Write(birth_record.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
+  if (bounded_ && layout.space != nullptr)
+    parts_.reach.OnWrite(kind_, start, layout.space_id, layout.entry.Position(birth_record.data()));
+  changes_.AddBirth(layout, birth_record);
+  has_changes = unfinished = true;
+  return id;
 }
 
-[[gnu::noinline]] void Cycle::BeAltered(Bytes visible) {
-  if (layout_->deferred && key() < layout_->written(*agent_)) return;  // its own write came later
-  CopyPadded(own.ForWriting(layout_->entry_size) + sizeof(EntryHead), visible.data(),
-             layout_->entry_size - sizeof(EntryHead));
-}
-
-Cycle::Change* Cycle::FindChange(AgentId id) {
-  if (changes_.size() <= kFewEnoughToScan) {
-    const auto found = std::ranges::find(changes_, id, &Change::id);
-    return found == changes_.end() ? nullptr : &*found;
-  }
-  for (std::size_t i = change_index_.size(); i < changes_.size(); ++i)
-    change_index_[changes_[i].id()] = i;
-  const auto found = change_index_.find(id);
-  return found == change_index_.end() ? nullptr : &changes_[found->second];
-}
-
-// Entries already handed to the model stay as they were read, so each change gets a fresh copy.
-Cycle::Change& Cycle::ChangeOf(const std::byte* entry) {
-  const EntryHead& head = EntryLayout::Head(entry);
-  Change* change = FindChange(head.id);
-  const RecordLayout& layout = agents_.layout(head.address.kind);
-  if (change == nullptr && head.address.worker == Raw(router_.self()))
-    agents_.PrefetchRecord(head.address);
-  const Bytes from = change != nullptr ? change->bytes : Bytes(entry, layout.entry_size);
-  const std::span copy(scratch_.Allocate(Padded(from.size())), from.size());
-  CopyBytes(copy.data(), from);
-  if (change == nullptr) return changes_.emplace_back(Change{Change::What::kAlter, &layout, copy});
-  change->bytes = copy;
-  return *change;
+Change& Cycle::ChangeOf(const std::byte* entry) {
+  const Address address = EntryLayout::Head(entry).address;
+  const RecordLayout& layout = parts_.agents.layout(address.kind);
+  if (bounded_) parts_.reach.OnWrite(kind_, start, layout.space_id, layout.entry.Position(entry));
+  has_changes = unfinished = true;
+  return changes_.Edit(layout, entry, results);
 }
 
 void Cycle::Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) {
-  const StoreId space = agents_.layout(EntryLayout::Head(entry).address.kind).space_id;
-  const Coordinates to = definition_.store(space).geometry.Confined(position);
-  if (EntryLayout::Head(entry).id == self) {
-    layout_->entry.Fill(own.ForWriting(layout_->entry_size), to, state);
+  const RecordLayout& layout = parts_.agents.layout(EntryLayout::Head(entry).address.kind);
+  const Coordinates to = layout.space->geometry.Confined(position);
+  if (EntryLayout::Head(entry).id == key.agent) {
+    layout.entry.Fill(own.ForWriting(layout.entry_size), to, state);
     return;
   }
-  const Change& change = ChangeOf(entry);
-  change.layout->entry.Fill(change.bytes.data(), to, state);
+  if (bounded_) parts_.reach.OnWrite(kind_, start, layout.space_id, to);
+  layout.entry.Fill(ChangeOf(entry).bytes.data(), to, state);
 }
 
 void Cycle::Remove(const std::byte* entry) {
   using enum Change::What;
-  if (EntryLayout::Head(entry).id == self) {
+  if (EntryLayout::Head(entry).id == key.agent) {
     Die();
     return;
   }
@@ -98,77 +56,61 @@ void Cycle::Remove(const std::byte* entry) {
   change.what = change.what == kBirth || change.what == kNothing ? kNothing : kRemove;
 }
 
-[[gnu::noinline]] void Cycle::EmitChanges() {
-  for (const Change& change : changes_) {
-    const Key at_once = key().JustAfter(change.id());
-    const bool deferred = change.layout->deferred;
-    const auto emit = [&](const Key& next, Action action, Bytes payload) {
-      Packet event = Packet::Event(next, EntryLayout::Head(change.bytes.data()).address, action);
-      Emit(event, payload);
-    };
-    if (change.what == Change::What::kBirth) {
-      emit(at_once, Action::kBirth, change.bytes);
-    } else if (change.what == Change::What::kAlter) {
-      emit(deferred ? at_once.InLane(Lane::kDeferredWrites) : at_once, Action::kAlter,
-           EntryLayout::Visible(change.bytes));
-    } else if (change.what == Change::What::kRemove) {
-      emit(deferred ? at_once.InLane(Lane::kDeferredRemovals) : at_once, Action::kRemove, {});
-    }
+// Only an agent's own LP writes its entry. So a change is an event for it, keyed just after this
+// cycle or among the instant's deferred writes.
+[[gnu::noinline]] void Cycle::EmitChange(const Change& change) {
+  const Key at_once = key.JustAfter(change.id());
+  const bool deferred = change.layout->deferred;
+  const auto emit = [&](const Key& next, Action action, Bytes payload) {
+    Packet event = Packet::Event(next, change.head().address, action);
+    Emit(event, payload);
+  };
+  if (change.what == Change::What::kBirth) {
+    emit(at_once, Action::kBirth, change.bytes);
+  } else if (change.what == Change::What::kAlter) {
+    emit(deferred ? at_once.InLane(Lane::kDeferredWrites) : at_once, Action::kAlter,
+         EntryLayout::Visible(change.bytes));
+  } else if (change.what == Change::What::kRemove) {
+    emit(deferred ? at_once.InLane(Lane::kDeferredRemovals) : at_once, Action::kRemove, {});
   }
 }
 
-// Makes a range read see the cycle's own changes. Agents that it has altered or spawned come last,
-// in the order in which it first changed them.
-void Cycle::OverlayChanges(StoreId space, const Region& region, Matches& matches) {
-  const Geometry& geometry = definition_.store(space).geometry;
-  const EntryLayout layout = definition_.store(space).layout();
-  const std::size_t stored = std::exchange(matches.count, 0);
-  for (const std::byte* entry : std::span(matches.entries, stored)) {
-    if (FindChange(EntryLayout::Head(entry).id) == nullptr)
-      matches.entries[matches.count++] = entry;
-  }
-  for (const Change& change : changes_) {
-    if (!change.leaves_entry() || change.layout->space != &definition_.store(space)) continue;
-    if (Geometry::Covers(region,
-                         geometry.Offset(region.centre, layout.Position(change.bytes.data())))) {
-      matches.entries[matches.count++] = change.bytes.data();
-    }
-  }
+[[gnu::noinline]] void Cycle::BeAltered(Bytes visible) {
+  if (layout_->deferred && key < layout_->written(*agent)) return;  // its own write came later
+  parts_.reach.OnPush(*layout_, *agent, key, layout_->entry.PositionIn(visible));
+  CopyPadded(own.ForWriting(layout_->entry_size) + sizeof(EntryHead), visible.data(),
+             layout_->entry_size - sizeof(EntryHead));
 }
 
-Matches Cycle::ReadRegion(StoreId space, const Region& region) {
-  if (const Matches* precomputed = clp_.ReadPrecomputed(space, region, *reading_))
-    return *precomputed;
-  return ReadRegionAnew(space, region);
-}
-
-[[gnu::noinline]] Matches Cycle::ReadRegionAnew(StoreId space, const Region& region) {
-  stores_read_[agent_->head.address.kind] |= BitOf(space);
-  const Geometry& geometry = definition_.store(space).geometry;
-  if (HasReach(region) && geometry.Inside(region.centre) && changes_.empty() && !tracer_)
-      [[likely]] {
-    if (event_list_.by_place() && own.space == Raw(space)) {
-      if (const Matches* first =
-              clp_.ReadForGroup(space, region, agent_->cell, *reading_, scratch_))
-        return *first;
-    }
-    return clp_.ReadRegion(space, region, 0, *reading_, scratch_);
-  }
-  return ReadRegionSlowPath(space, region);
-}
-
-[[gnu::noinline]] Matches Cycle::ReadRegionSlowPath(StoreId space, const Region& asked) {
+[[gnu::always_inline]] inline Matches Cycle::ReadCheckedRegion(StoreId space,
+                                                               const Region& region) {
   const StoreSpec& spec = definition_.store(space);
-  const Region region = CheckedRegion(spec.geometry, asked);
+  if (bounded_) parts_.reach.OnRead(kind_, start, space, region);
+  parts_.patterns.stores[kind_] |= ReadPatterns::BitOf(space);
+  if (region.centre[0] == start[0] && region.centre[1] == start[1])
+    parts_.patterns.radii[Raw(space)] = region.reach[0];
   if (tracer_) {
-    const Lattice& lattice = placement_.lattice(space);
+    const Lattice& lattice = parts_.placement.lattice(space);
     lattice.ForEachCell(lattice.CoverOf(region),
                         [&](CellIndex cell) { tracer_->NoteRead(space, cell); });
   }
-  Matches matches = clp_.ReadRegion(space, region, changes_.size(), *reading_, scratch_);
-  if (region.centre != asked.centre) matches.wrap = &spec.geometry;
-  if (!changes_.empty() && !spec.deferred) OverlayChanges(space, region, matches);
-  return matches;
+  reading_->own_entry =
+      own.space != Raw(space) || layout_->IsAttached(*agent) ? agent->entry() : nullptr;
+  const Matches matches = parts_.clp.reader.ReadRegion(space, region, *reading_, results);
+
+  return changes_.empty() || spec.deferred ? matches
+                                           : changes_.Overlay(spec, region, matches, results);
+}
+
+Matches Cycle::ReadRegion(StoreId space, const Region& asked) {
+  const StoreSpec& spec = definition_.store(space);
+  if (!asked.has_reach() || !spec.geometry.Inside(asked.centre)) [[unlikely]] {
+    const Region region = spec.geometry.Checked(asked);
+    Matches matches = ReadCheckedRegion(space, region);
+    if (region.centre != asked.centre) matches.wrap = &spec.geometry;
+    return matches;
+  }
+  return ReadCheckedRegion(space, asked);
 }
 
 const std::byte* Cycle::ReadEntry(StoreId roster, AgentId id) {
@@ -176,17 +118,21 @@ const std::byte* Cycle::ReadEntry(StoreId roster, AgentId id) {
   const auto listed_here = [roster](const RecordLayout& layout) {
     return layout.space != nullptr && layout.space->roster == roster;
   };
-  if (!spec.deferred && id == self) {
-    if (!listed_here(*layout_) || agent_->status != AgentRecord::Status::kAlive) return nullptr;
-    std::byte* copy = scratch_.Allocate(layout_->entry_size);
-    CopyPadded(copy, agent_->entry(), layout_->entry_size);
+  if (!spec.deferred && id == key.agent) {
+    if (!listed_here(*layout_) || agent->status != AgentRecord::Status::kAlive) return nullptr;
+    std::byte* copy = results.Allocate(layout_->entry_size);
+    CopyPadded(copy, agent->entry(), layout_->entry_size);
     return copy;
   }
-  if (const Change* change = spec.deferred ? nullptr : FindChange(id)) {
+  if (const Change* change = spec.deferred || changes_.empty() ? nullptr : changes_.Find(id))
     return change->leaves_entry() && listed_here(*change->layout) ? change->bytes.data() : nullptr;
-  }
-  if (tracer_) tracer_->NoteRead(roster, placement_.RosterCell(roster, id));
-  return clp_.ReadEntry(roster, id, *reading_, scratch_);
+  if (bounded_) parts_.reach.OnReadById(kind_, roster);
+  return ReadStoredEntry(roster, id);
+}
+
+const std::byte* Cycle::ReadStoredEntry(StoreId roster, AgentId id) {
+  if (tracer_) tracer_->NoteRead(roster, parts_.placement.RosterCell(roster, id));
+  return parts_.clp.reader.ReadEntry(roster, id, *reading_);
 }
 
 }  // namespace pdesmas::detail

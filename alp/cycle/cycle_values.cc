@@ -1,8 +1,6 @@
 // A cycle's reads and writes of variables and fields.
 #include "alp/cycle/cycle.h"
-#include "core/errors.h"
 #include "core/text.h"
-#include "ssv/field_store.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -12,92 +10,68 @@ namespace {
                    " is beyond the walls of the field " + Quoted(field.name));
 }
 
-// The whole numbers along one axis that can lie in the region, rising and each once.
-std::vector<double> SitesAlong(const Geometry& geometry, const Region& region, std::size_t axis) {
-  const auto side = static_cast<std::int64_t>(geometry.extent[axis]);
-  const auto reach = static_cast<std::int64_t>(std::min(region.reach[axis], 0x1p33));
-  std::int64_t first = static_cast<std::int64_t>(region.centre[axis]) - reach;
-  std::int64_t last = first + 2 * reach;
-  if (!geometry.torus || 2 * reach >= side) {
-    first = geometry.torus ? 0 : std::max<std::int64_t>(first, 0);
-    last = geometry.torus ? side - 1 : std::min(last, side - 1);
-  }
-  std::vector<double> sites;
-  for (std::int64_t site = first; site <= last; ++site) {
-    sites.push_back(static_cast<double>((site + side) % side));
-  }
-  std::ranges::sort(sites);
-  return sites;
-}
-
 }  // namespace
 
-// Until the cycle ends, its writes are in its list of effects and not in the store.
+// A listed write is not in the store until the cycle ends.
 [[gnu::always_inline]] inline const Packet* Cycle::OwnWrite(StoreId store, Item item) {
-  if ((stores_written_ & BitOf(store)) == 0 || definition_.store(store).deferred) return nullptr;
-  return effects_.Find(Packet::Write(key(), store, item));
+  if (!HasListedWrite(store) || definition_.store(store).deferred) return nullptr;
+  return effects_.Find(Packet::Write(key, store, item));
 }
 
-void Cycle::Write(StoreId store, Item item, Bytes value) {
-  const Packet packet = Packet::Write(WriteKey(definition_.store(store).deferred), store, item);
-  if (posts_directly_) {
-    clp_.Submit(packet, value);
-  } else {
+[[gnu::always_inline]] inline void Cycle::Write(StoreId store, Item item, Bytes value) {
+  const Packet packet =
+      Packet::Write(WriteKey(key, definition_.store(store).deferred), store, item);
+  if (lists_effects_) {
     effects_.AddWrite(packet, value);
-    stores_written_ |= BitOf(store);
+    stores_written_ |= ReadPatterns::BitOf(store);
+    unfinished = true;
+  } else {
+    parts_.clp.Submit(packet.From(parts_.router.self()), value, true);
   }
 }
 
 Bytes Cycle::ReadVariable(StoreId variable) {
   if (tracer_) tracer_->NoteRead(variable, 0);
-  const Packet* own = OwnWrite(variable, {0, 0});
-  return own != nullptr ? own->payload() : clp_.ReadVariable(variable, *reading_);
+  const Packet* written = OwnWrite(variable, {0, 0});
+  return written != nullptr ? written->payload()
+                            : parts_.clp.reader.ReadVariable(variable, *reading_);
 }
 
-void Cycle::WriteVariable(StoreId variable, Bytes value) { Write(variable, {0, 0}, value); }
+void Cycle::WriteVariable(StoreId variable, Bytes value) {
+  if (bounded_) parts_.reach.OnWrite(kind_, start, variable, {});
+  Write(variable, {0, 0}, value);
+}
 
-[[gnu::always_inline]] inline Item Cycle::SiteItem(StoreId field, const Coordinates& site) const {
-  const Lattice& lattice = placement_.lattice(field);
-  const Geometry& geometry = lattice.geometry();
-  const auto item_at = [&](const Coordinates& inside) __attribute__((always_inline)) {
-    // Only history and ownership go by cells.
-    return Item{posts_directly_ ? 0 : lattice.CellOf(inside),
-                FieldStore::SiteIndex(geometry, inside)};
-  };
+[[gnu::always_inline]] inline Coordinates Cycle::SiteInside(StoreId field,
+                                                            const Coordinates& site) const {
+  const Geometry& geometry = definition_.store(field).geometry;
   if (geometry.Inside(site)) [[likely]] {
-    return item_at(site);
+    return site;
   }
   if (!geometry.torus) RefuseSite(definition_.store(field), site);
-  return item_at(geometry.Confined(site));
+  return geometry.Confined(site);
+}
+
+[[gnu::always_inline]] inline Item Cycle::ItemAt(StoreId field, const Coordinates& inside) const {
+  const Lattice& lattice = parts_.placement.lattice(field);
+  return {lattice.CellOf(inside), FieldStore::SiteIndex(lattice.geometry(), inside)};
 }
 
 const std::byte* Cycle::ReadSite(StoreId field, const Coordinates& site) {
-  const Item item = SiteItem(field, site);
-  stores_read_[agent_->head.address.kind] |= BitOf(field);
+  const Coordinates inside = SiteInside(field, site);
+  if (bounded_) parts_.reach.OnRead(kind_, start, field, {inside});
+  const Item item = ItemAt(field, inside);
+  parts_.patterns.stores[kind_] |= ReadPatterns::BitOf(field);
   if (tracer_) tracer_->NoteRead(field, item.name);
-  const Packet* own = OwnWrite(field, item);
-  return own != nullptr ? own->payload().data() : clp_.ReadSite(field, item, *reading_);
+  const Packet* written = OwnWrite(field, item);
+  return written != nullptr ? written->payload().data()
+                            : parts_.clp.reader.ReadSite(field, item, *reading_);
 }
 
 void Cycle::WriteSite(StoreId field, const Coordinates& site, Bytes value) {
-  Write(field, SiteItem(field, site), value);
-}
-
-std::vector<Coordinates> Cycle::SitesIn(StoreId field, const Region& region) {
-  const Geometry& geometry = definition_.store(field).geometry;
-  const Region checked = CheckedRegion(geometry, region);
-  const std::vector<double> xs = SitesAlong(geometry, checked, 0);
-  const std::vector<double> ys = SitesAlong(geometry, checked, 1);
-  std::vector<Coordinates> sites;
-  for (const double z : SitesAlong(geometry, checked, 2)) {
-    for (const double y : ys) {
-      for (const double x : xs) {
-        const Coordinates site{x, y, z};
-        if (Geometry::Covers(checked, geometry.Offset(checked.centre, site))) sites.push_back(site);
-      }
-    }
-  }
-  return sites;
+  const Coordinates inside = SiteInside(field, site);
+  if (bounded_) parts_.reach.OnWrite(kind_, start, field, inside);
+  Write(field, ItemAt(field, inside), value);
 }
 
 }  // namespace pdesmas::detail

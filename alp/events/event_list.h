@@ -2,15 +2,18 @@
 
 #include <tsl/robin_set.h>
 
+#include "alp/agents/agent_table.h"
 #include "ssv/entry.h"
 #include "ssv/geometry/lattice.h"
 #include "timewarp/packet_list.h"
 #include "timewarp/pending_set.h"
+#include "timewarp/ticket_lists.h"
 
 namespace pdesmas::detail {
 
-// One worker's pending events, with their payloads. Cancelling an event only notes its serial
-// number; the event is dropped when it reaches the front.
+// One worker's pending events, with their payloads, and its tickets. Top, Pop and Ahead see only
+// the events. Cancelling an event only notes its serial number; the event is dropped when it
+// reaches the front.
 class EventList {
  public:
   class Listener {
@@ -19,7 +22,28 @@ class EventList {
     virtual void OnAdded(const Event& event) = 0;
   };
 
-  explicit EventList(RunOrder order) : pending_(order) {}
+  // With no `tickets_after_wakes`, every wake-up is an event.
+  EventList(const AgentTable& agents, WorkerId self, std::uint32_t workers,
+            std::optional<std::uint32_t> tickets_after_wakes)
+      : agents_(agents),
+        next_serial_(Raw(self)),
+        workers_(workers),
+        uses_tickets_(tickets_after_wakes),
+        tickets_(tickets_after_wakes.value_or(0)) {}
+
+  // Unique in the run.
+  std::uint64_t NextSerial() { return next_serial_ += workers_; }
+
+  // Adds a wake-up that can never be cancelled. If it becomes a ticket, returns its list.
+  [[gnu::always_inline]] Tickets* AddFinalWake(const Key& key, const AgentRecord& agent) {
+    Tickets* list = uses_tickets_ ? tickets_.ListFor(key) : nullptr;
+    if (list != nullptr) {
+      list->push_back(agent.TicketFor(key.tie));
+    } else {
+      Add(key, agent.head.address, Action::kWake, NextSerial(), {});
+    }
+    return list;
+  }
 
   [[gnu::always_inline]] void Add(const Key& key, Address address, Action action,
                                   std::uint64_t serial, Bytes payload) {
@@ -41,6 +65,8 @@ class EventList {
   }
   // Puts back an event that was popped or taken, and still has its payload.
   void PutBack(const Event& event) { pending_.Push(event); }
+  // As PendingSet::PrepareFor.
+  void PrepareFor(std::size_t events) { pending_.PrepareFor(events); }
   void Cancel(std::uint64_t serial) { cancelled_.insert(serial); }
 
   [[gnu::always_inline]] const Event* Top() {
@@ -52,15 +78,23 @@ class EventList {
     return event;
   }
   void Pop() { pending_.Pop(); }
-  std::size_t size() const { return pending_.size(); }
+  std::size_t size() const { return pending_.size() + tickets_.size(); }
+  // A lower bound on the keys of all events and tickets.
+  Key next_key() {
+    const Event* top = Top();
+    return top != nullptr ? std::min(top->key, tickets_.first()) : tickets_.first();
+  }
+
+  TicketLists& tickets() { return tickets_; }
+  // The event that a ticket stands for, unless the ticket is void.
+  std::optional<Event> EventFor(const Key& stage, const Ticket& ticket);
+  // Turns the first stage's tickets into events.
+  void ExpandFirstTickets();
   const SortItem* Ahead() const { return pending_.Ahead(); }
 
   std::size_t taken() const { return pending_.taken(); }
-  bool by_place() { return pending_.order().by_place(); }
-  void NoteMove(Address address, CellIndex cell) {
-    pending_.order().NoteMove(address.slot, address.kind, cell);
-  }
 
+  // Takes the events, but not the tickets.
   DenseVector<Event> TakeAll() {
     DenseVector<Event> events = pending_.TakeAll();
     std::erase_if(events, [this](const Event& event) { return DropIfCancelled(event); });
@@ -78,6 +112,11 @@ class EventList {
     return true;
   }
 
+  const AgentTable& agents_;
+  std::uint64_t next_serial_;
+  std::uint32_t workers_;
+  bool uses_tickets_;
+  TicketLists tickets_;
   PendingSet pending_;
   PayloadStore payloads_;
   Listener* listener_ = nullptr;

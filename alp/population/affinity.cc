@@ -45,8 +45,8 @@ void Follow(const WorkerState& worker, AgentRecord& agent, const Packet& write) 
   Affinity& affinity = agent.affinity;
   if (affinity.field != Raw(write.store()) ||
       !AreNear(worker.plan.placement.lattice(write.store()), agent.cell, write.cell())) {
-    affinity = {static_cast<std::uint8_t>(write.store()),
-                worker.plan.options.thresholds.affinity_after_cycles};
+    affinity.field = Raw(write.store()) & Affinity::kNoField;
+    affinity.unsure = std::min<unsigned>(worker.plan.thresholds.affinity_after_cycles, 3) & 3;
   } else if (!affinity.holds()) {
     --affinity.unsure;
   }
@@ -62,9 +62,7 @@ void Follow(const WorkerState& worker, AgentRecord& agent, const Packet& write) 
   for (const Packet& effect : effects) {
     if (effect.type != PacketType::kEvent || effect.action() != Action::kBirth) continue;
     AgentRecord& child = worker.agents.At(effect.address().kind, effect.address().slot);
-    if (worker.agents.layout(child).space != nullptr) continue;
-    child.affinity = agent.affinity;
-    child.cell = agent.cell;
+    if (worker.agents.layout(child).space == nullptr) InheritAffinity(agent, child);
   }
 }
 

@@ -14,6 +14,11 @@ inline std::optional<StoreId> PlacingStore(const RecordLayout& layout, const Age
   return agent.affinity.holds() ? std::optional(StoreId{agent.affinity.field}) : std::nullopt;
 }
 
+inline void InheritAffinity(const AgentRecord& parent, AgentRecord& child) {
+  child.affinity = parent.affinity;
+  child.cell = parent.cell;
+}
+
 // Call once a cycle of an agent with no position has posted its effects. Its children with no
 // position start with its affinity, as short-lived agents have no time to form their own.
 void UpdateAffinity(WorkerState& worker, AgentRecord& agent, Packets effects);

@@ -33,7 +33,7 @@ class CensusTaker final : public IdAssigner, public ShareVisitor {
   }
 
   void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes /*message*/,
-            const When& /*when*/) override {
+            When /*when*/) override {
     ++census_.messages;
     Need(sizeof(Event));
   }

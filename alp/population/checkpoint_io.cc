@@ -4,19 +4,32 @@
 
 #include "alp/agents/birth_record.h"
 #include "alp/population/migration.h"
+#include "clp/owned_values.h"
 
 namespace pdesmas::detail {
 namespace {
+
+DenseVector<Event> CopyOfPending(EventList& event_list) {
+  DenseVector<Event> events = event_list.TakeAll();
+  for (const Event& event : events) event_list.PutBack(event);
+  events.reserve(event_list.size());
+  event_list.tickets().ForEachList([&](const Key& stage, const Tickets& tickets) {
+    for (const Ticket& ticket : tickets) {
+      if (const std::optional<Event> event = event_list.EventFor(stage, ticket))
+        events.push_back(*event);
+    }
+  });
+  return events;
+}
 
 // The pending events, chained for each agent's record.
 class EventsByRecord {
  public:
   explicit EventsByRecord(WorkerState& worker)
-      : events_(worker.event_list.TakeAll()),
+      : events_(CopyOfPending(worker.event_list)),
         next_(events_.size()),
         first_(worker.definition.kinds.size()) {
     for (std::size_t i = 0; i < events_.size(); ++i) {
-      worker.event_list.PutBack(events_[i]);
       DenseVector<std::size_t>& first = first_[events_[i].kind];
       if (events_[i].slot >= first.size()) first.resize(std::size_t{events_[i].slot} + 1, kNone);
       next_[i] = std::exchange(first[events_[i].slot], i);
@@ -71,14 +84,14 @@ void SaveStores(WorkerState& worker, const Key& key, ShareWriter& writer) {
   for (std::size_t i = 0; i < worker.definition.stores.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
     if (worker.definition.stores[i].type == StoreType::kField) {
-      worker.clp.VisitOwnedRows(store, key, [&](std::uint64_t first, Bytes values) {
+      VisitOwnedRows(worker.clp.partition[store], key, [&](std::uint64_t first, Bytes values) {
         writer.OnRow(store, first, values);
       });
     } else if (worker.definition.stores[i].type == StoreType::kVariable) {
-      worker.clp.VisitOwned(store, key,
-                            [&](const std::byte* value, std::size_t /*count*/, std::size_t size) {
-                              writer.OnVariable(store, {value, size});
-                            });
+      VisitOwnedValues(worker.clp.partition[store], key,
+                       [&](const std::byte* value, std::size_t /*count*/, std::size_t size) {
+                         writer.OnVariable(store, {value, size});
+                       });
     }
   }
 }
@@ -94,7 +107,7 @@ class Restorer final : public ShareVisitor {
     const CellIndex cell =
         situated ? placement.lattice(layout.space_id).CellOf(layout.entry.PositionIn(saved.visible))
                  : 0;
-    if (situated ? !worker_.clp.Owns(layout.space_id, cell)
+    if (situated ? !worker_.clp.partition[layout.space_id].Owns(cell)
                  : placement.Home(saved.id) != worker_.messenger.self())
       return;
 
@@ -102,14 +115,21 @@ class Restorer final : public ShareVisitor {
     Initialise(layout, agent, saved.visible, saved.state, Key{Time(-1)});
     agent.cell = cell;
     InstallEntry(worker_, agent, Key());
-    for (const auto& [key, action, payload] : saved.events)
-      worker_.event_list.Add(key, agent.head.address, action, worker_.router.NextSerial(), payload);
+    for (const auto& [key, action, payload] : saved.events) {
+      if (action == Action::kWake) {
+        worker_.event_list.AddFinalWake(key, agent);
+      } else {
+        worker_.event_list.Add(key, agent.head.address, action, worker_.event_list.NextSerial(),
+                               payload);
+      }
+    }
   }
   void OnVariable(StoreId store, Bytes value) override {
-    worker_.clp.RestoreVariable(store, value);
+    if (const Shard& shard = worker_.clp.partition[store]; shard.Owns(0))
+      shard.store->Overwrite({}, value);
   }
   void OnRow(StoreId store, std::uint64_t first, Bytes values) override {
-    worker_.clp.RestoreRow(store, first, values);
+    RestoreRow(worker_.clp.partition[store], first, values);
   }
   void OnTally(TallyId tally, const ExactSum& sum) override {
     if (Raw(worker_.messenger.self()) == 0) worker_.output.Restore(Raw(tally), sum);

@@ -7,7 +7,8 @@ namespace {
 
 WorkerId ProperWorker(const WorkerState& worker, const AgentRecord& agent) {
   const std::optional<StoreId> store = PlacingStore(worker.agents.layout(agent), agent);
-  return store ? worker.clp.Owner(*store, agent.cell) : worker.plan.placement.Home(agent.head.id);
+  return store ? worker.clp.partition.Owner(*store, agent.cell)
+               : worker.plan.placement.Home(agent.head.id);
 }
 
 // The part of a record between the entry's head and the private state.
@@ -17,11 +18,12 @@ std::span<std::byte> PublicPart(const RecordLayout& layout, AgentRecord& agent) 
 
 void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> events, Time now) {
   const RecordLayout& layout = worker.agents.layout(agent);
+  Detach(worker, agent);
   Buffer contents(PublicPart(layout, agent));
   Buffer state;
   layout.spec.encode(layout.state(agent), state);
   Encode(contents, state);
-  Encode(contents, agent.affinity);
+  contents.Append(BytesOf(agent.affinity));
   if (agent.affinity.holds()) worker.mechanisms.Count(Mechanism::kAffinityMigration);
   for (const Event& event : events) {
     Encode(contents, std::tuple(event.key, Action{event.action}, event.serial));
@@ -40,10 +42,21 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
 
 AgentId AgentOf(const Event& event) { return event.key.agent; }
 
+void TakeTicketsOfMisplacedAgents(WorkerState& worker, std::vector<Event>& leaving) {
+  worker.event_list.tickets().ForEachList([&](const Key& stage, Tickets& tickets) {
+    std::erase_if(tickets, [&](const Ticket& ticket) {
+      const AgentRecord& agent = worker.agents.At(ticket.kind, ticket.slot);
+      if (!agent.Honours(ticket) || !IsMisplaced(worker, agent)) return false;
+      leaving.push_back(worker.event_list.EventFor(stage, ticket).value_or(Event()));
+      return true;
+    });
+  });
+}
+
 }  // namespace
 
 void SendMisplacedAgents(WorkerState& worker, Time now) {
-  worker.clp.partition().ForgetWriters();
+  worker.clp.partition.ForgetWriters();
   std::vector<Event> leaving;
   for (const Event& event : worker.event_list.TakeAll()) {
     const AgentRecord* agent = worker.agents.Find(event.kind, event.slot, event.key.agent);
@@ -55,6 +68,7 @@ void SendMisplacedAgents(WorkerState& worker, Time now) {
       worker.event_list.PutBack(event);
     }
   }
+  TakeTicketsOfMisplacedAgents(worker, leaving);
   std::ranges::sort(leaving, {}, AgentOf);
   worker.agents.ForEach([&](AgentRecord& agent) {
     if (!IsMisplaced(worker, agent)) return;
@@ -69,7 +83,7 @@ void ReceiveAgent(WorkerState& worker, const Packet& packet) {
   const std::span<std::byte> part = PublicPart(layout, agent);
   CopyBytes(part.data(), in.Take(part.size()));
   layout.spec.construct(layout.state(agent), DecodeSized(in));
-  Decode(in, agent.affinity);
+  agent.affinity = LoadAs<Affinity>(in.Take(sizeof(Affinity)).data());
   agent.status = AgentRecord::Status::kAlive;
   agent.cell = packet.cell();
   PDESMAS_ASSERT(!IsMisplaced(worker, agent), "an agent migrates to the worker that it belongs on");
@@ -83,13 +97,25 @@ void ReceiveAgent(WorkerState& worker, const Packet& packet) {
 void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key) {
   const RecordLayout& layout = worker.agents.layout(agent);
   if (layout.space == nullptr) return;
-  worker.event_list.NoteMove(agent.head.address, agent.cell);
   const Bytes entry(agent.entry(), layout.entry_size);
-  worker.clp.Install(key, layout.space_id, agent.cell, entry);
-  if (const std::optional<StoreId> roster = layout.space->roster) {
-    worker.clp.Install(key, *roster, worker.plan.placement.RosterCell(*roster, agent.head.id),
-                       entry);
-  }
+  const auto install = [&](StoreId store, CellIndex cell) {
+    if (worker.clp.partition[store].indexed)
+      worker.clp.partition.WriteFinal(key, store, {cell, Raw(agent.head.id)}, entry);
+  };
+  install(layout.space_id, agent.cell);
+  if (const std::optional<StoreId> roster = layout.space->roster)
+    install(*roster, worker.plan.placement.RosterCell(*roster, agent.head.id));
+}
+
+std::size_t HandOverCells(WorkerState& worker, const Ownership& ownership, const Key& key) {
+  worker.agents.ForEach([&](AgentRecord& agent) {
+    const RecordLayout& layout = worker.agents.layout(agent);
+    if (layout.IsAttached(agent) &&
+        worker.plan.placement.Owner(ownership, layout.space_id, agent.cell) !=
+            worker.messenger.self())
+      Detach(worker, agent);
+  });
+  return worker.clp.partition.Repartition(ownership, key);
 }
 
 }  // namespace pdesmas::detail

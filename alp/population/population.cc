@@ -8,6 +8,7 @@
 #include "alp/population/checkpoint_io.h"
 #include "alp/population/id_assigner.h"
 #include "alp/population/migration.h"
+#include "clp/owned_values.h"
 #include "core/errors.h"
 
 namespace pdesmas::detail {
@@ -16,11 +17,11 @@ namespace {
 class Populator final : public IdAssigner {
  public:
   Populator(WorkerState& worker, const std::function<void()>& now_and_then)
-      : IdAssigner(worker.plan.options.seed),
+      : IdAssigner(worker.plan.seed),
         worker_(worker),
         now_and_then_(now_and_then),
         placement_(worker.plan.placement),
-        origin_(OriginKey(worker.plan.options.seed)),
+        origin_(OriginKey(worker.plan.seed)),
         message_ties_(origin_) {}
 
   AgentId Spawn(const Newborn& newborn) override {
@@ -36,13 +37,13 @@ class Populator final : public IdAssigner {
       cell = placement_.lattice(layout.space_id)
                  .CellOf(layout.space->geometry.Confined(newborn.position));
     }
-    if (layout.space != nullptr ? worker_.clp.Owns(layout.space_id, cell) : at_home) {
+    if (layout.space != nullptr ? worker_.clp.partition[layout.space_id].Owns(cell) : at_home) {
       Keep(layout, newborn, id, cell);
     }
     return id;
   }
 
-  void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
+  void Send(AgentId to, const std::type_info& type, Bytes message, When when) override {
     Step();
     placement_.RequirePlausible(to);
     const Packet packet = Packet::Event(FirstKey(when, message_ties_, to), kNoAddress,
@@ -64,7 +65,7 @@ class Populator final : public IdAssigner {
     Bytes birth_record;
   };
 
-  static Key FirstKey(const When& when, Lineage& lineage, AgentId agent) {
+  static Key FirstKey(When when, Lineage& lineage, AgentId agent) {
     Key key = when.Resolve(Key());
     key.tie = lineage.NextTie(agent);
     key.agent = agent;
@@ -94,8 +95,8 @@ class Populator final : public IdAssigner {
     birth.Initialise(agent, Key{Time(-1)});
     agent.cell = kept.cell;
     InstallEntry(worker_, agent, Key());
-    Packet wake = Packet::Event(birth.first_cycle(), agent.head.address, Action::kWake);
-    if (wake.key.time < Time::Never()) worker_.router.Post(wake, {});
+    if (const Key first = birth.first_cycle(); first.time < Time::Never())
+      worker_.event_list.AddFinalWake(first, agent);
   }
 
   WorkerState& worker_;
@@ -110,12 +111,21 @@ class Populator final : public IdAssigner {
   Buffer messages_;
 };
 
+void FillFields(WorkerState& worker) {
+  std::uint64_t stream = 0;
+  for (const Shard& shard : worker.clp.partition.shards()) {
+    ++stream;
+    if (shard.spec.type == StoreType::kField) FillField(shard, OriginKey(worker.plan.seed, stream));
+  }
+}
+
 }  // namespace
 
 void Populate(WorkerState& worker, const std::function<void()>& now_and_then) {
   if (worker.plan.saved) {
     Restore(worker, now_and_then);
   } else {
+    FillFields(worker);
     Populator populator(worker, now_and_then);
     Start start(populator);
     worker.plan.model.Populate(start);

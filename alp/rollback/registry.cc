@@ -1,5 +1,7 @@
 #include "alp/rollback/registry.h"
 
+#include <algorithm>
+
 namespace pdesmas::detail {
 
 AgentRecord& Registry::Admit(KindId kind, AgentId id, const Key& key) {
@@ -9,18 +11,36 @@ AgentRecord& Registry::Admit(KindId kind, AgentId id, const Key& key) {
     unborn_.erase(found);
     return agents_.At(address.kind, address.slot);
   }
-  if (agents_.indexed()) directory_.Announce(id, key);
+  if (agents_.uses_ids() && !directory_.alone()) directory_.Announce(id, key);
   return agents_.Allocate(kind, id);
 }
 
 void Registry::CancelBirth(Address address, const Key& birth) {
   unborn_.emplace(birth.agent, address);
-  ended_.push({birth, birth.agent, address});
+  NoteEnd({birth, birth.agent, address});
+}
+
+void Registry::NoteEnd(const Ended& ended) {
+  ended_.push_back(ended);
+  std::ranges::push_heap(ended_, std::greater());
+}
+
+std::size_t Registry::CountEnded(std::size_t kind) const {
+  std::vector<std::uint32_t> slots;
+  for (const auto& [key, id, address] : ended_) {
+    const AgentRecord* agent =
+        address.kind == kind ? agents_.Find(kind, address.slot, id) : nullptr;
+    if (agent != nullptr && agent->status != AgentRecord::Status::kAlive)
+      slots.push_back(address.slot);
+  }
+  std::ranges::sort(slots);
+  return slots.size() - std::ranges::unique(slots).size();
 }
 
 void Registry::Collect(const Key& gvt) {
-  for (; !ended_.empty() && ended_.top().key < gvt; ended_.pop()) {
-    const auto& [key, id, address] = ended_.top();
+  for (; !ended_.empty() && ended_.front().key < gvt; ended_.pop_back()) {
+    std::ranges::pop_heap(ended_, std::greater());
+    const auto& [key, id, address] = ended_.back();
     AgentRecord* agent = agents_.Find(address.kind, address.slot, id);
     if (agent == nullptr || state_log_.HasUncommittedStatus(*agent, gvt)) continue;
     if (agent->status == AgentRecord::Status::kUnborn) {
@@ -28,9 +48,13 @@ void Registry::Collect(const Key& gvt) {
     } else if (agent->status != AgentRecord::Status::kDead) {
       continue;
     }
-    if (agents_.indexed()) directory_.Withdraw(id);
-    agents_.Free(*agent);
+    Remove(*agent);
   }
+}
+
+void Registry::Remove(AgentRecord& agent) {
+  if (agents_.uses_ids() && !directory_.alone()) directory_.Withdraw(agent.head.id);
+  agents_.Free(agent);
 }
 
 }  // namespace pdesmas::detail

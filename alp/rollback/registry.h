@@ -1,7 +1,5 @@
 #pragma once
 
-#include <queue>
-
 #include "alp/agents/directory.h"
 #include "alp/rollback/state_log.h"
 
@@ -19,8 +17,12 @@ class Registry {
   AgentRecord& Admit(KindId kind, AgentId id, const Key& key);
   void CancelBirth(Address address, const Key& birth);
   [[gnu::noinline]] void NoteDeath(const AgentRecord& agent, const Key& key) {
-    ended_.push({key, agent.head.id, agent.head.address});
+    NoteEnd({key, agent.head.id, agent.head.address});
   }
+  // How many records of the kind are kept for agents that are dead, or whose birth is cancelled.
+  std::size_t CountEnded(std::size_t kind) const;
+  // Frees the record of an agent whose end can never be undone.
+  void Remove(AgentRecord& agent);
   // Fossil collection: frees the records whose death or cancelled birth has committed.
   void Collect(const Key& gvt);
 
@@ -32,10 +34,13 @@ class Registry {
     bool operator>(const Ended& other) const { return other.key < key; }
   };
 
+  void NoteEnd(const Ended& ended);
+
   AgentTable& agents_;
   Directory& directory_;
   const StateLog& state_log_;
-  std::priority_queue<Ended, std::vector<Ended>, std::greater<>> ended_;
+  // A heap, with the least key first. It may list an agent twice, or one that lives again.
+  std::vector<Ended> ended_;
   tsl::robin_map<AgentId, Address, IdHash> unborn_;
 };
 

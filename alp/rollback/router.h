@@ -27,12 +27,11 @@ class Router {
 
   explicit Router(const Parts& parts)
       : parts_(parts),
-        next_serial_(Raw(parts.messenger.self())),
+
         workers_(parts.messenger.workers()),
         self_(parts.messenger.self()) {}
 
   WorkerId self() const { return self_; }
-  std::uint64_t NextSerial() { return next_serial_ += workers_; }
 
   // Carries out one effect. Fills in what its cancellation will need: an event's serial number, and
   // a newborn's address.
@@ -40,7 +39,7 @@ class Router {
     packet.origin = self_;
     packet.set_posted();
     if (packet.type == PacketType::kEvent) {
-      packet.set_serial(NextSerial());
+      packet.set_serial(parts_.event_list.NextSerial());
       if (packet.action() == Action::kBirth) AdmitChild(packet, payload);
       Deliver(packet, payload);
     } else if (packet.type == PacketType::kWrite) {
@@ -82,7 +81,7 @@ class Router {
   void Notify(const Packet& cause, const std::optional<Notice>& notice);
 
   Parts parts_;
-  std::uint64_t next_serial_;
+
   std::uint32_t workers_;
   WorkerId self_;
   std::vector<Packets> to_cancel_;

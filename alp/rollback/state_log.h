@@ -102,6 +102,17 @@ class StateLog {
   CycleRecord* Latest(const AgentRecord& agent) const {
     return history_.Find<CycleRecord>(agent.history);
   }
+  // The agent's record, or a saved copy, as it was at the end of `time`. A copy may lack the
+  // private state.
+  AgentRecord& AsOf(AgentRecord& agent, Time time) const {
+    AgentRecord* then = &agent;
+    if (history_.cycles() == 0) return agent;
+    for (CycleRecord* record = Latest(agent); record != nullptr && record->event.key.time > time;
+         record = Latest(*then))
+      then = &record->saved();
+    return *then;
+  }
+
   // Rolls the agent back: restores its state from before `key`, and returns the events of the
   // undone cycles to the event list. Returns whether it has undone any of the model's cycles.
   bool RollBack(AgentRecord& agent, const Key& key);

@@ -2,19 +2,9 @@
 
 #include "alp/population/migration.h"
 #include "core/errors.h"
-#include "core/text.h"
 
 namespace pdesmas::detail {
 namespace {
-
-[[noreturn, gnu::noinline]] void RefuseKey(const Key& key) {
-  throw ModelError("two cycles of agent " + std::to_string(Raw(key.agent)) + " at time " +
-                   FormatNumber(key.time.value) + " drew the same tie-break; use another seed");
-}
-
-[[gnu::always_inline]] inline void RefuseRepeatedKey(const Key& key, const Key& previous) {
-  if (key.tie == previous.tie && key == previous) RefuseKey(key);
-}
 
 // A migration happens after GVT has passed the time of its pause, and its packets are keyed at the
 // end of that time. A density notice changes no state, and has its receiver's id in another's key.
@@ -24,112 +14,47 @@ bool MayPrecedeGvt(const Packet& packet) {
 
 }  // namespace
 
-// Flushes the deferred writes that are due, and returns the next event that may run, or null. A
-// worker that must wait anyway keeps its deferred writes until GVT reaches them, as they are then
-// final and need no undo records. Flushing can roll agents back, and so change the next event.
-[[gnu::noinline]] const Event* Scheduler::FlushBefore(Time limit) {
+// Flushes the deferred writes that are due, and returns whether the next key may run. A worker that
+// must wait anyway keeps its deferred writes until GVT reaches them, as they are then final and
+// need no undo records. Flushing can roll agents back, and so change the next key.
+bool Scheduler::FlushBefore(Time limit) {
   while (true) {
-    const Event* event = worker_.event_list.Top();
-    if (event != nullptr && !MayRun(*event, limit)) event = nullptr;
-    const Key& deferred = worker_.clp.deferred_from();
-    if (event != nullptr ? event->key < deferred : deferred.time == Time::Never()) return event;
+    const Key next = worker_.event_list.next_key();
+    const bool runs = next.time < Time::Never() && MayRun(next, limit);
+    const Key deferred = worker_.clp.deferred.from();
+    if (runs ? next < deferred : deferred.time == Time::Never()) return runs;
     const bool unseen = latest_run_ < deferred;
     const bool final =
         worker_.plan.execution == Execution::kSequential || (unseen && deferred <= gvt_.key);
-    if (event == nullptr && unseen && !final && deferred.SameInstant(gvt_.key)) return nullptr;
-    worker_.clp.FlushDeferred(final);
+    if (!runs && unseen && !final && deferred.SameInstant(gvt_.key)) return false;
+    if (!final) latest_run_ = std::max(latest_run_, deferred);
+    worker_.clp.deferred.Flush(final);
     RollBackPremature();
   }
 }
 
-[[gnu::always_inline]] inline const Event* Scheduler::NextEvent(Time limit) {
-  const Event* event = worker_.event_list.Top();
-  if (event != nullptr && MayRun(*event, limit) && event->key < worker_.clp.deferred_from())
-    return event;
-  return FlushBefore(limit);
-}
-
-[[gnu::flatten]] std::size_t Scheduler::RunSequentially(std::size_t most, Time limit) {
-  prefetcher_.Plan();
-  std::size_t taken = 0;
-  for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
-    const Event event = *next;
-    worker_.event_list.Pop();
-    prefetcher_.Step();
-    if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent)) {
-      RefuseRepeatedKey(event.key, irreversible_.key);
-      irreversible_.key = event.key;
-      irreversible_.think_done = false;
-      worker_.counters.executed +=
-          worker_.cycle.Run(*agent, event, worker_.event_list.payloads().Of(event), irreversible_);
-      if (worker_.cycle.effects().any_unposted())
-        worker_.router.PostAll(worker_.cycle.effects(), {});
-      const bool died = agent->status == AgentRecord::Status::kDead;
-      key_check_.OnRunWithoutHistory(event.key, died);
-      if (died) worker_.agents.Free(*agent);
-    }
-    worker_.event_list.payloads().Release(event);
+// Time Warp may have to cancel or replay a wake-up, and so needs it as an event.
+[[gnu::noinline]] const Event* Scheduler::FindNextEvent(Time limit) {
+  EventList& event_list = worker_.event_list;
+  while (FlushBefore(limit)) {
+    if (event_list.next_key() != event_list.tickets().first()) return event_list.Top();
+    if (worker_.plan.execution == Execution::kSequential) break;
+    event_list.ExpandFirstTickets();
   }
-  return taken;
+  return nullptr;
 }
 
-[[gnu::always_inline]] inline bool Scheduler::IsAtGvt(const Event& event) const {
-  if (!gvt_.settled) return false;
-  return order_ == RunOrder::kByPlace ? event.key.SameStage(gvt_.key) : event.key == gvt_.key;
-}
-
-[[gnu::always_inline]] inline void Scheduler::RunIrreversibly(const Event& event) {
-  AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent);
-  if (agent == nullptr) return;
-  PDESMAS_ASSERT(gvt_.key <= event.key, "nothing runs before GVT");
-  RefuseRepeatedKey(event.key, irreversible_.key);
-  irreversible_.key = event.key;
-  irreversible_.think_done = false;
-  latest_run_.time = std::max(latest_run_.time, event.key.time);
-  const bool was_alive = agent->status == AgentRecord::Status::kAlive;
-  worker_.counters.executed +=
-      worker_.cycle.Run(*agent, event, worker_.event_list.payloads().Of(event), irreversible_);
-  if (worker_.cycle.effects().any_unposted()) worker_.router.PostAll(worker_.cycle.effects(), {});
-  key_check_.OnRunWithoutHistory(event.key, agent->status == AgentRecord::Status::kDead);
-  if (was_alive && agent->status != AgentRecord::Status::kAlive)
-    worker_.registry.NoteDeath(*agent, event.key);
-}
-
-[[gnu::flatten]] Progress Scheduler::RunInWindow(std::size_t most, Time limit, Time bound) {
-  prefetcher_.Plan();
-  const bool followed = lookahead_->follows_events();
-  std::size_t taken = 0;
-  for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
-    const Event event = *next;
-    if (event.key.time >= bound && !IsAtGvt(event)) break;
-    worker_.event_list.Pop();
-    prefetcher_.Step();
-    if (followed) lookahead_->OnRun(event);
-    RunIrreversibly(event);
-    worker_.event_list.payloads().Release(event);
+void Scheduler::RetuneGrids() {
+  for (const Shard& shard : worker_.clp.partition.shards()) {
+    if (shard.spec.type == StoreType::kSpace && shard.spec.geometry.grid &&
+        shard.grid().Retune(worker_.plan.thresholds.retune_grid_after))
+      worker_.mechanisms.Count(Mechanism::kGridRetuned);
   }
-  if (taken == most) return {taken, false};
-  return {taken + ForwardEvents(limit), true};
-}
-
-// Runs the events beyond the window that no message can precede. Each stays in the event list,
-// marked as cancelled.
-[[gnu::noinline]] std::size_t Scheduler::ForwardEvents(Time limit) {
-  std::size_t taken = 0;
-  for (std::vector<Event> events; !(events = lookahead_->Forwardable(limit)).empty();
-       taken += events.size()) {
-    for (const Event& event : events) {
-      lookahead_->OnRun(event);
-      RunIrreversibly(event);
-      worker_.event_list.Cancel(event.serial);
-      worker_.mechanisms.Count(Mechanism::kEventForwarding);
-    }
-  }
-  return taken;
 }
 
 Progress Scheduler::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap,
                                       const Turn& turn) {
+  RetuneGrids();
   const bool usual = !worker_.time_account.sampling() && turn.phases.empty();
   return usual ? RunSlice<true>(most, limit, cap, turn) : RunSlice<false>(most, limit, cap, turn);
 }
@@ -147,9 +72,9 @@ Progress Scheduler::RunSlice(std::size_t most, Time limit, std::uint64_t cap, co
     prefetcher_.Step();
     if (worker_.parking.Join(event)) continue;
     if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent)) {
-      // In a stage that runs out of key order, a birth may come up before the replay of its parent,
-      // which may cancel it. So it is not safe even at GVT.
-      const bool unsure = order_ == RunOrder::kByPlace && event.action == Raw(Action::kBirth) &&
+      // Where a whole stage is at GVT, a birth may come up before the replay of its parent, which
+      // may cancel it. So it is not safe.
+      const bool unsure = cycles_commute_ && event.action == Raw(Action::kBirth) &&
                           worker_.plan.execution == Execution::kOptimistic;
       latest_agent_ = agent;
       if (!RunSpeculatively<kUsual>(*agent, event, at_gvt && !unsure && !forces_rollbacks_))
@@ -158,7 +83,7 @@ Progress Scheduler::RunSlice(std::size_t most, Time limit, std::uint64_t cap, co
       worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(event.serial));
       worker_.event_list.payloads().Release(event);
     }
-    if (!worker_.clp.premature().empty()) RollBackPremature();
+    if (!worker_.clp.partition.premature().empty()) RollBackPremature();
   }
   Counters& counters = worker_.counters;
   counters.peak_history = std::max(counters.peak_history, worker_.history.cycles());
@@ -175,7 +100,7 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
                                                       const CycleRecord& record, Reading& reading) {
   if (worker_.throttle.watching() && event.action >= Raw(Action::kFirstMessage) &&
       worker_.throttle.Holds(reading, Throttle::MailboxOf(event.key.agent))) {
-    worker_.cycle.effects().clear();
+    worker_.cycle.Skip();
     return false;
   }
   const Bytes payload = worker_.event_list.payloads().Of(event);
@@ -187,15 +112,14 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
 }
 
 // Undoes an abandoned attempt, and keeps its event for another try.
-[[gnu::noinline]] void Scheduler::SetAside(AgentRecord& agent, Event event,
+[[gnu::noinline]] void Scheduler::SetAside(AgentRecord& agent, const Event& event,
                                            const StateLog::Open& open, const Reading& reading) {
   worker_.state_log.Abandon(agent, open);
   worker_.router.CancelPosted(worker_.cycle.effects().packets());
-  if (reading.think_done) event.flags |= Event::kThinkDone;
-  agent.think_still_valid = reading.think_done;
+
   worker_.parking.Park(event, reading);
   // A Think is not repeated, so its time has not been lost.
-  if (reading.think_done) worker_.time_account.ChargeCycles(worker_.counters.executed);
+  if (worker_.cycle.has_thought()) worker_.time_account.ChargeCycles(worker_.counters.executed);
   worker_.time_account.ChargeAbandoned(worker_.counters.executed);
 }
 
@@ -227,28 +151,29 @@ template <bool kUsual>
 [[gnu::always_inline]] inline bool Scheduler::RunSpeculatively(AgentRecord& agent,
                                                                const Event& event, bool safe) {
   PDESMAS_ASSERT(gvt_.key <= event.key, "nothing runs before GVT");
-  key_check_.OnRun(event.key);
+  worker_.key_check.OnRun(event.key);
   if (latest_run_ < event.key) {
+    stages_ += latest_run_.SameStage(event.key) ? 0 : 1;
     latest_run_ = event.key;
   } else if (const CycleRecord* latest = worker_.state_log.Latest(agent)) {
-    RefuseRepeatedKey(event.key, latest->event.key);
+    RequireNewKey(event.key, latest->event.key);
     worker_.state_log.RollBack(agent, event.key);  // if the event is before the agent's LVT
   }
+  Detach(worker_, agent);
   const bool was_alive = agent.status == AgentRecord::Status::kAlive;
   const StateLog::Open open = SaveState<kUsual>(agent, event, safe);
   const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWasHeld) == 0;
-  Reading reading{event.key, open.link, may_be_held,
-                  (event.flags & Event::kThinkDone) != 0 && agent.think_still_valid};
+  Reading reading{event.key, open.link, may_be_held};
   const bool counted = Attempt(agent, event, *open.record, reading);
   if (reading.wait != Reading::Wait::kNone) {
     SetAside(agent, event, open, reading);
     return reading.wait != Reading::Wait::kForPackets;
   }
-  agent.think_still_valid = false;
+
   if (safe) {
-    RefuseRepeatedKey(event.key, last_safe_);
+    RequireNewKey(event.key, last_safe_);
     last_safe_ = event.key;
-    key_check_.OnRunWithoutHistory(event.key, agent.status == AgentRecord::Status::kDead);
+    worker_.key_check.OnRunWithoutHistory(event.key, agent.status == AgentRecord::Status::kDead);
   }
   Finish<kUsual>(agent, event, open, counted);
   worker_.event_list.payloads().Release(event);
@@ -266,9 +191,9 @@ template <bool kUsual>
 
 // Rolls back the agents whose reads a straggler write or an anti-write has made premature.
 [[gnu::noinline]] void Scheduler::RollBackPremature() {
-  std::vector<PrematureRead>& premature = worker_.clp.premature();
+  std::vector<PrematureRead>& premature = worker_.clp.partition.premature();
   for (const auto [cycle, store] : premature)
-    worker_.clp.partition()[store].contention.rollbacks += worker_.state_log.RollBack(cycle);
+    worker_.clp.partition[store].contention.rollbacks += worker_.state_log.RollBack(cycle);
   premature.clear();
 }
 
@@ -282,7 +207,7 @@ void Scheduler::RollBackAllAfter(const Key& key) {
   // Cancelling one event's effects may take others off the list.
   for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())
     worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(serial));
-  if (worker_.clp.deferred_from().time > key.time) worker_.clp.FlushDeferred(false);
+  if (worker_.clp.deferred.from().time > key.time) worker_.clp.deferred.Flush(false);
   RollBackPremature();
 }
 
@@ -336,15 +261,14 @@ void Scheduler::FinishReceiving() {
 Key Scheduler::LeastPending() {
   const Key least_event = std::min(next_key(), worker_.parking.least_key());
   // Deferred writes count from the start of their lane, even if they come from a later lane.
-  const Key& deferred = worker_.clp.deferred_from();
+  const Key& deferred = worker_.clp.deferred.from();
   PDESMAS_ASSERT(gvt_.key <= least_event && gvt_.key.InstantStart() <= deferred,
                  "nothing is pending before GVT");
   return std::min(least_event, deferred);
 }
 
 Key Scheduler::next_key() {
-  const Event* next = worker_.event_list.Top();
-  return next != nullptr ? next->key : Key::Last();
+  return stage_.holds_stage() ? std::max(stage_.key(), gvt_.key) : worker_.event_list.next_key();
 }
 
 void Scheduler::Commit(const Gvt& gvt) {
@@ -357,7 +281,7 @@ void Scheduler::Commit(const Gvt& gvt) {
   worker_.registry.Collect(gvt.key);
   worker_.directory.Collect(gvt.key);
   worker_.derouter.Collect(gvt.key.time);
-  worker_.clp.Collect(gvt.key);
+  worker_.clp.partition.Collect(gvt.key);
 }
 
 }  // namespace pdesmas::detail

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "alp/scheduler/key_check.h"
+#include "alp/direct/stage_runner.h"
 #include "alp/scheduler/lookahead_calculator.h"
-#include "alp/scheduler/prefetcher.h"
 #include "alp/worker/worker_state.h"
 
 namespace pdesmas::detail {
@@ -55,7 +54,7 @@ struct Progress {
 class Scheduler {
  public:
   // Must be constructed before the worker is populated.
-  explicit Scheduler(WorkerState& worker) : worker_(worker), order_(worker.plan.options.order) {
+  explicit Scheduler(WorkerState& worker) : worker_(worker) {
     if (worker.plan.execution == Execution::kWindowed) lookahead_.emplace(worker);
   }
 
@@ -74,6 +73,17 @@ class Scheduler {
   // The earliest time for which this worker may send to another, if it gets nothing before `input`.
   Time EarliestOutput(Time input) { return lookahead_->EarliestOutput(input); }
 
+  // Running in step; see engine/sync/stage_control.h. No event after `until` runs.
+  void HoldAt(const Key& until) { until_ = until; }
+  // Takes the stage at GVT out of the event list, and says what its cycles may touch. Unless
+  // StartStage follows, the stage must be put back before anything else happens.
+  Footprint SurveyStage();
+  void StartStage(const Footprint& of_all_workers);
+  void PutBackStage();
+  // While a stage is running, the worker must receive nothing, and call only RunStage.
+  bool running_stage() const { return stage_.running(); }
+  Progress RunStage(std::size_t most);
+
   // Artificial rollback: undoes every cycle after `key`, and cancels their effects at once. No such
   // cycle may be at or before GVT, and the worker must not have voted since it learnt that GVT.
   void RollBackAllAfter(const Key& key);
@@ -89,19 +99,26 @@ class Scheduler {
   // The worker's local minimum for GVT: the least key of its pending events, parked events and
   // deferred writes.
   Key LeastPending();
-  // The key and the time of the next event, and the latest time at which one has run.
+  // A lower bound on the next key, its time, and the latest time at which one has run.
   Key next_key();
   Time next_time() { return next_key().time; }
-  Time frontier() const { return latest_run_.time; }
+  Time frontier() const { return std::max(latest_run_.time, Time(0)); }
   // The last key of those that are as safe to run as `key` is.
-  Key LastLike(const Key& key) const { return order_ == RunOrder::kByPlace ? key.StageEnd() : key; }
+  Key LastLike(const Key& key) const { return cycles_commute_ ? key.StageEnd() : key; }
   // In a sequential run, the time of the last cycle. It is Never before the first.
-  Time last_time() const { return irreversible_.key.time; }
+  Time last_time() const { return irreversible_.time; }
   std::uint64_t speculated() const { return speculated_; }
   // Cycles, since the last call, of agents that belong on another worker.
-  std::uint64_t TakeMisplacedCycles() { return std::exchange(misplaced_cycles_, 0); }
+  std::uint64_t TakeMisplacedCycles() {
+    return std::exchange(misplaced_cycles_, 0) + direct_.TakeMisplacedCycles();
+  }
   // The agent whose cycle was attempted last. Its record may have been freed since.
   const AgentRecord* latest_agent() const { return latest_agent_; }
+
+  // The agents, events and tickets.
+  std::uint64_t size() const { return worker_.size() + stage_.size(); }
+  // How many stages the worker has come to.
+  std::uint64_t stages() const { return stages_; }
 
   // Commits everything before the new GVT, and does fossil collection. The samples before GVT must
   // already have been taken.
@@ -111,13 +128,34 @@ class Scheduler {
   bool AllCommitted() const;
 
  private:
-  bool MayRun(const Event& event, Time limit) const {
-    return event.key.time <= limit && event.key <= worker_.output.stop();
+  bool MayRun(const Key& key, Time limit) const {
+    return key.time <= limit && key <= worker_.output.stop() && key <= until_;
   }
-  const Event* NextEvent(Time limit);
-  const Event* FlushBefore(Time limit);
+  // The next event that may run, or null. In a sequential run it is also null if tickets come
+  // first.
+  [[gnu::always_inline]] const Event* NextEvent(Time limit) {
+    const Event* event = worker_.event_list.Top();
+    if (event == nullptr || event->key.time > limit) return FindNextEvent(limit);
+    const Key& deferred = worker_.clp.deferred.from();
+    const Key& tickets = worker_.event_list.tickets().first();
+    // The times alone nearly always tell, in continuous time.
+    if (event->key.tick() <
+        std::min({deferred.tick(), tickets.tick(), until_.tick(), worker_.output.stop().tick()}))
+      return event;
+    if (MayRun(event->key, limit) && event->key < deferred && event->key < tickets) return event;
+    return FindNextEvent(limit);
+  }
+  const Event* FindNextEvent(Time limit);
+  bool FlushBefore(Time limit);
+  void RetuneGrids();
 
-  bool IsAtGvt(const Event& event) const;
+  bool IsAtGvt(const Event& event) const {
+    return gvt_.settled &&
+           (cycles_commute_ ? event.key.SameStage(gvt_.key) : event.key == gvt_.key);
+  }
+  static void RequireNewKey(const Key& key, const Key& previous) {
+    if (key.tie == previous.tie && key == previous) RefuseRepeatedKey(key);
+  }
   // Nearly every slice is "usual": its parts are not timed, and no phase runs in key order. That
   // case is compiled separately, without the checks that the others need.
   template <bool kUsual>
@@ -131,24 +169,32 @@ class Scheduler {
   template <bool kUsual>
   void Finish(AgentRecord& agent, const Event& event, const StateLog::Open& open, bool counted);
   bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
-  void SetAside(AgentRecord& agent, Event event, const StateLog::Open& open,
+  void SetAside(AgentRecord& agent, const Event& event, const StateLog::Open& open,
                 const Reading& reading);
   void RollBackPremature();
+  // Cycles that keep no history: scheduler_direct.cc.
+  std::size_t RunEventsSequentially(std::size_t most, Time limit);
   void RunIrreversibly(const Event& event);
+  void RunTraced(AgentRecord& agent, const Event& event);
   std::size_t ForwardEvents(Time limit);
 
   WorkerState& worker_;
-  RunOrder order_;
+  bool cycles_commute_ = worker_.definition.CyclesCommute();
   bool forces_rollbacks_ = worker_.plan.tracing == Tracing::kAuditRollbacks;
   Prefetcher prefetcher_{worker_};
   std::optional<LookaheadCalculator> lookahead_;
-  KeyCheck key_check_;
+  DirectCycle direct_{worker_};
+  StageRunner stage_{worker_, direct_};
   Gvt gvt_;
-  Key latest_run_;
+  Key until_ = Key::Last();
+  // The latest key at which a cycle has run, or deferred writes were applied before GVT reached
+  // them.
+  Key latest_run_{Time(-1)};
   Key last_safe_ = Key::Last();
   // The latest cycle that has run with no history.
-  Reading irreversible_{Key::Last()};
+  Key irreversible_ = Key::Last();
   const AgentRecord* latest_agent_ = nullptr;
+  std::uint64_t stages_ = 0;
   std::uint64_t speculated_ = 0;
   std::uint64_t misplaced_cycles_ = 0;
   bool snapshot_arrived_ = false;

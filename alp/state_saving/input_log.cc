@@ -20,12 +20,16 @@ struct FoundHead {
 
 LoggingPort::LoggingPort(const Definition& definition, const RecordLayout& layout, CyclePort& port,
                          Bytes message, Buffer& inputs)
-    : CyclePort(Key()), definition_(definition), layout_(layout), port_(port), inputs_(inputs) {
+    : CyclePort(definition, port.key),
+      definition_(definition),
+      layout_(layout),
+      port_(port),
+      inputs_(inputs) {
   random = port.random;
-  now = port.now;
-  self = port.self;
+
   own = port.own;
   scratch.swap(port.scratch);
+  std::swap(spare_patches, port.spare_patches);
   Put(message);
   if (layout.space == nullptr) return;
   Put({own.written, layout.entry_size});
@@ -59,20 +63,12 @@ const std::byte* LoggingPort::ReadSite(StoreId field, const Coordinates& site) {
   return value;
 }
 
-std::vector<Coordinates> LoggingPort::SitesIn(StoreId field, const Region& region) {
-  std::vector<Coordinates> sites;
-  Pass([&] { sites = port_.SitesIn(field, region); });
-  Put(std::as_bytes(std::span(sites)));
-  return sites;
-}
-
 Matches LoggingPort::ReadRegion(StoreId space, const Region& region) {
   Matches matches;
   Pass([&] { matches = port_.ReadRegion(space, region); });
   Put(BytesOf(FoundHead{matches.count, matches.wrap}));
   const std::size_t size = definition_.store(space).layout().size();
-  for (const std::byte* entry : std::span(matches.entries, matches.count))
-    inputs_.Append({entry, size});
+  for (std::size_t i = 0; i < matches.count; ++i) inputs_.Append({matches[i], size});
   return matches;
 }
 
@@ -86,7 +82,7 @@ const std::byte* LoggingPort::ReadEntry(StoreId roster, AgentId id) {
 void LoggingPort::Alter(const std::byte* entry, const Coordinates& position,
                         const std::byte* state) {
   Pass([&] { port_.Alter(entry, position, state); });
-  if (EntryLayout::Head(entry).id == self) Put({own.written, layout_.entry_size});
+  if (EntryLayout::Head(entry).id == key.agent) Put({own.written, layout_.entry_size});
 }
 
 void LoggingPort::RefuseForeignSpace(StoreId space) const {
@@ -95,16 +91,14 @@ void LoggingPort::RefuseForeignSpace(StoreId space) const {
   __builtin_unreachable();
 }
 
-CoastingPort::CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,
-                           Bytes inputs, CycleClock& clock)
-    : CyclePort(key),
+CoastingPort::CoastingPort(const Definition& definition, const RecordLayout& layout,
+                           const Key& cycle, Bytes inputs, CycleClock& clock)
+    : CyclePort(definition, cycle),
       definition_(definition),
       layout_(layout),
       clock_(clock),
       inputs_(inputs),
       message_(Next()) {
-  now = key.time;
-  self = key.agent;
   if (layout.space == nullptr) return;
   entries_.Append(Next());
   own.space = Raw(layout.space_id);
@@ -129,12 +123,6 @@ const std::byte* CoastingPort::ReadSite(StoreId field, const Coordinates& /*site
   return Reader(Next()).Take(definition_.store(field).value_size).data();
 }
 
-std::vector<Coordinates> CoastingPort::SitesIn(StoreId /*field*/, const Region& /*region*/) {
-  const Bytes bytes = Next();
-  const auto* first = reinterpret_cast<const Coordinates*>(bytes.data());
-  return {first, first + bytes.size() / sizeof(Coordinates)};
-}
-
 Matches CoastingPort::ReadRegion(StoreId space, const Region& /*region*/) {
   const auto [count, wrap] = LoadAs<FoundHead>(Reader(Next()).Take(sizeof(FoundHead)).data());
   std::vector<const std::byte*>& entries = found_.emplace_front();
@@ -150,7 +138,7 @@ const std::byte* CoastingPort::ReadEntry(StoreId /*roster*/, AgentId /*id*/) {
 
 void CoastingPort::Alter(const std::byte* entry, const Coordinates& /*position*/,
                          const std::byte* /*state*/) {
-  if (EntryLayout::Head(entry).id == self)
+  if (EntryLayout::Head(entry).id == key.agent)
     CopyBytes(own.written, Reader(Next()).Take(layout_.entry_size));
 }
 

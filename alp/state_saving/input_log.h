@@ -21,6 +21,7 @@ class LoggingPort final : public CyclePort {
   ~LoggingPort() override {
     port_.own = own;
     scratch.swap(port_.scratch);
+    std::swap(spare_patches, port_.spare_patches);
   }
 
   // False if a call has thrown and the model has caught the exception. The log cannot reproduce
@@ -29,14 +30,14 @@ class LoggingPort final : public CyclePort {
 
  private:
   AgentId Spawn(const Newborn& newborn) override;
-  void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) override {
+  void Send(AgentId to, const std::type_info& type, Bytes message, When when) override {
     Pass([&] { port_.Send(to, type, message, when); });
   }
   void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
-                 const When& when) override {
+                 When when) override {
     Pass([&] { port_.SendToAny(offer, type, message, when); });
   }
-  void Wake(const When& when) override {
+  void Wake(When when) override {
     Pass([&] { port_.Wake(when); });
   }
   void Think(double microseconds) override {
@@ -50,7 +51,6 @@ class LoggingPort final : public CyclePort {
   void WriteSite(StoreId field, const Coordinates& site, Bytes value) override {
     Pass([&] { port_.WriteSite(field, site, value); });
   }
-  std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
   Matches ReadRegion(StoreId space, const Region& region) override;
   const std::byte* ReadEntry(StoreId roster, AgentId id) override;
   void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
@@ -94,7 +94,7 @@ class LoggingPort final : public CyclePort {
 // effects.
 class CoastingPort final : public CyclePort {
  public:
-  CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& key,
+  CoastingPort(const Definition& definition, const RecordLayout& layout, const Key& cycle,
                Bytes inputs, CycleClock& clock);
 
   Bytes message() const { return message_; }
@@ -102,16 +102,15 @@ class CoastingPort final : public CyclePort {
  private:
   AgentId Spawn(const Newborn& newborn) override;
   void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes /*message*/,
-            const When& /*when*/) override {}
+            When /*when*/) override {}
   void SendToAny(const Offer& /*offer*/, const std::type_info& /*type*/, Bytes /*message*/,
-                 const When& /*when*/) override {}
-  void Wake(const When& /*when*/) override {}
+                 When /*when*/) override {}
+  void Wake(When /*when*/) override {}
   void Think(double microseconds) override;
   Bytes ReadVariable(StoreId variable) override;
   void WriteVariable(StoreId /*variable*/, Bytes /*value*/) override {}
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
   void WriteSite(StoreId /*field*/, const Coordinates& /*site*/, Bytes /*value*/) override {}
-  std::vector<Coordinates> SitesIn(StoreId field, const Region& region) override;
   Matches ReadRegion(StoreId space, const Region& region) override;
   const std::byte* ReadEntry(StoreId roster, AgentId id) override;
   void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;

@@ -34,7 +34,9 @@ struct Plan {
   Placement placement;
   SampleClock samples;
   Execution execution;
-  ClpOptions options;
+  std::uint64_t seed;
+  Thresholds thresholds;
+  bool vector_filter;
   // Whether agents with no position follow the sites that they write.
   bool uses_affinity;
   std::size_t history_chunk;
@@ -52,6 +54,17 @@ struct Plan {
   bool irreversible() const {
     return execution == Execution::kSequential || execution == Execution::kWindowed;
   }
+  // Whether cycles that can never be undone run as DirectCycles. A traced cycle must list its
+  // effects.
+  bool direct() const { return tracing == Tracing::kOff; }
+  // Whether stages may run as a whole; see alp/direct/stage.h.
+  bool runs_stages() const {
+    return direct() && execution != Execution::kWindowed &&
+           (execution == Execution::kSequential || model.definition().ReordersStages());
+  }
+  // Whether immediate spaces and rosters stay empty until a cycle needs them.
+  bool indexes_lazily() const { return direct() && execution == Execution::kSequential; }
+
   // How many samples were taken before the checkpoint.
   std::uint64_t samples_before() const {
     return saved ? samples.CountUpTo(saved->milestone.time) : 0;

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "alp/cycle/cycle.h"
+#include "alp/cycle/undoable_cycle.h"
 #include "alp/events/parking.h"
+#include "alp/worker/key_check.h"
 #include "alp/worker/plan.h"
 
 namespace pdesmas::detail {
@@ -11,11 +12,23 @@ struct WorkerState {
   WorkerState(const Plan& run, Channels& channels, std::unique_ptr<Policy> policy)
       : plan(run), history(run.history_chunk), messenger(channels), throttle(std::move(policy)) {
     if (!plan.irreversible())
-      state_log.UseSavers(plan.model, plan.state_saving, plan.options.thresholds, *plan.clock);
+      state_log.UseSavers(plan.model, plan.state_saving, plan.thresholds, *plan.clock);
+    for (Shard& shard : clp.partition.shards())
+      shard.indexed = shard.spec.deferred || !plan.indexes_lazily();
   }
 
   // A rough measure of the memory that the worker needs.
   std::uint64_t size() const { return agents.size() + event_list.size(); }
+
+  // For an agent whose death cannot be undone. Under windows, a component's lookahead is still
+  // asked for until GVT has passed its death.
+  void Bury(AgentRecord& dead, const Key& key) {
+    if (plan.execution == Execution::kWindowed) {
+      registry.NoteDeath(dead, key);
+    } else {
+      registry.Remove(dead);
+    }
+  }
 
   const Plan& plan;
   const Definition& definition = plan.model.definition();
@@ -27,15 +40,14 @@ struct WorkerState {
   Throttle throttle;
   Clp clp{definition.stores,
           plan.placement,
-          plan.options,
-          history,
-          messenger,
-          throttle,
-          mechanisms,
-          time_account,
-          [this](StoreId space, EntryStore& entries) { return agents.Rebuild(space, entries); }};
-  AgentTable agents{definition, messenger.self(), plan.IdsAtHome(messenger.self())};
-  EventList event_list{plan.options.order};
+          plan.thresholds,
+          plan.vector_filter,
+          {history, messenger, throttle, mechanisms, time_account}};
+  AgentTable agents{definition, messenger.self(), plan.IdsAtHome(messenger.self()),
+                    plan.indexes_lazily()};
+  EventList event_list{
+      agents, messenger.self(), messenger.workers(),
+      plan.runs_stages() ? std::optional(plan.thresholds.tickets_after_wakes) : std::nullopt};
   Parking parking{event_list, throttle, counters};
   StateLog state_log{history, agents, event_list, throttle, counters, mechanisms};
   OutputBuffer output{plan.samples, definition.sum_count};
@@ -44,8 +56,12 @@ struct WorkerState {
   Derouter derouter{definition.routing};
   Router router{{agents, event_list, state_log, registry, directory, output, clp, messenger,
                  derouter, counters, mechanisms}};
-  Cycle cycle{plan.model, plan.placement, agents,       event_list,         clp,
-              router,     *plan.clock,    plan.tracing, plan.irreversible()};
+  ReachCheck reach{definition, plan.tracing == Tracing::kAudit};
+  KeyCheck key_check;
+  ReadPatterns patterns{definition.stores.size()};
+  Cycle::Parts cycle_parts{plan.model, plan.placement, agents, event_list, clp,
+                           router,     *plan.clock,    reach,  patterns};
+  UndoableCycle cycle{cycle_parts, plan.tracing};
 };
 
 }  // namespace pdesmas::detail

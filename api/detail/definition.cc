@@ -44,6 +44,7 @@ StoreId Definition::Add(StoreSpec store) {
   }
   if (!(store.reach >= 0))
     throw ModelError("the reach of " + Quoted(store.name) + " is not 0 or more");
+  closed_views.emplace_back();
   return Append<StoreId>(stores, std::move(store), "variables, fields or spaces");
 }
 
@@ -78,6 +79,13 @@ std::size_t Definition::IndexOfObservable(const std::string& name) const {
   return static_cast<std::size_t>(found - observables.begin());
 }
 
+void Definition::SetReach(KindId kind, const Reach& reach) {
+  KindSpec& spec = kinds[Raw(kind)];
+  if (!(reach.reads >= 0 && reach.writes >= 0 && reach.pushed >= 0))
+    throw ModelError("the reach of the kind " + Quoted(spec.name) + " is not 0 or more");
+  spec.reach = reach;
+}
+
 void Definition::AddHandler(KindSpec& kind, const std::type_info* message,
                             KindSpec::Handler handler) {
   if (messages.size() == kMostMessageTypes)
@@ -108,6 +116,11 @@ std::string Definition::Describe(Action action) const {
 }
 
 bool Definition::CyclesCommute() const { return std::ranges::all_of(stores, &StoreSpec::deferred); }
+
+bool Definition::ReordersStages() const {
+  return CyclesCommute() ||
+         std::ranges::any_of(kinds, [](const KindSpec& kind) { return kind.reach.has_value(); });
+}
 
 bool Definition::UsesIds() const {
   return !messages.empty() ||

@@ -16,6 +16,8 @@
 #include "../../ssv/store_spec.h"
 #include "../../timewarp/routing/offer.h"
 #include "../types/handles.h"
+#include "../types/reach.h"
+#include "store_view.h"
 #include "topology.h"
 
 namespace pdesmas {
@@ -26,6 +28,8 @@ class Model;
 
 namespace detail {
 
+class TypedLoop;
+
 struct KindSpec {
   using Handler = void (*)(const Model& model, void* agent, Bytes message, Context& world);
 
@@ -33,6 +37,9 @@ struct KindSpec {
   std::optional<StoreId> space{};
   // Indexed by Action. An entry is null or missing if the kind has no handler for that action.
   std::vector<Handler> handlers{};
+  // The kind's own loop over tickets; see typed_loop.h.
+  void (*run_tickets)(const Model& model, TypedLoop& loop, Context& world) = nullptr;
+  std::optional<Reach> reach{};
 
   // The private state. If it owns no memory it is saved and restored as plain bytes.
   std::size_t size = 0;
@@ -54,6 +61,8 @@ struct SumSpec {
                                  Time now, ExactSum* sums)>;
   std::size_t first_sum;
   Add add;
+  // Whether it only counts the values, and so need not be given them.
+  bool counts = false;
 };
 
 struct ObservableSpec {
@@ -63,6 +72,8 @@ struct ObservableSpec {
 
 struct Definition {
   std::vector<StoreSpec> stores;
+  // One for each store, for the cycles that may use none in line.
+  std::vector<StoreView> closed_views;
   std::vector<KindSpec> kinds;
   std::vector<const std::type_info*> messages;
 
@@ -100,6 +111,7 @@ struct Definition {
   void Add(ObservableSpec observable);
   std::size_t AddSums(std::size_t count);
   std::size_t IndexOfObservable(const std::string& name) const;
+  void SetReach(KindId kind, const Reach& reach);
   // A null `message` means the handler for wake-ups.
   void AddHandler(KindSpec& kind, const std::type_info* message, KindSpec::Handler handler);
 
@@ -111,6 +123,8 @@ struct Definition {
 
   // True if all writes are deferred. Cycles of one stage then cannot see each other's writes.
   bool CyclesCommute() const;
+  // Whether the cycles of some stages may run in another order than that of their keys.
+  bool ReordersStages() const;
   // Whether an agent can be addressed by its id alone. If not, no worker keeps a directory.
   bool UsesIds() const;
 

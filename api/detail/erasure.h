@@ -6,7 +6,7 @@
 #include <new>
 
 #include "definition.h"
-#include "ports.h"
+#include "typed_loop.h"
 
 namespace pdesmas::detail {
 
@@ -21,6 +21,7 @@ template <class Owner, class AgentType>
 struct HandlerTraits<void (Owner::*)(AgentType&, Context&) const> {
   using Agent = AgentType;
   using Message = NoState;
+  static constexpr bool kWakes = true;
   static const std::type_info* message() { return nullptr; }
 
   template <auto kMethod>
@@ -33,6 +34,7 @@ template <class Owner, class AgentType, class Parameter>
 struct HandlerTraits<void (Owner::*)(AgentType&, Parameter, Context&) const> {
   using Agent = AgentType;
   using Message = std::remove_cvref_t<Parameter>;
+  static constexpr bool kWakes = false;
   static const std::type_info* message() { return &typeid(Message); }
 
   template <auto kMethod>
@@ -54,7 +56,25 @@ struct FirstHandler {
   using Agent = typename HandlerTraits<decltype(kFirst)>::Agent;
 };
 
-template <class Agent, auto... kHandlers>
+[[noreturn]] inline void RefuseWake(const Model& /*model*/, void* /*agent*/, Bytes /*message*/,
+                                    Context& /*world*/) {
+  throw ModelError("its kind has no handler for a wake-up");
+}
+
+// The first of the methods that handles wake-ups.
+template <auto kFirst, auto... kRest>
+constexpr KindSpec::Handler WakeHandler() {
+  using Traits = HandlerTraits<decltype(kFirst)>;
+  if constexpr (Traits::kWakes) {
+    return Traits::template Call<kFirst>;
+  } else if constexpr (sizeof...(kRest) > 0) {
+    return WakeHandler<kRest...>();
+  } else {
+    return RefuseWake;
+  }
+}
+
+template <class Agent, class InSpace, auto... kHandlers>
 KindId DefineKind(Definition& definition, const std::string& name, std::optional<StoreId> space) {
   static_assert((std::same_as<Agent, typename HandlerTraits<decltype(kHandlers)>::Agent> && ...),
                 "all handlers of a kind take the same type of agent");
@@ -65,6 +85,7 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
   KindSpec kind{
       .name = name,
       .space = space,
+      .run_tickets = RunTickets<InSpace, WakeHandler<kHandlers...>()>,
       .size = kFlatSize<Agent>,
       .owns_memory = !std::is_trivially_destructible_v<Agent> && !std::is_empty_v<Agent>,
       .construct =

@@ -8,11 +8,13 @@
 #include <vector>
 
 #include "../../core/memory/bytes.h"
-#include "../../ssv/entries/matches.h"
+#include "../../ssv/matches.h"
 #include "../../timewarp/routing/offer.h"
 #include "../types/handles.h"
 #include "../types/memo.h"
+#include "../types/patches.h"
 #include "../types/when.h"
+#include "record.h"
 
 namespace pdesmas::detail {
 
@@ -34,7 +36,7 @@ class CreatorPort {
   virtual ~CreatorPort() = default;
 
   virtual AgentId Spawn(const Newborn& newborn) = 0;
-  virtual void Send(AgentId to, const std::type_info& type, Bytes message, const When& when) = 0;
+  virtual void Send(AgentId to, const std::type_info& type, Bytes message, When when) = 0;
 
   Random random;
   // For serialising an argument.
@@ -70,20 +72,46 @@ struct OwnEntry {
   }
 };
 
+// The list that takes the wake-ups for one later stage in line.
+struct OpenTickets {
+  Tickets* list = nullptr;
+  Key stage;
+};
+
 class CyclePort : public CreatorPort {
  public:
-  using CreatorPort::CreatorPort;
+  CyclePort(const Definition& definition, const Key& cycle)
+      : CreatorPort(cycle), key(cycle), views(definition.closed_views.data()) {}
 
-  virtual void Wake(const When& when) = 0;
+  // Starts a cycle at `key`.
+  [[gnu::always_inline]] void Begin(AgentRecord& running, const RecordLayout& layout) {
+    agent = &running;
+    random = Random(key);
+    lineage = Lineage(key);
+    own.changed = false;
+    own.seen = own.written = running.entry();
+    if (layout.deferred) {
+      own.keep = layout.earlier_entry(running);
+      if (layout.written(running).SameInstant(key)) own.seen = std::exchange(own.keep, nullptr);
+    }
+    results.Reset();
+  }
+
+  template <AnyPoint Point, class Position>
+  [[gnu::always_inline]] bool IsNear(const Position& position, double reach) const {
+    return AlongAllAxes<Point>(
+        [&](std::size_t axis) { return std::abs(position[axis] - start[axis]) <= reach; });
+  }
+
+  virtual void Wake(When when) = 0;
   virtual void Think(double microseconds) = 0;
   virtual void SendToAny(const Offer& offer, const std::type_info& type, Bytes message,
-                         const When& when) = 0;
+                         When when) = 0;
 
   virtual Bytes ReadVariable(StoreId variable) = 0;
   virtual void WriteVariable(StoreId variable, Bytes value) = 0;
   virtual const std::byte* ReadSite(StoreId field, const Coordinates& site) = 0;
   virtual void WriteSite(StoreId field, const Coordinates& site, Bytes value) = 0;
-  virtual std::vector<Coordinates> SitesIn(StoreId field, const Region& region) = 0;
 
   [[noreturn]] virtual void RefuseForeignSpace(StoreId space) const = 0;
   virtual Matches ReadRegion(StoreId space, const Region& region) = 0;
@@ -98,9 +126,22 @@ class CyclePort : public CreatorPort {
   virtual void Add(TallyId tally, double amount) = 0;
   virtual void Log(std::string_view line) = 0;
 
-  Time now;
-  AgentId self{};
+  Key key;
+  Lineage lineage;
+  AgentRecord* agent = nullptr;
   OwnEntry own;
+  // Where the agent was when the cycle began.
+  Coordinates start{};
+  // By store.
+  const StoreView* views;
+  OpenTickets tickets;
+  // Whether a call has left the engine something to do at the end of the cycle.
+  bool unfinished = false;
+  // Whether the cycle has changed another agent. The stores do not show that yet.
+  bool has_changes = false;
+  // For the results of reads, which last until the cycle ends.
+  Arena results;
+  SparePatches spare_patches;
   // Null unless the cycle may have to be reversed.
   Memo* memo = nullptr;
 };

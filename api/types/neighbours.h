@@ -5,13 +5,15 @@
 #include <iterator>
 
 #include "../../core/serial/flat.h"
-#include "../../ssv/entries/matches.h"
 #include "../../ssv/entry.h"
+#include "../../ssv/matches.h"
 #include "handles.h"
 
 namespace pdesmas {
 
 class Context;
+template <class InSpace>
+class Neighbours;
 
 // Another agent, as this cycle sees it.
 template <class InSpace>
@@ -20,7 +22,8 @@ class Seen {
   using State = typename InSpace::Value;
   using Point = typename InSpace::Point;
 
-  explicit Seen(const std::byte* entry) : entry_(entry) {}
+  explicit Seen(const std::byte* entry) : Seen(entry, entry + kLayout.state_offset()) {}
+  Seen(const std::byte* entry, const std::byte* state) : entry_(entry), state_(state) {}
 
   AgentId id() const { return detail::EntryLayout::Head(entry_).id; }
   Point position() const {
@@ -29,16 +32,16 @@ class Seen {
     return Eigen::Map<const Stored>(stored).template cast<typename Point::Scalar>();
   }
   const State& operator*() const { return *operator->(); }
-  const State* operator->() const {
-    return reinterpret_cast<const State*>(entry_ + kLayout.state_offset());
-  }
+  const State* operator->() const { return reinterpret_cast<const State*>(state_); }
 
  private:
   friend Context;
+  friend Neighbours<InSpace>;
   static constexpr detail::EntryLayout kLayout{detail::kDimensions<Point>,
                                                detail::kFlatSize<State>};
 
   const std::byte* entry_;
+  const std::byte* state_;
 };
 
 template <class InSpace>
@@ -74,7 +77,11 @@ class Neighbours {
   };
 
   Neighbours(const detail::Matches& matches, const Point& centre)
-      : entries_(matches.entries), size_(matches.count), centre_(centre), wrap_(matches.wrap) {
+      : entries_(matches.entries),
+        state_in_slot_(matches.state_in_slot),
+        size_(matches.count),
+        centre_(centre),
+        wrap_(matches.wrap) {
     if (wrap_ != nullptr)
       centre_ = detail::ToPoint<Point>(wrap_->Confined(detail::ToCoordinates(centre)));
   }
@@ -82,7 +89,7 @@ class Neighbours {
   std::size_t size() const { return size_; }
   bool empty() const { return size() == 0; }
   Neighbour<InSpace> operator[](std::size_t index) const {
-    const Seen<InSpace> other(entries_[index]);
+    const Seen<InSpace> other = At(index);
     if (wrap_ != nullptr) [[unlikely]] {
       return {other, AroundTorus(*wrap_, centre_, other.position())};
     }
@@ -92,6 +99,13 @@ class Neighbours {
   Iterator end() const { return {this, size()}; }
 
  private:
+  Seen<InSpace> At(std::size_t index) const {
+    const std::byte* found = entries_[index];
+    if constexpr (!detail::GridPoint<Point>) return Seen<InSpace>(found);
+    return {state_in_slot_ != 0 ? detail::Matches::EntryInSlot(found) : found,
+            found + (state_in_slot_ != 0 ? state_in_slot_ : Seen<InSpace>::kLayout.state_offset())};
+  }
+
   static Point AroundTorus(const detail::Geometry& torus, const Point& from, const Point& to) {
     return detail::MakePoint<Point>([&](std::size_t axis) {
       const auto i = static_cast<Eigen::Index>(axis);
@@ -99,18 +113,11 @@ class Neighbours {
     });
   }
 
-  const std::byte** entries_;
+  const std::byte* const* entries_;
+  std::size_t state_in_slot_;
   std::size_t size_;
   Point centre_;
   const detail::Geometry* wrap_;
-};
-
-// One result of a range read of a field: a site, its offset from the centre, and its value.
-template <class InField>
-struct Patch {
-  typename InField::Point site;
-  typename InField::Point offset;
-  typename InField::Value value;
 };
 
 }  // namespace pdesmas

@@ -41,6 +41,27 @@ Coordinates ToCoordinates(const Point& point, double unused = 0) {
   }
 }
 
+// A grid's point as three whole numbers.
+using Site3 = std::array<int, 3>;
+
+template <GridPoint Point>
+Site3 ToSite3(const Point& point) {
+  if constexpr (kDimensions<Point> == 1) {
+    return {point, 0, 0};
+  } else if constexpr (kDimensions<Point> == 2) {
+    return {point.x(), point.y(), 0};
+  } else {
+    return {point.x(), point.y(), point.z()};
+  }
+}
+
+// Whether `holds(axis)` is true for each of the point's axes.
+template <AnyPoint Point, class Holds>
+[[gnu::always_inline]] inline bool AlongAllAxes(Holds holds) {
+  return holds(0U) && (kDimensions<Point> < 2 || holds(1U)) &&
+         (kDimensions<Point> < 3 || holds(2U));
+}
+
 // `along(axis)` is called for x, then y, then z.
 template <AnyPoint Point, class Along>
 Point MakePoint(Along along) {

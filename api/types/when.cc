@@ -5,13 +5,13 @@
 
 namespace pdesmas {
 
-void When::RefusePast(const detail::Key& now) const {
+void When::RefusePast(When when, const detail::Key& now) {
   const std::string asked =
-      (relative_ ? "after a delay of " : "at time ") + detail::FormatNumber(value_);
-  if (std::isnan(value_))
+      (when.relative() ? "after a delay of " : "at time ") + detail::FormatNumber(when.value_);
+  if (std::isnan(when.value_))
     throw ModelError("cannot schedule a cycle " + asked + ", which is not a number");
-  const std::string phase = phase_ && *phase_ < now.phase()
-                                ? " in phase " + std::to_string(detail::Raw(*phase_)) +
+  const std::string phase = when.PhaseFor(now) < now.phase()
+                                ? " in phase " + std::to_string(detail::Raw(when.PhaseFor(now))) +
                                       " from phase " + std::to_string(detail::Raw(now.phase()))
                                 : "";
   throw ModelError("cannot schedule a cycle " + asked + phase + ", which is in the past");

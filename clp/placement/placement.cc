@@ -48,6 +48,7 @@ Placement::Placement(std::span<const StoreSpec> stores, const Census& census, st
     : stores_(stores),
       workers_(workers),
       id_end_(census.id_end),
+      population_(census.population),
       homes_(workers, census.id_end, advice),
       first_ownership_{0, KdTree(workers, SharedDimensions(stores), census.sample), {}} {
   for (std::size_t i = 0; i < stores.size(); ++i) {

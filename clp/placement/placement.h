@@ -6,6 +6,7 @@
 
 #include "clp/placement/homes.h"
 #include "clp/placement/kd_tree.h"
+#include "ssv/lists/roster_store.h"
 #include "ssv/store_spec.h"
 
 namespace pdesmas::detail {
@@ -45,8 +46,10 @@ class Placement {
 
   std::uint32_t workers() const { return workers_; }
   const Lattice& lattice(StoreId store) const { return lattices_[Raw(store)]; }
+  // The number of agents in a space or roster when the run began.
+  std::uint64_t population(StoreId store) const { return population_[Raw(store)]; }
   CellIndex RosterCell(StoreId roster, AgentId id) const {
-    return static_cast<CellIndex>(Mix(Raw(id)) % lattice(roster).size());
+    return RosterStore::CellOf(id, lattice(roster).size());
   }
 
   const Ownership& first_ownership() const { return first_ownership_; }
@@ -67,6 +70,7 @@ class Placement {
   std::span<const StoreSpec> stores_;
   std::uint32_t workers_;
   std::uint64_t id_end_;
+  std::vector<std::uint64_t> population_;
   std::vector<Lattice> lattices_;
   Homes homes_;
   Ownership first_ownership_;

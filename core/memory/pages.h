@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
+#include <span>
 #include <type_traits>
 #include <vector>
 
@@ -46,6 +47,17 @@ struct DenseAllocator {
 };
 template <class T>
 using DenseVector = std::vector<T, DenseAllocator<T>>;
+
+// The first `count` elements of a vector that serves as scratch memory. It never shrinks, and its
+// old contents are lost.
+template <class T>
+std::span<T> Scratch(DenseVector<T>& scratch, std::size_t count) {
+  if (scratch.size() < count) {
+    scratch = DenseVector<T>();
+    scratch.resize(count + count / 2);
+  }
+  return std::span(scratch).first(count);
+}
 
 // Gives the whole pages in the range back to the kernel. They read as zeros afterwards.
 void ReleasePages(void* start, std::size_t size);

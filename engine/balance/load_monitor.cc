@@ -59,9 +59,9 @@ void LoadMonitor::NoteWork(const AgentRecord* agent, Seconds took) {
 void LoadMonitor::AddUses(LoadReport& load) const {
   for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
-    const std::uint64_t uses = std::exchange(worker_.clp.partition()[store].uses, 0);
+    const std::uint64_t uses = std::exchange(worker_.clp.partition[store].uses, 0);
     if (uses == 0 || worker_.definition.store(store).type != StoreType::kVariable) continue;
-    load.variables[store] = worker_.clp.Owns(store, 0)
+    load.variables[store] = worker_.clp.partition[store].Owns(0)
                                 ? LoadReport::Uses{.owners = uses}
                                 : LoadReport::Uses{0, uses, worker_.messenger.self()};
   }
@@ -92,8 +92,7 @@ LoadReport LoadMonitor::Take() {
 
 // One range read of the whole world fetches all cells with a single miss. Those replicas are thus
 // cheap to fetch again, unlike ones that were missed one by one.
-bool LoadMonitor::UpdatesCostMoreThanFetching(const Partition::Shard& shard,
-                                              const Expiry& last) const {
+bool LoadMonitor::UpdatesCostMoreThanFetching(const Shard& shard, const Expiry& last) const {
   if (shard.replicas.empty()) return false;
   const double fetch = kPacketsForAFetch + kPacketsForAMiss * static_cast<double>(shard.misses) /
                                                static_cast<double>(shard.fetched);
@@ -107,17 +106,17 @@ void LoadMonitor::ExpireSubscriptions(Time gvt, Time frontier) {
   if (!balancing_.on) return;
   const std::uint64_t executed = worker_.counters.executed;
   const auto users =
-      static_cast<double>(worker_.agents.size() + worker_.clp.partition().replicas() + kExtraUsers);
+      static_cast<double>(worker_.agents.size() + worker_.clp.partition.replicas() + kExtraUsers);
   for (std::size_t i = 0; i < expiries_.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
-    const Partition::Shard& shard = worker_.clp.partition()[store];
+    const Shard& shard = worker_.clp.partition[store];
     Expiry& last = expiries_[i];
     if (gvt <= last.frontier) continue;
     const bool early = UpdatesCostMoreThanFetching(shard, last);
     const auto activity = static_cast<double>(executed - last.executed + packets_ - last.packets);
     if (!early && activity <= balancing_.caution * kTurnsBeforeExpiry * users) continue;
     last = {executed, packets_, shard.updates, frontier};
-    const std::size_t expired = worker_.clp.ExpireSubscriptions(store);
+    const std::size_t expired = worker_.clp.partition.Expire(store);
     worker_.counters.expired_subscriptions += expired;
     if (early && expired > 0) worker_.mechanisms.Count(Mechanism::kEarlyExpiry);
   }

@@ -72,7 +72,7 @@ class LoadMonitor {
   };
 
   Sample SampleOf(const AgentRecord& agent) const;
-  bool UpdatesCostMoreThanFetching(const Partition::Shard& shard, const Expiry& last) const;
+  bool UpdatesCostMoreThanFetching(const Shard& shard, const Expiry& last) const;
 
   void AddUses(LoadReport& load) const;
 

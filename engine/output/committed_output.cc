@@ -2,15 +2,74 @@
 
 #include <iterator>
 
+#include "alp/population/committed_entries.h"
+#include "clp/owned_values.h"
+
 namespace pdesmas::detail {
+
+namespace {
+
+// The first records of a slab are visited in place, for as long as their agents are alive and as
+// they were at the time. The other states are copied together, as a call of `visit` for each would
+// cost more than the sums.
+void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
+                       const VisitValues& visit) {
+  const RecordLayout& layout = worker.agents.layout(kind);
+  const std::size_t offset = offsetof(AgentRecord, head) + layout.entry.state_offset();
+  const std::size_t size = Padded(layout.entry.state_size());
+  Buffer states;
+  states.Extend(RecordPool::kSlabRecords * size + 1);
+  worker.agents.ForEachSlab(kind, [&](std::byte* first, std::size_t count) {
+    const auto record = [&](std::size_t i) -> AgentRecord& {
+      return *reinterpret_cast<AgentRecord*>(first + i * layout.size);
+    };
+    const auto is_alive = [](const AgentRecord& agent) {
+      return agent.status == AgentRecord::Status::kAlive;
+    };
+    std::size_t plain = 0;
+    while (plain < count && is_alive(record(plain)) &&
+           &worker.state_log.AsOf(record(plain), time) == &record(plain))
+      ++plain;
+    visit(first + offset, plain, layout.size);
+    std::size_t copied = 0;
+    for (std::size_t i = plain; i < count; ++i) {
+      AgentRecord& agent = worker.state_log.AsOf(record(i), time);
+      CopyPadded(states.data() + copied * size, agent.bytes() + offset, size);
+      copied += is_alive(agent) ? 1 : 0;
+    }
+    if (copied > 0) visit(states.data(), copied, size);
+  });
+}
+
+// Nothing if a cycle after the time may have changed the count.
+std::optional<std::uint64_t> CountAgents(const WorkerState& worker, StoreId space, Time time) {
+  if (worker.history.latest_time() > time) return std::nullopt;
+  std::uint64_t count = 0;
+  worker.agents.ForEachKindIn(space, [&](std::size_t kind) {
+    count += worker.agents.size(kind) - worker.registry.CountEnded(kind);
+  });
+  return count;
+}
+
+}  // namespace
 
 void AddStoredSums(WorkerState& worker, Time time, std::span<ExactSum> sums) {
   for (const auto& [store, specs] : worker.definition.sums) {
-    worker.clp.VisitOwned(store, Key::EndOf(time),
-                          [&](const std::byte* values, std::size_t count, std::size_t stride) {
-                            for (const SumSpec& sum : specs)
-                              sum.add(values, count, stride, time, &sums[sum.first_sum]);
-                          });
+    const auto add = [&](const std::byte* values, std::size_t count, std::size_t stride) {
+      for (const SumSpec& sum : specs) sum.add(values, count, stride, time, &sums[sum.first_sum]);
+    };
+    if (worker.definition.store(store).type != StoreType::kSpace) {
+      VisitOwnedValues(worker.clp.partition[store], Key::EndOf(time), add);
+    } else if (const auto count = std::ranges::all_of(specs, &SumSpec::counts)
+                                      ? CountAgents(worker, store, time)
+                                      : std::nullopt) {
+      for (const SumSpec& sum : specs)
+        sums[sum.first_sum].AddWhole(static_cast<std::int64_t>(*count));
+    } else {
+      worker.agents.ForEachKindIn(store, [&, add = VisitValues(add)](std::size_t kind) {
+        VisitPublicStates(worker, kind, time, add);
+      });
+    }
   }
 }
 
@@ -48,8 +107,8 @@ void OutputCollector::TakeViews(CommittedOutput& output) {
   Buffer& list = output.lists[next_sample_].entries;
   for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
     if (worker_.definition.stores[i].type != StoreType::kSpace) continue;
-    worker_.clp.VisitOwnedEntries(static_cast<StoreId>(i), Key::EndOf(time),
-                                  [&](Bytes entry) { list.Append(entry); });
+    ForEachEntryAt(worker_, static_cast<StoreId>(i), time,
+                   [&](Bytes entry) { list.Append(entry); });
   }
 }
 

@@ -32,6 +32,7 @@ void Figures::Merge(const Figures& other) {
   MergeEach(saving, other.saving);
   routing.Merge(other.routing);
   MergeCauses(stores, other.stores);
+  MergeEach(reach, other.reach);
   mechanisms.Merge(other.mechanisms);
 }
 
@@ -61,10 +62,10 @@ Figures TakeFigures(const WorkerState& worker) {
   }
   figures.routing = worker.derouter.figures();
   constexpr std::array kTypes = {"variable", "field", "space", "roster"};
-  for (const Contention& contention : worker.clp.contention()) {
-    const StoreSpec& store = worker.definition.stores[figures.stores.size()];
-    figures.stores.push_back({kTypes.at(Raw(store.type)), store.name, contention, store.deferred});
-  }
+  for (const Shard& shard : worker.clp.partition.shards())
+    figures.stores.push_back(
+        {kTypes.at(Raw(shard.spec.type)), shard.spec.name, shard.contention, shard.spec.deferred});
+  figures.reach = worker.reach.measured();
   figures.mechanisms = worker.mechanisms;
   return figures;
 }

@@ -31,7 +31,9 @@ struct Figures {
   RoutingFigures routing;
   std::vector<Cause> stores;
   MechanismCounts mechanisms;
-  PDESMAS_FIELDS(workers, saving, routing, stores, mechanisms)
+  // By kind. Empty unless the cycles are audited.
+  std::vector<MeasuredReach> reach;
+  PDESMAS_FIELDS(workers, saving, routing, stores, mechanisms, reach)
 
   // The figures of one worker in different legs are added up.
   void Merge(const Figures& other);

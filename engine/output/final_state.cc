@@ -1,5 +1,6 @@
 #include "engine/output/final_state.h"
 
+#include "clp/owned_values.h"
 #include "engine/output/committed_output.h"
 
 namespace pdesmas::detail {
@@ -7,6 +8,21 @@ namespace {
 
 // Keeps agents apart from stores in the digest.
 constexpr std::uint64_t kFirstKindInDigest = std::uint64_t{1} << 16;
+
+// It may drop events.
+bool HasEventsLeft(WorkerState& worker) {
+  bool left = false;
+  worker.event_list.tickets().ForEachList([&](const Key& /*stage*/, const Tickets& tickets) {
+    left = left || std::ranges::any_of(tickets, [&](const Ticket& ticket) {
+             return worker.agents.At(ticket.kind, ticket.slot).Honours(ticket);
+           });
+  });
+  for (; !left && worker.event_list.Top() != nullptr; worker.event_list.Pop()) {
+    const Event& event = *worker.event_list.Top();
+    left = worker.agents.Find(event.kind, event.slot, event.key.agent) != nullptr;
+  }
+  return left;
+}
 
 }  // namespace
 
@@ -22,7 +38,10 @@ FinalState TakeFinalState(WorkerState& worker, Time end, bool list_agents) {
   FinalState final_state;
   final_state.sums = worker.output.AllTallies();
   AddStoredSums(worker, end, final_state.sums);
-  worker.clp.AddOwnedTo(final_state.digest);
+  // An entry is hashed with its agent.
+  std::size_t number = 0;
+  for (const Shard& shard : worker.clp.partition.shards())
+    AddOwnedValues(shard, number++, final_state.digest);
   Buffer state;
   worker.agents.ForEach([&](AgentRecord& agent) {
     if (agent.status != AgentRecord::Status::kAlive) return;
@@ -35,13 +54,7 @@ FinalState TakeFinalState(WorkerState& worker, Time end, bool list_agents) {
                            state.bytes());
     if (list_agents) final_state.agents.entries.Append(entry);
   });
-  for (const Event* event = worker.event_list.Top(); event != nullptr;
-       event = worker.event_list.Top()) {
-    final_state.events_left =
-        worker.agents.Find(event->kind, event->slot, event->key.agent) != nullptr;
-    if (final_state.events_left) break;
-    worker.event_list.Pop();
-  }
+  final_state.events_left = HasEventsLeft(worker);
 
   return final_state;
 }

@@ -2,17 +2,19 @@
 
 #include <cmath>
 
+#include "alp/population/committed_entries.h"
+#include "clp/owned_values.h"
 #include "engine/output/agent_list.h"
 
 namespace pdesmas::detail {
 namespace {
 
-void AddPixels(const Clp& clp, StoreId field, const StoreSpec& spec, const Key& key,
-               Frame::Pixels& pixels) {
+void AddPixels(const Shard& field, const Key& key, Frame::Pixels& pixels) {
+  const StoreSpec& spec = field.spec;
   const Raster raster(spec.geometry);
   const std::size_t columns = std::min(spec.columns.size(), Frame::kMostColumns);
   for (std::uint32_t pixel = 0; pixel < raster.size(); ++pixel) {
-    const std::byte* value = clp.OwnedSite(field, key, raster.SiteOf(pixel));
+    const std::byte* value = OwnedSite(field, key, raster.SiteOf(pixel));
     if (value == nullptr) continue;
     pixels.places.push_back(pixel);
     for (std::size_t i = 0; i < columns; ++i)
@@ -57,9 +59,9 @@ Frame TakeFrame(WorkerState& worker, Time time) {
   for (std::size_t i = 0; i < worker.definition.stores.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
     const StoreSpec& spec = worker.definition.store(store);
-    if (spec.type == StoreType::kSpace) worker.clp.VisitOwnedEntries(store, key, consider);
+    if (spec.type == StoreType::kSpace) ForEachEntryAt(worker, store, time, consider);
     if (spec.type == StoreType::kField && frame.fields.size() < Frame::kMostFields)
-      AddPixels(worker.clp, store, spec, key, frame.fields[store]);
+      AddPixels(worker.clp.partition[store], key, frame.fields[store]);
   }
   Thin(worker.definition, frame.entries, Frame::kMostAgents);
   return frame;

@@ -90,11 +90,12 @@ struct Outcome {
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
                  saving, routing, stores, scaling, agents)
-  // For tests. It is not among the fields above, which the checkpoints of a batch store.
+  // For tests and `verify`. They are not among the fields above, which a batch's checkpoints store.
   MechanismCounts mechanisms;
+  std::vector<MeasuredReach> reach;
 
   Figures figures() const {
-    Figures figures{{}, saving, routing, stores, mechanisms};
+    Figures figures{{}, saving, routing, stores, mechanisms, reach};
     for (std::uint32_t i = 0; i < workers.size(); ++i) figures.workers[WorkerId{i}] = workers[i];
     return figures;
   }
@@ -104,6 +105,7 @@ struct Outcome {
     routing = std::move(figures.routing);
     stores = std::move(figures.stores);
     mechanisms = figures.mechanisms;
+    reach = std::move(figures.reach);
   }
 
   Counters total() const { return figures().total(); }

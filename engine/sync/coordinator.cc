@@ -28,7 +28,8 @@ Coordinator::Coordinator(const Plan& plan, const EngineSettings& settings, Secon
     : plan_(plan),
       settings_(settings),
       pause_latency_(kRoundTripsInAPause * latency),
-      recorder_(plan, observer) {}
+      recorder_(plan, observer),
+      stages_(plan, latency) {}
 
 GvtBroadcast Coordinator::Decide(GvtReport report, Seconds now) {
   Record(report, now);
@@ -43,16 +44,20 @@ GvtBroadcast Coordinator::Decide(GvtReport report, Seconds now) {
   if (report.vote.conclusive() && !control_.ending()) AdvanceGvt(report);
   const Balancer::Moment moment{now, gvt_.key.time, report.cycles, report.agents};
   if (!report.load.workers.empty()) balancer_.Consider(report.load, moment);
-  const Order order = NextOrder(report, now);
+  const Order order = NextOrder(report, std::get<Key>(before).time == gvt_.key.time, now);
   // A cycle that cannot be undone must not pass a sample at which the run may end.
   const bool held_back = plan_.conservative() && order == Order::kRun;
+  const Time limit = held_back ? std::min(control_.limit(), NextPossibleEnd()) : control_.limit();
+  const StageOrders stage = NextStageOrders(report, order, limit);
+  const bool stage_moves = std::exchange(stage_until_, stage.until) != stage.until || stage.survey;
   return {.order = order,
-          .limit = held_back ? std::min(control_.limit(), NextPossibleEnd()) : control_.limit(),
+          .limit = limit,
           .gvt = gvt_,
           .new_epoch = report.vote.conclusive(),
-          .unchanged = report.vote.quiet() && status() == before,
+          .unchanged = report.vote.quiet() && status() == before && !stage_moves,
           .window_end = window_end_,
           .in_key_order = key_order_.phases(),
+          .stage = stage,
           .wants_load_report =
               control_.state() == RunControl::State::kRunning && balancer_.WantsLoadReport(moment),
           .wants_figures = order == Order::kFinish || order == Order::kHandOff ||
@@ -128,9 +133,9 @@ bool Coordinator::EndsLegAt(Time time, const GvtReport& report) {
 void Coordinator::AdvanceGvt(const GvtReport& report) {
   ++rounds_;
   if (plan_.conservative()) AdvanceWindow(report);
-  // Cycles that run in order of place commit a whole stage at a time.
-  const bool by_place = plan_.options.order == RunOrder::kByPlace;
-  const auto rounded = [by_place](const Key& key) { return by_place ? key.StageStart() : key; };
+  // Cycles that commute commit a whole stage at a time.
+  const bool commute = plan_.model.definition().CyclesCommute();
+  const auto rounded = [commute](const Key& key) { return commute ? key.StageStart() : key; };
   Gvt gvt{rounded(report.vote.gvt())};
   gvt.settled = gvt.key < rounded(report.vote.sent);
   if (const std::uint64_t sample = recorder_.samples() + MostSamplesInARound(settings_);
@@ -151,20 +156,36 @@ void Coordinator::AdvanceGvt(const GvtReport& report) {
   // Once GVT has entered a time, the leg could end only after all of it.
   if (const Time left = gvt_.key.time; left < gvt.key.time && EndsLegAt(left, report)) {
     gvt_ = {Key{left.Next()}, false};
+    stage_settled_ = false;
     control_.Reach(std::min(left, possible_end));
     return;
   }
   gvt_ = gvt;
+  stage_settled_ = gvt.key.SameStage(report.vote.pending) && gvt.key.StageEnd() < report.vote.sent;
   control_.Reach(std::min(gvt.key.time, possible_end));
 }
 
-Order Coordinator::NextOrder(const GvtReport& report, Seconds now) {
+StageOrders Coordinator::NextStageOrders(const GvtReport& report, Order order, Time limit) {
+  std::optional<Footprint> survey;
+  if (!report.surveys.empty()) survey.emplace();
+  for (const Footprint& footprint : report.surveys)
+    survey->Merge(footprint, plan_.model.definition());
+  return stages_.Next({.gvt = gvt_.key,
+                       .settled = stage_settled_,
+                       .may_run = order == Order::kRun && gvt_.key.time <= limit,
+                       .survey = survey,
+                       .cycles = report.cycles,
+                       .stages = report.stages});
+}
+
+Order Coordinator::NextOrder(const GvtReport& report, bool sampled, Seconds now) {
   using enum RunControl::State;
   const RunControl::State was = control_.state();
   const bool many_misplaced =
       static_cast<double>(misplaced_cycles_) > MisplacedCyclesWorthAPause(report, now);
   const Order order =
       control_.Next({.drained = report.vote.quiet() && gvt_.key.time > control_.limit(),
+                     .sampled = sampled,
                      .frontier = report.frontier,
                      .interrupted = report.interrupted || leg_ends_,
                      .hands_off = leg_ends_ && !report.interrupted && !recorder_.stopped(),

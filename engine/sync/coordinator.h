@@ -32,7 +32,8 @@ class Coordinator {
   bool EndsLegAt(Time time, const GvtReport& report);
   void MeasureRound(const GvtReport& report, Seconds now);
   void AdvanceWindow(const GvtReport& report);
-  Order NextOrder(const GvtReport& report, Seconds now);
+  StageOrders NextStageOrders(const GvtReport& report, Order order, Time limit);
+  Order NextOrder(const GvtReport& report, bool sampled, Seconds now);
   double MisplacedCyclesWorthAPause(const GvtReport& report, Seconds now) const;
 
   const Plan& plan_;
@@ -44,8 +45,12 @@ class Coordinator {
   RunControl control_{settings_.checkpoints, settings_.until, !plan_.conservative()};
 
   KeyOrderChooser key_order_{plan_.conservative() ? KeyOrder() : settings_.key_order};
+  StageControl stages_;
   CrawlWatch crawl_watch_;
   Gvt gvt_;
+  // Whether no packet of GVT's stage is in flight.
+  bool stage_settled_ = false;
+  Key stage_until_;
   // The time and the totals of the last round.
   KeyOrderChooser::Interval last_round_;
   // Whether this leg of the run is to end early, and whether it has.

@@ -10,6 +10,7 @@
 #include "engine/output/figures.h"
 #include "engine/output/final_state.h"
 #include "engine/sync/order.h"
+#include "engine/sync/stage_control.h"
 
 namespace pdesmas::detail {
 
@@ -23,6 +24,7 @@ struct GvtReport {
   // The cycles that stand, and those that have been rolled back.
   std::uint64_t cycles = 0;
   std::uint64_t replayed = 0;
+  std::uint64_t stages = 0;
   std::uint64_t agents = 0;
   std::uint64_t events = 0;
   Seconds productive{};
@@ -37,11 +39,13 @@ struct GvtReport {
   Receipts shares;
   CommittedOutput output;
   LoadReport load;
+  // One for each worker, if the broadcast has asked for a survey.
+  std::vector<Footprint> surveys;
   std::optional<Figures> figures;
   std::optional<FinalState> final_state;
-  PDESMAS_FIELDS(vote, failure, frontier, cycles, replayed, agents, events, productive,
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, replayed, stages, agents, events, productive,
                  misplaced_cycles, earliest_output, interrupted, short_of_memory,
-                 wants_history_freed, fault, shares, output, load, figures, final_state)
+                 wants_history_freed, fault, shares, output, load, surveys, figures, final_state)
 
   void Merge(GvtReport other) {
     vote.Merge(other.vote);
@@ -49,6 +53,7 @@ struct GvtReport {
     frontier = std::max(frontier, other.frontier);
     cycles += other.cycles;
     replayed += other.replayed;
+    stages += other.stages;
     agents += other.agents;
     events += other.events;
     productive += other.productive;
@@ -61,6 +66,7 @@ struct GvtReport {
     shares.merge(other.shares);
     output.Merge(std::move(other.output));
     load.Merge(std::move(other.load));
+    surveys.insert(surveys.end(), other.surveys.begin(), other.surveys.end());
     MergeIfPresent(figures, std::move(other.figures));
     MergeIfPresent(final_state, std::move(other.final_state));
   }
@@ -84,13 +90,14 @@ struct GvtBroadcast {
   // For the window protocol: no message between workers is before this time.
   Time window_end{};
   PhaseSet in_key_order{};
+  StageOrders stage{};
   bool wants_load_report = false;
   bool wants_figures = false;
   // The new ownership, if the order is kHandOver.
   Ownership ownership{};
   // Lets each rank check that it has given ids the same home workers as worker 0 has.
   std::uint64_t homes_checksum = 0;
-  PDESMAS_FIELDS(order, limit, gvt, new_epoch, unchanged, window_end, in_key_order,
+  PDESMAS_FIELDS(order, limit, gvt, new_epoch, unchanged, window_end, in_key_order, stage,
                  wants_load_report, wants_figures, ownership, homes_checksum)
 };
 

@@ -19,7 +19,7 @@ Order RunControl::Next(const Round& round) {
     case State::kDrainingToMigrate:
       return WhileDrainingToMigrate(round);
     case State::kHandingOver:
-      return round.drained ? Enter(State::kMigrating, limit_, Order::kMigrate) : Order::kRun;
+      return Migrate(round);
     case State::kDrainingToFree:
       return WhileDrainingToFree(round);
     case State::kMigrating:
@@ -41,7 +41,7 @@ Order RunControl::WhileRunning(const Round& round) {
   if (round.drained) return WhenDrained(round);
   if (const std::optional<Order> order = OnInterruptOrShortage(round)) return *order;
   // Once the end has moved, the frontier lies beyond it, and a drain could never get that far.
-  if (round.wants_migration && end_ == until_)
+  if (round.wants_migration && !round.interrupted && end_ == until_)
     return Enter(State::kFreezing, limit_, Order::kFreeze);
   return Order::kRun;
 }
@@ -59,7 +59,13 @@ Order RunControl::WhileDrainingToMigrate(const Round& round) {
   if (stopping_) return RollBackToEnd();
   if (!round.drained) return OnInterruptOrShortage(round).value_or(Order::kRun);
   return round.has_new_ownership ? Enter(State::kHandingOver, limit_, Order::kHandOver)
-                                 : Enter(State::kMigrating, limit_, Order::kMigrate);
+                                 : Migrate(round);
+}
+
+// An agent may arrive before the order does, and must not be in the samples of two workers.
+Order RunControl::Migrate(const Round& round) {
+  return round.drained && round.sampled ? Enter(State::kMigrating, limit_, Order::kMigrate)
+                                        : Order::kRun;
 }
 
 Order RunControl::WhileDrainingToFree(const Round& round) {
@@ -88,8 +94,9 @@ Order RunControl::AfterSaving(const Round& round) {
 
 std::optional<Order> RunControl::OnInterruptOrShortage(const Round& round) {
   if (reached_ <= last_pause_) return std::nullopt;
-  if (round.interrupted && reached_ < end_ && end_ == until_) {
-    // Workers that cannot roll back end at the frontier instead, which a freeze finds.
+  // Workers that cannot roll back end at the frontier instead, which a freeze finds.
+  const Time earliest_end = can_roll_back_ ? reached_ : std::max(reached_, round.frontier);
+  if (round.interrupted && earliest_end < end_ && end_ == until_) {
     if (!can_roll_back_) return Enter(State::kFreezing, limit_, Order::kFreeze);
     end_ = pause_ = reached_;
     return RollBackToEnd();

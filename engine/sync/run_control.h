@@ -28,6 +28,8 @@ class RunControl {
   struct Round {
     // GVT has passed the limit, and no packet is in flight.
     bool drained = false;
+    // GVT is at the time of the last broadcast, so every worker has taken the samples before it.
+    bool sampled = true;
     // The latest time at which any worker has run a cycle.
     Time frontier{};
     // The run, or this leg of it, should end as soon as it can.
@@ -62,6 +64,7 @@ class RunControl {
   Order WhileRunning(const Round& round);
   Order WhileFreezing(const Round& round);
   Order WhileDrainingToMigrate(const Round& round);
+  Order Migrate(const Round& round);
   Order WhileDrainingToFree(const Round& round);
   Order WhenDrained(const Round& round);
   Order AfterSaving(const Round& round);

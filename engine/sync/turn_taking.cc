@@ -15,7 +15,7 @@ std::optional<StoreId> TurnTaking::LikeliestCause() const {
   std::optional<StoreId> cause;
   std::pair<bool, std::uint64_t> worst;
   for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
-    const Partition::Shard& shard = worker_.clp.partition()[static_cast<StoreId>(i)];
+    const Shard& shard = worker_.clp.partition[static_cast<StoreId>(i)];
     const std::pair harm(!shard.spec.deferred, shard.contention.rollbacks);
     if (harm.second == 0 || harm < worst) continue;
     worst = harm;
@@ -48,7 +48,7 @@ void TurnTaking::TellOthers(const Key& least) {
 void TurnTaking::CountWait() {
   worker_.mechanisms.Count(Mechanism::kKeyOrder);
   ++worker_.counters.turns;
-  if (cause_) ++worker_.clp.partition()[*cause_].contention.waits;
+  if (cause_) ++worker_.clp.partition[*cause_].contention.waits;
 }
 
 bool TurnTaking::EndStep(const Progress& step, Time limit) {

@@ -25,6 +25,13 @@ Coordinates Geometry::BroughtInside(Coordinates position) const {
   return position;
 }
 
+Region Geometry::Checked(const Region& region) const {
+  if (!region.has_reach())
+    throw ModelError("a range must reach 0 or more, not " + Format(region.reach));
+  const Coordinates confined = Confined(region.centre);
+  return {torus ? confined : region.centre, region.reach, region.shape};
+}
+
 void Geometry::Check(const std::string& name) const {
   // Squared distances must neither overflow nor vanish.
   if (!std::ranges::all_of(extent, [](double side) { return side >= 1e-100 && side <= 1e100; })) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -17,6 +18,29 @@ struct Region {
   // Half the width along each axis; for a ball, its radius.
   Coordinates reach{};
   Shape shape = Shape::kBall;
+
+  // False for a NaN too.
+  bool has_reach() const { return reach[0] >= 0 && reach[1] >= 0 && reach[2] >= 0; }
+};
+
+// The points from `low` up to but not including `high`, along each axis.
+struct Box {
+  Coordinates low{};
+  Coordinates high{};
+};
+
+// Whole numbers along one axis, in rising order: those below `wrapped`, and then those from `first`
+// up to but not including `end`.
+struct SiteRange {
+  int wrapped = 0;
+  int first = 0;
+  int end = 0;
+
+  template <class Visit>
+  void ForEach(Visit visit) const {
+    for (int site = 0; site < wrapped; ++site) visit(site);
+    for (int site = first; site < end; ++site) visit(site);
+  }
 };
 
 // The extent of a space or a field: [0, extent) along each axis.
@@ -57,6 +81,29 @@ struct Geometry {
            std::abs(z) <= region.reach[2];
   }
 
+  // For a grid: the sites along one axis that can lie in a region, which must be as Checked returns
+  // it.
+  SiteRange SitesAlong(const Region& region, std::size_t axis) const {
+    const auto side = static_cast<std::int64_t>(extent[axis]);
+    const auto reach = static_cast<std::int64_t>(std::min(region.reach[axis], 0x1p33));
+    const std::int64_t first = static_cast<std::int64_t>(region.centre[axis]) - reach;
+    const std::int64_t end = first + 2 * reach + 1;
+    const auto inside = [side](std::int64_t site) {
+      return static_cast<int>(std::clamp<std::int64_t>(site, 0, side));
+    };
+    if (!torus || (first >= 0 && end <= side)) return {0, inside(first), inside(end)};
+    if (end - first >= side) return {0, 0, inside(side)};
+    return {inside(first < 0 ? end : end - side), inside(first < 0 ? first + side : first),
+            inside(side)};
+  }
+
+  // Whether positions in the two mean the same places.
+  bool SameShape(const Geometry& other) const {
+    return dimensions == other.dimensions && extent == other.extent && torus == other.torus;
+  }
+
+  // Throws unless the region's reach is 0 or more. Returns it with its centre wrapped onto a torus.
+  Region Checked(const Region& region) const;
   // Throws a ModelError for an extent that is empty, not finite or too large.
   void Check(const std::string& name) const;
   std::string Format(const Coordinates& position) const;

@@ -34,27 +34,29 @@ Coordinates Lattice::UnitCentre(CellIndex cell) const {
 }
 
 Lattice::Cover Lattice::CoverOfFractions(const Coordinates& low, const Coordinates& high) const {
-  const auto bands = [&](std::size_t axis) {
+  const auto along = [&](std::size_t axis) {
     const auto band = [&](double fraction) {
       return std::min(static_cast<CellIndex>(fraction * count_[axis]), count_[axis] - 1);
     };
     const CellIndex first = band(low[axis]);
     return Bands{0, first, std::max(first, band(high[axis])) - first + 1};
   };
-  return {bands(0), bands(1), bands(2)};
+  return {along(0), along(1), along(2)};
+}
+
+double Lattice::StartOf(CellIndex band, std::size_t axis) const {
+  if (band == count_[axis]) return geometry_.extent[axis];
+  if (!geometry_.grid) return band * side(axis);
+  double site = std::max(0.0, std::floor(band * side(axis)) - 1);
+  while (Band(site, axis) < band) ++site;
+  return site;
 }
 
 std::array<Coordinates, 2> Lattice::SitesOf(CellIndex cell, CellIndex more) const {
-  const auto first_site = [this](CellIndex band, std::size_t axis) {
-    if (band == count_[axis]) return geometry_.extent[axis];
-    double site = std::max(0.0, std::floor(band * side(axis)) - 1);
-    while (Band(site, axis) < band) ++site;
-    return site;
-  };
   std::array<Coordinates, 2> sites{};
   for (std::size_t axis = 0; axis < count_.size(); ++axis) {
-    sites[0][axis] = first_site(cell % count_[axis], axis);
-    sites[1][axis] = first_site(cell % count_[axis] + 1 + (axis == 0 ? more : 0), axis);
+    sites[0][axis] = StartOf(cell % count_[axis], axis);
+    sites[1][axis] = StartOf(cell % count_[axis] + 1 + (axis == 0 ? more : 0), axis);
     cell /= count_[axis];
   }
   return sites;

@@ -18,7 +18,7 @@ class Lattice {
 
   const Geometry& geometry() const { return geometry_; }
   CellIndex size() const { return count_[0] * count_[1] * count_[2]; }
-  CellIndex row_length() const { return count_[0]; }
+  CellIndex bands(std::size_t axis) const { return count_[axis]; }
   double side(std::size_t axis) const { return side_[axis]; }
 
   // The position must be inside the extent.
@@ -26,6 +26,13 @@ class Lattice {
     const CellIndex flat = Band(position[1], 1) * count_[0] + Band(position[0], 0);
     return count_[2] == 1 ? flat : Band(position[2], 2) * count_[1] * count_[0] + flat;
   }
+  // The index along one axis of the cells that hold a coordinate.
+  CellIndex Band(double x, std::size_t axis) const {
+    const auto band = static_cast<CellIndex>(static_cast<std::int64_t>((x + bias_) * scale_[axis]));
+    return std::min(band, count_[axis] - 1);
+  }
+  // The least coordinate of a band. For the number of bands, it is the extent.
+  double StartOf(CellIndex band, std::size_t axis) const;
   // The cell's centre, as fractions of the extent.
   Coordinates UnitCentre(CellIndex cell) const;
   // For a grid: the cell's first site, and one past its last, along each axis. `more` extends the
@@ -48,20 +55,6 @@ class Lattice {
     Bands zs{};
     bool wraps = false;
   };
-  // A box just inside the cells of a Cover and clear of the space's edges. A region that it holds
-  // needs no other cells. It is empty if the cover wraps.
-  struct Interior {
-    Coordinates low{};
-    Coordinates high{};
-
-    [[gnu::always_inline]] bool Holds(const Region& region) const {
-      const auto along = [&](std::size_t axis) {
-        return static_cast<unsigned>(region.centre[axis] - region.reach[axis] > low[axis]) &
-               static_cast<unsigned>(region.centre[axis] + region.reach[axis] < high[axis]);
-      };
-      return (along(0) & along(1) & along(2)) != 0;
-    }
-  };
 
   [[gnu::always_inline]] Cover CoverOf(const Region& region) const {
     Cover cover{.zs = {0, 0, 1}};
@@ -74,20 +67,6 @@ class Lattice {
 
   // Covers at least the cells whose UnitCentre lies between `low` and `high`.
   Cover CoverOfFractions(const Coordinates& low, const Coordinates& high) const;
-
-  Interior InteriorOf(const Cover& cover) const {
-    if (cover.wraps) return {};
-    Interior box{{0, 0, -HUGE_VAL}, {0, 0, HUGE_VAL}};
-    const auto fit = [&](std::size_t axis, const Bands& bands) {
-      const double margin = 4 * kRoundingMargin * geometry_.extent[axis];
-      box.low[axis] = bands.first * side_[axis] + margin;
-      box.high[axis] = (bands.first + bands.count) * side_[axis] - margin;
-    };
-    fit(0, cover.xs);
-    fit(1, cover.ys);
-    if (geometry_.dimensions == 3) fit(2, cover.zs);
-    return box;
-  }
 
   // Visits the cells once each and in rising order, as runs of (first, count).
   template <class Visit>
@@ -118,10 +97,6 @@ class Lattice {
   // Rounds a reach down. Without SSE4, std::floor takes many times as long.
   static double Whole(double reach) {
     return static_cast<double>(static_cast<std::int64_t>(std::min(reach, 0x1p62)));
-  }
-  CellIndex Band(double x, std::size_t axis) const {
-    const auto band = static_cast<CellIndex>(static_cast<std::int64_t>((x + bias_) * scale_[axis]));
-    return std::min(band, count_[axis] - 1);
   }
 
   // Returns whether the region reaches an edge.

@@ -14,8 +14,10 @@ Reference::Mark MarkOf(Time time, std::span<const double> observables) {
 
 class Comparer final : public RunObserver {
  public:
-  Comparer(const Reference& reference, const OnVerifying& on_progress)
-      : reference_(reference), on_progress_(on_progress) {}
+  Comparer(const Reference& reference, const OnVerifying& on_progress, bool traced)
+      : reference_(reference),
+        on_progress_(on_progress),
+        cycles_(traced ? 0 : reference.cycles.size()) {}
 
   void OnProgress(Time gvt, std::uint64_t /*cycles*/, Seconds /*elapsed*/) override {
     if (cut_at_ || gvt >= reference_.until || on_progress_(gvt)) return;
@@ -58,7 +60,7 @@ class Comparer final : public RunObserver {
 
   const Reference& reference_;
   const OnVerifying& on_progress_;
-  std::size_t cycles_ = 0;
+  std::size_t cycles_;
   std::size_t samples_ = 0;
   std::optional<Divergence> divergence_;
   std::optional<Time> odd_sample_;
@@ -72,8 +74,8 @@ void Reference::OnSample(Time time, std::span<const double> observables) {
 }
 
 Comparison Compare(const Reference& reference, const std::function<Outcome(RunObserver&)>& run,
-                   const OnVerifying& on_progress) {
-  Comparer comparer(reference, on_progress);
+                   const OnVerifying& on_progress, bool traced) {
+  Comparer comparer(reference, on_progress, traced);
   try {
     return comparer.Result(run(comparer).digest, "");
   } catch (const std::exception& error) {

@@ -55,7 +55,8 @@ struct Comparison {
 };
 
 // Calls `run` with an observer that ends it at the first cycle that differs from the reference.
+// A run that is not `traced` is compared by its samples and its digest alone.
 Comparison Compare(const Reference& reference, const std::function<Outcome(RunObserver&)>& run,
-                   const OnVerifying& on_progress);
+                   const OnVerifying& on_progress, bool traced = true);
 
 }  // namespace pdesmas::detail

@@ -42,6 +42,7 @@ class Verifier {
     reference_.until = reference_.outcome.end;
     result_.cycles = reference_.outcome.total().committed();
     result_.digest = reference_.outcome.digest;
+    NoteReaches(model->definition());
 
     Check("a second sequential run", {Fault::kOutsideRandom, kUnseenSource},
           [&](RunObserver& observer) { return OnThreads(1, settings_, observer); });
@@ -66,6 +67,13 @@ class Verifier {
     const std::uint32_t threads = std::max(settings_.threads.value_or(2), 2U);
     Check(Counted(threads, "thread"), {Fault::kGlobal, kUnseenState},
           [&](RunObserver& observer) { return OnThreads(threads, settings_, observer); });
+    // A traced cycle is never direct, and a traced stage always runs in key order.
+    for (const std::uint32_t count : {1U, threads}) {
+      Check(
+          "direct cycles on " + Counted(count, "thread"), {Fault::kGlobal, kUnseenState},
+          [&](RunObserver& observer) { return OnThreads(count, With(Tracing::kOff), observer); },
+          false);
+    }
     CheckLists();
   }
 
@@ -85,6 +93,15 @@ class Verifier {
   const Verification& result() const { return result_; }
 
  private:
+  // Where all writes are deferred, a reach gains nothing.
+  void NoteReaches(const Definition& definition) {
+    for (std::size_t i = 0; i < definition.kinds.size() && !definition.CyclesCommute(); ++i) {
+      const KindSpec& kind = definition.kinds[i];
+      if (kind.space)
+        result_.reaches.push_back({kind.name, reference_.outcome.reach.at(i), kind.reach});
+    }
+  }
+
   EngineSettings With(Tracing tracing) const {
     EngineSettings settings = settings_;
     settings.tracing = tracing;
@@ -108,13 +125,16 @@ class Verifier {
 
   // `usual` is the most likely cause if no evidence points elsewhere.
   void Check(const std::string& name, const Diagnosis& usual,
-             const std::function<Outcome(RunObserver&)>& run) {
+             const std::function<Outcome(RunObserver&)>& run, bool traced = true) {
     if (!result_.failed.empty()) return;
     const Stopwatch stopwatch;
-    const Comparison comparison = Compare(reference_, run, [&](Time reached) {
-      subject_.on_progress(name, reached);
-      return stopwatch.Elapsed() < time_for_a_check_;
-    });
+    const Comparison comparison = Compare(
+        reference_, run,
+        [&](Time reached) {
+          subject_.on_progress(name, reached);
+          return stopwatch.Elapsed() < time_for_a_check_;
+        },
+        traced);
     result_.divergence = comparison.divergence;
     if (!result_.divergence) {
       if (comparison.cut_at) result_.cut_short[name] = *comparison.cut_at;

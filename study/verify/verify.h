@@ -21,12 +21,20 @@ struct Subject {
 
 inline constexpr double kCheckOverReference = 6;
 
+// How far the cycles of a kind that lives in a space went, and what the model promises.
+struct KindReach {
+  std::string kind;
+  Reach measured;
+  std::optional<Reach> promised;
+};
+
 struct Verification {
   std::uint64_t cycles = 0;
   std::string digest{};
   std::vector<std::string> passed{};
   // Those among them that were cut short, with the time before which they found no difference.
   std::map<std::string, Time> cut_short{};
+  std::vector<KindReach> reaches{};
   // The rest is set only if a check failed. A check that does not run the model has no divergence.
   std::string failed{};
   std::optional<Divergence> divergence{};

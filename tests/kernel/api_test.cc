@@ -151,6 +151,7 @@ TEST(Api, KeysAndIdsNeverCollideInSilence) {
   detail::Populate(worker);
   worker.event_list.PutBack(detail::Event(*worker.event_list.Top()));
   EXPECT_THROW(detail::Scheduler(worker).RunSequentially(10, Time(2)), ModelError);
+  ASSERT_NE(worker.agents.AddressOf(AgentId{0}), nullptr);
   EXPECT_THROW(worker.agents.Allocate(model.clerk.id(), AgentId{0}), ModelError);
 }
 

@@ -29,7 +29,9 @@ struct Mind {
   // share.
   std::uint64_t order = 0;
   TrackedArray<AgentId> friends{};
-  PDESMAS_FIELDS(kind, fertility, memory, order, friends)
+  // Where its cycle began.
+  detail::Coordinates start{};
+  PDESMAS_FIELDS(kind, fertility, memory, order, friends, start)
 };
 
 struct Ping {
@@ -47,7 +49,14 @@ class Chaos : public Model {
  public:
   enum KindNumber : std::uint8_t { kWalker, kPiece, kFlyer, kClerk };
 
-  explicit Chaos(std::uint64_t seed) : Model({}), dice_(detail::OriginKey(seed, 99)) {
+  // In a `bounded` model, each kind that lives in a space promises a reach, and keeps to it.
+  explicit Chaos(std::uint64_t seed, bool bounded = false)
+      : Model({}), dice_(detail::OriginKey(seed, 99)), bounded_(bounded) {
+    if (bounded) {
+      SetReach(walker_, reach_);
+      SetReach(piece_, reach_);
+      SetReach(flyer_, reach_);
+    }
     Observe("counter", Sum(counter));
     Observe("soil", Sum(soil));
     Observe("marks", Sum(plane, &Badge::mark));
@@ -71,7 +80,8 @@ class Chaos : public Model {
     for (int i = 0; i < population_; ++i) {
       if (i > 0 && world.random().Chance(0.1)) world.SetNextId(std::int64_t{3} * i);
       const auto other = static_cast<AgentId>(world.random().Below(i + 1));
-      const AgentId id = SpawnAny(world, {.fertility = 3, .friends = {other}}, world.random()(), 0);
+      const AgentId id =
+          SpawnAny(world, nullptr, {.fertility = 3, .friends = {other}}, world.random()(), 0);
       if (uses_ids_ && world.random().Chance(0.3))
         world.Send(id, Ping{3, id}, Later(world.random()(), 0));
     }
@@ -80,6 +90,7 @@ class Chaos : public Model {
   template <class World>
   void OnWake(Mind& mind, World& world) const {
     world.Remember(mind);
+    NoteStart(mind, world);
     if (flocks_ && mind.kind == kWalker) LookAround(mind, world, plane);
     if (flocks_ && mind.kind == kPiece) LookAround(mind, world, board);
     if (flocks_ && mind.kind == kFlyer) LookAround(mind, world, air);
@@ -90,6 +101,7 @@ class Chaos : public Model {
   template <class World>
   void OnPing(Mind& mind, const Ping& ping, World& world) const {
     world.Remember(mind);
+    NoteStart(mind, world);
     if (mind.friends.size() > 6) mind.friends.pop_back();
     mind.friends.push_back(ping.from);
     if (world.random().Chance(0.3)) Act(mind, world);
@@ -113,18 +125,25 @@ class Chaos : public Model {
  private:
   // Draws the parameters of this member of the family.
   Random dice_;
-  const double deferred_share_ = 0.5 * dice_.Below(3);
+  const bool bounded_;
+  const Reach reach_{1 + 0.5 * dice_.Below(4), 1 + 0.25 * dice_.Below(3),
+                     dice_.Chance(0.3) ? 1.0 : 0.0};
+  // The kinds that a bounded model has: usually those of its flat stores, which share one shape.
+  const std::array<std::uint64_t, 2> kinds_ = std::array<std::array<std::uint64_t, 2>, 6>{
+      {{0, 2}, {0, 2}, {0, 1}, {1, 1}, {2, 1}, {0, 4}}}[dice_.Below(6U)];
+  const Shape<Vector2i> flat_{{8 + dice_.Below(40), 8 + dice_.Below(40)}, dice_.Chance(0.5)};
+  const double deferred_share_ = (bounded_ ? 0.2 : 0.5) * dice_.Below(3);
   const bool uses_ids_ = dice_.Chance(0.75);
-  const int population_ = 1 + dice_.Below(30);
-  const double ties_ = 0.5 * dice_.Below(3);
+  const int population_ = 1 + dice_.Below(bounded_ ? 80 : 30);
+  const double ties_ = bounded_ ? 1 : 0.5 * dice_.Below(3);
   // The chance that a choice depends on what the agent has seen. Where none does, a replay repeats
   // the first run's effects.
   const double sensitivity_ = dice_.Uniform();
-  const double failure_chance_ = dice_.Chance(0.2) ? 0.02 : 0;
-  const std::uint64_t abilities_ = dice_() | dice_();
+  const double failure_chance_ = dice_.Chance(0.2) ? (bounded_ ? 0.005 : 0.02) : 0;
+  const std::uint64_t abilities_ = dice_() | dice_() | (bounded_ ? dice_() : 0);
   // If set, agents start in a few places, and read the range around themselves whenever they wake.
-  const bool flocks_ = dice_.Chance(0.3);
-  const double sight_ = dice_.Uniform(0, 4);
+  const bool flocks_ = dice_.Chance(bounded_ ? 0.6 : 0.3);
+  const double sight_ = bounded_ ? reach_.reads : dice_.Uniform(0, 4);
 
   void AnyPlacement() {
     if (dice_.Chance(0.2))
@@ -140,6 +159,10 @@ class Chaos : public Model {
   }
   template <class Point>
   Shape<Point> AnyShape(double largest) {
+    if constexpr (detail::kDimensions<Point> == 2) {
+      if (bounded_ && dice_.Chance(0.95))
+        return {flat_.size().cast<typename Point::Scalar>(), flat_.geometry().torus};
+    }
     const auto size =
         detail::MakePoint<Point>([&](std::size_t) { return dice_.Uniform(1, largest); });
     return {size, dice_.Chance(0.5)};
@@ -168,7 +191,7 @@ class Chaos : public Model {
   const Field<int> soil = AnyField();
   const Space<Badge> plane = AnySpace<Vector2d>("plane", 20);
   const Space<Badge, Vector2i> board = AnySpace<Vector2i>("board", 9);
-  const Space<Badge, Vector3d> air = AnySpace<Vector3d>("air", 8);
+  const Space<Badge, Vector3d> air = AnySpace<Vector3d>("air", bounded_ ? 40 : 8);
   const Tally deeds = AddTally();
 
  private:
@@ -220,26 +243,101 @@ class Chaos : public Model {
     });
   }
 
+  // Null for a clerk, or for set-up.
+  const detail::Geometry* BoundsOf(const Mind* mind) const {
+    if (!bounded_ || mind == nullptr || mind->kind == kClerk) return nullptr;
+    return mind->kind == kWalker  ? &plane.geometry()
+           : mind->kind == kPiece ? &board.geometry()
+                                  : &air.geometry();
+  }
+
+  template <class Store>
+  bool IsLimitedIn(const Mind* mind, const Store& store) const {
+    return BoundsOf(mind) != nullptr && !definition().store(store.id()).deferred;
+  }
+
+  // Whether the agent's reach covers the store. If not, it may read it anywhere.
+  template <class Store>
+  bool IsBoundIn(const Mind* mind, const Store& store) const {
+    return IsLimitedIn(mind, store) && store.geometry().SameShape(*BoundsOf(mind));
+  }
+
+  template <class Store>
+  bool MayWrite(const Mind* mind, const Store& store, const typename Store::Point& at) const {
+    if (!IsBoundIn(mind, store)) return !IsLimitedIn(mind, store);
+    const auto [x, y, z] =
+        store.geometry().Offset(mind->start, detail::ToCoordinates(store.Confine(at)));
+    return std::max({std::abs(x), std::abs(y), std::abs(z)}) <= reach_.writes;
+  }
+
+  // A point within `distance` of the start if the reach covers the store, often just that far.
+  template <class Store>
+  typename Store::Point Near(const Mind* mind, const Store& store, double distance,
+                             std::uint64_t roll) const {
+    if (!IsBoundIn(mind, store)) return Somewhere(store, roll);
+    Random random(detail::OriginKey(roll));
+    return detail::MakePoint<typename Store::Point>([&](std::size_t axis) {
+      const double x =
+          mind->start[axis] + std::clamp(random.Uniform(-1.5, 1.5), -1.0, 1.0) * distance;
+      return store.geometry().grid
+                 ? std::clamp(std::round(x), std::ceil(mind->start[axis] - distance),
+                              std::floor(mind->start[axis] + distance))
+                 : x;
+    });
+  }
+
   template <class World>
-  AgentId SpawnAny(World& world, Mind mind, std::uint64_t roll, double chance_of_no_delay) const {
-    mind.kind = static_cast<int>(roll % (clerk_ ? 4 : 3));
+  void NoteStart(Mind& mind, World& world) const {
+    if (mind.kind == kWalker) mind.start = detail::ToCoordinates(world.Position(plane));
+    if (mind.kind == kPiece) mind.start = detail::ToCoordinates(world.Position(board));
+    if (mind.kind == kFlyer) mind.start = detail::ToCoordinates(world.Position(air));
+  }
+
+  // `parent` is null at set-up.
+  template <class World>
+  AgentId SpawnAny(World& world, const Mind* parent, Mind mind, std::uint64_t roll,
+                   double chance_of_no_delay) const {
+    mind.kind = static_cast<int>(bounded_ ? kinds_[0] + roll % kinds_[1] : roll % 4);
+    if (mind.kind == kClerk && !clerk_) mind.kind = static_cast<int>(roll / 4 % 3);
     const When when = Later(roll + 1, chance_of_no_delay);
-    const Badge badge = BadgeOf(roll / 4);
-    const std::uint64_t place = flocks_ ? roll / 24 % 2 : roll;
-    if (mind.kind == kWalker)
-      return world.Spawn(walker_, mind, badge, Somewhere(plane, place), when);
-    if (mind.kind == kPiece) return world.Spawn(piece_, mind, badge, Somewhere(board, place), when);
+    const std::uint64_t place = flocks_ && !bounded_ ? roll / 24 % 2 : roll;
+    const auto spawn = [&](auto kind, const auto& space) {
+      const auto at = Near(parent, space, reach_.writes, place);
+      return parent == nullptr || MayWrite(parent, space, at)
+                 ? world.Spawn(kind, mind, BadgeOf(roll / 4), at, when)
+                 : parent->friends[0];
+    };
+    if (mind.kind == kWalker) return spawn(walker_, plane);
+    if (mind.kind == kPiece) return spawn(piece_, board);
     if (mind.kind == kClerk && clerk_) return world.Spawn(*clerk_, mind, when);
-    return world.Spawn(flyer_, mind, badge, Somewhere(air, place), when);
+    return spawn(flyer_, air);
+  }
+
+  // In a bounded model, an agent is pushed at most once in a unit of time. Its colour tells when.
+  Badge Renewed(Badge old, std::uint64_t roll) const {
+    return bounded_ ? Badge{old.colour, BadgeOf(roll).mark} : BadgeOf(roll);
+  }
+
+  template <class World, class Other, class InSpace>
+  void Push(Mind& mind, World& world, const Other& other, const InSpace& space,
+            std::uint64_t roll) const {
+    if (!bounded_) return world.Alter(other, BadgeOf(roll / 16), Somewhere(space, roll));
+    const auto now = static_cast<std::int8_t>(2 + world.Now().value);
+    const typename InSpace::Point to = other.position() + InSpace::Point::Ones();
+    if (reach_.pushed > 0 && other->colour != now && other.id() != world.Self() &&
+        MayWrite(&mind, space, to))
+      world.Alter(other, Badge{now, 0}, to);
   }
 
   template <class World, class Other, class InSpace>
   void Meddle(Mind& mind, World& world, const Other& other, const InSpace& space) const {
     const std::uint64_t roll = Roll(mind, world);
-    if (roll % 16 == 0) world.Remove(other);
-    if (roll % 16 == 1 || roll % 16 == 2) world.Alter(other, BadgeOf(roll / 16));
-    if (roll % 16 == 3) world.Alter(other, BadgeOf(roll / 16), Somewhere(space, roll));
     if (roll % 16 > 11) mind.friends.push_back(other.id());
+    if (!MayWrite(&mind, space, other.position())) return;
+    if (roll % 16 == 0) world.Remove(other);
+    if (roll % 16 == 1 || roll % 16 == 2) world.Alter(other, Renewed({other->colour}, roll / 16));
+    if (roll % 16 == 3 || (bounded_ && roll % 16 < 8 && roll % 16 > 3))
+      Push(mind, world, other, space, roll);
   }
 
   template <class Other>
@@ -253,10 +351,16 @@ class Chaos : public Model {
   void Look(Mind& mind, World& world, const InSpace& space) const {
     using Point = typename InSpace::Point;
     const std::uint64_t roll = Roll(mind, world);
-    const double reach = roll % 8 == 0 ? 30 : 0.5 * static_cast<double>(roll / 8 % 8);
-    const Point centre = Somewhere(space, roll);
+    const bool bound = IsBoundIn(&mind, space);
+    const double reach = bound           ? reach_.reads / 2
+                         : roll % 8 == 0 ? 30
+                                         : 0.5 * static_cast<double>(roll / 8 % 8);
+    const Point centre = Near(&mind, space, reach_.reads / 2, roll);
     const auto box = detail::MakePoint<Point>(
-        [&](std::size_t axis) { return reach + static_cast<double>(axis); });
+        [&](std::size_t axis) { return reach + (bound ? 0 : static_cast<double>(axis)); });
+    if constexpr (detail::GridPoint<Point>) {
+      if (roll % 5 == 0) return Meet(mind, world, space, world.InCell(space, centre), roll);
+    }
     const bool round = roll / 64 % 2 == 0;
     Meet(mind, world, space,
          round ? world.Within(space, centre, reach) : world.InBox(space, centre, box), roll);
@@ -295,28 +399,35 @@ class Chaos : public Model {
   template <class World, class InSpace>
   void Move(Mind& mind, World& world, const InSpace& space) const {
     const std::uint64_t roll = Roll(mind, world);
-    const typename InSpace::Point step = world.Position(space) + InSpace::Point::Ones();
-    if (roll % 4 == 0) world.Publish(space, BadgeOf(roll / 4));
+    using Point = typename InSpace::Point;
+    const Point step =
+        (bounded_ ? detail::ToPoint<Point>(mind.start) : world.Position(space)) + Point::Ones();
+    const Badge badge = Renewed(world.PublicState(space), roll / 4);
+    if (roll % 4 == 0) world.Publish(space, badge);
     if (roll % 4 == 1) world.MoveTo(space, step);
-    if (roll % 4 == 2) world.Publish(space, BadgeOf(roll / 4), Somewhere(space, roll));
+    if (roll % 4 == 2) world.Publish(space, badge, Near(&mind, space, reach_.writes, roll));
     See(mind, static_cast<std::uint64_t>(world.PublicState(space).mark +
                                          100.0 * world.Position(space).x()));
   }
 
   template <class World>
   void UseValues(Mind& mind, World& world, std::uint64_t deed, std::uint64_t roll) const {
-    const Vector2i site = soil.Confine(Somewhere(soil, roll));
+    const Vector2i site = soil.Confine(Near(&mind, soil, reach_.reads / 2, roll));
     if (deed == 0) See(mind, static_cast<std::uint64_t>(world.Read(counter)));
-    if (deed == 1) world.Write(counter, static_cast<int>(roll % 3));
-    if (deed == 2)
+    if (deed == 1 && !IsLimitedIn(&mind, counter)) world.Write(counter, static_cast<int>(roll % 3));
+    if (deed == 2 && !IsLimitedIn(&mind, motto))
       world.Write(motto, world.Read(motto).substr(0, roll % 40) + std::to_string(roll % 100));
     if (deed == 3) See(mind, std::hash<std::string>()(world.Read(motto)));
     if (deed == 4) See(mind, static_cast<std::uint64_t>(world.Read(soil, site)));
-    if (deed == 5) world.Write(soil, site, static_cast<int>(roll % 3));
+    if (deed == 5 && MayWrite(&mind, soil, site))
+      world.Write(soil, site, static_cast<int>(roll % 3));
     if (deed != 6) return;
-    for (const auto& patch : world.Within(soil, site, 0.75 * static_cast<double>(roll % 5))) {
+    const double radius =
+        IsBoundIn(&mind, soil) ? reach_.reads / 2 : 0.75 * static_cast<double>(roll % 5);
+    for (const auto& patch : world.Within(soil, site, radius)) {
       See(mind, static_cast<std::uint64_t>(patch.value + 100.0 * (patch.offset.x() + 50)));
-      if (roll % 3 == 0) world.Write(soil, patch.site, (patch.value + 1) % 3);
+      if (roll % 3 == 0 && MayWrite(&mind, soil, patch.site))
+        world.Write(soil, patch.site, (patch.value + 1) % 3);
     }
   }
 
@@ -329,7 +440,7 @@ class Chaos : public Model {
     if (deed == 4 && mind.fertility > 0) {
       const Mind child{
           .fertility = --mind.fertility, .memory = mind.memory % 2, .friends = {world.Self()}};
-      mind.friends.push_back(SpawnAny(world, child, roll, 0.3));
+      mind.friends.push_back(SpawnAny(world, &mind, child, roll, 0.3));
     }
     if (deed > 4 && mind.kind == kWalker) Move(mind, world, plane);
     if (deed > 4 && mind.kind == kPiece) Move(mind, world, board);
@@ -350,7 +461,7 @@ class Chaos : public Model {
       world.Send(id, Letter{std::string(roll % 30, 'a') + std::to_string(mind.memory % 3)},
                  Later(roll, 0.5));
     if (deed == 3 && roll % 8 == 0) world.Remove(id);
-    if (deed <= 3) return;
+    if (deed <= 3 || IsBoundIn(&mind, plane)) return;
     if (const auto other = world.Find(*roster_, id)) {
       SeeAgent(mind, *other);
       Meddle(mind, world, *other, plane);

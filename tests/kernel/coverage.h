@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "ssv/entries/range_filter.h"
+#include "ssv/blocks/range_filter.h"
 #include "tests/kernel/mishaps.h"
 #include "tests/support/result.h"
 #include "tests/support/seeds.h"
@@ -49,6 +49,19 @@ class Coverage {
     ExpectEachModeRestoredInItsOwnWay();
   }
 
+  // For the models that promise a reach.
+  void ExpectStagesRanDirectly(std::uint64_t seeds) const {
+    using enum Mechanism;
+    if (seeds < 2 * kSeedsForTotals) return;
+    EXPECT_GT(sequential_[kTiledStage], seeds / 2);
+    for (const Mechanism mechanism :
+         {kTiledStage, kTypedLoop, kPutOff, kForwardedFinalWrite, kDirectAttemptAbandoned})
+      EXPECT_GT(parallel_[mechanism], 0U) << "mechanism " << int{Raw(mechanism)};
+    EXPECT_GT(parallel_[kTiledStage], whole_runs_);
+    EXPECT_GT(counters_.rollbacks, seeds);
+    EXPECT_GT(counters_.migrations, seeds);
+  }
+
  private:
   // With fewer, a rare mechanism may well never fire.
   static constexpr std::uint64_t kRunsForEveryMechanism = 250;
@@ -56,20 +69,22 @@ class Coverage {
   // It goes through the enumeration, so that a new mechanism must fire too or be excused here.
   void ExpectEveryShortCutFired() const {
     using enum Mechanism;
-    const bool vector_code = !detail::AvailableFilters().empty();
+
     for (std::uint8_t number = 0; number < Raw(kCount); ++number) {
       SCOPED_TRACE("mechanism " + std::to_string(number));
       const Mechanism mechanism{number};
       const auto among = [&](auto... some) { return ((mechanism == some) || ...); };
       // Forwarding needs a model of components, and is covered with the conservative engines.
       if (among(kEventForwarding)) continue;
-      if (among(kVectorFilter, kRangeCache, kGroupedRead) && !vector_code) continue;
+      // This needs a reach.
+      if (among(kTiledStage)) continue;
       const bool needs_history =
-          among(kBacklogWithUndo, kSafeCycle, kEffectKept, kRestoreFromCopy, kCoastForward,
-                kUnwindUndoLog, kReverseCycles, kMergedRead, kSnapshotsFreed);
-      const bool needs_others = among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder);
+          among(kSafeCycle, kEffectKept, kRestoreFromCopy, kCoastForward, kUnwindUndoLog,
+                kReverseCycles, kMergedRead, kSnapshotsFreed);
+      const bool needs_others = among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder,
+                                      kForwardedFinalWrite, kPutOff, kDirectAttemptAbandoned);
       EXPECT_EQ(sequential_[mechanism] > 0, !needs_history && !needs_others);
-      EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexRebuild));
+      EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexOnFirstRead));
     }
   }
 

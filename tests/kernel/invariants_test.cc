@@ -76,8 +76,8 @@ TEST_F(InvariantDeathTest, AnAgentsKeysRise) {
 }
 
 TEST_F(InvariantDeathTest, ACellHasOneOwner) {
-  using enum detail::Partition::Status;
-  auto& status = worker().clp.partition()[variable()].status[0];
+  using enum detail::CellStatus;
+  auto& status = worker().clp.partition[variable()].status[0];
   status = status == kOwned ? kAbsent : kOwned;
   const int value = 1;
   EXPECT_DEATH(

@@ -164,6 +164,10 @@ class Oracle {
       return (detail::ToPoint<Point>(d).array().abs() <= reach.array()).all();
     });
   }
+  auto InCell(const Space<Badge, Vector2i>& grid, const Vector2i& site) const {
+    return InBox(grid, site, Vector2i(0, 0));
+  }
+
   std::optional<Other<Vector2d>> Find(Roster<Space<Badge>> /*roster*/, AgentId id) const {
     if (!listed_.contains(id) || agents_.at(id).space != model_.plane.id()) return std::nullopt;
     return Other<Vector2d>{id, listed_.at(id), Vector2d::Zero()};

@@ -62,13 +62,14 @@ detail::Thresholds AnyThresholds(Random& random) {
     return std::array<T, 4>{0, 0, static_cast<T>(usual / 32), usual}[random.Below(4U)];
   };
   const detail::Thresholds usual;
-  return {lowered(usual.prefetch_above_agents),
-          lowered(usual.backlog_after_writes),
-          lowered(usual.backlog_bytes),
-          lowered(usual.stale_above_share),
-          lowered(usual.repack_from_entries_per_cell),
-          lowered(usual.state_bytes_for_a_logged_byte),
-          lowered(usual.affinity_after_cycles)};
+  return {.prefetch_above_bytes = lowered(usual.prefetch_above_bytes),
+          .tickets_after_wakes = lowered(usual.tickets_after_wakes),
+          .cycles_in_a_tile = random.Chance(0.9) ? random.Below(6U) : usual.cycles_in_a_tile,
+          .in_step_from_cycles = lowered(usual.in_step_from_cycles),
+          .retune_grid_after = lowered(usual.retune_grid_after),
+          .repack_from_entries_per_cell = lowered(usual.repack_from_entries_per_cell),
+          .state_bytes_for_a_logged_byte = lowered(usual.state_bytes_for_a_logged_byte),
+          .affinity_after_cycles = lowered(usual.affinity_after_cycles)};
 }
 
 detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
@@ -129,21 +130,37 @@ detail::EngineSettings AnyParallelSettings(std::uint64_t seed, Random& random) {
   return settings;
 }
 
+struct Trial {
+  // The share of the seeds that it takes, and the parallel schedules for each.
+  std::uint64_t one_in;
+  int schedules;
+  // Whether the models promise a reach. They are larger, and so run for a shorter time.
+  bool bounded = false;
+
+  double until() const { return bounded ? kUntil / 2 : kUntil; }
+  detail::EngineSettings Adapted(detail::EngineSettings settings) const {
+    settings.until = Time(until());
+    // A traced run would run no stage tile by tile.
+    if (bounded && settings.seed % 16 != 0) settings.tracing = detail::Tracing::kOff;
+    return settings;
+  }
+};
+
 // `run(model, settings, workers, schedule seed, observer)` gives an outcome.
 template <class Run>
-void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
+void CompareWithOracle(const Trial& trial, Run run) {
   Coverage coverage;
-  const std::uint64_t seeds = ForEachSeed(one_in, [&](std::uint64_t seed) {
-    const Chaos model(seed);
-    const Result expected = Oracle(model, seed).Run(kUntil);
+  const std::uint64_t seeds = ForEachSeed(trial.one_in, [&](std::uint64_t seed) {
+    const Chaos model(seed, trial.bounded);
+    const Result expected = Oracle(model, seed).Run(trial.until());
     Random random(detail::OriginKey(seed, 7));
-    const detail::EngineSettings on_one = AnySequentialSettings(seed, random);
+    const detail::EngineSettings on_one = trial.Adapted(AnySequentialSettings(seed, random));
     const Result sequential = RunOnThreads(model, on_one, 1);
     ExpectSameHistory(sequential, expected);
     ExpectSameViews(sequential, expected, on_one);
     coverage.AddSequential(sequential);
-    for (int schedule = 0; schedule < schedules; ++schedule) {
-      const detail::EngineSettings settings = AnyParallelSettings(seed, random);
+    for (int schedule = 0; schedule < trial.schedules; ++schedule) {
+      const detail::EngineSettings settings = trial.Adapted(AnyParallelSettings(seed, random));
       const bool resumes = random.Chance(0.3);
       const bool scales = random.Chance(0.3);
       const auto run_leg = [&](const detail::EngineSettings& own, std::uint32_t workers,
@@ -178,19 +195,26 @@ void CompareWithOracle(std::uint64_t one_in, int schedules, Run run) {
       }
     }
   });
-  coverage.ExpectEveryFeatureFired(seeds);
+  trial.bounded ? coverage.ExpectStagesRanDirectly(seeds) : coverage.ExpectEveryFeatureFired(seeds);
 }
 
-TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) { CompareWithOracle(1, 3, SeededLeg); }
+detail::Outcome OnRealThreads(const Model& model, detail::EngineSettings settings,
+                              std::uint32_t workers, std::uint64_t schedule,
+                              detail::RunObserver& observer) {
+  if (schedule % 2 == 0) settings.clock = std::make_shared<SlowClock>();
+  return OutcomeOnThreads(model, settings, workers, observer);
+}
 
-TEST(RandomModels, AgreeWithTheOracleOnThreads) {
-  CompareWithOracle(5, 1,
-                    [](const Model& model, const auto& settings, std::uint32_t workers,
-                       std::uint64_t schedule, detail::RunObserver& observer) {
-                      detail::EngineSettings own = settings;
-                      if (schedule % 2 == 0) own.clock = std::make_shared<SlowClock>();
-                      return OutcomeOnThreads(model, own, workers, observer);
-                    });
+TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) { CompareWithOracle({1, 3}, SeededLeg); }
+
+TEST(RandomModels, AgreeWithTheOracleOnThreads) { CompareWithOracle({5, 1}, OnRealThreads); }
+
+TEST(RandomModels, WithAReachAgreeWithTheOracleUnderSeededSchedules) {
+  CompareWithOracle({4, 5, true}, SeededLeg);
+}
+
+TEST(RandomModels, WithAReachAgreeWithTheOracleOnThreads) {
+  CompareWithOracle({10, 1, true}, OnRealThreads);
 }
 
 // If a seeded run read a real clock, a failure could not be replayed from its seed.

@@ -1,11 +1,12 @@
 // Range reads where other simulators have had faults: positions on, or a rounding error from, an
 // edge or a cell border; and a radius of half the torus or more.
 #include <gtest/gtest.h>
+#include <hwy/targets.h>
 
 #include <map>
 
 #include "core/math/random.h"
-#include "ssv/entries/entry_store.h"
+#include "ssv/blocks/block_store.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -45,35 +46,25 @@ class AwkwardSpace {
     return found;
   }
 
-  // Uses the portable filter if `vector` is null.
-  Found ByIndex(const Region& region, const VectorFilter* vector = nullptr) const {
+  Found ByIndex(const Region& region, VectorFilter filter) const {
     const Lattice::Cover cover = lattice_.CoverOf(region);
-    const FilterQuery query{geometry_, region, cover.wraps, kSelf};
     Entries entries{};
     Probe probe{region.centre.data(), kSelf, entries.data()};
-    if (vector != nullptr) {
-      vector->one(query, CandidatesIn(cover), &probe);
-    } else {
-      std::vector<std::span<const Block>> runs;
-      lattice_.ForEachRun(cover, [&](CellIndex first, CellIndex count) {
-        runs.emplace_back(&store_.Present(first), count);
-      });
-      probe.next += PortableFilter(query, layout_, runs, entries.data());
-    }
+    filter({geometry_, region, cover.wraps}, CandidatesIn(cover), {&probe, 1});
     return WithOffsets({entries.data(), probe.next}, region, cover.wraps);
   }
 
   // The regions differ in their centres alone.
-  std::vector<Found> AsGroup(const std::vector<Region>& regions, const VectorFilter& vector) const {
+  std::vector<Found> AsGroup(const std::vector<Region>& regions, VectorFilter filter) const {
     const Region everywhere{{}, geometry_.extent, Region::Shape::kBox};
-    std::array<Entries, kGroupSize> entries{};
-    std::array<Probe, kGroupSize> probes{};
-    for (std::size_t i = 0; i < kGroupSize; ++i)
+    std::vector<Entries> entries(regions.size());
+    std::vector<Probe> probes(regions.size());
+    for (std::size_t i = 0; i < regions.size(); ++i)
       probes[i] = {regions[i].centre.data(), kSelf, entries[i].data()};
-    vector.group({geometry_, regions[0], geometry_.torus, kSelf},
-                 CandidatesIn(lattice_.CoverOf(everywhere)), probes.data());
-    std::vector<Found> found(kGroupSize);
-    for (std::size_t i = 0; i < kGroupSize; ++i)
+    filter({geometry_, regions[0], geometry_.torus}, CandidatesIn(lattice_.CoverOf(everywhere)),
+           probes);
+    std::vector<Found> found(regions.size());
+    for (std::size_t i = 0; i < regions.size(); ++i)
       found[i] = WithOffsets({entries[i].data(), probes[i].next}, regions[i], geometry_.torus);
     return found;
   }
@@ -128,9 +119,20 @@ class AwkwardSpace {
   Lattice lattice_{geometry_, geometry_.extent[0] / bands_, 4096};
   EntryLayout layout_{geometry_.dimensions, 0};
   History history_;
-  EntryStore store_{history_, lattice_.size(), layout_, true, Density::kSparse};
+  BlockStore store_{history_, lattice_.size(), layout_, Density::kSparse};
   std::map<std::pair<CellIndex, AgentId>, Coordinates> positions_;
 };
+
+// The portable filter, and one for each instruction set that this processor has.
+std::vector<VectorFilter> AvailableFilters() {
+  std::vector<VectorFilter> filters = {PortableFilter()};
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    filters.push_back(FastestFilter());
+  }
+  hwy::SetSupportedTargetsForTest(0);
+  return filters;
+}
 
 TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
   const std::vector<VectorFilter> filters = AvailableFilters();
@@ -139,9 +141,9 @@ TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
     for (int query = 0; query < 40; ++query) {
       const Region region = space.AwkwardRegion();
       const Found expected = space.ByBruteForce(region);
-      ASSERT_EQ(space.ByIndex(region), expected) << seed;
+
       for (const VectorFilter& filter : filters)
-        ASSERT_EQ(space.ByIndex(region, &filter), expected) << seed;
+        ASSERT_EQ(space.ByIndex(region, filter), expected) << seed;
     }
   }
 }
@@ -149,7 +151,7 @@ TEST(RangeReads, FindExactlyWhatBruteForceDoesWithEveryInstructionSet) {
 TEST(RangeReads, GiveEachOfAGroupWhatBruteForceDoes) {
   for (std::uint64_t seed = 0; seed < 500; ++seed) {
     AwkwardSpace space(seed);
-    std::vector<Region> regions(kGroupSize, space.AwkwardRegion());
+    std::vector<Region> regions(1 + seed % 9, space.AwkwardRegion());
     std::vector<Found> expected;
     for (Region& region : regions) {
       region.centre = space.AwkwardRegion().centre;

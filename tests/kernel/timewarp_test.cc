@@ -7,15 +7,15 @@
 #include "timewarp/effects.h"
 #include "timewarp/history.h"
 #include "timewarp/pending_set.h"
+#include "timewarp/ticket_sort.h"
 
 namespace pdesmas::detail {
 namespace {
 
-void ExpectSortedLikeASet(RunOrder order, int size, const std::function<double(Random&)>& delay) {
-  const Precedence precedence(order);
-  const auto before = [&](const Event& a, const Event& b) { return precedence.RunsBefore(a, b); };
+void ExpectSortedLikeASet(int size, const std::function<double(Random&)>& delay) {
+  const auto before = [](const Event& a, const Event& b) { return a.key < b.key; };
   std::set<Event, decltype(before)> expected(before);
-  PendingSet pending(order);
+  PendingSet pending;
   Random random(OriginKey(static_cast<std::uint64_t>(size)));
   const auto push = [&](Time now) {
     const Key key{Time(std::max(0.0, now.value + delay(random))), random.Below(2U), random()};
@@ -43,10 +43,22 @@ TEST(PendingSet, KeepsOrderWhateverTheTimes) {
       [](Random& r) { return r.Chance(0.01) ? 1e200 * r.Uniform() : 1e-300 * r.Uniform(); },
   };
   for (const auto& delay : delays) {
-    for (const int size : {1, 6000}) {
-      ExpectSortedLikeASet(RunOrder::kByKey, size, delay);
-      ExpectSortedLikeASet(RunOrder::kByPlace, size, delay);
-    }
+    for (const int size : {1, 6000}) ExpectSortedLikeASet(size, delay);
+  }
+}
+
+TEST(TicketSorter, SortsAnyNumberAndOrdersEqualTieBreaks) {
+  TicketSorter sorter;
+  Random random(OriginKey(1));
+  for (const std::uint32_t count : {0U, 1U, 100U, 4095U, 4096U, 50'000U, 7U}) {
+    Tickets tickets;
+    for (std::uint32_t i = 0; i < count; ++i)
+      tickets.push_back({i % 10 == 9 ? tickets.back().tie : random(), count - i, 0, 0});
+    const auto key = [](const Ticket& ticket) { return std::pair(ticket.tie, ticket.slot); };
+    Tickets expected = tickets;
+    std::ranges::sort(expected, {}, key);
+    sorter.Sort(tickets, [](const Ticket& a, const Ticket& b) { return a.slot < b.slot; });
+    EXPECT_TRUE(std::ranges::equal(tickets, expected, {}, key, key)) << count;
   }
 }
 

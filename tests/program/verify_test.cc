@@ -59,5 +59,17 @@ TEST_F(Verify, PassesEveryShippedModelAndExample) {
   }
 }
 
+TEST_F(Verify, TellsTheReachThatAKindCouldPromise) {
+  const Exit promised = Shell("pdesmas verify predator-prey --until 5 --json");
+  const nlohmann::json wolf = nlohmann::json::parse(promised.out)["reach"]["wolf"];
+  EXPECT_EQ(wolf["measured"], (nlohmann::json{{"reads", 1}, {"writes", 1}, {"pushed", 0}}));
+  EXPECT_EQ(wolf["promised"], wolf["measured"]);
+  const std::string programs = (Root() / "tests/released/programs").string();
+  EXPECT_THAT(Shell("'" + programs + "/boltzmann' verify --until 5").out,
+              ::testing::HasSubstr("'walker': {.reads = 1, .writes = 1}\nIf a reach"));
+  EXPECT_THAT(Shell("'" + programs + "/virus' verify --until 5").out,
+              ::testing::HasSubstr("'node': none, as it finds agents by id"));
+}
+
 }  // namespace
 }  // namespace pdesmas::testing

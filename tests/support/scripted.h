@@ -59,6 +59,7 @@ struct Scripted : Model {
 
   using Model::PlaceByGraph;
   using Model::PlaceByHint;
+  using Model::SetReach;
 
   void Populate(Start& world) const override { populate(world); }
   void Wake(Actor& actor, Context& world) const { wake(actor, world); }

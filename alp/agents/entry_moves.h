@@ -1,0 +1,24 @@
+// The writes to its space and roster that follow from a change in an agent's record.
+#pragma once
+
+#include "api/detail/record.h"
+#include "clp/placement/placement.h"
+#include "ssv/move.h"
+
+namespace pdesmas::detail {
+
+// Also sets the agent's cell. A newborn `was_listed` nowhere.
+[[gnu::always_inline]] inline Move UpdateCell(const Lattice& lattice, const RecordLayout& layout,
+                                              AgentRecord& agent, bool was_listed) {
+  const CellIndex from = was_listed ? agent.cell : Move::kNowhere;
+  if (agent.status != AgentRecord::Status::kAlive) return {.from = from};
+  agent.cell = lattice.CellOf(layout.entry.Position(agent.entry()));
+  return Move::Between(from, agent.cell);
+}
+
+inline Move RosterMove(const Placement& placement, StoreId roster, const AgentRecord& agent) {
+  const CellIndex cell = placement.RosterCell(roster, agent.head.id);
+  return agent.status == AgentRecord::Status::kAlive ? Move{.to = cell} : Move{.from = cell};
+}
+
+}  // namespace pdesmas::detail

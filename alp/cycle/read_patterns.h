@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "core/ids.h"
+
+namespace pdesmas::detail {
+
+// What cycles have been seen to read, so that it can be prefetched for later ones.
+struct ReadPatterns {
+  explicit ReadPatterns(std::size_t store_count) : radii(store_count) {}
+
+  static std::uint64_t BitOf(StoreId store) { return std::uint64_t{1} << Raw(store) % 64; }
+
+  // By kind: BitOf each field and space that it has read.
+  std::array<std::uint64_t, 256> stores{};
+  // By space: the radius of the last range read around the reader itself.
+  std::vector<double> radii;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include "alp/direct/entry_writer.h"
+#include "alp/direct/views.h"
+#include "alp/state_saving/snapshot.h"
+
+namespace pdesmas::detail {
+
+// Runs cycles that can never be rolled back. They leave no history, use the stores in line where
+// they can, and change other agents' records themselves.
+//
+// In a parallel run, a cycle may still have to wait for a cell of another worker. Where that can
+// happen, the agent's record is copied first and the effects are listed, so that the attempt can be
+// abandoned.
+class DirectCycle final : public Cycle, private TypedLoop {
+ public:
+  explicit DirectCycle(WorkerState& worker);
+
+  // Call before a stage of a parallel run, as the worker's cells may have changed.
+  void CloseViews();
+  // Whether the coming cycles run in the order of their cells.
+  void SetByPlace(bool by_place) { by_place_ = by_place; }
+
+  // Runs tickets of `stage` until `last`, or one that is not for an agent. Returns where it has
+  // stopped.
+  const Ticket* Run(const Key& stage, const Ticket* first, const Ticket* last);
+  void Run(AgentRecord& running, const Event& event, Bytes payload);
+  // Whether the last Run has stopped at a cycle that must wait. That cycle has had no effect.
+  bool TakeAbandoned() {
+    return std::exchange(waiting_.wait, Reading::Wait::kNone) != Reading::Wait::kNone;
+  }
+
+  // Call before a list of tickets is taken from the event list.
+  void ForgetOpenTickets() { tickets = {}; }
+  const AgentRecord* latest_agent() const { return agent; }
+  std::uint64_t TakeMisplacedCycles() { return std::exchange(misplaced_cycles_, 0); }
+
+ private:
+  // Running and ending a cycle: direct_cycle.cc.
+  void Select(std::size_t kind);
+  void RunEngineAction(Action action, Bytes payload);
+  void Prepare() override;
+  void Finish() override;
+  bool RecoverFromException();
+  void RestoreAgent();
+  void Apply(const Change& change);
+  void GiveBirth(const Change& birth);
+  void ChangeInPlace(AgentRecord& other, const Change& change);
+
+  void PostEffects();
+  void AddWake(const Key& wake, const AgentRecord& sleeper);
+
+  // The calls that differ from those of other cycles: direct_cycle_calls.cc.
+  void Wake(When when) override;
+  void Think(double microseconds) override;
+  Bytes ReadVariable(StoreId variable) override;
+  void WriteVariable(StoreId variable, Bytes value) override;
+  const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
+  void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
+  Matches ReadRegion(StoreId space, const Region& region) override;
+  Matches ReadRegionAnew(StoreId space, const Region& region);
+  const std::byte* ReadStoredEntry(StoreId roster, AgentId id) override;
+  void NoteRead(StoreId store);
+  void NoteWrite(StoreId store);
+
+  WorkerState& worker_;
+  EntryWriter entries_{worker_};
+  Reading waiting_{key};
+  bool by_place_ = false;
+  std::uint64_t misplaced_cycles_ = 0;
+
+  // By kind. Each is made when the kind first runs.
+  std::vector<std::optional<KindViews>> kinds_{definition_.kinds.size()};
+  KindViews* selected_ = nullptr;
+
+  // What an abandoned attempt goes back to. The private states that own memory are kept by kind.
+  Buffer saved_record_;
+  std::vector<Snapshot> saved_states_{definition_.kinds.size()};
+  std::size_t saved_tickets_ = 0;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,180 @@
+#include "alp/direct/stage_order.h"
+
+#include <algorithm>
+#include <numeric>
+#include <ranges>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr std::size_t kSweepLead = 32 * kCacheLine;
+
+// Void tickets come first among those with their tie-break.
+bool HasEarlierKey(const Stage& stage, const Ticket& a, const Ticket& b) {
+  if (a.tie != b.tie) return a.tie < b.tie;
+  const AgentRecord* first = stage.AgentOf(a);
+  const AgentRecord* second = stage.AgentOf(b);
+  if (first == nullptr || second == nullptr) return second != nullptr;
+  if (first == second) RefuseRepeatedKey({stage.key.time, stage.key.stage, a.tie, first->head.id});
+  return first->head.id < second->head.id;
+}
+
+// An agent has one place for all its cycles, so they stay in key order.
+std::uint64_t PlaceOf(const AgentRecord& agent, bool situated) {
+  const auto [id, address] = agent.head;
+  if (!situated) return address.slot;
+  // As much of the id's order as 32 bits can hold.
+  return std::uint64_t{agent.cell} << 32 |
+         (Raw(id) >> 30 == 0 ? Raw(id) : Raw(id) >> 32 | 1U << 31);
+}
+
+// The stores whose owners decide which worker's cycles can touch a place.
+bool BoundsRegions(const StoreSpec& store, const Geometry& shape) {
+  const bool immediate_field = store.type == StoreType::kField && !store.deferred;
+  return (store.type == StoreType::kSpace || immediate_field) && store.geometry.SameShape(shape);
+}
+
+}  // namespace
+
+void RefuseRepeatedKey(const Key& key) {
+  throw ModelError("two cycles of agent " + std::to_string(Raw(key.agent)) + " at time " +
+                   FormatNumber(key.time.value) + " drew the same tie-break; use another seed");
+}
+
+[[gnu::noinline]] void StageOrder::ByKey(Stage& stage) {
+  const auto before = [&](const Ticket& a, const Ticket& b) { return HasEarlierKey(stage, a, b); };
+  by_tie_.Sort(stage.tickets, before);
+}
+
+// Cycles that run by place wake their agents again in nearly that order. So this uses Levcopoulos
+// and Petersson's Splitsort: each pair that is out of order is set aside, and those are sorted
+// apart and merged back.
+void StageOrder::ByPlace(Stage& stage) {
+  worker_.mechanisms.Count(Mechanism::kStageByPlace);
+
+  displaced_.clear();
+  Ticket* const tickets = stage.tickets.data();
+  std::uint64_t* const places = Scratch(places_, stage.tickets.size()).data();
+  std::size_t kept = 0;
+  stage.ForEachAgent([&](std::size_t i, const AgentRecord* agent) {
+    const std::uint64_t place = agent != nullptr
+                                    ? PlaceOf(*agent, stage.agents.layout(*agent).space != nullptr)
+                                : kept > 0 ? places[kept - 1] + 1
+                                           : 0;
+    if (kept == 0 || places[kept - 1] < place) {
+      places[kept] = place;
+      tickets[kept++] = tickets[i];
+    } else {
+      --kept;
+      displaced_.push_back({places[kept], tickets[kept]});
+      displaced_.push_back({place, tickets[i]});
+    }
+  });
+  const auto before = [&](const Placed& a, const Placed& b) {
+    return a.place != b.place ? a.place < b.place : HasEarlierKey(stage, a.ticket, b.ticket);
+  };
+  by_place_.Sort(displaced_, before,
+                 [&](std::span<Placed> equal) { std::ranges::stable_sort(equal, before); });
+  Ticket* to = tickets + stage.tickets.size();
+  for (const Placed& item : std::views::reverse(displaced_)) {
+    while (kept > 0 && before(item, {places[kept - 1], tickets[kept - 1]})) *--to = tickets[--kept];
+    *--to = item.ticket;
+  }
+}
+
+Box StageOrder::OwnRegion(const Geometry& shape) const {
+  Box region{{}, shape.extent};
+  for (const Shard& shard : worker_.clp.partition.shards()) {
+    for (std::size_t axis = 0; axis < region.low.size() && BoundsRegions(shard.spec, shape);
+         ++axis) {
+      region.low[axis] = std::max(region.low[axis], shard.interior.low[axis]);
+      region.high[axis] = std::min(region.high[axis], shard.interior.high[axis]);
+    }
+  }
+  return region;
+}
+
+// Such an agent has left its own worker's region, and will migrate at the next pause.
+[[gnu::noinline]] void StageOrder::PutOffNearForeignAgents(const Geometry& shape) {
+  const Partition& partition = worker_.clp.partition;
+  for (const Shard& shard : partition.shards()) {
+    if (shard.spec.type != StoreType::kSpace || !BoundsRegions(shard.spec, shape)) continue;
+    const std::function<void(const std::byte*)> put_off =
+        [&, layout = shard.spec.layout()](const std::byte* entry) {
+          tiling_.PutOffAround(tiling_.SquareOf(layout.Position(entry)));
+        };
+    for (const CellIndex cell : shard.owned) {
+      if (!shard.IsPrivate(cell)) shard.ForEachForeignEntry(cell, partition.self(), put_off);
+    }
+  }
+}
+
+// The records of a kind that has many tickets are read in one sweep, which is quicker than in key
+// order. A void ticket may then get the square of another agent of its slot, which does no harm.
+[[gnu::noinline]] std::span<const Tiling::Square> StageOrder::FindSquares(const Stage& stage) {
+  constexpr std::size_t kSlotsWorthATicket = 4;
+  const auto square_of = [&](const RecordLayout& layout,
+                             AgentRecord& agent) __attribute__((always_inline)) {
+    return tiling_.SquareOf(layout.entry.Position(layout.SeenEntry(agent, stage.key)));
+  };
+  std::array<std::size_t, Stage::kEvent + 1> tickets{};
+  for (const Ticket& ticket : stage.tickets) ++tickets[ticket.kind];
+  // Null for a kind that is not swept.
+  std::array<Tiling::Square*, Stage::kEvent + 1> by_slot{};
+  for (std::size_t kind = 0; kind < squares_of_slots_.size(); ++kind) {
+    if (stage.agents.slots(kind) >= kSlotsWorthATicket * tickets[kind]) continue;
+    const RecordLayout layout = stage.agents.layout(kind);
+    Tiling::Square* next = by_slot[kind] =
+        Scratch(squares_of_slots_[kind], stage.agents.slots(kind)).data();
+    stage.agents.ForEachSlab(kind, [&](std::byte* record, std::size_t count) {
+      for (; count > 0; --count, record += layout.size) {
+        Prefetch(record + kSweepLead);
+        *next++ = square_of(layout, *reinterpret_cast<AgentRecord*>(record));
+      }
+    });
+  }
+  const std::span squares = Scratch(squares_, stage.tickets.size());
+  std::ranges::transform(stage.tickets, squares.begin(), [&](const Ticket& ticket) {
+    if (by_slot[ticket.kind] != nullptr) return by_slot[ticket.kind][ticket.slot];
+    AgentRecord* agent = stage.AgentOf(ticket);
+    return agent != nullptr ? square_of(stage.agents.layout(*agent), *agent)
+                            : Tiling::Square::kOutside;
+  });
+  return squares;
+}
+
+// A ticket with no square is put off. If it is void, that drops it.
+[[gnu::flatten]] std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
+  constexpr std::size_t kLead = 8;
+
+  const std::size_t count = stage.tickets.size();
+  if (count == 0) return 0;
+  const Geometry& shape = worker_.definition.store(footprint.space.value_or(StoreId{})).geometry;
+  const Box region = OwnRegion(shape);
+  for (std::size_t axis = 0; axis < region.low.size(); ++axis) {
+    if (region.high[axis] <= region.low[axis]) return 0;
+  }
+  ByKey(stage);
+  tiling_.Reset({shape, region, footprint.conflict_distance(), count,
+                 worker_.plan.thresholds.cycles_in_a_tile});
+  if (tiling_.put_off() > 1) worker_.mechanisms.Count(Mechanism::kTiledStage);
+  if (!worker_.clp.partition.sequential()) PutOffNearForeignAgents(shape);
+
+  const std::span squares = FindSquares(stage);
+  const std::span tiles = Scratch(tiles_, count);
+  std::vector<std::size_t> starts(static_cast<std::size_t>(tiling_.put_off()) + 1);
+  for (std::size_t i = 0; i < count; ++i) {
+    tiling_.Prefetch(squares[std::min(i + kLead, count - 1)]);
+    ++starts[static_cast<std::size_t>(tiles[i] = tiling_.Assign(squares[i]))];
+  }
+  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), std::size_t{0});
+  const std::size_t direct = starts.back();
+  const std::span<const Ticket> by_key = by_tie_.CopyOf(stage.tickets);
+  for (std::size_t i = 0; i < count; ++i)
+    stage.tickets[starts[static_cast<std::size_t>(tiles[i])]++] = by_key[i];
+  return direct;
+}
+
+}  // namespace pdesmas::detail

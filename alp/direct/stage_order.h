@@ -1,0 +1,51 @@
+#pragma once
+
+#include "alp/direct/footprint.h"
+#include "alp/direct/tiling.h"
+#include "alp/worker/worker_state.h"
+#include "timewarp/distribution_sort.h"
+#include "timewarp/ticket_sort.h"
+
+namespace pdesmas::detail {
+
+[[noreturn]] void RefuseRepeatedKey(const Key& key);
+
+// Puts the tickets of a stage in an order that gives the same result as key order.
+class StageOrder {
+ public:
+  explicit StageOrder(WorkerState& worker) : worker_(worker) {}
+
+  void ByKey(Stage& stage);
+  // For cycles that commute: by cell and then id, as the entries of a space are. Agents with no
+  // position go in the order of their records.
+  void ByPlace(Stage& stage);
+  // Tile by tile. Returns the number of tickets that may run as direct cycles; the rest, which are
+  // put off, follow them.
+  std::size_t ByTiles(Stage& stage, const Footprint& footprint);
+
+ private:
+  struct Placed {
+    std::uint64_t place;
+    Ticket ticket;
+  };
+
+  std::span<const Tiling::Square> FindSquares(const Stage& stage);
+  Box OwnRegion(const Geometry& shape) const;
+  void PutOffNearForeignAgents(const Geometry& shape);
+
+  WorkerState& worker_;
+  TicketSorter by_tie_;
+  DistributionSort<Placed, &Placed::place> by_place_;
+  // The places of the tickets that are in order already, and the tickets that are not.
+  DenseVector<std::uint64_t> places_;
+  DenseVector<Placed> displaced_;
+  Tiling tiling_;
+  // For each ticket.
+  DenseVector<Tiling::Square> squares_;
+  DenseVector<Tiling::Tile> tiles_;
+
+  // By kind and slot.
+  std::vector<DenseVector<Tiling::Square>> squares_of_slots_{worker_.definition.kinds.size()};
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,150 @@
+#include "alp/direct/stage_runner.h"
+
+namespace pdesmas::detail {
+
+void StageRunner::Take(const Key& key, const Event* first) {
+  EventList& event_list = worker_.event_list;
+  stage_.key = key.StageStart();
+  holds_stage_ = true;
+  cycle_.ForgetOpenTickets();
+  if (event_list.tickets().first() == stage_.key) stage_.tickets = event_list.tickets().TakeFirst();
+  if (first != nullptr) stage_.Add(*first);
+  for (const Event* event = event_list.Top(); event != nullptr && event->key.SameStage(stage_.key);
+       event = event_list.Top()) {
+    stage_.Add(*event);
+    event_list.Pop();
+  }
+}
+
+Footprint StageRunner::Survey() {
+  const auto [footprint, has_repeats] = SurveyOf(stage_, worker_.definition, worker_.reach);
+  has_repeats_ = has_repeats;
+  return footprint;
+}
+
+void StageRunner::Begin(std::size_t direct, bool by_place) {
+  running_ = true;
+  direct_ = direct;
+  by_place_ = by_place;
+  cycle_.SetByPlace(by_place);
+}
+
+void StageRunner::Start(const Footprint& footprint) {
+  PDESMAS_ASSERT(footprint.bounded, "cycles that may touch anything run in key order");
+  if (worker_.definition.CyclesCommute()) {
+    order_.ByPlace(stage_);
+    Begin(stage_.tickets.size(), true);
+  } else {
+    Begin(order_.ByTiles(stage_, footprint), false);
+  }
+}
+
+// A stage of a tile or two has little to gain from another order.
+void StageRunner::StartAlone() {
+  const Definition& definition = worker_.definition;
+  if (definition.CyclesCommute()) {
+    Start({});
+    return;
+  }
+  if (stage_.tickets.size() > 2 * worker_.plan.thresholds.cycles_in_a_tile &&
+      definition.ReordersStages()) {
+    if (const Footprint footprint = Survey(); footprint.bounded) {
+      Start(footprint);
+      return;
+    }
+  }
+  order_.ByKey(stage_);
+  Begin(stage_.tickets.size(), false);
+}
+
+[[gnu::always_inline]] inline void StageRunner::PrefetchUpTo(std::size_t ticket) {
+  for (; prefetched_ <= ticket; prefetched_ += Prefetcher::kBurst) {
+    prefetcher_.Feed([this](std::size_t i) {
+      return stage_.AddressOf(stage_.tickets[std::min(prefetched_ + i, direct_ - 1)]);
+    });
+  }
+}
+
+// Returns false if the cycle must wait.
+bool StageRunner::RunEvent(const Event& event) {
+  PayloadStore& payloads = worker_.event_list.payloads();
+  if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent))
+    cycle_.Run(*agent, event, payloads.Of(event));
+  if (cycle_.TakeAbandoned()) return false;
+  payloads.Release(event);
+  return true;
+}
+
+// Later cycles may depend on one that must wait. Then they are all put off with it.
+[[gnu::always_inline]] inline void StageRunner::RunUpTo(std::size_t end) {
+  const Ticket* const tickets = stage_.tickets.data();
+  const std::size_t first = next_;
+  bool waits = false;
+  if (tickets[next_].kind == Stage::kEvent) {
+    waits = !RunEvent(stage_.events[tickets[next_].slot]);
+    next_ += waits ? 0 : 1;
+  } else {
+    next_ =
+        static_cast<std::size_t>(cycle_.Run(stage_.key, tickets + next_, tickets + end) - tickets);
+    waits = cycle_.TakeAbandoned();
+  }
+  if constexpr (kAssertions) CheckKeys(first, next_);
+  if (!waits) return;
+  worker_.time_account.ChargeAbandoned(worker_.counters.executed);
+  if (by_place_ && !has_repeats_) {
+    PutBack(tickets[next_++]);
+  } else {
+    direct_ = next_;
+  }
+}
+
+void StageRunner::CheckKeys(std::size_t first, std::size_t end) {
+  for (const Ticket& ticket : std::span(stage_.tickets).subspan(first, end - first)) {
+    if (const AgentRecord* agent = stage_.AgentOf(ticket))
+      worker_.key_check.OnRunWithoutHistory(
+          {stage_.key.time, stage_.key.stage, ticket.tie, agent->head.id}, false);
+  }
+}
+
+std::size_t StageRunner::Run(std::size_t most) {
+  constexpr std::size_t kAhead = Prefetcher::kLead * Prefetcher::kBurst;
+  const std::size_t first = next_;
+  if (stage_.events.size() < stage_.tickets.size()) worker_.mechanisms.Count(Mechanism::kTypedLoop);
+  prefetcher_.Plan(!by_place_);
+  while (next_ < direct_ && next_ - first < most) {
+    std::size_t end = next_ + std::min(direct_ - next_, most - (next_ - first));
+    if (prefetcher_.needed()) {
+      PrefetchUpTo(next_ + kAhead);
+      end = std::min(end, prefetched_ - kAhead);
+    }
+    RunUpTo(end);
+  }
+  const std::size_t taken = next_ - first;
+  if (next_ == direct_) PutBack();
+  return taken;
+}
+
+void StageRunner::PutBack(const Ticket& ticket) {
+  const std::optional<Event> event = ticket.kind == Stage::kEvent
+                                         ? stage_.events[ticket.slot]
+                                         : worker_.event_list.EventFor(stage_.key, ticket);
+  if (!event) return;
+  if (running_ && stage_.AgentOf(ticket) == nullptr) {
+    worker_.event_list.payloads().Release(*event);
+    return;
+  }
+  if (running_) worker_.mechanisms.Count(Mechanism::kPutOff);
+  worker_.event_list.PutBack(*event);
+}
+
+void StageRunner::PutBack() {
+  if (!worker_.clp.partition.sequential()) worker_.event_list.PrepareFor(size());
+  for (const Ticket& ticket : std::span(stage_.tickets).subspan(next_)) PutBack(ticket);
+  worker_.event_list.tickets().Recycle(stage_.key.phase(), std::exchange(stage_.tickets, {}));
+  stage_.events.clear();
+  holds_stage_ = running_ = false;
+  next_ = prefetched_ = direct_ = 0;
+  cycle_.SetByPlace(false);
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "alp/direct/direct_cycle.h"
+#include "alp/direct/stage_order.h"
+#include "alp/worker/prefetcher.h"
+
+namespace pdesmas::detail {
+
+// Runs a stage whose cycles are all known as direct cycles. It takes the whole stage out of the
+// event list, orders it, and runs it in slices. What it cannot run goes back as events.
+class StageRunner {
+ public:
+  StageRunner(WorkerState& worker, DirectCycle& cycle) : worker_(worker), cycle_(cycle) {}
+
+  // From Take until the stage has been run or put back.
+  bool holds_stage() const { return holds_stage_; }
+  // From Start on.
+  bool running() const { return running_; }
+  const Key& key() const { return stage_.key; }
+  std::size_t size() const { return stage_.tickets.size() - next_; }
+
+  // Takes the stage of `key`, before which nothing may be pending. `first` is an event of it that
+  // has been popped already, or null.
+  void Take(const Key& key, const Event* first = nullptr);
+  Footprint Survey();
+  // For a parallel run, with the footprint of all workers' cycles. It must be bounded.
+  void Start(const Footprint& footprint);
+  // For a sequential run.
+  void StartAlone();
+
+  // Runs up to `most` cycles, and returns how many it has taken.
+  std::size_t Run(std::size_t most);
+  void PutBack();
+
+ private:
+  void Begin(std::size_t direct, bool by_place);
+  void PrefetchUpTo(std::size_t ticket);
+  void RunUpTo(std::size_t end);
+  bool RunEvent(const Event& event);
+  void PutBack(const Ticket& ticket);
+  void CheckKeys(std::size_t first, std::size_t end);
+
+  WorkerState& worker_;
+  DirectCycle& cycle_;
+  Prefetcher prefetcher_{worker_};
+  StageOrder order_{worker_};
+  Stage stage_{worker_.agents};
+
+  bool holds_stage_ = false;
+  bool running_ = false;
+  bool by_place_ = false;
+  bool has_repeats_ = false;
+  // Indexes of tickets: the next to run, the next to prefetch, and the end of those that may run.
+  std::size_t next_ = 0;
+  std::size_t prefetched_ = 0;
+  std::size_t direct_ = 0;
+};
+
+}  // namespace pdesmas::detail

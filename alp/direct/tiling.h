@@ -1,0 +1,115 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "core/memory/pages.h"
+#include "ssv/geometry/geometry.h"
+
+namespace pdesmas::detail {
+
+// Decides with which tile each cycle of a stage runs. Tiles run one after another, each in key
+// order. A cycle runs with its own tile, unless an earlier cycle near it runs with a later one: it
+// then joins that tile. So cycles that are near each other keep their key order.
+//
+// After the last tile comes that of the cycles which are put off. It starts out as everything that
+// another worker's cycles could touch.
+//
+// The worker's region is divided into squares, each of which holds the latest tile of the cycles in
+// it so far.
+class Tiling {
+ public:
+  using Tile = std::int16_t;
+  // A square's index. Its top bit is set if the square has images beyond the edges of a torus.
+  enum class Square : std::uint32_t { kOutside = ~0U };
+
+  struct Layout {
+    const Geometry& shape;
+    // The worker's own region.
+    Box region;
+    // Cycles that begin farther apart than this, along some axis, are independent.
+    double conflict_distance;
+    std::size_t cycles;
+    std::size_t cycles_in_a_tile;
+  };
+
+  void Reset(const Layout& layout);
+  // The number of tiles, which is also the tile of the cycles that are put off.
+  Tile put_off() const { return put_off_; }
+
+  [[gnu::always_inline]] Square SquareOf(const Coordinates& position) const {
+    std::uint32_t index = 0;
+    bool has_images = false;
+#pragma GCC unroll 3
+    for (std::size_t i = 0; i < axes_.size(); ++i) {
+      if (i == dimensions_) break;
+      const Axis& axis = axes_[i];
+      if (!(position[i] >= axis.low && position[i] < axis.high)) return Square::kOutside;
+      const std::uint32_t place = std::min(static_cast<std::uint32_t>(static_cast<std::int64_t>(
+                                               (position[i] - axis.low) * axis.scale)),
+                                           axis.squares - 1);
+      index += (place + radius_) * axis.stride;
+      has_images |= place - axis.first_plain >= axis.plain;
+    }
+    return Square{index | (has_images ? kHasImages : 0)};
+  }
+
+  // For a cycle of another worker, whose key is unknown.
+  void PutOffAround(Square square) {
+    if (square != Square::kOutside) Mark(square, put_off_);
+  }
+
+  // Call for each cycle, in key order.
+  Tile Assign(Square square);
+  void Prefetch(Square square) const;
+
+ private:
+  static constexpr std::uint32_t kHasImages = 1U << 31;
+  static constexpr std::uint32_t kLargestRadius = 3;
+  // A row of a neighbourhood is read as this many squares.
+  static constexpr std::size_t kLanes = 8;
+
+  // The squares along one axis. `radius_` more lie beyond either end, as a margin.
+  struct Axis {
+    double low = 0;
+    double high = 1;
+    double scale = 0;
+    std::uint32_t squares = 1;
+    std::uint32_t margin = 0;
+    std::uint32_t stride = 0;
+    // The squares that have no image in the margin.
+    std::uint32_t first_plain = 0;
+    std::uint32_t plain = 1;
+    // Whether another worker's region lies beyond the low and the high end.
+    std::array<bool, 2> foreign{};
+    // How many squares a tile spans, and how much a tile's number rises with each.
+    std::uint32_t tile_side = 1;
+    std::uint32_t tile_stride = 0;
+  };
+
+  void ChooseSquares(const Layout& layout);
+  void ChooseTiles(const Layout& layout);
+  void Fill();
+  // What a place along an axis, margins included, adds to a square's first tile.
+  int TileAlong(const Axis& axis, std::uint32_t place) const;
+  template <std::uint32_t kRadius>
+  Tile LatestAround(std::uint32_t index) const;
+  void Mark(Square square, Tile tile) {
+    const auto index = static_cast<std::uint32_t>(square);
+    if ((index & kHasImages) == 0) [[likely]] {
+      latest_[index] = tile;
+    } else {
+      MarkWithImages(index & ~kHasImages, 0, tile);
+    }
+  }
+  void MarkWithImages(std::uint32_t index, std::size_t from_axis, Tile tile);
+
+  std::size_t dimensions_ = 0;
+  // Cycles can conflict only if their squares are at most this far apart.
+  std::uint32_t radius_ = 1;
+  std::array<Axis, 3> axes_;
+  Tile put_off_ = 0;
+  DenseVector<Tile> latest_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "alp/worker/worker_state.h"
+#include "api/detail/typed_loop.h"
+
+namespace pdesmas::detail {
+
+// Decides what one kind's direct cycles may do in line.
+class KindViews {
+ public:
+  KindViews(WorkerState& worker, std::size_t kind);
+
+  const StoreView* stores() const { return stores_.data(); }
+  const InLineMoves& moves() const { return moves_; }
+  // Whether a cycle may come to read a cell that the worker lacks.
+  bool may_wait() const { return may_wait_; }
+
+  // Call once a read of the store has shown that it is there and indexed.
+  void Open(StoreId store) {
+    if (stores_[Raw(store)].read_reach < 0) OpenClosed(store);
+  }
+  void Close(StoreId store) { stores_[Raw(store)] = {}; }
+  // Call when a space has been indexed.
+  void ChooseMoves();
+
+ private:
+  void OpenClosed(StoreId store);
+
+  WorkerState& worker_;
+  std::size_t kind_;
+  std::vector<StoreView> stores_ = worker_.definition.closed_views;
+  InLineMoves moves_;
+  bool may_wait_ = false;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,103 @@
+#include "alp/worker/prefetcher.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// A read that is wider than this, in cells, would flush the cache before it is made.
+constexpr double kWidestPrefetch = 3;
+
+}  // namespace
+
+[[gnu::noinline]] void Prefetcher::Plan(bool surroundings) {
+  std::size_t bytes = 0;
+  for (std::size_t kind = 0; kind < surroundings_.size(); ++kind)
+    bytes += worker_.agents.size(kind) * worker_.agents.layout(kind).size;
+  needed_ = bytes > worker_.plan.thresholds.prefetch_above_bytes;
+  if (!needed_) return;
+  worker_.mechanisms.Count(Mechanism::kPrefetch);
+  goes_beyond_records_ = false;
+  for (std::size_t kind = 0; kind < surroundings_.size(); ++kind) {
+    auto& [arrays, blocks] = surroundings_[kind];
+    arrays.clear();
+    blocks.clear();
+    if (surroundings && worker_.agents.layout(kind).space != nullptr) Learn(kind);
+    goes_beyond_records_ |=
+        worker_.definition.kinds[kind].owns_memory || !arrays.empty() || !blocks.empty();
+  }
+}
+
+void Prefetcher::Learn(std::size_t kind) {
+  const StoreSpec& own = *worker_.agents.layout(kind).space;
+  auto& [arrays, blocks] = surroundings_[kind];
+  for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
+    const Shard& shard = worker_.clp.partition.shards()[i];
+    const bool reads =
+        (worker_.patterns.stores[kind] & ReadPatterns::BitOf(static_cast<StoreId>(i))) != 0;
+    if ((!reads && &shard.spec != &own) || !shard.spec.geometry.SameShape(own.geometry)) continue;
+    if (shard.spec.type == StoreType::kField) arrays.push_back(shard.field().array().Around(1));
+    if (shard.spec.type != StoreType::kSpace || !shard.indexed) continue;
+    const double radius = reads ? worker_.patterns.radii[i] : 0;
+    if (shard.spec.geometry.grid) {
+      // An agent may well take a step before it looks.
+      arrays.push_back(shard.grid().array().Around(std::max(radius, 1.0)));
+    } else {
+      blocks.push_back({&shard, std::min(radius, kWidestPrefetch * shard.lattice.side(0))});
+    }
+  }
+}
+
+[[gnu::noinline]] void Prefetcher::FeedEvents() {
+  const SortItem* next = worker_.event_list.Ahead();
+  // At the start of a bucket of the pending set, earlier bursts have fetched none of its events.
+  const bool fresh = worker_.event_list.taken() == 1;
+  const std::size_t lead = goes_beyond_records_ ? kLead : 1;
+  for (std::size_t i = fresh ? 0 : (lead + 1) * kBurst; i < (lead + 2) * kBurst; ++i)
+    Prefetch(next[i].event);
+  for (std::size_t burst = fresh ? 0 : lead; burst <= lead; ++burst) {
+    Feed([&](std::size_t i) {
+      const Event& event = *next[burst * kBurst + i].event;
+      return Address{event.slot, event.kind};
+    });
+  }
+}
+
+// The position is garbage unless the agent is alive.
+[[gnu::noinline]] void Prefetcher::FetchBeyondRecords() {
+  for (const auto& [store, cell] : cells_) store->PrefetchWhole(cell);
+  cells_.clear();
+  for (AgentRecord* agent : bursts_[fed_ % bursts_.size()]) {
+    if (agent == nullptr || agent->status != AgentRecord::Status::kAlive) continue;
+    const std::size_t kind = agent->head.address.kind;
+    const RecordLayout& layout = worker_.agents.layout(kind);
+    if (layout.spec.owns_memory) FetchContents(layout, *agent);
+    if (layout.space != nullptr)
+      FetchCells(layout.entry.Position(agent->entry()), surroundings_[kind]);
+  }
+}
+
+// The engine does not know where a state's pointers are. It tries those of the first few words that
+// could be one, as a wrong guess does no harm.
+void Prefetcher::FetchContents(const RecordLayout& layout, AgentRecord& agent) const {
+  constexpr std::size_t kMostBytes = 64;
+  constexpr std::uintptr_t kLowest = std::uintptr_t{1} << 32;
+  constexpr std::uintptr_t kHighest = std::uintptr_t{1} << 48;
+  for (std::size_t at = 0; at < std::min(layout.spec.size, kMostBytes); at += sizeof(void*)) {
+    const auto* word = LoadAs<const void*>(agent.bytes() + layout.state_offset + at);
+    if (reinterpret_cast<std::uintptr_t>(word) - kLowest < kHighest) Prefetch(word);
+  }
+}
+
+[[gnu::always_inline]] inline void Prefetcher::FetchCells(const Coordinates& position,
+                                                          const Surroundings& surroundings) {
+  for (const SiteArray& array : surroundings.arrays) array.Prefetch(position);
+  for (const auto& [shard, radius] : surroundings.blocks) {
+    const BlockStore& store = shard->blocks();
+    shard->lattice.ForEachCell(shard->lattice.CoverOf({position, {radius, radius, radius}}),
+                               [&](CellIndex cell) {
+                                 Prefetch(&store.Present(cell));
+                                 cells_.emplace_back(&store, cell);
+                               });
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "alp/worker/worker_state.h"
+
+namespace pdesmas::detail {
+
+// Prefetches what the coming cycles will touch, a few agents (a burst) at a time. Each step from an
+// agent to the cells around it, and on to their entries, is a cache miss that depends on the step
+// before. So each step runs one burst ahead of the next. Bursts are short, because a processor
+// keeps only a few dozen misses in flight.
+class Prefetcher {
+ public:
+  static constexpr std::size_t kBurst = 8;
+  // How many bursts before its cycle an agent should be fed.
+  static constexpr std::size_t kLead = 2;
+
+  explicit Prefetcher(WorkerState& worker) : worker_(worker) {}
+
+  // Call before each slice of cycles. Where cycles run in order of place, the processor foresees
+  // their `surroundings` itself.
+  void Plan(bool surroundings = true);
+  bool needed() const { return needed_; }
+
+  // `address_of(i)` gives the address of each agent of the burst.
+  template <class AddressOf>
+  [[gnu::always_inline]] void Feed(AddressOf address_of) {
+    Burst& burst = bursts_[fed_++ % bursts_.size()];
+    for (std::size_t i = 0; i < kBurst; ++i) {
+      const Address address = address_of(i);
+      const RecordPool& pool = worker_.agents.pool(address.kind);
+      const std::byte* record = (burst[i] = &pool[address.slot])->bytes();
+      Prefetch(record);
+      Prefetch(record + pool.layout.size - 1);
+      if (pool.layout.size > 2 * kCacheLine) Prefetch(record + kCacheLine);
+    }
+    if (goes_beyond_records_) FetchBeyondRecords();
+  }
+
+  // Feeds it from the event list. Call after each event is taken from there.
+  [[gnu::always_inline]] void Step() {
+    if (needed_ && worker_.event_list.taken() % kBurst == 1 &&
+        worker_.event_list.Ahead() != nullptr)
+      FeedEvents();
+  }
+
+ private:
+  static_assert((kLead + 2) * kBurst <= PendingSet::kMostAhead);
+  using Burst = std::array<AgentRecord*, kBurst>;
+
+  // The stores that one kind uses, of those that have the shape of its own space.
+  struct Surroundings {
+    struct Blocks {
+      const Shard* shard;
+      double radius;
+    };
+    // Those of fields and grids.
+    std::vector<SiteArray> arrays;
+    std::vector<Blocks> blocks;
+  };
+
+  void Learn(std::size_t kind);
+  void FeedEvents();
+  void FetchBeyondRecords();
+  void FetchContents(const RecordLayout& layout, AgentRecord& agent) const;
+  void FetchCells(const Coordinates& position, const Surroundings& surroundings);
+
+  WorkerState& worker_;
+  bool needed_ = false;
+  bool goes_beyond_records_ = false;
+  // By kind.
+  std::vector<Surroundings> surroundings_{worker_.definition.kinds.size()};
+  std::array<Burst, 2> bursts_{};
+  std::size_t fed_ = 0;
+  // The cells whose entries the next burst will fetch.
+  std::vector<std::pair<const BlockStore*, CellIndex>> cells_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,83 @@
+// Range reads of a field. Sites come in the order of their indexes, in which x varies fastest.
+#pragma once
+
+#include "ports.h"
+
+namespace pdesmas::detail {
+
+template <class InField>
+[[gnu::always_inline]] inline std::byte* ValueIn(const StoreView& view, const InField& field,
+                                                 const Site3& site) {
+  const Site3 size = ToSite3(field.size());
+  const std::ptrdiff_t index = (std::ptrdiff_t{site[2]} * size[1] + site[1]) * size[0] + site[0];
+  return view.values + index * std::ptrdiff_t{sizeof(typename InField::Value)};
+}
+
+template <GridPoint Point>
+[[gnu::always_inline]] inline Point PointOf(const Site3& site) {
+  return MakePoint<Point>([&](std::size_t axis) { return site[axis]; });
+}
+
+// Reads straight from the field's array. Returns false unless the whole range is in the view.
+template <class InField, class Point>
+[[gnu::always_inline]] inline bool ReadRangeInView(const CyclePort& port, const InField& field,
+                                                   const Point& point, const Region& region,
+                                                   std::vector<Patch<InField>>& patches) {
+  const StoreView& view = port.views[Raw(field.id())];
+  const Site3 centre = ToSite3(point);
+  Site3 reach{};
+  const bool in_view = AlongAllAxes<Point>([&](std::size_t axis) {
+    const double wanted = region.reach[axis];
+    if (!(wanted >= 0 && wanted < 0x1p30)) return false;
+    reach[axis] = static_cast<int>(wanted);
+    return centre[axis] >= std::int64_t{view.first[axis]} + reach[axis] &&
+           centre[axis] < view.end[axis] - reach[axis] &&
+           std::abs(centre[axis] - port.start[axis]) + reach[axis] <= view.read_reach;
+  });
+  if (!in_view) return false;
+
+  const auto width = [&](std::size_t axis) {
+    return 2 * static_cast<std::size_t>(reach[axis]) + 1;
+  };
+  patches.resize(width(0) * width(1) * width(2));
+  Patch<InField>* next = patches.data();
+  for (int z = -reach[2]; z <= reach[2]; ++z) {
+    for (int y = -reach[1]; y <= reach[1]; ++y) {
+      const std::byte* value =
+          ValueIn(view, field, {centre[0] - reach[0], centre[1] + y, centre[2] + z});
+      for (int x = -reach[0]; x <= reach[0]; ++x, value += sizeof(typename InField::Value)) {
+        const Point offset = PointOf<Point>({x, y, z});
+        if (region.shape == Region::Shape::kBall &&
+            !Geometry::Covers(region, ToCoordinates(offset)))
+          continue;
+        new (next++) Patch<InField>{point + offset, offset, LoadAs<typename InField::Value>(value)};
+      }
+    }
+  }
+  if (region.shape == Region::Shape::kBall)
+    patches.resize(static_cast<std::size_t>(next - patches.data()));
+  return true;
+}
+
+// For any range, which may wrap or meet a wall. `read(site)` gives a value.
+template <class InField, class Point, class Read>
+[[gnu::noinline]] void ReadRangeBySite(const InField& field, const Point& centre,
+                                       const Region& asked, Read read,
+                                       std::vector<Patch<InField>>& patches) {
+  const Geometry& geometry = field.geometry();
+  const Region region = geometry.Checked(asked);
+  const SiteRange xs = geometry.SitesAlong(region, 0);
+  const SiteRange ys = geometry.SitesAlong(region, 1);
+  const auto add = [&](const Point& site) {
+    const Coordinates offset = geometry.Offset(region.centre, ToCoordinates(site));
+    if (Geometry::Covers(region, offset))
+      patches.push_back(
+          {site, geometry.torus ? ToPoint<Point>(offset) : Point(site - centre), read(site)});
+  };
+  patches.clear();
+  geometry.SitesAlong(region, 2).ForEach([&](int z) {
+    ys.ForEach([&](int y) { xs.ForEach([&](int x) { add(PointOf<Point>({x, y, z})); }); });
+  });
+}
+
+}  // namespace pdesmas::detail

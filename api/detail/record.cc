@@ -1,0 +1,21 @@
+#include "api/detail/record.h"
+
+#include <cstddef>
+
+namespace pdesmas::detail {
+
+RecordLayout::RecordLayout(const Definition& definition, const KindSpec& kind)
+    : spec(kind),
+      space(kind.space ? &definition.store(*kind.space) : nullptr),
+      space_id(kind.space.value_or(StoreId{})),
+      deferred(space != nullptr && space->deferred),
+      attaches(space != nullptr && !deferred && space->geometry.grid),
+      counts_pushes(!deferred && kind.reach && kind.reach->pushed > 0),
+      entry(space != nullptr ? space->layout() : EntryLayout()),
+      entry_size(entry.size()),
+      state_offset(offsetof(AgentRecord, head) + entry_size +
+                   (deferred ? entry_size + sizeof(Key) : 0) + (attaches ? sizeof(ListLinks) : 0) +
+                   (counts_pushes ? sizeof(Pushes) : 0)),
+      size(state_offset + Padded(kind.size)) {}
+
+}  // namespace pdesmas::detail

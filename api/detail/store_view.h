@@ -1,0 +1,30 @@
+#pragma once
+
+#include "../../core/memory/bytes.h"
+#include "../../ssv/lists/list_links.h"
+#include "../types/shape.h"
+
+namespace pdesmas::detail {
+
+// The part of a store that a cycle may use in line, with no call into the engine. A view is closed
+// until a direct cycle's call opens it, and whatever it does not cover takes that call.
+struct StoreView {
+  // Whether it covers the sites from `low` to `high`.
+  template <GridPoint Point>
+  [[gnu::always_inline]] bool Holds(const Site3& low, const Site3& high) const {
+    return AlongAllAxes<Point>(
+        [&](std::size_t axis) { return low[axis] >= first[axis] && high[axis] < end[axis]; });
+  }
+
+  // One of these is set, by the type of the store.
+  const Buffer* variable = nullptr;
+  std::byte* values = nullptr;
+  GridBuckets* buckets = nullptr;
+  // For a field or grid: the sites, and how far from its start a cycle may read and write them.
+  Site3 first{};
+  Site3 end{};
+  double read_reach = -1;
+  double write_reach = -1;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,133 @@
+// The loop that runs a kind's tickets as direct cycles. It is compiled with the model, where it
+// knows the kind's types and can inline its handler. It does what is common itself, and calls the
+// engine for the rest.
+#pragma once
+
+#include "../../clp/cell_status.h"
+#include "../../ssv/blocks/rewrites.h"
+#include "../types/neighbours.h"
+#include "ports.h"
+
+namespace pdesmas::detail {
+
+// How the loop passes on a change in an agent's own entry, if the agent stays within `reach`.
+struct InLineMoves {
+  enum class Mode : std::uint8_t {
+    kNever,
+    kNoIndex,  // no store holds the entry, so there is nothing to do
+    kRelink,   // the entry is attached to a grid, and only changes lists
+    kRewrite,  // the space is continuous and deferred, so the entry joins its rewrites
+  };
+
+  Mode mode = Mode::kNever;
+  double reach = 0;
+  GridBuckets* buckets = nullptr;
+  Rewrites* rewrites = nullptr;
+  // Null in a sequential run, where every cell is private.
+  const CellStatus* status = nullptr;
+  const Lattice* lattice = nullptr;
+};
+
+class TypedLoop {
+ public:
+  explicit TypedLoop(CyclePort& cycle) : port(cycle) {}
+  virtual ~TypedLoop() = default;
+
+  // Called before each cycle if `prepares` is set.
+  virtual void Prepare() = 0;
+  // Called after each cycle that the loop cannot finish itself.
+  virtual void Finish() = 0;
+
+  CyclePort& port;
+  // The loop runs from `next` until `end`, or a ticket of another kind. If a cycle throws, `next`
+  // is its ticket.
+  const Ticket* next = nullptr;
+  const Ticket* end = nullptr;
+  const RecordPool* pool = nullptr;
+  const InLineMoves* moves = nullptr;
+  bool prepares = false;
+  std::uint64_t executed = 0;
+};
+
+template <class Point>
+[[gnu::always_inline]] inline Coordinates PositionIn(const std::byte* entry) {
+  return EntryLayout(kDimensions<Point>, 0).Position(entry);
+}
+
+template <class InSpace>
+inline constexpr std::size_t kEntrySize =
+    EntryLayout(kDimensions<typename InSpace::Point>, kFlatSize<typename InSpace::Value>).size();
+
+// Relink, Rewrite and MoveInLine return false if the engine must do it.
+template <class InSpace>
+[[gnu::always_inline]] inline bool Relink(const InLineMoves& moves, AgentRecord& agent,
+                                          const Coordinates& position) {
+  if (moves.buckets->watched) return false;
+  if (moves.status != nullptr) {
+    const CellIndex cell = moves.lattice->CellOf(position);
+    if (LinksOf(agent.entry(), kEntrySize<InSpace>).from == nullptr ||
+        moves.status[cell] != CellStatus::kOwned || moves.status[agent.cell] != CellStatus::kOwned)
+      return false;
+    agent.cell = cell;
+  }
+  const auto [x, y, z] = ToSite3(ToPoint<typename InSpace::Point>(position));
+  RemoveFromList(agent.entry(), kEntrySize<InSpace>);
+  AddToList(moves.buckets->At(x, y, z), agent.entry(), kEntrySize<InSpace>);
+  return true;
+}
+
+template <class InSpace>
+[[gnu::always_inline]] inline bool Rewrite(const InLineMoves& moves, const Key& key,
+                                           const RecordLayout& layout, AgentRecord& agent,
+                                           const Coordinates& position) {
+  if (layout.written(agent).SameInstant(key)) return false;
+  layout.written(agent).Assign(key.InLane(Lane::kDeferredWrites));
+  const CellIndex from = std::exchange(agent.cell, moves.lattice->CellOf(position));
+  moves.rewrites->Add(from, agent.cell, {agent.entry(), kEntrySize<InSpace>});
+  return true;
+}
+
+template <class InSpace>
+[[gnu::always_inline]] inline bool MoveInLine(const TypedLoop& loop, const CyclePort& port,
+                                              AgentRecord& agent) {
+  using Point = typename InSpace::Point;
+  using enum InLineMoves::Mode;
+  const InLineMoves& moves = *loop.moves;
+  const Coordinates position = PositionIn<Point>(agent.entry());
+  if constexpr (!GridPoint<Point>) {
+    if (moves.mode == kRewrite)
+      return Rewrite<InSpace>(moves, port.key, loop.pool->layout, agent, position);
+  }
+  if (!port.IsNear<Point>(position, moves.reach)) return false;
+  if constexpr (GridPoint<Point>) {
+    if (moves.mode == kRelink) return Relink<InSpace>(moves, agent, position);
+  }
+  return moves.mode == kNoIndex;
+}
+
+// `InSpace` is void for a kind with no position.
+template <class InSpace, KindSpec::Handler kWake>
+[[gnu::flatten]] void RunTickets(const Model& model, TypedLoop& loop, Context& world) {
+  CyclePort& port = loop.port;
+  const RecordPool& pool = *loop.pool;
+  const std::uint8_t kind = loop.next->kind;
+  for (const Ticket* ticket = loop.next; ticket != loop.end && ticket->kind == kind;
+       loop.next = ++ticket) {
+    AgentRecord& agent = pool[ticket->slot];
+    if (!agent.Honours(*ticket)) continue;
+    port.key.tie = ticket->tie;
+    port.key.agent = agent.head.id;
+    port.Begin(agent, pool.layout);
+    if constexpr (!std::is_void_v<InSpace>)
+      port.start = PositionIn<typename InSpace::Point>(port.own.seen);
+    if (loop.prepares) loop.Prepare();
+    kWake(model, pool.layout.state(agent), {}, world);
+    bool finished = !port.unfinished;
+    if constexpr (!std::is_void_v<InSpace>)
+      finished = finished && (!port.own.changed || MoveInLine<InSpace>(loop, port, agent));
+    if (!finished) loop.Finish();
+    ++loop.executed;
+  }
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,106 @@
+#include "clp/owned_values.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr CellIndex kCellsInABatch = 64;
+
+// Cells that are adjacent along x are visited together, so that memory is read in long rows.
+void VisitField(const Shard& shard, const Key& key, const VisitValues& visit) {
+  const FieldStore& field = shard.field();
+  const std::size_t size = shard.spec.value_size;
+  Buffer values;
+  for (std::size_t i = 0; i < shard.owned.size(); ++i) {
+    const CellIndex first = shard.owned[i];
+    CellIndex more = 0;
+    for (;
+         more < kCellsInABatch && i + 1 < shard.owned.size() &&
+         shard.owned[i + 1] == first + more + 1 && shard.owned[i + 1] % shard.lattice.bands(0) != 0;
+         ++i)
+      ++more;
+    if (field.IsPresent(key)) {
+      const auto in_place = [&](const Coordinates&, std::uint64_t site, std::size_t count) {
+        visit(field.Present(site), count, size);
+      };
+      field.ForEachRow(first, in_place, more);
+      continue;
+    }
+    values.clear();
+    field.CopyCells(key, first, more, values);
+    visit(values.data(), values.size() / size, size);
+  }
+}
+
+}  // namespace
+
+void FillField(const Shard& field, Key stream) {
+  for (const CellIndex cell : field.owned) {
+    field.field().ForEachRow(cell, [&](Coordinates site, std::uint64_t index, std::size_t count) {
+      for (; count > 0; --count, ++index, ++site[0]) {
+        stream.agent = AgentId{index};
+        Random random(stream);
+        field.spec.fill(site, random, field.field().Present(index));
+      }
+    });
+  }
+}
+
+// A saved row lies in one cell, unless another release has cut the field differently.
+void RestoreRow(const Shard& field, std::uint64_t first, Bytes values) {
+  const auto cell_of = [&](std::uint64_t index) {
+    return field.lattice.CellOf(FieldStore::SiteAt(field.spec.geometry, index));
+  };
+  const std::size_t count = values.size() / field.spec.value_size;
+  const auto width = static_cast<std::uint64_t>(field.spec.geometry.extent[0]);
+  if (count > 1 &&
+      (first % width + count > width || cell_of(first) != cell_of(first + count - 1))) {
+    const std::size_t half = count / 2 * field.spec.value_size;
+    RestoreRow(field, first, values.first(half));
+    RestoreRow(field, first + count / 2, values.subspan(half));
+  } else if (count > 0 && field.Owns(cell_of(first))) {
+    CopyBytes(field.field().Present(first), values);
+  }
+}
+
+void VisitOwnedValues(const Shard& shard, const Key& key, const VisitValues& visit) {
+  if (shard.spec.type == StoreType::kField) {
+    VisitField(shard, key, visit);
+  } else if (!shard.owned.empty()) {
+    const Bytes value = shard.variable().Read(key);
+    visit(value.data(), 1, value.size());
+  }
+}
+
+void VisitOwnedRows(const Shard& field, const Key& key,
+                    const std::function<void(std::uint64_t first, Bytes values)>& visit) {
+  Buffer values;
+  for (const CellIndex cell : field.owned) {
+    values.clear();
+    field.field().CopyCells(key, cell, 0, values);
+    Reader rows(values.bytes());
+    field.field().ForEachRow(cell, [&](const Coordinates&, std::uint64_t first, std::size_t count) {
+      visit(first, rows.Take(count * field.spec.value_size));
+    });
+  }
+}
+
+const std::byte* OwnedSite(const Shard& field, const Key& key, const Coordinates& site) {
+  const Item item{field.lattice.CellOf(site), FieldStore::SiteIndex(field.spec.geometry, site)};
+  return field.Owns(item.cell) ? field.field().Read(key, item) : nullptr;
+}
+
+void AddOwnedValues(const Shard& shard, std::size_t number, Digest& digest) {
+  for (const CellIndex cell : shard.owned) {
+    if (shard.spec.type == StoreType::kVariable) {
+      digest.Add(number, 0, shard.variable().Read(Key::Last()));
+    } else if (shard.spec.type == StoreType::kField) {
+      shard.field().ForEachRow(
+          cell, [&](const Coordinates&, std::uint64_t first, std::size_t count) {
+            for (std::uint64_t site = first; site < first + count; ++site)
+              digest.Add(number, site, {shard.field().Present(site), shard.spec.value_size});
+          });
+    }
+  }
+}
+
+}  // namespace pdesmas::detail

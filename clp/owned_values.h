@@ -1,0 +1,31 @@
+// The variables and fields that one worker owns, as set-up, samples and checkpoints see them.
+// Entries of spaces are taken from the agents' records instead.
+#pragma once
+
+#include <functional>
+
+#include "clp/shard.h"
+#include "core/serial/digest.h"
+
+namespace pdesmas::detail {
+
+using VisitValues =
+    std::function<void(const std::byte* first, std::size_t count, std::size_t stride)>;
+
+// Gives the sites their starting values. Each site's random stream is `stream` with its index.
+void FillField(const Shard& field, Key stream);
+
+// Before the run starts, sets the sites from the index `first` on, where the worker owns them.
+void RestoreRow(const Shard& field, std::uint64_t first, Bytes values);
+
+// Visits a variable's value or a field's values, as a read at `key` sees them.
+void VisitOwnedValues(const Shard& shard, const Key& key, const VisitValues& visit);
+// Visits a field's rows of sites likewise. Each row comes with the index of its first site.
+void VisitOwnedRows(const Shard& field, const Key& key,
+                    const std::function<void(std::uint64_t first, Bytes values)>& visit);
+// Null if another worker owns the site.
+const std::byte* OwnedSite(const Shard& field, const Key& key, const Coordinates& site);
+
+void AddOwnedValues(const Shard& shard, std::size_t number, Digest& digest);
+
+}  // namespace pdesmas::detail

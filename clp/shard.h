@@ -1,0 +1,82 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "clp/cell_status.h"
+#include "clp/contention.h"
+#include "clp/read_log.h"
+#include "ssv/blocks/block_store.h"
+#include "ssv/field_store.h"
+#include "ssv/lists/grid_store.h"
+#include "ssv/lists/roster_store.h"
+#include "ssv/variable_store.h"
+
+namespace pdesmas::detail {
+
+// One store, as one worker has it.
+struct Shard {
+  using Status = CellStatus;
+
+  // Each of these is for one type of store.
+  VariableStore& variable() const { return As<VariableStore>(); }
+  FieldStore& field() const { return As<FieldStore>(); }
+  BlockStore& blocks() const { return As<BlockStore>(); }
+  GridStore& grid() const { return As<GridStore>(); }
+  RosterStore& roster() const { return As<RosterStore>(); }
+  // For any but a variable.
+  UndoStore& undoable() const { return As<UndoStore>(); }
+
+  bool IsPrivate(CellIndex cell) const { return status[cell] == Status::kOwned; }
+  bool Owns(CellIndex cell) const { return status[cell] >= Status::kOwned; }
+  // Whether an access at `key` comes after every write to the cell. A read then sees the present
+  // and a write is appended, with no search of the cell's history.
+  bool IsInOrder(const Key& key, CellIndex cell) const {
+    return IsPrivate(cell) && latest_private_write < key;
+  }
+  // Returns false if the worker does not hold the cell.
+  bool NoteRead(CellIndex cell) const {
+    if (status[cell] >= Status::kReplica) [[likely]]
+      return true;
+    if (status[cell] == Status::kIdleReplica) status[cell] = Status::kReplica;
+    return status[cell] == Status::kReplica;
+  }
+
+  // For a space: visits the present entries of a cell whose agents run on another worker.
+  void ForEachForeignEntry(CellIndex cell, WorkerId self,
+                           const std::function<void(const std::byte* entry)>& visit) const;
+  // Sets `owned`, and `interior` from it.
+  void SetOwned(std::vector<CellIndex> cells);
+
+  const StoreSpec& spec;
+  const Lattice& lattice;
+  std::unique_ptr<Store> store;
+  ReadLog reads;
+  ZeroedArray<Status> status;
+  // In ascending order.
+  std::vector<CellIndex> owned{};
+  // A box, as large as is easily found, in which the worker owns every cell.
+  Box interior{};
+  std::vector<CellIndex> replicas{};
+  // False while a space or roster is left empty, because no cycle has needed it.
+  bool indexed = true;
+  // The key of the latest write to a private cell that left an undo record.
+  Key latest_private_write{Time(-1)};
+  // For a variable: its reads and writes by this worker's agents since the last load report.
+  std::uint64_t uses = 0;
+  Contention contention{};
+  // Totals since the start: reads that found a cell absent, cells fetched, and other workers'
+  // writes to replicas.
+  std::uint64_t misses = 0;
+  std::uint64_t fetched = 0;
+  std::uint64_t updates = 0;
+
+ private:
+  template <class Type>
+  Type& As() const {
+    PDESMAS_ASSERT(dynamic_cast<Type*>(store.get()) != nullptr, "a store is used as its own type");
+    return static_cast<Type&>(*store);
+  }
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,374 @@
+#include "ssv/lists/grid_store.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace pdesmas::detail {
+namespace {
+
+// The limits on the memory for the heads of lists.
+constexpr double kBucketsAlwaysAllowed = 1 << 20;
+constexpr double kBucketsForAnEntry = 64;
+// To pass this many empty buckets costs about as much as to meet one entry.
+constexpr double kBucketsWorthAnEntry = 4;
+
+// A wider read is not likely to come again before the cells have changed.
+constexpr std::size_t kMostCellsOfNeighbours = 64;
+
+AgentId IdOfEntry(const std::byte* entry) { return EntryLayout::Head(entry).id; }
+
+void SortById(std::span<const std::byte*> entries) {
+  constexpr std::size_t kFewEnoughToInsert = 16;
+  if (entries.size() > kFewEnoughToInsert) {
+    std::ranges::sort(entries, {}, IdOfEntry);
+    return;
+  }
+  for (std::size_t i = 1; i < entries.size(); ++i) {
+    const std::byte* entry = entries[i];
+    std::size_t to = i;
+    for (; to > 0 && IdOfEntry(entry) < IdOfEntry(entries[to - 1]); --to)
+      entries[to] = entries[to - 1];
+    entries[to] = entry;
+  }
+}
+
+[[gnu::noinline]] Matches Without(AgentId id, const Matches& matches, Arena& arena) {
+  const std::byte** const kept = RoomForEntries(matches.count, arena);
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < matches.count; ++i) {
+    kept[count] = matches.entries[i];
+    count += IdOfEntry(matches[i]) != id ? 1 : 0;
+  }
+  return {kept, count, matches.wrap, matches.state_in_slot};
+}
+
+}  // namespace
+
+GridStore::GridStore(History& history, const Lattice& lattice, EntryLayout layout,
+                     std::uint64_t population, std::uint32_t workers, Density density)
+    : ListStore(history, lattice.size(), layout.size(), density),
+      lattice_(lattice),
+      layout_(layout),
+      workers_(workers) {
+  for (std::size_t axis = 0; axis < band_starts_.size(); ++axis) {
+    for (CellIndex band = 0; band <= lattice.bands(axis); ++band)
+      band_starts_[axis].push_back(static_cast<int>(lattice.StartOf(band, axis)));
+    room_for_spans_[axis].resize(lattice.bands(axis));
+    CutIntoSpans({0, 0, 1}, axis);
+  }
+
+  SetShift(LeastShiftFor(population));
+}
+
+double GridStore::BucketsWith(int shift) const {
+  double buckets = 1;
+  for (const double side : geometry_.extent) buckets *= std::ceil(std::ldexp(side, -shift));
+  return buckets;
+}
+
+int GridStore::LeastShiftFor(std::uint64_t population) const {
+  const double most =
+      std::max(kBucketsAlwaysAllowed, kBucketsForAnEntry * static_cast<double>(population));
+  int shift = 0;
+  while (BucketsWith(shift) > most) ++shift;
+  return shift;
+}
+
+void GridStore::SetShift(int shift) {
+  const auto along = [&](std::size_t axis) {
+    return static_cast<std::size_t>(std::ceil(std::ldexp(geometry_.extent[axis], -shift)));
+  };
+  Redistribute(along(0) * along(1) * along(2),
+               [&] { buckets_ = {heads(), shift, along(0), along(0) * along(1)}; });
+  cache_.reset();
+  WatchLists(false);
+}
+
+void GridStore::ConsiderCache(double patience) {
+  if (cache_ || buckets_.shift != 0 || !CellCache::Suits(lattice_) ||
+      static_cast<double>(neighbours_found_) <= patience * static_cast<double>(size()))
+    return;
+  cache_.emplace(lattice_, layout_, density());
+  WatchLists(buckets_.watched = true);
+}
+
+void GridStore::OnListChanged(std::size_t list) {
+  const std::size_t row = list / buckets_.row;
+  cache_->Invalidate(
+      lattice_.CellOf({static_cast<double>(list % buckets_.row), static_cast<double>(row), 0}));
+}
+
+bool GridStore::Retune(double patience) {
+  ConsiderCache(patience);
+  const auto worth = kBucketsWorthAnEntry * static_cast<double>(buckets_.uses);
+  const auto extra_buckets = [&](int shift) {
+    return std::ldexp(extra_sites_, -shift * geometry_.dimensions);
+  };
+  const auto change =
+      static_cast<double>(lists()) + 4 * kBucketsWorthAnEntry * static_cast<double>(size());
+  if (worth + extra_buckets(buckets_.shift) <= patience * change) return false;
+  int shift = LeastShiftFor(size() * workers_);
+  while (extra_buckets(shift) > worth) ++shift;
+  buckets_.uses = 0;
+  extra_sites_ = 0;
+  if (shift == buckets_.shift) return false;
+  SetShift(shift);
+  return true;
+}
+
+std::byte*& GridStore::HeadFor(const std::byte* entry) const {
+  const auto [x, y, z] = layout_.Position(entry);
+  return buckets_.At(static_cast<int>(x), static_cast<int>(y), static_cast<int>(z));
+}
+
+GridStore::Sites GridStore::SitesOf(CellIndex cell) const {
+  Sites sites{};
+  for (std::size_t axis = 0; axis < sites.size(); ++axis) {
+    const CellIndex band = cell % lattice_.bands(axis);
+    sites[axis] = {band_starts_[axis][band], band_starts_[axis][band + 1], band};
+    cell /= lattice_.bands(axis);
+  }
+  return sites;
+}
+
+bool GridStore::Holds(const Sites& sites, const std::byte* entry) const {
+  const Coordinates position = layout_.Position(entry);
+  const auto along = [&](std::size_t axis) {
+    return position[axis] >= sites[axis].first && position[axis] < sites[axis].end;
+  };
+  return along(0) && along(1) && along(2);
+}
+
+// Visits the entries of the buckets that overlap the sites.
+template <class Visit>
+[[gnu::always_inline]] inline void GridStore::ForEachNear(const Sites& sites, Visit visit) const {
+  const GridBuckets buckets = buckets_;
+  const std::size_t entry_size = image_size();
+  const auto first = [&](std::size_t axis) {
+    return static_cast<std::size_t>(sites[axis].first >> buckets.shift);
+  };
+  const auto last = [&](std::size_t axis) {
+    return static_cast<std::size_t>((sites[axis].end - 1) >> buckets.shift);
+  };
+  for (std::size_t z = first(2); z <= last(2); ++z) {
+    for (std::size_t y = first(1); y <= last(1); ++y) {
+      std::byte* const* row = buckets.heads + z * buckets.layer + y * buckets.row;
+      for (std::size_t x = first(0); x <= last(0); ++x) {
+        for (std::byte* entry = row[x]; entry != nullptr;)
+          visit(std::exchange(entry, LinksOf(entry, entry_size).next));
+      }
+    }
+  }
+}
+
+void GridStore::ForEachIn(CellIndex cell, const VisitEntry& visit) const {
+  const Sites sites = SitesOf(cell);
+  ForEachNear(sites, [&](std::byte* entry) {
+    if (Holds(sites, entry)) visit(entry);
+  });
+}
+
+// An agent that moves may for a moment be in two cells, whose sites may share a bucket.
+std::byte* GridStore::Locate(Item item, Bytes image) {
+  const auto is_it = [&](const std::byte* entry) {
+    return Raw(IdOfEntry(entry)) == item.name &&
+           lattice_.CellOf(layout_.Position(entry)) == item.cell;
+  };
+  ++buckets_.uses;
+  for (std::byte* entry = image.empty() ? nullptr : HeadFor(image.data()); entry != nullptr;
+       entry = Next(entry)) {
+    if (is_it(entry)) return entry;
+  }
+  const Sites sites = SitesOf(item.cell);
+  extra_sites_ += lattice_.side(0) * lattice_.side(1) * lattice_.side(2) - 1;
+  std::byte* found = nullptr;
+  ForEachNear(sites, [&](std::byte* entry) {
+    ++buckets_.uses;
+    if (is_it(entry)) found = entry;
+  });
+  return found;
+}
+
+// Returns whether the spans hold exactly the range. They hold more if both parts of a range that
+// wraps reach into one band, since each cell must be read in one go.
+[[gnu::always_inline]] inline bool GridStore::CutIntoSpans(SiteRange range, std::size_t axis) {
+  const int* const starts = band_starts_[axis].data();
+  Span* next = room_for_spans_[axis].data();
+  const auto cut = [&](int first, int end) __attribute__((always_inline)) {
+    for (CellIndex band = lattice_.Band(first, axis); first < end; ++band) {
+      *next = {first, std::min(starts[band + 1], end), band};
+      first = next++->end;
+    }
+  };
+  const bool apart = range.wrapped == 0 ||
+                     lattice_.Band(range.wrapped - 1, axis) < lattice_.Band(range.first, axis);
+  if (apart && range.wrapped > 0) cut(0, range.wrapped);
+  cut(apart ? range.first : 0, range.end);
+  spans_[axis] = {room_for_spans_[axis].data(), next};
+  return apart;
+}
+
+bool GridStore::Covers(const Region& region, const std::byte* entry) const {
+  return Geometry::Covers(region, geometry_.Offset(region.centre, layout_.Position(entry)));
+}
+
+// Takes back the writes that a read at `key` must not see, among the entries found from `first` on.
+void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
+                       std::size_t first) {
+  const CellIndex cell =
+      (sites[2].band * lattice_.bands(1) + sites[1].band) * lattice_.bands(0) + sites[0].band;
+  UndoBackTo(key, cell, [&](std::uint64_t name, Bytes image) {
+    count_ -= std::ranges::remove(std::span(found_).subspan(first, count_ - first), AgentId{name},
+                                  IdOfEntry)
+                  .size();
+    MakeRoom(1);
+    if (!image.empty() && name != Raw(key.agent) && Covers(region, image.data()))
+      found_[count_++] = image.data();
+  });
+}
+
+[[gnu::noinline]] void GridStore::ReadCell(const Sites& sites, const Key& key,
+                                           const Region& region) {
+  const std::size_t first = count_;
+  ForEachNear(sites, [&, reader = key.agent, whole = buckets_.shift == 0](const std::byte* entry) {
+    MakeRoom(1);
+    found_[count_] = entry;
+    count_ += IdOfEntry(entry) != reader && (whole || Holds(sites, entry)) ? 1 : 0;
+  });
+  if (!IsPresent(key)) UndoIn(sites, key, region, first);
+  SortById(std::span(found_).subspan(first, count_ - first));
+}
+
+[[gnu::noinline]] Matches GridStore::ReadLists(const Key& key, const Region& region, Arena& arena) {
+  // Whether the region covers every site of the spans.
+  bool covered = region.shape == Region::Shape::kBox;
+  bool at_edge = false;
+  double sites = 1;
+  for (std::size_t axis = 0; axis < layout_.dimensions(); ++axis) {
+    const SiteRange range = geometry_.SitesAlong(region, axis);
+    covered &= CutIntoSpans(range, axis);
+    at_edge |= range.first == 0 || range.end == band_starts_[axis].back();
+    sites *= range.wrapped + range.end - range.first;
+  }
+  count_ = 0;
+  for (const Span& z : spans_[2]) {
+    for (const Span& y : spans_[1]) {
+      for (const Span& x : spans_[0]) ReadCell({x, y, z}, key, region);
+    }
+  }
+  const std::size_t cells = spans_[0].size() * spans_[1].size() * spans_[2].size();
+  neighbours_found_ += sites > 1 && cells <= kMostCellsOfNeighbours && IsPresent(key) ? count_ : 0;
+  buckets_.uses += cells + count_;
+  extra_sites_ += sites - static_cast<double>(cells);
+
+  const std::byte** const entries = RoomForEntries(count_, arena);
+  std::size_t count = 0;
+  for (const std::byte* entry : std::span(found_).first(count_)) {
+    entries[count] = entry;
+    count += covered || Covers(region, entry) ? 1 : 0;
+  }
+  return {entries, count, geometry_.torus && at_edge ? &geometry_ : nullptr};
+}
+
+// The site is that of the list, since the running agent's own entry may have moved already.
+[[gnu::noinline]] bool GridStore::Refill(CellIndex cell) {
+  const auto [xs, ys, zs] = SitesOf(cell);
+  members_.clear();
+  for (int y = ys.first; y < ys.end; ++y) {
+    for (int x = xs.first; x < xs.end; ++x) {
+      for (std::byte* entry = buckets_.At(x, y, 0); entry != nullptr; entry = Next(entry))
+        members_.push_back({entry, (y - ys.first) * CellCache::kRow + x - xs.first});
+    }
+  }
+  if (members_.size() > cache_->capacity()) return false;
+  std::ranges::sort(members_, {},
+                    [](const CellCache::Member& member) { return IdOfEntry(member.entry); });
+  cache_->Fill(cell, members_);
+  return true;
+}
+
+[[gnu::noinline]] std::uint64_t GridStore::SitesInBall(const Region& ball, CellIndex column,
+                                                       CellIndex row) const {
+  const int left = band_starts_[0][column];
+  const int top = band_starts_[1][row];
+  std::uint64_t sites = 0;
+  for (int y = 0; y < band_starts_[1][row + 1] - top; ++y) {
+    for (int x = 0; x < band_starts_[0][column + 1] - left; ++x) {
+      const double across = left + x - ball.centre[0];
+      const double down = top + y - ball.centre[1];
+      sites |=
+          std::uint64_t{across * across + down * down <= ball.reach[0] * ball.reach[0] ? 1U : 0U}
+          << (y * CellCache::kRow + x);
+    }
+  }
+  return sites;
+}
+
+// Returns false for a region that is one site, is large or meets an edge, and if some cell is too
+// crowded for the cache.
+[[gnu::always_inline]] inline bool GridStore::ReadCache(const Region& region,
+                                                        const std::byte* own_entry, Arena& arena,
+                                                        Matches& matches) {
+  std::array<int, 2> first{};
+  std::array<int, 2> last{};
+  std::array<CellIndex, 2> first_band{};
+  std::array<CellIndex, 2> last_band{};
+#pragma GCC unroll 2
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    const double centre = region.centre[axis];
+    if (centre - region.reach[axis] <= -1 || centre + region.reach[axis] >= geometry_.extent[axis])
+      return false;
+    first[axis] = static_cast<int>(centre) - static_cast<int>(region.reach[axis]);
+    last[axis] = static_cast<int>(centre) + static_cast<int>(region.reach[axis]);
+    first_band[axis] = lattice_.Band(first[axis], axis);
+    last_band[axis] = lattice_.Band(last[axis], axis);
+  }
+  const std::size_t cells =
+      std::size_t{last_band[0] - first_band[0] + 1} * (last_band[1] - first_band[1] + 1);
+  if (first == last || cells > kMostCellsOfNeighbours) return false;
+
+  const CellCache& cache = *cache_;
+  const std::uint64_t left =
+      CellCache::Columns(first[0] - band_starts_[0][first_band[0]], CellCache::kMostSide);
+  const std::uint64_t right = CellCache::Columns(0, last[0] - band_starts_[0][last_band[0]]);
+  const std::byte** const slots = RoomForEntries(cells * cache.capacity(), arena);
+  const std::byte** next = slots;
+  for (CellIndex y = first_band[1]; y <= last_band[1]; ++y) {
+    const std::uint64_t rows =
+        CellCache::Rows(first[1] - band_starts_[1][y], last[1] - band_starts_[1][y]);
+    const std::byte* cell = cache.SlotsOf(y * lattice_.bands(0) + first_band[0]);
+    std::uint64_t sites = rows & left;
+    for (CellIndex x = first_band[0]; x <= last_band[0];
+         ++x, cell += cache.cell_size(), sites = rows) {
+      if (!CellCache::IsValid(cell) && !Refill(y * lattice_.bands(0) + x)) return false;
+      sites &= x == last_band[0] ? right : sites;
+      if (region.shape == Region::Shape::kBall) sites = SitesInBall(region, x, y);
+      next = CellCache::Read(cell, cache.stride(), sites, own_entry, next);
+    }
+  }
+  if (cache.state_in_slot() == 0) std::transform(slots, next, slots, Matches::EntryInSlot);
+  matches = {slots, static_cast<std::size_t>(next - slots), nullptr, cache.state_in_slot()};
+  buckets_.uses += cells + matches.count;
+  return true;
+}
+
+Matches GridStore::Read(const Key& key, const Region& region, const std::byte* own_entry,
+                        Arena& arena) {
+  Matches matches;
+  if (!cache_ || !IsPresent(key) || !ReadCache(region, own_entry, arena, matches))
+    return ReadLists(key, region, arena);
+  return own_entry != nullptr ? matches : Without(key.agent, matches, arena);
+}
+
+SiteArray GridStore::array() const {
+  if (cache_) return cache_->array();
+  const auto bytes = [](std::size_t heads) {
+    return static_cast<std::int64_t>(heads * sizeof(void*));
+  };
+  const double scale = std::ldexp(1.0, -buckets_.shift);
+  return {buckets_.heads,
+          {bytes(1), bytes(buckets_.row), bytes(buckets_.layer)},
+          {scale, scale, scale}};
+}
+
+}  // namespace pdesmas::detail

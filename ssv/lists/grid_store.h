@@ -1,0 +1,97 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "ssv/lists/cell_cache.h"
+#include "ssv/lists/list_store.h"
+#include "ssv/matches.h"
+#include "ssv/site_array.h"
+
+namespace pdesmas::detail {
+
+// The entries of a grid, with a list for each site. Where that would take too much memory, or reads
+// would mostly meet empty sites, a list serves a square of sites.
+class GridStore final : public ListStore {
+ public:
+  // `population` is the number of entries that `workers` start with between them.
+  GridStore(History& history, const Lattice& lattice, EntryLayout layout, std::uint64_t population,
+            std::uint32_t workers, Density density);
+
+  GridBuckets& buckets() { return buckets_; }
+
+  // The entries in the region as a read at `key` sees them, by cell and then id, without the
+  // reader's own. They lie in `arena`. `own_entry` is the entry in the reader's record, or null if
+  // the grid may hold a copy of that.
+  Matches Read(const Key& key, const Region& region, const std::byte* own_entry, Arena& arena);
+  void ForEachIn(CellIndex cell, const VisitEntry& visit) const override;
+
+  // Fits the size of the buckets to the reads since the last time, if their work has been at least
+  // `patience` times that of a change. Returns whether the size has changed. Call it only between
+  // cycles.
+  bool Retune(double patience);
+
+  // What a read of neighbours goes to first.
+  SiteArray array() const;
+
+ private:
+  // The sites from `first` up to but not including `end` along one axis, which lie in one band of
+  // cells.
+  struct Span {
+    int first;
+    int end;
+    CellIndex band;
+  };
+  using Sites = std::array<Span, 3>;
+
+  std::byte*& HeadFor(const std::byte* entry) const override;
+  std::byte* Locate(Item item, Bytes image) override;
+
+  void OnListChanged(std::size_t list) override;
+
+  void SetShift(int shift);
+  void ConsiderCache(double patience);
+  double BucketsWith(int shift) const;
+  int LeastShiftFor(std::uint64_t population) const;
+  Sites SitesOf(CellIndex cell) const;
+  bool Holds(const Sites& sites, const std::byte* entry) const;
+  template <class Visit>
+  void ForEachNear(const Sites& sites, Visit visit) const;
+
+  // The steps of Read.
+  bool CutIntoSpans(SiteRange range, std::size_t axis);
+  Matches ReadLists(const Key& key, const Region& region, Arena& arena);
+  bool ReadCache(const Region& region, const std::byte* own_entry, Arena& arena, Matches& matches);
+  std::uint64_t SitesInBall(const Region& ball, CellIndex column, CellIndex row) const;
+  bool Refill(CellIndex cell);
+  void ReadCell(const Sites& sites, const Key& key, const Region& region);
+
+  void UndoIn(const Sites& sites, const Key& key, const Region& region, std::size_t first);
+  bool Covers(const Region& region, const std::byte* entry) const;
+  void MakeRoom(std::size_t entries) {
+    if (count_ + entries > found_.size()) [[unlikely]]
+      found_.resize(2 * (count_ + entries));
+  }
+
+  const Lattice& lattice_;
+  const Geometry& geometry_ = lattice_.geometry();
+  EntryLayout layout_;
+  std::uint32_t workers_;
+  // For each axis, the first site of each band of cells, and then the extent.
+  std::array<std::vector<int>, 3> band_starts_;
+  GridBuckets buckets_;
+  // The sites that searches have covered, beyond one for each.
+  double extra_sites_ = 0;
+
+  // For the read under way. It has found the first `count_` of `found_`.
+  std::array<std::span<const Span>, 3> spans_;
+  std::array<std::vector<Span>, 3> room_for_spans_;
+  std::vector<const std::byte*> found_;
+  std::size_t count_ = 0;
+  // Made once reads of a few cells at a time have found more entries than there are.
+  std::optional<CellCache> cache_;
+  std::uint64_t neighbours_found_ = 0;
+  std::vector<CellCache::Member> members_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "ssv/lists/list_store.h"
+
+namespace pdesmas::detail {
+
+// A hash table of entries by id. Each cell is a run of its lists.
+class RosterStore final : public ListStore {
+ public:
+  // `workers` share the cells.
+  RosterStore(History& history, CellIndex cells, std::size_t entry_size, std::uint32_t workers,
+              Density density);
+
+  static CellIndex CellOf(AgentId id, CellIndex cells) {
+    return static_cast<CellIndex>(Mix(Raw(id)) % cells);
+  }
+
+  // The entry as a read at `key` sees it, or null.
+  const std::byte* Read(const Key& key, Item item) const;
+  void ForEachIn(CellIndex cell, const VisitEntry& visit) const override;
+
+ private:
+  static constexpr std::size_t kGrowth = 4;
+
+  std::byte*& HeadFor(Item item) const {
+    return heads()[item.cell * lists_in_a_cell_ + (Mix(item.name) >> 32 & (lists_in_a_cell_ - 1))];
+  }
+  std::byte*& HeadFor(const std::byte* entry) const override;
+  std::byte* Locate(Item item, Bytes image) override;
+  std::byte* Present(Item item) const;
+  void Grow();
+
+  CellIndex cells_;
+  std::uint32_t workers_;
+  std::size_t lists_in_a_cell_ = 1;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+
+#include "../core/memory/bytes.h"
+#include "../core/memory/pages.h"
+#include "geometry/geometry.h"
+
+namespace pdesmas::detail {
+
+// What a range read found.
+struct Matches {
+  const std::byte* const* entries = nullptr;
+  std::size_t count = 0;
+
+  // The torus, if the range or its centre wraps around it. Null if offsets are plain differences.
+  const Geometry* wrap = nullptr;
+  // If not 0, `entries` point to slots of a CellCache. A slot starts with its entry's address,
+  // shifted left, and has a copy of the state at this offset.
+  std::size_t state_in_slot = 0;
+
+  static constexpr int kSlotShift = 8;
+  static const std::byte* EntryInSlot(const std::byte* slot) {
+    return reinterpret_cast<const std::byte*>(LoadAs<std::uintptr_t>(slot) >>
+                                              kSlotShift);  // NOLINT(performance-no-int-to-ptr)
+  }
+  const std::byte* operator[](std::size_t index) const {
+    return state_in_slot != 0 ? EntryInSlot(entries[index]) : entries[index];
+  }
+};
+
+inline const std::byte** RoomForEntries(std::size_t count, Arena& arena) {
+  return reinterpret_cast<const std::byte**>(arena.Allocate(Padded(count * sizeof(void*))));
+}
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,39 @@
+#include "timewarp/ticket_lists.h"
+
+#include <utility>
+
+namespace pdesmas::detail {
+
+[[gnu::noinline]] Tickets& TicketLists::Open(const Key& stage) {
+  first_ = std::min(first_, stage);
+  Tickets& list = lists_.try_emplace(stage, std::move(spares_[Raw(stage.phase()) % spares_.size()]))
+                      .first->second;
+  if (list.capacity() > 0) borrowers_.push_back(&list);
+  return list;
+}
+
+void TicketLists::Recycle(Phase phase, Tickets tickets) {
+  tickets.clear();
+  spares_[Raw(phase) % spares_.size()] = std::move(tickets);
+}
+
+// A small list that waits for long must not keep a large spare.
+Tickets TicketLists::TakeFirst() {
+  constexpr std::size_t kMostRoomForATicket = 8;
+  for (Tickets* list : borrowers_) {
+    if (list->capacity() > kMostRoomForATicket * list->size()) list->shrink_to_fit();
+  }
+  borrowers_.clear();
+  recent_[IndexOf(first_)] = {};
+  Tickets tickets = std::move(lists_.extract(lists_.begin()).mapped());
+  first_ = lists_.empty() ? Key::Last() : lists_.begin()->first;
+  return tickets;
+}
+
+std::size_t TicketLists::size() const {
+  std::size_t tickets = 0;
+  for (const auto& [stage, list] : lists_) tickets += list.size();
+  return tickets;
+}
+
+}  // namespace pdesmas::detail
