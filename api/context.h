@@ -77,7 +77,8 @@ class Context : public Creator {
   [[gnu::always_inline]] void Write(const Field<T, Site>& field, const Same<Site>& site,
                                     const Same<T>& value) {
     const detail::FlatImage image(value);
-    if (const detail::StoreView& view = ViewOf(field); Reaches(view, site, view.write_reach)) {
+    if (const detail::StoreView& view = ViewOf(field);
+        Reaches(view, site, view.write_reach) && view.IsPrivate(detail::ToSite3(site))) {
       std::memcpy(detail::ValueIn(view, field, detail::ToSite3(site)), image.bytes().data(),
                   sizeof(T));
     } else {

@@ -17,7 +17,10 @@ THROTTLES = ["none", "window", "dtrd", "mac", "ferscha", "auto"]
 
 WORKLOADS = {
     "Flock": "boids --set birds=100000 --set width=2372 --until 50",
+    "Shuffled flock": "boids --set birds=100000 --set width=2372 --set activation=random "
+                      "--until 50",
     "Meadow": "predator-prey --set size=1000 --set sheep=100000 --set wolves=24000 --until 50",
+    "Paddock": "predator-prey --set size=100 --set sheep=1000 --set wolves=240 --until 1000",
     "PHOLD A": "phold --until 500",
     "PHOLD B": "phold --set lps=131072 --set start_events=1 --until 60",
     "Thinkers": "boids --set activation=asynchronous --set birds=2000 --set width=335 "

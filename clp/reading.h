@@ -22,8 +22,6 @@ struct Reading {
   // rolled back.
   Link cycle = Link::kNone;
   bool may_be_held = false;
-  // The agent's entry, unless the store that is being read may hold a copy of it.
-  const std::byte* own_entry = nullptr;
 
   // Why the attempt was abandoned.
   Wait wait = Wait::kNone;

@@ -25,13 +25,13 @@ class StoreReader {
   const std::byte* ReadEntry(StoreId roster, AgentId id, Reading& reading);
 
   // A range read. The result leaves out the reader itself, and lies in `scratch`.
-  Matches ReadRegion(StoreId space, const Region& region, Reading& reading, Arena& scratch) {
+  Matches ReadRegion(StoreId space, const Region& region, GridStore::Own own, Reading& reading,
+                     Arena& scratch) {
     const Shard& shard = partition_[space];
     if (!shard.spec.geometry.grid) return ReadBlocks(space, region, reading, scratch);
     if (!sequential_) TrackGridRead(space, region, reading);
-    const Matches matches = shard.grid().Read(reading.key, region, reading.own_entry, scratch);
-    if (matches.state_in_slot != 0) mechanisms_.Count(Mechanism::kCachedCells);
-    return matches;
+    if (shard.grid().caches()) mechanisms_.Count(Mechanism::kCachedCells);
+    return shard.grid().Read(reading.key, region, own, scratch);
   }
 
   // For direct cycles that run in order of place. ReadForGroup is a range read of a continuous

@@ -26,11 +26,10 @@ Coordinates FieldStore::SiteAt(const Geometry& geometry, std::uint64_t index) {
 }
 
 SiteArray FieldStore::array() const {
-  const auto size = static_cast<std::int64_t>(image_size());
-  const auto [width, height, depth] = lattice_.geometry().extent;
-  return {values_.data(),
-          {size, size * static_cast<std::int64_t>(width),
-           size * static_cast<std::int64_t>(width * height)}};
+  const auto along = [&](std::size_t axis) {
+    return static_cast<std::size_t>(lattice_.geometry().extent[axis]);
+  };
+  return {values_.data(), image_size(), {along(0), along(1), along(2)}};
 }
 
 const std::byte* FieldStore::ReadPast(const Key& key, Item item) const {

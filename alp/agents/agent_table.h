@@ -11,6 +11,9 @@ namespace pdesmas::detail {
 
 [[noreturn]] void RefuseSharedId(AgentId id);
 
+// How far ahead a sweep over records prefetches.
+inline constexpr std::size_t kSweepLead = 32 * kCacheLine;
+
 // The records of the agents on one worker. A record stays at its address until it is freed.
 class AgentTable {
  public:
@@ -58,6 +61,7 @@ class AgentTable {
     const std::size_t size = layout(kind).size;
     ForEachSlab(kind, [&](std::byte* record, std::size_t count) __attribute__((always_inline)) {
       for (; count > 0; --count, record += size) {
+        Prefetch(record + kSweepLead);
         auto& agent = *reinterpret_cast<AgentRecord*>(record);
         if (agent.status != AgentRecord::Status::kVacant) visit(agent);
       }

@@ -35,7 +35,7 @@ class BirthRecord {
       layout.entry.Fill(to, layout.space->geometry.Confined(newborn.position),
                         newborn.public_state);
     }
-    CopyBytes(to + layout.entry_size, BytesOf(first_cycle));
+    (new (to + layout.entry_size) Key)->Assign(first_cycle);
     CopyBytes(to + layout.entry_size + sizeof(Key), newborn.private_state);
   }
 

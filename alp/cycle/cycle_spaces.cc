@@ -94,12 +94,15 @@ void Cycle::Remove(const std::byte* entry) {
     lattice.ForEachCell(lattice.CoverOf(region),
                         [&](CellIndex cell) { tracer_->NoteRead(space, cell); });
   }
-  reading_->own_entry =
-      own.space != Raw(space) || layout_->IsAttached(*agent) ? agent->entry() : nullptr;
-  const Matches matches = parts_.clp.reader.ReadRegion(space, region, *reading_, results);
-
-  return changes_.empty() || spec.deferred ? matches
-                                           : changes_.Overlay(spec, region, matches, results);
+  const GridStore::Own reader = own.space != Raw(space) ? GridStore::Own{agent->entry()}
+                                : layout_->IsAttached(*agent)
+                                    ? GridStore::Own{agent->entry(), &start}
+                                    : GridStore::Own{};
+  const auto read = [&] {
+    return parts_.clp.reader.ReadRegion(space, region, reader, *reading_, results);
+  };
+  if (changes_.empty() || spec.deferred) return read();
+  return changes_.Overlay(spec, region, read(), results);
 }
 
 Matches Cycle::ReadRegion(StoreId space, const Region& asked) {

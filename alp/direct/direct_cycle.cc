@@ -9,6 +9,7 @@ DirectCycle::DirectCycle(WorkerState& worker)
     : Cycle(worker.cycle_parts), TypedLoop(static_cast<CyclePort&>(*this)), worker_(worker) {
   reading_ = &waiting_;
   waiting_.alarm = &unfinished;
+  for (std::size_t kind = 0; kind < kinds_.size(); ++kind) pools[kind] = &worker.agents.pool(kind);
 }
 
 void DirectCycle::CloseViews() {

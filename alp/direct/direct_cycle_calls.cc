@@ -58,7 +58,10 @@ Matches DirectCycle::ReadRegion(StoreId space, const Region& region) {
   if (found == nullptr && own.space == Raw(space) && !layout_->space->geometry.grid &&
       region.has_reach() && region.centre == start)
     found = reader.ReadForGroup(space, region, agent->cell, waiting_, results);
-  return found != nullptr ? *found : ReadRegionAnew(space, region);
+  if (found == nullptr) return ReadRegionAnew(space, region);
+  // The members have just been stored one by one, and to load two at once would stall.
+  const std::size_t count = *static_cast<const volatile std::size_t*>(&found->count);
+  return {found->entries, count, found->wrap};
 }
 
 [[gnu::noinline]] Matches DirectCycle::ReadRegionAnew(StoreId space, const Region& region) {
@@ -68,7 +71,7 @@ Matches DirectCycle::ReadRegion(StoreId space, const Region& region) {
       if (kind) kind->ChooseMoves();
     }
   }
-  const Matches matches = Cycle::ReadRegion(space, region);
+  Matches matches = Cycle::ReadRegion(space, region);
   selected_->Open(space);
   return matches;
 }

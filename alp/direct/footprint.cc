@@ -1,6 +1,7 @@
 #include "alp/direct/footprint.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace pdesmas::detail {
@@ -8,27 +9,36 @@ namespace {
 
 // For each kind, the most cycles that one of its agents has in the stage. It is 1 if the kind's
 // only tickets are void.
-std::vector<std::uint32_t> MostCyclesOfAnAgent(const Stage& stage, std::size_t kinds) {
-  std::vector<std::uint32_t> most(kinds);
-  std::vector<std::vector<bool>> seen(kinds);
-  for (std::size_t kind = 0; kind < kinds; ++kind) seen[kind].resize(stage.agents.slots(kind));
+std::vector<std::uint32_t> MostCyclesOfAnAgent(Stage& stage, std::size_t kinds) {
+  // A bit for each slot of each kind.
+  std::array<std::size_t, Stage::kEvent + 1> first_bit{};
+  for (std::size_t kind = 0; kind < kinds; ++kind)
+    first_bit[kind + 1] = first_bit[kind] + (std::size_t{stage.agents.slots(kind)} + 63) / 64 * 64;
+  std::vector<std::uint64_t> seen(first_bit[kinds] / 64);
   // Most slots that come twice have just had a new agent since the first ticket was issued.
   tsl::robin_map<std::uint64_t, std::uint32_t, IdHash> suspects;
-  const auto name_of = [](Address address) {
-    return std::uint64_t{address.slot} << 8 | address.kind;
-  };
+  const auto bit_of = [&](Address address) { return first_bit[address.kind] + address.slot; };
+  for (const Ticket& ticket : stage.tickets) {
+    const std::size_t bit = bit_of(stage.AddressOf(ticket));
+    const std::uint64_t word = seen[bit / 64];
+    if ((word >> bit % 64 & 1) != 0) [[unlikely]]
+      suspects[bit] = 0;
+    seen[bit / 64] = word | std::uint64_t{1} << bit % 64;
+  }
+  std::vector<std::uint32_t> most(kinds);
+  stage.waking.assign(kinds, 0);
+  for (std::size_t kind = 0; kind < kinds; ++kind) {
+    for (std::size_t word = first_bit[kind] / 64; word < first_bit[kind + 1] / 64; ++word)
+      stage.waking[kind] += static_cast<std::size_t>(std::popcount(seen[word]));
+    most[kind] = stage.waking[kind] > 0 ? 1 : 0;
+  }
+  if (suspects.empty()) return most;
+  for (const auto& [bit, cycles] : suspects) seen[bit / 64] &= ~(std::uint64_t{1} << bit % 64);
   for (const Ticket& ticket : stage.tickets) {
     const Address address = stage.AddressOf(ticket);
-    most[address.kind] = 1;
-    if (seen[address.kind][address.slot]) [[unlikely]]
-      suspects[name_of(address)] = 0;
-    seen[address.kind][address.slot] = true;
-  }
-  for (const auto& [name, cycles] : suspects) seen[name & 0xff][name >> 8] = false;
-  for (std::size_t i = 0; i < stage.tickets.size() && !suspects.empty(); ++i) {
-    const Address address = stage.AddressOf(stage.tickets[i]);
-    if (!seen[address.kind][address.slot] && stage.AgentOf(stage.tickets[i]) != nullptr)
-      most[address.kind] = std::max(most[address.kind], ++suspects[name_of(address)]);
+    const std::size_t bit = bit_of(address);
+    if ((seen[bit / 64] >> bit % 64 & 1) == 0 && stage.AgentOf(ticket) != nullptr)
+      most[address.kind] = std::max(most[address.kind], ++suspects[bit]);
   }
   return most;
 }
@@ -53,7 +63,7 @@ void Footprint::Merge(const Footprint& other, const Definition& definition) {
   writes = std::max(writes, other.writes);
 }
 
-Survey SurveyOf(const Stage& stage, const Definition& definition, const ReachCheck& reach) {
+Survey SurveyOf(Stage& stage, const Definition& definition, const ReachCheck& reach) {
   Survey survey{{.cycles = stage.tickets.size()}};
   const std::vector<std::uint32_t> most = MostCyclesOfAnAgent(stage, definition.kinds.size());
   for (std::size_t kind = 0; kind < most.size(); ++kind) {

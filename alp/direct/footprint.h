@@ -31,6 +31,6 @@ struct Survey {
   bool has_repeats = false;
 };
 
-Survey SurveyOf(const Stage& stage, const Definition& definition, const ReachCheck& reach);
+Survey SurveyOf(Stage& stage, const Definition& definition, const ReachCheck& reach);
 
 }  // namespace pdesmas::detail

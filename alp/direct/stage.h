@@ -4,6 +4,7 @@
 
 #include "alp/agents/agent_table.h"
 #include "timewarp/event.h"
+#include "timewarp/packet.h"
 
 namespace pdesmas::detail {
 
@@ -36,11 +37,30 @@ struct Stage {
     return agent.Honours(ticket) ? &agent : nullptr;
   }
 
-  // Calls `visit(index, agent or null)` for each ticket. It prefetches the agents' entries.
+  // Nothing can cancel the events of a stage whose turn has come. Their tickets must be the last.
+  void TurnWakesIntoTickets() {
+    std::size_t kept = 0;
+    ForEachAgent(
+        [&](std::size_t i, const AgentRecord* agent) {
+          const Event& event = events[tickets[i].slot];
+          if (event.action == Raw(Action::kWake) && agent != nullptr &&
+              agent->status == AgentRecord::Status::kAlive) {
+            tickets[i] = agent->TicketFor(event.key.tie);
+          } else {
+            tickets[i].slot = static_cast<std::uint32_t>(kept);
+            events[kept++] = event;
+          }
+        },
+        tickets.size() - events.size());
+    events.resize(kept);
+  }
+
+  // Calls `visit(index, agent or null)` for each ticket from `first` on. It prefetches the agents'
+  // entries.
   template <class Visit>
-  [[gnu::always_inline]] void ForEachAgent(Visit visit) const {
+  [[gnu::always_inline]] void ForEachAgent(Visit visit, std::size_t first = 0) const {
     constexpr std::size_t kLead = 16;
-    for (std::size_t i = 0; i < tickets.size(); ++i) {
+    for (std::size_t i = first; i < tickets.size(); ++i) {
       const Address ahead = AddressOf(tickets[std::min(i + kLead, tickets.size() - 1)]);
       const std::byte* record = agents.At(ahead.kind, ahead.slot).bytes();
       Prefetch(record);
@@ -54,6 +74,8 @@ struct Stage {
   Key key;
   Tickets tickets;
   std::vector<Event> events;
+  // For each kind, the slots that have a ticket. SurveyOf counts them.
+  std::vector<std::size_t> waking;
 };
 
 }  // namespace pdesmas::detail

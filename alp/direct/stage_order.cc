@@ -9,8 +9,6 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr std::size_t kSweepLead = 32 * kCacheLine;
-
 // Void tickets come first among those with their tie-break.
 bool HasEarlierKey(const Stage& stage, const Ticket& a, const Ticket& b) {
   if (a.tie != b.tie) return a.tie < b.tie;
@@ -103,7 +101,7 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
     if (shard.spec.type != StoreType::kSpace || !BoundsRegions(shard.spec, shape)) continue;
     const std::function<void(const std::byte*)> put_off =
         [&, layout = shard.spec.layout()](const std::byte* entry) {
-          tiling_.PutOffAround(tiling_.SquareOf(layout.Position(entry)));
+          tiling_.PutOffAround(tiling_.SquareOf(layout.Position(entry).data()));
         };
     for (const CellIndex cell : shard.owned) {
       if (!shard.IsPrivate(cell)) shard.ForEachForeignEntry(cell, partition.self(), put_off);
@@ -113,42 +111,48 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
 
 // The records of a kind that has many tickets are read in one sweep, which is quicker than in key
 // order. A void ticket may then get the square of another agent of its slot, which does no harm.
-[[gnu::noinline]] std::span<const Tiling::Square> StageOrder::FindSquares(const Stage& stage) {
+[[gnu::noinline]] void StageOrder::SweepRecords(const Stage& stage) {
   constexpr std::size_t kSlotsWorthATicket = 4;
-  const auto square_of = [&](const RecordLayout& layout,
-                             AgentRecord& agent) __attribute__((always_inline)) {
-    return tiling_.SquareOf(layout.entry.Position(layout.SeenEntry(agent, stage.key)));
-  };
-  std::array<std::size_t, Stage::kEvent + 1> tickets{};
-  for (const Ticket& ticket : stage.tickets) ++tickets[ticket.kind];
-  // Null for a kind that is not swept.
-  std::array<Tiling::Square*, Stage::kEvent + 1> by_slot{};
   for (std::size_t kind = 0; kind < squares_of_slots_.size(); ++kind) {
-    if (stage.agents.slots(kind) >= kSlotsWorthATicket * tickets[kind]) continue;
-    const RecordLayout layout = stage.agents.layout(kind);
-    Tiling::Square* next = by_slot[kind] =
+    swept_[kind] = nullptr;
+    const RecordLayout& layout = stage.agents.layout(kind);
+    if (stage.agents.slots(kind) >= kSlotsWorthATicket * stage.waking[kind] || layout.deferred)
+      continue;
+    Tiling::Square* next = swept_[kind] =
         Scratch(squares_of_slots_[kind], stage.agents.slots(kind)).data();
-    stage.agents.ForEachSlab(kind, [&](std::byte* record, std::size_t count) {
-      for (; count > 0; --count, record += layout.size) {
+    stage.agents.ForEachSlab(kind, [&, size = layout.size](std::byte* record, std::size_t count) {
+      for (; count > 0; --count, record += size) {
         Prefetch(record + kSweepLead);
-        *next++ = square_of(layout, *reinterpret_cast<AgentRecord*>(record));
+        *next++ = tiling_.SquareOf(reinterpret_cast<const double*>(record + sizeof(AgentRecord)));
       }
     });
   }
-  const std::span squares = Scratch(squares_, stage.tickets.size());
-  std::ranges::transform(stage.tickets, squares.begin(), [&](const Ticket& ticket) {
-    if (by_slot[ticket.kind] != nullptr) return by_slot[ticket.kind][ticket.slot];
-    AgentRecord* agent = stage.AgentOf(ticket);
-    return agent != nullptr ? square_of(stage.agents.layout(*agent), *agent)
-                            : Tiling::Square::kOutside;
+}
+
+[[gnu::noinline]] Tiling::Square StageOrder::SquareInRecord(const Stage& stage,
+                                                            const Ticket& ticket) const {
+  AgentRecord* agent = stage.AgentOf(ticket);
+  if (agent == nullptr) return Tiling::Square::kOutside;
+  const RecordLayout& layout = stage.agents.layout(*agent);
+  return tiling_.SquareOf(layout.entry.Position(layout.SeenEntry(*agent, stage.key)).data());
+}
+
+// The squares are all looked up first, so that their cache misses overlap.
+[[gnu::flatten, gnu::noinline]] void StageOrder::AssignTiles(const Stage& stage,
+                                                             std::span<const Ticket> sorted,
+                                                             Tiling::Tile* tiles) {
+  if (squares_.size() < sorted.size()) squares_.resize(sorted.size());
+  std::ranges::transform(sorted, squares_.begin(), [&](const Ticket& ticket) {
+    const Tiling::Square* by_slot = swept_[ticket.kind];
+    return by_slot != nullptr ? by_slot[ticket.slot] : SquareInRecord(stage, ticket);
   });
-  return squares;
+  std::size_t* const counts = tile_ends_.data();
+  tiling_.Assign(std::span(squares_).first(sorted.size()), tiles);
+  for (const Tiling::Tile tile : std::span(tiles, sorted.size())) ++counts[tile];
 }
 
 // A ticket with no square is put off. If it is void, that drops it.
-[[gnu::flatten]] std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
-  constexpr std::size_t kLead = 8;
-
+std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
   const std::size_t count = stage.tickets.size();
   if (count == 0) return 0;
   const Geometry& shape = worker_.definition.store(footprint.space.value_or(StoreId{})).geometry;
@@ -156,25 +160,30 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
   for (std::size_t axis = 0; axis < region.low.size(); ++axis) {
     if (region.high[axis] <= region.low[axis]) return 0;
   }
-  ByKey(stage);
   tiling_.Reset({shape, region, footprint.conflict_distance(), count,
                  worker_.plan.thresholds.cycles_in_a_tile});
   if (tiling_.put_off() > 1) worker_.mechanisms.Count(Mechanism::kTiledStage);
   if (!worker_.clp.partition.sequential()) PutOffNearForeignAgents(shape);
 
-  const std::span squares = FindSquares(stage);
-  const std::span tiles = Scratch(tiles_, count);
-  std::vector<std::size_t> starts(static_cast<std::size_t>(tiling_.put_off()) + 1);
-  for (std::size_t i = 0; i < count; ++i) {
-    tiling_.Prefetch(squares[std::min(i + kLead, count - 1)]);
-    ++starts[static_cast<std::size_t>(tiles[i] = tiling_.Assign(squares[i]))];
-  }
-  std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), std::size_t{0});
-  const std::size_t direct = starts.back();
-  const std::span<const Ticket> by_key = by_tie_.CopyOf(stage.tickets);
-  for (std::size_t i = 0; i < count; ++i)
-    stage.tickets[starts[static_cast<std::size_t>(tiles[i])]++] = by_key[i];
+  SweepRecords(stage);
+  tile_ends_.assign(static_cast<std::size_t>(tiling_.put_off()) + 1, 0);
+  Tiling::Tile* const tiles = Scratch(tiles_, count).data();
+  const std::span<const Ticket> by_key = by_tie_.SortedCopy(
+      stage.tickets, [&](const Ticket& a, const Ticket& b) { return HasEarlierKey(stage, a, b); },
+      [&, next = tiles](std::span<const Ticket> part) mutable {
+        AssignTiles(stage, part, std::exchange(next, next + part.size()));
+      });
+  std::size_t* const ends = tile_ends_.data();
+  std::exclusive_scan(ends, ends + tile_ends_.size(), ends, std::size_t{0});
+  const std::size_t direct = tile_ends_.back();
+  Ticket* const by_tile = stage.tickets.data();
+  for (std::size_t i = 0; i < count; ++i) by_tile[ends[tiles[i]]++] = by_key[i];
   return direct;
+}
+
+StageOrder::TileSpan StageOrder::TileAt(std::size_t ticket) const {
+  const auto end = std::ranges::upper_bound(tile_ends_, ticket);
+  return {*end, tiling_.BoxOf(static_cast<Tiling::Tile>(end - tile_ends_.begin()))};
 }
 
 }  // namespace pdesmas::detail

@@ -23,13 +23,23 @@ class StageOrder {
   // put off, follow them.
   std::size_t ByTiles(Stage& stage, const Footprint& footprint);
 
+  struct TileSpan {
+    // The index after that of its last ticket.
+    std::size_t end;
+    Box box;
+  };
+  // After ByTiles: the tile of a ticket that is not put off.
+  TileSpan TileAt(std::size_t ticket) const;
+
  private:
   struct Placed {
     std::uint64_t place;
     Ticket ticket;
   };
 
-  std::span<const Tiling::Square> FindSquares(const Stage& stage);
+  void SweepRecords(const Stage& stage);
+  Tiling::Square SquareInRecord(const Stage& stage, const Ticket& ticket) const;
+  void AssignTiles(const Stage& stage, std::span<const Ticket> sorted, Tiling::Tile* tiles);
   Box OwnRegion(const Geometry& shape) const;
   void PutOffNearForeignAgents(const Geometry& shape);
 
@@ -40,11 +50,12 @@ class StageOrder {
   DenseVector<std::uint64_t> places_;
   DenseVector<Placed> displaced_;
   Tiling tiling_;
-  // For each ticket.
-  DenseVector<Tiling::Square> squares_;
+  // For each ticket of a part, and of the stage.
+  std::vector<Tiling::Square> squares_;
   DenseVector<Tiling::Tile> tiles_;
-
-  // By kind and slot.
+  std::vector<std::size_t> tile_ends_;
+  // By kind and slot. `swept_` is null for a kind whose squares are not there.
+  std::array<Tiling::Square*, Stage::kEvent + 1> swept_{};
   std::vector<DenseVector<Tiling::Square>> squares_of_slots_{worker_.definition.kinds.size()};
 };
 

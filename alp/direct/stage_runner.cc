@@ -14,6 +14,7 @@ void StageRunner::Take(const Key& key, const Event* first) {
     stage_.Add(*event);
     event_list.Pop();
   }
+  stage_.TurnWakesIntoTickets();
 }
 
 Footprint StageRunner::Survey() {
@@ -22,31 +23,36 @@ Footprint StageRunner::Survey() {
   return footprint;
 }
 
-void StageRunner::Begin(std::size_t direct, bool by_place) {
+// The typed loop prefetches records itself, unless the prefetcher has more to fetch than those.
+void StageRunner::Begin(std::size_t direct, Order order) {
   running_ = true;
   direct_ = direct;
-  by_place_ = by_place;
-  cycle_.SetByPlace(by_place);
+  runs_ = order;
+  cycle_.SetByPlace(order == Order::kByPlace);
+  prefetcher_.Plan(order == Order::kByKey);
+  in_bursts_ = prefetcher_.needed() &&
+               (prefetcher_.goes_beyond_records() || 2 * stage_.events.size() > direct);
+  cycle_.PrefetchAmong(std::span(stage_.tickets).first(in_bursts_ ? 0 : direct));
 }
 
 void StageRunner::Start(const Footprint& footprint) {
   PDESMAS_ASSERT(footprint.bounded, "cycles that may touch anything run in key order");
   if (worker_.definition.CyclesCommute()) {
     order_.ByPlace(stage_);
-    Begin(stage_.tickets.size(), true);
+    Begin(stage_.tickets.size(), Order::kByPlace);
   } else {
-    Begin(order_.ByTiles(stage_, footprint), false);
+    Begin(order_.ByTiles(stage_, footprint), Order::kByTiles);
   }
 }
 
-// A stage of a tile or two has little to gain from another order.
+// A stage of a few tiles has little to gain from another order.
 void StageRunner::StartAlone() {
   const Definition& definition = worker_.definition;
   if (definition.CyclesCommute()) {
     Start({});
     return;
   }
-  if (stage_.tickets.size() > 2 * worker_.plan.thresholds.cycles_in_a_tile &&
+  if (stage_.tickets.size() > 4 * worker_.plan.thresholds.cycles_in_a_tile &&
       definition.ReordersStages()) {
     if (const Footprint footprint = Survey(); footprint.bounded) {
       Start(footprint);
@@ -54,15 +60,23 @@ void StageRunner::StartAlone() {
     }
   }
   order_.ByKey(stage_);
-  Begin(stage_.tickets.size(), false);
+  Begin(stage_.tickets.size(), Order::kByKey);
 }
 
-[[gnu::always_inline]] inline void StageRunner::PrefetchUpTo(std::size_t ticket) {
-  for (; prefetched_ <= ticket; prefetched_ += Prefetcher::kBurst) {
+[[gnu::always_inline]] inline std::size_t StageRunner::PrefetchForNext() {
+  constexpr std::size_t kAhead = Prefetcher::kLead * Prefetcher::kBurst;
+  if (runs_ == Order::kByTiles && next_ >= tile_end_) {
+    const auto [end, box] = order_.TileAt(next_);
+    tile_end_ = end;
+    if (prefetcher_.needed()) prefetcher_.FetchBox(box, stage_.waking, end - next_);
+  }
+  if (!in_bursts_) return runs_ == Order::kByTiles ? tile_end_ : direct_;
+  for (; prefetched_ <= next_ + kAhead; prefetched_ += Prefetcher::kBurst) {
     prefetcher_.Feed([this](std::size_t i) {
       return stage_.AddressOf(stage_.tickets[std::min(prefetched_ + i, direct_ - 1)]);
     });
   }
+  return prefetched_ - kAhead;
 }
 
 // Returns false if the cycle must wait.
@@ -91,7 +105,7 @@ bool StageRunner::RunEvent(const Event& event) {
   if constexpr (kAssertions) CheckKeys(first, next_);
   if (!waits) return;
   worker_.time_account.ChargeAbandoned(worker_.counters.executed);
-  if (by_place_ && !has_repeats_) {
+  if (runs_ == Order::kByPlace && !has_repeats_) {
     PutBack(tickets[next_++]);
   } else {
     direct_ = next_;
@@ -107,18 +121,10 @@ void StageRunner::CheckKeys(std::size_t first, std::size_t end) {
 }
 
 std::size_t StageRunner::Run(std::size_t most) {
-  constexpr std::size_t kAhead = Prefetcher::kLead * Prefetcher::kBurst;
   const std::size_t first = next_;
   if (stage_.events.size() < stage_.tickets.size()) worker_.mechanisms.Count(Mechanism::kTypedLoop);
-  prefetcher_.Plan(!by_place_);
-  while (next_ < direct_ && next_ - first < most) {
-    std::size_t end = next_ + std::min(direct_ - next_, most - (next_ - first));
-    if (prefetcher_.needed()) {
-      PrefetchUpTo(next_ + kAhead);
-      end = std::min(end, prefetched_ - kAhead);
-    }
-    RunUpTo(end);
-  }
+  while (next_ < direct_ && next_ - first < most)
+    RunUpTo(std::min(next_ + std::min(direct_ - next_, most - (next_ - first)), PrefetchForNext()));
   const std::size_t taken = next_ - first;
   if (next_ == direct_) PutBack();
   return taken;
@@ -139,11 +145,12 @@ void StageRunner::PutBack(const Ticket& ticket) {
 
 void StageRunner::PutBack() {
   if (!worker_.clp.partition.sequential()) worker_.event_list.PrepareFor(size());
-  for (const Ticket& ticket : std::span(stage_.tickets).subspan(next_)) PutBack(ticket);
+  stage_.ForEachAgent(
+      [this](std::size_t i, const AgentRecord* /*agent*/) { PutBack(stage_.tickets[i]); }, next_);
   worker_.event_list.tickets().Recycle(stage_.key.phase(), std::exchange(stage_.tickets, {}));
   stage_.events.clear();
   holds_stage_ = running_ = false;
-  next_ = prefetched_ = direct_ = 0;
+  next_ = prefetched_ = tile_end_ = direct_ = 0;
   cycle_.SetByPlace(false);
 }
 

@@ -33,8 +33,12 @@ class StageRunner {
   void PutBack();
 
  private:
-  void Begin(std::size_t direct, bool by_place);
-  void PrefetchUpTo(std::size_t ticket);
+  enum class Order : std::uint8_t { kByKey, kByPlace, kByTiles };
+
+  void Begin(std::size_t direct, Order order);
+  // Returns the end of the tickets that may run before it is called again.
+  std::size_t PrefetchForNext();
+
   void RunUpTo(std::size_t end);
   bool RunEvent(const Event& event);
   void PutBack(const Ticket& ticket);
@@ -48,11 +52,14 @@ class StageRunner {
 
   bool holds_stage_ = false;
   bool running_ = false;
-  bool by_place_ = false;
+  Order runs_ = Order::kByKey;
+  bool in_bursts_ = false;
   bool has_repeats_ = false;
-  // Indexes of tickets: the next to run, the next to prefetch, and the end of those that may run.
+  // Indexes of tickets: the next to run, the next to prefetch, and the ends of the running tile and
+  // of all that may run.
   std::size_t next_ = 0;
   std::size_t prefetched_ = 0;
+  std::size_t tile_end_ = 0;
   std::size_t direct_ = 0;
 };
 

@@ -8,6 +8,8 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr double kSquaresForACycle = 2;
+// To put off a cycle costs far more than to run it with another tile.
+constexpr double kSquaresForACycleAtABorder = 6;
 constexpr double kFewestSquares = 256;
 constexpr double kMostSquares = 1 << 26;
 constexpr double kMostTiles = 2048;
@@ -20,6 +22,16 @@ constexpr double kMostTiles = 2048;
   ChooseSquares(layout);
   ChooseTiles(layout);
   Fill();
+  flat_ = {};
+  for (Eigen::Index i = 0; i < 2 && dimensions_ == 2; ++i) {
+    const Axis& axis = axes_[static_cast<std::size_t>(i)];
+    flat_.low[i] = axis.low;
+    flat_.scale[i] = axis.scale;
+    flat_.first[i] = axis.first_plain;
+    // Rounding must not let in a position at the end of the region.
+    flat_.last[i] = axis.first_plain + axis.plain - 0x1p-10;
+    flat_.offset += radius_ * axis.stride;
+  }
 }
 
 // Small squares tell more exactly which cycles are near each other, but take longer to fill and to
@@ -28,7 +40,10 @@ void Tiling::ChooseSquares(const Layout& layout) {
   const auto squares_along = [&](std::size_t axis, double side) {
     return std::max(1.0, std::floor((layout.region.high[axis] - layout.region.low[axis]) / side));
   };
-  const double most = std::clamp(kSquaresForACycle * static_cast<double>(layout.cycles),
+  const bool has_border =
+      layout.region.low != Coordinates{} || layout.region.high != layout.shape.extent;
+  const double most = std::clamp((has_border ? kSquaresForACycleAtABorder : kSquaresForACycle) *
+                                     static_cast<double>(layout.cycles),
                                  kFewestSquares, kMostSquares);
   const auto too_many = [&](double side) {
     return squares_along(0, side) * squares_along(1, side) *
@@ -122,44 +137,70 @@ void Tiling::Fill() {
   }
 }
 
-void Tiling::Prefetch(Square square) const {
-  if (square == Square::kOutside) return;
-  const Tile* centre = &latest_[static_cast<std::uint32_t>(square) & ~kHasImages];
-  detail::Prefetch(centre - axes_[1].stride);
-  detail::Prefetch(centre);
-  detail::Prefetch(centre + axes_[1].stride);
-}
-
-template <std::uint32_t kRadius>
-Tiling::Tile Tiling::LatestAround(std::uint32_t index) const {
-  using Lanes [[gnu::vector_size(kLanes * sizeof(Tile))]] = Tile;
-  constexpr std::uint32_t kSide = 2 * kRadius + 1;
-  const std::size_t row_step = axes_[1].stride;
-  const Tile* layer = &latest_[index - kRadius * (1 + row_step + axes_[2].stride)];
-  Lanes latest{};
-  for (std::uint32_t left = dimensions_ == 3 ? kSide : 1; left > 0;
-       --left, layer += left > 0 ? axes_[2].stride : 0) {
-#pragma GCC unroll 7
-    for (std::size_t y = 0; y < kSide; ++y) {
-      Lanes row;
-      std::memcpy(&row, layer + y * row_step, sizeof row);
-      latest = latest > row ? latest : row;
-    }
+[[gnu::noinline]] Tiling::Square Tiling::SquareOfAny(const double* position) const {
+  std::uint32_t index = 0;
+  bool has_images = false;
+  for (std::size_t i = 0; i < dimensions_; ++i) {
+    const Axis& axis = axes_[i];
+    if (!(position[i] >= axis.low && position[i] < axis.high)) return Square::kOutside;
+    const std::uint32_t place = std::min(
+        static_cast<std::uint32_t>((position[i] - axis.low) * axis.scale), axis.squares - 1);
+    index += (place + radius_) * axis.stride;
+    has_images |= place - axis.first_plain >= axis.plain;
   }
-  Tile tile = 0;
-#pragma GCC unroll 7
-  for (std::uint32_t x = 0; x < kSide; ++x) tile = std::max<Tile>(tile, +latest[x]);
-  return tile;
+  return Square{index | (has_images ? kHasImages : 0)};
 }
 
-Tiling::Tile Tiling::Assign(Square square) {
-  if (square == Square::kOutside) return put_off_;
-  const std::uint32_t index = static_cast<std::uint32_t>(square) & ~kHasImages;
-  const Tile tile = radius_ == 1   ? LatestAround<1>(index)
-                    : radius_ == 2 ? LatestAround<2>(index)
-                                   : LatestAround<kLargestRadius>(index);
-  Mark(square, tile);
-  return tile;
+Box Tiling::BoxOf(Tile tile) const {
+  Box box{};
+  auto rest = static_cast<std::uint32_t>(tile);
+  for (std::size_t i = dimensions_; i-- > 0;) {
+    const Axis& axis = axes_[i];
+    const std::uint32_t first = rest / axis.tile_stride * axis.tile_side;
+    rest %= axis.tile_stride;
+    box.low[i] = axis.low + first / axis.scale;
+    box.high[i] = std::min(axis.high, axis.low + (first + axis.tile_side) / axis.scale);
+  }
+  return box;
+}
+
+template <std::uint32_t kRadius, bool kSolid>
+void Tiling::AssignWithin(std::span<const Square> squares, Tile* tiles) {
+  using Lanes [[gnu::vector_size(kLanes * sizeof(Tile))]] = Tile;
+  constexpr std::size_t kSide = 2 * kRadius + 1;
+  const std::size_t row_step = axes_[1].stride;
+  const std::size_t layer_step = axes_[2].stride;
+  const Tile* const latest = latest_.data();
+  for (const Square square : squares) {
+    if (square == Square::kOutside) [[unlikely]] {
+      *tiles++ = put_off_;
+      continue;
+    }
+    const Tile* corner = latest + ((static_cast<std::uint32_t>(square) & ~kHasImages) -
+                                   kRadius * (1 + row_step + layer_step));
+    Lanes columns{};
+    for (std::size_t z = 0; z < (kSolid ? kSide : 1); ++z) {
+#pragma GCC unroll 7
+      for (std::size_t y = 0; y < kSide; ++y) {
+        Lanes row;
+        std::memcpy(&row, corner + z * layer_step + y * row_step, sizeof row);
+        columns = columns > row ? columns : row;
+      }
+    }
+    Tile tile = columns[0];
+#pragma GCC unroll 7
+    for (std::size_t x = 1; x < kSide; ++x) tile = std::max<Tile>(tile, +columns[x]);
+    Mark(square, *tiles++ = tile);
+  }
+}
+
+[[gnu::noinline]] void Tiling::Assign(std::span<const Square> squares, Tile* tiles) {
+  static_assert(kLargestRadius == 3);
+  constexpr std::array kByRadius = {
+      &Tiling::AssignWithin<1, false>, &Tiling::AssignWithin<2, false>,
+      &Tiling::AssignWithin<3, false>, &Tiling::AssignWithin<1, true>,
+      &Tiling::AssignWithin<2, true>,  &Tiling::AssignWithin<3, true>};
+  (this->*kByRadius[radius_ - 1 + (dimensions_ == 3 ? kLargestRadius : 0)])(squares, tiles);
 }
 
 }  // namespace pdesmas::detail

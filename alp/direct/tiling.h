@@ -1,7 +1,9 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "core/memory/pages.h"
 #include "ssv/geometry/geometry.h"
@@ -37,21 +39,17 @@ class Tiling {
   // The number of tiles, which is also the tile of the cycles that are put off.
   Tile put_off() const { return put_off_; }
 
-  [[gnu::always_inline]] Square SquareOf(const Coordinates& position) const {
-    std::uint32_t index = 0;
-    bool has_images = false;
-#pragma GCC unroll 3
-    for (std::size_t i = 0; i < axes_.size(); ++i) {
-      if (i == dimensions_) break;
-      const Axis& axis = axes_[i];
-      if (!(position[i] >= axis.low && position[i] < axis.high)) return Square::kOutside;
-      const std::uint32_t place = std::min(static_cast<std::uint32_t>(static_cast<std::int64_t>(
-                                               (position[i] - axis.low) * axis.scale)),
-                                           axis.squares - 1);
-      index += (place + radius_) * axis.stride;
-      has_images |= place - axis.first_plain >= axis.plain;
-    }
-    return Square{index | (has_images ? kHasImages : 0)};
+  // The part of the region in which a tile's cycles begin, but for those that have joined it.
+  Box BoxOf(Tile tile) const;
+
+  // `position` has as many coordinates as the shape has axes.
+  [[gnu::always_inline]] Square SquareOf(const double* position) const {
+    const Eigen::Array2d place = (Eigen::Array2d::Map(position) - flat_.low) * flat_.scale;
+    const Eigen::Array2d margin = (place - flat_.first).min(flat_.last - place);
+    if (!(margin.minCoeff() >= 0)) [[unlikely]]
+      return SquareOfAny(position);
+    return Square{flat_.offset + static_cast<std::uint32_t>(static_cast<int>(place[0])) +
+                  static_cast<std::uint32_t>(static_cast<int>(place[1])) * axes_[1].stride};
   }
 
   // For a cycle of another worker, whose key is unknown.
@@ -59,9 +57,8 @@ class Tiling {
     if (square != Square::kOutside) Mark(square, put_off_);
   }
 
-  // Call for each cycle, in key order.
-  Tile Assign(Square square);
-  void Prefetch(Square square) const;
+  // Gives each cycle its tile. Over all calls, the cycles must come in key order.
+  void Assign(std::span<const Square> squares, Tile* tiles);
 
  private:
   static constexpr std::uint32_t kHasImages = 1U << 31;
@@ -87,13 +84,24 @@ class Tiling {
     std::uint32_t tile_stride = 0;
   };
 
+  // For the squares of a plane that are inside the region and have no image. In three dimensions
+  // there are none.
+  struct Flat {
+    Eigen::Array2d low = Eigen::Array2d::Zero();
+    Eigen::Array2d scale = Eigen::Array2d::Zero();
+    Eigen::Array2d first = Eigen::Array2d::Ones();
+    Eigen::Array2d last = Eigen::Array2d::Zero();
+    std::uint32_t offset = 0;
+  };
+
+  Square SquareOfAny(const double* position) const;
   void ChooseSquares(const Layout& layout);
   void ChooseTiles(const Layout& layout);
   void Fill();
   // What a place along an axis, margins included, adds to a square's first tile.
   int TileAlong(const Axis& axis, std::uint32_t place) const;
-  template <std::uint32_t kRadius>
-  Tile LatestAround(std::uint32_t index) const;
+  template <std::uint32_t kRadius, bool kSolid>
+  void AssignWithin(std::span<const Square> squares, Tile* tiles);
   void Mark(Square square, Tile tile) {
     const auto index = static_cast<std::uint32_t>(square);
     if ((index & kHasImages) == 0) [[likely]] {
@@ -108,6 +116,7 @@ class Tiling {
   // Cycles can conflict only if their squares are at most this far apart.
   std::uint32_t radius_ = 1;
   std::array<Axis, 3> axes_;
+  Flat flat_;
   Tile put_off_ = 0;
   DenseVector<Tile> latest_;
 };

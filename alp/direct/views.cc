@@ -54,9 +54,10 @@ void KindViews::ChooseMoves() {
     return;
   }
   view.values = shard.field().Present(0);
-  // In a parallel run, a write may have to go to subscribers.
-  if (partition.sequential() && !shard.spec.deferred && (covered || std::isinf(allowed.writes)))
-    view.write_reach = allowed.writes;
+  if (shard.spec.deferred || may_wait_ || (!covered && !std::isinf(allowed.writes))) return;
+  view.write_reach = allowed.writes;
+  view.status = partition.sequential() ? nullptr : &shard.status[0];
+  view.lattice = &shard.lattice;
 }
 
 }  // namespace pdesmas::detail

@@ -42,12 +42,15 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
 
 AgentId AgentOf(const Event& event) { return event.key.agent; }
 
-void TakeTicketsOfMisplacedAgents(WorkerState& worker, std::vector<Event>& leaving) {
+// By kind and slot.
+using Marks = std::vector<std::vector<bool>>;
+
+void TakeMarkedTickets(WorkerState& worker, const Marks& marks, std::vector<Event>& taken) {
   worker.event_list.tickets().ForEachList([&](const Key& stage, Tickets& tickets) {
     std::erase_if(tickets, [&](const Ticket& ticket) {
-      const AgentRecord& agent = worker.agents.At(ticket.kind, ticket.slot);
-      if (!agent.Honours(ticket) || !IsMisplaced(worker, agent)) return false;
-      leaving.push_back(worker.event_list.EventFor(stage, ticket).value_or(Event()));
+      if (!marks[ticket.kind][ticket.slot]) return false;
+      if (const std::optional<Event> event = worker.event_list.EventFor(stage, ticket))
+        taken.push_back(*event);
       return true;
     });
   });
@@ -57,23 +60,30 @@ void TakeTicketsOfMisplacedAgents(WorkerState& worker, std::vector<Event>& leavi
 
 void SendMisplacedAgents(WorkerState& worker, Time now) {
   worker.clp.partition.ForgetWriters();
+  std::vector<AgentRecord*> misplaced;
+  Marks marks(worker.definition.kinds.size());
+  for (std::size_t kind = 0; kind < marks.size(); ++kind)
+    marks[kind].resize(worker.agents.slots(kind));
+  worker.agents.ForEach([&](AgentRecord& agent) {
+    if (!IsMisplaced(worker, agent)) return;
+    misplaced.push_back(&agent);
+    marks[agent.head.address.kind][agent.head.address.slot] = true;
+  });
   std::vector<Event> leaving;
   for (const Event& event : worker.event_list.TakeAll()) {
     const AgentRecord* agent = worker.agents.Find(event.kind, event.slot, event.key.agent);
     if (agent == nullptr) {
       worker.event_list.payloads().Release(event);
-    } else if (IsMisplaced(worker, *agent)) {
+    } else if (marks[event.kind][event.slot]) {
       leaving.push_back(event);
     } else {
       worker.event_list.PutBack(event);
     }
   }
-  TakeTicketsOfMisplacedAgents(worker, leaving);
+  TakeMarkedTickets(worker, marks, leaving);
   std::ranges::sort(leaving, {}, AgentOf);
-  worker.agents.ForEach([&](AgentRecord& agent) {
-    if (!IsMisplaced(worker, agent)) return;
-    SendAgent(worker, agent, std::ranges::equal_range(leaving, agent.head.id, {}, AgentOf), now);
-  });
+  for (AgentRecord* agent : misplaced)
+    SendAgent(worker, *agent, std::ranges::equal_range(leaving, agent->head.id, {}, AgentOf), now);
 }
 
 void ReceiveAgent(WorkerState& worker, const Packet& packet) {

@@ -108,10 +108,9 @@ class Scheduler {
   // In a sequential run, the time of the last cycle. It is Never before the first.
   Time last_time() const { return irreversible_.time; }
   std::uint64_t speculated() const { return speculated_; }
-  // Cycles, since the last call, of agents that belong on another worker.
-  std::uint64_t TakeMisplacedCycles() {
-    return std::exchange(misplaced_cycles_, 0) + direct_.TakeMisplacedCycles();
-  }
+  // Cycles, since the last call, of agents that belong on another worker. One that has put off the
+  // cycles around it counts as many.
+  std::uint64_t TakeMisplacedCycles();
   // The agent whose cycle was attempted last. Its record may have been freed since.
   const AgentRecord* latest_agent() const { return latest_agent_; }
 
@@ -190,6 +189,7 @@ class Scheduler {
   // The latest key at which a cycle has run, or deferred writes were applied before GVT reached
   // them.
   Key latest_run_{Time(-1)};
+  Key latest_direct_stage_ = Key::Last();
   Key last_safe_ = Key::Last();
   // The latest cycle that has run with no history.
   Key irreversible_ = Key::Last();

@@ -102,6 +102,13 @@ std::size_t Scheduler::RunSequentially(std::size_t most, Time limit) {
   return taken;
 }
 
+std::uint64_t Scheduler::TakeMisplacedCycles() {
+  constexpr std::uint64_t kAmongTiles = 32;
+  const bool among_tiles = !cycles_commute_ && latest_run_.SameStage(latest_direct_stage_);
+  return std::exchange(misplaced_cycles_, 0) * (among_tiles ? kAmongTiles : 1) +
+         direct_.TakeMisplacedCycles();
+}
+
 Footprint Scheduler::SurveyStage() {
   if (!(latest_run_ < gvt_.key.StageStart())) return {.bounded = false};
   stage_.Take(gvt_.key);
@@ -110,7 +117,7 @@ Footprint Scheduler::SurveyStage() {
 
 // Every cycle so far has committed. The savers' logs would miss the direct cycles, so they go.
 void Scheduler::StartStage(const Footprint& of_all_workers) {
-  latest_run_ = stage_.key();
+  latest_run_ = latest_direct_stage_ = stage_.key();
   ++stages_;
   worker_.state_log.ForgetSavedStates();
   RetuneGrids();

@@ -6,6 +6,10 @@ namespace {
 // A read that is wider than this, in cells, would flush the cache before it is made.
 constexpr double kWidestPrefetch = 3;
 
+SiteArray ArrayOf(const Shard& shard) {
+  return shard.spec.type == StoreType::kField ? shard.field().array() : shard.grid().array();
+}
+
 }  // namespace
 
 [[gnu::noinline]] void Prefetcher::Plan(bool surroundings) {
@@ -15,6 +19,12 @@ constexpr double kWidestPrefetch = 3;
   needed_ = bytes > worker_.plan.thresholds.prefetch_above_bytes;
   if (!needed_) return;
   worker_.mechanisms.Count(Mechanism::kPrefetch);
+  // What the kinds use changes seldom.
+  constexpr std::size_t kCallsForAPlan = 16;
+  if (++plans_ > kCallsForAPlan && plans_ % kCallsForAPlan != 0 &&
+      surroundings == planned_surroundings_)
+    return;
+  planned_surroundings_ = surroundings;
   goes_beyond_records_ = false;
   for (std::size_t kind = 0; kind < surroundings_.size(); ++kind) {
     auto& [arrays, blocks] = surroundings_[kind];
@@ -26,23 +36,51 @@ constexpr double kWidestPrefetch = 3;
   }
 }
 
-void Prefetcher::Learn(std::size_t kind) {
+template <class Visit>
+void Prefetcher::ForEachStoreOf(std::size_t kind, Visit visit) const {
   const StoreSpec& own = *worker_.agents.layout(kind).space;
-  auto& [arrays, blocks] = surroundings_[kind];
   for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
     const Shard& shard = worker_.clp.partition.shards()[i];
     const bool reads =
         (worker_.patterns.stores[kind] & ReadPatterns::BitOf(static_cast<StoreId>(i))) != 0;
-    if ((!reads && &shard.spec != &own) || !shard.spec.geometry.SameShape(own.geometry)) continue;
-    if (shard.spec.type == StoreType::kField) arrays.push_back(shard.field().array().Around(1));
-    if (shard.spec.type != StoreType::kSpace || !shard.indexed) continue;
-    const double radius = reads ? worker_.patterns.radii[i] : 0;
+    const bool stored = shard.spec.type == StoreType::kField ||
+                        (shard.spec.type == StoreType::kSpace && shard.indexed);
+    if (stored && (reads || &shard.spec == &own) && shard.spec.geometry.SameShape(own.geometry))
+      visit(shard, reads ? worker_.patterns.radii[i] : 0);
+  }
+}
+
+void Prefetcher::Learn(std::size_t kind) {
+  ForEachStoreOf(kind, [&to = surroundings_[kind]](const Shard& shard, double radius) {
     if (shard.spec.geometry.grid) {
       // An agent may well take a step before it looks.
-      arrays.push_back(shard.grid().array().Around(std::max(radius, 1.0)));
+      to.arrays.push_back(ArrayOf(shard).Around(std::max(radius, 1.0)));
     } else {
-      blocks.push_back({&shard, std::min(radius, kWidestPrefetch * shard.lattice.side(0))});
+      to.blocks.push_back({&shard, std::min(radius, kWidestPrefetch * shard.lattice.side(0))});
     }
+  });
+}
+
+void Prefetcher::FetchBox(const Box& box, std::span<const std::size_t> kinds, std::size_t cycles) {
+  constexpr std::size_t kMostLinesForACycle = 8;
+  Region region{.shape = Region::Shape::kBox};
+  for (std::size_t axis = 0; axis < region.centre.size(); ++axis) {
+    region.reach[axis] = (box.high[axis] - box.low[axis]) / 2;
+    region.centre[axis] = box.low[axis] + region.reach[axis];
+  }
+  std::vector<const Shard*> fetched;
+  for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+    if (kinds[kind] == 0) continue;
+    ForEachStoreOf(kind, [&](const Shard& shard, double /*radius*/) {
+      if (std::ranges::count(fetched, &shard) > 0) return;
+      fetched.push_back(&shard);
+      if (shard.spec.geometry.grid) {
+        ArrayOf(shard).Fetch(box, kMostLinesForACycle * cycles);
+      } else {
+        shard.lattice.ForEachCell(shard.lattice.CoverOf(region),
+                                  [&](CellIndex cell) { shard.blocks().PrefetchWhole(cell); });
+      }
+    });
   }
 }
 

@@ -15,16 +15,21 @@ namespace pdesmas::detail {
 // keeps only a few dozen misses in flight.
 class Prefetcher {
  public:
-  static constexpr std::size_t kBurst = 8;
+  static constexpr std::size_t kBurst = 4;
   // How many bursts before its cycle an agent should be fed.
-  static constexpr std::size_t kLead = 2;
+  static constexpr std::size_t kLead = 3;
 
   explicit Prefetcher(WorkerState& worker) : worker_(worker) {}
 
-  // Call before each slice of cycles. Where cycles run in order of place, the processor foresees
-  // their `surroundings` itself.
+  // Call before each slice of cycles, or each stage. Cycles that run in order of place or by tiles
+  // need not have their `surroundings` fetched one by one.
   void Plan(bool surroundings = true);
   bool needed() const { return needed_; }
+  bool goes_beyond_records() const { return goes_beyond_records_; }
+
+  // Fetches at once what the `kinds` that have cycles use within a box, unless that is too much for
+  // so few `cycles`.
+  void FetchBox(const Box& box, std::span<const std::size_t> kinds, std::size_t cycles);
 
   // `address_of(i)` gives the address of each agent of the burst.
   template <class AddressOf>
@@ -32,11 +37,7 @@ class Prefetcher {
     Burst& burst = bursts_[fed_++ % bursts_.size()];
     for (std::size_t i = 0; i < kBurst; ++i) {
       const Address address = address_of(i);
-      const RecordPool& pool = worker_.agents.pool(address.kind);
-      const std::byte* record = (burst[i] = &pool[address.slot])->bytes();
-      Prefetch(record);
-      Prefetch(record + pool.layout.size - 1);
-      if (pool.layout.size > 2 * kCacheLine) Prefetch(record + kCacheLine);
+      burst[i] = &worker_.agents.pool(address.kind).PrefetchRecord(address.slot);
     }
     if (goes_beyond_records_) FetchBeyondRecords();
   }
@@ -63,6 +64,9 @@ class Prefetcher {
     std::vector<Blocks> blocks;
   };
 
+  // Calls `visit(shard, radius)` for each such store.
+  template <class Visit>
+  void ForEachStoreOf(std::size_t kind, Visit visit) const;
   void Learn(std::size_t kind);
   void FeedEvents();
   void FetchBeyondRecords();
@@ -72,6 +76,8 @@ class Prefetcher {
   WorkerState& worker_;
   bool needed_ = false;
   bool goes_beyond_records_ = false;
+  bool planned_surroundings_ = false;
+  std::size_t plans_ = 0;
   // By kind.
   std::vector<Surroundings> surroundings_{worker_.definition.kinds.size()};
   std::array<Burst, 2> bursts_{};

@@ -104,6 +104,14 @@ struct RecordPool {
                                            slot % kSlabRecords * layout.size);
   }
 
+  [[gnu::always_inline]] AgentRecord& PrefetchRecord(std::uint32_t slot) const {
+    AgentRecord& agent = (*this)[slot];
+    Prefetch(agent.bytes());
+    Prefetch(agent.bytes() + layout.size - 1);
+    if (layout.size > 2 * kCacheLine) Prefetch(agent.bytes() + kCacheLine);
+    return agent;
+  }
+
   RecordLayout layout;
   std::vector<std::byte*> slabs{};
 };

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "../../clp/cell_status.h"
 #include "../../core/memory/bytes.h"
+#include "../../ssv/geometry/lattice.h"
 #include "../../ssv/lists/list_links.h"
 #include "../types/shape.h"
 
@@ -16,6 +18,12 @@ struct StoreView {
         [&](std::size_t axis) { return low[axis] >= first[axis] && high[axis] < end[axis]; });
   }
 
+  [[gnu::always_inline]] bool IsPrivate(const Site3& site) const {
+    return status == nullptr ||
+           status[lattice->CellOf({1.0 * site[0], 1.0 * site[1], 1.0 * site[2]})] ==
+               CellStatus::kOwned;
+  }
+
   // One of these is set, by the type of the store.
   const Buffer* variable = nullptr;
   std::byte* values = nullptr;
@@ -25,6 +33,9 @@ struct StoreView {
   Site3 end{};
   double read_reach = -1;
   double write_reach = -1;
+  // For a field in a parallel run, where only private cells may be written in line.
+  const CellStatus* status = nullptr;
+  const Lattice* lattice = nullptr;
 };
 
 }  // namespace pdesmas::detail

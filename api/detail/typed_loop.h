@@ -43,6 +43,11 @@ class TypedLoop {
   // is its ticket.
   const Ticket* next = nullptr;
   const Ticket* end = nullptr;
+  // Tickets before this one prefetch the record of the ticket kLead further on.
+  static constexpr std::ptrdiff_t kLead = 12;
+  const Ticket* prefetch_end = nullptr;
+  // By kind. Null for a ticket that is no agent's.
+  std::array<const RecordPool*, 256> pools{};
   const RecordPool* pool = nullptr;
   const InLineMoves* moves = nullptr;
   bool prepares = false;
@@ -113,6 +118,10 @@ template <class InSpace, KindSpec::Handler kWake>
   const std::uint8_t kind = loop.next->kind;
   for (const Ticket* ticket = loop.next; ticket != loop.end && ticket->kind == kind;
        loop.next = ++ticket) {
+    if (ticket < loop.prefetch_end) {
+      const Ticket& ahead = ticket[TypedLoop::kLead];
+      if (const RecordPool* records = loop.pools[ahead.kind]) records->PrefetchRecord(ahead.slot);
+    }
     AgentRecord& agent = pool[ticket->slot];
     if (!agent.Honours(*ticket)) continue;
     port.key.tie = ticket->tie;
@@ -122,10 +131,15 @@ template <class InSpace, KindSpec::Handler kWake>
       port.start = PositionIn<typename InSpace::Point>(port.own.seen);
     if (loop.prepares) loop.Prepare();
     kWake(model, pool.layout.state(agent), {}, world);
-    bool finished = !port.unfinished;
-    if constexpr (!std::is_void_v<InSpace>)
-      finished = finished && (!port.own.changed || MoveInLine<InSpace>(loop, port, agent));
-    if (!finished) loop.Finish();
+    if constexpr (!std::is_void_v<InSpace>) {
+      const bool may_move =
+          !port.unfinished || (!loop.prepares && agent.status == AgentRecord::Status::kAlive);
+      if (port.own.changed && may_move && MoveInLine<InSpace>(loop, port, agent))
+        port.own.changed = false;
+      if (port.unfinished || port.own.changed) loop.Finish();
+    } else if (port.unfinished) {
+      loop.Finish();
+    }
     ++loop.executed;
   }
 }

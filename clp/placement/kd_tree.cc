@@ -1,12 +1,14 @@
 #include "clp/placement/kd_tree.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace pdesmas::detail {
 
-KdTree::KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample)
-    : cuts_(workers) {
+KdTree::KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample,
+               const Coordinates& bands)
+    : cuts_(workers), bands_(bands) {
   Split(0, workers, static_cast<std::size_t>(dimensions), {}, sample);
 }
 
@@ -27,10 +29,13 @@ void KdTree::Split(std::uint32_t first, std::uint32_t end, std::size_t dimension
                         ? std::lerp(box.low[axis], box.high[axis], share)
                         : std::midpoint(sample[below - 1][axis], sample[below][axis]);
   cuts_[middle] = {axis, {at, 0, 0}};
+  std::vector<Load> loads;
+  for (const Coordinates& point : sample) loads.push_back({point, 1});
+  cuts_[middle].Snap(loads, bands_[axis]);
 
   Box lower = box;
   Box upper = box;
-  lower.high[axis] = upper.low[axis] = at;
+  lower.high[axis] = upper.low[axis] = cuts_[middle].at[0];
   Split(first, middle, dimensions, lower, sample.first(below));
   Split(middle, end, dimensions, upper, sample.subspan(below));
 }
@@ -69,6 +74,21 @@ void KdTree::Cut::Slide(std::span<Load> loads, double wanted_below) {
   }
 }
 
+// Stores whose cells differ in size then have nearly the same border. Between their borders, cycles
+// are put off or read another worker's cells.
+void KdTree::Cut::Snap(std::span<const Load> loads, double bands) {
+  constexpr double kMostShareMoved = 0.015;
+  const Cut snapped{axis, {std::round(at[0] * bands) / bands, 0, 0}};
+  double total = 0;
+  double moved = 0;
+  for (const Load& load : loads) {
+    total += load.weight;
+    moved += HasBelow(load.point) != snapped.HasBelow(load.point) ? load.weight : 0;
+  }
+  if (moved < kMostShareMoved * total && std::abs(snapped.at[0] - at[0]) < kMostShareMoved)
+    *this = snapped;
+}
+
 void KdTree::Balance(std::vector<Load> loads, std::span<const double> fixed) {
   Balance(0, loads, fixed);
 }
@@ -82,6 +102,7 @@ void KdTree::Balance(std::uint32_t first, std::span<Load> loads, std::span<const
   cut.Turn(loads);
   cut.Slide(loads, total * lower / static_cast<double>(fixed.size()) -
                        std::reduce(fixed.begin(), fixed.begin() + lower));
+  cut.Snap(loads, bands_[cut.axis]);
   const auto below = static_cast<std::size_t>(
       std::ranges::count_if(loads, [&](const Load& load) { return cut.HasBelow(load.point); }));
   Balance(first, loads.first(below), fixed.first(lower));

@@ -24,7 +24,10 @@ class KdTree {
   KdTree() = default;
   // Each box holds an equal part of `sample`. Where the sample has too few points, boxes are split
   // by volume.
-  KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample);
+  // Where it does little harm to the balance, a cut lies between two of the equal `bands` of its
+  // axis.
+  KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample,
+         const Coordinates& bands = {1, 1, 1});
 
   // Moves the cuts until all workers have about the same total: the `loads` in their box plus their
   // element of `fixed`. So that few cells change owner, a cut keeps its axis unless the loads form
@@ -35,7 +38,7 @@ class KdTree {
   // Points on the box's faces may belong to another worker.
   Box BoxOf(WorkerId worker) const;
 
-  PDESMAS_FIELDS(cuts_)
+  PDESMAS_FIELDS(cuts_, bands_)
 
  private:
   // A plane across `axis`. Points on the plane are ordered by the other axes, so a cut can divide a
@@ -51,6 +54,7 @@ class KdTree {
     bool HasBelow(const Coordinates& point) const { return RankOf(point) < at; }
     void Turn(std::span<const Load> loads);
     void Slide(std::span<Load> loads, double wanted_below);
+    void Snap(std::span<const Load> loads, double bands);
   };
 
   void Split(std::uint32_t first, std::uint32_t end, std::size_t dimensions, const Box& box,
@@ -59,6 +63,7 @@ class KdTree {
 
   // The cut between workers [first, middle) and [middle, end) is at index middle.
   std::vector<Cut> cuts_;
+  Coordinates bands_{1, 1, 1};
 };
 
 }  // namespace pdesmas::detail

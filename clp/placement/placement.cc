@@ -49,11 +49,14 @@ Placement::Placement(std::span<const StoreSpec> stores, const Census& census, st
       workers_(workers),
       id_end_(census.id_end),
       population_(census.population),
-      homes_(workers, census.id_end, advice),
-      first_ownership_{0, KdTree(workers, SharedDimensions(stores), census.sample), {}} {
+      homes_(workers, census.id_end, advice) {
+  Coordinates fewest_bands{1 << 30, 1 << 30, 1 << 30};
   for (std::size_t i = 0; i < stores.size(); ++i) {
-    lattices_.push_back(LatticeFor(stores[i], census.population[i]));
+    const Lattice& lattice = lattices_.emplace_back(LatticeFor(stores[i], census.population[i]));
+    for (std::size_t axis = 0; axis < fewest_bands.size() && stores[i].spatial(); ++axis)
+      fewest_bands[axis] = std::min<double>(fewest_bands[axis], lattice.bands(axis));
   }
+  first_ownership_.tree = KdTree(workers, SharedDimensions(stores), census.sample, fewest_bands);
 }
 
 WorkerId Placement::Owner(const Ownership& ownership, StoreId store, CellIndex cell) const {

@@ -49,13 +49,14 @@ template <class T>
 using DenseVector = std::vector<T, DenseAllocator<T>>;
 
 // The first `count` elements of a vector that serves as scratch memory. It never shrinks, and its
-// old contents are lost.
+// old contents are lost. Room to grow costs nothing until it is touched.
 template <class T>
 std::span<T> Scratch(DenseVector<T>& scratch, std::size_t count) {
-  if (scratch.size() < count) {
+  if (scratch.capacity() < count) {
     scratch = DenseVector<T>();
-    scratch.resize(count + count / 2);
+    scratch.reserve(3 * count);
   }
+  if (scratch.size() < count) scratch.resize(count);
   return std::span(scratch).first(count);
 }
 

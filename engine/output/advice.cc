@@ -91,8 +91,9 @@ std::string AdviceOn(const Figures& figures) {
   if (IsUneven(figures))
     return "some workers have much less to do than others; spread heavy cycles over more agents";
   if (spent.history > large) {
-    return "the cycles are so light that their history is a large part of the cost; a model whose "
-           "writes are all deferred needs none";
+    return "the cycles are so light that their history is a large part of the cost; promise a "
+           "reach "
+           "with SetReach, or defer all writes, and most need none";
   }
   if (spent.waiting > 2 * large)
     return "the workers mostly wait for each other; the model has too little to do at each time";

@@ -14,6 +14,7 @@ namespace {
 // cost more than the sums.
 void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
                        const VisitValues& visit) {
+  constexpr std::size_t kRecordsAhead = 16;
   const RecordLayout& layout = worker.agents.layout(kind);
   const std::size_t offset = offsetof(AgentRecord, head) + layout.entry.state_offset();
   const std::size_t size = Padded(layout.entry.state_size());
@@ -28,8 +29,11 @@ void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
     };
     std::size_t plain = 0;
     while (plain < count && is_alive(record(plain)) &&
-           &worker.state_log.AsOf(record(plain), time) == &record(plain))
-      ++plain;
+           &worker.state_log.AsOf(record(plain), time) == &record(plain)) {
+      const std::byte* ahead = record(plain++).bytes() + kRecordsAhead * layout.size;
+      Prefetch(ahead);
+      Prefetch(ahead + offset);
+    }
     visit(first + offset, plain, layout.size);
     std::size_t copied = 0;
     for (std::size_t i = plain; i < count; ++i) {

@@ -26,8 +26,8 @@ constexpr double kShrunk = 0.9;
 // Several workers whose speed has changed may well be the wrong choice by now, so more is
 // affordable.
 constexpr double kAffordableShareIfInDoubt = 0.1;
-// Several workers usually pay if cycles are heavy, and nearly always if they commute. The first
-// trial may then cost these shares of the time to the run's end.
+// Several workers usually pay if cycles are heavy or have a reach, and nearly always if they
+// commute. The first trial may then cost these shares of the time to the run's end.
 constexpr Seconds kHeavyCycleForATrial{2e-6};
 constexpr double kAffordableShareIfHeavy = 0.1;
 constexpr double kAffordableShareIfCommuting = 0.18;
@@ -149,7 +149,7 @@ Seconds WorkerTuner::BudgetOfAFirstTrial(Seconds left) const {
   if (trials_ > 0 || workers_ > 1) return {};
   if (prospects_.cycles_commute) return kAffordableShareIfCommuting * left;
   const bool heavy = Seconds(1 / sequential_speed_) > kHeavyCycleForATrial;
-  return heavy ? kAffordableShareIfHeavy * left : Seconds(0);
+  return heavy || prospects_.has_reach ? kAffordableShareIfHeavy * left : Seconds(0);
 }
 
 Seconds WorkerTuner::LeastTimeLeft(Seconds now) const {

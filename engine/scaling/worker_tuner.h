@@ -28,6 +28,8 @@ class WorkerTuner final : public WorkerChooser {
     bool may_stop = false;
     // Whether the model has shared state, and all writes to it are deferred.
     bool cycles_commute = false;
+    // Whether it has immediate writes, and a kind with a reach.
+    bool has_reach = false;
     // Whether each change to several workers has to cut a graph.
     bool cuts_graph = false;
     std::uint64_t memory_limit = 0;

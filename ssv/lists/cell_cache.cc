@@ -44,9 +44,9 @@ void CellCache::Fill(CellIndex cell, std::span<const Member> members) const {
 }
 
 SiteArray CellCache::array() const {
-  const auto cell = static_cast<std::int64_t>(cell_size_);
   return {slots_.data(),
-          {cell, cell * lattice_.bands(0), 0},
+          cell_size_,
+          {lattice_.bands(0), lattice_.bands(1), 1},
           {1 / lattice_.side(0), 1 / lattice_.side(1), 0}};
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "core/memory/pages.h"
 #include "ssv/entry.h"
@@ -50,21 +51,26 @@ class CellCache {
   void Fill(CellIndex cell, std::span<const Member> members) const;
   std::size_t capacity() const { return capacity_; }
 
-  // Writes out the slots of a valid cell that are for `sites`, except that of `skip`. `next` needs
-  // room for `capacity` of them. Returns where it has stopped.
+  // Writes out the slots of a valid cell that are for `sites`, and if it `kSkips`, not that of
+  // `skip`. `next` needs room for `capacity` of them. Returns where it has stopped.
+  template <bool kSkips>
   [[gnu::always_inline]] static const std::byte** Read(const std::byte* slot, std::size_t stride,
                                                        std::uint64_t sites, const std::byte* skip,
                                                        const std::byte** next) {
-    for (std::uintptr_t word = kGoesOn; (word & kGoesOn) != 0;) {
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < kGroup; ++i, slot += stride) {
-        word = LoadAs<std::uintptr_t>(slot);
-        *next = slot;
-        next += sites >> (word & kUnusedSite) &
-                static_cast<std::uint64_t>(word >> Matches::kSlotShift !=
-                                           reinterpret_cast<std::uintptr_t>(skip));
-      }
-    }
+    const auto take = [&]() __attribute__((always_inline)) {
+      const auto word = LoadAs<std::uintptr_t>(slot);
+      *next = std::exchange(slot, slot + stride);
+      const bool wanted =
+          !kSkips || word >> Matches::kSlotShift != reinterpret_cast<std::uintptr_t>(skip);
+      next += sites >> (word & kUnusedSite) & static_cast<std::uint64_t>(wanted);
+      return word;
+    };
+    static_assert(kGroup == 4);
+    do {
+      take();
+      take();
+      take();
+    } while ((take() & kGoesOn) != 0);
     return next;
   }
   std::size_t stride() const { return stride_; }

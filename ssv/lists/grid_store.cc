@@ -46,7 +46,7 @@ void SortById(std::span<const std::byte*> entries) {
 
 GridStore::GridStore(History& history, const Lattice& lattice, EntryLayout layout,
                      std::uint64_t population, std::uint32_t workers, Density density)
-    : ListStore(history, lattice.size(), layout.size(), density),
+    : ListStore(history, lattice.size(), layout.size(), sizeof(ListLinks), density),
       lattice_(lattice),
       layout_(layout),
       workers_(workers) {
@@ -168,25 +168,11 @@ void GridStore::ForEachIn(CellIndex cell, const VisitEntry& visit) const {
   });
 }
 
-// An agent that moves may for a moment be in two cells, whose sites may share a bucket.
-std::byte* GridStore::Locate(Item item, Bytes image) {
-  const auto is_it = [&](const std::byte* entry) {
-    return Raw(IdOfEntry(entry)) == item.name &&
-           lattice_.CellOf(layout_.Position(entry)) == item.cell;
-  };
-  ++buckets_.uses;
-  for (std::byte* entry = image.empty() ? nullptr : HeadFor(image.data()); entry != nullptr;
-       entry = Next(entry)) {
-    if (is_it(entry)) return entry;
-  }
-  const Sites sites = SitesOf(item.cell);
-  extra_sites_ += lattice_.side(0) * lattice_.side(1) * lattice_.side(2) - 1;
-  std::byte* found = nullptr;
-  ForEachNear(sites, [&](std::byte* entry) {
-    ++buckets_.uses;
-    if (is_it(entry)) found = entry;
+// An agent that moves may for a moment be in two cells.
+std::byte* GridStore::Locate(Item item) {
+  return copies_by_id_.Find(AgentId{item.name}, [&](const std::byte* copy) {
+    return lattice_.CellOf(layout_.Position(copy)) == item.cell;
   });
-  return found;
 }
 
 // Returns whether the spans hold exactly the range. They hold more if both parts of a range that
@@ -304,11 +290,11 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
   return sites;
 }
 
-// Returns false for a region that is one site, is large or meets an edge, and if some cell is too
-// crowded for the cache.
-[[gnu::always_inline]] inline bool GridStore::ReadCache(const Region& region,
-                                                        const std::byte* own_entry, Arena& arena,
-                                                        Matches& matches) {
+// Returns a null span for a region that is one site, is large or meets an edge, and if some cell is
+// too crowded for the cache.
+[[gnu::always_inline]] inline std::span<const std::byte*> GridStore::ReadCache(const Region& region,
+                                                                               Own own,
+                                                                               Arena& arena) {
   std::array<int, 2> first{};
   std::array<int, 2> last{};
   std::array<CellIndex, 2> first_band{};
@@ -317,7 +303,7 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
   for (std::size_t axis = 0; axis < 2; ++axis) {
     const double centre = region.centre[axis];
     if (centre - region.reach[axis] <= -1 || centre + region.reach[axis] >= geometry_.extent[axis])
-      return false;
+      return {};
     first[axis] = static_cast<int>(centre) - static_cast<int>(region.reach[axis]);
     last[axis] = static_cast<int>(centre) + static_cast<int>(region.reach[axis]);
     first_band[axis] = lattice_.Band(first[axis], axis);
@@ -325,7 +311,7 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
   }
   const std::size_t cells =
       std::size_t{last_band[0] - first_band[0] + 1} * (last_band[1] - first_band[1] + 1);
-  if (first == last || cells > kMostCellsOfNeighbours) return false;
+  if (first == last || cells > kMostCellsOfNeighbours) return {};
 
   const CellCache& cache = *cache_;
   const std::uint64_t left =
@@ -333,41 +319,44 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
   const std::uint64_t right = CellCache::Columns(0, last[0] - band_starts_[0][last_band[0]]);
   const std::byte** const slots = RoomForEntries(cells * cache.capacity(), arena);
   const std::byte** next = slots;
+  const std::byte* const own_cell =
+      own.site != nullptr ? cache.SlotsOf(lattice_.CellOf(*own.site)) : nullptr;
+  const std::size_t stride = cache.stride();
+  const std::size_t cell_size = cache.cell_size();
+  const bool ball = region.shape == Region::Shape::kBall;
   for (CellIndex y = first_band[1]; y <= last_band[1]; ++y) {
     const std::uint64_t rows =
         CellCache::Rows(first[1] - band_starts_[1][y], last[1] - band_starts_[1][y]);
     const std::byte* cell = cache.SlotsOf(y * lattice_.bands(0) + first_band[0]);
     std::uint64_t sites = rows & left;
-    for (CellIndex x = first_band[0]; x <= last_band[0];
-         ++x, cell += cache.cell_size(), sites = rows) {
-      if (!CellCache::IsValid(cell) && !Refill(y * lattice_.bands(0) + x)) return false;
+    for (CellIndex x = first_band[0]; x <= last_band[0]; ++x, cell += cell_size, sites = rows) {
+      if (!CellCache::IsValid(cell) && !Refill(y * lattice_.bands(0) + x)) return {};
       sites &= x == last_band[0] ? right : sites;
-      if (region.shape == Region::Shape::kBall) sites = SitesInBall(region, x, y);
-      next = CellCache::Read(cell, cache.stride(), sites, own_entry, next);
+      if (ball) sites = SitesInBall(region, x, y);
+      next = cell == own_cell ? CellCache::Read<true>(cell, stride, sites, own.entry, next)
+                              : CellCache::Read<false>(cell, stride, sites, nullptr, next);
     }
   }
   if (cache.state_in_slot() == 0) std::transform(slots, next, slots, Matches::EntryInSlot);
-  matches = {slots, static_cast<std::size_t>(next - slots), nullptr, cache.state_in_slot()};
-  buckets_.uses += cells + matches.count;
-  return true;
+  buckets_.uses += cells + static_cast<std::size_t>(next - slots);
+  return {slots, next};
 }
 
-Matches GridStore::Read(const Key& key, const Region& region, const std::byte* own_entry,
-                        Arena& arena) {
-  Matches matches;
-  if (!cache_ || !IsPresent(key) || !ReadCache(region, own_entry, arena, matches))
-    return ReadLists(key, region, arena);
-  return own_entry != nullptr ? matches : Without(key.agent, matches, arena);
+Matches GridStore::Read(const Key& key, const Region& region, Own own, Arena& arena) {
+  if (!cache_ || !IsPresent(key)) return ReadLists(key, region, arena);
+  const std::span<const std::byte*> slots = ReadCache(region, own, arena);
+  if (slots.data() == nullptr) return ReadLists(key, region, arena);
+  if (own.entry != nullptr) return {slots.data(), slots.size(), nullptr, cache_->state_in_slot()};
+  return Without(key.agent, {slots.data(), slots.size(), nullptr, cache_->state_in_slot()}, arena);
 }
 
 SiteArray GridStore::array() const {
   if (cache_) return cache_->array();
-  const auto bytes = [](std::size_t heads) {
-    return static_cast<std::int64_t>(heads * sizeof(void*));
-  };
+
   const double scale = std::ldexp(1.0, -buckets_.shift);
   return {buckets_.heads,
-          {bytes(1), bytes(buckets_.row), bytes(buckets_.layer)},
+          sizeof(void*),
+          {buckets_.row, buckets_.layer / buckets_.row, lists() / buckets_.layer},
           {scale, scale, scale}};
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "ssv/lists/cell_cache.h"
+#include "ssv/lists/id_index.h"
 #include "ssv/lists/list_store.h"
 #include "ssv/matches.h"
 #include "ssv/site_array.h"
@@ -19,11 +20,18 @@ class GridStore final : public ListStore {
             std::uint32_t workers, Density density);
 
   GridBuckets& buckets() { return buckets_; }
+  bool caches() const { return cache_.has_value(); }
+
+  // A reader's own entry, and the site at which it is listed if it is in this grid.
+  struct Own {
+    // Null if the grid may hold a copy of it.
+    const std::byte* entry = nullptr;
+    const Coordinates* site = nullptr;
+  };
 
   // The entries in the region as a read at `key` sees them, by cell and then id, without the
-  // reader's own. They lie in `arena`. `own_entry` is the entry in the reader's record, or null if
-  // the grid may hold a copy of that.
-  Matches Read(const Key& key, const Region& region, const std::byte* own_entry, Arena& arena);
+  // reader's own. They lie in `arena`.
+  Matches Read(const Key& key, const Region& region, Own own, Arena& arena);
   void ForEachIn(CellIndex cell, const VisitEntry& visit) const override;
 
   // Fits the size of the buckets to the reads since the last time, if their work has been at least
@@ -45,8 +53,10 @@ class GridStore final : public ListStore {
   using Sites = std::array<Span, 3>;
 
   std::byte*& HeadFor(const std::byte* entry) const override;
-  std::byte* Locate(Item item, Bytes image) override;
+  std::byte* Locate(Item item) override;
 
+  void OnCopyAdded(std::byte* copy) override { copies_by_id_.Add(copy); }
+  void OnCopyRemoved(std::byte* copy) override { copies_by_id_.Remove(copy); }
   void OnListChanged(std::size_t list) override;
 
   void SetShift(int shift);
@@ -61,7 +71,7 @@ class GridStore final : public ListStore {
   // The steps of Read.
   bool CutIntoSpans(SiteRange range, std::size_t axis);
   Matches ReadLists(const Key& key, const Region& region, Arena& arena);
-  bool ReadCache(const Region& region, const std::byte* own_entry, Arena& arena, Matches& matches);
+  std::span<const std::byte*> ReadCache(const Region& region, Own own, Arena& arena);
   std::uint64_t SitesInBall(const Region& ball, CellIndex column, CellIndex row) const;
   bool Refill(CellIndex cell);
   void ReadCell(const Sites& sites, const Key& key, const Region& region);
@@ -77,6 +87,7 @@ class GridStore final : public ListStore {
   const Geometry& geometry_ = lattice_.geometry();
   EntryLayout layout_;
   std::uint32_t workers_;
+  IdIndex copies_by_id_{layout_.size() + sizeof(ListLinks)};
   // For each axis, the first site of each band of cells, and then the extent.
   std::array<std::vector<int>, 3> band_starts_;
   GridBuckets buckets_;

@@ -16,10 +16,12 @@ void ListStore::AddCopy(const std::byte* entry) {
   std::byte* copy = copies_.Take();
   CopyPadded(copy, entry, image_size());
   Attach(copy);
+  OnCopyAdded(copy);
 }
 
 void ListStore::RemoveCopy(std::byte* copy) {
   Detach(copy);
+  OnCopyRemoved(copy);
   copies_.Give(copy);
 }
 
@@ -29,7 +31,7 @@ void ListStore::ReplaceByCopy(std::byte* attached) {
 }
 
 bool ListStore::Exchange(Item item, Bytes image, std::byte* former) {
-  std::byte* const copy = Locate(item, image);
+  std::byte* const copy = Locate(item);
   if (copy != nullptr) {
     if (former != nullptr) CopyPadded(former, copy, image_size());
     RemoveCopy(copy);

@@ -38,13 +38,19 @@ class ListStore : public UndoStore {
   virtual void ForEachIn(CellIndex cell, const VisitEntry& visit) const = 0;
 
  protected:
-  ListStore(History& history, CellIndex cells, std::size_t entry_size, Density density)
-      : UndoStore(history, cells, entry_size, density), density_(density) {}
+  // The subclass gets `extra` bytes after the links of each copy.
+  ListStore(History& history, CellIndex cells, std::size_t entry_size, std::size_t extra,
+            Density density)
+      : UndoStore(history, cells, entry_size, density),
+        density_(density),
+        copies_(arena_, entry_size + sizeof(ListLinks) + extra) {}
 
   virtual std::byte*& HeadFor(const std::byte* entry) const = 0;
-  // The item's present entry, or null. `image` is what will replace it, as a hint.
-  virtual std::byte* Locate(Item item, Bytes image) = 0;
+  // The item's present entry, or null.
+  virtual std::byte* Locate(Item item) = 0;
 
+  virtual void OnCopyAdded(std::byte* /*copy*/) {}
+  virtual void OnCopyRemoved(std::byte* /*copy*/) {}
   // From now on, OnListChanged is called.
   void WatchLists(bool on) { watches_lists_ = on; }
   virtual void OnListChanged(std::size_t /*list*/) {}
@@ -71,7 +77,7 @@ class ListStore : public UndoStore {
   std::size_t lists_ = 0;
   ZeroedArray<std::byte*> heads_{0, Density::kSparse};
   Arena arena_;
-  BlockPool copies_{arena_, image_size() + sizeof(ListLinks)};
+  BlockPool copies_;
 };
 
 }  // namespace pdesmas::detail

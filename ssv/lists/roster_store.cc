@@ -4,7 +4,7 @@ namespace pdesmas::detail {
 
 RosterStore::RosterStore(History& history, CellIndex cells, std::size_t entry_size,
                          std::uint32_t workers, Density density)
-    : ListStore(history, cells, entry_size, density), cells_(cells), workers_(workers) {
+    : ListStore(history, cells, entry_size, 0, density), cells_(cells), workers_(workers) {
   Grow();
 }
 
@@ -23,7 +23,7 @@ std::byte* RosterStore::Present(Item item) const {
   return entry;
 }
 
-std::byte* RosterStore::Locate(Item item, Bytes /*image*/) {
+std::byte* RosterStore::Locate(Item item) {
   if (size() * workers_ > kGrowth * lists()) Grow();
   return Present(item);
 }

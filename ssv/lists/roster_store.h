@@ -26,7 +26,7 @@ class RosterStore final : public ListStore {
     return heads()[item.cell * lists_in_a_cell_ + (Mix(item.name) >> 32 & (lists_in_a_cell_ - 1))];
   }
   std::byte*& HeadFor(const std::byte* entry) const override;
-  std::byte* Locate(Item item, Bytes image) override;
+  std::byte* Locate(Item item) override;
   std::byte* Present(Item item) const;
   void Grow();
 

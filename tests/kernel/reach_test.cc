@@ -159,7 +159,8 @@ TEST(Tiling, KeepsNearCyclesInKeyOrder) {
     std::set<detail::Tiling::Tile> used;
     for (int i = 0; i < 300; ++i) {
       const detail::Coordinates at{random.Uniform(0, 100), random.Uniform(0, 100)};
-      const detail::Tiling::Tile tile = tiling.Assign(tiling.SquareOf(at));
+      detail::Tiling::Tile tile = 0;
+      tiling.Assign(std::array{tiling.SquareOf(at.data())}, &tile);
       for (const auto& [other, earlier] : cycles) {
         const bool is_near = std::abs(shape.Offset(at[0], other[0], 0)) <= near &&
                              std::abs(shape.Offset(at[1], other[1], 1)) <= near;
