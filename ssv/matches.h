@@ -21,8 +21,8 @@ struct Matches {
 
   static constexpr int kSlotShift = 8;
   static const std::byte* EntryInSlot(const std::byte* slot) {
-    return reinterpret_cast<const std::byte*>(LoadAs<std::uintptr_t>(slot) >>
-                                              kSlotShift);  // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    return reinterpret_cast<const std::byte*>(LoadAs<std::uintptr_t>(slot) >> kSlotShift);
   }
   const std::byte* operator[](std::size_t index) const {
     return state_in_slot != 0 ? EntryInSlot(entries[index]) : entries[index];

@@ -76,7 +76,7 @@ class AgentTable {
             std::min<std::size_t>(Pool::kSlabRecords, pool.used - first));
   }
   template <class Visit>
-  void ForEachKindIn(StoreId space, Visit visit) const {
+  void ForEachKindIn(StoreId space, const Visit& visit) const {
     for (std::size_t kind = 0; kind < pools_.size(); ++kind) {
       if (layout(kind).spec.space == space) visit(kind);
     }

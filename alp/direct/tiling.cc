@@ -189,7 +189,7 @@ void Tiling::AssignWithin(std::span<const Square> squares, Tile* tiles) {
     }
     Tile tile = columns[0];
 #pragma GCC unroll 7
-    for (std::size_t x = 1; x < kSide; ++x) tile = std::max<Tile>(tile, +columns[x]);
+    for (std::size_t x = 1; x < kSide; ++x) tile = std::max(tile, static_cast<Tile>(columns[x]));
     Mark(square, *tiles++ = tile);
   }
 }

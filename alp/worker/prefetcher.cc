@@ -21,7 +21,8 @@ SiteArray ArrayOf(const Shard& shard) {
   worker_.mechanisms.Count(Mechanism::kPrefetch);
   // What the kinds use changes seldom.
   constexpr std::size_t kCallsForAPlan = 16;
-  if (++plans_ > kCallsForAPlan && plans_ % kCallsForAPlan != 0 &&
+  ++plans_;
+  if (plans_ > kCallsForAPlan && plans_ % kCallsForAPlan != 0 &&
       surroundings == planned_surroundings_)
     return;
   planned_surroundings_ = surroundings;

@@ -113,6 +113,17 @@ TEST_F(Costs, AnAgentThatWritesAllOverAFieldHardlyEverMoves) {
   EXPECT_LT(Run(300).counters.migrations, 10);
 }
 
+TEST(KdTree, CutsBetweenBandsUnlessThatUpsetsTheBalance) {
+  const auto cut_among = [](double low, double high) {
+    std::vector<detail::Coordinates> sample(1000);
+    for (std::size_t i = 0; i < sample.size(); ++i)
+      sample[i] = {0.5, std::lerp(low, high, static_cast<double>(i) / 999), 0};
+    return detail::KdTree(2, 2, sample, {50, 50, 1}).BoxOf(detail::WorkerId{0}).high[1];
+  };
+  EXPECT_EQ(cut_among(0.01, 1), 0.5);
+  EXPECT_NEAR(cut_among(0.5, 0.51), 0.505, 1e-9);
+}
+
 TEST(KdTree, TurnsACutThatLiesAlongAFront) {
   detail::KdTree tree(2, 2, {});
   ASSERT_NE(tree.Owner({0.5, 0.1, 0}), tree.Owner({0.5, 0.9, 0}));
