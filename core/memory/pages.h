@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "core/memory/bytes.h"
+#include "bytes.h"
 
 namespace pdesmas::detail {
 
