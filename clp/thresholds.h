@@ -14,7 +14,7 @@ struct Thresholds {
   // Wake-ups for a stage become tickets once it has had this many.
   std::uint32_t tickets_after_wakes = 16;
   // A stage is cut into tiles of about this many cycles, whose data should fit the cache.
-  std::size_t cycles_in_a_tile = 2048;
+  std::size_t cycles_in_a_tile = 512;
   // Workers go from stage to stage together if stages have this many cycles for each of them.
   double in_step_from_cycles = 256;
   // A grid's buckets change size once its reads have cost this many times as much as a change.

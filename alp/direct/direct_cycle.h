@@ -21,9 +21,10 @@ class DirectCycle final : public Cycle, private TypedLoop {
   // Whether the coming cycles run in the order of their cells.
   void SetByPlace(bool by_place) { by_place_ = by_place; }
 
-  // Lets Run prefetch the records of these tickets.
-  void PrefetchAmong(std::span<const Ticket> list) {
-    prefetch_end = list.data() + std::max<std::ptrdiff_t>(std::ssize(list) - kLead, 0);
+  // Lets Run prefetch the records of these tickets, `ahead` tickets before their turn.
+  void PrefetchAmong(std::span<const Ticket> list, std::size_t ahead) {
+    lead = std::min(ahead, list.size());
+    prefetch_end = list.data() + (list.size() - lead);
   }
 
   // Runs tickets of `stage` until `last`, or one that is not for an agent. Returns where it has

@@ -24,6 +24,7 @@ Footprint StageRunner::Survey() {
 }
 
 // The typed loop prefetches records itself, unless the prefetcher has more to fetch than those.
+// A cycle also touches its neighbours' records, so among tiles it fetches a whole tile ahead.
 void StageRunner::Begin(std::size_t direct, Order order) {
   running_ = true;
   direct_ = direct;
@@ -32,7 +33,9 @@ void StageRunner::Begin(std::size_t direct, Order order) {
   prefetcher_.Plan(order == Order::kByKey);
   in_bursts_ = prefetcher_.needed() &&
                (prefetcher_.goes_beyond_records() || 2 * stage_.events.size() > direct);
-  cycle_.PrefetchAmong(std::span(stage_.tickets).first(in_bursts_ ? 0 : direct));
+  constexpr std::size_t kLead = 12;
+  cycle_.PrefetchAmong(std::span(stage_.tickets).first(in_bursts_ ? 0 : direct),
+                       order == Order::kByTiles ? worker_.plan.thresholds.cycles_in_a_tile : kLead);
 }
 
 void StageRunner::Start(const Footprint& footprint) {
@@ -45,14 +48,14 @@ void StageRunner::Start(const Footprint& footprint) {
   }
 }
 
-// A stage of a few tiles has little to gain from another order.
+// A stage that fits the cache has little to gain from another order.
 void StageRunner::StartAlone() {
   const Definition& definition = worker_.definition;
   if (definition.CyclesCommute()) {
     Start({});
     return;
   }
-  if (stage_.tickets.size() > 4 * worker_.plan.thresholds.cycles_in_a_tile &&
+  if (stage_.tickets.size() > 16 * worker_.plan.thresholds.cycles_in_a_tile &&
       definition.ReordersStages()) {
     if (const Footprint footprint = Survey(); footprint.bounded) {
       Start(footprint);

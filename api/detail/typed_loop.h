@@ -43,9 +43,9 @@ class TypedLoop {
   // is its ticket.
   const Ticket* next = nullptr;
   const Ticket* end = nullptr;
-  // Tickets before this one prefetch the record of the ticket kLead further on.
-  static constexpr std::ptrdiff_t kLead = 12;
+  // Tickets before this one prefetch the record of the ticket `lead` further on.
   const Ticket* prefetch_end = nullptr;
+  std::size_t lead = 0;
   // By kind. Null for a ticket that is no agent's.
   std::array<const RecordPool*, 256> pools{};
   const RecordPool* pool = nullptr;
@@ -119,7 +119,7 @@ template <class InSpace, KindSpec::Handler kWake>
   for (const Ticket* ticket = loop.next; ticket != loop.end && ticket->kind == kind;
        loop.next = ++ticket) {
     if (ticket < loop.prefetch_end) {
-      const Ticket& ahead = ticket[TypedLoop::kLead];
+      const Ticket& ahead = ticket[loop.lead];
       if (const RecordPool* records = loop.pools[ahead.kind]) records->PrefetchRecord(ahead.slot);
     }
     AgentRecord& agent = pool[ticket->slot];

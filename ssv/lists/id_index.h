@@ -16,12 +16,13 @@ class IdIndex {
   explicit IdIndex(std::size_t links) : links_(links) {}
 
   void Add(std::byte* entry) {
-    if (++size_ > heads_.size()) Grow();
+    if (++size_ > heads_.size()) Resize(4 * heads_.size());
     Link(entry);
   }
   void Remove(std::byte* entry) {
-    --size_;
     RemoveFromList(entry, links_);
+    // A nearly empty table would miss the cache at each use.
+    if (--size_ < heads_.size() / 32 && heads_.size() > kCachedHeads) Resize(heads_.size() / 4);
   }
   // An entry with this id that is `wanted`, or null.
   template <class Wanted>
@@ -33,10 +34,12 @@ class IdIndex {
   }
 
  private:
+  static constexpr std::size_t kCachedHeads = 4096;
+
   std::byte*& HeadFor(AgentId id) { return heads_[Mix(Raw(id)) & (heads_.size() - 1)]; }
   void Link(std::byte* entry) { AddToList(HeadFor(EntryLayout::Head(entry).id), entry, links_); }
-  [[gnu::noinline]] void Grow() {
-    for (std::byte* entry : std::exchange(heads_, DenseVector<std::byte*>(4 * heads_.size()))) {
+  [[gnu::noinline]] void Resize(std::size_t heads) {
+    for (std::byte* entry : std::exchange(heads_, DenseVector<std::byte*>(heads))) {
       while (entry != nullptr) Link(std::exchange(entry, LinksOf(entry, links_).next));
     }
   }

@@ -7,6 +7,7 @@
 
 #include "core/math/random.h"
 #include "ssv/blocks/block_store.h"
+#include "ssv/lists/id_index.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -159,6 +160,27 @@ TEST(RangeReads, GiveEachOfAGroupWhatBruteForceDoes) {
     }
     for (const VectorFilter& filter : AvailableFilters())
       ASSERT_EQ(space.AsGroup(regions, filter), expected) << seed;
+  }
+}
+
+TEST(IdIndex, KeepsItsEntriesAsItGrowsAndShrinks) {
+  struct Entry {
+    EntryHead head;
+    ListLinks links;
+  };
+  std::vector<Entry> entries(20000);
+  const auto bytes = [&](std::size_t i) { return reinterpret_cast<std::byte*>(&entries[i]); };
+  IdIndex index(offsetof(Entry, links));
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    entries[i].head.id = AgentId{i};
+    index.Add(bytes(i));
+  }
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    if (i % 100 != 0) index.Remove(bytes(i));
+  }
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    ASSERT_EQ(index.Find(AgentId{i}, [](const std::byte*) { return true; }),
+              i % 100 == 0 ? bytes(i) : nullptr);
   }
 }
 
