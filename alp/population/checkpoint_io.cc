@@ -114,7 +114,7 @@ class Restorer final : public ShareVisitor {
     AgentRecord& agent = worker_.registry.Admit(saved.kind, saved.id, Key());
     Initialise(layout, agent, saved.visible, saved.state, Key{Time(-1)});
     agent.cell = cell;
-    InstallEntry(worker_, agent, Key());
+    InstallStartingEntry(worker_, agent);
     for (const auto& [key, action, payload] : saved.events) {
       if (action == Action::kWake) {
         worker_.event_list.AddFinalWake(key, agent);

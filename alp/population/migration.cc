@@ -40,6 +40,26 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
   ++worker.counters.migrations;
 }
 
+// `attach` asks for no copy in the agent's grid, which must not yet hold one.
+void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key, bool attach) {
+  const RecordLayout& layout = worker.agents.layout(agent);
+  if (layout.space == nullptr) return;
+  Partition& partition = worker.clp.partition;
+  const auto install = [&](StoreId store, CellIndex cell) {
+    if (partition[store].indexed)
+      partition.WriteFinal(key, store, {cell, Raw(agent.head.id)},
+                           {agent.entry(), layout.entry_size});
+  };
+  if (const Shard& space = partition[layout.space_id];
+      attach && space.indexed && space.IsPrivate(agent.cell)) {
+    space.grid().Attach(agent.entry());
+  } else {
+    install(layout.space_id, agent.cell);
+  }
+  if (const std::optional<StoreId> roster = layout.space->roster)
+    install(*roster, worker.plan.placement.RosterCell(*roster, agent.head.id));
+}
+
 AgentId AgentOf(const Event& event) { return event.key.agent; }
 
 // By kind and slot.
@@ -97,24 +117,17 @@ void ReceiveAgent(WorkerState& worker, const Packet& packet) {
   agent.status = AgentRecord::Status::kAlive;
   agent.cell = packet.cell();
   PDESMAS_ASSERT(!IsMisplaced(worker, agent), "an agent migrates to the worker that it belongs on");
-  InstallEntry(worker, agent, packet.key);
+  InstallEntry(worker, agent, packet.key, false);
   while (!in.done()) {
     const auto [key, action, serial] = Decoded<std::tuple<Key, Action, std::uint64_t>>(in);
     worker.event_list.Add(key, agent.head.address, action, serial, DecodeSized(in));
   }
 }
 
-void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key) {
+// Direct cycles would soon attach a grid's entry in place of its copy.
+void InstallStartingEntry(WorkerState& worker, AgentRecord& agent) {
   const RecordLayout& layout = worker.agents.layout(agent);
-  if (layout.space == nullptr) return;
-  const Bytes entry(agent.entry(), layout.entry_size);
-  const auto install = [&](StoreId store, CellIndex cell) {
-    if (worker.clp.partition[store].indexed)
-      worker.clp.partition.WriteFinal(key, store, {cell, Raw(agent.head.id)}, entry);
-  };
-  install(layout.space_id, agent.cell);
-  if (const std::optional<StoreId> roster = layout.space->roster)
-    install(*roster, worker.plan.placement.RosterCell(*roster, agent.head.id));
+  InstallEntry(worker, agent, Key(), layout.attaches && worker.plan.runs_stages());
 }
 
 std::size_t HandOverCells(WorkerState& worker, const Ownership& ownership, const Key& key) {

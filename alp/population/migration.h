@@ -29,8 +29,7 @@ std::size_t HandOverCells(WorkerState& worker, const Ownership& ownership, const
 void SendMisplacedAgents(WorkerState& worker, Time now);
 void ReceiveAgent(WorkerState& worker, const Packet& packet);
 
-// Puts the entry of a newly arrived agent, with its address on this worker, in its space and
-// roster.
-void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key);
+// Puts the entry of an agent that the worker starts with in its space and roster.
+void InstallStartingEntry(WorkerState& worker, AgentRecord& agent);
 
 }  // namespace pdesmas::detail

@@ -94,7 +94,7 @@ class Populator final : public IdAssigner {
     const BirthRecord birth(worker_.agents.layout(agent), kept.birth_record);
     birth.Initialise(agent, Key{Time(-1)});
     agent.cell = kept.cell;
-    InstallEntry(worker_, agent, Key());
+    InstallStartingEntry(worker_, agent);
     if (const Key first = birth.first_cycle(); first.time < Time::Never())
       worker_.event_list.AddFinalWake(first, agent);
   }
