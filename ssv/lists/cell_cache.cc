@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/assertion.h"
+
 namespace pdesmas::detail {
 namespace {
 
@@ -25,8 +27,12 @@ CellCache::CellCache(const Lattice& lattice, EntryLayout layout, Density density
       capacity_(RoundedUp(
           static_cast<std::size_t>(std::ceil(lattice.side(0)) * std::ceil(lattice.side(1))),
           kGroup)),
-
-      slots_(lattice.size() * cell_size_, density) {}
+      slots_(lattice.size() * cell_size_, density) {
+  for (std::size_t axis = 0; axis < bands_.size(); ++axis) {
+    for (int site = 0; site < lattice.geometry().extent[axis]; ++site)
+      bands_[axis].push_back(lattice.Band(site, axis));
+  }
+}
 
 void CellCache::Fill(CellIndex cell, std::span<const Member> members) const {
   const std::size_t slots = std::max(RoundedUp(members.size(), kGroup), kGroup);
@@ -41,6 +47,15 @@ void CellCache::Fill(CellIndex cell, std::span<const Member> members) const {
     }
     CopyBytes(slot, BytesOf(word | (i + 1 < slots ? kGoesOn : 0)));
   }
+}
+
+void CellCache::Remove(CellIndex cell, const std::byte* entry) const {
+  std::byte* slot = SlotsOf(cell);
+  if (!IsValid(slot)) return;
+  for (; Matches::EntryInSlot(slot) != entry; slot += stride_)
+    PDESMAS_ASSERT((LoadAs<std::uintptr_t>(slot) & kGoesOn) != 0,
+                   "a valid cell has all its entries");
+  CopyBytes(slot, BytesOf((LoadAs<std::uintptr_t>(slot) & kGoesOn) | kUnusedSite));
 }
 
 SiteArray CellCache::array() const {

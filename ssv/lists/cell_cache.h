@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "core/memory/pages.h"
 #include "ssv/entry.h"
@@ -43,12 +45,20 @@ class CellCache {
 
   CellCache(const Lattice& lattice, EntryLayout layout, Density density);
 
+  // As the lattice's, but from a table.
+  CellIndex Band(std::size_t site, std::size_t axis) const { return bands_[axis][site]; }
+  CellIndex CellOf(std::size_t x, std::size_t y) const {
+    return Band(y, 1) * lattice_.bands(0) + Band(x, 0);
+  }
+
   std::byte* SlotsOf(CellIndex cell) const { return slots_.data() + cell * cell_size_; }
   std::size_t cell_size() const { return cell_size_; }
   void Invalidate(CellIndex cell) const { std::memset(SlotsOf(cell), 0, sizeof(std::uintptr_t)); }
   static bool IsValid(const std::byte* slots) { return LoadAs<std::uintptr_t>(slots) != 0; }
   // `members` are in order, and at most `capacity`.
   void Fill(CellIndex cell, std::span<const Member> members) const;
+  // The cell stays valid.
+  void Remove(CellIndex cell, const std::byte* entry) const;
   std::size_t capacity() const { return capacity_; }
 
   // Writes out the slots of a valid cell that are for `sites`, and if it `kSkips`, not that of
@@ -95,6 +105,7 @@ class CellCache {
   std::size_t capacity_;
   std::size_t cell_size_ = capacity_ * stride_;
   Pages slots_;
+  std::array<std::vector<CellIndex>, 2> bands_;
 };
 
 }  // namespace pdesmas::detail

@@ -92,12 +92,6 @@ void GridStore::ConsiderCache(double patience) {
   WatchLists(buckets_.watched = true);
 }
 
-void GridStore::OnListChanged(std::size_t list) {
-  const std::size_t row = list / buckets_.row;
-  cache_->Invalidate(
-      lattice_.CellOf({static_cast<double>(list % buckets_.row), static_cast<double>(row), 0}));
-}
-
 bool GridStore::Retune(double patience) {
   ConsiderCache(patience);
   const auto worth = kBucketsWorthAnEntry * static_cast<double>(buckets_.uses);
@@ -295,6 +289,7 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
 [[gnu::always_inline]] inline std::span<const std::byte*> GridStore::ReadCache(const Region& region,
                                                                                Own own,
                                                                                Arena& arena) {
+  const CellCache& cache = *cache_;
   std::array<int, 2> first{};
   std::array<int, 2> last{};
   std::array<CellIndex, 2> first_band{};
@@ -306,21 +301,22 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
       return {};
     first[axis] = static_cast<int>(centre) - static_cast<int>(region.reach[axis]);
     last[axis] = static_cast<int>(centre) + static_cast<int>(region.reach[axis]);
-    first_band[axis] = lattice_.Band(first[axis], axis);
-    last_band[axis] = lattice_.Band(last[axis], axis);
+    first_band[axis] = cache.Band(first[axis], axis);
+    last_band[axis] = cache.Band(last[axis], axis);
   }
   const std::size_t cells =
       std::size_t{last_band[0] - first_band[0] + 1} * (last_band[1] - first_band[1] + 1);
   if (first == last || cells > kMostCellsOfNeighbours) return {};
 
-  const CellCache& cache = *cache_;
   const std::uint64_t left =
       CellCache::Columns(first[0] - band_starts_[0][first_band[0]], CellCache::kMostSide);
   const std::uint64_t right = CellCache::Columns(0, last[0] - band_starts_[0][last_band[0]]);
   const std::byte** const slots = RoomForEntries(cells * cache.capacity(), arena);
   const std::byte** next = slots;
   const std::byte* const own_cell =
-      own.site != nullptr ? cache.SlotsOf(lattice_.CellOf(*own.site)) : nullptr;
+      own.site != nullptr ? cache.SlotsOf(cache.CellOf(static_cast<int>((*own.site)[0]),
+                                                       static_cast<int>((*own.site)[1])))
+                          : nullptr;
   const std::size_t stride = cache.stride();
   const std::size_t cell_size = cache.cell_size();
   const bool ball = region.shape == Region::Shape::kBall;

@@ -57,7 +57,13 @@ class GridStore final : public ListStore {
 
   void OnCopyAdded(std::byte* copy) override { copies_by_id_.Add(copy); }
   void OnCopyRemoved(std::byte* copy) override { copies_by_id_.Remove(copy); }
-  void OnListChanged(std::size_t list) override;
+  void OnAttach(std::size_t list) override { cache_->Invalidate(CachedCellOf(list)); }
+  void OnDetach(std::size_t list, const std::byte* entry) override {
+    cache_->Remove(CachedCellOf(list), entry);
+  }
+  CellIndex CachedCellOf(std::size_t list) const {
+    return cache_->CellOf(list % buckets_.row, list / buckets_.row);
+  }
 
   void SetShift(int shift);
   void ConsiderCache(double patience);

@@ -24,11 +24,11 @@ class ListStore : public UndoStore {
     std::byte*& head = HeadFor(entry);
     AddToList(head, entry, image_size());
     ++size_;
-    if (watches_lists_) OnListChanged(static_cast<std::size_t>(&head - heads()));
+    if (watches_lists_) OnAttach(static_cast<std::size_t>(&head - heads()));
   }
   // The entry may have changed since it was attached.
   void Detach(std::byte* entry) {
-    if (watches_lists_) OnListChanged(ListOf(entry));
+    if (watches_lists_) OnDetach(ListOf(entry), entry);
     RemoveFromList(entry, image_size());
     --size_;
   }
@@ -51,9 +51,10 @@ class ListStore : public UndoStore {
 
   virtual void OnCopyAdded(std::byte* /*copy*/) {}
   virtual void OnCopyRemoved(std::byte* /*copy*/) {}
-  // From now on, OnListChanged is called.
+  // From now on, OnAttach and OnDetach are called.
   void WatchLists(bool on) { watches_lists_ = on; }
-  virtual void OnListChanged(std::size_t /*list*/) {}
+  virtual void OnAttach(std::size_t /*list*/) {}
+  virtual void OnDetach(std::size_t /*list*/, const std::byte* /*entry*/) {}
 
   Density density() const { return density_; }
   std::size_t size() const { return size_; }
