@@ -8,19 +8,21 @@ namespace pdesmas::detail {
 namespace {
 
 // The vector filter takes this many entries at a time.
-constexpr std::uint32_t kSmallestBlock = kChunkSize;
+constexpr std::uint32_t kUsualBlock = kChunkSize;
+// In a sparse space, most cells never need more.
+constexpr std::uint32_t kFirstBlock = 2;
 
 // Counts the sorted `ids` that are below `id`. No branch depends on the ids, since it would be
 // unpredictable, and a block of usual size skips the search loop.
 std::uint32_t CountBelow(const std::byte* ids, std::uint32_t count, AgentId id) {
-  constexpr std::uint32_t kAtOnce = kSmallestBlock;
+  constexpr std::uint32_t kAtOnce = kUsualBlock;
   const auto below = [&](std::size_t index) {
     return static_cast<std::uint32_t>(LoadAs<AgentId>(ids + index * sizeof id) < id);
   };
   std::uint32_t first = 0;
   for (std::uint32_t left = count; left > kAtOnce; left -= left / 2)
     first += below(first + left / 2 - 1) * (left / 2);
-  // The last few are tested together, in a window that stays inside the block's capacity.
+  // The last few are tested together, in a window that stays inside the block.
   const std::size_t window = std::min(first, std::max(count, kAtOnce) - kAtOnce);
   std::uint32_t bits = 0;
 #pragma GCC unroll 8
@@ -30,13 +32,13 @@ std::uint32_t CountBelow(const std::byte* ids, std::uint32_t count, AgentId id) 
 }
 
 std::uint32_t RoomyCapacity(const Block& block) {
-  return std::max(kSmallestBlock, std::bit_ceil(block.count + 1));
+  return std::max(kUsualBlock, std::bit_ceil(block.count + 1));
 }
 
 // Blocks must shrink, or a moving cluster of agents would leave a large block in every cell that it
 // had passed through.
 bool IsTooLarge(const Block& block) {
-  return block.capacity > std::max(kSmallestBlock, 4 * block.count);
+  return block.capacity > std::max(kUsualBlock, 4 * block.count);
 }
 
 }  // namespace
@@ -53,8 +55,10 @@ BlockStore::BlockStore(History& history, CellIndex cells, EntryLayout layout, De
   }
 }
 
+// Columns are read a whole chunk at a time, so a small block has spare room after its last.
 std::size_t BlockStore::BlockSize(std::size_t capacity) const {
-  const std::size_t size = capacity * (image_size() + columns_ * sizeof(double));
+  const std::size_t spare = kChunkSize - std::min(capacity, kChunkSize);
+  const std::size_t size = capacity * image_size() + (capacity * columns_ + spare) * sizeof(double);
   return (size + kCacheLine - 1) / kCacheLine * kCacheLine;
 }
 
@@ -108,7 +112,7 @@ void BlockStore::Drop(CellIndex cell) {
   ++version_;
   if (block.packed()) Unpack(block);
   if (block.count == block.capacity && !image.empty() && !Holds(block, id))
-    Resize(block, std::max(kSmallestBlock, 2 * block.capacity));
+    Resize(block, block.capacity == 0 ? kFirstBlock : std::max(kUsualBlock, 2 * block.capacity));
   const bool existed = ExchangeIn(block, id, image, former);
   if (IsTooLarge(block)) Resize(block, block.capacity / 2);
   return existed;
