@@ -49,8 +49,9 @@ class Driver {
  private:
   void Wait() {
     const Seconds to_alarm = worker_.next_alarm() - now_;
-    if (const Seconds nap = std::min(idler_.NapAt(now_, worker_.mean_cycle()), to_alarm);
-        nap > Seconds(0)) {
+    // A shared core is handed over without a nap, however heavy the cycles are.
+    const Seconds cycle = sharing_.shared() ? Seconds(0) : worker_.mean_cycle();
+    if (const Seconds nap = std::min(idler_.NapAt(now_, cycle), to_alarm); nap > Seconds(0)) {
       port_.Sleep(nap);
     } else if (!sharing_.shared()) {
       if (!idler_.SpinsAt(now_)) std::this_thread::yield();

@@ -18,8 +18,11 @@ class Idler {
   }
 
   // Every GVT round passes through every worker, so even an idle one must respond promptly while
-  // GVT is moving.
-  void NoteGvtMoved(Seconds now) { last_gvt_ = now; }
+  // GVT is moving. Naps that are longer than the rounds would slow them, and so keep workers idle.
+  void NoteGvtMoved(Seconds now) {
+    between_gvts_ += kWeight * (now - last_gvt_ - between_gvts_);
+    last_gvt_ = now;
+  }
 
   // A yield may give the core to another program for milliseconds, so a short wait spins.
   bool SpinsAt(Seconds now) const { return now - last_work_ < kLongestSpin; }
@@ -28,7 +31,8 @@ class Idler {
     const Seconds idle = now - std::max(last_work_, last_gvt_);
     if (cycle < kHeavyCycle)
       return idle < kLongest ? Seconds(0) : std::min(kShare / 2 * idle, kLongest);
-    const Seconds nap = kShare * std::max(idle, usual_);
+    const Seconds nap =
+        kShare * std::max(idle, last_gvt_ > Seconds(0) ? std::min(usual_, between_gvts_) : usual_);
     return nap < kShortest ? Seconds(0) : std::min(nap, kLongest);
   }
 
@@ -43,6 +47,7 @@ class Idler {
   Seconds last_work_{};
   Seconds last_gvt_{};
   Seconds usual_{};
+  Seconds between_gvts_{};
 };
 
 }  // namespace pdesmas::detail

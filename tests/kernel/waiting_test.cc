@@ -16,6 +16,14 @@ TEST(Idler, NapsOnlyOnceGvtHasStoodStill) {
   }
 }
 
+TEST(Idler, KeepsNapsShorterThanTheRoundsOfAMovingGvt) {
+  detail::Idler idler;
+  idler.NoteWork(Seconds(1), Seconds(1));
+  EXPECT_EQ(idler.NapAt(Seconds(1), Seconds(1e-3)), Seconds(1e-3));
+  for (int round = 1; round <= 100; ++round) idler.NoteGvtMoved(Seconds(1 + round * 100e-6));
+  EXPECT_EQ(idler.NapAt(Seconds(1.01), Seconds(1e-3)), Seconds(0));
+}
+
 // The share of a second that a worker spends in yields, if one in `late_one_in` takes 3 ms.
 double ShareInYields(detail::CoreSharing& sharing, Seconds start, int late_one_in) {
   constexpr Seconds kSlice{40e-6};
