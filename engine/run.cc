@@ -105,6 +105,7 @@ Outcome RunOnTunedWorkers(std::uint32_t useful, const Model& model, Census censu
                      .may_stop = definition.stop_condition != nullptr,
                      .cycles_commute = commute,
                      .has_reach = !definition.CyclesCommute() && definition.ReordersStages(),
+                     .needs_history = !definition.ReordersStages(),
                      .cuts_graph = settings.balancing.on && definition.home_advice.graph,
                      .memory_limit = settings.MemoryLimit()},
                     *settings.memory);

@@ -57,6 +57,10 @@ constexpr double kPatienceAfterAFalseAlarm = 8;
 // A worker can pay only if running each of its agents and events once takes this long.
 constexpr Seconds kLeastWorkOfAWorker{40e-6};
 
+// History makes a lighter cycle than this several times as dear, which few workers cannot make up.
+constexpr Seconds kCycleLighterThanHistory{1e-6};
+constexpr std::uint32_t kFewestWorkersIfLight = 4;
+
 // Shares of the memory limit. More workers are tried below the first. Above the second the run goes
 // back to one. Above the third there is no room for a copy of its state, so it makes no change.
 constexpr double kRoomForATrial = 0.45;
@@ -121,7 +125,10 @@ std::uint32_t WorkerTuner::MostWorkers() const {
 // one, half as many and twice as many in turn.
 std::uint32_t WorkerTuner::Candidate() const {
   const std::uint32_t most = MostWorkers();
-  if (workers_ == 1) return most < 2 ? 1 : most >> trials_ % std::bit_width(most / 2);
+  const bool light =
+      prospects_.needs_history && sequential_speed_ > Seconds(1) / kCycleLighterThanHistory;
+  const std::uint32_t fewest = light ? kFewestWorkersIfLight : 2;
+  if (workers_ == 1) return most < fewest ? 1 : most >> trials_ % std::bit_width(most / fewest);
   if (trials_ % 3 == 1 && workers_ >= 4) return workers_ / 2;
   return trials_ % 3 == 2 && most > workers_ ? std::min(2 * workers_, most) : 1;
 }

@@ -30,6 +30,8 @@ class WorkerTuner final : public WorkerChooser {
     bool cycles_commute = false;
     // Whether it has immediate writes, and a kind with a reach.
     bool has_reach = false;
+    // Whether it has immediate writes, and no kind with a reach.
+    bool needs_history = false;
     // Whether each change to several workers has to cut a graph.
     bool cuts_graph = false;
     std::uint64_t memory_limit = 0;

@@ -21,6 +21,7 @@ struct ImaginedRun {
   std::function<double(int step, std::uint32_t workers)> step_time;
   std::uint32_t cores = 2;
   bool may_stop = false;
+  bool needs_history = false;
   // The share of the limit that the model takes.
   std::function<double(int step)> memory_share = [](int) { return 0.2; };
 
@@ -63,9 +64,12 @@ struct ImaginedRun {
   // Its speed over that of the best number of workers for each step.
   double ShareOfTheBest(int stop_at = INT_MAX) {
     Memory memory;
-    detail::WorkerTuner tuner(
-        {.cores = cores, .until = Time(steps), .may_stop = may_stop, .memory_limit = kLimit},
-        memory);
+    detail::WorkerTuner tuner({.cores = cores,
+                               .until = Time(steps),
+                               .may_stop = may_stop,
+                               .needs_history = needs_history,
+                               .memory_limit = kLimit},
+                              memory);
     steps = std::min(steps, stop_at);
     workers_at.resize(steps);
     for (int step = Leg(tuner, memory, 0); step < steps; step = Leg(tuner, memory, step)) {
@@ -85,6 +89,19 @@ struct ImaginedRun {
 
 auto WithSpeedUp(double speed_up) {
   return [=](int, std::uint32_t workers) { return workers == 1 ? 0.04 : 0.04 / speed_up; };
+}
+
+TEST(WorkerTuner, TriesLightCyclesThatNeedHistoryOnlyOnManyCores) {
+  const auto changes = [](double step, std::uint32_t cores) {
+    ImaginedRun run{.step_time = [=](int, std::uint32_t workers) { return step / workers; },
+                    .cores = cores,
+                    .needs_history = true};
+    run.ShareOfTheBest();
+    return run.changes;
+  };
+  EXPECT_EQ(changes(0.03, 2), 0);
+  EXPECT_GT(changes(0.03, 8), 0);
+  EXPECT_GT(changes(0.3, 2), 0);
 }
 
 TEST(WorkerTuner, LosesLittleHoweverBadlyMoreWorkersDo) {
