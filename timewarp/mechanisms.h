@@ -31,6 +31,7 @@ enum class Mechanism : std::uint8_t {
   // Cycles.
   kTypedLoop,               // tickets ran in their kind's own loop
   kTiledStage,              // a stage ran tile by tile
+  kSquaresOfSites,          // the squares that decide a cycle's tile held whole sites
   kStageByPlace,            // a stage of cycles that commute ran in the order of their cells
   kPutOff,                  // cycles near another worker's were left to Time Warp
   kDirectAttemptAbandoned,  // a direct cycle had to wait for a cell, and was undone

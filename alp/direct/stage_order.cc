@@ -34,6 +34,13 @@ bool BoundsRegions(const StoreSpec& store, const Geometry& shape) {
   return (store.type == StoreType::kSpace || immediate_field) && store.geometry.SameShape(shape);
 }
 
+// A grid and a continuous space can have the same shape.
+bool HasOnlyGrids(const Definition& definition, const Geometry& shape) {
+  return std::ranges::all_of(definition.stores, [&](const StoreSpec& store) {
+    return !BoundsRegions(store, shape) || store.geometry.grid;
+  });
+}
+
 }  // namespace
 
 void RefuseRepeatedKey(const Key& key) {
@@ -160,8 +167,10 @@ std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
   for (std::size_t axis = 0; axis < region.low.size(); ++axis) {
     if (region.high[axis] <= region.low[axis]) return 0;
   }
+  const bool on_sites = HasOnlyGrids(worker_.definition, shape);
   tiling_.Reset({shape, region, footprint.conflict_distance(), count,
-                 worker_.plan.thresholds.cycles_in_a_tile});
+                 worker_.plan.thresholds.cycles_in_a_tile, on_sites});
+  if (on_sites) worker_.mechanisms.Count(Mechanism::kSquaresOfSites);
   if (tiling_.put_off() > 1) worker_.mechanisms.Count(Mechanism::kTiledStage);
   if (!worker_.clp.partition.sequential()) PutOffNearForeignAgents(shape);
 

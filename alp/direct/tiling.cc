@@ -9,10 +9,14 @@ namespace {
 
 constexpr double kSquaresForACycle = 2;
 // To put off a cycle costs far more than to run it with another tile.
-constexpr double kSquaresForACycleAtABorder = 6;
+constexpr double kSquaresForACycleAtABorder = 10;
 constexpr double kFewestSquares = 256;
 constexpr double kMostSquares = 1 << 26;
 constexpr double kMostTiles = 2048;
+
+double SquaresAlong(const Box& region, std::size_t axis, double side) {
+  return std::max(1.0, std::floor((region.high[axis] - region.low[axis]) / side));
+}
 
 }  // namespace
 
@@ -36,34 +40,40 @@ constexpr double kMostTiles = 2048;
 
 // Small squares tell more exactly which cycles are near each other, but take longer to fill and to
 // search.
-void Tiling::ChooseSquares(const Layout& layout) {
-  const auto squares_along = [&](std::size_t axis, double side) {
-    return std::max(1.0, std::floor((layout.region.high[axis] - layout.region.low[axis]) / side));
-  };
+double Tiling::ChooseSide(const Layout& layout) {
   const bool has_border =
       layout.region.low != Coordinates{} || layout.region.high != layout.shape.extent;
   const double most = std::clamp((has_border ? kSquaresForACycleAtABorder : kSquaresForACycle) *
                                      static_cast<double>(layout.cycles),
                                  kFewestSquares, kMostSquares);
   const auto too_many = [&](double side) {
-    return squares_along(0, side) * squares_along(1, side) *
-               (dimensions_ == 3 ? squares_along(2, side) : 1) >
-           most;
+    double squares = 1;
+    for (std::size_t i = 0; i < dimensions_; ++i) squares *= SquaresAlong(layout.region, i, side);
+    return squares > most;
   };
   // A little more, so that rounding cannot set two near cycles a square too far apart.
-  const double distance = layout.conflict_distance * (1 + 0x1p-20);
+  double distance = layout.conflict_distance * (1 + 0x1p-20);
+  if (layout.on_sites) distance = std::max(std::floor(distance), 1.0);
+  const auto fitted = [&](double side) { return layout.on_sites ? std::ceil(side) : side; };
   radius_ = kLargestRadius;
-  while (radius_ > 1 && too_many(distance / radius_)) --radius_;
-  double side = distance / radius_;
-  while (too_many(side)) side *= 1.125;
+  while (radius_ > 1 && too_many(fitted(distance / radius_))) --radius_;
+  double side = fitted(distance / radius_);
+  while (too_many(side)) side = fitted(side * 1.125);
+  while (layout.on_sites && (radius_ - 1) * side >= distance) --radius_;
+  return side;
+}
 
+void Tiling::ChooseSquares(const Layout& layout) {
+  const double side = ChooseSide(layout);
+  // A site lies in the middle of its unit square, where rounding cannot move it to the next.
+  const double shift = layout.on_sites ? 0.5 : 0;
   std::uint32_t stride = 1;
   for (std::size_t i = 0; i < dimensions_; ++i) {
-    Axis& axis = axes_[i] = {layout.region.low[i], layout.region.high[i]};
-    const bool from_start = axis.low <= 0;
-    const bool to_end = axis.high >= layout.shape.extent[i];
+    Axis& axis = axes_[i] = {layout.region.low[i] - shift, layout.region.high[i] - shift};
+    const bool from_start = layout.region.low[i] <= 0;
+    const bool to_end = layout.region.high[i] >= layout.shape.extent[i];
     const bool wraps = layout.shape.torus && from_start && to_end;
-    axis.squares = static_cast<std::uint32_t>(squares_along(i, side));
+    axis.squares = static_cast<std::uint32_t>(SquaresAlong(layout.region, i, side));
     if (wraps && axis.squares <= 2 * radius_) axis.squares = 1;
     axis.scale = axis.squares / (axis.high - axis.low);
     axis.margin = radius_;

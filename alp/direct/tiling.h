@@ -33,6 +33,8 @@ class Tiling {
     double conflict_distance;
     std::size_t cycles;
     std::size_t cycles_in_a_tile;
+    // Whether all positions are whole numbers. Each square can then hold whole sites.
+    bool on_sites = false;
   };
 
   void Reset(const Layout& layout);
@@ -95,6 +97,8 @@ class Tiling {
   };
 
   Square SquareOfAny(const double* position) const;
+  // Also sets `radius_`.
+  double ChooseSide(const Layout& layout);
   void ChooseSquares(const Layout& layout);
   void ChooseTiles(const Layout& layout);
   void Fill();

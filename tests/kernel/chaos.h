@@ -160,7 +160,9 @@ class Chaos : public Model {
   template <class Point>
   Shape<Point> AnyShape(double largest) {
     if constexpr (detail::kDimensions<Point> == 2) {
-      if (bounded_ && dice_.Chance(0.95))
+      // Where all agents are on the board, often no continuous space has its shape.
+      const bool is_unused = kinds_[0] == kPiece && !detail::GridPoint<Point>;
+      if (bounded_ && dice_.Chance(is_unused ? 0.3 : 0.95))
         return {flat_.size().cast<typename Point::Scalar>(), flat_.geometry().torus};
     }
     const auto size =

@@ -54,8 +54,8 @@ class Coverage {
     using enum Mechanism;
     if (seeds < 2 * kSeedsForTotals) return;
     EXPECT_GT(sequential_[kTiledStage], seeds / 2);
-    for (const Mechanism mechanism :
-         {kTiledStage, kTypedLoop, kPutOff, kForwardedFinalWrite, kDirectAttemptAbandoned})
+    for (const Mechanism mechanism : {kTiledStage, kSquaresOfSites, kTypedLoop, kPutOff,
+                                      kForwardedFinalWrite, kDirectAttemptAbandoned})
       EXPECT_GT(parallel_[mechanism], 0U) << "mechanism " << int{Raw(mechanism)};
     EXPECT_GT(parallel_[kTiledStage], whole_runs_);
     EXPECT_GT(counters_.rollbacks, seeds);
@@ -76,8 +76,8 @@ class Coverage {
       const auto among = [&](auto... some) { return ((mechanism == some) || ...); };
       // Forwarding needs a model of components, and is covered with the conservative engines.
       if (among(kEventForwarding)) continue;
-      // This needs a reach.
-      if (among(kTiledStage)) continue;
+      // These need a reach.
+      if (among(kTiledStage, kSquaresOfSites)) continue;
       const bool needs_history =
           among(kSafeCycle, kEffectKept, kRestoreFromCopy, kCoastForward, kUnwindUndoLog,
                 kReverseCycles, kMergedRead, kSnapshotsFreed);

@@ -174,5 +174,38 @@ TEST(Tiling, KeepsNearCyclesInKeyOrder) {
   }
 }
 
+// A worker has the columns from 10 to `end` - 1 of a grid, and runs many cycles there.
+TEST(Tiling, OnSitesPutsOffWhatIsNearAnotherRegionOrAnEarlierSuchCycle) {
+  Random random(detail::OriginKey(2));
+  for (int round = 0; round < 200; ++round) {
+    const Scripted model({.torus = round % 2 == 0, .cells = 60});
+    const detail::Geometry& shape = model.definition().store(model.board.id()).geometry;
+    const double near = 1 + 0.5 * random.Below(12);
+    const int end = 40 + random.Below(15);
+    const std::size_t expected_cycles = round % 4 < 2 ? 10000 : 1 + random.Below(200U);
+    detail::Box region{{10, 0, 0}, shape.extent};
+    region.high[0] = end;
+    detail::Tiling tiling;
+    tiling.Reset({shape, region, near, expected_cycles, 1 + expected_cycles / 20, true});
+    std::vector<std::pair<detail::Coordinates, detail::Tiling::Tile>> cycles;
+    for (int i = 0; i < 200; ++i) {
+      const detail::Coordinates at{10.0 + random.Below(end - 10), 1.0 * random.Below(60)};
+      detail::Tiling::Tile tile = 0;
+      tiling.Assign(std::array{tiling.SquareOf(at.data())}, &tile);
+      bool must_wait = at[0] - 9 <= near || end - at[0] <= near;
+      for (const auto& [other, earlier] : cycles) {
+        if (std::abs(at[0] - other[0]) > near || std::abs(shape.Offset(at[1], other[1], 1)) > near)
+          continue;
+        ASSERT_LE(earlier, tile) << round;
+        must_wait |= earlier == tiling.put_off();
+      }
+      // Where each square is one site, no cycle is put off without need.
+      const bool is_exact = near < 4 && expected_cycles == 10000;
+      ASSERT_TRUE(tile == tiling.put_off() ? must_wait || !is_exact : !must_wait) << round;
+      cycles.emplace_back(at, tile);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace pdesmas::testing
