@@ -30,6 +30,14 @@ Tickets TicketLists::TakeFirst() {
   return tickets;
 }
 
+void TicketLists::PutBack(const Key& stage, Tickets tickets) {
+  if (tickets.empty()) return;
+  first_ = std::min(first_, stage);
+  Tickets& list = lists_[stage];
+  tickets.insert(tickets.end(), list.begin(), list.end());
+  list = std::move(tickets);
+}
+
 std::size_t TicketLists::size() const {
   std::size_t tickets = 0;
   for (const auto& [stage, list] : lists_) tickets += list.size();

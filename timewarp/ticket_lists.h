@@ -26,6 +26,7 @@ class TicketLists {
   // The start of the first stage that has a list. Last if there is none.
   const Key& first() const { return first_; }
   Tickets TakeFirst();
+  void PutBack(const Key& stage, Tickets tickets);
   // Keeps the memory of a list that was taken, for a later stage of the same phase.
   void Recycle(Phase phase, Tickets tickets);
 

@@ -109,7 +109,7 @@ bool StageRunner::RunEvent(const Event& event) {
   if (!waits) return;
   worker_.time_account.ChargeAbandoned(worker_.counters.executed);
   if (runs_ == Order::kByPlace && !has_repeats_) {
-    PutBack(tickets[next_++]);
+    PutOff(tickets[next_++]);
   } else {
     direct_ = next_;
   }
@@ -133,24 +133,34 @@ std::size_t StageRunner::Run(std::size_t most) {
   return taken;
 }
 
-void StageRunner::PutBack(const Ticket& ticket) {
+void StageRunner::PutOff(const Ticket& ticket) {
   const std::optional<Event> event = ticket.kind == Stage::kEvent
                                          ? stage_.events[ticket.slot]
                                          : worker_.event_list.EventFor(stage_.key, ticket);
   if (!event) return;
-  if (running_ && stage_.AgentOf(ticket) == nullptr) {
+  if (stage_.AgentOf(ticket) == nullptr) {
     worker_.event_list.payloads().Release(*event);
     return;
   }
-  if (running_) worker_.mechanisms.Count(Mechanism::kPutOff);
+  worker_.mechanisms.Count(Mechanism::kPutOff);
   worker_.event_list.PutBack(*event);
 }
 
+// A stage that has not begun keeps its tickets, as it may be taken again after a pause.
 void StageRunner::PutBack() {
-  if (!worker_.clp.partition.sequential()) worker_.event_list.PrepareFor(size());
-  stage_.ForEachAgent(
-      [this](std::size_t i, const AgentRecord* /*agent*/) { PutBack(stage_.tickets[i]); }, next_);
-  worker_.event_list.tickets().Recycle(stage_.key.phase(), std::exchange(stage_.tickets, {}));
+  EventList& event_list = worker_.event_list;
+  if (running_) {
+    if (!worker_.clp.partition.sequential()) event_list.PrepareFor(size());
+    stage_.ForEachAgent(
+        [this](std::size_t i, const AgentRecord* /*agent*/) { PutOff(stage_.tickets[i]); }, next_);
+    event_list.tickets().Recycle(stage_.key.phase(), std::exchange(stage_.tickets, {}));
+  } else {
+    event_list.PrepareFor(stage_.events.size());
+    for (const Event& event : stage_.events) event_list.PutBack(event);
+    std::erase_if(stage_.tickets,
+                  [](const Ticket& ticket) { return ticket.kind == Stage::kEvent; });
+    event_list.tickets().PutBack(stage_.key, std::exchange(stage_.tickets, {}));
+  }
   stage_.events.clear();
   holds_stage_ = running_ = false;
   next_ = prefetched_ = tile_end_ = direct_ = 0;

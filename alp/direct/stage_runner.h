@@ -7,7 +7,7 @@
 namespace pdesmas::detail {
 
 // Runs a stage whose cycles are all known as direct cycles. It takes the whole stage out of the
-// event list, orders it, and runs it in slices. What it cannot run goes back as events.
+// event list, orders it, and runs it in slices. What it must put off goes back as events.
 class StageRunner {
  public:
   StageRunner(WorkerState& worker, DirectCycle& cycle) : worker_(worker), cycle_(cycle) {}
@@ -41,7 +41,7 @@ class StageRunner {
 
   void RunUpTo(std::size_t end);
   bool RunEvent(const Event& event);
-  void PutBack(const Ticket& ticket);
+  void PutOff(const Ticket& ticket);
   void CheckKeys(std::size_t first, std::size_t end);
 
   WorkerState& worker_;

@@ -267,8 +267,10 @@ Key Scheduler::LeastPending() {
   return std::min(least_event, deferred);
 }
 
+// Tickets count from the start of their stage, which GVT may have passed while they were events.
 Key Scheduler::next_key() {
-  return stage_.holds_stage() ? std::max(stage_.key(), gvt_.key) : worker_.event_list.next_key();
+  const Key key = stage_.holds_stage() ? stage_.key() : worker_.event_list.next_key();
+  return key == gvt_.key.StageStart() ? gvt_.key : key;
 }
 
 void Scheduler::Commit(const Gvt& gvt) {
