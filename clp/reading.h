@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "core/clock.h"
 #include "core/key.h"
@@ -15,13 +16,15 @@ struct Abandon {};
 
 // The cycle on whose behalf a CLP reads.
 struct Reading {
-  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForPackets };
+  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForPackets, kForGvt };
 
   const Key& key;
   // The cycle's record in the history, which starts with its Event. None if the cycle can never be
   // rolled back.
   Link cycle = Link::kNone;
   bool may_be_held = false;
+  // If set, how many more cells or items the cycle may read before it must wait for GVT.
+  std::optional<std::size_t> reads_left{};
 
   // Why the attempt was abandoned.
   Wait wait = Wait::kNone;

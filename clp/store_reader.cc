@@ -54,9 +54,22 @@ VariableId StoreReader::VariableOf(StoreId store, Item item) const {
   WaitFor(shard);
 }
 
+// A cycle that reads so much would be rolled back by nearly every write of a worker that lags, and
+// its replays would keep its own worker from answering that one.
+[[gnu::noinline]] void StoreReader::LimitReads(Shard& shard, std::size_t reads, Reading& reading) {
+  if (reads <= *reading.reads_left) {
+    *reading.reads_left -= reads;
+    return;
+  }
+  mechanisms_.Count(Mechanism::kReplayAwaitsGvt);
+  reading.wait = Reading::Wait::kForGvt;
+  WaitFor(shard);
+}
+
 void StoreReader::TrackItemRead(StoreId store, Item item, Reading& reading) {
   Shard& shard = partition_[store];
   if (!shard.NoteRead(item.cell)) Fetch(store, {shard.lattice.SitesOf(item.cell)[0]}, reading);
+  if (reading.reads_left) LimitReads(shard, 1, reading);
   if (throttle_.watching() && !shard.IsPrivate(item.cell) &&
       throttle_.Holds(reading, VariableOf(store, item)))
     WaitFor(shard);
@@ -68,6 +81,10 @@ void StoreReader::TrackItemRead(StoreId store, Item item, Reading& reading) {
 [[gnu::noinline]] void StoreReader::TrackRegionRead(StoreId space, const Region& region,
                                                     Reading& reading) {
   Shard& shard = partition_[space];
+  if (reading.reads_left) {
+    const Lattice::Cover cover = shard.lattice.CoverOf(region);
+    LimitReads(shard, std::size_t{cover.xs.count} * cover.ys.count * cover.zs.count, reading);
+  }
   if (throttle_.watching()) {
     bool held = false;
     shard.lattice.ForEachCell(shard.lattice.CoverOf(region), [&](CellIndex cell) {

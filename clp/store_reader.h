@@ -49,6 +49,7 @@ class StoreReader {
 
  private:
   void TrackItemRead(StoreId store, Item item, Reading& reading);
+  void LimitReads(Shard& shard, std::size_t reads, Reading& reading);
   void TrackRegionRead(StoreId space, const Region& region, Reading& reading);
   void TrackGridRead(StoreId space, const Region& region, Reading& reading);
   [[noreturn]] void Fetch(StoreId store, Region around, Reading& reading);

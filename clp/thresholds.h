@@ -17,6 +17,8 @@ struct Thresholds {
   std::size_t cycles_in_a_tile = 512;
   // Workers go from stage to stage together if stages have this many cycles for each of them.
   double in_step_from_cycles = 256;
+  // A cycle that has been rolled back waits for GVT if it reads more cells or items than this.
+  std::size_t reads_in_a_replay = 1024;
   // A grid's buckets change size once its reads have cost this many times as much as a change.
   double retune_grid_after = 1;
   // A deferred space is repacked if an instant has rewritten at least this many entries for each

@@ -38,6 +38,7 @@ enum class Mechanism : std::uint8_t {
   kPrefetch,                // the data of coming cycles was prefetched
   kSafeCycle,               // a cycle at GVT left no history
   kEffectKept,              // lazy cancellation kept an effect that a replay had repeated
+  kReplayAwaitsGvt,         // a replay that reads much waited until it was safe
   kEventForwarding,         // a conservative worker ran an event ahead of its window
   kKeyOrder,                // a worker waited for its turn in key order
   // Saving and restoring a private state.

@@ -47,6 +47,12 @@ void Parking::ReleaseForSnapshot() {
   Release([](const Parked& parked) { return parked.wait == Reading::Wait::kForSnapshot; });
 }
 
+void Parking::ReleaseForGvt(const Key& reached) {
+  Release([&](const Parked& parked) {
+    return parked.wait == Reading::Wait::kForGvt && parked.least <= reached;
+  });
+}
+
 void Parking::ReleaseAll() {
   Release([](const Parked& /*parked*/) { return true; });
 }

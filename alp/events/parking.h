@@ -10,8 +10,8 @@
 
 namespace pdesmas::detail {
 
-// Holds the events of agents that wait for a cell's snapshot or for the throttle, while their
-// worker runs other agents.
+// Holds the events of agents that wait for a cell's snapshot, for the throttle or for GVT, while
+// their worker runs other agents.
 class Parking {
  public:
   Parking(EventList& event_list, Throttle& throttle, Counters& counters)
@@ -23,6 +23,8 @@ class Parking {
   bool Join(const Event& event) { return !parked_.empty() && JoinIfParked(event); }
 
   void ReleaseForSnapshot();
+  // `reached` is the last key that counts as being at GVT.
+  void ReleaseForGvt(const Key& reached);
   void ReleaseAll();
   // Releases the agents whose delay is over or withdrawn, and those at GVT, which the throttle may
   // never hold.

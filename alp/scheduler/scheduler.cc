@@ -164,6 +164,8 @@ template <bool kUsual>
   const StateLog::Open open = SaveState<kUsual>(agent, event, safe);
   const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWasHeld) == 0;
   Reading reading{event.key, open.link, may_be_held};
+  if ((event.flags & Event::kReplay) != 0 && LastLike(gvt_.key) < event.key) [[unlikely]]
+    reading.reads_left = worker_.plan.thresholds.reads_in_a_replay;
   const bool counted = Attempt(agent, event, *open.record, reading);
   if (reading.wait != Reading::Wait::kNone) {
     SetAside(agent, event, open, reading);
@@ -277,6 +279,7 @@ void Scheduler::Commit(const Gvt& gvt) {
   PDESMAS_ASSERT(gvt_.key <= gvt.key, "GVT never falls");
   const bool moved = gvt_.key < gvt.key;
   gvt_ = gvt;
+  worker_.parking.ReleaseForGvt(LastLike(gvt.key));
   if (!moved) return;
   worker_.history.Collect(gvt.key);  // first, so that the others need not look at what it frees
   worker_.state_log.NoteGvt(gvt.key);

@@ -90,6 +90,40 @@ TEST_F(Costs, AReaderOfTheWholeWorldDoesNotKeepItSubscribed) {
   EXPECT_LT(expiring, packets() / 2);
 }
 
+TEST_F(Costs, AReaderOfTheWholeWorldIsReplayedOnlyOnce) {
+  model_.populate = [this](Start& world) {
+    world.Spawn(model_.walker, {-1}, {}, {50, 80}, After(200));
+    for (int i = 0; i < 100; ++i) {
+      world.Spawn(model_.walker, {}, {}, {50, 10}, After(1));
+      world.Spawn(model_.walker, {}, {}, {50, 90});
+    }
+  };
+  settings_.throttle = detail::ChoosePolicy(detail::BuiltInPolicies(), {"none"});
+  settings_.balancing.on = false;
+  for (const bool reads_field : {false, true}) {
+    int surveys = 0;
+    model_.wake = [&](Actor& me, Context& world) {
+      if (me.role < 0) {
+        world.Log(std::to_string(reads_field ? world.Within(model_.field, {0, 0}, 100).size()
+                                             : world.Within(model_.plane, {0, 0}, 100).size()));
+        ++surveys;
+        return;
+      }
+      world.Publish(model_.plane, Note{++me.role});
+      world.Write(model_.field, {32, 6}, me.role);
+      world.Wake(After(1));
+    };
+    // One of them is in the sequential run.
+    const auto surveys_with = [&](std::size_t limit) {
+      settings_.thresholds.reads_in_a_replay = limit;
+      Run(200);
+      return std::exchange(surveys, 0);
+    };
+    EXPECT_EQ(surveys_with(10), 3);
+    EXPECT_GT(surveys_with(1000000), 6);
+  }
+}
+
 TEST_F(Costs, AnAgentWithNoPositionMovesToThePartOfTheFieldThatItWrites) {
   SpawnClerks(64);
   model_.wake = [this](Actor& me, Context& world) {

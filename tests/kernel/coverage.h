@@ -81,8 +81,9 @@ class Coverage {
       const bool needs_history =
           among(kSafeCycle, kEffectKept, kRestoreFromCopy, kCoastForward, kUnwindUndoLog,
                 kReverseCycles, kMergedRead, kSnapshotsFreed);
-      const bool needs_others = among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder,
-                                      kForwardedFinalWrite, kPutOff, kDirectAttemptAbandoned);
+      const bool needs_others =
+          among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder, kForwardedFinalWrite,
+                kPutOff, kDirectAttemptAbandoned, kReplayAwaitsGvt);
       EXPECT_EQ(sequential_[mechanism] > 0, !needs_history && !needs_others);
       EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexOnFirstRead));
     }

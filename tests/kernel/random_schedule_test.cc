@@ -66,6 +66,7 @@ detail::Thresholds AnyThresholds(Random& random) {
           .tickets_after_wakes = lowered(usual.tickets_after_wakes),
           .cycles_in_a_tile = random.Chance(0.9) ? random.Below(6U) : usual.cycles_in_a_tile,
           .in_step_from_cycles = lowered(usual.in_step_from_cycles),
+          .reads_in_a_replay = random.Chance(0.3) ? random.Below(8U) : usual.reads_in_a_replay,
           .retune_grid_after = lowered(usual.retune_grid_after),
           .repack_from_entries_per_cell = lowered(usual.repack_from_entries_per_cell),
           .state_bytes_for_a_logged_byte = lowered(usual.state_bytes_for_a_logged_byte),
