@@ -34,6 +34,9 @@ constexpr double kAffordableShareIfCommuting = 0.18;
 // A long run lets a trial lose this share of the time that is left, so that it can warm up and be
 // balanced.
 constexpr double kAllowedShare = 0.004;
+// A first trial that looks promising may lose this share of its budget, since its first windows
+// fetch all the cells that the workers share.
+constexpr double kAllowedShareOfABudget = 0.1;
 // A trial is discarded if a window takes this many times as long as one did before it.
 constexpr double kLongestWindowOfATrial = 1.5;
 // More workers must be this much faster. Fewer need only be as fast.
@@ -187,9 +190,10 @@ bool WorkerTuner::IsLosing(const RecentSpeed::Window& window, Seconds now) {
 
 bool WorkerTuner::ConsiderTrial(const RecentSpeed::Window& window, Seconds now) {
   const Seconds longest = speed_.longest_window();
-  const Seconds allowance =
-      std::max({CostOfAChange(), longest / 2,
-                kAllowedShare * std::min(LeastTimeLeft(now), kLongestRestForAge)});
+  const Seconds allowance = std::max(
+      {CostOfAChange(), longest / 2,
+       kAllowedShare * std::min(LeastTimeLeft(now), kLongestRestForAge),
+       kAllowedShareOfABudget * BudgetOfAFirstTrial(std::min(TimeLeft(now), kLongestRestForAge))});
   const bool losing = IsLosing(window, now);
   if (!losing && !(HasRested(now) && CanAfford(allowance, now))) return false;
 
