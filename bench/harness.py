@@ -47,12 +47,17 @@ def rate(summary: Summary) -> float:
     return float(summary["committed"] / summary["wall_seconds"])
 
 
+def in_turn(choices: list[str], turn: int) -> list[str]:
+    """Their order in a round, if they take turns to go first."""
+    first = turn % len(choices)
+    return choices[first:] + choices[:first]
+
+
 def speedups(base: str, others: list[str], rounds: int) -> list[str]:
     """The others take turns to go first, so that none always follows the run with an idle core."""
     walls = []
     for turn in range(rounds):
-        first = turn % len(others)
-        order = [base, *others[first:], *others[:first]]
+        order = [base, *in_turn(others, turn)]
         walls.append({run: run_pdesmas(run)["wall_seconds"] for run in order})
     return [f"{statistics.median(wall[base] / wall[run] for wall in walls):.2f}" for run in others]
 
