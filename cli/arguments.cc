@@ -25,10 +25,10 @@ void AddOptions(CLI::App& command, std::span<const RunOption> options) {
   }
 }
 
-CLI::App& AddRun(CLI::App& app, const std::string& name, const std::string& help,
+CLI::App& AddRun(CLI::App& app, const char* name, const char* help,
                  std::span<const RunOption> options) {
   CLI::App& run = *app.add_subcommand(name, help);
-  if (name == "sweep") {
+  if (run.get_name() == "sweep") {
     run.add_option("model", "A config file with a [sweep] table")->type_name("FILE.toml");
   } else {
     run.add_option("model", "A model's name, or a config file")->type_name("MODEL|FILE.toml");

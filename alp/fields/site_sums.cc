@@ -40,8 +40,11 @@ bool AddToNumber(const Column& type, std::span<const double> parts, std::byte* v
   if (type.type == Column::Type::kReal) {
     const double sum = RoundedSum(ColumnValue(type, value), parts);
     if (std::isfinite(sum) && !ColumnHolds(type, sum)) return false;
-    const auto narrow = static_cast<float>(type.size == sizeof(float) ? sum : 0);
-    CopyBytes(value, type.size == sizeof(float) ? BytesOf(narrow) : BytesOf(sum));
+    if (type.size == sizeof(float)) {
+      CopyBytes(value, BytesOf(static_cast<float>(sum)));
+    } else {
+      CopyBytes(value, BytesOf(sum));
+    }
     return true;
   }
   const __int128_t range = __int128_t{1} << 8 * type.size;

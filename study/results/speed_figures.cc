@@ -1,6 +1,7 @@
 #include "study/results/speed_figures.h"
 
 #include <spdlog/fmt/fmt.h>
+#include <spdlog/fmt/ranges.h>
 
 #include "core/text.h"
 #include "engine/output/advice.h"
