@@ -4,12 +4,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <fstream>
 #include <optional>
 #include <sstream>
 
-#include "core/text.h"
+#include "core/os/control_group.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -21,23 +20,6 @@ std::optional<std::uint64_t> ReadProcBytes(const char* path, const std::string& 
     if (word == label && file >> kibibytes) return kibibytes * 1024;
   }
   return std::nullopt;
-}
-
-// The lowest memory limit of this process's cgroup and its ancestors, under cgroup v1 or v2.
-std::uint64_t ControlGroupLimit() {
-  std::uint64_t least = UINT64_MAX;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const std::vector<std::string_view> parts = Split(line, ':');
-    if (parts.size() < 3 || !(parts[1].empty() || parts[1] == "memory")) continue;
-    std::filesystem::path folder = std::filesystem::path("/sys/fs/cgroup") / parts[1];
-    for (const std::string_view step : Split(parts[2], '/')) {
-      folder /= step;
-      std::ifstream file(folder / (parts[1].empty() ? "memory.max" : "memory.limit_in_bytes"));
-      if (std::uint64_t limit = 0; file >> limit) least = std::min(least, limit);
-    }
-  }
-  return least;
 }
 
 }  // namespace
@@ -58,7 +40,7 @@ std::uint64_t UsableMemoryBytes() {
   const auto physical = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
   const std::uint64_t available =
       ReadProcBytes("/proc/meminfo", "MemAvailable:").value_or(physical);
-  return std::min(available + ResidentBytes(), ControlGroupLimit());
+  return std::min(available + ResidentBytes(), ControlGroupMemory().value_or(UINT64_MAX));
 }
 
 std::string FormatBytes(std::uint64_t bytes) {

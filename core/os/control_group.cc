@@ -1,0 +1,64 @@
+#include "core/os/control_group.h"
+
+#include <algorithm>
+#include <fstream>
+#include <string>
+#include <vector>
+
+#include "core/text.h"
+
+namespace pdesmas::detail {
+namespace {
+
+// The folders that may hold a controller's limits on this process. A container often sees its own
+// group at the top of the mount, so some of them may not exist.
+std::vector<std::filesystem::path> ControlGroupFolders(const std::filesystem::path& root,
+                                                       std::string_view controller) {
+  std::vector<std::filesystem::path> folders;
+  const auto descend = [&](std::string_view mount, std::string_view group) {
+    std::filesystem::path folder = root / "sys/fs/cgroup" / mount;
+    for (const std::string_view step : Split(group, '/')) folders.push_back(folder /= step);
+  };
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    // A line is ID:CONTROLLERS:GROUP, and the group's name may have colons of its own.
+    const std::vector<std::string_view> parts = Split(line, ':');
+    if (parts.size() < 3) continue;
+    const std::string group = line.substr(parts[0].size() + parts[1].size() + 2);
+    if (!parts[1].empty() && std::ranges::count(Split(parts[1], ','), controller) == 0) continue;
+    descend(parts[1], group);
+    // Controllers that share a mount may be listed in another order than its name has.
+    if (parts[1].size() > controller.size()) descend(controller, group);
+  }
+  return folders;
+}
+
+}  // namespace
+
+std::optional<std::uint64_t> ControlGroupMemory(const std::filesystem::path& root) {
+  std::optional<std::uint64_t> least;
+  for (const std::filesystem::path& folder : ControlGroupFolders(root, "memory")) {
+    for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
+      if (std::uint64_t limit = 0; std::ifstream(folder / name) >> limit)
+        least = std::min(least.value_or(limit), limit);
+    }
+  }
+  return least;
+}
+
+std::optional<double> ControlGroupQuota(const std::filesystem::path& root) {
+  std::optional<double> least;
+  for (const std::filesystem::path& folder : ControlGroupFolders(root, "cpu")) {
+    // No quota is written as "max" in v2, and as -1 in v1.
+    double quota = 0;
+    double period = 0;
+    if (!(std::ifstream(folder / "cpu.max") >> quota >> period)) {
+      std::ifstream(folder / "cpu.cfs_quota_us") >> quota;
+      std::ifstream(folder / "cpu.cfs_period_us") >> period;
+    }
+    if (quota > 0 && period > 0) least = std::min(least.value_or(quota / period), quota / period);
+  }
+  return least;
+}
+
+}  // namespace pdesmas::detail
