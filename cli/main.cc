@@ -1,5 +1,6 @@
 #include "api/main.h"
 
+#include <cstdio>
 #include <iostream>
 
 #include "cli/arguments.h"
@@ -7,11 +8,14 @@
 #include "cli/listing.h"
 #include "cli/verify_summary.h"
 #include "core/errors.h"
+#include "core/os/process_limits.h"
+#include "core/os/standard_streams.h"
 #include "core/text.h"
 #include "study/results/experiment.h"
 #include "study/results/study_results.h"
 #include "study/results/summary.h"
 #include "study/verify/diagnosis.h"
+#include "transport/launcher.h"
 #include "transport/local_job.h"
 
 namespace pdesmas {
@@ -28,32 +32,56 @@ struct Exit {
   int status;
 };
 
+bool OnlyPrints(const Command& command) {
+  return std::holds_alternative<ShowText>(command) || std::holds_alternative<ListModels>(command) ||
+         std::holds_alternative<ListThrottles>(command);
+}
+
 class Program {
  public:
   Program(std::vector<std::string> arguments, const Catalogue& catalogue)
-      : arguments_(std::move(arguments)),
-        catalogue_(catalogue),
-        launched_(StartedByMpiLauncher()),
-        job_(launched_ ? JoinMpiJob() : std::make_unique<Job>()) {}
+      : arguments_(std::move(arguments)), catalogue_(catalogue) {}
 
   int Run() {
     try {
-      Command command;
-      const auto& models = catalogue_.models();
-      job_->Together(
-          [&] { command = ParseArguments(arguments_, models.size() == 1 ? models[0].name : ""); });
-      std::visit([this](const auto& parsed) { Execute(parsed); }, command);
+      std::visit([this](const auto& parsed) { Execute(parsed); }, ParseAndJoin());
       return 0;
     } catch (const Exit& exit) {
       return exit.status;
     } catch (const InputError& error) {
       return Report(error.what(), kBadInput);
+    } catch (const std::bad_alloc& error) {
+      job_->AbortOthers(error);  // an error that the ranks have agreed on has another type
+      return Report(CauseWithLimits(error).c_str(), kFailed);
     } catch (const std::exception& error) {
-      return Report(CauseOf(error), kFailed);
+      return Report(CauseWithLimits(error).c_str(), kFailed);
     }
   }
 
  private:
+  // A task can join its launcher's job only once, so a command that just prints stays out of it. A
+  // wrong command joins, so that only one rank reports it.
+  Command ParseAndJoin() {
+    Command command;
+    std::exception_ptr error;
+    try {
+      const auto& models = catalogue_.models();
+      command = ParseArguments(arguments_, models.size() == 1 ? models[0].name : "");
+      if (OnlyPrints(command)) return command;
+    } catch (const std::exception&) {
+      error = std::current_exception();
+    }
+    if (std::unique_ptr<Job> launched = JoinLaunchedJob()) {
+      job_ = std::move(launched);
+      surroundings_.launched_ranks = job_->ranks();
+      surroundings_.memory = std::make_shared<MemoryWatch>(job_->ranks_on_this_host());
+    }
+    job_->Together([&] {
+      if (error) std::rethrow_exception(error);
+    });
+    return command;
+  }
+
   void Print(const std::string& text) const {
     if (job_->rank() == 0 && !(std::cout << text << std::flush)) {
       throw std::runtime_error("cannot write to standard output");
@@ -145,11 +173,17 @@ class Program {
     job_->WatchLinks(config.link_timeout, ResumeHint(config));
     if (config.ranks <= job_->ranks()) return;
     PassOnTerminal();
-    const int status = RunLocalMpiJob(config.ranks, arguments_, interrupts_);
-    if (status <= kSignalled || status == kSignalled + SIGTERM || status == kSignalled + SIGINT)
-      throw Exit{status};
-    throw std::runtime_error("a rank was killed by signal " + std::to_string(status - kSignalled) +
-                             ResumeHint(config));
+    const auto [status, explained] = RunLocalMpiJob(config.ranks, arguments_, interrupts_);
+    const int signal = status > kSignalled && status < kSignalled + NSIG ? status - kSignalled : 0;
+    const bool interrupted = signal == SIGINT || signal == SIGTERM;
+    if (status == 0 || (explained && (signal == 0 || interrupted))) throw Exit{status};
+    if (interrupted) {
+      throw Exit{Report(("interrupted, with no clean stop" + ResumeHint(config)).c_str(), status)};
+    }
+    throw std::runtime_error(
+        (signal != 0 ? "a rank was killed by signal " + std::to_string(signal)
+                     : "mpirun failed with status " + std::to_string(status) + LimitsOnThreads()) +
+        ResumeHint(config));
   }
 
   static std::string ResumeHint(const RunConfig& config) {
@@ -177,18 +211,22 @@ class Program {
   const Catalogue& catalogue_;
   // Declared before `job_`, so that signal handling is set up before MPI starts its threads.
   Interrupts interrupts_;
-  bool launched_;
-  std::unique_ptr<Job> job_;
-  Environment surroundings_{launched_ ? std::optional(job_->ranks()) : std::nullopt,
-                            std::make_shared<MemoryWatch>(job_->ranks_on_this_host()),
-                            [this] { return interrupts_.signal() != 0; }};
+  std::unique_ptr<Job> job_ = std::make_unique<Job>();
+  Environment surroundings_{.interrupted = [this] { return interrupts_.signal() != 0; }};
 };
 
 }  // namespace
 }  // namespace detail
 
 int Main(int argc, const char* const* argv, const Catalogue& catalogue) {
-  return detail::Program({argv + std::min(argc, 1), argv + argc}, catalogue).Run();
+  detail::ReserveStandardStreams();
+  try {
+    return detail::Program({argv + std::min(argc, 1), argv + argc}, catalogue).Run();
+  } catch (const std::exception& error) {
+    // The program could not be set up, or had too little memory even to report an error.
+    std::fprintf(stderr, "pdesmas: %s\n", detail::CauseOf(error));
+    return detail::kFailed;
+  }
 }
 
 }  // namespace pdesmas

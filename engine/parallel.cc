@@ -9,7 +9,7 @@ Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job
   const std::uint32_t threads = plan.placement.workers() / job.ranks();
   Network network(job, threads);
   std::vector<std::unique_ptr<Worker>> workers(threads);
-  ThreadPool pool(threads);
+  ThreadPool pool(threads, job);
   try {
     job.Together([&] {
       pool.Perform([&](std::uint32_t thread) {

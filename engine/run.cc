@@ -5,7 +5,6 @@
 
 #include "alp/population/census.h"
 #include "core/errors.h"
-#include "core/os/machine.h"
 #include "engine/parallel.h"
 #include "engine/scaling/legs.h"
 #include "engine/scaling/worker_tuner.h"
@@ -29,9 +28,7 @@ Execution ExecutionOf(const Definition& definition, Engine engine, std::uint32_t
 
 }  // namespace
 
-std::uint32_t CoresOfRank(const Job& job) {
-  return std::max(1U, AvailableCores() / job.ranks_on_this_host());
-}
+std::uint32_t CoresOfRank(const Job& job) { return job.core_share().cores(); }
 
 std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job) {
   const auto work = static_cast<double>(census.agents + census.messages) +

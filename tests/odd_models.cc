@@ -1,6 +1,10 @@
 // A user's program, with models that strain the transport and the result files.
+#include <unistd.h>
+
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
+#include <thread>
 
 #include "pdesmas.h"
 
@@ -11,6 +15,13 @@ extern "C" int MPI_Init_thread(int* argc, char*** argv, int required, int* provi
   constexpr int kThreadSingle = 0;
   const bool stingy = std::getenv("GRANT_ONE_THREAD") != nullptr;
   return PMPI_Init_thread(argc, argv, stingy ? kThreadSingle : required, provided);
+}
+extern "C" int PMPI_Get_library_version(char* version, int* length);
+extern "C" int MPI_Get_library_version(char* version, int* length) {
+  const char* claimed = std::getenv("CLAIM_MPI_VERSION");
+  if (claimed == nullptr) return PMPI_Get_library_version(version, length);
+  *length = std::snprintf(version, 32, "Open MPI v%s", claimed);
+  return 0;
 }
 // NOLINTEND(readability-identifier-naming)
 
@@ -163,9 +174,27 @@ struct Saboteur : Model {
   }
 };
 
+// Runs the shell command in ERRAND whenever it is made, as a model might to prepare its input.
+struct Errand : Saboteur {
+  explicit Errand(Parameters given) : Saboteur(std::move(given)) {
+    const char* command = std::getenv("ERRAND");
+    if (command != nullptr && std::system(command) != 0) throw ModelError("the errand failed");
+  }
+};
+
+// Starts threads that block no signal, as a threaded BLAS does before `main`.
+void StartIdleThreads() {
+  for (int i = 0; i < 3; ++i) {
+    std::thread([] {
+      while (true) pause();
+    }).detach();
+  }
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
+  if (std::getenv("EARLY_THREADS") != nullptr) StartIdleThreads();
   return Main(argc, argv,
               Catalogue()
                   .AddModel<Megabyte>("megabyte", "")
@@ -173,5 +202,6 @@ int main(int argc, char** argv) {
                   .AddModel<Race>("race", "")
                   .AddModel<Market>("market", "")
                   .AddModel<Ledgers>("ledgers", "")
-                  .AddModel<Saboteur>("saboteur", ""));
+                  .AddModel<Saboteur>("saboteur", "")
+                  .AddModel<Errand>("errand", ""));
 }

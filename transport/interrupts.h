@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <csignal>
 #include <optional>
@@ -11,13 +12,15 @@
 namespace pdesmas::detail {
 
 // Turns SIGINT, SIGTERM, SIGUSR1 and a time limit into a flag. A dedicated thread waits for the
-// signals, and makes no MPI call. Construct this before any other thread starts, so that all
-// threads inherit the mask that blocks them.
+// signals, and makes no MPI call. Threads that start later inherit a mask that blocks the signals,
+// and those that exist already pass them on.
 class Interrupts {
  public:
   // The environment variable that names the relay file. The process that started the job writes a
   // signal that it has received as that file's first byte.
   static constexpr const char* kRelayVariable = "PDESMAS_RELAY";
+  static constexpr std::array kSignals = {SIGINT, SIGTERM, SIGUSR1};
+  static sigset_t SignalSet();
 
   Interrupts();
   Interrupts(const Interrupts&) = delete;
@@ -35,8 +38,9 @@ class Interrupts {
   void ReadRelay();
 
   Stopwatch stopwatch_;
-  sigset_t signals_{};
+  sigset_t signals_ = SignalSet();
   sigset_t former_mask_{};
+  std::array<struct sigaction, kSignals.size()> former_actions_{};
   std::string relay_;
   std::atomic<bool> armed_ = false;
   std::atomic<Seconds> time_limit_ = Seconds::max();

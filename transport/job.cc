@@ -1,8 +1,5 @@
 #include "transport/job.h"
 
-#include <cstdlib>
-#include <optional>
-
 #include "core/errors.h"
 
 namespace pdesmas::detail {
@@ -28,13 +25,6 @@ void Job::Together(const std::function<void()>& step) {
 // NOLINTNEXTLINE(performance-unnecessary-value-param): overrides keep the batch.
 void Job::Send(std::uint32_t /*rank*/, std::uint32_t /*thread*/, Buffer /*batch*/) {
   throw std::logic_error("a job of one process has no other rank to send to");
-}
-
-bool StartedByMpiLauncher() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"}) {
-    if (std::getenv(name) != nullptr) return true;
-  }
-  return false;
 }
 
 }  // namespace pdesmas::detail

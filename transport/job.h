@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/clock.h"
+#include "core/os/core_share.h"
 #include "core/serial/serialise.h"
 
 namespace pdesmas::detail {
@@ -21,8 +22,8 @@ class Job {
 
   virtual std::uint32_t rank() const { return 0; }
   virtual std::uint32_t ranks() const { return 1; }
-  virtual std::uint32_t rank_on_this_host() const { return 0; }
   virtual std::uint32_t ranks_on_this_host() const { return 1; }
+  virtual CoreShare core_share() const { return CoreShare::OfLoneRank(); }
   // The least time that an all-reduce took when measured, or zero if all ranks are on one host.
   virtual Seconds latency() const { return {}; }
   // Throws an InputError if the job cannot serve this many threads in each rank.
@@ -54,13 +55,13 @@ class Job {
 
   // Aborts the whole job, for a fault that cannot be reported to the other ranks. If there are no
   // other ranks, it just returns.
-  virtual void AbortOthers(const std::string& /*reason*/) {}
+  virtual void AbortOthers(const std::exception& /*fault*/) {}
 };
 
-// Whether mpirun or srun started this process.
-bool StartedByMpiLauncher();
-
-// Joins the launcher's MPI job, and leaves it on destruction. Call it at most once in a process.
+// Joins the launcher's MPI job, and leaves it on destruction.
 std::unique_ptr<Job> JoinMpiJob();
+
+// How the MPI library that is loaded describes itself: "Open MPI v4.1.4, package: ...".
+std::string MpiLibraryVersion();
 
 }  // namespace pdesmas::detail

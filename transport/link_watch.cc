@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 
 #include "core/text.h"
 
@@ -23,14 +24,22 @@ constexpr Seconds kAbortSendTime{2};
 constexpr int kBeatTag = 0;
 constexpr int kFarewellTag = 1;
 
-// Open MPI 4's mpirun waits for the daemon on a lost host until TCP gives up, for about a quarter
-// of an hour. A first signal has it end the ranks that it can reach, and a second makes it leave.
+// Open MPI 4's mpirun is a link to orterun. Open MPI 5's runs prterun, which is known by the name
+// that it was started under: its file is also that of `prte`, which may serve other jobs.
+bool IsMpirun(pid_t process) {
+  const std::filesystem::path folder = "/proc/" + std::to_string(process);
+  std::string name;
+  std::ifstream(folder / "comm") >> name;
+  std::error_code ignored;
+  return name == "prterun" || read_symlink(folder / "exe", ignored).filename() == "orterun";
+}
+
+// mpirun waits for the daemon on a lost host until TCP gives up, for about a quarter of an hour. A
+// first signal has it end the ranks that it can reach. A second makes orterun leave, and a third
+// prterun.
 [[noreturn]] void ExitWithMpirun() {
   const pid_t parent = getppid();
-  std::error_code ignored;
-  const std::string program = "/proc/" + std::to_string(parent) + "/exe";
-  for (int i = 0; i < 2 && std::filesystem::read_symlink(program, ignored).filename() == "orterun";
-       ++i) {
+  for (int i = 0; i < 3 && IsMpirun(parent); ++i) {
     std::this_thread::sleep_for(kLongestPollPause);  // lets mpirun forward our error message
     kill(parent, SIGTERM);
   }

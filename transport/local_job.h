@@ -8,10 +8,16 @@
 
 namespace pdesmas::detail {
 
-// Runs `ranks` copies of this program on this host under mpirun, and returns its exit status.
-// Interrupts reach the ranks through a relay file, because mpirun would kill them a second after it
-// got a signal.
-int RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments,
-                   const Interrupts& interrupts);
+struct LocalJobEnd {
+  // The exit status of mpirun, which is 128 plus the signal if one killed it or a rank.
+  int status;
+  // Whether a rank has printed an error.
+  bool explained;
+};
+
+// Runs `ranks` copies of this program on this host under mpirun. Interrupts reach the ranks through
+// a relay file, because mpirun would kill them a second after it got a signal.
+LocalJobEnd RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& arguments,
+                           const Interrupts& interrupts);
 
 }  // namespace pdesmas::detail

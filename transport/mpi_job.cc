@@ -9,7 +9,11 @@
 #include <optional>
 
 #include "core/errors.h"
+#include "core/os/control_group.h"
+#include "core/os/machine.h"
+#include "core/os/process_limits.h"
 #include "transport/job.h"
+#include "transport/launcher.h"
 #include "transport/link_watch.h"
 
 namespace pdesmas::detail {
@@ -56,6 +60,16 @@ std::uint32_t SizeOf(MPI_Comm communicator) {
   return static_cast<std::uint32_t>(size);
 }
 
+// A collective of the ranks on one host.
+CoreShare CoreShareAmong(MPI_Comm host) {
+  int self = 0;
+  MPI_Comm_rank(host, &self);
+  const cpu_set_t mine = AllowedCores();
+  std::vector<cpu_set_t> all(SizeOf(host));
+  MPI_Allgather(&mine, sizeof mine, MPI_BYTE, all.data(), sizeof mine, MPI_BYTE, host);
+  return {all, static_cast<std::size_t>(self), ControlGroupQuota()};
+}
+
 class MpiJob final : public Job {
  public:
   MpiJob() {
@@ -69,8 +83,8 @@ class MpiJob final : public Job {
     ranks_ = SizeOf(world_);
     MPI_Comm host = MPI_COMM_NULL;
     MPI_Comm_split_type(world_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
-    MPI_Comm_rank(host, &rank_on_this_host_);
     ranks_on_this_host_ = SizeOf(host);
+    core_share_ = CoreShareAmong(host);
     MPI_Comm_free(&host);
     if (ranks_on_this_host_ < ranks_) MeasureLatency();
   }
@@ -88,10 +102,8 @@ class MpiJob final : public Job {
 
   std::uint32_t rank() const override { return static_cast<std::uint32_t>(rank_); }
   std::uint32_t ranks() const override { return ranks_; }
-  std::uint32_t rank_on_this_host() const override {
-    return static_cast<std::uint32_t>(rank_on_this_host_);
-  }
   std::uint32_t ranks_on_this_host() const override { return ranks_on_this_host_; }
+  CoreShare core_share() const override { return *core_share_; }
 
   Seconds latency() const override { return latency_; }
 
@@ -155,10 +167,10 @@ class MpiJob final : public Job {
       deliver(receiving_.front().thread, std::move(receiving_.front().batch));
   }
 
-  void AbortOthers(const std::string& reason) override {
+  void AbortOthers(const std::exception& fault) override {
     if (ranks_ == 1) return;
     const std::scoped_lock lock(mutex_);
-    std::fprintf(stderr, "pdesmas: rank %d failed: %s\n", rank_, reason.c_str());
+    std::fprintf(stderr, "pdesmas: rank %d failed: %s\n", rank_, CauseWithLimits(fault).c_str());
     MPI_Abort(world_, 1);
   }
 
@@ -230,13 +242,14 @@ class MpiJob final : public Job {
     while (FrontIsDone(sending_)) sending_.pop_front();
   }
 
+  StandaloneChildren standalone_children_;
   MPI_Comm world_ = MPI_COMM_NULL;
   int borrowed_ = 0;
   int thread_level_ = MPI_THREAD_SINGLE;
   int rank_ = 0;
-  int rank_on_this_host_ = 0;
   std::uint32_t ranks_ = 1;
   std::uint32_t ranks_on_this_host_ = 1;
+  std::optional<CoreShare> core_share_;
   Seconds latency_{};
   std::mutex mutex_;
   // Batches sent minus batches received, modulo 2^64. The sum over all ranks is 0 when no batch is
@@ -249,6 +262,19 @@ class MpiJob final : public Job {
 
 }  // namespace
 
-std::unique_ptr<Job> JoinMpiJob() { return std::make_unique<MpiJob>(); }
+std::unique_ptr<Job> JoinMpiJob() {
+  int left = 0;
+  MPI_Finalized(&left);
+  if (left == 0) return std::make_unique<MpiJob>();
+  throw InputError(std::string("this process has left its MPI job, and cannot join it again; ") +
+                   "call MPI_Init before the first Main, or set " + kStandaloneVariable + "=1");
+}
+
+std::string MpiLibraryVersion() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);  // allowed before MPI_Init
+  return text.data();
+}
 
 }  // namespace pdesmas::detail

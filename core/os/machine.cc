@@ -7,12 +7,12 @@
 
 namespace pdesmas::detail {
 
-std::uint32_t AvailableCores() {
+cpu_set_t AllowedCores() {
   cpu_set_t allowed{};
-  if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) {
-    return std::max(1U, std::thread::hardware_concurrency());
-  }
-  return static_cast<std::uint32_t>(CPU_COUNT(&allowed));
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return allowed;
+  const std::size_t cores = std::max(1U, std::thread::hardware_concurrency());
+  for (std::size_t core = 0; core < cores; ++core) CPU_SET(core, &allowed);
+  return allowed;
 }
 
 // Binding only helps speed, so failure is harmless.

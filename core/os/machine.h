@@ -7,7 +7,7 @@
 namespace pdesmas::detail {
 
 // The cores that this process may run on.
-std::uint32_t AvailableCores();
+cpu_set_t AllowedCores();
 
 // Binds the calling thread to one core, the `index`th of those that it may run on, until this
 // object is destroyed.

@@ -15,17 +15,20 @@ namespace {
 
 // A step that runs no event and still takes this long has flushed writes or taken samples.
 constexpr Seconds kLeastBusyStep{50e-6};
+// Spinning would use up the processor time that a quota leaves for the other workers.
+constexpr Seconds kNapOverQuota{50e-6};
 
 // Runs one worker on this thread, and decides what the thread does between its steps.
 class Driver {
  public:
   Driver(Driven& worker, Network::Port& port, const Stopwatch& stopwatch, Seconds slice_time,
-         unsigned sharers)
+         unsigned sharers, bool over_quota)
       : worker_(worker),
         port_(port),
         stopwatch_(stopwatch),
         slice_(slice_time),
-        sharing_(sharers, slice_time) {}
+        sharing_(sharers, slice_time),
+        over_quota_(over_quota) {}
 
   void Step() {
     const Seconds began = now_;
@@ -53,6 +56,8 @@ class Driver {
     const Seconds cycle = sharing_.shared() ? Seconds(0) : worker_.mean_cycle();
     if (const Seconds nap = std::min(idler_.NapAt(now_, cycle), to_alarm); nap > Seconds(0)) {
       port_.Sleep(nap);
+    } else if (over_quota_) {
+      port_.Sleep(std::min(kNapOverQuota, to_alarm));
     } else if (!sharing_.shared()) {
       if (!idler_.SpinsAt(now_)) std::this_thread::yield();
     } else if (sharing_.YieldsAt(now_)) {
@@ -74,6 +79,7 @@ class Driver {
   const Stopwatch& stopwatch_;
   Slice slice_;
   CoreSharing sharing_;
+  bool over_quota_;
   Idler idler_;
   Seconds now_ = stopwatch_.Elapsed();
 };
@@ -83,25 +89,20 @@ class Driver {
 void DriveAll(ThreadPool& pool, Network& network, Job& job,
               const std::function<Driven&(std::uint32_t thread)>& driven_by) {
   const std::uint32_t threads = pool.size();
-  const std::uint32_t cores = AvailableCores();
-  const std::uint32_t local_workers = threads * job.ranks_on_this_host();
+  const CoreShare share = job.core_share();
   const Seconds slice_time = Pacing::For(job.latency()).slice;
   const Stopwatch stopwatch;
   try {
     pool.Perform([&](std::uint32_t thread) {
-      // The operating system tends to put threads that wake each other on one core. So if the
-      // workers divide evenly among the cores, each is bound to one.
       std::optional<CoreBinding> binding;
-      if (local_workers % cores == 0) {
-        binding.emplace((job.rank_on_this_host() * threads + thread) % cores);
-      }
+      if (const auto core = share.CoreFor(thread, threads)) binding.emplace(*core);
       Driven& worker = driven_by(thread);
-      Driver driver(worker, network.port(thread), stopwatch, slice_time,
-                    (local_workers + cores - 1) / cores);
+      Driver driver(worker, network.port(thread), stopwatch, slice_time, share.Sharers(threads),
+                    share.ExceedQuota(threads));
       while (!worker.done() && !pool.failed()) driver.Step();
     });
   } catch (const std::exception& error) {
-    job.AbortOthers(error.what());
+    job.AbortOthers(error);
     throw;
   }
 }

@@ -5,9 +5,13 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
-#include <system_error>
+#include <string>
 #include <thread>
 #include <vector>
+
+#include "core/errors.h"
+#include "core/os/process_limits.h"
+#include "transport/job.h"
 
 namespace pdesmas::detail {
 
@@ -18,23 +22,18 @@ class ThreadPool {
  public:
   using Task = std::function<void(std::uint32_t thread)>;
 
-  explicit ThreadPool(std::uint32_t size) : barrier_(size + 1) {
-    errors_.resize(size);
-    for (std::uint32_t thread = 0; thread < size && size > 1; ++thread) {
-      try {
-        threads_.emplace_back([this, thread] { Serve(thread); });
-      } catch (const std::system_error&) {
-        errors_[thread] = std::current_exception();
-        barrier_.arrive_and_drop();
-      }
+  // A collective. If some rank cannot start all its threads, it throws on every rank.
+  ThreadPool(std::uint32_t size, Job& job) : errors_(size), barrier_(size + 1) {
+    try {
+      job.Together([this] { Start(); });
+    } catch (...) {
+      Stop();
+      throw;
     }
   }
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
-  ~ThreadPool() {
-    task_ = nullptr;
-    if (errors_.size() > 1) barrier_.arrive_and_wait();
-  }
+  ~ThreadPool() { Stop(); }
 
   // Runs the task on every thread and waits for all. If any threw, rethrows the exception of the
   // lowest-numbered one.
@@ -54,6 +53,29 @@ class ThreadPool {
   bool failed() const { return failed_.load(std::memory_order_relaxed); }
 
  private:
+  void Start() {
+    if (size() == 1) return;
+    try {
+      for (std::uint32_t thread = 0; thread < size(); ++thread)
+        threads_.emplace_back([this, thread] { Serve(thread); });
+    } catch (const std::exception& error) {
+      const std::size_t started = threads_.size();
+      Stop();  // first, as the message needs memory
+      throw ModelError("cannot start " + std::to_string(size()) + " threads, only " +
+                       std::to_string(started) + ": " + CauseOf(error) + LimitsOnThreads() +
+                       "; lower --threads");
+    }
+  }
+
+  void Stop() {
+    if (threads_.empty()) return;
+    task_ = nullptr;
+    for (std::size_t absent = threads_.size(); absent < size(); ++absent)
+      barrier_.arrive_and_drop();
+    barrier_.arrive_and_wait();
+    threads_.clear();
+  }
+
   void Serve(std::uint32_t thread) {
     for (barrier_.arrive_and_wait(); task_; barrier_.arrive_and_wait()) {
       try {

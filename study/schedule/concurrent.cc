@@ -101,7 +101,7 @@ void RunConcurrently(const Workload& workload, std::uint32_t threads, std::uint3
   Network network(job, threads);
   SharedPlans plans(workload, threads, job.ranks());
   std::vector<std::unique_ptr<RoundRobin>> round_robins(threads);
-  ThreadPool pool(threads);
+  ThreadPool pool(threads, job);
   job.Together([&] {
     pool.Perform([&](std::uint32_t thread) {
       round_robins[thread] = std::make_unique<RoundRobin>(

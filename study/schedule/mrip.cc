@@ -119,12 +119,12 @@ void RunWhileThereIsWork(const Workload& workload, Network::Port& port, Dispatch
 void RunSideBySide(const Workload& workload, std::uint32_t threads, Job& job) {
   Network network(job, threads);
   Dispatcher dispatcher(workload, network.port(0), threads * (job.ranks() - 1));
-  ThreadPool pool(threads);
+  ThreadPool pool(threads, job);
   pool.Perform([&](std::uint32_t thread) {
     try {
       RunWhileThereIsWork(workload, network.port(thread), job.rank() == 0 ? &dispatcher : nullptr);
     } catch (const std::exception& error) {
-      job.AbortOthers(CauseOf(error));
+      job.AbortOthers(error);
       throw;
     }
   });

@@ -1,0 +1,94 @@
+#include "transport/child.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <sys/wait.h>
+
+#include <array>
+#include <csignal>
+#include <fstream>
+#include <system_error>
+
+#include "core/os/process_limits.h"
+#include "transport/interrupts.h"
+
+namespace pdesmas::detail {
+namespace {
+
+constexpr int kChildPollMilliseconds = 20;
+
+std::vector<char*> NullTerminated(std::vector<std::string>& texts) {
+  std::vector<char*> pointers;
+  pointers.reserve(texts.size() + 1);
+  for (std::string& text : texts) pointers.push_back(text.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+[[noreturn]] void FailToStart(const std::string& program, int error) {
+  throw std::runtime_error("cannot start " + program + ": " +
+                           std::generic_category().message(error) +
+                           (error == EAGAIN || error == ENOMEM ? LimitsOnThreads() : ""));
+}
+
+}  // namespace
+
+Child::Child(std::vector<std::string> words, std::vector<std::string> environment, int stream) {
+  const std::vector<char*> argv = NullTerminated(words);
+  const std::vector<char*> envp = NullTerminated(environment);
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) FailToStart(words[0], errno);
+  output_ = Descriptor(ends[0]);
+  const Descriptor input(ends[1]);
+  // If our parent has left SIGCHLD ignored, the kernel would discard the child's status.
+  std::signal(SIGCHLD, SIG_DFL);
+
+  sigset_t blocked = Interrupts::SignalSet();
+  sigaddset(&blocked, SIGHUP);   // which mpirun would act on even under nohup
+  sigaddset(&blocked, SIGTTOU);  // so that it may write to the terminal all the same
+  posix_spawnattr_t attributes{};
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigmask(&attributes, &blocked);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);
+  posix_spawn_file_actions_t actions{};
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, input.get(), stream);
+  const int error = posix_spawn(&pid_, argv[0], &actions, &attributes, argv.data(), envp.data());
+  posix_spawn_file_actions_destroy(&actions);
+  posix_spawnattr_destroy(&attributes);
+  if (error != 0) FailToStart(words[0], error);
+}
+
+std::string Child::Read(int most_milliseconds) {
+  pollfd output{output_.get(), POLLIN, 0};
+  if (poll(&output, 1, most_milliseconds) <= 0) return "";
+  std::array<char, 4096> text{};
+  const ssize_t size = read(output_.get(), text.data(), text.size());
+  if (size == 0) output_ = Descriptor();  // from now on, poll only waits
+  return {text.data(), size > 0 ? static_cast<std::size_t>(size) : 0};
+}
+
+int Child::Follow(const std::function<void(const std::string&)>& take) {
+  int status = 0;
+  pid_t ended = 0;
+  while ((ended = waitpid(pid_, &status, WNOHANG)) == 0)
+    take(Read(output_ ? kChildPollMilliseconds : 1));
+  if (ended < 0) throw std::system_error(errno, std::generic_category(), "cannot wait for mpirun");
+  for (std::string text = Read(0); !text.empty(); text = Read(0)) take(text);
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
+int Child::PendingStop() const {
+  std::ifstream file("/proc/" + std::to_string(pid_) + "/status");
+  std::string word;
+  while (file >> word && word != "ShdPnd:") continue;
+  std::uint64_t pending = 0;
+  file >> std::hex >> pending;
+  for (const int signal : Interrupts::kSignals) {
+    if ((pending >> (signal - 1) & 1) != 0) return signal;
+  }
+  return 0;
+}
+
+}  // namespace pdesmas::detail
