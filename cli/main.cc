@@ -6,6 +6,7 @@
 #include "cli/arguments.h"
 #include "cli/console.h"
 #include "cli/listing.h"
+#include "cli/memory_exit.h"
 #include "cli/verify_summary.h"
 #include "core/errors.h"
 #include "core/os/process_limits.h"
@@ -220,13 +221,15 @@ class Program {
 
 int Main(int argc, const char* const* argv, const Catalogue& catalogue) {
   detail::ReserveStandardStreams();
+  const detail::MemoryExit memory_exit;
   try {
     return detail::Program({argv + std::min(argc, 1), argv + argc}, catalogue).Run();
-  } catch (const std::exception& error) {
-    // The program could not be set up, or had too little memory even to report an error.
-    std::fprintf(stderr, "pdesmas: %s\n", detail::CauseOf(error));
-    return detail::kFailed;
+  } catch (const std::bad_alloc&) {  // there was too little memory even to report an error
+    std::fputs(detail::MemoryExit::kLine, stderr);
+  } catch (const std::exception& error) {  // the program could not be set up
+    std::fprintf(stderr, "pdesmas: %s\n", error.what());
   }
+  return detail::kFailed;
 }
 
 }  // namespace pdesmas

@@ -182,6 +182,12 @@ struct Errand : Saboteur {
   }
 };
 
+// Runs out of memory where no exception may pass, as a destructor might.
+struct Glutton : Saboteur {
+  explicit Glutton(Parameters given) noexcept : Saboteur(std::move(given)), meal(1L << 60) {}
+  std::vector<char> meal;
+};
+
 // Starts threads that block no signal, as a threaded BLAS does before `main`.
 void StartIdleThreads() {
   for (int i = 0; i < 3; ++i) {
@@ -203,5 +209,6 @@ int main(int argc, char** argv) {
                   .AddModel<Market>("market", "")
                   .AddModel<Ledgers>("ledgers", "")
                   .AddModel<Saboteur>("saboteur", "")
-                  .AddModel<Errand>("errand", ""));
+                  .AddModel<Errand>("errand", "")
+                  .AddModel<Glutton>("glutton", ""));
 }

@@ -1,14 +1,19 @@
 #include "core/os/memory_watch.h"
 
+#include <fcntl.h>
 #include <malloc.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <optional>
 #include <sstream>
 
 #include "core/os/control_group.h"
+#include "core/os/descriptor.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -24,10 +29,12 @@ std::optional<std::uint64_t> ReadProcBytes(const char* path, const std::string& 
 
 }  // namespace
 
+// Allocates nothing, since destructors call it when memory has run out.
 std::uint64_t ResidentBytes() {
-  std::uint64_t mapped = 0;
-  std::uint64_t resident = 0;
-  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  const Descriptor file(open("/proc/self/statm", O_RDONLY | O_CLOEXEC));
+  std::array<char, 64> text{};
+  if (read(file.get(), text.data(), text.size() - 1) <= 0) return 0;
+  const std::uint64_t resident = std::strtoull(&text[std::strcspn(text.data(), " ")], nullptr, 10);
   return resident * static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
 }
 

@@ -8,11 +8,15 @@
 namespace pdesmas::detail {
 namespace {
 
+// Linux always limits processes, by default to more than this, and then it is seldom the cause.
+constexpr rlim_t kAmpleProcesses = 10'000;
+
 std::string NamedUlimit(int resource, const std::string& flag) {
   rlimit limit{};
   if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return "";
-  return "; ulimit " + flag + " is " +
-         (resource == RLIMIT_NPROC ? std::to_string(limit.rlim_cur) : FormatBytes(limit.rlim_cur));
+  const std::string start = "; ulimit " + flag + " is ";
+  if (resource != RLIMIT_NPROC) return start + FormatBytes(limit.rlim_cur);
+  return limit.rlim_cur < kAmpleProcesses ? start + std::to_string(limit.rlim_cur) : "";
 }
 
 std::string LimitsOnMemory() {

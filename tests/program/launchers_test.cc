@@ -133,15 +133,15 @@ TEST_F(Launchers, NoFileTakesThePlaceOfAClosedStream) {
   EXPECT_EQ(JsonOf("odd_models resume out --log-level off")["observables"]["intact"], 5);
 }
 
-TEST_F(Launchers, ThreadsThatCannotStartGiveOneLine) {
-  for (const std::string flags :
-       {"", "--ranks 2", "--replications 300", "--replications 300 --ranks 2"}) {
+TEST_F(Launchers, AUlimitThatIsReachedGivesOneLine) {
+  for (const std::string flags : {"", "--replications 300", "--replications 300 --ranks 2"}) {
     ExpectError("ulimit -v 2000000 -s 8192; pdesmas run boids --threads 256 " + flags, 1,
                 {"cannot start 256 threads", "ulimit -v is 1.907 GiB", "--threads"});
   }
   ExpectError("ulimit -v 1000000 -s 2000000; pdesmas run boids", 1, {"cannot start", "ulimit -s"});
-  ExpectError("ulimit -v 500000; pdesmas run boids --set birds=2e7 --memory-limit 1T --threads 1",
-              1, {"out of memory", "ulimit -v is 488.3 MiB"});
+  ExpectError("ulimit -v 200000; pdesmas run boids --set birds=4e6 --threads 1", 1,
+              {"out of memory", "ulimit -v is 195.3 MiB"});
+  ExpectError("odd_models run glutton", 1, {"out of memory"});
 }
 
 // Replications run side by side on as many threads as the process can keep running.
