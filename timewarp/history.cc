@@ -12,19 +12,23 @@ History::~History() {
   for (Chunk& chunk : live_) Empty(chunk);
 }
 
+// If an allocation fails, the history stays usable, since the worker goes on after a failed cycle.
 void History::Open(std::size_t size) {
   if (used_ > 0) newest_->bytes += used_;
   bytes_ += used_;
   if (spare_.empty()) {
     if (places_.size() > kPlaceMask) throw std::bad_alloc();
-    spare_.emplace_back().place = static_cast<std::uint32_t>(places_.size());
-    spare_.back().data = arena_.Allocate(chunk_size_);
+    Chunk chunk;
+    chunk.place = static_cast<std::uint32_t>(places_.size());
+    chunk.data = arena_.Allocate(chunk_size_);
     places_.emplace_back();
+    spare_.push_back(std::move(chunk));
   }
+  std::byte* data = size > chunk_size_ ? spare_.back().oversized.Extend(size) : spare_.back().data;
   newest_ = &live_.emplace_back(std::move(spare_.back()));
   spare_.pop_back();
   room_ = std::max(size, chunk_size_);
-  newest_data_ = size > chunk_size_ ? newest_->oversized.Extend(size) : newest_->data;
+  newest_data_ = data;
   Unpoison(newest_->data, chunk_size_);
   newest_->latest = Key{};
   Place& place = places_[newest_->place];

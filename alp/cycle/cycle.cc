@@ -40,7 +40,7 @@ void Cycle::RefuseAction(Action action) const {
   try {
     throw;
   } catch (const std::exception& error) {
-    Fail(*agent, key, error.what());
+    Fail(*agent, key, CauseOf(error));
   } catch (...) {
     Fail(*agent, key, "it threw something that is no std::exception");
   }
