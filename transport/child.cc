@@ -26,6 +26,14 @@ std::vector<char*> NullTerminated(std::vector<std::string>& texts) {
   return pointers;
 }
 
+// Closes the pipe at its end, after which `poll` passes over it.
+std::string ReadFromPipe(Descriptor& pipe) {
+  std::array<char, 4096> text{};
+  const ssize_t size = read(pipe.get(), text.data(), text.size());
+  if (size == 0) pipe = Descriptor();
+  return {text.data(), size > 0 ? static_cast<std::size_t>(size) : 0};
+}
+
 [[noreturn]] void FailToStart(const std::string& program, int error) {
   throw std::runtime_error("cannot start " + program + ": " +
                            std::generic_category().message(error) +
@@ -34,48 +42,53 @@ std::vector<char*> NullTerminated(std::vector<std::string>& texts) {
 
 }  // namespace
 
-Child::Child(std::vector<std::string> words, std::vector<std::string> environment, int stream) {
+Child::Child(std::vector<std::string> words, std::vector<std::string> environment) {
   const std::vector<char*> argv = NullTerminated(words);
   const std::vector<char*> envp = NullTerminated(environment);
-  std::array<int, 2> ends{};
-  if (pipe2(ends.data(), O_CLOEXEC) != 0) FailToStart(words[0], errno);
-  output_ = Descriptor(ends[0]);
-  const Descriptor input(ends[1]);
+  const auto pipe_to = [&](Descriptor& reader) {
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) FailToStart(words[0], errno);
+    reader = Descriptor(ends[0]);
+    return Descriptor(ends[1]);
+  };
+  const Descriptor out = pipe_to(out_);
+  const Descriptor errors = pipe_to(errors_);
   // If our parent has left SIGCHLD ignored, the kernel would discard the child's status.
   std::signal(SIGCHLD, SIG_DFL);
 
   sigset_t blocked = Interrupts::SignalSet();
-  sigaddset(&blocked, SIGHUP);   // which mpirun would act on even under nohup
-  sigaddset(&blocked, SIGTTOU);  // so that it may write to the terminal all the same
+  sigaddset(&blocked, SIGHUP);  // which mpirun would act on even under nohup
   posix_spawnattr_t attributes{};
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setsigmask(&attributes, &blocked);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);
   posix_spawn_file_actions_t actions{};
   posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, input.get(), stream);
+  posix_spawn_file_actions_adddup2(&actions, out.get(), STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, errors.get(), STDERR_FILENO);
   const int error = posix_spawn(&pid_, argv[0], &actions, &attributes, argv.data(), envp.data());
   posix_spawn_file_actions_destroy(&actions);
   posix_spawnattr_destroy(&attributes);
   if (error != 0) FailToStart(words[0], error);
 }
 
-std::string Child::Read(int most_milliseconds) {
-  pollfd output{output_.get(), POLLIN, 0};
-  if (poll(&output, 1, most_milliseconds) <= 0) return "";
-  std::array<char, 4096> text{};
-  const ssize_t size = read(output_.get(), text.data(), text.size());
-  if (size == 0) output_ = Descriptor();  // from now on, poll only waits
-  return {text.data(), size > 0 ? static_cast<std::size_t>(size) : 0};
+// Returns whether there was anything to read.
+bool Child::Read(int most_milliseconds, const Take& take) {
+  std::array pipes = {pollfd{out_.get(), POLLIN, 0}, pollfd{errors_.get(), POLLIN, 0}};
+  poll(pipes.data(), pipes.size(), most_milliseconds);
+  const std::string out = pipes[0].revents != 0 ? ReadFromPipe(out_) : "";
+  const std::string errors = pipes[1].revents != 0 ? ReadFromPipe(errors_) : "";
+  take(out, errors);
+  return !out.empty() || !errors.empty();
 }
 
-int Child::Follow(const std::function<void(const std::string&)>& take) {
+int Child::Follow(const Take& take) {
   int status = 0;
   pid_t ended = 0;
   while ((ended = waitpid(pid_, &status, WNOHANG)) == 0)
-    take(Read(output_ ? kChildPollMilliseconds : 1));
+    Read(out_ || errors_ ? kChildPollMilliseconds : 1, take);
   if (ended < 0) throw std::system_error(errno, std::generic_category(), "cannot wait for mpirun");
-  for (std::string text = Read(0); !text.empty(); text = Read(0)) take(text);
+  while (Read(0, take)) continue;
   return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 

@@ -10,25 +10,28 @@
 
 namespace pdesmas::detail {
 
-// A process that this one has started, and one of whose output streams it reads. It has a process
+// A process that this one has started, and whose output it reads. It has a process
 // group of its own, which a Ctrl-C at the terminal does not reach. It starts with the signals that
 // stop a run blocked, since a scheduler sends them to every process of a job.
 class Child {
  public:
-  // `words[0]` is the program's path, and `stream` is STDOUT_FILENO or STDERR_FILENO.
-  Child(std::vector<std::string> words, std::vector<std::string> environment, int stream);
+  using Take = std::function<void(const std::string& out, const std::string& errors)>;
+
+  // `words[0]` is the program's path.
+  Child(std::vector<std::string> words, std::vector<std::string> environment);
 
   // Until the child ends, calls `take` at short intervals with what it has written since, which may
   // be nothing. Returns its exit status, or 128 plus the signal that killed it.
-  int Follow(const std::function<void(const std::string&)>& take);
+  int Follow(const Take& take);
   // A signal to stop that the child has been sent, and has left blocked. 0 if there is none.
   int PendingStop() const;
 
  private:
-  std::string Read(int most_milliseconds);
+  bool Read(int most_milliseconds, const Take& take);
 
   pid_t pid_ = 0;
-  Descriptor output_;
+  Descriptor out_;
+  Descriptor errors_;
 };
 
 }  // namespace pdesmas::detail

@@ -3,8 +3,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include <cstdio>
 #include <filesystem>
+#include <iostream>
 #include <system_error>
 
 #include "core/os/descriptor.h"
@@ -28,20 +28,20 @@ LocalJobEnd RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& 
   words.push_back(std::filesystem::read_symlink("/proc/self/exe"));
   words.insert(words.end(), arguments.begin(), arguments.end());
 
-  Child mpirun(std::move(words), std::move(environment), STDERR_FILENO);
+  Child mpirun(std::move(words), std::move(environment));
   ErrorFilter filter;
-  const auto show = [](const std::string& text) {
-    std::fwrite(text.data(), 1, text.size(), stderr);
-  };
   bool relayed = false;
-  const int status = mpirun.Follow([&](const std::string& text) {
-    show(filter.Pass(text));
+  const int status = mpirun.Follow([&](const std::string& out, const std::string& errors) {
+    std::cout << out << std::flush;
+    std::cerr << filter.Pass(errors);
     if (relayed) return;
     const auto signal =
         static_cast<char>(interrupts.signal() != 0 ? interrupts.signal() : mpirun.PendingStop());
     relayed = signal != 0 && write(relay.get(), &signal, 1) == 1;
   });
-  show(filter.rest());
+  std::cerr << filter.rest();
+  // mpirun would ignore such a failure, which is why its output passes through here.
+  if (status == 0 && !std::cout) throw std::runtime_error("cannot write to standard output");
   return {status, filter.has_shown_error()};
 }
 

@@ -43,8 +43,8 @@ std::string FindMpirun(int major_version) {
   std::string first_refused;
   for (const std::string& program : MpirunsOnPath()) {
     std::string said;
-    Child({program, "--version"}, MpirunEnvironment(), STDOUT_FILENO)
-        .Follow([&](const std::string& text) { said += text; });
+    Child({program, "--version"}, MpirunEnvironment())
+        .Follow([&](const std::string& out, const std::string& errors) { said += out + errors; });
     if (OpenMpiMajorVersion(said) == major_version) return program;
     if (!first_refused.empty()) continue;
     first_refused = said.empty() ? program + " gives no version" + LimitsOnThreads()

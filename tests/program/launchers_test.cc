@@ -133,6 +133,10 @@ TEST_F(Launchers, NoFileTakesThePlaceOfAClosedStream) {
   EXPECT_EQ(JsonOf("odd_models resume out --log-level off")["observables"]["intact"], 5);
 }
 
+TEST_F(Launchers, ASummaryThatIsLostOnTheWayFromTheRanksIsAnError) {
+  ExpectError("pdesmas run boids --until 1 --ranks 2 >/dev/full", 1, {"standard output"});
+}
+
 TEST_F(Launchers, AUlimitThatIsReachedGivesOneLine) {
   for (const std::string flags : {"", "--replications 300", "--replications 300 --ranks 2"}) {
     ExpectError("ulimit -v 2000000 -s 8192; pdesmas run boids --threads 256 " + flags, 1,
