@@ -51,8 +51,6 @@ std::uint32_t CoreShare::Sharers(std::uint32_t threads) const {
   return static_cast<std::uint32_t>(std::ceil(threads / own_ - kShareRounding));
 }
 
-bool CoreShare::ExceedQuota(std::uint32_t threads) const { return quota_ && threads > *quota_; }
-
 // The operating system tends to put threads that wake each other on one core. So if the workers
 // divide evenly among the cores, each is bound to one. Under a quota the cores serve other programs
 // too, and a bound worker could not move away from them.

@@ -21,8 +21,6 @@ class CoreShare {
   std::uint32_t cores() const;
   // The most workers on one core.
   std::uint32_t Sharers(std::uint32_t threads) const;
-  // Whether the workers would use up the quota if they never slept.
-  bool ExceedQuota(std::uint32_t threads) const;
   // Which of the rank's allowed cores to bind a worker to, if any.
   std::optional<std::uint32_t> CoreFor(std::uint32_t thread, std::uint32_t threads) const;
 

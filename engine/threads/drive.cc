@@ -15,20 +15,17 @@ namespace {
 
 // A step that runs no event and still takes this long has flushed writes or taken samples.
 constexpr Seconds kLeastBusyStep{50e-6};
-// Spinning would use up the processor time that a quota leaves for the other workers.
-constexpr Seconds kNapOverQuota{50e-6};
 
 // Runs one worker on this thread, and decides what the thread does between its steps.
 class Driver {
  public:
   Driver(Driven& worker, Network::Port& port, const Stopwatch& stopwatch, Seconds slice_time,
-         unsigned sharers, bool over_quota)
+         unsigned sharers)
       : worker_(worker),
         port_(port),
         stopwatch_(stopwatch),
         slice_(slice_time),
-        sharing_(sharers, slice_time),
-        over_quota_(over_quota) {}
+        sharing_(sharers, slice_time) {}
 
   void Step() {
     const Seconds began = now_;
@@ -56,8 +53,6 @@ class Driver {
     const Seconds cycle = sharing_.shared() ? Seconds(0) : worker_.mean_cycle();
     if (const Seconds nap = std::min(idler_.NapAt(now_, cycle), to_alarm); nap > Seconds(0)) {
       port_.Sleep(nap);
-    } else if (over_quota_) {
-      port_.Sleep(std::min(kNapOverQuota, to_alarm));
     } else if (!sharing_.shared()) {
       if (!idler_.SpinsAt(now_)) std::this_thread::yield();
     } else if (sharing_.YieldsAt(now_)) {
@@ -79,7 +74,6 @@ class Driver {
   const Stopwatch& stopwatch_;
   Slice slice_;
   CoreSharing sharing_;
-  bool over_quota_;
   Idler idler_;
   Seconds now_ = stopwatch_.Elapsed();
 };
@@ -97,8 +91,7 @@ void DriveAll(ThreadPool& pool, Network& network, Job& job,
       std::optional<CoreBinding> binding;
       if (const auto core = share.CoreFor(thread, threads)) binding.emplace(*core);
       Driven& worker = driven_by(thread);
-      Driver driver(worker, network.port(thread), stopwatch, slice_time, share.Sharers(threads),
-                    share.ExceedQuota(threads));
+      Driver driver(worker, network.port(thread), stopwatch, slice_time, share.Sharers(threads));
       while (!worker.done() && !pool.failed()) driver.Step();
     });
   } catch (const std::exception& error) {

@@ -50,8 +50,6 @@ TEST(CoreShare, RanksThatOverlapInPartBindNothing) {
 TEST(CoreShare, AQuotaCapsTheThreadsAndBindsNothing) {
   const detail::CoreShare share = ShareOfRank(0, {{0, 64}}, 1.5);
   EXPECT_EQ(share.cores(), 2);
-  EXPECT_FALSE(share.ExceedQuota(2));
-  EXPECT_TRUE(share.ExceedQuota(3));
   EXPECT_EQ(share.CoreFor(0, 2), std::nullopt);
   EXPECT_EQ(share.CoreFor(0, 64), std::nullopt);
   EXPECT_EQ(ShareOfRank(0, {{0, 64}, {0, 64}}, 8).cores(), 4);
