@@ -24,11 +24,17 @@ void StartingGraph::ForEachLink(Random& random,
 }
 
 StartingGraph ReadGraph(const std::string& path) {
-  const auto list = std::make_shared<const detail::EdgeList>(path);
+  const auto list = std::make_shared<const detail::EdgeList>(path, true);
   return StartingGraph({list->size(), [list](std::int64_t index) { return list->node(index); },
                         [list](Random& /*random*/, const detail::GraphSource::Link& link) {
                           list->ForEachLink(link);
                         }});
+}
+
+void ReadEdgeList(
+    const std::string& path,
+    const std::function<void(const std::string& from, const std::string& to)>& visit) {
+  detail::EdgeList(path, false).ForEachRow(visit);
 }
 
 }  // namespace pdesmas

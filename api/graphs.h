@@ -47,10 +47,13 @@ StartingGraph ScaleFreeGraph(std::int64_t nodes, int links_each);
 // Links each site, whose node is y * width + x, to its four neighbours.
 StartingGraph LatticeGraph(const Shape<Vector2i>& shape);
 
-// Reads an edge list or a Matrix Market file. If all names are whole numbers from 0 to 2^62 - 1
+// Reads an edge list or a Matrix Market file. If all names are whole numbers from 0 to 2^63 - 1
 // they are the ids, and otherwise the nodes are numbered from 0 as they first appear. A row that
 // links a node to itself only declares the node. ForEachLink reads the file again, and an error
 // that `link` throws comes out as an InputError with the file and the line in front.
 StartingGraph ReadGraph(const std::string& path);
+// Takes the same files, and calls `visit` with the two names in each row, as they are written.
+void ReadEdgeList(const std::string& path,
+                  const std::function<void(const std::string& from, const std::string& to)>& visit);
 
 }  // namespace pdesmas

@@ -44,7 +44,7 @@ class MeasuredModel {
     definition_.sums[store.id()].back().counts = true;
     return count;
   }
-  // Zero where there is nothing to average.
+  // NaN where there is nothing to average.
   template <class Store, class Term = std::identity>
   auto Mean(const Store& store, Term term = {}) {
     auto sum = Sum(store, term);
@@ -56,7 +56,7 @@ class MeasuredModel {
     }
     return decltype(sum){[sum, count](std::span<const double> sums) {
                            auto mean = sum.value(sums);
-                           mean /= std::max(count.value(sums), 1.0);
+                           mean /= detail::DivisorOfMean(count.value(sums), sums);
                            return mean;
                          },
                          {sum.needs.front(), count.needs.front()}};

@@ -41,6 +41,8 @@ struct RunResults {
   std::vector<double> times;
   Agents agents;
   std::vector<std::string> log;
+  // About the input files and the starting agents.
+  std::vector<std::string> warnings;
 };
 
 // These throw an InputError for bad settings, and a ModelError if a run fails.
@@ -59,7 +61,7 @@ std::vector<RunResults> Replicate(int replications, const RunSettings& settings 
   return Replicate(Catalogue().AddModel<Derived>("model", ""), "model", replications, settings);
 }
 
-// Estimates the mean of one observable's final value over the runs.
+// Estimates the mean of one observable's final value over the runs in which it has one.
 Estimate EstimateFrom(const std::vector<RunResults>& runs, const std::string& observable);
 
 }  // namespace pdesmas

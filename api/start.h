@@ -13,7 +13,7 @@ class Start : public Creator {
  public:
   explicit Start(detail::StartPort& port) : Creator(port), port_(port) {}
 
-  // The next agent spawned gets this id, from 0 to 2^62 - 1. Later agents count up from it.
+  // The next agent spawned gets this id, from 0 to 2^63 - 1. Later agents count up from it.
   void SetNextId(std::int64_t id) { port_.SetNextId(id); }
   void SetNextId(AgentId id) { SetNextId(static_cast<std::int64_t>(id)); }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/errors.h"
+#include "core/input/data_file.h"
 #include "core/input/decimal_marks.h"
 #include "core/input/records.h"
 #include "core/text.h"
@@ -14,13 +15,16 @@ namespace detail {
 // the file uses.
 class Table {
  public:
-  Table(const std::string& path, const std::vector<std::string>& columns)
-      : path_(path), columns_(columns), file_(OpenInput(path)) {}
+  Table(const std::string& path, const std::vector<std::string>& columns, bool has_header)
+      : path_(path), columns_(columns), has_header_(has_header) {
+    if (columns.empty()) throw ModelError("ReadTable needs the name of at least one column");
+  }
 
   void Read(const std::function<void(const Row&)>& visit) {
     NamingTheLine(path_, records_, [&] {
       while (records_.Next(cells_)) visit(Row(*this));
     });
+    records_.WarnOfDoubts(path_);
   }
 
   const std::string& Cell(std::string_view column) const {
@@ -41,8 +45,8 @@ class Table {
  private:
   DecimalMarks FindMarks() const {
     DecimalMarks marks;
-    std::ifstream file = OpenInput(path_);
-    Records records(file, columns_);
+    DataFile file(path_);
+    Records records(file, columns_, has_header_);
     try {
       for (std::vector<std::string> cells; records.Next(cells);) {
         for (const std::string& cell : cells) marks.Note(cell);
@@ -55,8 +59,9 @@ class Table {
 
   const std::string& path_;
   const std::vector<std::string>& columns_;
-  std::ifstream file_;
-  Records records_{file_, columns_};
+  bool has_header_;
+  DataFile file_{path_};
+  Records records_{file_, columns_, has_header_};
   std::vector<std::string> cells_;
   std::optional<DecimalMarks> marks_;
 };
@@ -92,8 +97,12 @@ std::int64_t Row::Whole(std::string_view column) const {
 
 void ReadTable(const std::string& path, const std::vector<std::string>& columns,
                const std::function<void(const Row&)>& visit) {
-  if (columns.empty()) throw ModelError("ReadTable needs the name of at least one column");
-  detail::Table(path, columns).Read(visit);
+  detail::Table(path, columns, true).Read(visit);
+}
+
+void ReadTableWithoutHeader(const std::string& path, const std::vector<std::string>& columns,
+                            const std::function<void(const Row&)>& visit) {
+  detail::Table(path, columns, false).Read(visit);
 }
 
 }  // namespace pdesmas

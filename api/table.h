@@ -34,5 +34,8 @@ class Row {
 // an InputError with the file and the line in front.
 void ReadTable(const std::string& path, const std::vector<std::string>& columns,
                const std::function<void(const Row&)>& visit);
+// The same for a table with no header. `columns` gives names to its first columns, in order.
+void ReadTableWithoutHeader(const std::string& path, const std::vector<std::string>& columns,
+                            const std::function<void(const Row&)>& visit);
 
 }  // namespace pdesmas

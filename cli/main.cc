@@ -12,6 +12,7 @@
 #include "core/os/process_limits.h"
 #include "core/os/standard_streams.h"
 #include "core/text.h"
+#include "study/config/run_facts.h"
 #include "study/results/experiment.h"
 #include "study/results/study_results.h"
 #include "study/results/summary.h"
@@ -36,6 +37,20 @@ struct Exit {
 bool OnlyPrints(const Command& command) {
   return std::holds_alternative<ShowText>(command) || std::holds_alternative<ListModels>(command) ||
          std::holds_alternative<ListThrottles>(command);
+}
+
+// Ranks that differ in these would not even make the same calls of MPI.
+std::vector<Fact> FactsOf(const Command& command) {
+  Fact program = ContentsOf("program", "/proc/self/exe");
+  program.source = std::filesystem::read_symlink(program.source);
+  const auto* request = std::get_if<Request>(&command);
+  const char* name = std::holds_alternative<VerifyRequest>(command) ? "verify"
+                     : request == nullptr                           ? "metasim"
+                     : request->IsBatch()                           ? "many runs"
+                                                                    : "one run";
+  return {program,
+          {"command", name},
+          {"use of resume", FormatValue(request != nullptr && request->resumes)}};
 }
 
 class Program {
@@ -80,6 +95,7 @@ class Program {
     job_->Together([&] {
       if (error) std::rethrow_exception(error);
     });
+    RequireAgreement(*job_, [&] { return FactsOf(command); });
     return command;
   }
 
@@ -149,10 +165,12 @@ class Program {
   void Execute(const VerifyRequest& request) const {
     const RunConfig config = ResolveTogether(request.run);
     StartRanks(config);
+    RequireAgreement(*job_, [&] { return FactsOf(config); });
     const ModelEntry& entry = catalogue_.FindModel(request.run.model);
     GivenValues parameters = request.run.parameters;
     parameters.erase("think_us");  // it would only make the checks slow
     Console console(config, job_->rank() == 0);
+    for (const std::string& warning : config.notes.warnings) console.Warn(warning);
     const Verification verification =
         Verify({[&] { return entry.make(entry.name, parameters); }, entry.size, config.settings,
                 [&](const std::string& run, Time reached) { console.OnVerifying(run, reached); }},

@@ -13,6 +13,10 @@ struct Thresholds {
   std::size_t prefetch_above_bytes = std::size_t{384} << 10;
   // Wake-ups for a stage become tickets once it has had this many.
   std::uint32_t tickets_after_wakes = 16;
+  // A worker looks for the pending events of dead agents once so many more have died, if it has so
+  // many events for each living one.
+  std::uint64_t sweep_after_deaths = 256;
+  std::uint64_t sweep_from_events_per_agent = 2;
   // A stage is cut into tiles of about this many cycles, whose data should fit the cache.
   std::size_t cycles_in_a_tile = 512;
   // Workers go from stage to stage together if stages have this many cycles for each of them.

@@ -14,5 +14,6 @@ layer(
         "@pdesmas_eigen",
         "@pdesmas_random123",
         "@pdesmas_xxhash",
+        "@pdesmas_zlib",
     ],
 )

@@ -12,6 +12,7 @@ enum class AgentId : std::uint64_t {};
 namespace detail {
 
 inline constexpr std::uint64_t kFirstBornId = std::uint64_t{1} << 62;
+inline constexpr std::uint64_t kEndOfIds = std::uint64_t{1} << 63;
 inline constexpr AgentId kNobody{~std::uint64_t{0}};
 
 // Workers are numbered across the whole job, rank by rank.

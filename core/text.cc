@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
+#include <bit>
 #include <charconv>
 #include <cmath>
 #include <memory>
@@ -14,6 +14,7 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr double kLargestExactWhole = 0x1p53;
+constexpr std::string_view kHex = "0123456789abcdef";
 
 template <class Number>
 std::optional<Number> ParseAll(std::string_view text) {
@@ -49,6 +50,12 @@ std::string FormatNumber(double number) {
   return std::isnan(number) ? "nan" : std::string(text.data(), result.ptr);
 }
 
+std::string Hexadecimal(std::uint64_t number) {
+  std::string text;
+  for (int shift = 60; shift >= 0; shift -= 4) text += kHex[number >> shift & 15];
+  return text;
+}
+
 std::optional<double> ParseFinite(std::string_view text) {
   const auto number = ParseAll<double>(text);
   return number && std::isfinite(*number) ? number : std::nullopt;
@@ -63,6 +70,23 @@ std::optional<std::int64_t> ParseWhole(std::string_view text) {
   return static_cast<std::int64_t>(*number);
 }
 
+bool IsUtf8(std::string_view text) {
+  if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) return true;
+  int awaited = 0;
+  unsigned char last = 0;
+  for (const unsigned char byte : text) {
+    const int ones = std::countl_one(byte);
+    if ((awaited > 0) != (ones == 1) || byte == 0xc0 || byte == 0xc1 || byte > 0xf4) return false;
+    // Needlessly long forms, surrogates, and what is beyond Unicode.
+    if ((last == 0xe0 && byte < 0xa0) || (last == 0xed && byte >= 0xa0) ||
+        (last == 0xf0 && byte < 0x90) || (last == 0xf4 && byte >= 0x90))
+      return false;
+    awaited = awaited > 0 ? awaited - 1 : std::max(ones - 1, 0);
+    last = byte;
+  }
+  return awaited == 0;
+}
+
 std::string_view Trim(std::string_view text) {
   constexpr std::string_view kSpace = " \t\r\n";
   text.remove_prefix(std::min(text.find_first_not_of(kSpace), text.size()));
@@ -71,7 +95,7 @@ std::string_view Trim(std::string_view text) {
 
 std::string Lowercase(std::string_view text) {
   std::string lower(text);
-  for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   return lower;
 }
 
@@ -112,11 +136,10 @@ std::string Aligned(const std::vector<std::vector<std::string>>& rows) {
 
 std::string Quoted(std::string_view text) {
   constexpr std::size_t kLongest = 200;
-  constexpr std::string_view kHex = "0123456789abcdef";
   std::string quoted = "'";
   for (const char c : text.substr(0, kLongest)) {
     const auto code = static_cast<unsigned char>(c);
-    if (std::iscntrl(code) != 0) {
+    if (code < ' ' || code == 0x7f) {
       quoted += {'\\', 'x', kHex[code / 16], kHex[code % 16]};
     } else {
       quoted += c;

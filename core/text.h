@@ -1,3 +1,4 @@
+// Nothing here depends on the locale, which a model's program may have set.
 #pragma once
 
 #include <cstdint>
@@ -12,11 +13,16 @@ namespace pdesmas::detail {
 // The shortest text that reads back as the same double. Whole numbers have no exponent.
 std::string FormatNumber(double number);
 
+// All 16 digits.
+std::string Hexadecimal(std::uint64_t number);
+
 // These accept the whole text or nothing. A whole number may be written 1e5 or 100.0.
 std::optional<double> ParseFinite(std::string_view text);
 std::optional<std::int64_t> ParseWhole(std::string_view text);
 
+bool IsUtf8(std::string_view text);
 std::string_view Trim(std::string_view text);
+// Of the ASCII letters.
 std::string Lowercase(std::string_view text);
 std::vector<std::string_view> Split(std::string_view text, char separator);
 std::string Join(std::span<const std::string> parts, std::string_view separator);

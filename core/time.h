@@ -4,7 +4,9 @@
 #include <compare>
 #include <cstdint>
 #include <limits>
+#include <type_traits>
 
+#include "decimal_time.h"
 #include "fields.h"
 
 namespace pdesmas {
@@ -28,7 +30,11 @@ struct Time {
   friend constexpr bool operator>(Time a, Time b) { return a.value > b.value; }
   friend constexpr bool operator<=(Time a, Time b) { return a.value <= b.value; }
   friend constexpr bool operator>=(Time a, Time b) { return a.value >= b.value; }
-  friend constexpr Time operator+(Time time, double span) { return Time(time.value + span); }
+  // Decimals add up as they do on paper, and so to the time that After(span) gives.
+  friend constexpr Time operator+(Time time, double span) {
+    return Time(std::is_constant_evaluated() ? time.value + span
+                                             : detail::AddSpan(time.value, span));
+  }
   friend constexpr double operator-(Time later, Time earlier) {
     return later.value - earlier.value;
   }
@@ -39,8 +45,10 @@ enum class Phase : std::uint16_t {};
 
 namespace detail {
 
-// Rounds to 15 digits. Three steps of 0.1 are meant to be 0.3, not 0.30000000000000004.
-Time RoundedToDecimal(double time);
+// Whether `time` is before `bound` by no more than the rounding of decimal times can explain.
+inline bool IsRoundedFrom(Time time, Time bound) {
+  return time < bound && time.value >= bound.value * (1 - kMostTimeRounding);
+}
 
 }  // namespace detail
 

@@ -9,6 +9,7 @@
 #include "engine/scaling/legs.h"
 #include "engine/scaling/worker_tuner.h"
 #include "engine/sequential.h"
+#include "transport/agreement.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -133,12 +134,16 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
     job.RequireThreads(threads);
   });
   threads = static_cast<std::uint32_t>(job.Least(threads));
+  InputNotes notes = census.notes;
+  RequireSameFiles(job, notes.files);
+  for (const std::string& warning : notes.warnings) observer.OnWarning(warning);
 
   Outcome outcome =
       !asked && job.ranks() == 1
           ? RunOnTunedWorkers(threads, model, std::move(census), settings, job, observer)
           : RunOn(threads, model, std::move(census), settings, job, observer);
   outcome.ranks = job.ranks();
+  outcome.notes = std::move(notes);
   MeasureCosts(started, job, outcome);
   return outcome;
 }

@@ -15,7 +15,7 @@ struct Person {
 struct Infection {};
 
 struct Epidemic : Model {
-  const std::string edges = parameters.File("edges", "a table with the columns from and to");
+  const std::string edges = parameters.File("edges", "an edge list");
   const double rate = parameters.Real("rate", 0.15, Above(0), "of infection along one edge");
   const double illness = parameters.Real("illness", 5, Above(0), "mean time to recover");
 
@@ -33,12 +33,12 @@ struct Epidemic : Model {
   void ReadEdges(const AddLink& link) const {
     if (edges.empty()) throw InputError("the epidemic needs a network: --set edges=FILE");
     std::map<std::string, AgentId> ids;
-    const auto id_of = [&](const Row& row, const std::string& column) {
-      return ids.try_emplace(row.Text(column), AgentId{ids.size()}).first->second;
+    const auto id_of = [&](const std::string& name) {
+      return ids.try_emplace(name, AgentId{ids.size()}).first->second;
     };
-    ReadTable(edges, {"from", "to"}, [&](const Row& row) {
-      const AgentId from = id_of(row, "from");
-      link(from, id_of(row, "to"));
+    ReadEdgeList(edges, [&](const std::string& from, const std::string& to) {
+      const AgentId first = id_of(from);
+      link(first, id_of(to));
     });
   }
 

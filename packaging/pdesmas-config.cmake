@@ -6,7 +6,7 @@ endif()
 include(CMakeFindDependencyMacro)
 find_dependency(PkgConfig)
 pkg_check_modules(pdesmas_needs REQUIRED QUIET IMPORTED_TARGET
-  eigen3 libxxhash ompi-c spdlog tomlplusplus)
+  eigen3 libxxhash ompi-c spdlog tomlplusplus zlib)
 
 get_filename_component(_pdesmas_prefix "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
 get_filename_component(_pdesmas_prefix "${_pdesmas_prefix}/../../.." ABSOLUTE)

@@ -71,6 +71,20 @@ cc_binary(
 )
 
 cc_binary(
+    name = "edge_models",
+    testonly = True,
+    srcs = ["edge_models.cc"],
+    deps = ["//:pdesmas"],
+)
+
+cc_binary(
+    name = "faulty_system.so",
+    testonly = True,
+    srcs = ["faulty_system.cc"],
+    linkshared = True,
+)
+
+cc_binary(
     name = "large_batch",
     testonly = True,
     srcs = ["large_batch.cc"],
@@ -81,6 +95,8 @@ cc_binary(
 test_suite_in_one_unit(
     name = "program",
     data = glob(["formats/**"]) + [
+        ":edge_models",
+        ":faulty_system.so",
         ":large_batch",
         ":odd_models",
         ":output_models",

@@ -52,6 +52,7 @@ enum class Mechanism : std::uint8_t {
   kReplayAwaitsGvt,         // a replay that reads much waited until it was safe
   kEventForwarding,         // a conservative worker ran an event ahead of its window
   kSnapshotInStage,         // a cell arrived while a stage was running
+  kDeadEventsDropped,       // the pending events of dead agents were dropped before they were due
   kKeyOrder,                // a worker waited for its turn in key order
   // Saving and restoring a private state.
   kSnapshotsFreed,  // because memory was short

@@ -8,8 +8,17 @@
 
 namespace pdesmas::detail {
 
-inline constexpr std::size_t kLargestPayload = std::size_t{1} << 30;
+// What a model hands to the engine is checked on every layout, whether it goes into a packet or
+// not. A packet has more room, since it may hold several such things, as that of a migrating agent
+// does.
+inline constexpr std::size_t kLargestValue = std::size_t{1} << 30;
+inline constexpr std::size_t kLargestPayload = (std::size_t{1} << 32) - 2 * sizeof(Packet);
+[[noreturn]] void RefuseLargeValue(const char* what, std::size_t size);
 [[noreturn]] void RefusePayload(std::size_t size);
+
+inline void RequireWithinLimit(const char* what, Bytes value) {
+  if (value.size() > kLargestValue) RefuseLargeValue(what, value.size());
+}
 
 [[gnu::always_inline]] inline void AppendPacket(Buffer& list, const Packet& header, Bytes payload) {
   if (payload.size() > kLargestPayload) RefusePayload(payload.size());

@@ -38,6 +38,13 @@ void TicketLists::PutBack(const Key& stage, Tickets tickets) {
   list = std::move(tickets);
 }
 
+void TicketLists::RemoveEmptyLists() {
+  borrowers_.clear();
+  recent_ = {};
+  std::erase_if(lists_, [](const auto& entry) { return entry.second.empty(); });
+  first_ = lists_.empty() ? Key::Last() : lists_.begin()->first;
+}
+
 std::size_t TicketLists::size() const {
   std::size_t tickets = 0;
   for (const auto& [stage, list] : lists_) tickets += list.size();

@@ -30,6 +30,10 @@ class TicketLists {
   // Keeps the memory of a list that was taken, for a later stage of the same phase.
   void Recycle(Phase phase, Tickets tickets);
 
+  // Invalidates every pointer to a list.
+  void RemoveEmptyLists();
+
+  std::size_t lists() const { return lists_.size(); }
   // O(lists).
   std::size_t size() const;
   template <class Visit>

@@ -63,6 +63,7 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   agent = {.incarnation = incarnation};
   --pool.size;
   --size_;
+  ++freed_;
 }
 
 void RefuseSharedId(AgentId id) {

@@ -48,6 +48,8 @@ class AgentTable {
   AgentRecord& Allocate(KindId kind, AgentId id);
   void Free(AgentRecord& agent);
   std::uint64_t size() const { return size_; }
+  // How many records have ever been freed.
+  std::uint64_t freed() const { return freed_; }
 
   // The kind's records that are not vacant.
   std::uint64_t size(std::size_t kind) const { return pools_[kind].size; }
@@ -100,6 +102,7 @@ class AgentTable {
   std::vector<Pool> pools_;
   AddressBook by_id_{{}};
   std::uint64_t size_ = 0;
+  std::uint64_t freed_ = 0;
 };
 
 }  // namespace pdesmas::detail

@@ -27,6 +27,8 @@ class Directory {
   void Forward(const Packet& packet, Bytes payload);
   void Receive(const Packet& packet);
   void Collect(const Key& gvt);
+  // For a pause with nothing uncommitted, when every event that still waits is for a dead agent.
+  void ForgetWaiting() { waiting_ = {}; }
 
  private:
   struct Waiting {

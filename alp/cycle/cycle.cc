@@ -10,10 +10,20 @@ namespace {
 
 Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text)); }
 
-[[noreturn, gnu::noinline]] void RefuseShortDelay(Time now, const Key& next, double lookahead) {
-  throw ModelError("it sends to agent " + std::to_string(Raw(next.agent)) + " with a delay of " +
-                   FormatNumber(next.time - now) + ", but the model declares a lookahead of " +
+// The time of a message that is due about one lookahead from now. The conservative engines rely on
+// none coming before `now + lookahead`, which rounding alone must not break.
+[[gnu::noinline]] Time AtLeastALookaheadLater(Time now, Time time, AgentId to, double lookahead) {
+  const Time earliest = now + lookahead;
+  if (time >= earliest) return time;
+  if (time > now && IsRoundedFrom(time, earliest)) return earliest;
+  throw ModelError("it sends to agent " + std::to_string(Raw(to)) + " with a delay of " +
+                   FormatNumber(time - now) + ", but the model declares a lookahead of " +
                    FormatNumber(lookahead));
+}
+
+[[gnu::always_inline]] inline void KeepToLookahead(Time now, Key& next, double lookahead) {
+  if (lookahead > 0 && next.time.value < (now.value + lookahead) * (1 + kMostTimeRounding))
+    next.time = AtLeastALookaheadLater(now, next.time, next.agent, lookahead);
 }
 
 }  // namespace
@@ -57,10 +67,9 @@ void Cycle::RefuseAction(Action action) const {
 
 [[gnu::always_inline]] inline void Cycle::Schedule(AgentId to, Action action, When when,
                                                    Bytes payload) {
-  const Key next = KeyFor(when, to);
+  Key next = KeyFor(when, to);
   parts_.placement.RequirePlausible(to);
-  if (next.time < key.time + definition.lookahead && to != key.agent)
-    RefuseShortDelay(key.time, next, definition.lookahead);
+  if (to != key.agent) KeepToLookahead(key.time, next, definition.lookahead);
   if (next.time == Time::Never()) return;
   // If the cycle has changes, the receiver may be a child whose birth has not been posted yet. Its
   // address is then looked up when the effects are posted.
@@ -72,18 +81,19 @@ void Cycle::RefuseAction(Action action) const {
 }
 
 void Cycle::Send(AgentId to, const std::type_info& type, Bytes message, When when) {
+  RequireWithinLimit("a message", message);
   Schedule(to, definition.ActionOf(type), when, message);
 }
 
 void Cycle::SendToAny(const Offer& offer, const std::type_info& type, Bytes message, When when) {
+  RequireWithinLimit("a message", message);
   const Action action = definition.ActionOf(type);
   if (offer.candidates.size() == 1) {
     Schedule(offer.holder(), action, when, message);
     return;
   }
-  const Key next = KeyFor(when, offer.holder());
-  if (next.time < key.time + definition.lookahead)
-    RefuseShortDelay(key.time, next, definition.lookahead);
+  Key next = KeyFor(when, offer.holder());
+  KeepToLookahead(key.time, next, definition.lookahead);
   for (const Candidate& candidate : offer.candidates)
     parts_.placement.RequirePlausible(candidate.id);
   if (next.time == Time::Never()) return;
@@ -106,6 +116,7 @@ void Cycle::Add(TallyId tally, double amount) {
 }
 
 void Cycle::Log(std::string_view line) {
+  RequireWithinLimit("a log line", BytesOfText(line));
   Packet packet = Packet::LogLine(key, outputs_++);
   Emit(packet, BytesOfText(line));
 }

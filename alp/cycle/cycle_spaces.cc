@@ -30,6 +30,7 @@ void Cycle::Die() {
 
 [[gnu::flatten]] AgentId Cycle::Spawn(const Newborn& newborn) {
   const RecordLayout& layout = parts_.agents.layout(Raw(newborn.kind));
+  RequireWithinLimit("a new agent", newborn.private_state);
   const AgentId id = lineage.NextId(Raw(newborn.kind));
   const std::size_t size = BirthRecord::SizeFor(layout, newborn);
   const std::span birth_record(results.Allocate(Padded(size)), size);

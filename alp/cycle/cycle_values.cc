@@ -30,6 +30,7 @@ Bytes Cycle::ReadVariable(StoreId variable) {
 
 void Cycle::WriteVariable(StoreId variable, Bytes value) {
   if (bounded_) parts_.reach.OnWrite(kind_, start, variable, {});
+  RequireWithinLimit("a variable's value", value);
   Write(variable, {0, 0}, value);
 }
 

@@ -23,4 +23,27 @@ void EventList::ExpandFirstTickets() {
   }
 }
 
+std::size_t EventList::DropThoseOfTheDead() {
+  std::size_t dropped = 0;
+  for (const Event& event : TakeAll()) {
+    // A replay stays, since the effects of its earlier run are cancelled when its turn comes.
+    if ((event.flags & Event::kReplay) != 0 ||
+        agents_.Find(event.kind, event.slot, event.key.agent) != nullptr) {
+      pending_.Push(event);
+    } else {
+      payloads_.Release(event);
+      ++dropped;
+    }
+  }
+  tickets_.ForEachList([&](const Key& /*stage*/, Tickets& tickets) {
+    const std::size_t erased = std::erase_if(tickets, [this](const Ticket& ticket) {
+      return agents_.At(ticket.kind, ticket.slot).incarnation != ticket.incarnation;
+    });
+    if (erased > tickets.size()) tickets.shrink_to_fit();
+    dropped += erased;
+  });
+  tickets_.RemoveEmptyLists();
+  return dropped;
+}
+
 }  // namespace pdesmas::detail

@@ -102,6 +102,10 @@ class EventList {
     return events;
   }
 
+  // Drops the events and tickets of agents that are gone, and returns how many. It takes O(size),
+  // and invalidates every pointer to a list of tickets.
+  std::size_t DropThoseOfTheDead();
+
   void SetListener(Listener* listener) { listener_ = listener; }
   PayloadStore& payloads() { return payloads_; }
 

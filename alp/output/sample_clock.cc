@@ -10,7 +10,7 @@ SampleClock::SampleClock(Time until, double every)
 
 Time SampleClock::Multiple(std::uint64_t index) const {
   const double time = static_cast<double>(index) * every_;
-  return every_ == std::trunc(every_) ? Time(time) : RoundedToDecimal(time);
+  return Time(every_ == std::trunc(every_) ? time : RoundedTo15Digits(time));
 }
 
 Time SampleClock::operator[](std::uint64_t index) const {

@@ -6,6 +6,7 @@
 #include "core/os/memory_watch.h"
 #include "core/text.h"
 #include "timewarp/event.h"
+#include "timewarp/packet_list.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -27,9 +28,10 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
 
   AgentId Spawn(const Newborn& newborn) override {
     const AgentId id = Admit(newborn);
-    if (hint_) CheckHint(id);
+    RequireWithinLimit("a new agent", newborn.private_state);
+    NoteId(id);
+    NotePosition(id, newborn);
     const bool wakes = newborn.first_cycle.Resolve(Key()).time < Time::Never();
-    census_.id_end = std::max(census_.id_end, Raw(id) + 1);
     census_.ids_may_repeat = ids_may_repeat();
     if (const RecordLayout& layout = layouts_[Raw(newborn.kind)];
         layout.space != nullptr && !layout.space->networks.empty())
@@ -38,13 +40,15 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
     return id;
   }
 
-  void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes /*message*/,
-            When /*when*/) override {
+  void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes message, When /*when*/) override {
+    RequireWithinLimit("a message", message);
     ++census_.messages;
     Need(sizeof(Event));
   }
 
-  void WriteVariable(StoreId /*variable*/, Bytes /*value*/) override {}
+  void WriteVariable(StoreId /*variable*/, Bytes value) override {
+    RequireWithinLimit("a variable's value", value);
+  }
   void WriteSite(StoreId field, const Coordinates& site, Bytes /*value*/) override {
     SiteInside(definition.store(field), site);
   }
@@ -82,11 +86,43 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
       census_.messages += event.action != Action::kWake ? 1 : 0;
   }
 
-  Census TakeResult() { return std::move(census_); }
+  Census TakeResult(InputNotes notes = {}) {
+    census_.notes = std::move(notes);
+    if (beyond_walls_ > 0)
+      census_.notes.warnings.push_back("moved " + Counted(beyond_walls_, "starting agent") +
+                                       " from beyond a wall to the wall; the first is " +
+                                       first_beyond_walls_);
+    return std::move(census_);
+  }
 
  private:
   static constexpr std::size_t kMostPositions = std::size_t{1} << 16;
   static constexpr std::size_t kMostLinks = std::size_t{1} << 20;
+
+  void NoteId(AgentId id) {
+    if (Raw(id) >= kFirstBornId) {
+      census_.born_ids += Mix(Raw(id));
+      return;
+    }
+    census_.id_end = std::max(census_.id_end, Raw(id) + 1);
+    if (hint_) CheckHint(id);
+  }
+
+  // The far edge of a continuous space is the wall itself, and not beyond it.
+  void NotePosition(AgentId id, const Newborn& newborn) {
+    const RecordLayout& layout = layouts_[Raw(newborn.kind)];
+    if (!layout.situated) return;
+    const Geometry& geometry = layout.space->geometry;
+    if (geometry.torus || geometry.Inside(newborn.position)) return;
+    bool beyond = geometry.grid;
+    for (std::size_t axis = 0; axis < newborn.position.size(); ++axis)
+      beyond |= newborn.position[axis] < 0 || newborn.position[axis] > geometry.extent[axis];
+    if (!beyond || ++beyond_walls_ > 1) return;
+    first_beyond_walls_ = "agent " + std::to_string(Raw(id)) + " at " +
+                          geometry.Format(newborn.position) + ", and " +
+                          Quoted(layout.space->name) + " goes from " + geometry.Format({}) +
+                          " to " + geometry.Format(geometry.extent);
+  }
 
   void CheckHint(AgentId id) const {
     if (const double hint = hint_(id); !(hint >= 0 && hint <= 1)) {
@@ -142,6 +178,8 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   Census census_;
   std::uint64_t situated_ = 0;
   std::uint64_t links_ = 0;
+  std::uint64_t beyond_walls_ = 0;
+  std::string first_beyond_walls_;
   // By space with a network: the ids of its agents.
   std::map<StoreId, BitSet> nodes_;
 };
@@ -151,8 +189,9 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
 Census TakeCensus(const Model& model, std::uint64_t seed, std::uint64_t most_bytes) {
   CensusTaker taker(model.definition(), seed, most_bytes);
   Start start(taker);
+  InputWatch watch;
   model.Populate(start);
-  return taker.TakeResult();
+  return taker.TakeResult(watch.Take());
 }
 
 Census TakeCensus(const Model& model, const SavedRun& saved, std::uint64_t most_bytes) {

@@ -21,14 +21,13 @@ std::uint64_t NumberOfSite(const Geometry& grid, const Coordinates& site) {
 }  // namespace
 
 void PopulatePass::SetNextId(std::int64_t id) {
-  if (id < 0 || static_cast<std::uint64_t>(id) >= kFirstBornId)
-    throw InputError("the id " + std::to_string(id) + " is not from 0 to 2^62 - 1");
+  if (id < 0) throw InputError("the id " + std::to_string(id) + " is not from 0 to 2^63 - 1");
   ids_may_repeat_ |= static_cast<std::uint64_t>(id) < next_id_;
   next_id_ = static_cast<std::uint64_t>(id);
 }
 
 AgentId PopulatePass::Admit(const Newborn& newborn) {
-  if (next_id_ == kFirstBornId) throw InputError("the ids have run past 2^62 - 1");
+  if (next_id_ == kEndOfIds) throw InputError("the ids have run past 2^63 - 1");
   const KindSpec& kind = definition.kind(newborn.kind);
   if (kind.space && definition.store(*kind.space).one_per_site) {
     const StoreSpec& grid = definition.store(*kind.space);

@@ -21,7 +21,7 @@ class Populator final : public PopulatePass {
         worker_(worker),
         now_and_then_(now_and_then),
         placement_(worker.plan.placement),
-        origin_(OriginKey(worker.plan.seed)),
+        origin_(OriginKey(worker.plan.seed, worker.plan.census.born_ids)),
         message_ties_(origin_) {}
 
   AgentId Spawn(const Newborn& newborn) override {
@@ -150,6 +150,8 @@ class Populator final : public PopulatePass {
   const std::function<void()>& now_and_then_;
   std::uint64_t steps_ = 0;
   const Placement& placement_;
+  // The ids of newborns follow from this. If a run starts from the agents of another with the same
+  // seed, it must differ, or their ids would be given again.
   Key origin_;
   Lineage message_ties_;
   tsl::robin_set<AgentId, IdHash> seen_;

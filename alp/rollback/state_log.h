@@ -93,7 +93,7 @@ class StateLog {
     agent.history = open.link;
     record.counted = counted ? 1 : 0;
     if (effects.empty()) return;
-    if (effects.size() > 2 * kLargestPayload) RefusePayload(effects.size());
+    if (effects.size() > kLargestPayload) RefusePayload(effects.size());
     record.effects = history_.Append(record.event.key, effects.size()).data;
     record.effects_size = static_cast<std::uint32_t>(effects.size());
     CopyPadded(record.effects, effects.data(), effects.size());

@@ -68,6 +68,16 @@ void Scheduler::RetuneGrids() {
   }
 }
 
+// The lookahead of components is worked out from a copy of their events, which must stay in step.
+void Scheduler::SweepEventsIfDue() {
+  if (stage_.holds_stage() || !sweep_timer_.Due() || (lookahead_ && lookahead_->follows_events()))
+    return;
+  direct_.ForgetOpenTickets();
+  if (worker_.event_list.DropThoseOfTheDead() > 0)
+    worker_.mechanisms.Count(Mechanism::kDeadEventsDropped);
+  sweep_timer_.OnSwept();
+}
+
 Progress Scheduler::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap,
                                       const Turn& turn) {
   RetuneGrids();
@@ -232,6 +242,7 @@ void Scheduler::RollBackAllAfter(const Key& key) {
 void Scheduler::ForgetHistory() {
   worker_.history.Clear();
   worker_.state_log.ForgetSavedStates();
+  worker_.directory.ForgetWaiting();
   for (const Event& event : worker_.event_list.TakeAll()) worker_.event_list.PutBack(event);
 }
 
@@ -319,6 +330,7 @@ void Scheduler::Commit(const Gvt& gvt) {
   worker_.directory.Collect(gvt.key);
   worker_.derouter.Collect(gvt.key.time);
   worker_.clp.partition.Collect(gvt.key);
+  SweepEventsIfDue();
 }
 
 }  // namespace pdesmas::detail

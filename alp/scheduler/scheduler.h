@@ -1,6 +1,7 @@
 #pragma once
 
 #include "alp/direct/stage_runner.h"
+#include "alp/events/sweep_timer.h"
 #include "alp/scheduler/lookahead_calculator.h"
 #include "alp/worker/worker_state.h"
 
@@ -160,6 +161,7 @@ class Scheduler {
   const Event* FindNextEvent(Time limit);
   bool FlushBefore(Time limit);
   void RetuneGrids();
+  void SweepEventsIfDue();
   Key NextFieldStep() const { return std::min(worker_.site_sums.next(), worker_.rules.next()); }
   bool sequential() const { return worker_.plan.execution == Execution::kSequential; }
   void UpdateBound() {
@@ -202,6 +204,7 @@ class Scheduler {
   std::optional<LookaheadCalculator> lookahead_;
   DirectCycle direct_{worker_};
   StageRunner stage_{worker_, direct_};
+  SweepTimer sweep_timer_{worker_.agents, worker_.event_list, worker_.plan.thresholds};
   Gvt gvt_;
   Key until_ = Key::Last();
   // The last key at which a cycle may run: `until_`, or else that of a rule.

@@ -59,6 +59,7 @@ Progress Scheduler::RunSequentially(std::size_t most, Time limit) {
       taken += stage_.Run(most - taken);
       continue;
     }
+    SweepEventsIfDue();
     taken += RunEventsSequentially(most - taken, limit);
     if (stage_.holds_stage()) {
       irreversible_ = stage_.key();

@@ -46,6 +46,7 @@ class ComponentModel::Sender final : public parts::Outlet {
   }
 
   void Send(std::size_t output, const parts::Token& token, Time at, std::size_t link) override {
+    if (detail::IsRoundedFrom(at, earliest_)) at = earliest_;
     if (at < earliest_)
       Refuse("sends for time " + detail::FormatNumber(at.value) +
              ", before its EarliestOutput of " + detail::FormatNumber(earliest_.value));
@@ -54,13 +55,13 @@ class ComponentModel::Sender final : public parts::Outlet {
       Refuse("sends down link " + std::to_string(link) + ", but that output has " +
              detail::Counted(Links(output), "link"));
     if (node_.traits.keeps_order) {
-      if (at < state_.last_asked)
+      if (at < state_.last_asked && !detail::IsRoundedFrom(at, state_.last_asked))
         Refuse("declares that it keeps order, but sends a token ahead of an earlier one");
       state_.last_asked = at;
       at = state_.last_output = std::max(at, state_.last_output.Next());
     }
     const auto [node, input] = node_.links[output][link];
-    world_.Send(AgentId{node}, Delivery{input, token}, At(at));
+    world_.Send(AgentId{node}, Delivery{input, token}, detail::ExactlyAt(at));
   }
 
   void SetTimer(double delay) override {
@@ -113,7 +114,7 @@ Measure<double> ComponentModel::Arrivals(const std::string& part) { return AddMe
 Measure<double> ComponentModel::MeanAge(const std::string& part) {
   const Measure<double> ages = AddMeter(part, true);
   return {[ages, tokens = Arrivals(part)](std::span<const double> sums) {
-    return ages.value(sums) / std::max(tokens.value(sums), 1.0);
+    return ages.value(sums) / detail::DivisorOfMean(tokens.value(sums), sums);
   }};
 }
 

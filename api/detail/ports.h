@@ -123,7 +123,7 @@ class CyclePort : public CreatorPort {
     const Timer& timer = kind_spec->timers[Raw(id)];
     if (timer.every) {
       WakeInLine(timer.every->in_whole_steps() ? After(timer.every->interval())
-                                               : At(NextTimeOf(*timer.every)),
+                                               : ExactlyAt(NextTimeOf(*timer.every)),
                  id);
     }
     return timer.method;

@@ -18,7 +18,7 @@ Every Every::From(Time first) const {
   if (!(first >= Time(0) && first < Time::Never()))
     throw ModelError("Every cannot start from time " + detail::FormatNumber(first.value));
   Every every = *this;
-  every.first_ = first + 0.0;  // never -0
+  every.first_ = Time(first.value + 0.0);  // never -0
   every.whole_ = interval_ == std::trunc(interval_) && first.value == std::trunc(first.value);
   return every;
 }
@@ -31,8 +31,8 @@ Every Every::InPhase(Phase phase) const {
 
 // Times are rounded as those of samples are, so that the two meet.
 detail::Key Every::Instant(double index) const {
-  const Time time = first_ + index * interval_;
-  return {whole_ ? time : detail::RoundedToDecimal(time.value), detail::Key::StageOf(phase_)};
+  const double time = first_.value + index * interval_;
+  return {Time(whole_ ? time : detail::RoundedTo15Digits(time)), detail::Key::StageOf(phase_)};
 }
 
 double Every::CountUpTo(const detail::Key& key) const {

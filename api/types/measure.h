@@ -21,6 +21,12 @@ double GiniCoefficient(std::span<const double> sorted);
 
 namespace detail {
 
+// What a mean of so many terms divides by. With none it is the last number of the sample, which is
+// NaN except when the sample is hashed for the digest.
+inline double DivisorOfMean(double terms, std::span<const double> sums) {
+  return terms > 0 ? terms : sums.back();
+}
+
 // Counts by class, which become a column each.
 struct CountsMeasure : Measure<std::vector<double>> {
   std::vector<std::string> labels;

@@ -7,8 +7,16 @@
 
 namespace pdesmas {
 
+class When;
+
+namespace detail {
+// Like At, but never rounds the time to a decimal.
+constexpr When ExactlyAt(Time time);
+}  // namespace detail
+
 // When a cycle is to run: After(1), At(Time(5)) or After(0).InPhase(Phase{1}). Unless it is given
-// a phase, it keeps that of the cycle that asks for it.
+// a phase, it keeps that of the cycle that asks for it. Decimal steps land on decimal times; see
+// core/decimal_time.h.
 class When {
  public:
   // The default means never.
@@ -16,14 +24,14 @@ class When {
 
   constexpr When InPhase(Phase phase) const {
     When when = *this;
-    when.mode_ = (mode_ & kRelative) | kHasPhase | detail::Raw(phase);
+    when.mode_ = (mode_ & (kRelative | kExact)) | kHasPhase | detail::Raw(phase);
     return when;
   }
 
   // The key at the start of the instant (time and phase) that this denotes for a cycle at `now`.
   // Throws a ModelError if that instant is in the past.
   [[gnu::always_inline]] detail::Key Resolve(const detail::Key& now) const {
-    const Time time(relative() ? now.time.value + value_ : value_ + 0.0);
+    const Time time = TimeFor(now.time);
     const Phase phase = PhaseFor(now);
     if (!(time > now.time)) [[unlikely]] {
       if (!(time == now.time && phase >= now.phase() && value_ >= 0)) RefusePast(*this, now);
@@ -34,8 +42,14 @@ class When {
  private:
   friend constexpr When After(double delay);
   friend constexpr When At(Time time);
+  friend constexpr When detail::ExactlyAt(Time time);
 
-  constexpr When(double value, bool relative) : value_(value), mode_(relative ? kRelative : 0) {}
+  constexpr When(double value, std::uint64_t mode) : value_(value), mode_(mode) {}
+  [[gnu::always_inline]] Time TimeFor(Time now) const {
+    if (relative()) return Time(detail::AddSpan(now.value, value_));
+    if (detail::HasFewBits(value_) && !(value_ < now.value)) return Time(value_ + 0.0);  // never -0
+    return Time((mode_ & kExact) != 0 ? value_ : detail::DecimalTimeMeant(now.value, value_));
+  }
   constexpr bool relative() const { return (mode_ & kRelative) != 0; }
   constexpr Phase PhaseFor(const detail::Key& now) const {
     return (mode_ & kHasPhase) != 0 ? static_cast<Phase>(mode_ & (kHasPhase - 1)) : now.phase();
@@ -44,13 +58,15 @@ class When {
 
   static constexpr std::uint64_t kHasPhase = 1 << 16;
   static constexpr std::uint64_t kRelative = 1 << 17;
+  static constexpr std::uint64_t kExact = 1 << 18;
 
   double value_ = Time::Never().value;
-  // Those two flags and the phase, in one word, so that a When is passed in two registers.
+  // Those flags and the phase, in one word, so that a When is passed in two registers.
   std::uint64_t mode_ = 0;
 };
 
-constexpr When After(double delay) { return {delay, true}; }
-constexpr When At(Time time) { return {time.value, false}; }
+constexpr When After(double delay) { return {delay, When::kRelative}; }
+constexpr When At(Time time) { return {time.value, 0}; }
+constexpr When detail::ExactlyAt(Time time) { return {time.value, When::kExact}; }
 
 }  // namespace pdesmas

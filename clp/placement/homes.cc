@@ -17,9 +17,11 @@ namespace {
 std::vector<IdPair> ArcsOf(const HomeAdvice& advice, std::uint64_t id_end) {
   std::vector<IdPair> arcs;
   advice.graph([&](AgentId from, AgentId to) {
-    if (const std::uint64_t id = Raw(std::max(from, to)); id >= id_end)
-      throw ModelError("PlaceByGraph links the id " + std::to_string(id) +
-                       ", which no starting agent has");
+    for (const std::uint64_t id : {Raw(from), Raw(to)}) {
+      if (id >= id_end && id / kFirstBornId != 1)
+        throw ModelError("PlaceByGraph links the id " + std::to_string(id) +
+                         ", which no starting agent has");
+    }
     if (arcs.size() + 2 > std::numeric_limits<idx_t>::max() / 2)
       throw LimitError("PlaceByGraph takes at most 500 million links; use PlaceByHint");
     if (from != to) arcs.insert(arcs.end(), {{from, to}, {to, from}});

@@ -29,7 +29,8 @@ struct HomeAdvice {
 // ids are split into equal ranges.
 class Homes {
  public:
-  // The starting ids are below `id_end`. Throws a ModelError if the graph links any other id.
+  // The starting ids are below `id_end`, or are such as births give. Throws a ModelError if the
+  // graph links any other id.
   // Without advice, `links` of the model's networks decide, for whole `cells` of ids.
   Homes(std::uint32_t workers, std::uint64_t id_end, const HomeAdvice& advice,
         const IdCells& cells = {}, std::span<const IdPair> links = {});

@@ -6,6 +6,7 @@
 
 #include "clp/placement/homes.h"
 #include "clp/placement/kd_tree.h"
+#include "core/input/input_watch.h"
 #include "ssv/geometry/lattice.h"
 #include "ssv/store_spec.h"
 
@@ -19,14 +20,17 @@ struct Census {
   std::uint64_t messages = 0;
   // A lower bound on the memory that the model needs.
   std::uint64_t least_bytes = 0;
-  // One past the highest starting id.
+  // One past the highest starting id that is below kFirstBornId.
   std::uint64_t id_end = 0;
+  // A hash of the set of the other starting ids, which an earlier run gave; 0 if there are none.
+  std::uint64_t born_ids = 0;
   // Whether SetNextId goes back, so that two agents may have one id.
   bool ids_may_repeat = false;
   // Some agents' positions, as fractions of their space's extent.
   std::vector<Coordinates> sample;
   // Some of the links of the networks.
   std::vector<IdPair> links;
+  InputNotes notes;
 };
 
 // The part of placement that changes as a run is rebalanced. Each worker has a copy.

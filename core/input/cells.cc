@@ -57,8 +57,9 @@ void TakeQuoted(std::string_view& rest, const std::function<bool(std::string&)>&
 }  // namespace
 
 void SplitCells(std::string_view line, char delimiter,
-                const std::function<bool(std::string&)>& next_line,
-                std::vector<std::string>& cells) {
+                const std::function<bool(std::string&)>& next_line, std::vector<std::string>& cells,
+                std::vector<std::size_t>* quoted) {
+  if (quoted != nullptr) quoted->clear();
   const auto starts_cell = [=](char c) { return c != ' ' && (c != '\t' || delimiter == '\t'); };
   const auto ends_cell = [=](char c) { return c == delimiter || (c == '\t' && delimiter == ' '); };
   std::string later_line;
@@ -66,6 +67,7 @@ void SplitCells(std::string_view line, char delimiter,
     TakeUntil(line, starts_cell);
     if (cells.size() == kMostCellsInARow) throw InputError("the row has over 100,000 cells");
     if (line.starts_with('"')) {
+      if (quoted != nullptr) quoted->push_back(cells.size());
       cells.emplace_back();
       TakeQuoted(line, next_line, later_line, cells);
       if (!TrimCell(TakeUntil(line, ends_cell)).empty())
@@ -78,14 +80,16 @@ void SplitCells(std::string_view line, char delimiter,
   }
 }
 
-std::vector<std::string> TrySplit(std::string_view line, char delimiter) {
+std::vector<std::string> TrySplit(std::string_view line, char delimiter,
+                                  std::vector<std::size_t>* quoted) {
   std::vector<std::string> cells;
   try {
     SplitCells(
         delimiter == ' ' ? Trim(line) : line, delimiter,
-        [](std::string& /*line*/) { return false; }, cells);
+        [](std::string& /*line*/) { return false; }, cells, quoted);
   } catch (const InputError&) {
     cells.clear();
+    if (quoted != nullptr) quoted->clear();
   }
   return cells;
 }

@@ -4,24 +4,10 @@
 
 #include "core/errors.h"
 #include "core/input/cells.h"
+#include "core/input/data_file.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {
-namespace {
-
-void RefuseCompressed(const std::string& path, std::ifstream& file) {
-  std::string start(4, 0);
-  file.read(start.data(), 4);
-  if (start.starts_with("\x1f\x8b"))
-    throw InputError(path + ":1: the file is compressed with gzip; unpack it with gunzip");
-  if (start == "PK\3\4")
-    throw InputError(path +
-                     ":1: the file is a zip archive or a workbook; unpack it, or save it as CSV");
-  file.clear();
-  file.seekg(0);
-}
-
-}  // namespace
 
 bool MarksNoValue(std::string_view cell) {
   if (cell.empty()) return true;
@@ -32,8 +18,7 @@ bool MarksNoValue(std::string_view cell) {
 }
 
 void DataLines::Read(const std::string& path, const std::function<void(DataLines&)>& read) {
-  std::ifstream file = OpenInput(path);
-  RefuseCompressed(path, file);
+  DataFile file(path);
   DataLines lines(file);
   NamingTheLine(path, lines, [&] { read(lines); });
 }
@@ -67,17 +52,18 @@ std::vector<NumberedLine> DataLines::Sample() {
   return sample;
 }
 
-bool DataLines::is_comment() const {
+bool StartsLikeAComment(std::string_view line) {
   constexpr std::string_view kErrors[] = {"#N/A",  "#DIV/0!", "#NAME?", "#NULL!",
                                           "#NUM!", "#REF!",   "#VALUE!"};
-  const auto first = std::ranges::find_if(text_, [](char c) { return c != ' ' && c != '\t'; });
-  const std::string_view rest(first, text_.end());
+  const auto first = std::ranges::find_if(line, [](char c) { return c != ' ' && c != '\t'; });
+  const std::string_view rest(first, line.end());
   if (rest.size() == 5 && rest.starts_with("sep=")) return true;
   return (rest.starts_with('#') || rest.starts_with('%')) &&
          std::ranges::none_of(kErrors, [&](auto error) { return rest.starts_with(error); });
 }
 
-std::vector<std::string>& DataLines::Split(std::string_view row, char delimiter) {
+std::vector<std::string>& DataLines::Split(std::string_view row, char delimiter,
+                                           std::vector<std::size_t>* quoted) {
   std::size_t bytes = 0;
   const auto next_line = [&](std::string& line) {
     if (bytes > TextLines::kLongestLine || !lines_.Next(line)) return false;
@@ -85,7 +71,7 @@ std::vector<std::string>& DataLines::Split(std::string_view row, char delimiter)
     return true;
   };
   while (delimiter == ' ' && (row.ends_with(' ') || row.ends_with('\t'))) row.remove_suffix(1);
-  SplitCells(row, delimiter, next_line, cells_);
+  SplitCells(row, delimiter, next_line, cells_, quoted);
   return cells_;
 }
 

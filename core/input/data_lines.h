@@ -12,6 +12,10 @@ namespace pdesmas::detail {
 // Whether the cell is a usual mark for a missing value, such as NA or NaN, or is empty.
 bool MarksNoValue(std::string_view cell);
 
+// Whether the line starts with # or %, other than in a spreadsheet's error such as #N/A. Excel's
+// line sep=; is a comment too.
+bool StartsLikeAComment(std::string_view line);
+
 struct NumberedLine {
   std::size_t number = 0;
   std::string text;
@@ -33,13 +37,12 @@ class DataLines {
 
   const std::string& text() const { return text_; }
   std::size_t line() const { return line_ > 0 ? line_ : lines_.number(); }
-  // Whether the line starts with # or %, other than in a spreadsheet's error such as #N/A. Excel's
-  // line sep=; is a comment too.
-  bool is_comment() const;
+  bool is_comment() const { return StartsLikeAComment(text_); }
 
   // The cells of `row`, which is all or part of the current line. A quoted cell may take in further
   // lines. The next call overwrites the result.
-  std::vector<std::string>& Split(std::string_view row, char delimiter);
+  std::vector<std::string>& Split(std::string_view row, char delimiter,
+                                  std::vector<std::size_t>* quoted = nullptr);
   // Whether it did take in further lines.
   bool spans_lines() const { return lines_.number() > line_; }
 

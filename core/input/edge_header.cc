@@ -1,6 +1,7 @@
 #include "core/input/edge_header.h"
 
 #include <algorithm>
+#include <set>
 
 #include "core/text.h"
 
@@ -15,9 +16,11 @@ constexpr std::pair<std::string_view, std::string_view> kEndNames[] = {
 constexpr std::string_view kNumberedEndNames[] = {"node",  "vertex", "id", "person",
                                                   "agent", "user",   "v",  "x"};
 
-// "From", "from_id" and "FromNodeId" are one name.
+// "From", "from_id" and "FromNodeId" are one name, unless the header has both "from" and another.
 std::vector<std::string> BareNames(const std::vector<std::string>& header) {
   std::vector<std::string> names;
+  std::set<std::string> whole;
+  for (const std::string& cell : header) whole.insert(Lowercase(cell));
   for (const std::string& cell : header) {
     std::string& name = names.emplace_back(Lowercase(cell));
     std::erase_if(name, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '.'; });
@@ -25,6 +28,7 @@ std::vector<std::string> BareNames(const std::vector<std::string>& header) {
       if (name.ends_with(ending)) name.resize(name.size() - ending.size());
     }
     if (name == "weights") name.pop_back();
+    if (whole.contains(name)) name = Lowercase(cell);
   }
   return names;
 }

@@ -79,13 +79,28 @@ class EdgeLayoutFinder {
 
   EdgeLayout Find() {
     if (sample_.empty()) throw InputError("the file has no links");
+    EdgeLayout layout = FirstThatFits();
+    std::erase_if(sample_,
+                  [&](const NumberedLine& line) { return line.number < layout.header_line; });
+    layout.quotes_all_text = QuotesAllText(TextsFrom(0), layout.delimiter);
+    return layout;
+  }
+
+ private:
+  EdgeLayout FirstThatFits() {
     if (auto layout = WithKnownHeader()) return *layout;
     if (auto layout = WithHeaderInComment()) return *layout;
     if (auto layout = WithUnknownHeader()) return *layout;
     return WithoutHeader();
   }
 
- private:
+  std::vector<std::string> TextsFrom(std::size_t index) const {
+    std::vector<std::string> texts;
+    for (; index < sample_.size(); ++index)
+      texts.emplace_back(WithoutAttributes(sample_[index].text));
+    return texts;
+  }
+
   std::vector<std::string> Row(std::size_t index, char delimiter) const {
     if (index >= sample_.size()) return {};
     return EdgeCells(sample_[index].text, delimiter);
@@ -100,26 +115,28 @@ class EdgeLayoutFinder {
           const auto ends = FindEndColumns(header);
           if (!ends || (as_wide_as_next && header.size() != Row(index + 1, delimiter).size()))
             continue;
-          if (!OnlyTitlesAbove(index, delimiter, *ends)) return std::nullopt;
-          return WithHeaderAt(index, delimiter, *ends);
+          const DoubtfulLines titles = LinesLikeLinksAbove(index, delimiter);
+          // The line may itself be one of the links, such as "v1 v2" below "v0 v1".
+          if (titles.count > 0 && ends->numbered &&
+              !StartsWithTwoNumbers(Row(index + 1, delimiter)))
+            return std::nullopt;
+          EdgeLayout layout = WithHeaderAt(index, delimiter, *ends);
+          layout.titles = titles;
+          return layout;
         }
       }
     }
     return std::nullopt;
   }
 
-  // False if the line at `index` is itself one of the links, such as "v1 v2" below "v0 v1".
-  bool OnlyTitlesAbove(std::size_t index, char delimiter, const EndColumns& ends) {
+  DoubtfulLines LinesLikeLinksAbove(std::size_t index, char delimiter) const {
+    DoubtfulLines found;
     for (std::size_t above = 0; above < index; ++above) {
       const std::vector<std::string> cells = Row(above, delimiter);
-      if (cells.size() != Row(index, delimiter).size() && !StartsWithTwoNumbers(cells)) continue;
-      if (ends.numbered && !StartsWithTwoNumbers(Row(index + 1, delimiter))) return false;
-      lines_.Refuse(sample_[above].number,
-                    "this could be a link, but is above the header on line " +
-                        std::to_string(sample_[index].number) +
-                        "; if it is a title, put '# ' in front of it");
+      if (cells.size() == Row(index, delimiter).size() || StartsWithTwoNumbers(cells))
+        found.Add(sample_[above].number);
     }
-    return true;
+    return found;
   }
 
   std::optional<EdgeLayout> WithHeaderInComment() {
@@ -158,9 +175,10 @@ class EdgeLayoutFinder {
 
   EdgeLayout WithHeaderAt(std::size_t index, char delimiter, const EndColumns& ends) {
     EdgeLayout layout = WithHeader(sample_[index].number, Row(index, delimiter), delimiter, ends);
-    // R's write.table starts each row with its name, in quotes, and has no heading for that column.
-    if (Row(index + 1, delimiter).size() == layout.width + 1 &&
-        sample_[index].text.starts_with('"') && sample_[index + 1].text.starts_with("\"1\"")) {
+    std::vector<std::string> rows = TextsFrom(index + 1);
+    std::erase(rows, sample_[index].text);
+    layout.row_names = FindRowNames(sample_[index].text, rows, delimiter);
+    if (layout.row_names != RowNames::kNone) {
       for (std::size_t* place : {&layout.width, &layout.from, &layout.to}) ++*place;
       if (layout.weight) ++*layout.weight;
       layout.header.insert(layout.header.begin(), "");
@@ -249,7 +267,9 @@ EdgeLayout FindEdgeLayout(DataLines& lines) {
       throw InputError("this is a Pajek or XML file; export the graph as an edge list");
     if (!lines.is_comment()) return EdgeLayoutFinder(lines, std::move(comment)).Find();
   }
-  throw InputError("the file has no links");
+  throw InputError(lines.line() > 1 ? "the file has no links, only comments; if its names start "
+                                      "with # or %, add a header that names the columns from and to"
+                                    : "the file has no links");
 }
 
 std::string_view WithoutAttributes(std::string_view line) {

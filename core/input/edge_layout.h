@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "core/input/data_lines.h"
+#include "core/input/doubtful_lines.h"
+#include "core/input/r_tables.h"
 
 namespace pdesmas::detail {
 
@@ -28,6 +30,12 @@ struct EdgeLayout {
   std::vector<std::string> header;
   Evidence evidence = Evidence::kKnownNames;
   std::optional<Declared> declared;
+  RowNames row_names = RowNames::kNone;
+  bool quotes_all_text = false;
+  // Whether a line such as "#a b" is a link, and no comment.
+  bool names_may_start_like_comments = false;
+  // The titles above the header that could be links.
+  DoubtfulLines titles;
 
   // The number of cells in a row, and the places of those that matter.
   std::size_t width = 2;

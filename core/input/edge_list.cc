@@ -40,11 +40,16 @@ std::optional<std::int64_t> WholeNumberInName(const std::string& name, char deli
 
 }  // namespace
 
-EdgeList::EdgeList(std::string path) : path_(std::move(path)) {
+EdgeList::EdgeList(std::string path, bool weighted) : path_(std::move(path)), weighted_(weighted) {
   DataLines::Read(path_, [&](DataLines& lines) { layout_ = FindEdgeLayout(lines); });
   bool numbered = false;
   DataLines::Read(path_, [&](DataLines& lines) { numbered = ScanNumbers(lines); });
   if (!numbered) DataLines::Read(path_, [&](DataLines& lines) { ScanNames(lines); });
+  if (rows_ == 0) InputWatch::Warn(path_ + ": the edge list has no rows");
+  WarnOfRowNames(path_, layout_.row_names);
+  layout_.titles.Warn(path_,
+                      "this is skipped as it is above the header, but could be a link; if it is a "
+                      "title, put '# ' in front of it");
   // Finds the line of any weight that the file's decimal marks leave ambiguous.
   if (marks_.in_doubt()) ForEachLink([](AgentId, AgentId, double) {});
 }
@@ -54,19 +59,29 @@ AgentId EdgeList::node(std::int64_t index) const {
   return ids_.empty() ? AgentId{Raw(lowest_) + place} : ids_[place];
 }
 
-void EdgeList::ForEachLink(const std::function<void(AgentId, AgentId, double)>& link) const {
+template <class Visit>
+void EdgeList::ReadAgain(Visit visit) const {
   DataLines::Read(path_, [&](DataLines& lines) {
     std::int64_t rows = 0;
-    for (EdgeRows row(lines, layout_); row.Next(); ++rows) {
-      const AgentId from = IdOf(row.from());
-      const AgentId to = IdOf(row.to());
-      if (from == to) continue;
-      const auto cell = row.weight();
-      const auto weight = cell ? marks_.Real(*cell, layout_.delimiter, "the weight") : 1.0;
-      if (!weight) RefuseWeight(*cell);
-      link(from, to, *weight);
-    }
+    for (EdgeRows row(lines, layout_); row.Next(); ++rows) visit(row);
     if (rows != rows_) throw InputError(kEdgeListChanged);
+  });
+}
+
+void EdgeList::ForEachRow(
+    const std::function<void(const std::string&, const std::string&)>& visit) const {
+  ReadAgain([&](const EdgeRows& row) { visit(row.from(), row.to()); });
+}
+
+void EdgeList::ForEachLink(const std::function<void(AgentId, AgentId, double)>& link) const {
+  ReadAgain([&](const EdgeRows& row) {
+    const AgentId from = IdOf(row.from());
+    const AgentId to = IdOf(row.to());
+    if (from == to) return;
+    const auto cell = row.weight();
+    const auto weight = cell ? marks_.Real(*cell, layout_.delimiter, "the weight") : 1.0;
+    if (!weight) RefuseWeight(*cell);
+    link(from, to, *weight);
   });
 }
 
@@ -75,7 +90,8 @@ bool EdgeList::ScanNumbers(DataLines& lines) {
   IdCollector ids;
   // Among numbers, NA marks a missing one. Among names, it could be Namibia.
   NumberedLine missing;
-  for (EdgeRows row(lines, layout_); row.Next(); NoteRow(row)) {
+  EdgeRows row(lines, layout_);
+  for (; row.Next(); NoteRow(row)) {
     for (const std::string* name : {&row.from(), &row.to()}) {
       const std::optional<AgentId> id = NumberIn(*name);
       if (layout_.declared &&
@@ -97,7 +113,8 @@ bool EdgeList::ScanNumbers(DataLines& lines) {
     AdoptDeclaredNodes();
     return true;
   }
-  if (rows_ == 0) throw InputError("the file has no links");
+  if (rows_ == 0) return false;
+  row.marked().Warn(path_, DoubtfulLines::kSkipped);
   ids.Finish();
   size_ = static_cast<std::int64_t>(ids.size());
   lowest_ = ids.lowest();
@@ -108,23 +125,29 @@ bool EdgeList::ScanNumbers(DataLines& lines) {
 
 void EdgeList::ScanNames(DataLines& lines) {
   rows_ = 0;
+  layout_.names_may_start_like_comments = layout_.header_line > 0;
   EdgeRows row(lines, layout_);
   for (; row.Next(); NoteRow(row)) {
     for (const std::string* name : {&row.from(), &row.to()})
       ids_by_name_.try_emplace(*name, AgentId{ids_by_name_.size()});
   }
-  if (row.doubtful_comment() > 0)
-    lines.Refuse(row.doubtful_comment(),
+  // Without a header, such a line is as likely to be part of a preamble.
+  if (row.marked().count > 0 && layout_.header_line == 0)
+    lines.Refuse(row.marked().first,
                  "this could be a comment or a link; put a space after the first character of a "
                  "comment, or quotes around a name");
   CheckHeaderIsNoLink(lines);
+  row.spaced().Warn(path_, DoubtfulLines::kSkipped);
+  // If all rows start like comments, that is plainly part of the names.
+  if (static_cast<std::int64_t>(row.marked().count) < rows_ || rows_ == 1)
+    row.marked().Warn(path_, DoubtfulLines::kKept);
   size_ = static_cast<std::int64_t>(ids_by_name_.size());
 }
 
 void EdgeList::NoteRow(const EdgeRows& row) {
   ++rows_;
   const auto weight = row.weight();
-  if (!weight || row.from() == row.to()) return;
+  if (!weighted_ || !weight || row.from() == row.to()) return;
   if (!DecimalMarks::IsNumber(*weight)) RefuseWeight(*weight);
   marks_.Note(*weight);
 }
@@ -162,7 +185,7 @@ std::optional<AgentId> EdgeList::NumberIn(const std::string& name) const {
   }
   if (plain) return AgentId{id};
   const std::optional<std::int64_t> number = WholeNumberInName(name, layout_.delimiter);
-  if (!number || static_cast<std::uint64_t>(*number) >= kFirstBornId) return std::nullopt;
+  if (!number || *number < 0) return std::nullopt;
   return AgentId{static_cast<std::uint64_t>(*number)};
 }
 

@@ -17,13 +17,18 @@ namespace pdesmas::detail {
 // are not kept, but read again each time that they are asked for.
 class EdgeList {
  public:
-  explicit EdgeList(std::string path);
+  // Without `weighted`, whatever looks like a weight is not read.
+  EdgeList(std::string path, bool weighted);
 
   std::int64_t size() const { return size_; }
   AgentId node(std::int64_t index) const;
   void ForEachLink(const std::function<void(AgentId, AgentId, double)>& link) const;
+  // Each row's two names as they are written, even if they are the same.
+  void ForEachRow(const std::function<void(const std::string&, const std::string&)>& visit) const;
 
  private:
+  template <class Visit>
+  void ReadAgain(Visit visit) const;
   bool ScanNumbers(DataLines& lines);
   void ScanNames(DataLines& lines);
   void NoteRow(const EdgeRows& row);
@@ -33,6 +38,7 @@ class EdgeList {
   AgentId IdOf(const std::string& name) const;
 
   std::string path_;
+  bool weighted_;
   EdgeLayout layout_;
   DecimalMarks marks_;
   std::int64_t rows_ = 0;

@@ -24,14 +24,12 @@ std::optional<std::string_view> WeightAttribute(std::string_view attributes) {
 
 bool EdgeRows::Next() {
   while (lines_.Next()) {
-    if (lines_.line() <= layout_.header_line) continue;
-    if (lines_.is_comment()) {
-      if (doubtful_comment_ == 0 && CouldBeALink()) doubtful_comment_ = lines_.line();
-      continue;
-    }
+    if (lines_.line() <= layout_.header_line || (lines_.is_comment() && IsComment())) continue;
     SplitRow();
     if (HoldsNoLink()) continue;
+    if (layout_.quotes_all_text) EmptyEachBareNa(*cells_, quoted_);
     CheckRow();
+    below_preamble_ = true;
     return true;
   }
   return false;
@@ -42,19 +40,28 @@ std::optional<std::string_view> EdgeRows::weight() const {
   return WeightAttribute(attributes_);
 }
 
-bool EdgeRows::CouldBeALink() const {
+// For a line that starts like one.
+bool EdgeRows::IsComment() {
   const std::string_view text = Trim(WithoutAttributes(lines_.text()));
-  return text.find_first_not_of("#% \t") == 1 && Fits(TrySplit(text, layout_.delimiter));
+  std::vector<std::string> cells = TrySplit(text, layout_.delimiter);
+  TrimEdgeRow(cells, layout_.delimiter, layout_.width);
+  if (!Fits(cells)) return true;
+  const bool spaced = text.find_first_not_of("#% \t") != 1;
+  cells[0].erase(0, cells[0].find_first_not_of("#% "));
+  if (cells == layout_.header || (cells[0].empty() && spaced)) return true;
+  if (!spaced) marked_.Add(lines_.line());
+  if (spaced && below_preamble_) spaced_.Add(lines_.line());
+  return spaced || !layout_.names_may_start_like_comments;
 }
 
 void EdgeRows::SplitRow() {
   const std::string_view row = WithoutAttributes(lines_.text());
   attributes_ = std::string_view(lines_.text()).substr(row.size());
-  cells_ = &lines_.Split(row, layout_.delimiter);
+  cells_ = &lines_.Split(row, layout_.delimiter, &quoted_);
   TrimEdgeRow(*cells_, layout_.delimiter, layout_.width);
   if (layout_.delimiter != '\t' || Fits(*cells_)) return;
   // Tabs may come in runs, or be mixed with spaces, where that cannot divide a name.
-  std::vector<std::string> words = TrySplit(row, ' ');
+  std::vector<std::string> words = TrySplit(row, ' ', &quoted_);
   TrimEdgeRow(words, ' ', layout_.width);
   if (Fits(words) && (row.find(' ') == std::string_view::npos ||
                       (ParseWhole(words[layout_.from]) && ParseWhole(words[layout_.to]))))
@@ -80,7 +87,10 @@ void EdgeRows::CheckRow() const {
         (cells.size() == 1 ? "; a node with no links is written as a link to itself" : ""));
   }
   for (const std::string* name : {&from(), &to()}) {
-    if (name->empty()) throw InputError("the name of a node is empty");
+    if (name->empty())
+      throw InputError(layout_.quotes_all_text
+                           ? "the name of a node is empty, or NA; delete the row"
+                           : "the name of a node is empty");
     if (lines_.spans_lines() && name->find('\n') != std::string::npos)
       throw InputError("the name " + Quoted(*name) + " spans lines; a quote may be missing");
   }

@@ -23,12 +23,13 @@ class EdgeRows {
   const std::string& to() const { return (*cells_)[layout_.to]; }
   std::optional<std::string_view> weight() const;
 
-  // The first line that was taken for a comment, but would be a link if a name could start with #
-  // or %. 0 if there has been none.
-  std::size_t doubtful_comment() const { return doubtful_comment_; }
+  // The lines so far that start with # or %, but have the cells of a link. The first are such as
+  // "#a,b". The second are such as "# a,b", and are below the header or the first link.
+  const DoubtfulLines& marked() const { return marked_; }
+  const DoubtfulLines& spaced() const { return spaced_; }
 
  private:
-  bool CouldBeALink() const;
+  bool IsComment();
   void SplitRow();
   bool Fits(const std::vector<std::string>& cells) const;
   bool HoldsNoLink() const;
@@ -38,7 +39,10 @@ class EdgeRows {
   const EdgeLayout& layout_;
   std::vector<std::string>* cells_ = nullptr;
   std::string_view attributes_;
-  std::size_t doubtful_comment_ = 0;
+  std::vector<std::size_t> quoted_;
+  bool below_preamble_ = layout_.header_line > 0;
+  DoubtfulLines marked_;
+  DoubtfulLines spaced_;
 };
 
 }  // namespace pdesmas::detail

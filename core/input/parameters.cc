@@ -1,6 +1,7 @@
 #include "core/input/parameters.h"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <filesystem>
 
@@ -10,6 +11,20 @@
 namespace pdesmas {
 namespace detail {
 namespace {
+
+constexpr std::string_view kFileScheme = "file://";
+
+std::string PathInUrl(std::string_view url) {
+  std::string path;
+  for (url.remove_prefix(kFileScheme.size()); !url.empty();) {
+    unsigned char byte = 0;
+    const bool escaped = url[0] == '%' && url.size() >= 3 &&
+                         std::from_chars(&url[1], &url[1] + 2, byte, 16).ptr == &url[1] + 2;
+    path += escaped ? static_cast<char>(byte) : url[0];
+    url.remove_prefix(escaped ? 3 : 1);
+  }
+  return path;
+}
 
 bool Contains(Range range, double number) {
   return (range.above ? number > range.low : number >= range.low) && number <= range.high;
@@ -62,7 +77,23 @@ std::size_t CheckedChoice(const std::string& name, const Given& given,
 
 std::string AbsolutePath(const Given& given) {
   if (given.text.empty()) return "";
+  if (!given.moved_to.empty()) return given.moved_to;
+  if (given.text.starts_with("file:///")) return PathInUrl(given.text);
   return std::filesystem::absolute(std::filesystem::path(given.folder) / given.text);
+}
+
+std::string PathAsUtf8(const std::string& path) {
+  if (!path.starts_with('/') || IsUtf8(path)) return path;
+  constexpr std::string_view kHexDigits = "0123456789ABCDEF";
+  std::string url(kFileScheme);
+  for (const unsigned char byte : path) {
+    if (byte < 0x80 && byte != '%') {
+      url += static_cast<char>(byte);
+    } else {
+      url += {'%', kHexDigits[byte / 16], kHexDigits[byte % 16]};
+    }
+  }
+  return url;
 }
 
 std::pair<Given, GivenValues> SplitChoice(const std::string& what, const Given& choice) {
@@ -131,7 +162,9 @@ std::string Parameters::Choice(const std::string& name, const std::vector<std::s
 }
 
 std::string Parameters::File(const std::string& name, const std::string& help) {
-  return Declare(name, std::string(), "path", help, detail::AbsolutePath);
+  std::string path = Declare(name, std::string(), "path", help, detail::AbsolutePath);
+  declared_.back().is_file = true;
+  return path;
 }
 
 void Parameters::RefuseUndeclared(const std::string& what) const {

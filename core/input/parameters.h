@@ -27,8 +27,9 @@ namespace detail {
 // A value as the user gave it.
 struct Given {
   std::string text;
-  std::string origin{};  // "flock.toml:9" or "--set", for errors
-  std::string folder{};  // what a relative path is relative to
+  std::string origin{};    // "flock.toml:9" or "--set", for errors
+  std::string folder{};    // what a relative path is relative to
+  std::string moved_to{};  // if set, where the file that `text` names is now
 };
 using GivenValues = std::map<std::string, Given>;
 
@@ -40,6 +41,9 @@ bool CheckedFlag(const std::string& name, const Given& given);
 std::size_t CheckedChoice(const std::string& name, const Given& given,
                           const std::vector<std::string>& choices);
 std::string AbsolutePath(const Given& given);
+// A config must be UTF-8, so it holds any other absolute path as a file URL, which AbsolutePath
+// decodes.
+std::string PathAsUtf8(const std::string& path);
 // Splits NAME[:key=value,...] into the name and the options.
 std::pair<Given, GivenValues> SplitChoice(const std::string& what, const Given& choice);
 [[noreturn]] void Refuse(const Given& given, const std::string& problem);
@@ -62,6 +66,7 @@ struct Declared {
   Value fallback;
   std::string allowed;
   std::string help;
+  bool is_file = false;
 };
 
 }  // namespace detail

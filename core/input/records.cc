@@ -1,9 +1,12 @@
 #include "core/input/records.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/errors.h"
 #include "core/input/cells.h"
+#include "core/input/data_lines.h"
+#include "core/input/decimal_marks.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {
@@ -20,6 +23,12 @@ std::string PlainName(std::string_view name) {
   std::string plain = Lowercase(Trim(name.substr(name.starts_with('#') ? 1 : 0)));
   std::ranges::replace(plain, ' ', '_');
   return plain;
+}
+
+// Drops empty cells beyond `width`, and returns whether the row then has that width.
+bool TrimRow(std::vector<std::string>& cells, std::size_t width) {
+  while (cells.size() > width && cells.back().empty()) cells.pop_back();
+  return cells.size() == width;
 }
 
 }  // namespace
@@ -49,7 +58,8 @@ std::size_t Records::Peek(std::size_t index) {
   // Where spaces delimit, a # in front of the header is no cell.
   if (delimiter_ == ' ' && line.starts_with("# ") && header_.empty()) line.erase(0, 2);
   SplitCells(
-      line, delimiter_, [&](std::string& next) { return LineAt(next_index++, next); }, record_);
+      line, delimiter_, [&](std::string& next) { return LineAt(next_index++, next); }, record_,
+      &quoted_);
   return next_index - index;
 }
 
@@ -84,14 +94,17 @@ void Records::FindHeader() {
   }
   if (ahead_.empty())
     throw InputError("the file is empty; it needs the header " + Join(columns_, ","));
+  const bool header_may_be_lower = LineAt(kMostLinesAboveHeader + 1, line);
   delimiter_ = best_delimiter;
   Drop(best_index);
   line_ = dropped_ + 1;
+  const std::string header_line = ahead_.front();
   Drop(Peek(0));
-  AdoptHeader();
+  AdoptHeader(header_may_be_lower);
+  StudyRows(header_line);
 }
 
-void Records::AdoptHeader() {
+void Records::AdoptHeader(bool header_may_be_lower) {
   header_ = record_;
   while (header_.size() > 1 && header_.back().empty()) header_.pop_back();
   std::vector<std::string> names(header_.size());
@@ -101,40 +114,111 @@ void Records::AdoptHeader() {
     if (count > 1) throw InputError("the header names column " + Quoted(column) + " twice");
     if (count == 0)
       throw InputError("the header has no column " + Quoted(column) + "; it needs " +
-                       Join(columns_, ","));
+                       Join(columns_, ",") +
+                       (header_may_be_lower ? ", with at most 100 lines above it" : ""));
     places_.push_back(
         static_cast<std::size_t>(std::ranges::find(names, PlainName(column)) - names.begin()));
   }
 }
 
-// True for an empty row, a comment, or a repeat of the header, as where two files were joined.
-bool Records::HoldsNoData() const {
-  const auto filled =
-      std::ranges::count_if(record_, [](const std::string& cell) { return !cell.empty(); });
-  const bool comment = record_[0] == "#" || record_[0].starts_with("# ") ||
-                       (record_[0].starts_with('#') && record_.size() == 1 && header_.size() > 1);
-  return filled == 0 || (comment && (delimiter_ == ' ' || record_.size() < header_.size())) ||
-         record_ == header_;
+// The first row that is not like a comment shows the delimiter and the width.
+void Records::AssumeHeader() {
+  std::vector<std::string> rows = SampleRows();
+  if (rows.empty()) rows.assign(ahead_.begin(), ahead_.end());
+  if (rows.empty()) throw InputError("the file is empty");
+  const auto* found = std::ranges::find_if(kDelimiters, [&](char delimiter) {
+    return TrySplit(rows[0], delimiter).size() >= std::max<std::size_t>(columns_.size(), 2);
+  });
+  delimiter_ = found != kDelimiters.end() ? *found : kDelimiters[0];
+  header_.assign(columns_.begin(), columns_.end());
+  header_.resize(std::max(header_.size(), TrySplit(rows[0], delimiter_).size()));
+  places_.resize(columns_.size());
+  std::iota(places_.begin(), places_.end(), 0);
+  StudyRows("");
+}
+
+std::vector<std::string> Records::SampleRows() {
+  constexpr std::size_t kMostRows = 100;
+  constexpr std::size_t kEnoughBytes = std::size_t{1} << 20;
+  std::vector<std::string> rows;
+  std::size_t bytes = 0;
+  std::string line;
+  for (std::size_t index = 0;
+       rows.size() < kMostRows && bytes < kEnoughBytes && LineAt(index, line); ++index) {
+    bytes += line.size() + kCostOfALine;
+    if (line.find_first_not_of(kDelimiters) != std::string::npos && !StartsLikeAComment(line))
+      rows.push_back(line);
+  }
+  return rows;
+}
+
+void Records::StudyRows(const std::string& header_line) {
+  std::vector<std::string> rows = SampleRows();
+  std::erase(rows, header_line);
+  if (has_header_ && !StartsLikeAComment(header_line))
+    row_names_ = FindRowNames(header_line, rows, delimiter_);
+  starts_with_numbers_ = !rows.empty() && std::ranges::all_of(rows, [&](const std::string& row) {
+    const std::vector<std::string> cells = TrySplit(row, delimiter_);
+    return cells.empty() || DecimalMarks::IsNumber(cells[0]);
+  });
+  rows.push_back(header_line);
+  quotes_all_text_ = QuotesAllText(rows, delimiter_);
+}
+
+// A # may also begin a hashtag or a colour, so a line that could be a row is never skipped in
+// silence. Returns whether the next line was a comment.
+bool Records::SkipComment() {
+  if (std::string line; ahead_.empty() && !LineAt(0, line)) return false;
+  if (!StartsLikeAComment(ahead_.front())) return false;
+  const std::string_view line = Trim(ahead_.front());
+  std::vector<std::string> cells = TrySplit(line, delimiter_);
+  const bool fits = cells.size() >= header_.size() && TrimRow(cells, header_.size());
+  const bool alone = std::ranges::count(cells, "") + 1 == std::ssize(cells) && header_.size() > 1;
+  const bool spaced = line.starts_with("# ") || (line == "#" && header_.size() > 1);
+  if (cells == header_ || (!starts_with_numbers_ && !line.starts_with('#'))) return false;
+  if (!starts_with_numbers_ && !spaced && (fits || !alone)) {
+    kept_.Add(line_);
+    return false;
+  }
+  if (fits && !alone && (!spaced || (!starts_with_numbers_ && delimiter_ != ' ')))
+    skipped_.Add(line_);
+  Drop(1);
+  return true;
 }
 
 bool Records::Next(std::vector<std::string>& cells) {
-  if (header_.empty()) FindHeader();
+  if (header_.empty()) has_header_ ? FindHeader() : AssumeHeader();
+  const std::size_t first = row_names_ == RowNames::kNone ? 0 : 1;
+  bool fits = false;
+  // The header comes again where two files were joined.
   do {
-    line_ = dropped_ + 1;
+    do line_ = dropped_ + 1;
+    while (SkipComment());
     const std::size_t lines = Peek(0);
     if (lines == 0) return false;
     Drop(lines);
-    while (record_.size() > header_.size() && record_.back().empty()) record_.pop_back();
-  } while (HoldsNoData());
-  if (record_.size() != header_.size()) {
+    fits = TrimRow(record_, first + header_.size());
+  } while (std::ranges::all_of(record_, &std::string::empty) || record_ == header_);
+  if (!fits) {
     const bool commas_to_blame = delimiter_ == ',' && record_.size() > header_.size();
-    throw InputError("the row has " + Counted(record_.size(), "cell") + " but the header has " +
-                     std::to_string(header_.size()) +
+    throw InputError("the row has " + Counted(record_.size(), "cell") +
+                     (has_header_ ? " but the header has " : " but needs ") +
+                     std::to_string(header_.size()) + (first > 0 ? ", after the row's name" : "") +
                      (commas_to_blame ? "; a cell with a comma in it needs quotes" : ""));
   }
+  ++rows_;
+  if (quotes_all_text_) EmptyEachBareNa(record_, quoted_);
   cells.resize(places_.size());
-  for (std::size_t i = 0; i < places_.size(); ++i) cells[i] = record_[places_[i]];
+  for (std::size_t i = 0; i < places_.size(); ++i) cells[i] = record_[first + places_[i]];
   return true;
+}
+
+void Records::WarnOfDoubts(const std::string& path) const {
+  if (rows_ == 0) InputWatch::Warn(path + ": the table has no rows");
+  WarnOfRowNames(path, row_names_);
+  skipped_.Warn(path, DoubtfulLines::kSkipped);
+  // If all rows start with #, it is plainly part of the data.
+  if (kept_.count < rows_ || rows_ == 1) kept_.Warn(path, DoubtfulLines::kKept);
 }
 
 }  // namespace pdesmas::detail

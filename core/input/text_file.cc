@@ -3,7 +3,6 @@
 #include <iconv.h>
 
 #include <algorithm>
-#include <bit>
 #include <filesystem>
 #include <utility>
 
@@ -41,30 +40,23 @@ void Convert(void* converter, std::string& from, std::string& to) {
   to.resize(to.size() - to_left);
 }
 
-bool IsUtf8(std::string_view text) {
-  if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) return true;
-  int awaited = 0;
-  for (const unsigned char byte : text) {
-    const int ones = std::countl_one(byte);
-    if ((awaited > 0) != (ones == 1) || byte == 0xc0 || byte == 0xc1 || byte > 0xf4) return false;
-    awaited = awaited > 0 ? awaited - 1 : std::max(ones - 1, 0);
-  }
-  return awaited == 0;
+[[noreturn]] void RefuseToRead(const std::string& path, const std::string& reason) {
+  throw InputError("cannot read " + Quoted(path) + ": " + reason);
 }
 
 }  // namespace
 
+void RequireRegularFile(const std::string& path) {
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error))
+    RefuseToRead(path, error ? error.message() : "it is not a regular file");
+}
+
 std::ifstream OpenInput(const std::string& path, std::uint64_t most_bytes) {
-  const auto refusal = [&](const std::string& reason) {
-    return InputError("cannot read " + Quoted(path) + ": " + reason);
-  };
-  std::error_code error;
-  if (!std::filesystem::is_regular_file(path, error))
-    throw refusal(error ? error.message() : "it is not a regular file");
+  RequireRegularFile(path);
   std::ifstream file(path, std::ios::binary);
-  if (!file) throw refusal(std::generic_category().message(errno));
-  if (std::filesystem::file_size(path, error) > most_bytes)
-    throw refusal("it is over the limit of " + FormatBytes(most_bytes));
+  if (!file) RefuseToRead(path, std::generic_category().message(errno));
+  if (std::error_code error; std::filesystem::file_size(path, error) > most_bytes)
+    RefuseToRead(path, "it is over the limit of " + FormatBytes(most_bytes));
   return file;
 }
 
@@ -74,11 +66,6 @@ TextLines::Converter TextLines::ConverterFrom(const char* encoding) {
     throw InputError(std::string("this system cannot read ") + encoding +
                      "; save the file as UTF-8");
   return {converter, iconv_close};
-}
-
-TextLines::TextLines(std::istream& in) : in_(in) {
-  ReadRaw();
-  if (const char* encoding = WideEncodingOf(raw_)) wide_ = ConverterFrom(encoding);
 }
 
 void TextLines::ReadRaw() {
@@ -91,6 +78,9 @@ void TextLines::ReadRaw() {
 
 bool TextLines::Refill() {
   if (raw_.size() < kRawChunk) ReadRaw();
+  if (!std::exchange(started_, true)) {
+    if (const char* encoding = WideEncodingOf(raw_)) wide_ = ConverterFrom(encoding);
+  }
   text_.clear();
   at_ = 0;
   if (!wide_) {

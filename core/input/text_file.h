@@ -9,9 +9,10 @@
 
 namespace pdesmas::detail {
 
-// Throws an InputError that says why the file cannot be read, or is larger than `most_bytes`. Pipes
-// are refused, because every rank and worker reads a file for itself.
-std::ifstream OpenInput(const std::string& path, std::uint64_t most_bytes = UINT64_MAX);
+// Pipes are refused, because every rank and worker reads a file for itself.
+void RequireRegularFile(const std::string& path);
+// Throws an InputError that says why the file cannot be read, or is larger than `most_bytes`.
+std::ifstream OpenInput(const std::string& path, std::uint64_t most_bytes);
 
 // Calls `read`. An error that it throws comes out as an InputError with the file and the reader's
 // line in front.
@@ -32,7 +33,7 @@ class TextLines {
  public:
   static constexpr std::size_t kLongestLine = std::size_t{16} << 20;
 
-  explicit TextLines(std::istream& in);
+  explicit TextLines(std::istream& in) : in_(in) {}
 
   // False at the end. Throws an InputError if the input is not text; the caller adds the file and
   // line.
@@ -56,6 +57,7 @@ class TextLines {
   std::string text_;
   std::size_t at_ = 0;
   std::size_t number_ = 0;
+  bool started_ = false;
   bool after_return_ = false;
   bool cut_off_ = false;
 };

@@ -15,6 +15,7 @@ namespace detail {
 
 // Welford's update, which does not lose a small variance beside a large mean.
 void RunningMean::Add(double value) {
+  if (std::isnan(value)) return;
   if (count_ == 0 && std::isfinite(value)) first_ = value;
   const double shifted = value - first_;
   const double from_old_mean = count_ == 0 ? 0 : shifted - sum_ / static_cast<double>(count_);

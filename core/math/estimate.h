@@ -6,7 +6,8 @@
 
 namespace pdesmas {
 
-// An estimate of a mean from independent values. With no values, every member is NaN.
+// An estimate of a mean from independent values. A NaN is a missing value, and is left out. With
+// no other values, every member is NaN.
 struct Estimate {
   double mean = 0;
   double min = 0;

@@ -4,23 +4,51 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
-#include <stdexcept>
-
 #include "core/text.h"
 
 namespace pdesmas::detail {
+namespace {
+
+void ThrowUnlessMissing(const std::filesystem::path& path, const std::error_code& error) {
+  if (error && error != std::errc::no_such_file_or_directory && error != std::errc::not_a_directory)
+    throw IoError("cannot read " + Quoted(path.string()) + ": " + error.message());
+}
+
+}  // namespace
+
+bool PathExists(const std::filesystem::path& path) {
+  std::error_code error;
+  const bool exists = std::filesystem::exists(path, error);
+  ThrowUnlessMissing(path, error);
+  return exists;
+}
+
+std::vector<std::filesystem::path> EntriesOf(const std::filesystem::path& folder) {
+  std::vector<std::filesystem::path> entries;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error))
+    entries.push_back(entry->path());
+  ThrowUnlessMissing(folder, error);
+  return entries;
+}
 
 File::File(const std::filesystem::path& path, Mode mode, const std::filesystem::path& shown)
     : path_(path), name_(Quoted((shown.empty() ? path : shown).string())) {
-  const int flags =
-      mode == Mode::kRead ? O_RDONLY : O_RDWR | O_CREAT | (mode == Mode::kCreate ? O_TRUNC : 0);
+  const int flags = mode == Mode::kRead ? O_RDONLY
+                    : mode == Mode::kUpdateIfThere
+                        ? O_RDWR
+                        : O_RDWR | O_CREAT | (mode == Mode::kCreate ? O_TRUNC : 0);
   descriptor_ = Descriptor(open(path.c_str(), flags | O_CLOEXEC, 0666));
   if (!descriptor_) Fail(mode == Mode::kRead ? "read" : "write");
 }
 
 void File::Fail(const char* verb) const {
-  const std::string reason = std::generic_category().message(errno);
-  throw std::runtime_error(std::string("cannot ") + verb + " " + name_ + ": " + reason);
+  const int error = errno;
+  const std::string text =
+      std::string("cannot ") + verb + " " + name_ + ": " + std::generic_category().message(error);
+  if (error == ENOENT) throw std::runtime_error(text);
+  throw IoError(text);
 }
 
 std::uint64_t File::size() const {
@@ -57,8 +85,16 @@ void File::Sync() const {
   if (fsync(descriptor_.get()) != 0 && errno != EINVAL) Fail("write");
 }
 
-bool File::TryLock() const {
-  return flock(descriptor_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+File::Lock File::TryLock() const {
+  if (flock(descriptor_.get(), LOCK_EX | LOCK_NB) == 0) return Lock::kTaken;
+  return errno == EWOULDBLOCK ? Lock::kHeldByAnother : Lock::kUnavailable;
+}
+
+bool File::IsStillThere() const {
+  struct stat opened{};
+  struct stat named{};
+  return fstat(descriptor_.get(), &opened) == 0 && stat(path_.c_str(), &named) == 0 &&
+         opened.st_ino == named.st_ino;
 }
 
 void File::MoveTo(const std::filesystem::path& path) {

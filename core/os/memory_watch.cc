@@ -20,6 +20,7 @@ namespace {
 
 std::optional<std::uint64_t> ReadProcBytes(const char* path, const std::string& label) {
   std::ifstream file(path);
+  file.imbue(std::locale::classic());
   std::uint64_t kibibytes = 0;
   for (std::string word; file >> word;) {
     if (word == label && file >> kibibytes) return kibibytes * 1024;
@@ -59,6 +60,7 @@ std::string FormatBytes(std::uint64_t bytes) {
     unit = larger;
   }
   std::ostringstream text;
+  text.imbue(std::locale::classic());
   text.precision(4);
   text << number << ' ' << unit;
   return text.str();

@@ -2,10 +2,8 @@
 
 #include <xxhash.h>
 
-#include <iomanip>
-#include <sstream>
-
 #include "core/key.h"
+#include "core/text.h"
 
 namespace pdesmas::detail {
 
@@ -21,10 +19,6 @@ void Digest::Merge(const Digest& other) {
   high_ += other.high_;
 }
 
-std::string Digest::Hex() const {
-  std::ostringstream text;
-  text << std::hex << std::setfill('0') << std::setw(16) << high_ << std::setw(16) << low_;
-  return text.str();
-}
+std::string Digest::Hex() const { return Hexadecimal(high_) + Hexadecimal(low_); }
 
 }  // namespace pdesmas::detail

@@ -5,7 +5,6 @@
 #include <array>
 #include <bit>
 
-#include "core/errors.h"
 #include "core/key.h"
 
 namespace pdesmas::detail {
@@ -24,6 +23,10 @@ struct BlockHeader {
 };
 
 std::uint64_t ChecksumOf(Bytes block) { return XXH3_64bits(block.data(), block.size()); }
+
+// Spares reading a block for each pair of small numbers in the data. A checksum fails it with a
+// chance of one in 2^32.
+bool LooksRandom(std::uint64_t checksum) { return checksum >> 32 != 0; }
 
 template <class T>
 T ReadAt(const File& file, std::uint64_t offset) {
@@ -48,16 +51,16 @@ void BlockWriter::Add(Bytes block) {
   checksum_ = Mix(checksum_ + header.checksum);
 }
 
-BlockReader::BlockReader(const std::filesystem::path& path) : file_(path, File::Mode::kRead) {
-  const auto header = ReadAt<FileHeader>(file_, 0);
-  if (header.magic != FileHeader().magic || header.version == 0)
-    Refuse("is damaged, or no part of a checkpoint");
-  if (header.version > FileHeader().version) {
-    throw InputError(file_.name() + " is of format version " + std::to_string(header.version) +
-                     ", and this program reads up to " + std::to_string(FileHeader().version) +
-                     "; use a newer pdesmas");
+BlockReader::BlockReader(const std::filesystem::path& path, Header header)
+    : file_(path, File::Mode::kRead), offset_(sizeof(FileHeader)) {
+  const auto [magic, version] = ReadAt<FileHeader>(file_, 0);
+  if (header == Header::kSkipped) return;
+  if (magic != FileHeader().magic || version == 0) Refuse("is damaged, or no part of a checkpoint");
+  if (version > FileHeader().version) {
+    throw UnknownVersion(file_.name() + " is damaged or of format version " +
+                         std::to_string(version) + ", and this program reads up to " +
+                         std::to_string(FileHeader().version));
   }
-  offset_ = sizeof header;
 }
 
 void BlockReader::Refuse(const std::string& problem) const {
@@ -75,6 +78,28 @@ std::optional<Bytes> BlockReader::Next() {
   offset_ += sizeof header + header.size;
   checksum_ = Mix(checksum_ + header.checksum);
   return block_.bytes();
+}
+
+// The damage may be in a block's size, so it tries each offset. Few give a size that fits.
+bool BlockReader::SkipDamage() {
+  constexpr std::uint64_t kWindow = std::uint64_t{1} << 16;
+  std::vector<std::byte> window;
+  for (std::uint64_t start = offset_ + 1; start + sizeof(BlockHeader) < size_; start += kWindow) {
+    window.resize(std::min(kWindow + sizeof(BlockHeader), size_ - start));
+    file_.Read(start, window);
+    for (std::size_t at = 0; at + sizeof(BlockHeader) < window.size(); ++at) {
+      const auto header = LoadAs<BlockHeader>(&window[at]);
+      const std::uint64_t first = start + at + sizeof header;
+      if (header.size == 0 || header.size > size_ - first || !LooksRandom(header.checksum))
+        continue;
+      block_.clear();
+      file_.Read(first, {block_.Extend(header.size), header.size});
+      if (ChecksumOf(block_.bytes()) != header.checksum) continue;
+      offset_ = start + at;
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace pdesmas::detail

@@ -63,17 +63,27 @@ Checkpoints::Checkpoints(RunFolder& folder, Identity identity)
     place_.next = next_ = number + 1;
     if (path.extension() == ".manifest") whole_.push_back(number);
   }
+  std::string advice;
   for (const std::uint64_t number : whole_ | std::views::reverse) {
     try {
       Load(number);
       return;
     } catch (const InputError&) {
       throw;
+    } catch (const IoError& error) {
+      // Going back would lose work that may well be there.
+      throw IoError(
+          error.what() +
+          std::string("; try again, or delete that file to go on from the checkpoint before it"));
+    } catch (const std::bad_alloc&) {
+      throw;
     } catch (const std::exception& error) {
       if (damage_.empty()) damage_ = error.what();
+      if (dynamic_cast<const UnknownVersion*>(&error) != nullptr)
+        advice = "; a newer pdesmas may read it";
     }
   }
-  if (!whole_.empty()) throw InputError(damage_ + ", and no earlier checkpoint is whole");
+  if (!whole_.empty()) throw InputError(damage_ + ", and no earlier checkpoint is whole" + advice);
 }
 
 void Checkpoints::Load(std::uint64_t number) {
@@ -112,9 +122,13 @@ void Checkpoints::Commit(const Milestone& milestone, const Receipts& shares,
 }
 
 void Checkpoints::RemoveAllBut(const std::vector<std::uint64_t>& numbers) const {
-  for (const auto& [number, path] : NumberedIn(folder_.path())) {
-    if (std::error_code ignored; std::ranges::count(numbers, number) == 0)
-      fs::remove(path, ignored);
+  try {
+    for (const auto& [number, path] : NumberedIn(folder_.path())) {
+      if (std::error_code ignored; std::ranges::count(numbers, number) == 0)
+        fs::remove(path, ignored);
+    }
+  } catch (const IoError&) {
+    return;  // the next call removes them
   }
 }
 

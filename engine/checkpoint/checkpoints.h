@@ -36,7 +36,8 @@ struct CheckpointPlace {
 class Checkpoints {
  public:
   // Finds the latest intact checkpoint, if the folder has any. Throws an InputError if all are
-  // damaged, or if one is of another model or a newer format.
+  // damaged or of a newer format, or if one is of another model, and an IoError if one cannot be
+  // read.
   Checkpoints(RunFolder& folder, Identity identity);
   Checkpoints(const Checkpoints&) = delete;
   Checkpoints& operator=(const Checkpoints&) = delete;

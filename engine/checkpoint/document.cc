@@ -1,7 +1,5 @@
 #include "engine/checkpoint/document.h"
 
-#include "engine/checkpoint/block_file.h"
-
 namespace pdesmas::detail {
 
 Buffer Packed(const Document& document) {
@@ -24,8 +22,8 @@ void SaveDocument(const std::filesystem::path& path, const Document& document) {
   folder.Sync();
 }
 
-Document LoadDocument(const std::filesystem::path& path) {
-  BlockReader reader(path);
+Document LoadDocument(const std::filesystem::path& path, BlockReader::Header header) {
+  BlockReader reader(path, header);
   const std::optional<Bytes> block = reader.Next();
   if (!block) reader.Refuse("is cut off");
   return Unpacked(*block);

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/serial/flat.h"
+#include "engine/checkpoint/block_file.h"
 
 namespace pdesmas::detail {
 
@@ -90,6 +91,7 @@ Document Unpacked(Bytes bytes);
 
 // The file holds one block. Saving replaces it atomically, and syncs it to disk before returning.
 void SaveDocument(const std::filesystem::path& path, const Document& document);
-Document LoadDocument(const std::filesystem::path& path);
+Document LoadDocument(const std::filesystem::path& path,
+                      BlockReader::Header header = BlockReader::Header::kChecked);
 
 }  // namespace pdesmas::detail

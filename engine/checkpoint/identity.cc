@@ -8,6 +8,8 @@
 namespace pdesmas::detail {
 namespace {
 
+constexpr const char* kAnyFile = "(a file)";
+
 std::string DescribeStore(const StoreSpec& store) {
   std::string text = store.name + (store.deferred ? " deferred" : " immediate");
   if (store.type == StoreType::kVariable) return text;
@@ -41,8 +43,11 @@ std::string DescribeKind(const KindSpec& kind) {
 Identity IdentityOf(const std::string& name, const Model& model, const EngineSettings& settings) {
   Identity lines = {"model: " + name, "seed: " + std::to_string(settings.seed),
                     "sample_every: " + FormatNumber(settings.sample_every)};
-  for (const Declared& parameter : model.declared_parameters())
-    lines.push_back("parameter " + parameter.name + ": " + FormatValue(parameter.value));
+  for (const Declared& parameter : model.declared_parameters()) {
+    // A file is known by its contents, and may have moved.
+    lines.push_back("parameter " + parameter.name + ": " +
+                    (parameter.is_file ? kAnyFile : FormatValue(parameter.value)));
+  }
   const auto list = [&](const std::string& noun, const auto& items, const auto& describe) {
     lines.push_back(noun + "s: " + std::to_string(items.size()));
     for (std::size_t i = 0; i < items.size(); ++i)
@@ -72,6 +77,8 @@ void RequireSameIdentity(const Identity& saved, const Identity& current, const s
     const auto twin = std::ranges::find_if(current, [&](const std::string& other) {
       return other.starts_with(line.substr(0, line.find(':') + 1));
     });
+    // Earlier releases saved a file's path.
+    if (twin != current.end() && twin->ends_with(kAnyFile)) continue;
     throw InputError(
         what + " is of another model or run: it has " + Quoted(line) +
         (twin != current.end() ? ", and this one has " + Quoted(*twin) : ", and this one has not"));

@@ -2,7 +2,6 @@
 
 #include <charconv>
 #include <ranges>
-#include <thread>
 
 #include "core/errors.h"
 #include "core/text.h"
@@ -15,13 +14,11 @@ namespace fs = std::filesystem;
 
 constexpr const char* kCheckpoints = "checkpoints";
 constexpr const char* kJobFile = "job";
-// How long to wait for the lock: the ranks of a job that was just killed may take a moment to exit.
-constexpr Seconds kLockPatience{3};
 
 std::optional<fs::path> LatestRunIn(const fs::path& out) {
   const auto runs = NumberedIn(out / kCheckpoints);
   for (const auto& [number, path] : runs | std::views::reverse) {
-    if (std::error_code ignored; fs::exists(path / kJobFile, ignored)) return path;
+    if (PathExists(path / kJobFile)) return path;
   }
   return std::nullopt;
 }
@@ -32,19 +29,26 @@ fs::path RequireRunIn(const fs::path& out) {
                    " holds nothing to resume; name the folder that a run or sweep had as --out");
 }
 
-void MakeFolder(const fs::path& path) {
-  std::error_code error;
-  fs::create_directories(path, error);
-  if (error)
-    throw InputError("cannot make the folder " + Quoted(path.string()) + ": " + error.message());
+// There is only one job file, so a damaged header must not condemn it. It is taken if its checksum
+// holds, and a file beside it shows a format that this program knows.
+Document LoadJob(const fs::path& run) {
+  for (const fs::path& path : EntriesOf(run)) {
+    if (path.extension() != ".manifest" && path.filename() != "runs") continue;
+    try {
+      const BlockReader witness(path);
+      return LoadDocument(run / kJobFile, BlockReader::Header::kSkipped);
+    } catch (const std::runtime_error&) {
+      continue;  // the last try names the cause
+    }
+  }
+  return LoadDocument(run / kJobFile);
 }
 
 }  // namespace
 
 std::multimap<std::uint64_t, fs::path> NumberedIn(const fs::path& folder) {
   std::multimap<std::uint64_t, fs::path> found;
-  std::error_code ignored;
-  for (const fs::path& path : fs::directory_iterator(folder, ignored)) {
+  for (const fs::path& path : EntriesOf(folder)) {
     const std::string name = path.filename();
     const std::string_view digits = Split(name, '.')[0];
     std::uint64_t number = 0;
@@ -56,25 +60,21 @@ std::multimap<std::uint64_t, fs::path> NumberedIn(const fs::path& folder) {
 
 SavedJob RunFolder::LatestJob(const fs::path& out) {
   try {
-    return FromDocument<SavedJob>(LoadDocument(RequireRunIn(out) / kJobFile));
+    return FromDocument<SavedJob>(LoadJob(RequireRunIn(out)));
+  } catch (const UnknownVersion& error) {
+    throw InputError(error.what() + std::string("; use a newer pdesmas"));
   } catch (const std::exception& error) {
     throw InputError(error.what());
   }
 }
 
-RunFolder::RunFolder(const fs::path& out, Mode mode) : kept_(mode == Mode::kResume) {
-  MakeFolder(out);
-  lock_.emplace(out, File::Mode::kRead);
-  for (const Stopwatch waited; !lock_->TryLock(); std::this_thread::sleep_for(Seconds(0.02))) {
-    if (waited.Elapsed() > kLockPatience)
-      throw InputError(lock_->name() + " is in use by another run");
-  }
+RunFolder::RunFolder(const fs::path& out, Mode mode) : lock_(out), kept_(mode == Mode::kResume) {
   if (mode == Mode::kResume) {
     path_ = RequireRunIn(out);
     return;
   }
   if (mode == Mode::kNew && LatestRunIn(out)) {
-    throw InputError(lock_->name() +
+    throw InputError(Quoted(out.string()) +
                      " holds an earlier run; go on with it by `resume`, add --force to overwrite "
                      "it, or choose another place");
   }
@@ -94,7 +94,7 @@ void RunFolder::SaveJob(const SavedJob& job) const {
   try {
     SaveDocument(path_ / kJobFile, ToDocument(job));
     File(path_.parent_path(), File::Mode::kRead).Sync();
-    lock_->Sync();
+    File(path_.parent_path().parent_path(), File::Mode::kRead).Sync();
   } catch (const std::runtime_error& error) {
     throw InputError(error.what());
   }

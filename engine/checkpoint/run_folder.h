@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "core/os/file.h"
+#include "core/os/folder_lock.h"
 #include "engine/checkpoint/identity.h"
 
 namespace pdesmas::detail {
@@ -16,7 +16,13 @@ struct SavedJob {
   // Options that `config` omits, and any layout options that the user gave explicitly.
   std::map<std::string, std::string> options;
   Identity identity;
-  PDESMAS_FIELDS(config, options, identity)
+  // The checksum of each file that the model has read, by its path.
+  std::map<std::string, std::string> inputs{};
+  // The absolute path of the results, from which to tell that they have moved.
+  std::string out{};
+  // For each axis of a sweep, its values as the user wrote them and as the results show them.
+  std::vector<std::vector<std::string>> swept{};
+  PDESMAS_FIELDS(config, options, identity, inputs, out, swept)
 };
 
 // The folder OUT/checkpoints/N of one run, where N goes up with each run started in OUT by --force.
@@ -43,11 +49,11 @@ class RunFolder {
 
  private:
   std::filesystem::path path_;
-  std::optional<File> lock_;
+  FolderLock lock_;
   bool kept_;
 };
 
-// The files and folders whose names start with a number, by that number.
+// The files and folders whose names start with a number, by that number. Throws an IoError.
 std::multimap<std::uint64_t, std::filesystem::path> NumberedIn(const std::filesystem::path& folder);
 
 }  // namespace pdesmas::detail

@@ -4,7 +4,8 @@ namespace pdesmas::detail {
 
 void Transcript::ReadBack(const std::filesystem::path& path, const Mark& mark,
                           const std::function<void(Bytes text)>& take) {
-  BlockReader reader(path);
+  // Both checkpoints need this file, and the manifest has shown the format.
+  BlockReader reader(path, BlockReader::Header::kSkipped);
   std::uint64_t length = 0;
   while (reader.offset() < mark.end) {
     const std::optional<Bytes> block = reader.Next();

@@ -11,6 +11,7 @@
 #include "alp/state_saving/state_saving.h"
 #include "core/clock.h"
 #include "core/ids.h"
+#include "core/input/input_watch.h"
 #include "core/memory/bytes.h"
 #include "core/time.h"
 #include "engine/output/agent_list.h"
@@ -90,9 +91,13 @@ struct Outcome {
   AgentList agents;
   // See TakeFinalRows.
   RowLists rows;
+  // From Populate.
+  InputNotes notes;
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
-                 saving, routing, stores, scaling, agents, rows)
+                 saving, routing, stores, scaling, agents, rows, notes)
+  // The result files, by their paths within --out.
+  std::vector<std::string> files;
   // For tests and `verify`. They are not among the fields above, which a batch's checkpoints store.
   MechanismCounts mechanisms;
   std::vector<MeasuredReach> reach;

@@ -1,6 +1,7 @@
 #include "engine/output/output_recorder.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace pdesmas::detail {
 namespace {
@@ -47,11 +48,8 @@ void OutputRecorder::Refine(std::span<const Bins> answers) {
 
 void OutputRecorder::FinishIfKnown() {
   if (!open_ || !open_->questions().empty()) return;
-  const std::vector<double> numbers = open_->Numbers();
+  Observables observables = ObservablesFrom(open_->Numbers());
   open_.reset();
-  std::vector<double> observables;
-  for (const ObservableSpec& observable : plan_.model.definition().observables)
-    observables.push_back(observable.value(numbers));
   if (at_end_) {
     final_observables_ = std::move(observables);
   } else {
@@ -59,13 +57,25 @@ void OutputRecorder::FinishIfKnown() {
   }
 }
 
-void OutputRecorder::RecordSample(std::span<const double> observables) {
+OutputRecorder::Observables OutputRecorder::ObservablesFrom(std::vector<double> numbers) const {
+  const std::vector<ObservableSpec>& specs = plan_.model.definition().observables;
+  Observables observables;
+  for (const ObservableSpec& spec : specs) observables.values.push_back(spec.value(numbers));
+  observables.hashed = observables.values;
+  numbers.back() = 1;
+  for (std::size_t i = 0; i < specs.size(); ++i) {
+    if (std::isnan(observables.values[i])) observables.hashed[i] = specs[i].value(numbers);
+  }
+  return observables;
+}
+
+void OutputRecorder::RecordSample(const Observables& observables) {
   const std::uint64_t sample = samples_++;
   if (!plan_.samples.InSeries(sample)) return;
-  digest_.Add(kSamplesInDigest, sample, std::as_bytes(observables));
-  observer_.OnSample(plan_.samples[sample], observables);
+  digest_.Add(kSamplesInDigest, sample, std::as_bytes(std::span(observables.hashed)));
+  observer_.OnSample(plan_.samples[sample], observables.values);
   const auto& condition = plan_.model.definition().stop_condition;
-  stopped_ = condition && condition(observables);
+  stopped_ = condition && condition(observables.values);
 }
 
 Milestone OutputRecorder::MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const {
@@ -96,10 +106,10 @@ Outcome OutputRecorder::HandOff(LegControl& leg, Figures figures, Time end, Seco
 
 Outcome OutputRecorder::Close(FinalState final_state, Figures figures, Time end, Seconds wall) {
   Outcome outcome = OutcomeWith(std::move(figures), end, wall);
-  outcome.observables = final_observables_;
+  outcome.observables = final_observables_.values;
   if (!plan_.samples.IsMultiple(end))
     digest_.Add(kSamplesInDigest, plan_.samples.CountUpTo(end),
-                std::as_bytes(std::span(outcome.observables)));
+                std::as_bytes(std::span(final_observables_.hashed)));
   digest_.Merge(final_state.digest);
   outcome.digest = digest_.Hex();
   outcome.stop_reason = stopped_                      ? StopReason::kPredicate

@@ -33,11 +33,18 @@ class OutputRecorder {
   RunObserver& observer() { return observer_; }
 
  private:
+  // In `hashed` a mean of nothing is 0. Released digests and checkpoints have it so.
+  struct Observables {
+    std::vector<double> values;
+    std::vector<double> hashed;
+  };
+
+  Observables ObservablesFrom(std::vector<double> numbers) const;
   void Evaluate(const PartialSample& sample);
   void FinishIfKnown();
   Milestone MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const;
   Outcome OutcomeWith(Figures figures, Time end, Seconds wall) const;
-  void RecordSample(std::span<const double> observables);
+  void RecordSample(const Observables& observables);
 
   const Plan& plan_;
   RunObserver& observer_;
@@ -50,7 +57,7 @@ class OutputRecorder {
   // The sample that awaits answers.
   std::optional<Evaluation> open_;
   bool at_end_ = false;
-  std::vector<double> final_observables_;
+  Observables final_observables_;
 };
 
 }  // namespace pdesmas::detail

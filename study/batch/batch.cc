@@ -98,6 +98,7 @@ class Batch {
 }  // namespace
 
 BatchResult RunBatch(const Design& design, Job& job, BatchObserver& observer) {
+  RequireAgreement(job, [&] { return design.Facts(); });
   const std::clock_t started = std::clock();
   const Stopwatch stopwatch;
   const Replications& replications = design.config().replications;

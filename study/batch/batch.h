@@ -18,7 +18,7 @@ class BatchObserver {
 struct BatchResult {
   // As text or as JSON, whichever the config asks for.
   std::string summary;
-  // Empty if no run failed.
+  // Empty unless a run failed, or an input file changed.
   std::string failures;
   bool interrupted = false;
 };

@@ -6,26 +6,59 @@ namespace pdesmas::detail {
 
 Collector::Collector(const Design& design, const Allocation& allocation, BatchObserver& observer)
     : design_(design), staffing_(allocation), observer_(observer) {
+  for (const Design::Point& point : design.points()) {
+    inputs_.Add(point.notes.files);
+    Warn(point.notes.warnings);
+  }
   if (!config_.out) return;
   folder_.emplace(*config_.out, FolderModeOf(config_));
   RequireSameModel(config_);
   std::vector<std::string> names = Tables::FileNames(design);
   names.insert(names.end(), {"config.toml", "summary.json", "report.html"});
-  tables_.emplace(design, files_.emplace(PathsIn(*config_.out, names), config_.force));
+  tables_.emplace(design, files_.emplace(config_.out, names, config_.force));
   stores_.emplace(config_.model->definition(), config_.settings, *config_.out, config_.force);
   log_.emplace(folder_->path() / "runs");
   if (!log_->damage().empty())
-    observer_.Warn(log_->damage() + "; the runs from there on will be run again");
+    observer_.Warn(log_->damage() + "; the runs that were saved there will be run again");
   if (config_.settings.checkpoints.every)
     observer_.Warn(
         "each run is saved when it ends, so --checkpoint-every has no effect on replications and "
         "sweeps");
-  folder_->SaveJob(JobOf(config_, design.FormatConfig(allocation)));
+  SaveJob();
+}
+
+std::string Collector::ConfigText() const {
+  return design_.FormatConfig(staffing_) + FormatInputs(inputs_.checksums(), *config_.out);
+}
+
+void Collector::SaveJob() const {
+  SavedJob job = JobOf(config_, ConfigText(), inputs_);
+  job.swept = design_.SweptValues();
+  folder_->SaveJob(job);
+}
+
+// Every run may have a warning of its own, such as about its random starting positions.
+void Collector::Warn(const std::vector<std::string>& warnings) {
+  constexpr std::size_t kMostWarnings = 10;
+  for (const std::string& warning : warnings) {
+    if (warnings_.size() > kMostWarnings || !warnings_.insert(warning).second) continue;
+    observer_.Warn(warnings_.size() > kMostWarnings
+                       ? "further warnings about the runs' set-up are left out"
+                       : warning);
+  }
+}
+
+void Collector::CheckInputs(const std::vector<std::string>& paths) {
+  if (inputs_.Add(paths) && folder_) SaveJob();
+  if (!changed_input_) changed_input_ = inputs_.FindChanged(paths);
 }
 
 // A failed run is not saved, so a resumed batch tries it again, perhaps with more memory.
 void Collector::Note(const RunName& run, const Recording& recording) {
-  const bool cut_short = recording.outcome.stop_reason == StopReason::kInterrupted;
+  CheckInputs(design_.points()[run.first].notes.files);
+  CheckInputs(recording.outcome.notes.files);
+  const bool cut_short =
+      changed_input_ || recording.outcome.stop_reason == StopReason::kInterrupted;
   if (log_ && !cut_short && !recording.failure) {
     log_->Add(run, recording);
     if (!std::exchange(kept_, true)) folder_->Keep();
@@ -54,6 +87,7 @@ void Collector::ClosePoint() {
 void Collector::Take(std::size_t point, const Recording& recording) {
   if (point < open_point_) return;
   const std::uint64_t replication = OpenPoint().runs();
+  Warn(recording.outcome.notes.warnings);
   means_->Add(recording, design_.Measure(recording.outcome));
   findings_.AddRun(point, replication, recording);
   if (tables_) tables_->AddRun(point, replication, recording);
@@ -76,17 +110,23 @@ BatchResult Collector::Publish(const Outcome& costs) {
   interrupted_ = open_point_ < design_.points().size();
   if (interrupted_ && (means_ || open_point_ == 0)) ClosePoint();
   findings_.Close(costs, interrupted_);
+  Json summary = findings_.Summary();
   if (config_.out) {
     log_->Sync();
     folder_->Keep();
-    files_->In(*config_.out, "config.toml").Write(design_.FormatConfig(staffing_));
-    files_->In(*config_.out, "summary.json").Write(FormatJson(findings_.Summary(), 2));
-    files_->In(*config_.out, "report.html").Write(findings_.Report());
-    files_->Publish();
-    stores_->Publish();
+    stores_->AddTo(*files_);
+    summary["files"] = files_->Names();
+    files_->Named("config.toml").Write(ConfigText());
+    files_->Named("summary.json").Write(FormatJson(summary, 2));
+    files_->Named("report.html").Write(findings_.Report());
+    files_->Publish(inputs_.paths());
   }
-  return {config_.json ? FormatJson(findings_.Summary(), 2) : findings_.Text(),
-          findings_.DescribeFailures(), interrupted_};
+  const std::string text = config_.json ? FormatJson(summary, 2) : findings_.Text();
+  if (!changed_input_) return {text, findings_.DescribeFailures(), interrupted_};
+  return {text,
+          "the input file " + Quoted(*changed_input_) +
+              " changed while the runs were under way, so they were stopped" +
+              (config_.out ? "; put back what it held, and resume " + Quoted(*config_.out) : "")};
 }
 
 }  // namespace pdesmas::detail

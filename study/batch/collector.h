@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "engine/checkpoint/run_folder.h"
 #include "study/batch/batch.h"
 #include "study/batch/findings.h"
@@ -14,8 +16,8 @@ class Collector {
  public:
   Collector(const Design& design, const Allocation& allocation, BatchObserver& observer);
 
-  // Called as soon as a run ends, to save it. Throws if the batch is interrupted, which cancels the
-  // other runs.
+  // Called as soon as a run ends, to save it. Throws if the batch is interrupted or one of
+  // the run's input files has changed, which cancels the other runs.
   void Note(const RunName& run, const Recording& recording);
   bool interrupted() const { return interrupted_; }
 
@@ -28,6 +30,10 @@ class Collector {
   BatchResult Publish(const Outcome& costs);
 
  private:
+  void Warn(const std::vector<std::string>& warnings);
+  void CheckInputs(const std::vector<std::string>& paths);
+  std::string ConfigText() const;
+  void SaveJob() const;
   PointMeans& OpenPoint();
   void ClosePoint();
 
@@ -35,6 +41,9 @@ class Collector {
   const RunConfig& config_ = design_.config();
   Allocation staffing_;
   BatchObserver& observer_;
+  Inputs inputs_{config_.earlier_inputs};
+  std::optional<std::string> changed_input_;
+  std::set<std::string> warnings_;
   std::optional<RunFolder> folder_;
   std::optional<RunLog> log_;
   std::optional<ResultFiles> files_;

@@ -97,6 +97,7 @@ RunConfig Design::ConfigAt(const Point& point) const {
 void Design::Admit(std::size_t index, RunConfig config) {
   Point& point = points_[index];
   point.seed = config.settings.seed;
+  point.notes = config.notes;
   for (const ObservableSpec& observable : config.model->definition().observables) {
     point.columns.push_back(static_cast<std::size_t>(
         std::ranges::find(observables_, observable.name) - observables_.begin()));
@@ -133,6 +134,42 @@ std::string Design::NameOf(std::size_t point, std::uint64_t replication) const {
          std::to_string(ReplicationSeed(points_[point].seed, replication)) + ")";
 }
 
+std::vector<std::vector<std::string>> Design::SweptValues() const {
+  std::vector<std::vector<std::string>> axes;
+  for (const SweepAxis& axis : request_.sweep) {
+    axes.emplace_back();
+    for (const TomlNode& value : axis.values) axes.back().push_back(value.given.text);
+  }
+  return axes;
+}
+
+std::vector<Fact> Design::Facts() const {
+  std::vector<Fact> facts = {{"swept names", Join(swept_, ", ")}};
+  const std::vector<std::vector<std::string>> values = SweptValues();
+  for (std::size_t axis = 0; axis < values.size(); ++axis)
+    facts.push_back({"values of " + swept_[axis], Join(values[axis], ", ")});
+  std::ranges::move(FactsOf(config_), std::back_inserter(facts));
+  std::set<std::string> seen(config_.notes.files.begin(), config_.notes.files.end());
+  for (const Point& point : points_) {
+    for (const std::string& path : point.notes.files) {
+      if (seen.insert(path).second)
+        facts.push_back(ContentsOf("input file " + std::to_string(seen.size()), path));
+    }
+  }
+  return facts;
+}
+
+// A path is written in full even where its point was refused, so that it means the same anywhere.
+Value Design::ValueToWrite(std::size_t axis, const Given& given) const {
+  if (const auto resolved = resolved_.find({axis, given.text}); resolved != resolved_.end())
+    return resolved->second;
+  const bool is_file =
+      std::ranges::any_of(config_.model->declared_parameters(), [&](const Declared& parameter) {
+        return parameter.is_file && parameter.name == swept_[axis];
+      });
+  return is_file ? PathAsUtf8(AbsolutePath(given)) : ValueOf(given.text);
+}
+
 std::string Design::FormatConfig(const Allocation& allocation) const {
   ConfigLines options = OptionLines(config_, allocation.FixedThreads());
   const Replications& replications = config_.replications;
@@ -153,11 +190,9 @@ std::string Design::FormatConfig(const Allocation& allocation) const {
       return line.first == path && SweptName(path).is_option;
     });
     std::vector<std::string> items;
-    for (const TomlNode& value : values) {
-      const auto resolved = resolved_.find({axis, value.given.text});
-      items.push_back(
-          FormatToml(resolved != resolved_.end() ? resolved->second : ValueOf(value.given.text)));
-    }
+    items.reserve(values.size());
+    for (const TomlNode& value : values)
+      items.push_back(FormatToml(ValueToWrite(axis, value.given)));
     sweep += FormatTomlKey(path) + " = [" + Join(items, ", ") + "]\n";
   }
   return detail::FormatConfig(options, fixed_) + sweep;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "study/config/run_config.h"
+#include "study/config/run_facts.h"
 
 namespace pdesmas::detail {
 
@@ -15,6 +15,8 @@ class Design {
     std::vector<std::size_t> columns{};
     // Why all its runs will fail, if that is known beforehand.
     std::optional<std::string> refusal{};
+    // Of its RunConfig.
+    InputNotes notes{};
   };
 
   // Checks every point, and throws an InputError if none can run.
@@ -37,10 +39,15 @@ class Design {
   std::string NameOf(std::size_t point, std::uint64_t replication) const;
   // A config file that repeats the whole batch.
   std::string FormatConfig(const Allocation& allocation) const;
+  // The values of each axis, as the user gave them.
+  std::vector<std::vector<std::string>> SweptValues() const;
+  // What must be the same on all ranks.
+  std::vector<Fact> Facts() const;
 
  private:
   RunConfig ConfigAt(const Point& point) const;
   void Admit(std::size_t index, RunConfig config);
+  Value ValueToWrite(std::size_t axis, const Given& given) const;
   void AddMeasured(const Given& keys);
 
   Request request_;
@@ -53,8 +60,7 @@ class Design {
   std::size_t first_ = 0;
   RunConfig config_;
   ConfigLines fixed_;
-  // Swept values as the model parsed them, by axis and original text. A path, for example, becomes
-  // absolute.
+  // Swept values as the model parsed them, by axis and original text.
   std::map<std::pair<std::size_t, std::string>, Value> resolved_;
 };
 

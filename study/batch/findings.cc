@@ -16,12 +16,19 @@ constexpr std::uint64_t kMostPlottedMeans = 200'000;
 
 // Formats "mean +- half-width", both rounded at the second significant digit of the half-width.
 std::string WithInterval(const Estimate& estimate) {
+  if (std::isnan(estimate.mean)) return "missing";
   if (!(estimate.ci95 > 1e-9 && estimate.ci95 < 1e15)) {
     return fmt::format("{:.10g}", estimate.mean) +
            (std::isnan(estimate.ci95) ? "" : fmt::format(" +- {:.2g}", estimate.ci95));
   }
   const int decimals = std::max(1 - static_cast<int>(std::floor(std::log10(estimate.ci95))), 0);
   return fmt::format("{:.{}f} +- {:.{}f}", estimate.mean, decimals, estimate.ci95, decimals);
+}
+
+std::string FinalMeanOf(const PlottedPoint& point, const PlottedPoint::Observable& observable) {
+  const bool partial = observable.runs > 0 && observable.runs < point.runs - point.failed;
+  return WithInterval(observable.last) +
+         (partial ? " (in " + Counted(observable.runs, "run") + ")" : "");
 }
 
 }  // namespace
@@ -65,7 +72,7 @@ void Findings::AddPoint(std::size_t point, const PointMeans& means) {
       page_.points.emplace_back(PlottedPoint{.runs = means.runs(), .failed = means.failed()});
   for (const Given& value : design_.points()[point].values) plotted.values.push_back(value.text);
   for (std::size_t i = 0; i < means.observables().size(); ++i)
-    plotted.observables.push_back({means.observables()[i], means.Last(i)});
+    plotted.observables.push_back({means.observables()[i], means.Last(i), {}, means.RunsAtLast(i)});
   if (config_.replications.precision)
     precise_.push_back(means.Reaches(*config_.replications.precision));
   if (config_.out) Plot(means, plotted);
@@ -101,10 +108,12 @@ Json Findings::PointJson(std::size_t point) const {
   Json json = {{"runs", plotted.runs},
                {"failed", plotted.failed},
                {"observables", Json::object()},
-               {"observables_ci95", Json::object()}};
+               {"observables_ci95", Json::object()},
+               {"observables_runs", Json::object()}};
   for (const PlottedPoint::Observable& observable : plotted.observables) {
     json["observables"][observable.name] = observable.last.mean;
     json["observables_ci95"][observable.name] = observable.last.ci95;
+    json["observables_runs"][observable.name] = observable.runs;
   }
   if (!precise_.empty()) json["precision_reached"] = static_cast<bool>(precise_[point]);
   for (std::size_t axis = 0; axis < plotted.values.size(); ++axis)
@@ -155,7 +164,7 @@ std::string Findings::Table() const {
     row.resize(rows[0].size());
     for (std::size_t i = 0; i < plotted.observables.size() && plotted.failed < plotted.runs; ++i)
       row[design_.swept().size() + 1 + design_.points()[point].columns[i]] =
-          WithInterval(plotted.observables[i].last);
+          FinalMeanOf(plotted, plotted.observables[i]);
   }
   const std::size_t rest = page_.points.size() + 1 - rows.size();
   return "\n" + Aligned(rows) + (rest > 0 ? "and " + Counted(rest, "more point") + "\n\n" : "\n");
@@ -165,7 +174,7 @@ std::string Findings::Text() const {
   std::string text = config_.model_name + ", " + Heading() + "\n";
   if (design_.swept().empty()) {
     for (const auto& observable : page_.points[0].observables)
-      text += SummaryRow(observable.name, WithInterval(observable.last));
+      text += SummaryRow(observable.name, FinalMeanOf(page_.points[0], observable));
   } else {
     text += Table();
   }

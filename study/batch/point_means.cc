@@ -23,7 +23,7 @@ void PointMeans::Add(const Recording& recording, std::span<const double> last) {
 }
 
 Estimate PointMeans::At(std::size_t sample, std::size_t observable) const {
-  const auto [factor, is_new] = student_factors_.try_emplace(RunsAt(sample));
+  const auto [factor, is_new] = student_factors_.try_emplace(RunsAt(sample, observable));
   if (is_new) factor->second = RunningMean::StudentFactor(factor->first);
   return series_[sample * sampled_ + observable].Result(factor->second);
 }

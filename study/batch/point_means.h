@@ -22,10 +22,13 @@ class PointMeans {
   std::uint64_t runs() const { return runs_; }
   std::uint64_t failed() const { return failed_; }
   Estimate Last(std::size_t observable) const { return last_[observable].Result(); }
+  std::uint64_t RunsAtLast(std::size_t observable) const { return last_[observable].count(); }
   const std::vector<Time>& times() const { return times_; }
-  // The estimate at one sample, over the runs that reached it.
+  // The estimate at one sample, over the runs that reached it and had a value there.
   Estimate At(std::size_t sample, std::size_t observable) const;
-  std::uint64_t RunsAt(std::size_t sample) const { return series_[sample * sampled_].count(); }
+  std::uint64_t RunsAt(std::size_t sample, std::size_t observable) const {
+    return series_[sample * sampled_ + observable].count();
+  }
   // How many of the observables have a series.
   std::size_t sampled() const { return sampled_; }
 

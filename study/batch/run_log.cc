@@ -4,18 +4,23 @@
 
 namespace pdesmas::detail {
 
+// The job file has shown the format.
 RunLog::RunLog(const std::filesystem::path& path) {
   std::uint64_t whole = 0;
-  try {
-    if (std::filesystem::exists(path)) whole = reader_.emplace(path).offset();
-    while (const std::optional<Bytes> block = reader_ ? reader_->Next() : std::nullopt) {
-      const auto run = Decoded<RunName>(*block);
-      offsets_[run] = std::exchange(whole, reader_->offset());
+  for (bool more = PathExists(path); more;) {
+    try {
+      if (!reader_) whole = reader_.emplace(path, BlockReader::Header::kSkipped).offset();
+      const std::uint64_t offset = reader_->offset();
+      const std::optional<Bytes> block = reader_->Next();
+      if (!block) break;
+      offsets_[Decoded<RunName>(*block)] = offset;
+      whole = reader_->offset();
+    } catch (const IoError&) {
+      throw;
+    } catch (const std::runtime_error& error) {
+      damage_ = error.what();
+      more = reader_ && reader_->SkipDamage();
     }
-  } catch (const InputError&) {
-    throw;
-  } catch (const std::runtime_error& error) {
-    damage_ = error.what();
   }
   writer_.emplace(path, whole);
 }

@@ -14,10 +14,11 @@ using RunName = std::pair<std::uint64_t, std::uint64_t>;
 // batch need not repeat them.
 class RunLog {
  public:
-  // Keeps what the file holds, up to the first run that is damaged or cut off.
+  // Keeps every run in the file that is whole. Throws an IoError, and changes nothing, if the file
+  // cannot be read.
   explicit RunLog(const std::filesystem::path& path);
 
-  // Why that run could not be read; empty if the file was intact.
+  // Why a run was left out; empty if the file was intact.
   const std::string& damage() const { return damage_; }
   // Holds and Read see only the runs that were in the file when it was opened.
   bool Holds(const RunName& run) const { return offsets_.contains(run); }

@@ -42,8 +42,9 @@ RunResults::Agents TableOfAgents(const Definition& definition, const Outcome& ou
   return agents;
 }
 
-RunResults ResultsOf(const Definition& definition, std::uint64_t seed, const Recording& recording,
+RunResults ResultsOf(const RunConfig& config, std::uint64_t seed, const Recording& recording,
                      bool private_state) {
+  const Definition& definition = config.model->definition();
   const Outcome& outcome = recording.outcome;
   RunResults results;
   results.seed = seed;
@@ -61,6 +62,8 @@ RunResults ResultsOf(const Definition& definition, std::uint64_t seed, const Rec
   }
   results.agents = TableOfAgents(definition, outcome, private_state);
   for (const Recording::Line& line : recording.lines) results.log.push_back(line.text);
+  results.warnings = config.notes.warnings;
+  std::ranges::copy(outcome.notes.warnings, std::back_inserter(results.warnings));
   return results;
 }
 
@@ -76,8 +79,8 @@ RunResults Simulate(const Catalogue& catalogue, const std::string& model,
   Job job;
   Recorder recorder(true);
   Outcome outcome = Run(*config.model, config.settings, job, recorder);
-  return ResultsOf(config.model->definition(), settings.seed,
-                   recorder.Close([&] { return std::move(outcome); }), settings.private_state);
+  return ResultsOf(config, settings.seed, recorder.Close([&] { return std::move(outcome); }),
+                   settings.private_state);
 }
 
 std::vector<RunResults> Replicate(const Catalogue& catalogue, const std::string& model,
@@ -95,8 +98,7 @@ std::vector<RunResults> Replicate(const Catalogue& catalogue, const std::string&
   };
   const auto take = [&](std::size_t run, const Recording& recording) {
     if (recording.failure) throw ModelError(design.NameOf(0, run) + ": " + *recording.failure);
-    runs.push_back(ResultsOf(design.config().model->definition(),
-                             ReplicationSeed(settings.seed, run), recording,
+    runs.push_back(ResultsOf(design.config(), ReplicationSeed(settings.seed, run), recording,
                              settings.private_state));
   };
   const Workload workload{design.config().replications.least, prepare, take};

@@ -57,7 +57,7 @@ std::string Tables::SweptCells(std::size_t point) const {
 std::string Tables::ObservableCells(std::size_t point, std::span<const double> observables) const {
   std::vector<std::string> cells(design_.observables().size() + 1);
   for (std::size_t i = 0; i < observables.size(); ++i)
-    cells[design_.points()[point].columns[i] + 1] = FormatNumber(observables[i]);
+    cells[design_.points()[point].columns[i] + 1] = CsvNumber(observables[i]);
   return Join(cells, ",");
 }
 
@@ -88,12 +88,11 @@ void Tables::AddMeans(std::size_t point, const PointMeans& means) {
   ResultFile& file = File("means.csv");
   for (std::size_t sample = 0; sample < means.times().size(); ++sample) {
     for (std::size_t i = 0; i < means.sampled(); ++i) {
-      const std::uint64_t runs = means.RunsAt(sample);
+      const std::uint64_t runs = means.RunsAt(sample, i);
       const Estimate estimate = means.At(sample, i);
       file.Write(swept + FormatNumber(means.times()[sample].value) + "," +
                  CsvText(means.observables()[i]) + "," + std::to_string(runs) + "," +
-                 FormatNumber(estimate.mean) + "," + (runs < 2 ? "" : FormatNumber(estimate.ci95)) +
-                 "\n");
+                 CsvNumber(estimate.mean) + "," + CsvNumber(estimate.ci95) + "\n");
     }
   }
 }

@@ -18,7 +18,7 @@ class Tables {
   void AddMeans(std::size_t point, const PointMeans& means);
 
  private:
-  ResultFile& File(const char* name) { return files_.In(*design_.config().out, name); }
+  ResultFile& File(const char* name) { return files_.Named(name); }
   std::string SweptCells(std::size_t point) const;
   std::string ObservableCells(std::size_t point, std::span<const double> observables) const;
 

@@ -56,9 +56,21 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
 });
 
 std::vector<std::string> ConfigKeys() {
-  std::vector<std::string> keys = {"model", "parameters", "sweep"};
+  std::vector<std::string> keys = {"model", "parameters", "sweep", "inputs"};
   for (const RunOption& option : kRunOptions) keys.emplace_back(option.name);
   return keys;
+}
+
+void FollowMoves(std::map<std::string, std::string> moved, Request& request) {
+  const auto follow = [&](Given& given) {
+    if (const auto found = moved.find(AbsolutePath(given)); found != moved.end())
+      given.moved_to = found->second;
+  };
+  for (auto& [name, given] : request.parameters) follow(given);
+  for (SweepAxis& axis : request.sweep) {
+    for (TomlNode& value : axis.values) follow(value.given);
+  }
+  request.moved = std::move(moved);
 }
 
 }  // namespace
@@ -93,7 +105,7 @@ std::string OutputFolder(const Given& out) {
   return std::filesystem::path(out.folder) / out.text;
 }
 
-Request RequestIn(const TomlNode& root) {
+Request RequestIn(const TomlNode& root, const std::string& folder) {
   root.RefuseKeysBut(ConfigKeys());
   Request request;
   request.model = root.Value("model").value_or(Given{"", root.given.origin});
@@ -106,6 +118,8 @@ Request RequestIn(const TomlNode& root) {
     for (const TomlNode& node : parameters->AsTable().children)
       request.parameters[node.key] = node.AsValue();
   }
+  if (const TomlNode* inputs = root.Find("inputs"))
+    FollowMoves(FindMovedInputs(*inputs, folder), request);
   return request;
 }
 

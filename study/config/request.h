@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "study/config/inputs.h"
 #include "study/config/sweep.h"
 
 namespace pdesmas::detail {
@@ -41,6 +42,10 @@ struct Request {
   std::vector<SweepAxis> sweep{};
   // Whether to resume the run in the output folder.
   bool resumes = false;
+  // The new paths of the input files that have moved, by their old ones.
+  std::map<std::string, std::string> moved{};
+  // The files that the resumed run has read.
+  Checksums inputs{};
 
   const Given* Find(const std::string& option) const {
     const auto found = options.find(option);
@@ -61,8 +66,9 @@ struct Request {
   }
 };
 
-// Leaves the model empty if the file names none.
+// Leaves the model empty if the file names none. `folder` is where the file is.
 // Throws an InputError with the file and line for an unknown key or a misplaced value.
-Request RequestIn(const TomlNode& root);
+Request RequestIn(const TomlNode& root, const std::string& folder);
+inline Request RequestIn(const TomlNode& root) { return RequestIn(root, root.given.folder); }
 
 }  // namespace pdesmas::detail

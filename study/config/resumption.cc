@@ -14,6 +14,38 @@ Identity IdentityOf(const RunConfig& config) {
   return IdentityOf(config.model_name, *config.model, config.settings);
 }
 
+void TakeInputs(const SavedJob& job, Request& request) {
+  for (const auto& [path, checksum] : job.inputs) {
+    const auto moved = request.moved.find(path);
+    request.inputs[moved != request.moved.end() ? moved->second : path] = checksum;
+  }
+  Inputs inputs(request.inputs);
+  if (const std::optional<std::string> changed = inputs.FindChanged(inputs.paths())) {
+    throw InputError(
+        "the input file " + Quoted(*changed) +
+        " has changed since the run began; put back what it held, or start the run again");
+  }
+}
+
+// The config has each swept path in full.
+void TakeSweptValues(const SavedJob& job, Request& request) {
+  for (std::size_t axis = 0; axis < std::min(job.swept.size(), request.sweep.size()); ++axis) {
+    std::vector<TomlNode>& values = request.sweep[axis].values;
+    for (std::size_t i = 0; i < std::min(values.size(), job.swept[axis].size()); ++i) {
+      values[i].given.moved_to = AbsolutePath(values[i].given);
+      values[i].given.text = job.swept[axis][i];
+    }
+  }
+}
+
+// A trace goes along with the results if it lay among them, or if its folder is gone.
+std::string PlaceOfTrace(const SavedJob& job, const std::string& trace, const std::string& folder) {
+  if (job.out.empty() || !trace.starts_with('/')) return trace;
+  const std::string parent = RecordedPath(std::filesystem::path(trace).parent_path());
+  const bool moves = (parent + "/").starts_with(job.out + "/") || !PathExists(parent);
+  return moves ? MovedAlong(trace, job.out, RecordedPath(folder)) : trace;
+}
+
 }  // namespace
 
 std::vector<RunOption> ResumeOptions() {
@@ -28,12 +60,15 @@ std::vector<RunOption> ResumeOptions() {
 Request RequestToResume(const std::string& folder, const GivenValues& flags) {
   const SavedJob job = RunFolder::LatestJob(folder);
   std::istringstream config(job.config);
-  Request request = RequestIn(ParseToml(config, "the run in " + Quoted(folder)));
+  Request request = RequestIn(ParseToml(config, "the run in " + Quoted(folder)), folder);
   request.resumes = true;
+  TakeInputs(job, request);
+  TakeSweptValues(job, request);
 
   GivenValues saved;
   for (const auto& [name, text] : job.options)
-    saved[name] = {text, name == "engine" ? FlagOf(name) : ""};
+    saved[name] = {name == "trace" ? PlaceOfTrace(job, text, folder) : text,
+                   name == "engine" ? FlagOf(name) : ""};
   const bool new_layout =
       std::ranges::any_of(kLayoutOptions, [&](const char* name) { return flags.contains(name); });
   for (const char* name : kLayoutOptions) {
@@ -54,8 +89,9 @@ Request RequestToResume(const std::string& folder, const GivenValues& flags) {
   return request;
 }
 
-SavedJob JobOf(const RunConfig& config, std::string text) {
-  SavedJob job{std::move(text), {}, IdentityOf(config)};
+SavedJob JobOf(const RunConfig& config, std::string text, const Inputs& inputs) {
+  SavedJob job{
+      std::move(text), {}, IdentityOf(config), inputs.checksums(), RecordedPath(*config.out)};
   for (const auto& [name, given] : config.options) {
     if (std::ranges::count(kLayoutOptions, name) > 0 ||
         std::ranges::count(kListOptions, name) > 0 || name == "agents_every" ||

@@ -42,6 +42,19 @@ bool Switch(const Request& request, const std::string& name) {
   return given != nullptr && CheckedFlag(name, *given);
 }
 
+void MakeModel(const Request& request, const Catalogue& catalogue, RunConfig& config) {
+  const ModelEntry& entry = catalogue.FindModel(request.model);
+  config.model_name = entry.name;
+  InputWatch watch;
+  config.model = entry.make(entry.name, request.parameters);
+  for (const Declared& parameter : config.model->declared_parameters()) {
+    if (parameter.is_file && parameter.value != parameter.fallback)
+      InputWatch::NoteFile(FormatValue(parameter.value));
+  }
+  config.notes = watch.Take();
+  config.earlier_inputs = request.inputs;
+}
+
 void ResolveTimes(const Request& request, RunConfig& config) {
   EngineSettings& settings = config.settings;
   const Given* until = request.Find("until");
@@ -196,9 +209,7 @@ std::string Lines(const ConfigLines& lines) {
 RunConfig Resolve(const Request& request, const Catalogue& catalogue,
                   const Environment& environment) {
   RunConfig config;
-  const ModelEntry& entry = catalogue.FindModel(request.model);
-  config.model_name = entry.name;
-  config.model = entry.make(entry.name, request.parameters);
+  MakeModel(request, catalogue, config);
   ResolveTimes(request, config);
   ResolveLayout(request, environment.launched_ranks, config);
   ResolveOutput(request, config);
@@ -246,7 +257,8 @@ ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> th
 ConfigLines ParameterLines(const RunConfig& config) {
   ConfigLines lines;
   for (const Declared& parameter : config.model->declared_parameters())
-    lines.emplace_back(parameter.name, parameter.value);
+    lines.emplace_back(parameter.name, parameter.is_file ? PathAsUtf8(FormatValue(parameter.value))
+                                                         : parameter.value);
   return lines;
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "api/catalogue.h"
+#include "core/input/input_watch.h"
 #include "engine/settings/settings.h"
 #include "study/config/replications.h"
 #include "study/config/request.h"
@@ -23,6 +24,10 @@ struct Environment {
 struct RunConfig {
   std::string model_name;
   std::unique_ptr<Model> model;
+  // From the model's constructor. The files include all that its parameters name.
+  InputNotes notes;
+  // The files that the resumed run has read.
+  Checksums earlier_inputs;
   EngineSettings settings;
   Replications replications;
   std::string engine = "optimistic";

@@ -89,6 +89,7 @@ void AddPoints(const TomlNode& root, const std::vector<SweepAxis>& axes,
     }
     point.scenario = ScenarioOf(changed, policies, traces);
   }
+  for (const auto& [path, script] : traces) config.inputs.push_back(path);
 }
 
 }  // namespace
@@ -98,6 +99,7 @@ std::span<const RunOption> StudyOptions() { return kStudyOptions; }
 StudyConfig ResolveStudy(const StudyRequest& request, const std::vector<PolicyEntry>& policies) {
   const TomlNode root = RootOf(request);
   StudyConfig config;
+  config.inputs = {request.path};
   config.title =
       root.Value("title").value_or(Given{std::filesystem::path(request.path).stem()}).text;
   if (const std::optional<Given> out = root.Value("out")) config.out = OutputFolder(*out);

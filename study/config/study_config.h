@@ -33,6 +33,8 @@ struct StudyConfig {
   std::vector<std::string> swept;
   std::vector<Point> points;
   std::vector<CostCurve> curves;
+  // The config and the traces.
+  std::vector<std::string> inputs;
   std::optional<std::string> out;
   bool force = false;
   bool json = false;

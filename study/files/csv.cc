@@ -1,5 +1,7 @@
 #include "study/files/csv.h"
 
+#include <cmath>
+
 #include "core/text.h"
 
 namespace pdesmas::detail {
@@ -12,6 +14,8 @@ std::string CsvText(std::string_view text) {
 
 std::string CsvValue(const std::string& text) { return ParseFinite(text) ? text : CsvText(text); }
 
+std::string CsvNumber(double value) { return std::isnan(value) ? "" : FormatNumber(value); }
+
 std::string SeriesHeader(const Definition& definition) {
   std::string header = "time";
   for (const ObservableSpec& observable : definition.observables)
@@ -21,7 +25,7 @@ std::string SeriesHeader(const Definition& definition) {
 
 std::string SeriesRow(Time time, std::span<const double> observables) {
   std::string row = FormatNumber(time.value);
-  for (const double value : observables) row += "," + FormatNumber(value);
+  for (const double value : observables) row += "," + CsvNumber(value);
   return row + "\n";
 }
 

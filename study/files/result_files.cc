@@ -2,10 +2,12 @@
 
 #include <unistd.h>
 
-#include <cerrno>
+#include <algorithm>
 
 #include "core/errors.h"
+#include "core/os/folder_lock.h"
 #include "core/text.h"
+#include "study/files/earlier_results.h"
 
 namespace pdesmas::detail {
 
@@ -17,22 +19,31 @@ constexpr std::size_t kWriteBuffer = std::size_t{1} << 16;
 
 std::string HiddenPrefix(const fs::path& path) { return "." + path.filename().string() + "."; }
 
-// Deletes unfinished versions of `path` left by killed processes. A live process holds a lock on
-// its own.
-void RemoveAbandoned(const fs::path& path) {
-  const std::string prefix = HiddenPrefix(path);
+// Deletes the unfinished files that killed processes have left. A live process holds a lock on its
+// own, so a file stays unless its lock can be taken.
+void RemoveAbandonedIn(const fs::path& folder, const std::string& prefix) {
   std::error_code ignored;
-  for (const fs::path& other : fs::directory_iterator(fs::absolute(path).parent_path(), ignored)) {
+  for (const fs::path& other : fs::directory_iterator(folder, ignored)) {
     const std::string name = other.filename();
-    if (!name.starts_with(prefix) || !name.ends_with(".unfinished") ||
-        access(other.c_str(), R_OK) != 0)
-      continue;
-    if (File(other, File::Mode::kRead).TryLock()) fs::remove(other, ignored);
+    if (!name.starts_with(prefix) || !name.ends_with(".unfinished")) continue;
+    try {
+      if (File(other, File::Mode::kUpdateIfThere).TryLock() == File::Lock::kTaken)
+        fs::remove(other, ignored);
+    } catch (const std::runtime_error&) {
+      continue;  // it is someone else's, or has just been finished
+    }
   }
 }
 
+bool IsAmong(const std::vector<std::string>& paths, const fs::path& path) {
+  return std::ranges::any_of(paths, [&](const std::string& other) {
+    std::error_code ignored;
+    return fs::equivalent(other, path, ignored);
+  });
+}
+
 fs::path HiddenPathFor(const fs::path& path) {
-  RemoveAbandoned(path);
+  RemoveAbandonedIn(fs::absolute(path).parent_path(), HiddenPrefix(path));
   return path.parent_path() / (HiddenPrefix(path) + std::to_string(getpid()) + ".unfinished");
 }
 
@@ -62,36 +73,58 @@ const File& ResultFile::Flushed() {
   return file_;
 }
 
-std::vector<fs::path> PathsIn(const std::string& folder, const std::vector<std::string>& names) {
-  std::vector<fs::path> paths(names.size(), folder);
-  for (std::size_t i = 0; i < names.size(); ++i) paths[i] /= names[i];
-  return paths;
+ResultFiles::ResultFiles(const std::optional<std::string>& out,
+                         const std::vector<std::string>& names, bool force,
+                         const std::optional<std::string>& other)
+    : out_(out), force_(force) {
+  if (out_) {
+    FinishPublication(*out_);
+    RemoveAbandonedIn(*out_, ".");
+    for (const std::string& name : names) Open(*out_ / name);
+  }
+  if (other) Open(*other);
 }
 
-ResultFiles::ResultFiles(const std::vector<fs::path>& paths, bool force) {
-  for (const fs::path& file : paths) {
-    std::error_code error;
-    if (file.has_parent_path()) fs::create_directories(file.parent_path(), error);
-    if (error)
-      throw InputError("cannot make the folder " + Quoted(file.parent_path().string()) + ": " +
-                       error.message());
-    const std::string name = Quoted(file.string());
-    if (!file.has_filename() || (fs::exists(file, error) && !fs::is_regular_file(file, error)))
-      throw InputError(name + " is a folder or a device; choose another place");
-    if (fs::exists(file, error) && !force)
-      throw InputError(name + " exists; add --force to overwrite it, or choose another place");
-    if (files_.contains(Normal(file))) throw InputError(name + " is asked to hold two results");
-    try {
-      files_.try_emplace(Normal(file), file);
-    } catch (const std::runtime_error& failure) {
-      throw InputError(failure.what());
+void ResultFiles::Open(const fs::path& file) {
+  if (file.has_parent_path()) MakeFolder(file.parent_path());
+  std::error_code error;
+  const std::string name = Quoted(file.string());
+  if (!file.has_filename() || (fs::exists(file, error) && !fs::is_regular_file(file, error)))
+    throw InputError(name + " is a folder or a device; choose another place");
+  if (fs::exists(file, error) && !force_)
+    throw InputError(name + " exists; add --force to overwrite it, or choose another place");
+  if (files_.contains(Normal(file))) throw InputError(name + " is asked to hold two results");
+  try {
+    ResultFile& opened = files_.try_emplace(Normal(file), file).first->second;
+    if (out_ && Normal(*out_ / file.filename()) == Normal(file)) {
+      staged_.push_back({file.filename(), opened.hidden_path()});
+    } else {
+      outside_ = &opened;
     }
+  } catch (const std::runtime_error& failure) {
+    throw InputError(failure.what());
   }
 }
 
-void ResultFiles::Publish() {
+void ResultFiles::Include(std::vector<StagedFile> files) {
+  std::ranges::move(files, std::back_inserter(staged_));
+}
+
+std::vector<std::string> ResultFiles::Names() const {
+  std::vector<std::string> names(staged_.size());
+  std::ranges::transform(staged_, names.begin(), &StagedFile::name);
+  std::ranges::sort(names);
+  return names;
+}
+
+void ResultFiles::Publish(const std::vector<std::string>& inputs) {
   for (auto& [name, file] : files_) file.Flushed().Sync();
-  for (auto& [name, file] : files_) file.Reveal();
+  if (out_) {
+    std::vector<fs::path> obsolete = force_ ? EarlierResultsIn(*out_) : std::vector<fs::path>();
+    std::erase_if(obsolete, [&](const fs::path& name) { return IsAmong(inputs, *out_ / name); });
+    PublishTogether(*out_, staged_, obsolete);
+  }
+  if (outside_ != nullptr) outside_->Reveal();
 }
 
 }  // namespace pdesmas::detail

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/os/file.h"
+#include "study/files/publication.h"
 
 namespace pdesmas::detail {
 
@@ -21,6 +22,7 @@ class ResultFile {
   void Write(std::string_view text);
   // Flushes the buffer, and returns the underlying file.
   const File& Flushed();
+  const std::filesystem::path& hidden_path() const { return hidden_; }
   void Reveal() { file_.MoveTo(path_); }
 
  private:
@@ -31,30 +33,36 @@ class ResultFile {
   std::string buffer_;
 };
 
-// The result files of one run. They appear together on Publish; until then earlier results are
-// untouched.
+// The result files of one command. They appear together on Publish, in place of all earlier results
+// in their folder, which until then are untouched.
 class ResultFiles {
  public:
-  // Creates the files' folders. Throws an InputError if a file cannot be written, or if it exists
-  // and `force` is false.
-  ResultFiles(const std::vector<std::filesystem::path>& paths, bool force);
+  // `names` are within the folder `out`, whose lock the caller holds. `other` may be anywhere.
+  // Throws an InputError if a file cannot be written, or if it exists and `force` is false.
+  ResultFiles(const std::optional<std::string>& out, const std::vector<std::string>& names,
+              bool force, const std::optional<std::string>& other = {});
 
   ResultFile& operator[](const std::filesystem::path& path) { return files_.at(Normal(path)); }
-  // Looks up a file by its folder and name.
-  ResultFile& In(const std::string& folder, const char* name) {
-    return (*this)[std::filesystem::path(folder) / name];
-  }
-  void Publish();
+  ResultFile& Named(const char* name) { return (*this)[*out_ / name]; }
+  // Adds finished files to those that will appear.
+  void Include(std::vector<StagedFile> files);
+  // Of all that will appear in the folder.
+  std::vector<std::string> Names() const;
+  // An earlier result stays if it is one of the command's `inputs`, unless a new file has its name.
+  void Publish(const std::vector<std::string>& inputs);
 
  private:
   static std::filesystem::path Normal(const std::filesystem::path& path) {
-    return path.lexically_normal();
+    return std::filesystem::absolute(path).lexically_normal();
   }
+  void Open(const std::filesystem::path& file);
 
+  std::optional<std::filesystem::path> out_;
+  bool force_;
   std::map<std::filesystem::path, ResultFile> files_;
+  std::vector<StagedFile> staged_;
+  // The one that is outside the folder, if any.
+  ResultFile* outside_ = nullptr;
 };
-
-std::vector<std::filesystem::path> PathsIn(const std::string& folder,
-                                           const std::vector<std::string>& names);
 
 }  // namespace pdesmas::detail

@@ -53,11 +53,12 @@ std::filesystem::path ResultFolder::Add(const std::filesystem::path& name) {
   return hidden_ / written_.emplace_back(name);
 }
 
-void ResultFolder::Publish() {
-  for (const std::filesystem::path& name : written_) {
-    std::filesystem::create_directories((folder_ / name).parent_path());
-    std::filesystem::rename(hidden_ / name, folder_ / name);
-  }
+std::vector<StagedFile> ResultFolder::Staged() const {
+  std::vector<StagedFile> files;
+  files.reserve(written_.size());
+  for (const std::filesystem::path& name : written_)
+    files.push_back({folder_.filename() / name, hidden_ / name});
+  return files;
 }
 
 }  // namespace pdesmas::detail

@@ -7,7 +7,7 @@
 namespace pdesmas::detail {
 
 // A folder of result files whose names come from the model. There may be more than a process can
-// keep open, so they wait in a hidden folder until Publish.
+// keep open, so they wait in a hidden folder until they are published.
 class ResultFolder {
  public:
   // The caller holds the lock on `out`. Throws an InputError if the files cannot go there, or if
@@ -19,10 +19,9 @@ class ResultFolder {
 
   // A name for a CSV file that is safe on any file system, and that no earlier call has given.
   std::string UnusedName(const std::vector<std::string>& parts);
-  // Where to write a file, which Publish will move to `name` within the folder.
+  // Where to write a file, which is to appear as `name` within the folder.
   std::filesystem::path Add(const std::filesystem::path& name);
-  // Replaces files of the same names, and leaves all others.
-  void Publish();
+  std::vector<StagedFile> Staged() const;
 
  private:
   std::filesystem::path folder_;

@@ -109,9 +109,9 @@ void StoreFiles::WriteField(StoreId field, const RowList& rows,
   }
 }
 
-void StoreFiles::Publish() {
-  if (fields_) fields_->Publish();
-  if (links_) links_->Publish();
+void StoreFiles::AddTo(ResultFiles& files) const {
+  if (fields_) files.Include(fields_->Staged());
+  if (links_) files.Include(links_->Staged());
 }
 
 }  // namespace pdesmas::detail

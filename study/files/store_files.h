@@ -17,7 +17,8 @@ class StoreFiles {
 
   // Writes one run's files, into a subfolder if one is named.
   void Write(const RowLists& rows, const std::filesystem::path& subfolder = {});
-  void Publish();
+  // Hands over all that has been written. This object must outlive their publication.
+  void AddTo(ResultFiles& files) const;
 
  private:
   void WriteField(StoreId field, const RowList& rows, const std::filesystem::path& subfolder);

@@ -131,7 +131,7 @@ void TomlNode::RefuseKeysBut(const std::vector<std::string>& known) const {
 
 std::string FormatTomlKey(const std::string& key) {
   const bool bare = !key.empty() && std::ranges::all_of(key, [](unsigned char c) {
-    return std::isalnum(c) != 0 || c == '_';
+    return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
   });
   return bare ? key : FormatToml(key);
 }
@@ -146,6 +146,7 @@ std::string FormatToml(const Value& value) {
     return bare ? number + ".0" : number;
   }
   std::ostringstream quoted;
+  quoted.imbue(std::locale::classic());
   quoted << toml::toml_formatter(toml::value<std::string>(*text),
                                  toml::format_flags::allow_unicode_strings);
   return quoted.str();

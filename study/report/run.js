@@ -39,7 +39,9 @@ function addFigures() {
     failed ? `${runs} (${failed} failed)` : runs,
     ...names.map((name) => {
       const found = failed < runs && observables.find((observable) => observable.name === name);
-      return found ? withInterval(found.last, found.last_ci95) : "";
+      if (!found) return "";
+      const partial = found.last !== null && found.runs < runs - failed;
+      return withInterval(found.last, found.last_ci95) + (partial ? ` (in ${found.runs} of them)` : "");
     }),
   ];
   const cut = summary.points.length > MOST_TABLE_ROWS ? ` The first ${MOST_TABLE_ROWS} points; summary.json has all.` : "";

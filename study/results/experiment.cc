@@ -1,6 +1,7 @@
 #include "study/results/experiment.h"
 
 #include "engine/run.h"
+#include "study/config/run_facts.h"
 #include "study/results/result_writer.h"
 
 namespace pdesmas::detail {
@@ -15,6 +16,8 @@ void WarnOfDamage(const Checkpoints& checkpoints, const Warn& warn) {
 }  // namespace
 
 Outcome RunExperiment(const RunConfig& config, Job& job, RunObserver& observer, const Warn& warn) {
+  RequireAgreement(job, [&] { return FactsOf(config); });
+  for (const std::string& warning : config.notes.warnings) warn(warning);
   std::unique_ptr<ResultWriter> writer;
   job.Together([&] {
     if (job.rank() == 0) writer = std::make_unique<ResultWriter>(config, observer);

@@ -14,12 +14,9 @@ Json JsonOf(const PlottedPoint& point) {
                {"times", point.times},
                {"observables", Json::array()}};
   for (const std::string& value : point.values) json["values"].push_back(NumberOrText(value));
-  for (const auto& [name, last, series] : point.observables) {
-    Json observable = {{"name", name},
-                       {"last", last.mean},
-                       {"last_ci95", last.ci95},
-                       {"means", Json::array()},
-                       {"ci95", Json::array()}};
+  for (const auto& [name, last, series, runs] : point.observables) {
+    Json observable = {{"name", name}, {"last", last.mean},      {"last_ci95", last.ci95},
+                       {"runs", runs}, {"means", Json::array()}, {"ci95", Json::array()}};
     for (const Estimate& estimate : series) {
       observable["means"].push_back(estimate.mean);
       observable["ci95"].push_back(estimate.ci95);

@@ -20,6 +20,8 @@ struct PlottedPoint {
     std::string name;
     Estimate last;
     std::vector<Estimate> series{};
+    // How many runs had a final value.
+    std::uint64_t runs = 1;
   };
 
   std::vector<std::string> values{};

@@ -8,12 +8,22 @@
 namespace pdesmas::detail {
 namespace {
 
-std::vector<std::filesystem::path> PathsOf(const RunConfig& config) {
+std::vector<std::string> NamesOfResults(const RunConfig& config) {
   std::vector<std::string> names = {"series.csv", "agents.csv", "config.toml", "summary.json",
                                     "report.html"};
   if (config.settings.samples_between_lists > 0) names.emplace_back("trajectories.csv");
-  auto paths = config.out ? PathsIn(*config.out, names) : std::vector<std::filesystem::path>();
-  if (config.trace) paths.emplace_back(*config.trace);
+  return names;
+}
+
+// A run may start from the agents.csv that it is about to replace, and can be extended all the
+// same.
+std::vector<std::string> LastingInputsOf(const RunConfig& config) {
+  std::vector<std::string> paths = config.notes.files;
+  std::erase_if(paths, [&](const std::string& path) {
+    std::error_code ignored;
+    return std::filesystem::equivalent(path, std::filesystem::path(*config.out) / "agents.csv",
+                                       ignored);
+  });
   return paths;
 }
 
@@ -26,7 +36,7 @@ ResultWriter::ResultWriter(const RunConfig& config, RunObserver& next)
                          IdentityOf(config.model_name, *config.model, config.settings));
     RequireSameModel(config);
   }
-  files_.emplace(PathsOf(config), config.force);
+  files_.emplace(config.out, NamesOfResults(config), config.force, config.trace);
   if (config.out) stores_.emplace(definition_, config.settings, *config.out, config.force);
   const bool takes_up = checkpoints_ && checkpoints_->latest();
   if (takes_up) TakeUp(*checkpoints_->latest());
@@ -34,8 +44,14 @@ ResultWriter::ResultWriter(const RunConfig& config, RunObserver& next)
   trajectories_.emplace(definition_, AgentColumns::Parts{.enum_names = notes_.enum_names});
   if (config.trace) trace_.emplace(definition_, (*files_)[*config.trace], notes_.traced_cycles);
   if (!takes_up) WriteHeaders();
-  if (folder_)
-    folder_->SaveJob(JobOf(config, FormatConfig(OptionLines(config, 1), ParameterLines(config))));
+  if (!folder_) return;
+  inputs_.Add(LastingInputsOf(config));
+  folder_->SaveJob(JobOf(config, ConfigText(1), inputs_));
+}
+
+std::string ResultWriter::ConfigText(std::optional<std::uint32_t> threads) const {
+  return FormatConfig(OptionLines(config_, threads), ParameterLines(config_)) +
+         FormatInputs(inputs_.checksums(), *config_.out);
 }
 
 std::map<std::string, ResultFile*> ResultWriter::Streams() {
@@ -94,22 +110,22 @@ void ResultWriter::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
   next_.OnProgress(gvt, cycles, elapsed);
 }
 
-void ResultWriter::Publish(const Outcome& outcome) {
+void ResultWriter::Publish(Outcome& outcome) {
   if (trace_) trace_->Close();
   if (config_.out) {
     const AgentColumns columns(definition_, {.private_state = config_.settings.list_private_state});
     columns.WriteHeader("", Named("agents.csv"));
     columns.WriteRows("", outcome.agents, outcome.rows, Named("agents.csv"));
     stores_->Write(outcome.rows);
+    stores_->AddTo(*files_);
+    outcome.files = files_->Names();
     const auto threads =
         outcome.scaling.by_workers.empty() ? std::optional(outcome.threads) : std::nullopt;
-    Named("config.toml")
-        .Write(FormatConfig(OptionLines(config_, threads), ParameterLines(config_)));
+    Named("config.toml").Write(ConfigText(threads));
     Named("summary.json").Write(FormatJson(SummaryJson(config_, outcome), 2));
     Named("report.html").Write(FormatPage(config_, outcome, TakePage(outcome)));
   }
-  files_->Publish();
-  if (stores_) stores_->Publish();
+  files_->Publish(inputs_.paths());
 }
 
 Page ResultWriter::TakePage(const Outcome& outcome) {

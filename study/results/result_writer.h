@@ -31,7 +31,8 @@ class ResultWriter final : public RunObserver {
   void OnWarning(const std::string& text) override { next_.OnWarning(text); }
   void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
 
-  void Publish(const Outcome& outcome);
+  // Lists the files in the outcome.
+  void Publish(Outcome& outcome);
 
  private:
   // The writer's state that is not in the result files. It is saved in each checkpoint.
@@ -46,7 +47,8 @@ class ResultWriter final : public RunObserver {
     PDESMAS_FIELDS(samples, traced_cycles, plotted, reel, progress, enum_names)
   };
 
-  ResultFile& Named(const char* name) { return files_->In(*config_.out, name); }
+  ResultFile& Named(const char* name) { return files_->Named(name); }
+  std::string ConfigText(std::optional<std::uint32_t> threads) const;
   std::map<std::string, ResultFile*> Streams();
   void WriteHeaders();
   void TakeUp(const Manifest& manifest);
@@ -55,6 +57,7 @@ class ResultWriter final : public RunObserver {
   const RunConfig& config_;
   const Definition& definition_ = config_.model->definition();
   RunObserver& next_;
+  Inputs inputs_{config_.earlier_inputs};
   std::optional<RunFolder> folder_;
   std::optional<Checkpoints> checkpoints_;
   std::optional<ResultFiles> files_;

@@ -3,6 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "api/version.h"
+#include "core/os/folder_lock.h"
 #include "core/text.h"
 #include "study/files/csv.h"
 #include "study/files/json.h"
@@ -83,8 +84,7 @@ std::string ResultsCsv(const StudyConfig& config, const ResultRows& rows) {
   for (const ResultRow& row : rows) {
     csv += "\n" + cells(row.point.values) + CsvText(row.throttle) + "," +
            std::to_string(row.point.scenario.repetitions);
-    for (const auto& [name, figure] : FiguresOf(row.estimates))
-      csv += "," + (std::isnan(figure) ? "" : FormatNumber(figure));
+    for (const auto& [name, figure] : FiguresOf(row.estimates)) csv += "," + CsvNumber(figure);
   }
   return csv + "\n";
 }
@@ -129,24 +129,24 @@ std::string TableOf(const StudyConfig& config, const ResultRows& rows) {
 }  // namespace
 
 std::string RunStudy(const StudyConfig& config) {
-  const std::vector<std::filesystem::path> paths =
-      config.out
-          ? PathsIn(*config.out, {"results.csv", "curves.csv", "summary.json", "report.html"})
-          : std::vector<std::filesystem::path>();
-  ResultFiles files(paths, config.force);
+  std::optional<FolderLock> lock;
+  if (config.out) lock.emplace(*config.out);
+  ResultFiles files(config.out, {"results.csv", "curves.csv", "summary.json", "report.html"},
+                    config.force);
   ResultRows rows;
   for (const StudyConfig::Point& point : config.points) {
     const std::vector<Estimates> estimates = Evaluate(point.scenario);
     for (std::size_t i = 0; i < estimates.size(); ++i)
       rows.push_back({point, point.scenario.contenders[i].name, estimates[i]});
   }
-  const Json json = JsonOf(config, rows);
+  Json json = JsonOf(config, rows);
   if (config.out) {
-    files[paths[0]].Write(ResultsCsv(config, rows));
-    files[paths[1]].Write(CurvesCsv(config));
-    files[paths[2]].Write(FormatJson(json, 2));
-    files[paths[3]].Write(StudyReport(FormatJson(json)));
-    files.Publish();
+    json["files"] = files.Names();
+    files.Named("results.csv").Write(ResultsCsv(config, rows));
+    files.Named("curves.csv").Write(CurvesCsv(config));
+    files.Named("summary.json").Write(FormatJson(json, 2));
+    files.Named("report.html").Write(StudyReport(FormatJson(json)));
+    files.Publish(config.inputs);
   }
   return config.json ? FormatJson(json, 2) : TableOf(config, rows);
 }

@@ -150,6 +150,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
   json.update(SavingJson(config, outcome));
   json.update(RoutingJson(config, outcome));
   for (const Counters& worker : outcome.workers) json["workers"].push_back(CountersJson(worker));
+  if (!outcome.files.empty()) json["files"] = outcome.files;
   return json;
 }
 
@@ -166,7 +167,7 @@ std::string FormatSummary(const RunConfig& config, const Outcome& outcome) {
   for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
     text += SummaryRow(config.model->definition().observables[i].name,
                        std::isnan(outcome.observables[i])
-                           ? "nan"
+                           ? "missing"
                            : fmt::format("{:.10g}", outcome.observables[i]));
   }
   if (const std::uint64_t updates = SiteUpdates(config, outcome); updates > 0) {

@@ -63,6 +63,7 @@ Outcome ReplicationWorker::TakeOutcome() {
   Outcome outcome = worker_->TakeOutcome();
   outcome.threads = plans_.threads();
   outcome.ranks = plans_.ranks();
+  outcome.notes = shared_->plan->census.notes;
   return outcome;
 }
 

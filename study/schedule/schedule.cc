@@ -3,6 +3,7 @@
 #include "engine/run.h"
 #include "study/schedule/concurrent.h"
 #include "study/schedule/mrip.h"
+#include "transport/agreement.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -19,6 +20,7 @@ struct RunNeeds {
   std::uint32_t threads = 1;
   // How many runs would fit in one rank.
   double fit = HUGE_VAL;
+  std::vector<std::string> files{};
 };
 
 RunNeeds AppetiteOf(const Workload& workload, const Job& job) {
@@ -27,7 +29,7 @@ RunNeeds AppetiteOf(const Workload& workload, const Job& job) {
     const Census census = CensusOf(*task.model, task.settings, job.ranks());
     const auto fit = static_cast<double>(task.settings.MemoryLimit()) /
                      (kHeadroom * static_cast<double>(census.least_bytes + 1));
-    return {UsefulThreads(*task.model, census, job), fit};
+    return {UsefulThreads(*task.model, census, job), fit, census.notes.files};
   } catch (const std::exception&) {
     return {};  // it will fail again when it runs, and be recorded then
   }
@@ -36,8 +38,7 @@ RunNeeds AppetiteOf(const Workload& workload, const Job& job) {
 // Sequential runs side by side lose nothing to rollback or waiting, so they are preferred whenever
 // they fit in memory and fill the cores.
 Allocation BestAllocation(const AllocationOptions& options, const Workload& workload,
-                          const Job& job) {
-  const RunNeeds needs = AppetiteOf(workload, job);
+                          const RunNeeds& needs, const Job& job) {
   const std::uint32_t cores = options.threads.value_or(CoresOfRank(job));
   const auto runs = static_cast<double>(workload.runs);
 
@@ -81,7 +82,9 @@ void RunSerially(const Workload& workload, std::optional<std::uint32_t> threads,
 }  // namespace
 
 Allocation ChooseAllocation(const AllocationOptions& options, const Workload& workload, Job& job) {
-  Allocation allocation = BestAllocation(options, workload, job);
+  const RunNeeds needs = AppetiteOf(workload, job);
+  RequireSameFiles(job, needs.files);
+  Allocation allocation = BestAllocation(options, workload, needs, job);
   // Hosts may choose differently. A rank that cannot hold whole runs overrules those that can.
   constexpr std::uint64_t kLast = Raw(Schedule::kConcurrent);
   allocation.schedule = static_cast<Schedule>(kLast - job.Least(kLast - Raw(allocation.schedule)));

@@ -18,6 +18,7 @@ _TARGETS = [source[:-len(".cc")] for source in glob(["*.cc"])]
             "//engine",
             "//engine/checkpoint",
             "//study",
+            "//study/batch",
             "//study/schedule",
             "//timewarp",
         ],

@@ -28,6 +28,11 @@ bool IsNodeOf(const StartingGraph& graph, AgentId id) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::byte* data, std::size_t size) {
   const InputFile file({data, size});
+  Try<InputError>([&] {
+    ReadEdgeList(file.path(), [](const std::string& from, const std::string& to) {
+      if (from.empty() || to.empty()) std::abort();
+    });
+  });
   std::optional<StartingGraph> graph;
   Try<InputError>([&] { graph = ReadGraph(file.path()); });
   if (!graph) return 0;

@@ -11,14 +11,15 @@ using namespace pdesmas::testing;
 
 extern "C" int LLVMFuzzerTestOneInput(const std::byte* data, std::size_t size) {
   const InputFile file({data, size});
-  Try<InputError>([&] {
-    ReadTable(file.path(), {"from", "to"}, [](const Row& row) {
-      Try<InputError>([&] { row.Whole("from"); });
-      Try<InputError>([&] {
-        if (!std::isfinite(row.Real("to"))) std::abort();
+  for (const auto read : {ReadTable, ReadTableWithoutHeader})
+    Try<InputError>([&] {
+      read(file.path(), {"from", "to"}, [](const Row& row) {
+        Try<InputError>([&] { row.Whole("from"); });
+        Try<InputError>([&] {
+          if (!std::isfinite(row.Real("to"))) std::abort();
+        });
+        if (row.Text("from").empty()) std::abort();
       });
-      if (row.Text("from").empty()) std::abort();
     });
-  });
   return 0;
 }

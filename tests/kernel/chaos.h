@@ -55,7 +55,11 @@ class Chaos : public Model {
 
   // In a `bounded` model, each kind that lives in a space promises a reach, and keeps to it.
   explicit Chaos(std::uint64_t seed, bool bounded = false)
-      : Model({}), dice_(detail::OriginKey(seed, 99)), bounded_(bounded) {
+      : Model({}),
+        dice_(detail::OriginKey(seed, 99)),
+        bounded_(bounded),
+        decimal_(seed % 7 == 3),
+        born_ids_(BornIdsFor(seed)) {
     if (bounded) {
       SetReach(walker_, reach_);
       SetReach(piece_, reach_);
@@ -97,6 +101,11 @@ class Chaos : public Model {
                                   world.random()(), 0, &founders);
       if (uses_ids_ && world.random().Chance(0.3))
         world.Send(id, Ping{3, id}, Later(world.random()(), 0));
+    }
+    for (const AgentId id : born_ids_) {
+      world.SetNextId(static_cast<std::int64_t>(id));
+      SpawnAny(world, nullptr, {.fertility = 3, .friends = {id}}, world.random()(), 0, &founders);
+      if (uses_ids_) world.Send(AgentId{0}, Ping{3, id}, Later(world.random()(), 0));
     }
     if (ties) LinkAtRandom(world, *ties, founders.members);
     if (roads) LinkAtRandom(world, *roads, founders.walkers);
@@ -178,6 +187,9 @@ class Chaos : public Model {
 
   void Undo(Mind& mind, Memo& memo) const { mind = memo.Recall<Mind>(); }
 
+  // Those of the starting agents' ids that are such as births give.
+  const std::vector<AgentId>& born_ids() const { return born_ids_; }
+
   static int SoilAtStart(const Vector2i& site) { return site.x() + 2 * site.y(); }
 
  private:
@@ -198,9 +210,19 @@ class Chaos : public Model {
     }
   }
 
+  static std::vector<AgentId> BornIdsFor(std::uint64_t seed) {
+    std::vector<AgentId> ids;
+    for (std::uint64_t i = 0; seed % 9 == 4 && i < 4; ++i)
+      ids.push_back(AgentId{detail::kFirstBornId | detail::Mix(seed + i) >> 2});
+    return ids;
+  }
+
   // Draws the parameters of this member of the family.
   Random dice_;
   const bool bounded_;
+  // Whether the delays that are not random are tenths, and not whole.
+  const bool decimal_;
+  const std::vector<AgentId> born_ids_;
   const Reach reach_{1 + 0.5 * dice_.Below(4), 1 + 0.25 * dice_.Below(3),
                      dice_.Chance(0.3) ? 1.0 : 0.0};
   // The kinds that a bounded model has: usually those of its flat stores, which share one shape.
@@ -379,7 +401,8 @@ class Chaos : public Model {
     Random random(detail::OriginKey(roll));
     if (random.Chance(chance_of_no_delay))
       return random.Chance(0.7) ? After(0) : After(0).InPhase(Phase{2});
-    const double delay = random.Chance(ties_) ? 1 + random.Below(2) : 0.01 + random.Exponential(1);
+    const double step = decimal_ ? 0.1 * (7 + random.Below(4)) : 1 + random.Below(2);
+    const double delay = random.Chance(ties_) ? step : 0.01 + random.Exponential(1);
     return After(delay).InPhase(random.Chance(0.8) ? Phase{0} : Phase{1});
   }
 

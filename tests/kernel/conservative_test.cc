@@ -53,7 +53,10 @@ class Post : public Model {
     me.known.push_back(mentioned);
     world.Add(letters_);
     world.Log(std::to_string(me.memory));
-    if (me.memory % 4 == 0) world.Send(mentioned, world.Self(), After(least_));
+    if (me.memory % 8 == 0) world.Send(mentioned, world.Self(), After(least_));
+    // Rounding may put this time just short of the lookahead.
+    if (me.memory % 8 == 4)
+      world.Send(mentioned, world.Self(), At(Time(world.Now().value + least_)));
     if (me.memory % 1500 == 1) throw std::runtime_error("bad news");
   }
 
@@ -71,7 +74,7 @@ class Assembled : public ComponentModel {
     Assemble(top);
     for (const std::string& part : metered) {
       Observe(part, Arrivals(part));
-      Observe(part + " age", MeanAge(part));
+      Observe(part + " age", [](double age) { return std::isnan(age) ? -1 : age; }, MeanAge(part));
     }
   }
 };
@@ -162,7 +165,7 @@ void CompareWithSequential(Make make, bool of_components) {
 TEST(RandomModels, WithLookaheadAgreeOnEveryEngine) {
   CompareWithSequential(
       [](std::uint64_t seed, Random& random) {
-        return std::make_unique<Post>(seed, 0.5 * random.Below(3));
+        return std::make_unique<Post>(seed, (seed % 2 == 0 ? 0.5 : 0.1) * random.Below(4));
       },
       /*of_components=*/false);
 }

@@ -6,6 +6,7 @@
 #include <set>
 #include <thread>
 
+#include "core/input/input_watch.h"
 #include "tests/kernel/text_input.h"
 
 namespace pdesmas::testing {
@@ -198,8 +199,8 @@ TEST(EdgeLists, KeepNumbersAsIds) {
         "%%MatrixMarket matrix coordinate pattern symmetric\n% a comment\n3 3 2\n1 2\n2 3\n"}) {
     ExpectGraphInFile(text, {1, 2, 3}, {{1, 2, 1}, {2, 3, 1}});
   }
-  constexpr std::uint64_t kLargest = (std::uint64_t{1} << 62) - 1;
-  ExpectGraphInFile("4611686018427387903 1e+05\n7 7\n", {7, 100'000, kLargest},
+  constexpr std::uint64_t kLargest = (std::uint64_t{1} << 63) - 1;
+  ExpectGraphInFile("9223372036854775807 1e+05\n7 7\n", {7, 100'000, kLargest},
                     {{kLargest, 100'000, 1}});
   ExpectGraphInFile("from;to\n1.234;1 235\n", {1234, 1235}, {{1234, 1235, 1}});
   ExpectGraphInFile("%%MatrixMarket matrix coordinate integer general\n4 4 2\n2 2 1\n3 1 5\n",
@@ -223,11 +224,23 @@ TEST(EdgeLists, NumberNamesAsTheyAppear) {
   for (const char* text :
        {"b a\na c\n", "# a comment\nNew York,Los Angeles\nLos Angeles,NA\n",
         "Doe, J\tRoe, K\nRoe, K\tPoe, E\n", "Source,Target\nZ\xfcrich,Bern\nBern,\"#x\"\n",
-        "5 9\n9 x\n", "5 -1\n-1 3\n", "1 2\n2 4611686018427387904\n", "v0 v1\nv1 v2\n",
+        "5 9\n9 x\n", "5 -1\n-1 3\n", "1 2\n2 9223372036854775808\n", "v0 v1\nv1 v2\n",
         "# v1 v2\nv2 v3\nv3 v1\n", "node1 node2\nb a\na c\n", "{A1},{B2}\n{B2},{C3}\n"}) {
     ExpectGraphInFile(text, {0, 1, 2}, {{0, 1, 1}, {1, 2, 1}});
   }
   ExpectGraphInFile("alone alone\na b\n", {0, 1, 2}, {{1, 2, 1}});
+}
+
+TEST(EdgeLists, GiveTheNamesAsTheyAreWrittenAndWarnOfATitleLikeALink) {
+  const TextInput file("a,b,c\nfrom,to,weight\n007,7,heavy\n7,7,\n");
+  detail::InputWatch watch;
+  std::string names;
+  ReadEdgeList(file.path(), [&](const std::string& from, const std::string& to) {
+    names += from + ">" + to + " ";
+  });
+  EXPECT_EQ(names, "007>7 7>7 ");
+  EXPECT_THAT(watch.Take().warnings, ::testing::ElementsAre(::testing::HasSubstr(
+                                         ":1: this is skipped as it is above the header")));
 }
 
 TEST(EdgeLists, GiveWeights) {
@@ -244,8 +257,9 @@ TEST(EdgeLists, NameTheLineOfWhatIsWrongOrAmbiguous) {
   const std::string market = "%%MatrixMarket matrix coordinate pattern general\n";
   for (const auto& [text, words] : std::vector<std::pair<std::string, std::string>>{
            {"", ":1: the file has no links"},
-           {"from,to\n", ":1: the file has no links"},
-           {"\x1f\x8b\x08", ":1: the file is compressed with gzip"},
+           {"#a #b\n#b #c\n", ":2: the file has no links, only comments"},
+           {"\"a\" NA\n", ":1: the name of a node is empty, or NA"},
+           {"\x1f\x8b\x08", ":1: the compressed file is cut off"},
            {"*Vertices 2\n", ":1: this is a Pajek"},
            {"1 2\n3\n", ":2: the row has 1 cell but needs 2"},
            {"from to\n1 2 3\n", ":2: the row has 3 cells but the header has 2"},
@@ -261,7 +275,6 @@ TEST(EdgeLists, NameTheLineOfWhatIsWrongOrAmbiguous) {
            {"a,b,strength\nx,y,2\n", ":2: the third cell is a number here"},
            {"time,i,j\n1,2,3\n", ":1: the header does not show which columns"},
            {"from,to,From\n1,2,3\n", ":1: the header names column 'from' twice"},
-           {"a b\nfrom to\nc d\n", ":1: this could be a link, but is above the header on line 2"},
            {"a b\n1 2\nc 3\n", ":1: this could be a header or a link"},
            {"v1 v2\nv3 v4\n", ":1: this could be a header or a link"},
            {"My network\ni j\n1 2\n", ":1: the row could be a title or a link"},

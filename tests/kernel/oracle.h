@@ -56,8 +56,8 @@ class Oracle {
   Oracle(const Chaos& model, std::uint64_t seed)
       : model_(model),
         seed_(seed),
-        origin_(detail::OriginKey(seed)),
-        random_(origin_),
+        origin_(detail::OriginKey(seed, HashOf(model.born_ids()))),
+        random_(detail::OriginKey(seed)),
         lineage_(origin_) {
     for (const Vector2i& site : plain::SitesOf(model.soil)) soil_[site] = Chaos::SoilAtStart(site);
   }
@@ -377,6 +377,12 @@ class Oracle {
     }
   }
 
+  static std::uint64_t HashOf(const std::vector<AgentId>& ids) {
+    std::uint64_t sum = 0;
+    for (const AgentId id : ids) sum += detail::Mix(detail::Raw(id));
+    return sum;
+  }
+
   const detail::StoreSpec& Spec(StoreId store) const { return model_.definition().store(store); }
   bool IsAlive(AgentId id) const { return agents_.contains(id) && agents_.at(id).alive; }
 
@@ -578,7 +584,7 @@ class Oracle {
       add(plain::Variance(soil));
       add(plain::Quantile(TermsOf(model_.plane.id(), dull), 0));
       add(plain::Quantile(scent_.all, 1));
-      add(pieces.empty() ? 0 : plain::Sum(pieces) / static_cast<double>(pieces.size()));
+      add(pieces.empty() ? NAN : plain::Sum(pieces) / static_cast<double>(pieces.size()));
       add(Chaos::Weighted(soil));
       add(static_cast<double>(marks.size()));
       for (const double bin : {1, 2, 3})

@@ -64,6 +64,8 @@ detail::Thresholds AnyThresholds(Random& random) {
   const detail::Thresholds usual;
   return {.prefetch_above_bytes = lowered(usual.prefetch_above_bytes),
           .tickets_after_wakes = lowered(usual.tickets_after_wakes),
+          .sweep_after_deaths = lowered(usual.sweep_after_deaths),
+          .sweep_from_events_per_agent = lowered(usual.sweep_from_events_per_agent),
           .cycles_in_a_tile = random.Chance(0.9) ? random.Below(6U) : usual.cycles_in_a_tile,
           .in_step_from_cycles = lowered(usual.in_step_from_cycles),
           .reads_in_a_replay = random.Chance(0.3) ? random.Below(8U) : usual.reads_in_a_replay,

@@ -6,7 +6,8 @@
 
 #include <fstream>
 
-#include "core/errors.h"
+#include "core/input/input_watch.h"
+#include "tests/kernel/text_input.h"
 
 namespace pdesmas::testing {
 namespace {
@@ -52,6 +53,58 @@ TEST(Tables, ReadTheSameHoweverTheyAreSaved) {
            "# name people mean_age\n# a comment\nZürich  4210\t40.5 \n  Bern 7 -2.125\n", joined}) {
     EXPECT_EQ(ReadCities(text), (Cities{{"Zürich", 4210, 40.5}, {"Bern", 7, -2.125}})) << text;
   }
+}
+
+// The cells of the columns a and b, with _ for an empty one, and then the warnings.
+std::string CellsAndWarnings(const std::string& text, decltype(&ReadTable) read = ReadTable) {
+  const TextInput file(text);
+  detail::InputWatch watch;
+  std::string found;
+  read(file.path(), {"a", "b"}, [&](const Row& row) {
+    for (const char* column : {"a", "b"}) found += (row.Has(column) ? row.Text(column) : "_") + "|";
+  });
+  for (const std::string& warning : watch.Take().warnings)
+    found += warning.substr(file.path().size(), 20);
+  return found;
+}
+
+TEST(Tables, DropNoLineThatCouldBeARowInSilence) {
+  for (const auto& [text, expected] : std::vector<std::pair<std::string, std::string>>{
+           {"a\tb\n# one\tother\n1\t2\n% note\n#more words\n", "1|2|"},
+           {"a,b\nx,1\n# say, \"why, not\n#note\n# padded,\ny,2\n", "x|1|y|2|"},
+           {"a,b\n#ff0000,1\n#00ff00,2\n", "#ff0000|1|#00ff00|2|"},
+           {"a,b\nx,1\n\"#tag\",2\n% up,3\n", "x|1|#tag|2|% up|3|"},
+           {"a,b\nx,1\n#tag,2\n", "x|1|#tag|2|:3: this is read as "},
+           {"a,b\n.,1\n#,2\n", ".|1|#|2|:3: this is read as "},
+           {"a,b\nx,1\n# of sheep,2\n", "x|1|:3: this is skipped "},
+           {"a,b\n1,1\n#2,2\n", "1|1|:3: this is skipped "},
+           {"a,b\n1,1\n#N/A,2\n", "1|1|#N/A|2|"},
+           {"a,b\n", ": the table has no r"}}) {
+    EXPECT_EQ(CellsAndWarnings(text), expected) << text;
+  }
+}
+
+TEST(Tables, AreReadAsRWritesThem) {
+  for (const auto& [text, expected] : std::vector<std::pair<std::string, std::string>>{
+           {"\"\",\"a\",\"b\"\n\"1\",\"NA\",NA\n\"2\",NA,2020-01-01\n", "NA|_|_|2020-01-01|"},
+           {"\"a\";\"b\"\nNA;NA\n", "_|_|"},
+           {"\"a\",\"b\"\nNA,1\nZA,2\n", "NA|1|ZA|2|"},
+           {"a,b\nNA,\"Korea, South\"\n", "NA|Korea, South|"},
+           {"\"a\" \"b\"\n\"Bern\" \"x\" 1\n\"9\" NA 2\n", "x|1|_|2|"},
+           {"a b\n1 x 5\n2 y 6\n", "x|5|y|6|: each row has one c"},
+           {"\"a\",\"b\"\n\"x\",1,\n", "x|1|"}}) {
+    EXPECT_EQ(CellsAndWarnings(text), expected) << text;
+  }
+  EXPECT_THAT([] { CellsAndWarnings("a,b\n1,2,5\n2,3,5\n"); },
+              IsRefusedWith("the row has 3 cells"));
+}
+
+TEST(Tables, WithoutAHeaderAreReadByPosition) {
+  for (const char* text : {"1 2\n3 4\n", "% made by, hand\n# x y\n1\t2\tz\n3\t4\t\n",
+                           "1;2;0,5\n\n3;4;7", "a,b\n1,2\n3,4\n"})
+    EXPECT_EQ(CellsAndWarnings(text, ReadTableWithoutHeader), "1|2|3|4|") << text;
+  EXPECT_THAT([] { CellsAndWarnings("1 2\n3\n", ReadTableWithoutHeader); },
+              IsRefusedWith(":2: the row has 1 cell but needs 2"));
 }
 
 TEST(Tables, KeepCharactersAndLineEndsThatStraddleTheirBuffers) {

@@ -8,12 +8,6 @@ namespace {
 
 class Checkpoints : public ProgramTest {
  protected:
-  std::string Digest(const std::string& command) const {
-    const Exit exit = Shell(command + " --json");
-    EXPECT_EQ(exit.status, 0) << command << "\n" << exit.err;
-    return nlohmann::json::parse(exit.out)["digest"];
-  }
-
   void ExpectSameFiles() const {
     const Exit exit = Shell("for f in whole/*.csv; do cmp $f out/${f#*/}; done");
     EXPECT_EQ(exit.status, 0) << exit.out << exit.err;
@@ -24,6 +18,8 @@ class Checkpoints : public ProgramTest {
     Shell("rm -rf out");
     Summary("predator-prey --until 6 --checkpoint-every 2 --threads 2 --out out");
   }
+
+  void SetVersionOf(const std::string& file) const { Write(file, Read(file).replace(16, 1, "\2")); }
 
   void FlipAByteOf(const std::string& file) const {
     std::string bytes = Read(file);
@@ -72,6 +68,8 @@ TEST_F(Checkpoints, GiveWayToTheOneBeforeIfDamaged) {
   const std::vector<std::pair<std::string, std::function<void()>>> harms = {
       {"3.1.share", [&] { FlipAByteOf(folder + "3.1.share"); }},
       {"3.manifest", [&] { FlipAByteOf(folder + "3.manifest"); }},
+      {"3.manifest", [&] { SetVersionOf(folder + "3.manifest"); }},
+      {"3.0.share", [&] { SetVersionOf(folder + "3.0.share"); }},
       {"series.transcript", [&] { FlipAByteOf(folder + "series.transcript"); }},
       {"3.0.share", [&] { Shell("truncate -s 24 " + folder + "3.0.share"); }},
       {"3.manifest", [&] { Shell("truncate -s 100 " + folder + "3.manifest"); }},
@@ -84,6 +82,29 @@ TEST_F(Checkpoints, GiveWayToTheOneBeforeIfDamaged) {
     EXPECT_THAT(exit.err,
                 ::testing::AllOf(::testing::HasSubstr(file), ::testing::HasSubstr("at time 4")));
     EXPECT_EQ(nlohmann::json::parse(exit.out)["digest"], expected);
+    ExpectSameFiles();
+  }
+}
+
+TEST_F(Checkpoints, OutliveADamagedVersionInTheFilesThatBothNeed) {
+  const std::string expected = Digest("pdesmas run predator-prey --until 9 --out whole");
+  RunToSix();
+  SetVersionOf("out/checkpoints/1/job");
+  SetVersionOf("out/checkpoints/1/series.transcript");
+  EXPECT_EQ(Digest("pdesmas resume out --until 9"), expected);
+  ExpectSameFiles();
+}
+
+TEST_F(Checkpoints, OfASweepLoseOnlyTheRunThatIsDamaged) {
+  const std::string expected =
+      Digest("odd_models run megabyte --until 1 --replications 4 --out whole");
+  const std::string log = Read("whole/checkpoints/1/runs");
+  // The version, the first run's size, and a byte of that run.
+  for (const auto& [offset, reruns] : {std::pair(16, "0\n"), {26, "1\n"}, {90, "1\n"}}) {
+    Shell("rm -rf out; cp -r whole out; rm out/*.*");
+    Write("out/checkpoints/1/runs", std::string(log).replace(offset, 1, "\x7f"));
+    EXPECT_EQ(Digest("odd_models resume out 2>log"), expected);
+    EXPECT_EQ(Shell("grep -c 'read 1048576 bytes' log").out, reruns);
     ExpectSameFiles();
   }
 }
@@ -109,8 +130,10 @@ TEST_F(Checkpoints, AreRefusedWithTheReasonAndLeftAlone) {
   expect_refusal("pdesmas resume out", {"another model", "boids", "predator-prey"});
 
   RunToSix();
-  Write("out/checkpoints/1/3.manifest", Read("out/checkpoints/1/3.manifest").replace(16, 1, "\2"));
-  expect_refusal("pdesmas resume out", {"3.manifest", "version 2", "newer"});
+  for (const std::string name : {"2.manifest", "3.manifest", "job"}) {
+    SetVersionOf("out/checkpoints/1/" + name);
+    if (name != "2.manifest") expect_refusal("pdesmas resume out", {name, "version 2", "newer"});
+  }
 
   RunToSix();
   Shell("truncate -s 500 out/checkpoints/1/*.0.share");
