@@ -7,8 +7,10 @@
 
 #include <array>
 #include <csignal>
+#include <filesystem>
 #include <fstream>
 #include <system_error>
+#include <utility>
 
 #include "core/os/process_limits.h"
 #include "transport/interrupts.h"
@@ -43,11 +45,13 @@ std::string ReadFromPipe(Descriptor& pipe) {
 }  // namespace
 
 Child::Child(std::vector<std::string> words, std::vector<std::string> environment) {
+  // Called by a full path, mpirun takes it for a prefix, and fails if that is just the / of /bin.
+  const std::string path = std::exchange(words[0], std::filesystem::path(words[0]).filename());
   const std::vector<char*> argv = NullTerminated(words);
   const std::vector<char*> envp = NullTerminated(environment);
   const auto pipe_to = [&](Descriptor& reader) {
     std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0) FailToStart(words[0], errno);
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) FailToStart(path, errno);
     reader = Descriptor(ends[0]);
     return Descriptor(ends[1]);
   };
@@ -66,10 +70,11 @@ Child::Child(std::vector<std::string> words, std::vector<std::string> environmen
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, out.get(), STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&actions, errors.get(), STDERR_FILENO);
-  const int error = posix_spawn(&pid_, argv[0], &actions, &attributes, argv.data(), envp.data());
+  const int error =
+      posix_spawn(&pid_, path.c_str(), &actions, &attributes, argv.data(), envp.data());
   posix_spawn_file_actions_destroy(&actions);
   posix_spawnattr_destroy(&attributes);
-  if (error != 0) FailToStart(words[0], error);
+  if (error != 0) FailToStart(path, error);
 }
 
 // Returns whether there was anything to read.
@@ -94,6 +99,7 @@ int Child::Follow(const Take& take) {
 
 int Child::PendingStop() const {
   std::ifstream file("/proc/" + std::to_string(pid_) + "/status");
+  file.imbue(std::locale::classic());
   std::string word;
   while (file >> word && word != "ShdPnd:") continue;
   std::uint64_t pending = 0;

@@ -19,6 +19,10 @@ Every Every::From(Time first) const {
     throw ModelError("Every cannot start from time " + detail::FormatNumber(first.value));
   Every every = *this;
   every.first_ = Time(first.value + 0.0);  // never -0
+  const double intervals = std::round(first.value / interval_);
+  const bool is_multiple =
+      detail::RoundedTo15Digits(intervals * interval_) == detail::RoundedTo15Digits(first.value);
+  every.intervals_to_first_ = is_multiple ? intervals : 0;
   every.whole_ = interval_ == std::trunc(interval_) && first.value == std::trunc(first.value);
   return every;
 }
@@ -29,9 +33,10 @@ Every Every::InPhase(Phase phase) const {
   return every;
 }
 
-// Times are rounded as those of samples are, so that the two meet.
+// Times are worked out and rounded as those of samples are, so that the two meet.
 detail::Key Every::Instant(double index) const {
-  const double time = first_.value + index * interval_;
+  const double time = intervals_to_first_ > 0 && !whole_ ? (intervals_to_first_ + index) * interval_
+                                                         : first_.value + index * interval_;
   return {Time(whole_ ? time : detail::RoundedTo15Digits(time)), detail::Key::StageOf(phase_)};
 }
 

@@ -29,6 +29,8 @@ class Every {
 
   double interval_;
   Time first_;
+  // How many intervals `first_` is, if that is a whole number, and otherwise 0.
+  double intervals_to_first_ = 1;
   Phase phase_{};
   bool whole_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <iterator>
 #include <string>
 #include <vector>
 
@@ -33,14 +34,21 @@ std::vector<std::filesystem::path> ControlGroupFolders(const std::filesystem::pa
   return folders;
 }
 
+// The whole numbers at the start of a file.
+std::vector<std::int64_t> NumbersIn(const std::filesystem::path& path) {
+  std::ifstream file(path);
+  file.imbue(std::locale::classic());
+  return {std::istream_iterator<std::int64_t>(file), {}};
+}
+
 }  // namespace
 
 std::optional<std::uint64_t> ControlGroupMemory(const std::filesystem::path& root) {
   std::optional<std::uint64_t> least;
   for (const std::filesystem::path& folder : ControlGroupFolders(root, "memory")) {
     for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
-      if (std::uint64_t limit = 0; std::ifstream(folder / name) >> limit)
-        least = std::min(least.value_or(limit), limit);
+      for (const std::int64_t limit : NumbersIn(folder / name))
+        least = std::min(least.value_or(UINT64_MAX), static_cast<std::uint64_t>(limit));
     }
   }
   return least;
@@ -50,13 +58,13 @@ std::optional<double> ControlGroupQuota(const std::filesystem::path& root) {
   std::optional<double> least;
   for (const std::filesystem::path& folder : ControlGroupFolders(root, "cpu")) {
     // No quota is written as "max" in v2, and as -1 in v1.
-    double quota = 0;
-    double period = 0;
-    if (!(std::ifstream(folder / "cpu.max") >> quota >> period)) {
-      std::ifstream(folder / "cpu.cfs_quota_us") >> quota;
-      std::ifstream(folder / "cpu.cfs_period_us") >> period;
-    }
-    if (quota > 0 && period > 0) least = std::min(least.value_or(quota / period), quota / period);
+    std::vector<std::int64_t> quota_and_period;
+    for (const char* name : {"cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"})
+      std::ranges::copy(NumbersIn(folder / name), std::back_inserter(quota_and_period));
+    if (quota_and_period.size() != 2 || std::ranges::min(quota_and_period) <= 0) continue;
+    const double cores =
+        static_cast<double>(quota_and_period[0]) / static_cast<double>(quota_and_period[1]);
+    least = std::min(least.value_or(cores), cores);
   }
   return least;
 }

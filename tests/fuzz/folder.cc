@@ -16,7 +16,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::byte* data, std::size_t size) {
   for (const char* name : {"summary.json", "results.csv", ".lock", "runs"})
     File(folder / name, File::Mode::kCreate).Write(0, {data, size});
   for (const fs::path& name : EarlierResultsIn(folder)) {
-    if (!fs::canonical(folder / name).string().starts_with(fs::canonical(folder).string())) std::abort();
+    if (!fs::canonical(folder / name).string().starts_with(fs::canonical(folder).string()))
+      std::abort();
   }
   Try<InputError>([&] { const FolderLock lock(folder, Seconds(0)); });
   const RunLog log(folder / "runs");

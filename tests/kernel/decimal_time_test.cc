@@ -57,6 +57,9 @@ TEST(DecimalTimes, FractionsOfTheClockMeetSamplesAndRepeats) {
     double now = 0;
     for (std::uint64_t count = 1; count <= 3000; ++count) {
       ASSERT_EQ(Every(1 / parts).After({Time(now)}).time, samples[count]);
+      if (count >= 5) {
+        ASSERT_EQ(Every(1 / parts).From(samples[5]).After({Time(now)}).time, samples[count]);
+      }
       now = Lands(now, After(1 / parts));
       ASSERT_EQ(now, samples[count].value) << parts;
     }

@@ -262,7 +262,7 @@ TEST(EdgeLists, NameTheLineOfWhatIsWrongOrAmbiguous) {
            {"\x1f\x8b\x08", ":1: the compressed file is cut off"},
            {"*Vertices 2\n", ":1: this is a Pajek"},
            {"1 2\n3\n", ":2: the row has 1 cell but needs 2"},
-           {"from to\n1 2 3\n", ":2: the row has 3 cells but the header has 2"},
+           {"from to\n2 3 1\n", ":2: the row has 3 cells but the header has 2"},
            {"1,2\n,3\n", ":2: the name of a node is empty"},
            {"1,2\n2,NA\n", ":2: a node is 'NA' where all others are numbers"},
            {"1,2\n#REF!,3\n", ":2: a node is '#REF!'"},

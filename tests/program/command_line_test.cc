@@ -100,7 +100,8 @@ TEST_F(CommandLine, FlagsOverrideAConfigWhosePathsAreRelativeToIt) {
   EXPECT_THAT(Read("study/first/config.toml"), HasSubstr("\nspeed = 0.1\n"));
 
   EXPECT_EQ(Summary("study/first/config.toml --out second")["digest"], first["digest"]);
-  EXPECT_EQ(Read("second/config.toml"), Read("study/first/config.toml"));
+  EXPECT_EQ(Shell("grep -v ^written_in second/config.toml").out,
+            Shell("grep -v ^written_in study/first/config.toml").out);
   EXPECT_EQ(Summary("second/config.toml --engine sequential")["digest"], first["digest"]);
 }
 
@@ -109,9 +110,9 @@ TEST_F(CommandLine, KeepsEarlierResultsUnlessForcedAndTheNewOnesAreWhole) {
   const std::string series = Read("out/series.csv");
   ExpectError("pdesmas run boids --out out", 2, {"--force"});
   ExpectError("pdesmas run boids --set cohere=1e308 --out out --force", 1, {"not finite"});
-  // Files may grow to 1 KB, as on a disk that fills up.
+  // Files may grow to 4 KB, as on a disk that fills up.
   for (const char* layout : {"--threads 1", "--threads 2"}) {
-    ExpectError(std::string("trap '' XFSZ; ulimit -f 1; pdesmas run boids --set birds=9 --until "
+    ExpectError(std::string("trap '' XFSZ; ulimit -f 4; pdesmas run boids --set birds=9 --until "
                             "900 --out out --force ") +
                     layout,
                 1, {"cannot write", "series.csv"});

@@ -27,7 +27,7 @@ class Launchers : public ProgramTest {
                        const std::string& targets) const {
     SCOPED_TRACE(command + ", " + signal + " to " + targets);
     ExpectError("rm -rf out; " + command + R"( --until 1e8 --out out >/dev/null & run=$!
-      until [ -e out/checkpoints/1/job ]; do sleep 0.01; done
+      until [ -e out/checkpoints/1/job ]; do kill -0 $run; sleep 0.01; done
       children() { grep -ls "^PPid:.$1$" /proc/[0-9]*/status | cut -d/ -f3; }
       mpirun=$(children $run); ranks=$(children "$mpirun")
       kill -)" + signal +
@@ -91,7 +91,7 @@ TEST_F(Launchers, RanksUseAnMpirunThatGoesWithTheLibrary) {
   WriteScript("mpich/mpirun", "echo 'HYDRA build details:'");
   WriteScript("other/mpirun", "echo 'mpirun (Open MPI) 3.1.6'");
   const std::string run = " $(command -v pdesmas) run boids --until 1 --ranks 2";
-  EXPECT_EQ(JsonOf("PATH=mpich:other:$PATH" + run)["ranks"], 2);
+  EXPECT_EQ(JsonOf("PATH=mpich:other:/bin:$PATH" + run)["ranks"], 2);
   ExpectError("PATH=mpich:other" + run, 1, {"mpirun of Open MPI", "mpich/mpirun is 'HYDRA"});
   ExpectError("PATH=none" + run, 1, {"install openmpi-bin"});
 }
