@@ -22,7 +22,7 @@ struct DoubtfulLines {
   void Add(std::size_t line) {
     if (count++ == 0) first = line;
   }
-  void Warn(const std::string& path, const char* doubt) const {
+  void Warn(const std::string& path, const std::string& doubt) const {
     if (count == 0) return;
     InputWatch::Warn(path + ":" + std::to_string(first) + ": " + doubt +
                      (count > 1 ? " (and " + Counted(count - 1, "more line") + ")" : ""));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/errors.h"
+#include "core/input/doubtful_names.h"
 #include "core/input/id_collector.h"
 #include "core/input/spelling.h"
 #include "core/text.h"
@@ -126,10 +127,13 @@ bool EdgeList::ScanNumbers(DataLines& lines) {
 void EdgeList::ScanNames(DataLines& lines) {
   rows_ = 0;
   layout_.names_may_start_like_comments = layout_.header_line > 0;
+  DoubtfulNames doubtful;
   EdgeRows row(lines, layout_);
   for (; row.Next(); NoteRow(row)) {
-    for (const std::string* name : {&row.from(), &row.to()})
-      ids_by_name_.try_emplace(*name, AgentId{ids_by_name_.size()});
+    for (const std::string* name : {&row.from(), &row.to()}) {
+      const auto [node, is_new] = ids_by_name_.try_emplace(*name, AgentId{ids_by_name_.size()});
+      if (is_new) doubtful.Add(node->first, ParseWhole(*name) >= 0, lines.line());
+    }
   }
   // Without a header, such a line is as likely to be part of a preamble.
   if (row.marked().count > 0 && layout_.header_line == 0)
@@ -137,6 +141,7 @@ void EdgeList::ScanNames(DataLines& lines) {
                  "this could be a comment or a link; put a space after the first character of a "
                  "comment, or quotes around a name");
   CheckHeaderIsNoLink(lines);
+  doubtful.Warn(path_);
   row.spaced().Warn(path_, DoubtfulLines::kSkipped);
   // If all rows start like comments, that is plainly part of the names.
   if (static_cast<std::int64_t>(row.marked().count) < rows_ || rows_ == 1)

@@ -30,11 +30,16 @@ std::size_t DelimiterScore(std::span<const NumberedLine> lines, char delimiter) 
 }
 
 char FindMatrixDelimiter(DataLines& lines, std::span<const NumberedLine> sample) {
+  // As in `1, 2`, where the comma is no decimal mark.
+  const bool spaced_commas = std::ranges::any_of(sample, [](const NumberedLine& line) {
+    return line.text.find(", ") != std::string::npos &&
+           std::ranges::all_of(TrySplit(line.text, ','), IsMatrixValue);
+  });
   char best = ';';
   std::size_t best_score = 0;
   for (const char delimiter : {';', '\t', '|', ',', ' '}) {
     const std::size_t score = DelimiterScore(sample, delimiter);
-    if (delimiter == ' ' && best == ',' && score == best_score && score >= 1000)
+    if (delimiter == ' ' && best == ',' && score == best_score && score >= 1000 && !spaced_commas)
       lines.Refuse(sample[0].number,
                    "either the commas or the spaces could delimit the cells; use semicolons");
     if (score > best_score) std::tie(best, best_score) = std::pair(delimiter, score);

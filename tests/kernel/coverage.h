@@ -17,6 +17,10 @@ class Coverage {
   using Mode = detail::StateSaving::Mode;
 
  public:
+  void AddModel(std::uint64_t rounded_steps, std::uint64_t born_ids) {
+    rounded_steps_ += rounded_steps;
+    born_ids_ += born_ids;
+  }
   void AddSequential(const Result& run) { sequential_.Merge(run.mechanisms); }
   void AddParallel(const Result& run, const detail::EngineSettings& settings, bool in_legs) {
     counters_.Merge(run.counters);
@@ -41,6 +45,8 @@ class Coverage {
     EXPECT_GT(counters_.held_reads, 0U);
     EXPECT_GT(parallel_[Mechanism::kCoastForward], 0U);
     if (whole_runs_ < kRunsForEveryMechanism) return;
+    EXPECT_GT(rounded_steps_, 0U);
+    EXPECT_GT(born_ids_, 0U);
     EXPECT_GT(counters_.turns, 0U);
     EXPECT_GT(ended_sequential_, 0U);
     EXPECT_GT(ended_parallel_, 0U);
@@ -111,6 +117,8 @@ class Coverage {
     EXPECT_GT(by_mode_[Raw(Mode::kAdaptive)][Mechanism::kRestoreFromCopy], 0U);
   }
 
+  std::uint64_t rounded_steps_ = 0;
+  std::uint64_t born_ids_ = 0;
   std::uint64_t whole_runs_ = 0;
   std::uint64_t ended_sequential_ = 0;
   std::uint64_t ended_parallel_ = 0;

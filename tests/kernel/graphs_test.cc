@@ -243,6 +243,22 @@ TEST(EdgeLists, GiveTheNamesAsTheyAreWrittenAndWarnOfATitleLikeALink) {
                                          ":1: this is skipped as it is above the header")));
 }
 
+TEST(EdgeLists, WarnOfNamesThatMayBeSlips) {
+  const auto warnings_of = [](const std::string& rows, std::int64_t nodes) {
+    const TextInput file("from,to\n" + rows);
+    detail::InputWatch watch;
+    EXPECT_EQ(ReadGraph(file.path()).size(), nodes);
+    return watch.Take().warnings;
+  };
+  for (const std::string other : {"zo\u00eb", "Zoe\u0308", "Zo\u00eb.", "\uff3ao\u00eb"}) {
+    EXPECT_THAT(warnings_of("Zo\u00eb,Bo\nBo," + other + "\n", 3),
+                ::testing::ElementsAre(::testing::ContainsRegex(":3: .* look alike")));
+  }
+  EXPECT_THAT(warnings_of("-,-\n5,7\n", 3),
+              ::testing::ElementsAre(::testing::HasSubstr(":2: the node '-' is not a whole")));
+  EXPECT_THAT(warnings_of("Zoe,Zo\u00eb\n7,\u5f20\nZoe,\u738b\n", 5), ::testing::IsEmpty());
+}
+
 TEST(EdgeLists, GiveWeights) {
   for (const char* text :
        {"0 1 0.5\n1 2 1.125\n", "0 1 0,5\n1 2 1,125\n", "a;b;0,5\nb;c;1,125\n",

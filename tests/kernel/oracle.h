@@ -62,6 +62,9 @@ class Oracle {
     for (const Vector2i& site : plain::SitesOf(model.soil)) soil_[site] = Chaos::SoilAtStart(site);
   }
 
+  // How many steps of some tenths have landed elsewhere than their plain sum.
+  std::uint64_t rounded_steps() const { return rounded_steps_; }
+
   Result Run(double until) {
     model_.Begin(*this);
     starting_ = false;
@@ -389,6 +392,8 @@ class Oracle {
   void Schedule(AgentId to, When when, detail::Lineage& lineage, const Cycle& cycle) {
     Key key = when.Resolve(key_);
     if (!starting_ && key.SameInstant(key_)) key.stage = key_.stage + 1;
+    const double plain = key_.time.value + 0.1 * std::round(10 * (key.time - key_.time));
+    if (key.time.value != plain && std::abs(key.time.value - plain) < 1e-14) ++rounded_steps_;
     cycles_[{key.time, key.stage, lineage.NextTie(to), to}] = cycle;
   }
   void ScheduleWake(AgentId id, When when, detail::Lineage& lineage) {
@@ -682,6 +687,7 @@ class Oracle {
   std::map<Result::LinkName, Bond> links_;
   std::vector<double> totals_ = std::vector<double>(model_.totals.size());
   Key instant_{Time(-1)};
+  std::uint64_t rounded_steps_ = 0;
   // Of the running cycle: where it began, and the agents that it has changed, moved and spawned.
   Coordinates start_{};
   std::vector<AgentId> touched_;

@@ -157,7 +157,9 @@ void CompareWithOracle(const Trial& trial, Run run) {
   Coverage coverage;
   const std::uint64_t seeds = ForEachSeed(trial.one_in, [&](std::uint64_t seed) {
     const Chaos model(seed, trial.bounded);
-    const Result expected = Oracle(model, seed).Run(trial.until());
+    Oracle oracle(model, seed);
+    const Result expected = oracle.Run(trial.until());
+    coverage.AddModel(oracle.rounded_steps(), model.born_ids().size());
     Random random(detail::OriginKey(seed, 7));
     const detail::EngineSettings on_one = trial.Adapted(AnySequentialSettings(seed, random));
     const Result sequential = RunOnThreads(model, on_one, 1);

@@ -52,7 +52,8 @@ TEST(Rasters, ReadMatrices) {
     ExpectSampleRaster(text);
   }
   ExpectRasterInFile("Height in metres\n1\n2\n", {1, 2}, {{0, 1, 1}, {0, 0, 2}});
-  ExpectRasterInFile("0 1\n", {2, 1}, {{0, 0, 0}, {1, 0, 1}});
+  for (const char* text : {"0 1\n", "0, 1\n"})
+    ExpectRasterInFile(text, {2, 1}, {{0, 0, 0}, {1, 0, 1}});
   ExpectRasterInFile(",,\n,4,\n,,\n", {3, 3}, {{1, 1, 4}});
   ExpectRasterInFile("4,5\n,\n6,7\n", {2, 3}, {{0, 2, 4}, {1, 2, 5}, {0, 0, 6}, {1, 0, 7}});
 }
