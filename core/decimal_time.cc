@@ -65,6 +65,8 @@ double RoundedTo15Digits(double time) {
 // For one span the result never falls as `time` rises, on which lookahead relies.
 double AddDecimalSpan(double time, double span) {
   const double sum = time + span;
+  // Every agent with whole steps comes here whenever the time passes a power of two.
+  if (HasFewBits(span) && sum == NearestWhole(sum)) return sum;
   if (!(time >= 0 && sum < kMostDecimalTime && span < 1e7 &&
         span > std::max(kLeastDecimalTime, sum * 1e-13)))
     return sum;

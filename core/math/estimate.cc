@@ -35,7 +35,12 @@ Estimate RunningMean::Result(double student_factor) const {
 
 double RunningMean::StudentFactor(std::uint64_t count) {
   if (count < 2) return NAN;
-  return quantile(boost::math::students_t(static_cast<double>(count - 1)), 0.975);
+  // Before `main`, Boost tries its functions on the least long doubles. Valgrind rounds those to 0,
+  // and the overflow would abort a user's program.
+  namespace policies = boost::math::policies;
+  using Lenient = policies::policy<policies::overflow_error<policies::ignore_error>>;
+  const auto freedom = static_cast<double>(count - 1);
+  return quantile(boost::math::students_t_distribution<double, Lenient>(freedom), 0.975);
 }
 
 }  // namespace detail
