@@ -1,8 +1,8 @@
 #include "api/graphs.h"
 
 #include "api/detail/graph_source.h"
+#include "core/edge_lists/edge_list.h"
 #include "core/errors.h"
-#include "core/input/edge_list.h"
 
 namespace pdesmas {
 

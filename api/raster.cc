@@ -4,8 +4,8 @@
 
 #include "core/errors.h"
 #include "core/input/decimal_marks.h"
-#include "core/input/esri_grid.h"
-#include "core/input/plain_matrix.h"
+#include "core/rasters/esri_grid.h"
+#include "core/rasters/plain_matrix.h"
 #include "core/text.h"
 
 namespace pdesmas {

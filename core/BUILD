@@ -8,6 +8,8 @@ layer(
         "math",
         "os",
         "input",
+        "edge_lists",
+        "rasters",
     ],
     deps = [
         "@pdesmas_boost_math",

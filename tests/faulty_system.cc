@@ -15,11 +15,12 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <string>
 #include <string_view>
 
 namespace {
 
-std::string_view Setting(const char* name) {
+std::string Setting(const char* name) {
   const char* value = std::getenv(name);
   return value != nullptr ? value : "";
 }
@@ -58,7 +59,7 @@ int symlink(const char* target, const char* link) noexcept {
 }
 
 ssize_t pread(int descriptor, void* to, size_t size, off_t offset) {
-  const std::string_view name = Setting("FAULTY_READ");
+  const std::string name = Setting("FAULTY_READ");
   if (!name.empty() && offset + size > 100 && PathEndsWith(descriptor, name)) return FailWith(EIO);
   return syscall(SYS_pread64, descriptor, to, size, offset);
 }
@@ -66,7 +67,7 @@ ssize_t pread(int descriptor, void* to, size_t size, off_t offset) {
 int rename(const char* from, const char* to) noexcept {
   static int renames = 0;
   if (std::string_view(to).find("checkpoints/") == std::string_view::npos &&
-      ++renames == std::strtol(Setting("FAULTY_RENAME").data(), nullptr, 10))
+      ++renames == std::strtol(Setting("FAULTY_RENAME").c_str(), nullptr, 10))
     std::_Exit(137);
   return renameat(AT_FDCWD, from, AT_FDCWD, to);
 }

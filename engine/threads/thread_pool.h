@@ -23,7 +23,8 @@ class ThreadPool {
   using Task = std::function<void(std::uint32_t thread)>;
 
   // A collective. If some rank cannot start all its threads, it throws on every rank.
-  ThreadPool(std::uint32_t size, Job& job) : errors_(size), barrier_(size + 1) {
+  ThreadPool(std::uint32_t size, Job& job) : barrier_(size + 1) {
+    errors_.resize(size);
     try {
       job.Together([this] { Start(); });
     } catch (...) {

@@ -23,7 +23,7 @@ fs::path WayThroughSwitch(const fs::path& name) {
   return way / kWorkFolder / "current" / name;
 }
 
-const fs::path& WithItsFolder(const fs::path& path) {
+fs::path WithItsFolder(fs::path path) {
   fs::create_directories(path.parent_path());
   return path;
 }

@@ -39,7 +39,8 @@ function addAnimation(parent, animation) {
 
   function paint() {
     const frame = slider.valueAsNumber;
-    const agents = animation.layers.some((layer) => !layer.raster) ? `, ${format(animation.populations[frame])} agents` : "";
+    const count = animation.populations[frame];
+    const agents = animation.layers.some((layer) => !layer.raster) ? `, ${format(count)} agent${count === 1 ? "" : "s"}` : "";
     clock.textContent = `time ${format(animation.times[frame], 6)}${agents}`;
     for (const world of worlds) world.paint(frame);
     events.dispatchEvent(new CustomEvent("time", { detail: frame === last ? Infinity : animation.times[frame] }));

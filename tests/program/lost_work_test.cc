@@ -23,12 +23,11 @@ class LostWork : public ProgramTest {
 TEST_F(LostWork, ALiveRunKeepsItsFolderWhereLocksAreRemoteOrMissing) {
   for (const std::string locks : {"nfs", "none"}) {
     const std::string pdesmas = With("FAULTY_LOCKS=" + locks) + "pdesmas ";
-    const Exit exit = Shell(
-        "rm -rf out\n" + pdesmas +
-        "run phold --set think_us=1e3 --until 1e5 --threads 1 --out out &\n" +
-        "until [ -e out/checkpoints/1/job ]; do kill -0 $!; sleep 0.01; done; ls -A out >before\n" +
-        pdesmas + "resume out --until 0 || echo $?; ls -A out | cmp before - || true\n" +
-        "kill -KILL $!; wait $! || true");
+    const Exit exit = Shell("export " + With("FAULTY_LOCKS=" + locks) + R"(; rm -rf out
+      pdesmas run phold --set think_us=1e3 --until 1e5 --threads 1 --out out &
+      until [ -e out/checkpoints/1/job ]; do kill -0 $!; sleep 0.01; done; ls -A out >before
+      pdesmas resume out --until 0 || echo $?; ls -A out | cmp before - || true
+      kill -KILL $!; wait $! || true)");
     EXPECT_EQ(exit.out, "2\n") << locks;
     EXPECT_THAT(exit.err, ::testing::HasSubstr("in use by another run"));
     EXPECT_EQ(Digest(pdesmas + "resume out --until 0"), Digest("pdesmas run phold --until 0"));

@@ -1,4 +1,4 @@
-#include "core/input/edge_header.h"
+#include "core/edge_lists/edge_header.h"
 
 #include <algorithm>
 #include <set>

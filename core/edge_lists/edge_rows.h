@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/edge_lists/edge_layout.h"
 #include "core/input/data_lines.h"
-#include "core/input/edge_layout.h"
 
 namespace pdesmas::detail {
 

@@ -1,4 +1,4 @@
-#include "core/input/plain_matrix.h"
+#include "core/rasters/plain_matrix.h"
 
 #include <algorithm>
 #include <climits>

@@ -1,4 +1,4 @@
-#include "core/input/esri_grid.h"
+#include "core/rasters/esri_grid.h"
 
 #include <algorithm>
 #include <climits>

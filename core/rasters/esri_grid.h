@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "core/input/data_lines.h"
-#include "core/input/raster_cells.h"
+#include "core/rasters/raster_cells.h"
 
 namespace pdesmas::detail {
 

@@ -1,10 +1,10 @@
-#include "core/input/edge_list.h"
+#include "core/edge_lists/edge_list.h"
 
 #include <algorithm>
 
+#include "core/edge_lists/doubtful_names.h"
+#include "core/edge_lists/id_collector.h"
 #include "core/errors.h"
-#include "core/input/doubtful_names.h"
-#include "core/input/id_collector.h"
 #include "core/input/spelling.h"
 #include "core/text.h"
 

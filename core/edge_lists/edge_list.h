@@ -7,9 +7,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/edge_lists/edge_rows.h"
 #include "core/ids.h"
 #include "core/input/decimal_marks.h"
-#include "core/input/edge_rows.h"
 
 namespace pdesmas::detail {
 

@@ -1,4 +1,4 @@
-#include "core/input/doubtful_names.h"
+#include "core/edge_lists/doubtful_names.h"
 
 #include <algorithm>
 #include <bit>

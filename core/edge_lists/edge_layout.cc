@@ -1,12 +1,12 @@
-#include "core/input/edge_layout.h"
+#include "core/edge_lists/edge_layout.h"
 
 #include <algorithm>
 
+#include "core/edge_lists/edge_header.h"
 #include "core/errors.h"
 #include "core/ids.h"
 #include "core/input/cells.h"
 #include "core/input/decimal_marks.h"
-#include "core/input/edge_header.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {

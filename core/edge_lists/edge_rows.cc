@@ -1,4 +1,4 @@
-#include "core/input/edge_rows.h"
+#include "core/edge_lists/edge_rows.h"
 
 #include <algorithm>
 

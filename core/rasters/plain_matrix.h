@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/input/data_lines.h"
-#include "core/input/matrix_layout.h"
-#include "core/input/raster_cells.h"
+#include "core/rasters/matrix_layout.h"
+#include "core/rasters/raster_cells.h"
 
 namespace pdesmas::detail {
 

@@ -1,4 +1,4 @@
-#include "core/input/id_collector.h"
+#include "core/edge_lists/id_collector.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "core/input/matrix_layout.h"
+#include "core/rasters/matrix_layout.h"
 
 #include <algorithm>
 #include <span>
