@@ -1,13 +1,24 @@
-load("//tools:layers.bzl", "layer")
+load("//tools:layers.bzl", "embedded", "layer")
 
-layer(deps = [
-    "//api",
-    "//core",
-    "//engine",
-    "//study",
-    "//study/batch",
-    "//study/verify",
-    "//transport",
-    "@pdesmas_cli11",
-    "@pdesmas_spdlog",
-])
+layer(
+    folders = [
+        "compiler",
+        ".",
+    ],
+    generated = [embedded(
+        files = glob(["*.in"]),
+        function = "pdesmas::detail::StarterTemplate",
+        header = "starter.h",
+    )],
+    deps = [
+        "//api",
+        "//core",
+        "//engine",
+        "//study",
+        "//study/batch",
+        "//study/verify",
+        "//transport",
+        "@pdesmas_cli11",
+        "@pdesmas_spdlog",
+    ],
+)

@@ -2,10 +2,12 @@
 
 #include <CLI/CLI.hpp>
 #include <filesystem>
+#include <sstream>
 
 #include "api/version.h"
 #include "core/errors.h"
 #include "core/text.h"
+#include "study/config/points.h"
 #include "study/config/resumption.h"
 
 namespace pdesmas::detail {
@@ -28,16 +30,34 @@ void AddOptions(CLI::App& command, std::span<const RunOption> options) {
 CLI::App& AddRun(CLI::App& app, const char* name, const char* help,
                  std::span<const RunOption> options) {
   CLI::App& run = *app.add_subcommand(name, help);
-  if (run.get_name() == "sweep") {
-    run.add_option("model", "A config file with a [sweep] table")->type_name("FILE.toml");
-  } else {
-    run.add_option("model", "A model's name, or a config file")->type_name("MODEL|FILE.toml");
-  }
+  run.add_option("model", "A model's name, its source, or a config file")
+      ->type_name("MODEL|FILE.cc|FILE.toml");
   run.add_option("--set", "A model parameter; may be repeated")
       ->type_name("NAME=VALUE")
       ->take_all();
   AddOptions(run, options);
   return run;
+}
+
+CLI::App& AddSweep(CLI::App& app) {
+  CLI::App& sweep =
+      AddRun(app, "sweep", "Run replications over a grid, a sample or a table of parameters",
+             RunOptions());
+  sweep
+      .add_option("--vary",
+                  "A line of [sweep], such as 'size=[10,20]' or 'size={from=10,to=50,step=5}'; may "
+                  "be repeated")
+      ->type_name("NAME=VALUES")
+      ->take_all();
+  sweep
+      .add_option("--sampling",
+                  "latin-hypercube or sobol, for the ranges that have no step or count")
+      ->type_name("NAME:points=N[,seed=N]")
+      ->take_all();
+  sweep.add_option("--points", "A table with a column for each parameter and a row for each point")
+      ->type_name("FILE")
+      ->take_all();
+  return sweep;
 }
 
 std::vector<RunOption> VerifyOptions() {
@@ -106,56 +126,75 @@ std::vector<std::pair<std::string, Given>> Assignments(const CLI::App& command) 
   return assignments;
 }
 
+bool NamesAConfig(const std::string& model, const CLI::App& command) {
+  if (model.empty() || SourceNamedBy({model})) return false;
+  if (Lowercase(model).ends_with(".toml") || model.find('/') != std::string::npos) return true;
+  if (command.get_name() != "sweep") return false;
+  std::error_code ignored;
+  return command.count("--vary") + command.count("--points") == 0 ||
+         std::filesystem::is_regular_file(model, ignored);
+}
+
 Request ReadModelOrFile(const CLI::App& command, const std::string& sole_model) {
   const std::string model = TextOf(command, "model");
-  const bool sweeps = command.get_name() == "sweep";
-  if (model.empty() && sweeps) throw InputError("sweep needs a config file with a [sweep] table");
   if (model.empty() && sole_model.empty())
     throw InputError(command.get_name() +
                      " needs a model or a config file; `pdesmas models` lists the models");
-  const bool is_file =
-      sweeps || Lowercase(model).ends_with(".toml") || model.find('/') != std::string::npos;
-  Request request = is_file ? RequestIn(ReadToml(model)) : Request{{model}, {}, {}};
+  Request request = NamesAConfig(model, command) ? RequestIn(ReadToml(model))
+                                                 : Request{.model = {model},
+                                                           .options = {},
+                                                           .parameters = {},
+                                                           .source = SourceNamedBy({model})};
   if (request.model.text.empty()) request.model.text = sole_model;
   if (request.model.text.empty()) Refuse(request.model, "name the model, as in: model = \"boids\"");
-  if (sweeps && request.sweep.empty())
-    throw InputError(
-        model + ": there is nothing in [sweep]; list some values there, as in: size = [10, 20]");
-  if (command.get_name() == "run" && !request.sweep.empty())
-    throw InputError(model + ": it has a [sweep] table; use `sweep` in place of `run`");
+  if (command.get_name() == "run" && request.IsSweep())
+    throw InputError(model + ": it has a [sweep] table or points; use `sweep` in place of `run`");
   return request;
 }
 
-// A flag for a name that the file sweeps reduces that axis to the flag's value.
 Request RequestOf(const CLI::App& command, std::span<const RunOption> options,
                   const std::string& sole_model) {
   Request request = ReadModelOrFile(command, sole_model);
-  const auto fix = [&](const std::string& name, bool is_option, const Given& given) {
-    (is_option ? request.options : request.parameters)[name] = given;
-    for (SweepAxis& axis : request.sweep) {
-      if (const SweptName swept(axis.path); swept.name == name && swept.is_option == is_option)
-        axis.values = {{name, TomlNode::Sort::kValue, given}};
-    }
+  const auto set = [&](const SweptName& name, const Given& given) {
+    request.Set(name, given);
+    request.set_by_flags.insert(name);
   };
   for (const RunOption& option : options) {
     if (command.count(FlagOf(option.name)) > 0)
-      fix(std::string(option.name), true, GivenFor(command, option));
+      set({std::string(option.name), true}, GivenFor(command, option));
   }
-  for (const auto& [name, given] : Assignments(command)) fix(name, false, given);
+  for (const auto& [name, given] : Assignments(command)) set({name, false}, given);
   return request;
 }
 
-// Keeps only the options that `verify` accepts. If the config has a sweep, takes its first point.
-VerifyRequest VerifyRequestOf(const CLI::App& command, const std::string& sole_model) {
-  const std::vector<RunOption> options = VerifyOptions();
-  Request request = RequestOf(command, options, sole_model);
-  for (const SweepAxis& axis : std::exchange(request.sweep, {})) {
-    request.Set(SweptName(axis.path), axis.values[0].given);
+// It takes the place of any axis of that name.
+void Vary(const std::string& line, Request& request) {
+  std::istringstream text(line);
+  for (SweepAxis& axis : AxesOf(ParseToml(text, "--vary"))) {
+    const SweptName name(axis.path);
+    if (request.set_by_flags.contains(name))
+      throw InputError(Quoted(name.name) + " has --vary, and also a flag that gives it one value");
+    std::erase_if(request.sweep,
+                  [&](const SweepAxis& other) { return SweptName(other.path) == name; });
+    request.sweep.push_back(std::move(axis));
   }
-  std::erase_if(request.options, [&](const auto& given) {
-    return std::ranges::count(options, given.first, &RunOption::name) == 0;
-  });
-  return {request};
+}
+
+Request SweepRequestOf(const CLI::App& sweep, const std::string& sole_model) {
+  if (sweep.count("model") + sweep.count("--vary") + sweep.count("--points") == 0)
+    throw InputError(
+        "sweep needs a config file with a [sweep] table, or a model and --vary or --points");
+  Request request = RequestOf(sweep, RunOptions(), sole_model);
+  if (sweep.count("--points") > 0) {
+    std::erase_if(request.sweep, [](const SweepAxis& axis) { return axis.is_column; });
+    request.points_file = {TextOf(sweep, "--points"), "--points"};
+  }
+  if (sweep.count("--sampling") > 0) request.sampling = {TextOf(sweep, "--sampling"), "--sampling"};
+  for (const std::string& line : sweep.get_option("--vary")->results()) Vary(line, request);
+  if (request.IsSweep()) return request;
+  throw InputError(TextOf(sweep, "model") +
+                   ": there is nothing in [sweep]; list some values there or with --vary, as in: "
+                   "size = [10, 20]");
 }
 
 Request ResumeRequestOf(const CLI::App& resume) {
@@ -190,6 +229,15 @@ StudyRequest StudyRequestOf(const CLI::App& metasim) {
 
 }  // namespace
 
+Request RunToVerify(const VerifyRequest& verify, const Catalogue& catalogue) {
+  const std::vector<RunOption> options = VerifyOptions();
+  Request request = AtFirstPoint(verify.run, catalogue);
+  std::erase_if(request.options, [&](const auto& given) {
+    return std::ranges::count(options, given.first, &RunOption::name) == 0;
+  });
+  return request;
+}
+
 Command ParseArguments(const std::vector<std::string>& arguments, const std::string& sole_model) {
   CLI::App app("Parallel and distributed agent-based simulation", "pdesmas");
   app.allow_extras()->require_subcommand(0, 1);
@@ -197,14 +245,15 @@ Command ParseArguments(const std::vector<std::string>& arguments, const std::str
   app.add_flag("--version")->description("Print the version and exit");
   const CLI::App& run =
       AddRun(app, "run", "Run one simulation, or replications of it", RunOptions());
-  const CLI::App& sweep =
-      AddRun(app, "sweep", "Run replications over a grid of parameters", RunOptions());
+  const CLI::App& sweep = AddSweep(app);
   const CLI::App& resume = AddResume(app);
   const CLI::App& verify = AddRun(
       app, "verify", "Check that a model is deterministic and safe to roll back", VerifyOptions());
   const CLI::App& metasim = AddMetasim(app);
   CLI::App& models = *app.add_subcommand("models", "List the models, or one model's parameters");
-  models.add_option("model", "A model's name")->type_name("MODEL");
+  models.add_option("model", "A model's name, or its source")->type_name("MODEL|FILE.cc");
+  CLI::App& starter = *app.add_subcommand("new", "Write a model and a config to start from");
+  starter.add_option("name", "The files are NAME.cc and NAME.toml")->type_name("NAME");
   const CLI::App& throttles =
       *app.add_subcommand("throttles", "List the throttles and their options");
   try {
@@ -218,12 +267,14 @@ Command ParseArguments(const std::vector<std::string>& arguments, const std::str
   for (const CLI::App* command : app.get_subcommands()) RefuseExtras(*command);
   if (app.count("--version") > 0) return ShowText{"pdesmas " + std::string(kVersion) + "\n"};
   if (run.parsed()) return RequestOf(run, RunOptions(), sole_model);
-  if (sweep.parsed()) return RequestOf(sweep, RunOptions(), sole_model);
+  if (sweep.parsed()) return SweepRequestOf(sweep, sole_model);
   if (resume.parsed()) return ResumeRequestOf(resume);
-  if (verify.parsed()) return VerifyRequestOf(verify, sole_model);
+  if (verify.parsed()) return VerifyRequest{RequestOf(verify, VerifyOptions(), sole_model)};
   if (metasim.parsed()) return StudyRequestOf(metasim);
   if (throttles.parsed()) return ListThrottles{};
-  if (models.parsed()) return ListModels{TextOf(models, "model")};
+  if (models.parsed())
+    return ListModels{TextOf(models, "model"), SourceNamedBy({TextOf(models, "model")})};
+  if (starter.parsed()) return NewModel{TextOf(starter, "name")};
   throw InputError("give a command, such as `pdesmas run boids`; `pdesmas --help` lists them");
 }
 

@@ -4,6 +4,7 @@
 #include <variant>
 #include <vector>
 
+#include "api/catalogue.h"
 #include "study/config/request.h"
 #include "study/config/study_config.h"
 
@@ -17,6 +18,11 @@ struct ShowText {
 struct ListModels {
   // Empty to list all models.
   std::string model;
+  std::optional<ModelSource> source{};
+};
+
+struct NewModel {
+  std::string name;
 };
 
 struct ListThrottles {};
@@ -24,8 +30,11 @@ struct ListThrottles {};
 struct VerifyRequest {
   Request run;
 };
-using Command =
-    std::variant<ShowText, ListModels, ListThrottles, Request, VerifyRequest, StudyRequest>;
+// Keeps only the options that `verify` accepts. If the config has a sweep, takes its first point.
+Request RunToVerify(const VerifyRequest& verify, const Catalogue& catalogue);
+
+using Command = std::variant<ShowText, ListModels, ListThrottles, NewModel, Request, VerifyRequest,
+                             StudyRequest>;
 
 // Reads a config file if one is named; flags override its values. Throws an InputError.
 // `sole_model` is the model to run if none is named; it is empty if the program has several.

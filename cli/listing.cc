@@ -1,6 +1,7 @@
 #include "cli/listing.h"
 
 #include "core/text.h"
+#include "study/results/steady_state.h"
 
 namespace pdesmas::detail {
 
@@ -33,9 +34,7 @@ std::string DescribeModel(const Catalogue& catalogue, const std::string& name) {
     rows.push_back(
         {parameter.name, FormatValue(parameter.fallback), parameter.allowed, parameter.help});
   }
-  std::vector<std::string> observables;
-  for (const ObservableSpec& observable : model->definition().observables)
-    observables.push_back(observable.name);
+  const std::vector<std::string> observables = ObservableNames(model->definition());
   return name + ": " + entry.summary + "\n\n" + Aligned(rows) +
          "\nObservables: " + (observables.empty() ? "none" : Join(observables, ", ")) +
          "\nDefault --until: " + FormatNumber(model->definition().default_until.value) + "\n";

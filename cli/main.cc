@@ -7,6 +7,8 @@
 #include "cli/console.h"
 #include "cli/listing.h"
 #include "cli/memory_exit.h"
+#include "cli/sources.h"
+#include "cli/starter.h"
 #include "cli/verify_summary.h"
 #include "core/errors.h"
 #include "core/os/process_limits.h"
@@ -15,7 +17,6 @@
 #include "study/config/run_facts.h"
 #include "study/results/experiment.h"
 #include "study/results/study_results.h"
-#include "study/results/summary.h"
 #include "study/verify/diagnosis.h"
 #include "transport/launcher.h"
 #include "transport/local_job.h"
@@ -36,7 +37,8 @@ struct Exit {
 
 bool OnlyPrints(const Command& command) {
   return std::holds_alternative<ShowText>(command) || std::holds_alternative<ListModels>(command) ||
-         std::holds_alternative<ListThrottles>(command);
+         std::holds_alternative<ListThrottles>(command) ||
+         std::holds_alternative<NewModel>(command);
 }
 
 // Ranks that differ in these would not even make the same calls of MPI.
@@ -53,6 +55,24 @@ std::vector<Fact> FactsOf(const Command& command) {
           {"use of resume", FormatValue(request != nullptr && request->resumes)}};
 }
 
+// A command, or what is wrong with it.
+struct ParsedCommand {
+  Command command;
+  std::exception_ptr error;
+};
+
+// This may replace the process, so it comes before any thread is started and before MPI.
+ParsedCommand ParseCommand(const std::vector<std::string>& arguments, const Catalogue& catalogue) {
+  try {
+    const auto& models = catalogue.models();
+    Command command = ParseArguments(arguments, models.size() == 1 ? models[0].name : "");
+    TurnToSource(command, arguments, catalogue);
+    return {std::move(command), nullptr};
+  } catch (const std::exception&) {
+    return {{}, std::current_exception()};
+  }
+}
+
 class Program {
  public:
   Program(std::vector<std::string> arguments, const Catalogue& catalogue)
@@ -60,7 +80,8 @@ class Program {
 
   int Run() {
     try {
-      std::visit([this](const auto& parsed) { Execute(parsed); }, ParseAndJoin());
+      JoinJob();
+      std::visit([this](const auto& command) { Execute(command); }, parsed_.command);
       return 0;
     } catch (const Exit& exit) {
       return exit.status;
@@ -77,26 +98,17 @@ class Program {
  private:
   // A task can join its launcher's job only once, so a command that just prints stays out of it. A
   // wrong command joins, so that only one rank reports it.
-  Command ParseAndJoin() {
-    Command command;
-    std::exception_ptr error;
-    try {
-      const auto& models = catalogue_.models();
-      command = ParseArguments(arguments_, models.size() == 1 ? models[0].name : "");
-      if (OnlyPrints(command)) return command;
-    } catch (const std::exception&) {
-      error = std::current_exception();
-    }
+  void JoinJob() {
+    if (!parsed_.error && OnlyPrints(parsed_.command)) return;
     if (std::unique_ptr<Job> launched = JoinLaunchedJob()) {
       job_ = std::move(launched);
       surroundings_.launched_ranks = job_->ranks();
       surroundings_.memory = std::make_shared<MemoryWatch>(job_->ranks_on_this_host());
     }
     job_->Together([&] {
-      if (error) std::rethrow_exception(error);
+      if (parsed_.error) std::rethrow_exception(parsed_.error);
     });
-    RequireAgreement(*job_, [&] { return FactsOf(command); });
-    return command;
+    RequireAgreement(*job_, [&] { return FactsOf(parsed_.command); });
   }
 
   void Print(const std::string& text) const {
@@ -119,6 +131,8 @@ class Program {
 
   void Execute(const ListThrottles& /*command*/) const { Print(DescribeThrottles(catalogue_)); }
 
+  void Execute(const NewModel& command) const { Print(WriteStarter(command.name)); }
+
   void Execute(const StudyRequest& request) const {
     job_->Together([&] {
       if (job_->rank() == 0) Print(RunStudy(ResolveStudy(request, catalogue_.policies())));
@@ -136,11 +150,11 @@ class Program {
     Console console(config, job_->rank() == 0);
     if (const auto omission = FindOmittedMember(*config.model))
       console.Warn("the model has " + omission->text);
-    const Outcome outcome =
+    const ExperimentResult result =
         RunExperiment(config, *job_, console, [&](const std::string& text) { console.Warn(text); });
     console.ClearProgress();
-    if (job_->rank() == 0) Print(FormatSummary(config, outcome));
-    ExitIfInterrupted(outcome.stop_reason == StopReason::kInterrupted, config);
+    Print(result.summary);
+    ExitIfInterrupted(result.interrupted, config);
   }
 
   void ExecuteBatch(const Request& request) {
@@ -162,12 +176,14 @@ class Program {
     ExitIfInterrupted(result.interrupted, design->config());
   }
 
-  void Execute(const VerifyRequest& request) const {
-    const RunConfig config = ResolveTogether(request.run);
+  void Execute(const VerifyRequest& command) const {
+    Request request;
+    job_->Together([&] { request = RunToVerify(command, catalogue_); });
+    const RunConfig config = ResolveTogether(request);
     StartRanks(config);
     RequireAgreement(*job_, [&] { return FactsOf(config); });
-    const ModelEntry& entry = catalogue_.FindModel(request.run.model);
-    GivenValues parameters = request.run.parameters;
+    const ModelEntry& entry = catalogue_.FindModel(request.model);
+    GivenValues parameters = request.parameters;
     parameters.erase("think_us");  // it would only make the checks slow
     Console console(config, job_->rank() == 0);
     for (const std::string& warning : config.notes.warnings) console.Warn(warning);
@@ -228,6 +244,7 @@ class Program {
 
   std::vector<std::string> arguments_;
   const Catalogue& catalogue_;
+  const ParsedCommand parsed_ = ParseCommand(arguments_, catalogue_);
   // Declared before `job_`, so that signal handling is set up before MPI starts its threads.
   Interrupts interrupts_;
   std::unique_ptr<Job> job_ = std::make_unique<Job>();

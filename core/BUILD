@@ -14,7 +14,6 @@ layer(
     deps = [
         "@pdesmas_boost_math",
         "@pdesmas_eigen",
-        "@pdesmas_random123",
         "@pdesmas_xxhash",
         "@pdesmas_zlib",
     ],

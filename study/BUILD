@@ -16,6 +16,7 @@ layer(
         "//study/report",
         "//study/schedule",
         "//transport",
+        "@pdesmas_boost_math",
         "@pdesmas_json",
         "@pdesmas_spdlog",
         "@pdesmas_toml",

@@ -46,6 +46,7 @@ test_suite_in_one_unit(
         "//transport",
         "@pdesmas_gtest",
         "@pdesmas_highway",
+        "@pdesmas_random123",
     ],
 )
 

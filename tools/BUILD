@@ -1,6 +1,7 @@
 exports_files([
     "check-folder-order",
     "cluster",
+    "embed",
 ])
 
 config_setting(

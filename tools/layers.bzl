@@ -3,6 +3,7 @@
 load(":flags.bzl", "COPTS")
 load(":unit.bzl", "one_unit")
 
+# The CMake build reads this list too.
 _LAYERS = [
     "core",
     "transport",
@@ -42,6 +43,17 @@ def _folder_order_check(folders):
         cmd = "$(location //tools:check-folder-order) '{}' $(SRCS) >$@".format(" ".join(paths)),
     )
     return "folder_order.h"
+
+def embedded(header, function, files):
+    """Generates a source in which `function`, which `header` declares, returns each file's text."""
+    native.genrule(
+        name = "embedded",
+        srcs = files,
+        outs = ["embedded.cc"],
+        tools = ["//tools:embed"],
+        cmd = "$(location //tools:embed) {}/{} {} $(SRCS) >$@".format(native.package_name(), header, function),
+    )
+    return "embedded.cc"
 
 def layer(folders = ["."], deps = [], generated = []):
     """Declares the calling package as one library, visible to later layers and the tests.

@@ -20,14 +20,6 @@ namespace {
 
 constexpr int kChildPollMilliseconds = 20;
 
-std::vector<char*> NullTerminated(std::vector<std::string>& texts) {
-  std::vector<char*> pointers;
-  pointers.reserve(texts.size() + 1);
-  for (std::string& text : texts) pointers.push_back(text.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 // Closes the pipe at its end, after which `poll` passes over it.
 std::string ReadFromPipe(Descriptor& pipe) {
   std::array<char, 4096> text{};
@@ -43,6 +35,14 @@ std::string ReadFromPipe(Descriptor& pipe) {
 }
 
 }  // namespace
+
+std::vector<char*> NullTerminated(std::vector<std::string>& texts) {
+  std::vector<char*> pointers;
+  pointers.reserve(texts.size() + 1);
+  for (std::string& text : texts) pointers.push_back(text.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
 
 Child::Child(std::vector<std::string> words, std::vector<std::string> environment) {
   // Called by a full path, mpirun takes it for a prefix, and fails if that is just the / of /bin.

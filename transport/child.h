@@ -10,6 +10,9 @@
 
 namespace pdesmas::detail {
 
+// The form that `exec` takes. It points into `texts`.
+std::vector<char*> NullTerminated(std::vector<std::string>& texts);
+
 // A process that this one has started, and whose output it reads. It has a process
 // group of its own, which a Ctrl-C at the terminal does not reach. It starts with the signals that
 // stop a run blocked, since a scheduler sends them to every process of a job.

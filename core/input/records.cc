@@ -72,8 +72,8 @@ std::size_t Records::CountNamed() const {
 }
 
 // The header is the first line that names every column. If there is none, the error points at the
-// line that names the most.
-void Records::FindHeader() {
+// line that names the most. Returns whether there were more lines than it could look at.
+bool Records::DropLinesAboveHeader() {
   std::tuple<std::size_t, std::size_t, char> best{0, 0, ','};
   auto& [most_named, best_index, best_delimiter] = best;
   std::string line;
@@ -92,12 +92,29 @@ void Records::FindHeader() {
         best = {named, index, delimiter};
     }
   }
-  if (ahead_.empty())
-    throw InputError("the file is empty; it needs the header " + Join(columns_, ","));
   const bool header_may_be_lower = LineAt(kMostLinesAboveHeader + 1, line);
   delimiter_ = best_delimiter;
   Drop(best_index);
   line_ = dropped_ + 1;
+  return header_may_be_lower;
+}
+
+std::vector<std::string> Records::GuessHeader() {
+  DropLinesAboveHeader();
+  if (ahead_.empty()) throw InputError("the file is empty");
+  Peek(0);
+  for (std::string& cell : record_) {
+    if (std::ranges::count(columns_, cell) > 0) continue;
+    const auto column = std::ranges::find(columns_, PlainName(cell), PlainName);
+    if (column != columns_.end()) cell = *column;
+  }
+  return record_;
+}
+
+void Records::FindHeader() {
+  const bool header_may_be_lower = DropLinesAboveHeader();
+  if (ahead_.empty())
+    throw InputError("the file is empty; it needs the header " + Join(columns_, ","));
   const std::string header_line = ahead_.front();
   Drop(Peek(0));
   AdoptHeader(header_may_be_lower);

@@ -22,6 +22,9 @@ class Records {
   // Reads the next row's cells, in the order of `columns`, or returns false at the end. Skips empty
   // rows and anything above the header.
   bool Next(std::vector<std::string>& cells);
+  // In place of Next, for a table that may have any of `columns` and others. Returns the cells of
+  // the line that names the most, each spelled as in `columns` if it is one of them.
+  std::vector<std::string> GuessHeader();
   std::size_t line() const { return failed_to_read_ ? lines_.number() : line_; }
   char delimiter() const { return delimiter_; }
   // Call at the end.
@@ -34,6 +37,7 @@ class Records {
   std::size_t Peek(std::size_t index);
   void Drop(std::size_t lines);
   std::size_t CountNamed() const;
+  bool DropLinesAboveHeader();
   void FindHeader();
   void AdoptHeader(bool header_may_be_lower);
   void AssumeHeader();

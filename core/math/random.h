@@ -1,7 +1,5 @@
 #pragma once
 
-#include <Random123/philox.h>
-
 #include <algorithm>
 #include <bit>
 #include <concepts>
@@ -14,6 +12,7 @@
 #include <vector>
 
 #include "../key.h"
+#include "philox.h"
 #include "portable.h"
 #include "ziggurat.h"
 
@@ -36,9 +35,9 @@ class Random {
   result_type operator()() {
     has_spare_ = !has_spare_;
     if (!has_spare_) return spare_;
-    const auto block = r123::Philox2x64_R<kRounds>()({{tie_, counter_++}}, {{agent_}});
-    spare_ = block[1];
-    return block[0];
+    const auto block = detail::Philox<kRounds>({tie_, counter_++}, agent_);
+    spare_ = block.second;
+    return block.first;
   }
 
   // In [0, 1).

@@ -22,7 +22,9 @@ struct SavedJob {
   std::string out{};
   // For each axis of a sweep, its values as the user wrote them and as the results show them.
   std::vector<std::vector<std::string>> swept{};
-  PDESMAS_FIELDS(config, options, identity, inputs, out, swept)
+  // The checksum of the model's source, if the config names one.
+  std::string source{};
+  PDESMAS_FIELDS(config, options, identity, inputs, out, swept, source)
 };
 
 // The folder OUT/checkpoints/N of one run, where N goes up with each run started in OUT by --force.

@@ -28,7 +28,7 @@ Collector::Collector(const Design& design, const Allocation& allocation, BatchOb
 }
 
 std::string Collector::ConfigText() const {
-  return design_.FormatConfig(staffing_) + FormatInputs(inputs_.checksums(), *config_.out);
+  return design_.FormatConfig(staffing_) + FormatInputsOf(config_, inputs_);
 }
 
 void Collector::SaveJob() const {
@@ -88,9 +88,13 @@ void Collector::Take(std::size_t point, const Recording& recording) {
   if (point < open_point_) return;
   const std::uint64_t replication = OpenPoint().runs();
   Warn(recording.outcome.notes.warnings);
-  means_->Add(recording, design_.Measure(recording.outcome));
-  findings_.AddRun(point, replication, recording);
-  if (tables_) tables_->AddRun(point, replication, recording);
+  const Measures measures = design_.Measure(recording);
+  // With replications, a point's interval does not rest on batches.
+  const std::string doubt = DoubtAbout(measures.steady, means_->observables());
+  if (config_.replications.most == 1 && !doubt.empty()) Warn({doubt});
+  means_->Add(recording, measures);
+  findings_.AddRun(point, replication, recording, measures.steady);
+  if (tables_) tables_->AddRun(point, replication, recording, measures);
   if (stores_ && !recording.failure)
     stores_->Write(recording.outcome.rows, std::to_string(replication));
 
@@ -116,6 +120,9 @@ BatchResult Collector::Publish(const Outcome& costs) {
     folder_->Keep();
     stores_->AddTo(*files_);
     summary["files"] = files_->Names();
+    if (config_.settings.list_agents)
+      summary.update(
+          {{"agent_columns", tables_->AgentTypes()}, {"fields", stores_->DescribeFields()}});
     files_->Named("config.toml").Write(ConfigText());
     files_->Named("summary.json").Write(FormatJson(summary, 2));
     files_->Named("report.html").Write(findings_.Report());

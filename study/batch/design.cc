@@ -4,6 +4,7 @@
 
 #include "core/errors.h"
 #include "core/text.h"
+#include "study/config/points.h"
 #include "study/results/summary.h"
 
 namespace pdesmas::detail {
@@ -12,9 +13,8 @@ namespace {
 constexpr std::size_t kMostRuns = 10'000'000;
 
 void RefuseFixedOption(const SweepAxis& axis) {
-  const std::vector<std::string> sweepable = {
-      "until",        "seed",      "sample_every", "throttle", "prediction",
-      "state_saving", "balancing", "history_cap",  "simd",     "memory_limit"};
+  std::vector<std::string> sweepable;
+  for (const auto& [name, type] : SweptOptions()) sweepable.push_back(name);
   if (SweptName(axis.path).is_option && std::ranges::count(sweepable, axis.path) == 0) {
     Refuse(axis.values[0].given, "a sweep cannot vary " + Quoted(axis.path) +
                                      ", only the model's parameters and " + Join(sweepable, ", "));
@@ -30,16 +30,19 @@ Value ValueOf(const std::string& text) {
 }  // namespace
 
 Design::Design(Request request, const Catalogue& catalogue, Environment environment)
-    : request_(std::move(request)), catalogue_(catalogue), surroundings_(std::move(environment)) {
+    : request_(WithPointsListed(std::move(request), catalogue)),
+      catalogue_(catalogue),
+      surroundings_(std::move(environment)) {
   std::set<std::pair<std::string, bool>> seen;
-  for (const SweepAxis& axis : request_.sweep) {
+  for (SweepAxis& axis : request_.sweep) axis.values.resize(1);
+  for (const SweepAxis& axis : axes_) {
     RefuseFixedOption(axis);
     const SweptName swept(axis.path);
     if (!seen.emplace(swept.name, swept.is_option).second)
       Refuse(axis.values[0].given, Quoted(swept.name) + " is swept twice");
     swept_.push_back(swept.name);
   }
-  for (const std::vector<TomlNode>& values : PointsOf(request_.sweep)) {
+  for (const std::vector<TomlNode>& values : PointsOf(axes_)) {
     Point& point = points_.emplace_back();
     for (const TomlNode& value : values) point.values.push_back(value.given);
     try {
@@ -50,12 +53,31 @@ Design::Design(Request request, const Catalogue& catalogue, Environment environm
     }
   }
   if (!config_.model) throw InputError(*points_[0].refusal);
+  own_observables_ = observables_.size();
+  if (config_.warm_up) AddSteadyMeans();
   if (const Given* keys = request_.Find("measure")) AddMeasured(*keys);
   for (Point& point : points_) {
     if (point.refusal) point.seed = config_.settings.seed;
   }
   if (points_.size() * config_.replications.least > kMostRuns)
     throw InputError("the sweep has over 10,000,000 runs; use fewer values or replications");
+}
+
+std::size_t Design::table_columns() const {
+  return static_cast<std::size_t>(std::ranges::count_if(axes_, &SweepAxis::is_column));
+}
+
+void Design::AddObservable(std::string name) {
+  while (std::ranges::count(observables_, name) > 0) name += "_";
+  observables_.push_back(std::move(name));
+}
+
+void Design::AddSteadyMeans() {
+  for (std::size_t i = 0; i < own_observables_; ++i) AddObservable(observables_[i] + kSteadySuffix);
+  for (Point& point : points_) {
+    const std::vector<std::size_t> own = point.columns;
+    for (const std::size_t column : own) point.columns.push_back(own_observables_ + column);
+  }
 }
 
 void Design::AddMeasured(const Given& keys) {
@@ -70,20 +92,23 @@ void Design::AddMeasured(const Given& keys) {
         known[CheckedChoice("figure", {std::string(Trim(key)), keys.origin}, known)]);
     for (Point& point : points_) point.columns.push_back(observables_.size());
     // The time-series files already have a column called "time".
-    std::string name = measured_.back() == "time" ? "end_time" : measured_.back();
-    while (std::ranges::count(observables_, name) > 0) name += "_";
-    observables_.push_back(name);
+    AddObservable(measured_.back() == "time" ? "end_time" : measured_.back());
   }
 }
 
-std::vector<double> Design::Measure(const Outcome& outcome) const {
-  std::vector<double> values = outcome.observables;
-  if (measured_.empty() || outcome.digest.empty()) return values;
+Measures Design::Measure(const Recording& recording) const {
+  if (recording.failure) return {};
+  const Outcome& outcome = recording.outcome;
+  SteadyState steady;
+  for (const auto& [time, observables] : recording.samples) steady.Add(config_, time, observables);
+  Measures measures{outcome.observables, steady.Result(config_, outcome.observables.size())};
+  for (const SteadyMean& mean : measures.steady) measures.values.push_back(mean.mean);
+  if (measured_.empty()) return measures;
   Outcome figures = outcome;
   figures.observables.clear();
   const Json summary = SummaryJson(config_, figures);
-  for (const std::string& key : measured_) values.push_back(summary.at(key));
-  return values;
+  for (const std::string& key : measured_) measures.values.push_back(summary.at(key));
+  return measures;
 }
 
 RunConfig Design::ConfigAt(const Point& point) const {
@@ -136,7 +161,7 @@ std::string Design::NameOf(std::size_t point, std::uint64_t replication) const {
 
 std::vector<std::vector<std::string>> Design::SweptValues() const {
   std::vector<std::vector<std::string>> axes;
-  for (const SweepAxis& axis : request_.sweep) {
+  for (const SweepAxis& axis : axes_) {
     axes.emplace_back();
     for (const TomlNode& value : axis.values) axes.back().push_back(value.given.text);
   }
@@ -170,6 +195,14 @@ Value Design::ValueToWrite(std::size_t axis, const Given& given) const {
   return is_file ? PathAsUtf8(AbsolutePath(given)) : ValueOf(given.text);
 }
 
+std::string Design::FormatAxis(std::size_t axis) const {
+  std::vector<std::string> items;
+  items.reserve(axes_[axis].values.size());
+  for (const TomlNode& value : axes_[axis].values)
+    items.push_back(FormatToml(ValueToWrite(axis, value.given)));
+  return FormatTomlKey(axes_[axis].path) + " = [" + Join(items, ", ") + "]\n";
+}
+
 std::string Design::FormatConfig(const Allocation& allocation) const {
   ConfigLines options = OptionLines(config_, allocation.FixedThreads());
   const Replications& replications = config_.replications;
@@ -183,17 +216,14 @@ std::string Design::FormatConfig(const Allocation& allocation) const {
   if (allocation.schedule == Schedule::kConcurrent)
     options.emplace_back("at_once", std::int64_t{allocation.at_once});
 
-  std::string sweep = swept_.empty() ? "" : "\n[sweep]\n";
-  for (std::size_t axis = 0; axis < swept_.size(); ++axis) {
-    const auto& [path, values] = request_.sweep[axis];
-    std::erase_if(options, [&, path = path](const auto& line) {
-      return line.first == path && SweptName(path).is_option;
-    });
-    std::vector<std::string> items;
-    items.reserve(values.size());
-    for (const TomlNode& value : values)
-      items.push_back(FormatToml(ValueToWrite(axis, value.given)));
-    sweep += FormatTomlKey(path) + " = [" + Join(items, ", ") + "]\n";
+  std::string sweep;
+  for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+    const std::string& path = axes_[axis].path;
+    std::erase_if(
+        options, [&](const auto& line) { return line.first == path && SweptName(path).is_option; });
+    if (axis == 0 || axis == table_columns())
+      sweep += axes_[axis].is_column ? "\n[points]\n" : "\n[sweep]\n";
+    sweep += FormatAxis(axis);
   }
   return detail::FormatConfig(options, fixed_) + sweep;
 }

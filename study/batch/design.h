@@ -1,6 +1,8 @@
 #pragma once
 
+#include "study/batch/measures.h"
 #include "study/config/run_facts.h"
+#include "study/schedule/recording.h"
 
 namespace pdesmas::detail {
 
@@ -24,12 +26,19 @@ class Design {
 
   const std::vector<Point>& points() const { return points_; }
   const std::vector<std::string>& swept() const { return swept_; }
+  // How many of those, from the first, are the columns of a table of points.
+  std::size_t table_columns() const;
+  // The model's observables, then their steady-state means, then the figures that --measure names.
   const std::vector<std::string>& observables() const { return observables_; }
+  // The steady-state means among them.
+  std::span<const std::string> steady() const {
+    return std::span(observables_)
+        .subspan(own_observables_, config_.warm_up ? own_observables_ : 0);
+  }
   // The index and the config of the first point that can run.
   std::size_t first() const { return first_; }
   const RunConfig& config() const { return config_; }
-  // A run's final observables, followed by the summary figures that --measure names.
-  std::vector<double> Measure(const Outcome& outcome) const;
+  Measures Measure(const Recording& recording) const;
   // The parameters that all points share.
   const ConfigLines& fixed() const { return fixed_; }
 
@@ -48,14 +57,20 @@ class Design {
   RunConfig ConfigAt(const Point& point) const;
   void Admit(std::size_t index, RunConfig config);
   Value ValueToWrite(std::size_t axis, const Given& given) const;
+  std::string FormatAxis(std::size_t axis) const;
+  void AddObservable(std::string name);
+  void AddSteadyMeans();
   void AddMeasured(const Given& keys);
 
   Request request_;
+  // The axes' values are here alone, so that the request is cheap to copy for each run.
+  std::vector<SweepAxis> axes_ = request_.sweep;
   const Catalogue& catalogue_;
   Environment surroundings_;
   std::vector<std::string> swept_;
   std::vector<Point> points_;
   std::vector<std::string> observables_;
+  std::size_t own_observables_ = 0;
   std::vector<std::string> measured_;
   std::size_t first_ = 0;
   RunConfig config_;

@@ -14,26 +14,16 @@ constexpr std::size_t kMostPrintedPoints = 100;
 // The limit for the time-series plots of all points and observables together.
 constexpr std::uint64_t kMostPlottedMeans = 200'000;
 
-// Formats "mean +- half-width", both rounded at the second significant digit of the half-width.
-std::string WithInterval(const Estimate& estimate) {
-  if (std::isnan(estimate.mean)) return "missing";
-  if (!(estimate.ci95 > 1e-9 && estimate.ci95 < 1e15)) {
-    return fmt::format("{:.10g}", estimate.mean) +
-           (std::isnan(estimate.ci95) ? "" : fmt::format(" +- {:.2g}", estimate.ci95));
-  }
-  const int decimals = std::max(1 - static_cast<int>(std::floor(std::log10(estimate.ci95))), 0);
-  return fmt::format("{:.{}f} +- {:.{}f}", estimate.mean, decimals, estimate.ci95, decimals);
-}
-
 std::string FinalMeanOf(const PlottedPoint& point, const PlottedPoint::Observable& observable) {
   const bool partial = observable.runs > 0 && observable.runs < point.runs - point.failed;
-  return WithInterval(observable.last) +
+  return WithInterval(observable.last.mean, observable.last.ci95) +
          (partial ? " (in " + Counted(observable.runs, "run") + ")" : "");
 }
 
 }  // namespace
 
-void Findings::AddRun(std::size_t point, std::uint64_t replication, const Recording& recording) {
+void Findings::AddRun(std::size_t point, std::uint64_t replication, const Recording& recording,
+                      const SteadyMeans& steady) {
   const Outcome& outcome = recording.outcome;
   digest_.Add(point, replication, std::as_bytes(std::span(outcome.digest)));
   counters_.Merge(outcome.total());
@@ -50,6 +40,7 @@ void Findings::AddRun(std::size_t point, std::uint64_t replication, const Record
 
   Json summary =
       recording.failure ? Json{{"failure", *recording.failure}} : SummaryJson(config_, outcome);
+  if (!recording.failure) AddSteadyState(config_, steady, summary);
   summary["seed"] = ReplicationSeed(config_.settings.seed, replication);
   // These figures are for a whole process, which several runs share.
   for (const char* key : {"cpu_seconds", "peak_rss_bytes"}) summary.erase(key);
@@ -131,6 +122,7 @@ Json Findings::Summary() const {
   // These differ from point to point, and do not add up.
   for (const char* key : {"routing", "bias", "window_size", "window_events"}) json.erase(key);
   json["schedule"] = kScheduleNames[Raw(staffing_.schedule)];
+  if (config_.warm_up) json["warm_up"] = config_.warm_up->value;
   if (design_.swept().empty()) {
     json.update(PointJson(0));
     json["replications"] = summaries_;

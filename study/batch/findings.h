@@ -13,7 +13,8 @@ class Findings {
   Findings(const Design& design, const Allocation& allocation)
       : design_(design), staffing_(allocation) {}
 
-  void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording);
+  void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording,
+              const SteadyMeans& steady);
   void AddPoint(std::size_t point, const PointMeans& means);
   // Takes the whole batch's layout, times and memory.
   void Close(const Outcome& costs, bool interrupted);
@@ -48,7 +49,7 @@ class Findings {
   std::vector<bool> precise_;
   // Each run's summary. Empty for a sweep.
   Json summaries_ = Json::array();
-  Page page_{"", design_.fixed(), design_.swept()};
+  Page page_{"", design_.fixed(), design_.swept(), design_.table_columns()};
 };
 
 }  // namespace pdesmas::detail

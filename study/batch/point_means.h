@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/math/estimate.h"
+#include "study/batch/measures.h"
 #include "study/config/replications.h"
 
 namespace pdesmas::detail {
@@ -14,14 +15,13 @@ class PointMeans {
   explicit PointMeans(std::vector<std::string> observables)
       : observables_(std::move(observables)), last_(observables_.size()) {}
 
-  // `last` holds the run's final observables, followed by any measured figures, which have no
-  // series.
-  void Add(const Recording& recording, std::span<const double> last);
+  void Add(const Recording& recording, const Measures& measures);
 
   const std::vector<std::string>& observables() const { return observables_; }
   std::uint64_t runs() const { return runs_; }
   std::uint64_t failed() const { return failed_; }
-  Estimate Last(std::size_t observable) const { return last_[observable].Result(); }
+  // A steady-state mean of only one run has that run's interval, by batch means.
+  Estimate Last(std::size_t observable) const;
   std::uint64_t RunsAtLast(std::size_t observable) const { return last_[observable].count(); }
   const std::vector<Time>& times() const { return times_; }
   // The estimate at one sample, over the runs that reached it and had a value there.
@@ -44,6 +44,8 @@ class PointMeans {
   std::uint64_t runs_ = 0;
   std::uint64_t failed_ = 0;
   std::vector<RunningMean> last_;
+  // Of each steady-state mean, in the latest run that had one.
+  std::map<std::size_t, double> intervals_within_a_run_;
   std::vector<Time> times_;
   std::size_t sampled_ = 0;
   std::vector<RunningMean> series_;

@@ -9,20 +9,27 @@
 namespace pdesmas::detail {
 namespace {
 
-// The headers of the swept names, each with a comma after it, and of the observables, each with one
-// before it. No two columns of a file may share a name.
-std::pair<std::string, std::string> HeadersOf(const Design& design) {
+// Each swept name has a comma after it, and each other name has one before it.
+struct TableHeaders {
+  std::string swept;
+  std::string observables;
+  std::string intervals;
+};
+
+// No two columns of a file may share a name.
+TableHeaders HeadersOf(const Design& design) {
   std::set<std::string> taken = {"replication", "seed",   "time",   "committed",
                                  "stop_reason", "digest", "failure"};
   const auto unique = [&](std::string name) {
     while (!taken.insert(name).second) name += "_";
     return CsvText(name);
   };
-  std::pair<std::string, std::string> headers;
-  for (const std::string& name : design.observables()) headers.second += "," + unique(name);
+  TableHeaders headers;
+  for (const std::string& name : design.observables()) headers.observables += "," + unique(name);
+  for (const std::string& name : design.steady()) headers.intervals += "," + unique(name + "_ci95");
   taken.insert({"observable", "runs", "mean", "ci95"});
   for (const std::string& name : design.swept())
-    headers.first += unique(taken.contains(name) ? "param_" + name : name) + ",";
+    headers.swept += unique(taken.contains(name) ? "param_" + name : name) + ",";
   return headers;
 }
 
@@ -36,9 +43,9 @@ std::vector<std::string> Tables::FileNames(const Design& design) {
 }
 
 Tables::Tables(const Design& design, ResultFiles& files) : design_(design), files_(files) {
-  const auto [swept, observables] = HeadersOf(design);
+  const auto [swept, observables, intervals] = HeadersOf(design);
   File("results.csv")
-      .Write(swept + "replication,seed" + observables +
+      .Write(swept + "replication,seed" + observables + intervals +
              ",time,committed,stop_reason,digest,failure\n");
   File("series.csv").Write(swept + "replication,seed,time" + observables + "\n");
   File("means.csv").Write(swept + "time,observable,runs,mean,ci95\n");
@@ -61,7 +68,15 @@ std::string Tables::ObservableCells(std::size_t point, std::span<const double> o
   return Join(cells, ",");
 }
 
-void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recording& recording) {
+std::string Tables::IntervalCells(std::size_t point, const SteadyMeans& steady) const {
+  std::vector<std::string> cells(design_.steady().size() + 1);
+  for (std::size_t i = 0; i < steady.size(); ++i)
+    cells[design_.points()[point].columns[i] + 1] = CsvNumber(steady[i].ci95);
+  return Join(cells, ",");
+}
+
+void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recording& recording,
+                    const Measures& measures) {
   const std::string number = std::to_string(replication) + ",";
   const std::string run =
       SweptCells(point) + number +
@@ -72,7 +87,9 @@ void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recordin
                                  : "," + FormatNumber(outcome.end.value) + "," +
                                        std::to_string(outcome.total().committed()) + "," +
                                        NameOf(outcome.stop_reason) + "," + outcome.digest + ",";
-  File("results.csv").Write(run + ObservableCells(point, design_.Measure(outcome)) + ending + "\n");
+  File("results.csv")
+      .Write(run + ObservableCells(point, measures.values) + IntervalCells(point, measures.steady) +
+             ending + "\n");
   ResultFile& series = File("series.csv");
   for (const auto& [time, observables] : recording.samples)
     series.Write(run + "," + FormatNumber(time.value) + ObservableCells(point, observables) + "\n");

@@ -14,13 +14,16 @@ class Tables {
 
   Tables(const Design& design, ResultFiles& files);
 
-  void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording);
+  void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording,
+              const Measures& measures);
   void AddMeans(std::size_t point, const PointMeans& means);
+  Json AgentTypes() const { return agent_columns_.Types(); }
 
  private:
   ResultFile& File(const char* name) { return files_.Named(name); }
   std::string SweptCells(std::size_t point) const;
   std::string ObservableCells(std::size_t point, std::span<const double> observables) const;
+  std::string IntervalCells(std::size_t point, const SteadyMeans& steady) const;
 
   const Design& design_;
   ResultFiles& files_;

@@ -11,15 +11,19 @@ namespace {
 constexpr std::uint64_t kLeastForPrecision = 10;
 constexpr std::uint64_t kMostForPrecision = 1000;
 
-Precision ParsePrecision(const Given& given, const Definition& definition) {
+Precision ParsePrecision(const Given& given, const Definition& definition, bool has_warm_up) {
   Precision precision{given.text, std::nullopt};
   if (definition.observables.empty())
     Refuse(given, "the model has no observable to be precise about");
   const std::size_t equals = given.text.rfind('=');
   if (equals != std::string::npos) {
     const std::string name(Trim(given.text.substr(0, equals)));
-    precision.observable =
-        CheckedEntry("observable", {name, given.origin}, definition.observables).name;
+    std::vector<std::string> known;
+    for (const ObservableSpec& observable : definition.observables) {
+      known.push_back(observable.name);
+      if (has_warm_up) known.push_back(observable.name + kSteadySuffix);
+    }
+    precision.observable = known[CheckedChoice("observable", {name, given.origin}, known)];
   }
   std::string width(Trim(given.text.substr(equals + 1)));
   precision.relative = width.ends_with('%');
@@ -61,7 +65,8 @@ Replications ResolveReplications(const Request& request, const Definition& defin
                     Between(static_cast<double>(std::max<std::uint64_t>(replications.least, 2)),
                             Replications::kMost));
   if (const Given* precision = request.Find("precision")) {
-    replications.precision = ParsePrecision(*precision, definition);
+    replications.precision =
+        ParsePrecision(*precision, definition, request.Find("warm_up") != nullptr);
     replications.most = most.value_or(std::max(kMostForPrecision, replications.least));
     replications.least =
         std::clamp<std::uint64_t>(least.value_or(kLeastForPrecision), 2, replications.most);

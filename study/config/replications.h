@@ -12,6 +12,9 @@ constexpr std::uint64_t ReplicationSeed(std::uint64_t base, std::uint64_t replic
   return (base + replication * 1'000'000'007) % (std::uint64_t{1} << 63);
 }
 
+// It turns the name of an observable into that of its steady-state mean.
+inline constexpr const char* kSteadySuffix = "_steady";
+
 // The target half-width for the 95% confidence interval of a final mean.
 struct Precision {
   // As the user gave it.

@@ -23,6 +23,8 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
     {"max_replications", "N", "Where --precision gives up (default 1000)"},
     {"measure", "KEY,...",
      "Figures of each run's summary to treat as observables, such as time,wall_seconds"},
+    {"warm_up", "T",
+     "Add steady-state means with their intervals, over the samples from time T on"},
     {"schedule", "NAME",
      "How many runs share the workers: auto (default), mrip, serial or concurrent"},
     {"at_once", "N", "Runs that the concurrent schedule keeps going (default 4)"},
@@ -56,7 +58,7 @@ constexpr auto kRunOptions = std::to_array<RunOption>({
 });
 
 std::vector<std::string> ConfigKeys() {
-  std::vector<std::string> keys = {"model", "parameters", "sweep", "inputs"};
+  std::vector<std::string> keys = {"model", "parameters", "sweep", "points", "sampling", "inputs"};
   for (const RunOption& option : kRunOptions) keys.emplace_back(option.name);
   return keys;
 }
@@ -66,11 +68,25 @@ void FollowMoves(std::map<std::string, std::string> moved, Request& request) {
     if (const auto found = moved.find(AbsolutePath(given)); found != moved.end())
       given.moved_to = found->second;
   };
+  if (request.source) follow(request.source->file);
   for (auto& [name, given] : request.parameters) follow(given);
   for (SweepAxis& axis : request.sweep) {
     for (TomlNode& value : axis.values) follow(value.given);
   }
   request.moved = std::move(moved);
+}
+
+void TakeSweep(const TomlNode& root, Request& request) {
+  if (const TomlNode* points = root.Find("points")) {
+    if (points->sort == TomlNode::Sort::kTable) {
+      request.sweep = ColumnsOf(*points);
+    } else {
+      request.points_file = points->AsValue();
+    }
+  }
+  if (const TomlNode* sweep = root.Find("sweep"))
+    std::ranges::move(AxesOf(*sweep), std::back_inserter(request.sweep));
+  request.sampling = root.Value("sampling");
 }
 
 }  // namespace
@@ -85,13 +101,24 @@ std::vector<RunOption> RunOptionsNamed(const std::vector<std::string_view>& name
   return options;
 }
 
-// A sweep has no use for kListOptions, so a model's parameter may have such a name.
+// A sweep cannot vary kListOptions or the warm-up, so a model's parameter may have such a name.
 SweptName::SweptName(const std::string& path)
     : name(path),
       is_option(std::ranges::count(kRunOptions, path, &RunOption::name) > 0 &&
-                std::ranges::count(kListOptions, path) == 0) {
+                std::ranges::count(kListOptions, path) == 0 && path != "warm_up") {
   constexpr std::string_view kPrefix = "parameters.";
   if (name.starts_with(kPrefix)) name.erase(0, kPrefix.size());
+}
+
+SweptTypes SweptOptions() {
+  SweptTypes types = {{"until", 0.0},
+                      {"sample_every", 0.0},
+                      {"seed", std::int64_t{0}},
+                      {"history_cap", std::int64_t{0}}};
+  for (const char* name :
+       {"throttle", "prediction", "state_saving", "balancing", "simd", "memory_limit"})
+    types[name] = std::string();
+  return types;
 }
 
 std::string FlagOf(std::string_view name) {
@@ -109,7 +136,8 @@ Request RequestIn(const TomlNode& root, const std::string& folder) {
   root.RefuseKeysBut(ConfigKeys());
   Request request;
   request.model = root.Value("model").value_or(Given{"", root.given.origin});
-  if (const TomlNode* sweep = root.Find("sweep")) request.sweep = AxesOf(*sweep);
+  request.source = SourceNamedBy(request.model);
+  TakeSweep(root, request);
   for (const RunOption& option : kRunOptions) {
     const std::string key(option.name);
     if (const std::optional<Given> value = root.Value(key)) request.options[key] = *value;

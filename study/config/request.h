@@ -1,11 +1,13 @@
 #pragma once
 
 #include <array>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "study/config/inputs.h"
+#include "study/config/model_source.h"
 #include "study/config/sweep.h"
 
 namespace pdesmas::detail {
@@ -30,9 +32,17 @@ std::string OutputFolder(const Given& out);
 // What a swept name stands for: an option of the run if it is one, or else a parameter.
 struct SweptName {
   explicit SweptName(const std::string& path);
+  SweptName(std::string its_name, bool option) : name(std::move(its_name)), is_option(option) {}
+  auto operator<=>(const SweptName&) const = default;
+
   std::string name;
   bool is_option;
 };
+
+// By the name under which something is swept, a value of its type.
+using SweptTypes = std::map<std::string, Value>;
+// The options that a sweep can vary.
+SweptTypes SweptOptions();
 
 // A run as the user asked for it, unchecked.
 struct Request {
@@ -40,6 +50,13 @@ struct Request {
   GivenValues options;
   GivenValues parameters;
   std::vector<SweepAxis> sweep{};
+  // Where further points of the sweep come from.
+  std::optional<Given> points_file{};
+  std::optional<Given> sampling{};
+  // These override the sweep.
+  std::set<SweptName> set_by_flags{};
+  // If it is set, `model` is that of the source's program.
+  std::optional<ModelSource> source{};
   // Whether to resume the run in the output folder.
   bool resumes = false;
   // The new paths of the input files that have moved, by their old ones.
@@ -60,8 +77,9 @@ struct Request {
   void Set(const SweptName& swept, const Given& value) {
     (swept.is_option ? options : parameters)[swept.name] = value;
   }
+  bool IsSweep() const { return !sweep.empty() || points_file || sampling; }
   bool IsBatch() const {
-    return !sweep.empty() || Find("replications") != nullptr || Find("precision") != nullptr ||
+    return IsSweep() || Find("replications") != nullptr || Find("precision") != nullptr ||
            Find("measure") != nullptr;
   }
 };

@@ -49,12 +49,14 @@ std::string PlaceOfTrace(const SavedJob& job, const std::string& trace, const st
 }  // namespace
 
 std::vector<RunOption> ResumeOptions() {
-  return RunOptionsNamed(
+  std::vector<RunOption> options = RunOptionsNamed(
       {"until",        "schedule",      "at_once",          "engine",       "threads",
        "ranks",        "throttle",      "prediction",       "state_saving", "balancing",
        "history_cap",  "simd",          "checkpoint_every", "time_limit",   "link_timeout",
        "memory_limit", "private_state", "field_files",      "link_files",   "json",
        "log_level"});
+  options.push_back({"force", "", "Go on even if the model's source has changed"});
+  return options;
 }
 
 Request RequestToResume(const std::string& folder, const GivenValues& flags) {
@@ -62,6 +64,7 @@ Request RequestToResume(const std::string& folder, const GivenValues& flags) {
   std::istringstream config(job.config);
   Request request = RequestIn(ParseToml(config, "the run in " + Quoted(folder)), folder);
   request.resumes = true;
+  if (request.source && !flags.contains("force")) request.source->required_checksum = job.source;
   TakeInputs(job, request);
   TakeSweptValues(job, request);
 
@@ -92,6 +95,7 @@ Request RequestToResume(const std::string& folder, const GivenValues& flags) {
 SavedJob JobOf(const RunConfig& config, std::string text, const Inputs& inputs) {
   SavedJob job{
       std::move(text), {}, IdentityOf(config), inputs.checksums(), RecordedPath(*config.out)};
+  if (config.source) job.source = config.source->checksum;
   for (const auto& [name, given] : config.options) {
     if (std::ranges::count(kLayoutOptions, name) > 0 ||
         std::ranges::count(kListOptions, name) > 0 || name == "agents_every" ||

@@ -45,6 +45,7 @@ bool Switch(const Request& request, const std::string& name) {
 void MakeModel(const Request& request, const Catalogue& catalogue, RunConfig& config) {
   const ModelEntry& entry = catalogue.FindModel(request.model);
   config.model_name = entry.name;
+  config.source = request.source;
   InputWatch watch;
   config.model = entry.make(entry.name, request.parameters);
   for (const Declared& parameter : config.model->declared_parameters()) {
@@ -68,6 +69,12 @@ void ResolveTimes(const Request& request, RunConfig& config) {
                      FormatNumber(settings.until.value) +
                      " makes over a billion of them; raise --sample-every or lower --until");
   }
+  const Given* warm_up = request.Find("warm_up");
+  if (warm_up == nullptr) return;
+  config.warm_up = Time(CheckedReal("warm_up", *warm_up, AtLeast(0)));
+  if (config.warm_up >= settings.until)
+    Refuse(*warm_up, "the warm-up must end before the run does, at time " +
+                         FormatNumber(settings.until.value));
 }
 
 void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched_ranks,
@@ -236,7 +243,7 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
 
 ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> threads) {
   const EngineSettings& settings = config.settings;
-  ConfigLines lines = {{"model", config.model_name},
+  ConfigLines lines = {{"model", config.source ? config.source->InConfig() : config.model_name},
                        {"until", settings.until.value},
                        {"seed", static_cast<std::int64_t>(settings.seed)},
                        {"sample_every", settings.sample_every},
@@ -248,6 +255,7 @@ ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> th
                        {"state_saving", config.state_saving},
                        {"balancing", settings.balancing.on ? "on" : "off"},
                        {"simd", settings.vector_filter ? "auto" : "portable"}};
+  if (config.warm_up) lines.emplace_back("warm_up", config.warm_up->value);
   if (threads) lines.emplace_back("threads", std::int64_t{*threads});
   if (settings.history_cap)
     lines.emplace_back("history_cap", static_cast<std::int64_t>(*settings.history_cap));
@@ -264,6 +272,12 @@ ConfigLines ParameterLines(const RunConfig& config) {
 
 std::string FormatConfig(const ConfigLines& options, const ConfigLines& parameters) {
   return Lines(options) + "\n[parameters]\n" + Lines(parameters);
+}
+
+std::string FormatInputsOf(const RunConfig& config, const Inputs& inputs) {
+  Checksums checksums = inputs.checksums();
+  if (config.source) checksums[config.source->Path()] = config.source->file_checksum;
+  return FormatInputs(checksums, *config.out);
 }
 
 }  // namespace pdesmas::detail

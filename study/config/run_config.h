@@ -23,6 +23,7 @@ struct Environment {
 // A run with every setting checked and every default filled in.
 struct RunConfig {
   std::string model_name;
+  std::optional<ModelSource> source;
   std::unique_ptr<Model> model;
   // From the model's constructor. The files include all that its parameters name.
   InputNotes notes;
@@ -30,6 +31,7 @@ struct RunConfig {
   Checksums earlier_inputs;
   EngineSettings settings;
   Replications replications;
+  std::optional<Time> warm_up;
   std::string engine = "optimistic";
   std::string prediction = "forwarding";
   std::string throttle = "auto";
@@ -58,5 +60,7 @@ using ConfigLines = std::vector<std::pair<std::string, Value>>;
 ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> threads);
 ConfigLines ParameterLines(const RunConfig& config);
 std::string FormatConfig(const ConfigLines& options, const ConfigLines& parameters);
+// Its table [inputs], which lists the model's source too.
+std::string FormatInputsOf(const RunConfig& config, const Inputs& inputs);
 
 }  // namespace pdesmas::detail

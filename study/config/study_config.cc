@@ -69,6 +69,9 @@ std::vector<SweepAxis> SweptAxes(const TomlNode& root, const StudyRequest& reque
     const std::string first(Split(axis.path, '.')[0]);
     CheckedChoice("field to sweep", {first, axis.values[0].given.origin},
                   {"agent", "cycles", "repetitions", "seed", "throttle", "trace"});
+    if (axis.is_sampled())
+      Refuse(axis.values[0].given,
+             "the range of " + Quoted(axis.path) + " needs a step or a count");
   }
   // Flags override the file, its sweep included.
   for (const auto& [path, values] : request.overrides)

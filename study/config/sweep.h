@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "study/files/toml_file.h"
+#include "study/config/ranges.h"
 
 namespace pdesmas::detail {
 
@@ -13,12 +13,23 @@ void SetField(TomlNode& root, const std::string& path, const TomlNode& value);
 
 struct SweepAxis {
   std::string path;
+  // Never empty. A range that is still to be sampled has only its start here.
   std::vector<TomlNode> values;
+  // Whether it is a column of a table of points. Such axes come first, and change together.
+  bool is_column = false;
+  std::optional<SweepRange> range{};
+
+  bool is_sampled() const { return range && range->is_sampled(); }
+  void SetValues(const std::vector<Given>& given);
 };
 
+// Of a table of lists and ranges.
 std::vector<SweepAxis> AxesOf(const TomlNode& sweep);
+// Of a table of lists of one length.
+std::vector<SweepAxis> ColumnsOf(const TomlNode& points);
 
-// Every combination of the axes' values, with the last axis changing fastest.
+// Every combination of a row of the columns and the other axes' values, with the last axis changing
+// fastest.
 std::vector<std::vector<TomlNode>> PointsOf(const std::vector<SweepAxis>& axes);
 
 }  // namespace pdesmas::detail

@@ -57,7 +57,10 @@ AgentColumns::Sources AgentColumns::Place(const std::vector<std::vector<TableCol
     for (const TableColumn& part : columns) {
       std::string name = (earlier.contains(part.column.name) ? prefix : "") + part.column.name;
       while (earlier.contains(name) || !own_names.insert(name).second) name += "_";
-      if (!places.contains(name)) places[name] = Append(name);
+      const CellType type =
+          part.form == TableColumn::Form::kNumber ? CellTypeOf(part.column) : CellType::kText;
+      if (!places.contains(name)) places[name] = Append(name, type);
+      types_[places[name]] = std::max(types_[places[name]], type);
       own.push_back({part, places[name]});
       if (part.form == TableColumn::Form::kNumber) numeric_.insert(places[name]);
     }
@@ -71,16 +74,23 @@ void AgentColumns::PlaceEnumNames(Sources& kinds) {
     for (Source& source : sources) {
       if (source.column.names.empty()) continue;
       if (!places.contains(source.place))
-        places[source.place] = Append(names_[source.place] + "_name");
+        places[source.place] = Append(names_[source.place] + "_name", CellType::kText);
       source.name_place = places[source.place];
     }
   }
 }
 
-std::size_t AgentColumns::Append(std::string name) {
+std::size_t AgentColumns::Append(std::string name, CellType type) {
+  types_.push_back(type);
   while (!taken_.insert(name).second) name += "_";
   names_.push_back(std::move(name));
   return names_.size() - 1;
+}
+
+Json AgentColumns::Types() const {
+  Json types = Json::object();
+  for (std::size_t i = 0; i < names_.size(); ++i) types[names_[i]] = NameOf(types_[i]);
+  return types;
 }
 
 void AgentColumns::Put(const Source& source, TableCell cell, std::span<TableCell> cells) {

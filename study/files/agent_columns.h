@@ -3,6 +3,8 @@
 #include <set>
 
 #include "engine/output/outcome.h"
+#include "study/files/cell_type.h"
+#include "study/files/json.h"
 #include "study/files/result_files.h"
 
 namespace pdesmas::detail {
@@ -26,6 +28,8 @@ class AgentColumns {
   void ForEach(const AgentList& agents, const RowLists& rows, const Visit& visit) const;
   const std::vector<std::string>& names() const { return names_; }
   bool HoldsNumbers(std::size_t column) const { return numeric_.contains(column); }
+  // The type of each column, by its name.
+  Json Types() const;
   const std::string& KindOf(const std::byte* entry) const {
     return definition_.kinds[EntryLayout::Head(entry).address.kind].name;
   }
@@ -46,11 +50,12 @@ class AgentColumns {
 
   Sources Place(const std::vector<std::vector<TableColumn>>& kinds, const std::string& prefix);
   void PlaceEnumNames(Sources& kinds);
-  std::size_t Append(std::string name);
+  std::size_t Append(std::string name, CellType type);
   static void Put(const Source& source, TableCell cell, std::span<TableCell> cells);
 
   const Definition& definition_;
   std::vector<std::string> names_;
+  std::vector<CellType> types_;
   std::set<std::string> taken_;
   std::set<std::size_t> numeric_;
   Sources public_;

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "study/files/cell_type.h"
 #include "study/files/csv.h"
 
 namespace pdesmas::detail {
@@ -107,6 +108,25 @@ void StoreFiles::WriteField(StoreId field, const RowList& rows,
     WriteMatrices(store, std::span(store.columns).subspan(first, count), rows, files);
     std::ranges::for_each(files, Close);
   }
+}
+
+Json StoreFiles::DescribeFields() const {
+  Json fields = Json::array();
+  for (const auto& [id, names] : names_) {
+    const StoreSpec& store = definition_.store(id);
+    if (store.type != StoreType::kField) continue;
+    Json shape = Json::array();
+    for (int axis = 0; axis < store.geometry.dimensions; ++axis)
+      shape.push_back(static_cast<std::uint64_t>(store.geometry.extent[axis]));
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      fields.push_back(
+          {{"name", store.name + (names.size() > 1 ? "." + store.columns[i].name : "")},
+           {"file", names[i]},
+           {"shape", shape},
+           {"type", NameOf(CellTypeOf(store.columns[i]))}});
+    }
+  }
+  return fields;
 }
 
 void StoreFiles::AddTo(ResultFiles& files) const {

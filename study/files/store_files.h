@@ -3,6 +3,7 @@
 #include "api/detail/definition.h"
 #include "engine/output/row_list.h"
 #include "engine/settings/settings.h"
+#include "study/files/json.h"
 #include "study/files/result_folder.h"
 
 namespace pdesmas::detail {
@@ -19,6 +20,8 @@ class StoreFiles {
   void Write(const RowLists& rows, const std::filesystem::path& subfolder = {});
   // Hands over all that has been written. This object must outlive their publication.
   void AddTo(ResultFiles& files) const;
+  // The name, file, shape and type of each matrix.
+  Json DescribeFields() const;
 
  private:
   void WriteField(StoreId field, const RowList& rows, const std::filesystem::path& subfolder);

@@ -96,6 +96,10 @@ const ranges = {
 };
 
 function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = true, stacked = false }) {
+  if (typeof Chart === "undefined") {
+    add(parent, "p", `No plot of ${title || y}: this pdesmas was built without Chart.js.`);
+    return null;
+  }
   const named = datasets.some((dataset) => dataset.label !== undefined);
   datasets.forEach((dataset, i) => {
     const colour = dataset.colour || COLOURS[named ? i % COLOURS.length : 1];

@@ -34,6 +34,7 @@ function plotHistogram(parent, { title, observables, edges }, points, labelOf, c
   const datasets = points.map((point, i) => ({ label: labelOf(point), colour: lineColour(i), data: [], categoryPercentage: points.length > 1 ? 0.8 : 1, barPercentage: 0.95, maxBarThickness: 400 }));
   const top = Math.max(0, ...points.flatMap((point) => binsAt(point, observables, Infinity).map(([mean, half]) => mean + half)));
   const chart = plot(parent, { type: "bar", x: title, y: title, labels, datasets, top });
+  if (!chart) return null;
   function show(time) {
     const shown = points[0].times.filter((each) => each <= time).pop();
     points.forEach((point, i) => {

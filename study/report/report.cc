@@ -8,25 +8,26 @@ namespace pdesmas::detail {
 namespace {
 
 std::string Assemble(std::string_view data, std::initializer_list<std::string_view> scripts) {
-  std::string page(PageFrame());
+  std::string page(ReportAsset("page.html"));
   page += R"(<script id="summary" type="application/json">)";
   // Escape '<' so that the data cannot close the script element. In JSON it occurs only in strings,
   // where the escape is valid.
   for (const char c : data) page += c == '<' ? "\\u003c" : std::string_view(&c, 1);
-  for (const std::string_view script : scripts) page.append("</script>\n<script>\n").append(script);
+  for (const std::string_view script : scripts)
+    page.append("</script>\n<script>\n").append(ReportAsset(script));
   return page + "</script>\n";
 }
 
 }  // namespace
 
 std::string StudyReport(std::string_view summary) {
-  return Assemble(summary, {ChartLibrary(), CommonScript(), StudyScript()});
+  return Assemble(summary, {"chart.min.js", "common.js", "study.js"});
 }
 
 std::string RunReport(std::string_view data) {
-  return Assemble(data, {ChartLibrary(), CommonScript(), ColoursScript(), LayerScript(),
-                         NetworkScript(), PicturesScript(), WorldScript(), AnimationScript(),
-                         HistogramScript(), SeriesScript(), SweepScript(), RunScript()});
+  return Assemble(
+      data, {"chart.min.js", "common.js", "colours.js", "layer.js", "network.js", "pictures.js",
+             "world.js", "animation.js", "histogram.js", "series.js", "sweep.js", "run.js"});
 }
 
 }  // namespace pdesmas::detail

@@ -1,6 +1,6 @@
 // Lays out the page of a run, of its replications or of a sweep.
 /* global COLOURS, summary, main, add, section, format, withInterval, plot, tabulate */
-/* global addAnimation, addSweep, observableNames, plotOverTime */
+/* global addAnimation, addSweep, describeSteadyMeans, observableNames, plotOverTime */
 "use strict";
 
 const MOST_TABLE_ROWS = 500;
@@ -35,7 +35,7 @@ function addFigures() {
   const names = observableNames();
   if (!names.length && !summary.shown) return;
   const cells = ({ values, runs, failed, observables }) => [
-    ...values,
+    ...values.map((value) => (typeof value === "number" && !Number.isInteger(value) && summary.table_columns ? format(value, 6) : value)),
     failed ? `${runs} (${failed} failed)` : runs,
     ...names.map((name) => {
       const found = failed < runs && observables.find((observable) => observable.name === name);
@@ -45,7 +45,7 @@ function addFigures() {
     }),
   ];
   const cut = summary.points.length > MOST_TABLE_ROWS ? ` The first ${MOST_TABLE_ROWS} points; summary.json has all.` : "";
-  section("Figures", (summary.shown ? "Means at the end, with half the width of their 95% intervals." : "At the end.") + cut);
+  section("Figures", (summary.shown ? "Means at the end, with half the width of their 95% intervals." : "At the end.") + ` ${describeSteadyMeans()}${cut}`);
   tabulate([...summary.swept, "runs", ...names], summary.points.slice(0, MOST_TABLE_ROWS).map(cells));
 }
 

@@ -1,6 +1,6 @@
 // Plots observables over time.
 /* global summary, distinct, plot, plotHistogram, COLOURS, lineColour, rangeAround */
-/* exported observableNames, plotOverTime */
+/* exported describeSteadyMeans, observableNames, plotOverTime */
 "use strict";
 
 const isHistogram = ({ edges }) => edges.length > 0;
@@ -9,8 +9,10 @@ const namesIn = (plots) => new Set(plots.flatMap(({ observables }) => observable
 // All but the bins of histograms, which mean little one by one.
 function observableNames() {
   const bins = namesIn(summary.plots.filter(isHistogram));
-  return distinct(summary.points.flatMap((point) => point.observables), ({ name }) => name).filter((name) => !bins.has(name));
+  return distinct(summary.points.flatMap((point) => point.observables), ({ name }) => name).filter((name) => !bins.has(name) && !bins.has(name.replace(/_steady$/, "")));
 }
+
+const describeSteadyMeans = () => (summary.warm_up === null ? "" : `A name that ends in _steady is a mean over time, from time ${summary.warm_up} on.`);
 
 // A value that is not finite arrives as null and leaves a gap. One between two gaps gets a dot.
 function linesOf(point, name, label, index) {

@@ -1,5 +1,5 @@
 // Plots a sweep's observables against its swept names.
-/* global summary, main, add, choice, distinct, plot, lineColour, observableNames, rangeAround, plotOverTime */
+/* global summary, main, add, choice, distinct, plot, lineColour, format, describeSteadyMeans, observableNames, rangeAround, plotOverTime */
 /* exported addSweep */
 "use strict";
 
@@ -65,16 +65,50 @@ function plotFinalValues(parent, slice, name) {
   return plot(parent, { type: numeric ? "line" : "bar", x: summary.swept[slice.across], y: name, labels, datasets, fromZero: !numeric });
 }
 
-function addSweep() {
+// Each point is a dot, as a sample or a table has no grid along which to draw lines.
+function plotScatter(parent, axis, name) {
+  const dots = summary.points.filter(({ failed, runs }) => failed < runs).flatMap(({ values, observables }) =>
+    observables.filter((observable) => observable.name === name && observable.last !== null).map(({ last }) => ({ x: values[axis], y: last })));
+  const numeric = dots.every(({ x }) => typeof x === "number");
+  const data = numeric ? dots : dots.map(({ x, y }) => ({ x: String(x), y }));
+  const labels = numeric ? undefined : distinct(data, ({ x }) => x);
+  const datasets = [{ data, showLine: false, pointRadius: dots.length > 500 ? 1 : 2.5 }];
+  return plot(parent, { type: "line", x: summary.swept[axis], y: name, labels, datasets, fromZero: false });
+}
+
+function addScatters() {
+  add(main, "h2", "Final values");
+  add(main, "p", `A dot for each point, at its mean over the replications. ${describeSteadyMeans()}`);
+  const controls = add(main, "div", "", "controls");
+  const finals = add(main, "div", "", "plots");
+  let charts = [];
+  function redraw(index) {
+    for (const chart of charts) if (chart) chart.destroy();
+    finals.textContent = "";
+    charts = summary.swept.map((_, axis) => plotScatter(finals, axis, observableNames()[index]));
+  }
+  if (!observableNames().length) return;
+  const first = Math.max(observableNames().findIndex((name) => name.endsWith("_steady")), 0);
+  choice(controls, "Observable", observableNames(), first, redraw);
+  redraw(first);
+
+  if (!summary.points.some(({ times }) => times.length)) return;
+  add(main, "h2", "Over time");
+  const labelOf = ({ values }) => values.map((value) => (typeof value === "number" ? format(value) : value)).join(", ");
+  add(main, "p", `An even choice of the points, by their ${summary.swept.join(", ")}.`);
+  plotOverTime(add(main, "div", "", "plots"), summary.points, labelOf);
+}
+
+function addSlices() {
   const slice = new Slice();
   const view = add(main, "div");
   let charts = [];
   let line = 0;
   function redraw() {
-    for (const chart of charts) chart.destroy();
+    for (const chart of charts) if (chart) chart.destroy();
     view.textContent = "";
     add(view, "h2", "Final values");
-    add(view, "p", "Means over the replications, with their 95% intervals.");
+    add(view, "p", `Means over the replications, with their 95% intervals. ${describeSteadyMeans()}`);
     slice.addControls(add(view, "div", "", "controls"), redraw);
     const finals = add(view, "div", "", "plots");
     charts = observableNames().map((name) => plotFinalValues(finals, slice, name));
@@ -92,4 +126,9 @@ function addSweep() {
     charts.push(...plotOverTime(add(view, "div", "", "plots"), series[line].points, labelOf));
   }
   redraw();
+}
+
+function addSweep() {
+  if (summary.table_columns) addScatters();
+  else addSlices();
 }

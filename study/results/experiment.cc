@@ -15,7 +15,8 @@ void WarnOfDamage(const Checkpoints& checkpoints, const Warn& warn) {
 
 }  // namespace
 
-Outcome RunExperiment(const RunConfig& config, Job& job, RunObserver& observer, const Warn& warn) {
+ExperimentResult RunExperiment(const RunConfig& config, Job& job, RunObserver& observer,
+                               const Warn& warn) {
   RequireAgreement(job, [&] { return FactsOf(config); });
   for (const std::string& warning : config.notes.warnings) warn(warning);
   std::unique_ptr<ResultWriter> writer;
@@ -30,10 +31,12 @@ Outcome RunExperiment(const RunConfig& config, Job& job, RunObserver& observer, 
     job.Together([&] { place.Connect(settings.checkpoints); });
   }
   Outcome outcome = Run(*config.model, settings, job, writer ? *writer : observer);
+  ExperimentResult result;
   job.Together([&] {
-    if (writer) writer->Publish(outcome);
+    if (writer)
+      result = {writer->Publish(outcome), outcome.stop_reason == StopReason::kInterrupted};
   });
-  return outcome;
+  return result;
 }
 
 }  // namespace pdesmas::detail

@@ -8,7 +8,15 @@ namespace pdesmas::detail {
 
 using Warn = std::function<void(const std::string& text)>;
 
+// Only rank 0's is set.
+struct ExperimentResult {
+  // As text or as JSON, whichever the config asks for.
+  std::string summary;
+  bool interrupted = false;
+};
+
 // Runs a config and writes its result files, all of them or none. Every rank of the job calls it.
-Outcome RunExperiment(const RunConfig& config, Job& job, RunObserver& observer, const Warn& warn);
+ExperimentResult RunExperiment(const RunConfig& config, Job& job, RunObserver& observer,
+                               const Warn& warn);
 
 }  // namespace pdesmas::detail

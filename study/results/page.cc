@@ -36,6 +36,8 @@ std::string FormatPage(const RunConfig& config, const Outcome& outcome, const Pa
                {"committed", outcome.total().committed()},
                {"wall_seconds", outcome.wall.count()},
                {"swept", page.swept},
+               {"table_columns", page.table_columns},
+               {"warm_up", config.warm_up ? Json(config.warm_up->value) : Json()},
                {"failures", page.failures},
                {"shown", page.shown},
                {"animation", page.animation},

@@ -35,6 +35,8 @@ struct Page {
   std::string subtitle;
   ConfigLines parameters;
   std::vector<std::string> swept{};
+  // How many of those, from the first, change together from point to point, and so form no grid.
+  std::size_t table_columns = 0;
   std::vector<PlottedPoint> points{};
   std::vector<std::string> failures{};
   // The remaining members describe the one run whose animation and engine statistics are shown.

@@ -51,7 +51,7 @@ ResultWriter::ResultWriter(const RunConfig& config, RunObserver& next)
 
 std::string ResultWriter::ConfigText(std::optional<std::uint32_t> threads) const {
   return FormatConfig(OptionLines(config_, threads), ParameterLines(config_)) +
-         FormatInputs(inputs_.checksums(), *config_.out);
+         FormatInputsOf(config_, inputs_);
 }
 
 std::map<std::string, ResultFile*> ResultWriter::Streams() {
@@ -88,6 +88,7 @@ void ResultWriter::OnSample(Time time, std::span<const double> observables) {
   if (config_.out) Named("series.csv").Write(SeriesRow(time, observables));
   if (notes_.samples++ % plotting_step_ == 0)
     notes_.plotted.emplace_back(time, std::vector(observables.begin(), observables.end()));
+  notes_.steady.Add(config_, time, observables);
   next_.OnSample(time, observables);
 }
 
@@ -110,25 +111,37 @@ void ResultWriter::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
   next_.OnProgress(gvt, cycles, elapsed);
 }
 
-void ResultWriter::Publish(Outcome& outcome) {
+Json ResultWriter::WriteFinalState(Outcome& outcome) {
+  const AgentColumns columns(definition_, {.private_state = config_.settings.list_private_state});
+  columns.WriteHeader("", Named("agents.csv"));
+  columns.WriteRows("", outcome.agents, outcome.rows, Named("agents.csv"));
+  stores_->Write(outcome.rows);
+  stores_->AddTo(*files_);
+  outcome.files = files_->Names();
+  return {{"agent_columns", columns.Types()}, {"fields", stores_->DescribeFields()}};
+}
+
+std::string ResultWriter::Publish(Outcome& outcome) {
   if (trace_) trace_->Close();
+  const SteadyMeans steady = notes_.steady.Result(config_, definition_.observables.size());
+  if (const std::string doubt = DoubtAbout(steady, ObservableNames(definition_)); !doubt.empty())
+    OnWarning(doubt);
+  const Json of_files = config_.out ? WriteFinalState(outcome) : Json::object();
+  Json summary = SummaryJson(config_, outcome);
+  AddSteadyState(config_, steady, summary);
+  summary.update(of_files);
   if (config_.out) {
-    const AgentColumns columns(definition_, {.private_state = config_.settings.list_private_state});
-    columns.WriteHeader("", Named("agents.csv"));
-    columns.WriteRows("", outcome.agents, outcome.rows, Named("agents.csv"));
-    stores_->Write(outcome.rows);
-    stores_->AddTo(*files_);
-    outcome.files = files_->Names();
     const auto threads =
         outcome.scaling.by_workers.empty() ? std::optional(outcome.threads) : std::nullopt;
     Named("config.toml").Write(ConfigText(threads));
-    Named("summary.json").Write(FormatJson(SummaryJson(config_, outcome), 2));
-    Named("report.html").Write(FormatPage(config_, outcome, TakePage(outcome)));
+    Named("summary.json").Write(FormatJson(summary, 2));
+    Named("report.html").Write(FormatPage(config_, outcome, TakePage(outcome, steady)));
   }
   files_->Publish(inputs_.paths());
+  return config_.json ? FormatJson(summary, 2) : SummaryText(config_, outcome, steady);
 }
 
-Page ResultWriter::TakePage(const Outcome& outcome) {
+Page ResultWriter::TakePage(const Outcome& outcome, const SteadyMeans& steady) {
   PlottedPoint point;
   for (std::size_t i = 0; i < outcome.observables.size(); ++i)
     point.observables.push_back(
@@ -137,6 +150,10 @@ Page ResultWriter::TakePage(const Outcome& outcome) {
     point.times.push_back(time.value);
     for (std::size_t i = 0; i < values.size(); ++i)
       point.observables.at(i).series.push_back(EstimateFrom({&values[i], 1}));
+  }
+  for (std::size_t i = 0; i < steady.size(); ++i) {
+    point.observables.push_back({definition_.observables[i].name + kSteadySuffix,
+                                 {.mean = steady[i].mean, .ci95 = steady[i].ci95}});
   }
   const std::string extent = outcome.stop_reason == StopReason::kInterrupted
                                  ? "One run, interrupted at time "

@@ -5,6 +5,7 @@
 #include "study/files/store_files.h"
 #include "study/files/trace_file.h"
 #include "study/results/page.h"
+#include "study/results/steady_state.h"
 
 namespace pdesmas::detail {
 
@@ -31,8 +32,8 @@ class ResultWriter final : public RunObserver {
   void OnWarning(const std::string& text) override { next_.OnWarning(text); }
   void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
 
-  // Lists the files in the outcome.
-  void Publish(Outcome& outcome);
+  // Lists the files in the outcome. Returns the summary, as text or as JSON.
+  std::string Publish(Outcome& outcome);
 
  private:
   // The writer's state that is not in the result files. It is saved in each checkpoint.
@@ -44,7 +45,8 @@ class ResultWriter final : public RunObserver {
     ProgressCurve progress;
     // False if an earlier release began trajectories.csv, whose header then has no such columns.
     bool enum_names = false;
-    PDESMAS_FIELDS(samples, traced_cycles, plotted, reel, progress, enum_names)
+    SteadyState steady;
+    PDESMAS_FIELDS(samples, traced_cycles, plotted, reel, progress, enum_names, steady)
   };
 
   ResultFile& Named(const char* name) { return files_->Named(name); }
@@ -52,7 +54,9 @@ class ResultWriter final : public RunObserver {
   std::map<std::string, ResultFile*> Streams();
   void WriteHeaders();
   void TakeUp(const Manifest& manifest);
-  Page TakePage(const Outcome& outcome);
+  // Returns the summary's keys that describe those files.
+  Json WriteFinalState(Outcome& outcome);
+  Page TakePage(const Outcome& outcome, const SteadyMeans& steady);
 
   const RunConfig& config_;
   const Definition& definition_ = config_.model->definition();

@@ -63,6 +63,14 @@ std::string SummaryRow(std::string_view label, const std::string& value) {
   return fmt::format("  {:<13} {}\n", label, value);
 }
 
+std::string WithInterval(double mean, double ci95) {
+  if (std::isnan(mean)) return "missing";
+  if (!(ci95 > 1e-9 && ci95 < 1e15))
+    return fmt::format("{:.10g}", mean) + (std::isnan(ci95) ? "" : fmt::format(" +- {:.2g}", ci95));
+  const int decimals = std::max(1 - static_cast<int>(std::floor(std::log10(ci95))), 0);
+  return fmt::format("{:.{}f} +- {:.{}f}", mean, decimals, ci95, decimals);
+}
+
 std::string CostRows(const RunConfig& config, const Outcome& outcome) {
   const std::uint64_t committed = outcome.total().committed();
   std::string text = SummaryRow("digest", outcome.digest);
@@ -154,8 +162,8 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
   return json;
 }
 
-std::string FormatSummary(const RunConfig& config, const Outcome& outcome) {
-  if (config.json) return FormatJson(SummaryJson(config, outcome), 2);
+std::string SummaryText(const RunConfig& config, const Outcome& outcome,
+                        const SteadyMeans& steady) {
   std::string text = fmt::format(
       "{} {} time {}{} (seed {}; {})\n", config.model_name,
       outcome.stop_reason == StopReason::kInterrupted ? "was interrupted at" : "ran to",
@@ -169,6 +177,10 @@ std::string FormatSummary(const RunConfig& config, const Outcome& outcome) {
                        std::isnan(outcome.observables[i])
                            ? "missing"
                            : fmt::format("{:.10g}", outcome.observables[i]));
+  }
+  for (std::size_t i = 0; i < steady.size(); ++i) {
+    text += SummaryRow(config.model->definition().observables[i].name + kSteadySuffix,
+                       WithInterval(steady[i].mean, steady[i].ci95));
   }
   if (const std::uint64_t updates = SiteUpdates(config, outcome); updates > 0) {
     text += SummaryRow(

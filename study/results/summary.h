@@ -1,26 +1,24 @@
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
 #include <string>
 
 #include "engine/output/outcome.h"
-#include "study/config/run_config.h"
+#include "study/results/steady_state.h"
 
 namespace pdesmas::detail {
-
-using Json = nlohmann::ordered_json;
 
 // How many sites the run's rules have updated.
 std::uint64_t SiteUpdates(const RunConfig& config, const Outcome& outcome);
 Json CountersJson(const Counters& counters);
 Json SummaryJson(const RunConfig& config, const Outcome& outcome);
-// As text or as JSON, whichever the config asks for.
-std::string FormatSummary(const RunConfig& config, const Outcome& outcome);
+std::string SummaryText(const RunConfig& config, const Outcome& outcome, const SteadyMeans& steady);
 
 // Parts of the text summary.
 std::string DescribeWorkers(const Outcome& outcome);
 std::string DescribeLayout(const RunConfig& config, const Outcome& outcome);
 std::string SummaryRow(std::string_view label, const std::string& value);
+// Formats "mean +- half-width", both rounded at the second significant digit of the half-width.
+std::string WithInterval(double mean, double ci95);
 std::string CostRows(const RunConfig& config, const Outcome& outcome);
 
 inline const char* NameOf(StopReason reason) {

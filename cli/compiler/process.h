@@ -1,0 +1,36 @@
+// Starting the compiler, and then the program that it has made.
+#pragma once
+
+#include <csignal>
+#include <string>
+#include <vector>
+
+namespace pdesmas::detail {
+
+// While this object lives, a signal to stop stays pending. So it ends the process only after
+// younger objects have cleaned up. No other thread may be running.
+class DeferredSignals {
+ public:
+  DeferredSignals();
+  DeferredSignals(const DeferredSignals&) = delete;
+  DeferredSignals& operator=(const DeferredSignals&) = delete;
+  ~DeferredSignals();
+
+  bool AnyPending() const;
+  const sigset_t& former_mask() const { return former_mask_; }
+
+ private:
+  std::vector<int> signals_;
+  sigset_t former_mask_{};
+};
+
+// Returns whether the command succeeded. It has this process's standard error, and its standard
+// output goes to the file `out`. If a signal is pending, it is stopped with all that it has
+// started.
+bool RunCompiler(std::vector<std::string> words, const std::string& out,
+                 const DeferredSignals& signals);
+
+[[noreturn]] void ReplaceThisProcess(const std::string& program,
+                                     std::vector<std::string> arguments);
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "cli/compiler/process.h"
+#include "cli/compiler/toolchain.h"
+
+namespace pdesmas::detail {
+
+struct CompiledModel {
+  std::filesystem::path program;
+  // Of the contents of the source and its own headers.
+  std::string checksum;
+};
+
+// The programs that were compiled from one source. Each is named by a hash of all that went into
+// it, and never changes, so finding one takes no lock and writes nothing.
+class ProgramCache {
+ public:
+  // `source` is an absolute path.
+  ProgramCache(const Toolchain& toolchain, std::string source);
+
+  // Compiles the source if need be. Of the processes that ask at once, only one does so.
+  // Throws an InputError if it does not compile.
+  CompiledModel Get() const;
+
+ private:
+  CompiledModel ModelFrom(const Toolchain::Words& files) const;
+  std::optional<CompiledModel> Find() const;
+  void Compile() const;
+  [[noreturn]] void RefuseSource() const;
+
+  const Toolchain& toolchain_;
+  std::string source_;
+  std::filesystem::path folder_;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,56 @@
+# Sets `dependencies` to the targets of the libraries that pdesmas needs.
+
+# Finds a library by its files, as not every system has a CMake or pkg-config file for it. The cache
+# variables PDESMAS_<name>_INCLUDE_DIR and PDESMAS_<name>_LIBRARY can name them.
+function(pdesmas_find name header)
+  cmake_parse_arguments(PARSE_ARGV 2 "" "" "LIBRARY;BELOW" "")
+  find_path(PDESMAS_${name}_INCLUDE_DIR "${header}" PATH_SUFFIXES ${_BELOW}
+    PATHS ENV CPATH ENV CPLUS_INCLUDE_PATH)
+  set(found "${PDESMAS_${name}_INCLUDE_DIR}")
+  add_library(pdesmas_${name} INTERFACE IMPORTED)
+  target_include_directories(pdesmas_${name} INTERFACE "${found}")
+  if(found AND _LIBRARY)
+    find_library(PDESMAS_${name}_LIBRARY "${_LIBRARY}" PATHS ENV LIBRARY_PATH)
+    set(found "${PDESMAS_${name}_LIBRARY}")
+    target_link_libraries(pdesmas_${name} INTERFACE "${found}")
+  endif()
+  if(found)
+    set(dependencies ${dependencies} pdesmas_${name} PARENT_SCOPE)
+    set(CMAKE_REQUIRED_INCLUDES ${CMAKE_REQUIRED_INCLUDES} "${PDESMAS_${name}_INCLUDE_DIR}" PARENT_SCOPE)
+  else()
+    set(missing ${missing} ${name} PARENT_SCOPE)
+  endif()
+endfunction()
+
+set(dependencies "")
+set(missing "")
+pdesmas_find(Boost boost/math/constants/constants.hpp)
+pdesmas_find(CLI11 CLI/CLI.hpp)
+pdesmas_find(Eigen Eigen/Core BELOW eigen3)
+pdesmas_find(Highway hwy/highway.h LIBRARY hwy)
+pdesmas_find(METIS metis.h LIBRARY metis)
+pdesmas_find(nlohmann_json nlohmann/json.hpp)
+pdesmas_find(robin_map tsl/robin_map.h)
+pdesmas_find(tomlplusplus toml++/toml.h)
+pdesmas_find(xxHash xxhash.h LIBRARY xxhash)
+pdesmas_find(zlib zlib.h LIBRARY z)
+
+set(MPI_CXX_SKIP_MPICXX ON)
+set(THREADS_PREFER_PTHREAD_FLAG ON)
+find_package(MPI COMPONENTS CXX)
+find_package(spdlog CONFIG QUIET)
+# A libiconv among the other libraries' headers hides the C library's, and must then be linked.
+find_package(Iconv)
+find_package(Threads)
+foreach(package MPI spdlog Iconv Threads)
+  if(NOT ${package}_FOUND)
+    list(APPEND missing ${package})
+  endif()
+endforeach()
+list(APPEND dependencies MPI::MPI_CXX spdlog::spdlog Iconv::Iconv Threads::Threads ${CMAKE_DL_LIBS})
+
+if(missing)
+  list(JOIN missing ", " missing)
+  message(FATAL_ERROR "These libraries were not found: ${missing}. Install them as "
+    "docs/installing.md says, or add the folders where they are installed to CMAKE_PREFIX_PATH.")
+endif()

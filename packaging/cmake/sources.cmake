@@ -1,0 +1,35 @@
+# The library's sources, found in the tree as Bazel finds them.
+
+# Sets `result` to a generated source for each layer, which includes all of the layer's own.
+function(pdesmas_layer_units result)
+  set(list_of_layers "${PROJECT_SOURCE_DIR}/tools/layers.bzl")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${list_of_layers}")
+  file(STRINGS "${list_of_layers}" layers REGEX "^    \"[a-z_/]+\",$")
+  list(TRANSFORM layers REPLACE "[ \",]" "")
+  set(units "")
+  foreach(layer IN LISTS layers)
+    file(GLOB_RECURSE sources RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS "${layer}/*.cc")
+    foreach(other IN LISTS layers)
+      if(other MATCHES "^${layer}/")
+        list(FILTER sources EXCLUDE REGEX "^${other}/")
+      endif()
+    endforeach()
+    list(TRANSFORM sources REPLACE ".+" "#include \"\\0\"\n")
+    string(REPLACE "/" "_" name "${layer}")
+    string(CONCAT text ${sources})
+    file(CONFIGURE OUTPUT "units/${name}.cc" CONTENT "${text}")
+    list(APPEND units "${PROJECT_BINARY_DIR}/units/${name}.cc")
+  endforeach()
+  set(${result} ${units} PARENT_SCOPE)
+endfunction()
+
+# Sets `result` to a generated source that holds the text of the files; see tools/embed.
+function(pdesmas_embed result header function)
+  cmake_parse_arguments(PARSE_ARGV 3 "" "" "" "PATTERNS;FILES")
+  file(GLOB files CONFIGURE_DEPENDS ${_PATTERNS})
+  set(source "${PROJECT_BINARY_DIR}/${result}_embedded.cc")
+  set(embed "${PROJECT_SOURCE_DIR}/tools/embed")
+  add_custom_command(OUTPUT "${source}" DEPENDS "${embed}" ${files} ${_FILES}
+    COMMAND bash "${embed}" ${header} ${function} ${files} ${_FILES} > "${source}" VERBATIM)
+  set(${result} "${source}" PARENT_SCOPE)
+endfunction()
