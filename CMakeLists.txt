@@ -23,6 +23,8 @@ target_compile_features(pdesmas PUBLIC cxx_std_20)
 # Results must not depend on the processor, so a*b+c is never fused. With no build type CMake does
 # not optimise, which makes a simulation many times slower.
 target_compile_options(pdesmas PUBLIC -ffp-contract=off -fno-math-errno "$<$<CONFIG:>:-O2;-DNDEBUG>")
+# On Arm, GCC would remark on a change of ABI in its version 10.
+target_compile_options(pdesmas PUBLIC -Wno-psabi)
 
 add_executable(program agents/main.cc)
 target_link_libraries(program PRIVATE pdesmas)

@@ -129,10 +129,11 @@ std::vector<std::pair<std::string, Given>> Assignments(const CLI::App& command) 
 bool NamesAConfig(const std::string& model, const CLI::App& command) {
   if (model.empty() || SourceNamedBy({model})) return false;
   if (Lowercase(model).ends_with(".toml") || model.find('/') != std::string::npos) return true;
-  if (command.get_name() != "sweep") return false;
+  // With no such flag, only a config can say what to sweep.
   std::error_code ignored;
-  return command.count("--vary") + command.count("--points") == 0 ||
-         std::filesystem::is_regular_file(model, ignored);
+  return command.get_name() == "sweep" &&
+         command.count("--vary") + command.count("--points") == 0 &&
+         std::filesystem::exists(model, ignored);
 }
 
 Request ReadModelOrFile(const CLI::App& command, const std::string& sole_model) {

@@ -67,7 +67,8 @@ void TurnToSource(Command& command, const std::vector<std::string>& arguments,
     list->model = TurnTo(*list->source, arguments, catalogue);
   Request* request = RequestWithin(command);
   if (request == nullptr || !request->source) return;
-  request->model.text = TurnTo(*request->source, arguments, catalogue);
+  const std::string meant = TurnTo(*request->source, arguments, catalogue);
+  if (!request->resumes) request->model.text = meant;
   if (!request->model.text.empty()) return;
   const std::string& file = request->source->file.text;
   Refuse(request->model, file + " has " + Counted(catalogue.models().size(), "model") +

@@ -79,7 +79,9 @@ Toolchain::Toolchain()
 Toolchain::Words Toolchain::CommandFor(const std::string& source) const {
   Words words = compiler_;
   AppendWords(words, flags_);
-  AppendWords(words, {"-I" + (prefix_ / "include").string(), source});
+  // The second folder gives agents/models.h the path that it has under Bazel.
+  AppendWords(words,
+              {"-I", prefix_ / "include", "-idirafter", prefix_ / "include/pdesmas", source});
   AppendWords(words, user_flags_);
   return words;
 }

@@ -22,9 +22,10 @@ struct SavedJob {
   std::string out{};
   // For each axis of a sweep, its values as the user wrote them and as the results show them.
   std::vector<std::vector<std::string>> swept{};
-  // The checksum of the model's source, if the config names one.
+  // If the config names a source: its checksum, and the name of the model in it.
   std::string source{};
-  PDESMAS_FIELDS(config, options, identity, inputs, out, swept, source)
+  std::string model{};
+  PDESMAS_FIELDS(config, options, identity, inputs, out, swept, source, model)
 };
 
 // The folder OUT/checkpoints/N of one run, where N goes up with each run started in OUT by --force.

@@ -13,7 +13,12 @@ function(pdesmas_download_chart_js result)
   if(PDESMAS_NPM AND NOT EXISTS "${file}")
     message(STATUS "Fetching Chart.js ${chart_js_version} with npm")
     file(MAKE_DIRECTORY "${folder}")
-    execute_process(COMMAND "${PDESMAS_NPM}" pack --silent --cache cache "chart.js@${chart_js_version}"
+    # Node does not read the variable in which a site names its own certificates.
+    if(NOT DEFINED ENV{NODE_EXTRA_CA_CERTS} AND DEFINED ENV{SSL_CERT_FILE})
+      set(ENV{NODE_EXTRA_CA_CERTS} "$ENV{SSL_CERT_FILE}")
+    endif()
+    execute_process(
+      COMMAND "${PDESMAS_NPM}" pack --loglevel error --cache cache "chart.js@${chart_js_version}"
       WORKING_DIRECTORY "${folder}" TIMEOUT 60 OUTPUT_QUIET RESULT_VARIABLE failed)
     if(NOT failed)
       file(ARCHIVE_EXTRACT INPUT "${folder}/chart.js-${chart_js_version}.tgz" DESTINATION "${folder}")

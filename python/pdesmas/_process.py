@@ -42,6 +42,7 @@ class _Transcript:
         self._unfinished = erase + report
         if erase and report:
             self._doing = None
+            self._end_compiling()
             self._line.show(report)
 
     def note_silence(self) -> None:
@@ -56,6 +57,12 @@ class _Transcript:
         is_note = line.startswith((_OWN_WORDS + "building", _OWN_WORDS + "installing"))
         may_be_error = self._compiling or (line.startswith(_OWN_WORDS) and not is_note)
         if _LOG_LINE.match(line) or (len(self._held) == 1 and not may_be_error):
+            self._compiling = False
+            self._release()
+
+    def _end_compiling(self) -> None:
+        """What the compiler has said were only warnings."""
+        if self._compiling:
             self._compiling = False
             self._release()
 

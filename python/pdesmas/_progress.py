@@ -13,7 +13,7 @@ _SECONDS_BETWEEN_LOGGED = 10.0
 
 
 class ProgressLine:
-    """One line that rewrites itself on a terminal or in a notebook. A log gets a line now and then."""
+    """A line that rewrites itself on a terminal or in a notebook. A log gets one now and then."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress

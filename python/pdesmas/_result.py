@@ -140,14 +140,14 @@ class Result:
 
     @cached_property
     def fields(self) -> dict[str, npt.NDArray[Any]]:
-        """Each field's final values, indexed by [x, y, z]. Run 0 of many has names like "0/grass"."""
+        """Each field's final values, by [x, y, z]. Run 0 of many has names like "0/grass"."""
         described = {field["file"]: field for field in self.summary.get("fields", [])}
-        return {
-            str(path.with_name("_")).removesuffix("_") + field["name"]: read_field(
-                self._file(f"fields/{path}"), field["shape"], field["type"])
-            for path in self._files_in("fields")
-            if (field := described.get(path.name))
-        }
+        arrays = {}
+        for path in self._files_in("fields"):
+            field = described[path.name]
+            name = "/".join([*path.parts[:-1], field["name"]])
+            arrays[name] = read_field(self._file(f"fields/{path}"), field["shape"], field["type"])
+        return arrays
 
     @cached_property
     def links(self) -> dict[str, pd.DataFrame]:

@@ -48,6 +48,14 @@ void Collector::Warn(const std::vector<std::string>& warnings) {
   }
 }
 
+// With replications, a point's interval does not rest on batches.
+void Collector::WarnOfCorrelation(std::size_t point, const SteadyMeans& steady) {
+  if (config_.replications.most > 1 || warned_of_correlation_) return;
+  const std::string doubt = DoubtAbout(steady, OpenPoint().observables());
+  warned_of_correlation_ = !doubt.empty();
+  if (warned_of_correlation_) observer_.Warn("first at " + design_.NameOf(point, 0) + ": " + doubt);
+}
+
 void Collector::CheckInputs(const std::vector<std::string>& paths) {
   if (inputs_.Add(paths) && folder_) SaveJob();
   if (!changed_input_) changed_input_ = inputs_.FindChanged(paths);
@@ -89,9 +97,7 @@ void Collector::Take(std::size_t point, const Recording& recording) {
   const std::uint64_t replication = OpenPoint().runs();
   Warn(recording.outcome.notes.warnings);
   const Measures measures = design_.Measure(recording);
-  // With replications, a point's interval does not rest on batches.
-  const std::string doubt = DoubtAbout(measures.steady, means_->observables());
-  if (config_.replications.most == 1 && !doubt.empty()) Warn({doubt});
+  WarnOfCorrelation(point, measures.steady);
   means_->Add(recording, measures);
   findings_.AddRun(point, replication, recording, measures.steady);
   if (tables_) tables_->AddRun(point, replication, recording, measures);

@@ -31,6 +31,7 @@ class Collector {
 
  private:
   void Warn(const std::vector<std::string>& warnings);
+  void WarnOfCorrelation(std::size_t point, const SteadyMeans& steady);
   void CheckInputs(const std::vector<std::string>& paths);
   std::string ConfigText() const;
   void SaveJob() const;
@@ -44,6 +45,7 @@ class Collector {
   Inputs inputs_{config_.earlier_inputs};
   std::optional<std::string> changed_input_;
   std::set<std::string> warnings_;
+  bool warned_of_correlation_ = false;
   std::optional<RunFolder> folder_;
   std::optional<RunLog> log_;
   std::optional<ResultFiles> files_;

@@ -19,19 +19,15 @@ std::vector<std::string> NamesOfPointColumns(const std::string& path, const Swep
   NamingTheLine(path, records, [&] {
     names = records.GuessHeader();
     std::erase(names, "");
-    if (names.empty()) throw InputError("the header must name the parameters");
-    for (const std::string& name : names) {
-      if (types.contains(name)) continue;
-      std::erase_if(known,
-                    [](const std::string& other) { return other.starts_with("parameters."); });
-      throw InputError(UnknownName("parameter", name, known));
-    }
+    if (names.empty() || ParseFinite(names[0]))
+      throw InputError("the table needs a header that names the parameters");
   });
   return names;
 }
 
 // Numbers may have a decimal comma, which a parameter would not take.
-std::string TextOfPointCell(const Row& row, const std::string& column, const Value& type) {
+std::string TextOfPointCell(const Row& row, const std::string& column, const SweptTypes& types) {
+  const Value type = types.contains(column) ? types.at(column) : Value(std::string());
   if (std::holds_alternative<double>(type)) return FormatNumber(row.Real(column));
   if (std::holds_alternative<std::int64_t>(type)) return std::to_string(row.Whole(column));
   return std::holds_alternative<bool>(type) ? Lowercase(row.Text(column)) : row.Text(column);
@@ -62,8 +58,7 @@ std::vector<SweepAxis> ReadPointTable(const Given& file, const SweptTypes& types
     if (values[0].size() == kMostPoints) throw InputError("the sweep has over 100,000 points");
     const std::string origin = path.string() + ", point " + std::to_string(values[0].size() + 1);
     for (std::size_t i = 0; i < names.size(); ++i)
-      values[i].push_back(
-          {TextOfPointCell(row, names[i], types.at(names[i])), origin, path.parent_path()});
+      values[i].push_back({TextOfPointCell(row, names[i], types), origin, path.parent_path()});
   });
   if (values[0].empty()) throw InputError(path.string() + ": the table has no points");
   std::vector<SweepAxis> columns;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/errors.h"
 #include "core/input/input_watch.h"
 #include "core/text.h"
 #include "study/config/point_table.h"
@@ -12,6 +11,7 @@ namespace pdesmas::detail {
 namespace {
 
 // A model may need a swept parameter before it declares the others, or may refuse its first value.
+// If it cannot be made at all, none are known, and the points will each say what is wrong.
 std::vector<Declared> ParametersOfModel(const Request& request, const Catalogue& catalogue) {
   const ModelEntry& entry = catalogue.FindModel(request.model);
   const InputWatch unreported;  // the points report the same warnings
@@ -19,11 +19,14 @@ std::vector<Declared> ParametersOfModel(const Request& request, const Catalogue&
   for (const SweepAxis& axis : request.sweep) {
     if (!axis.range) first.Set(SweptName(axis.path), axis.values[0].given);
   }
-  try {
-    return entry.make(entry.name, first.parameters)->declared_parameters();
-  } catch (const InputError&) {
-    return entry.make(entry.name, request.parameters)->declared_parameters();
+  for (const GivenValues& parameters : {first.parameters, request.parameters, GivenValues()}) {
+    try {
+      return entry.make(entry.name, parameters)->declared_parameters();
+    } catch (const std::exception&) {
+      continue;
+    }
   }
+  return {};
 }
 
 SweptTypes TypesOfSweptNames(const Request& request, const Catalogue& catalogue) {

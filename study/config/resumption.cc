@@ -64,7 +64,10 @@ Request RequestToResume(const std::string& folder, const GivenValues& flags) {
   std::istringstream config(job.config);
   Request request = RequestIn(ParseToml(config, "the run in " + Quoted(folder)), folder);
   request.resumes = true;
-  if (request.source && !flags.contains("force")) request.source->required_checksum = job.source;
+  if (request.source) {
+    request.model.text = job.model;
+    if (!flags.contains("force")) request.source->required_checksum = job.source;
+  }
   TakeInputs(job, request);
   TakeSweptValues(job, request);
 
@@ -95,7 +98,10 @@ Request RequestToResume(const std::string& folder, const GivenValues& flags) {
 SavedJob JobOf(const RunConfig& config, std::string text, const Inputs& inputs) {
   SavedJob job{
       std::move(text), {}, IdentityOf(config), inputs.checksums(), RecordedPath(*config.out)};
-  if (config.source) job.source = config.source->checksum;
+  if (config.source) {
+    job.source = config.source->checksum;
+    job.model = config.model_name;
+  }
   for (const auto& [name, given] : config.options) {
     if (std::ranges::count(kLayoutOptions, name) > 0 ||
         std::ranges::count(kListOptions, name) > 0 || name == "agents_every" ||

@@ -1,3 +1,4 @@
+#include <Random123/philox.h>
 #include <gmock/gmock.h>
 
 #include <algorithm>
@@ -502,6 +503,20 @@ TEST(RandomDraws, RefuseBadParameters) {
       "Weighted reads the weights twice, and they changed in between");
   expect_refusal([](Random& r) { return r.Pick(std::vector<int>()); },
                  "Pick needs at least one element, not an empty range");
+}
+
+TEST(Philox, GivesTheBlocksOfRandom123) {
+  Random random(OriginKey(1));
+  const auto word = [&]() -> std::uint64_t {
+    return random.Pick(std::array<std::uint64_t, 4>{0, ~std::uint64_t{0}, random(), random()});
+  };
+  for (int i = 0; i < 10'000; ++i) {
+    const PhiloxBlock block{word(), word()};
+    const std::uint64_t key = word();
+    const auto theirs = r123::Philox2x64_R<7>()({{block.first, block.second}}, {{key}});
+    const PhiloxBlock ours = Philox<7>(block, key);
+    ASSERT_EQ(std::pair(ours.first, ours.second), std::pair(theirs[0], theirs[1]));
+  }
 }
 
 }  // namespace maths_test

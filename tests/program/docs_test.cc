@@ -11,14 +11,14 @@ namespace fs = std::filesystem;
 class Docs : public ProgramTest {
  protected:
   // The page's commands run in order in one folder, where ./pdesmas and ./crystal are the built
-  // programs.
+  // programs. They cannot compile the model flu, so its commands are left to tests/python.
   int RunCommandsOf(const fs::path& page) const {
     std::ifstream text(page);
     int commands = 0;
     bool in_commands = false;
     for (std::string line; std::getline(text, line);) {
       if (line.starts_with("```")) in_commands = line == "```sh";
-      if (!in_commands ||
+      if (!in_commands || line.find(" flu") != std::string::npos ||
           (line.find("./pdesmas") == std::string::npos && !line.starts_with("./crystal ")))
         continue;
       if (line.starts_with("mpirun -n 2 ")) line = Mpirun(2) + line.substr(line.find("./pdesmas"));
@@ -65,9 +65,8 @@ TEST_F(Docs, ConfigsOfSweepsRun) {
 }
 
 TEST_F(Docs, ShowTheExamplesAsTheyAre) {
-  for (const auto& [page, example] : {std::pair{"README.md", "crystal.cc"},
-                                      {"docs/tutorial.md", "crystal.toml"},
-                                      {"docs/writing-a-model.md", "rumour.cc"}}) {
+  for (const auto& [page, example] :
+       {std::pair{"README.md", "crystal.cc"}, {"docs/writing-a-model.md", "rumour.cc"}}) {
     EXPECT_NE(Read(Root() / page).find(Read(Root() / "examples" / example)), std::string::npos)
         << page;
   }

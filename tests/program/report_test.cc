@@ -67,6 +67,17 @@ TEST_F(Report, OfASweepHasPlotsAndNamesWhatFailed) {
   EXPECT_THAT(page["text"], ::testing::HasSubstr("Failed runs: 12."));
 }
 
+TEST_F(Report, OfASampleHasADotForEachPointAgainstEachName) {
+  const nlohmann::json page = Open(
+      "pdesmas sweep virus --until 20 --warm-up 5 --sampling sobol:points=32 "
+      "--vary 'spread={from=0,to=1}' --vary 'cure={from=0,to=1}' --vary 'throttle=[\"none\"]'");
+  const auto is_drawn = [](const nlohmann::json& plot) {
+    return plot[0] == "susceptible_steady" && plot[1] > 50;
+  };
+  EXPECT_EQ(std::ranges::count_if(page["plots"], is_drawn), 3) << page["plots"];
+  EXPECT_THAT(page["text"], ::testing::HasSubstr("a mean over time, from time 5 on"));
+}
+
 TEST_F(Report, OfAUsersModelNeedsNoDrawingCode) {
   ExpectAnimation(Open("heat run --until 20"));
   ExpectAnimation(Open("schelling run --until 20 --replications 2"));
