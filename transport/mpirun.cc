@@ -1,5 +1,6 @@
 #include "transport/mpirun.h"
 
+#include <dlfcn.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -23,13 +24,23 @@ int OpenMpiMajorVersion(const std::string& text) {
   return digit == std::string::npos ? 0 : std::atoi(&text[digit]);
 }
 
-// Debian keeps Open MPI's as mpirun.openmpi, whichever MPI is the default.
-std::vector<std::string> MpirunsOnPath() {
-  std::vector<std::string> found;
+// The PATH, and then the library's own installation, such as a conda environment that is not
+// active.
+std::vector<std::filesystem::path> FoldersOfMpiruns() {
   const char* path = std::getenv("PATH");
+  const std::vector<std::string_view> listed = Split(path == nullptr ? "/usr/bin" : path, ':');
+  std::vector<std::filesystem::path> folders(listed.begin(), listed.end());
+  if (Dl_info library{}; dladdr(dlsym(RTLD_DEFAULT, "MPI_Init"), &library) != 0)
+    folders.push_back(std::filesystem::path(library.dli_fname).parent_path() / "../bin");
+  return folders;
+}
+
+// Debian keeps Open MPI's as mpirun.openmpi, whichever MPI is the default.
+std::vector<std::string> CandidateMpiruns() {
+  std::vector<std::string> found;
   for (const char* name : {"mpirun", "mpirun.openmpi"}) {
-    for (const std::string_view folder : Split(path == nullptr ? "/usr/bin" : path, ':')) {
-      const std::filesystem::path program = std::filesystem::path(folder) / name;
+    for (const std::filesystem::path& folder : FoldersOfMpiruns()) {
+      const std::filesystem::path program = folder / name;
       std::error_code ignored;
       if (is_regular_file(program, ignored) && access(program.c_str(), X_OK) == 0)
         found.push_back(program);
@@ -41,7 +52,7 @@ std::vector<std::string> MpirunsOnPath() {
 // Under the mpirun of another MPI, or of another major version, each rank may think itself alone.
 std::string FindMpirun(int major_version) {
   std::string first_refused;
-  for (const std::string& program : MpirunsOnPath()) {
+  for (const std::string& program : CandidateMpiruns()) {
     std::string said;
     Child({program, "--version"}, MpirunEnvironment())
         .Follow([&](const std::string& out, const std::string& errors) { said += out + errors; });
