@@ -6,6 +6,7 @@
 
 #include "api/version.h"
 #include "core/errors.h"
+#include "core/input/text_file.h"
 #include "core/text.h"
 #include "study/config/points.h"
 #include "study/config/resumption.h"
@@ -168,13 +169,28 @@ Request RequestOf(const CLI::App& command, std::span<const RunOption> options,
   return request;
 }
 
+// @FILE stands for the file's lines, of which there may be too many for a command.
+TomlNode ParseVaried(const std::string& line) {
+  std::stringstream text;
+  if (line.starts_with('@')) {
+    text << OpenInput(line.substr(1), kLargestConfig).rdbuf();
+    text.clear();  // an empty file has set the failbit
+  } else {
+    text << line;
+  }
+  try {
+    return ParseToml(text, "--vary");
+  } catch (const InputError& error) {
+    throw InputError(std::string(error.what()) +
+                     "; write it as NAME=[1,2], NAME=[\"a\",\"b\"] or NAME={from=1,to=9,step=2}");
+  }
+}
+
 // It takes the place of any axis of that name.
 void Vary(const std::string& line, Request& request) {
-  std::istringstream text(line);
-  for (SweepAxis& axis : AxesOf(ParseToml(text, "--vary"))) {
+  for (SweepAxis& axis : AxesOf(ParseVaried(line))) {
+    request.RefuseIfSetByFlag(axis, "--vary");
     const SweptName name(axis.path);
-    if (request.set_by_flags.contains(name))
-      throw InputError(Quoted(name.name) + " has --vary, and also a flag that gives it one value");
     std::erase_if(request.sweep,
                   [&](const SweepAxis& other) { return SweptName(other.path) == name; });
     request.sweep.push_back(std::move(axis));
@@ -193,7 +209,11 @@ Request SweepRequestOf(const CLI::App& sweep, const std::string& sole_model) {
   if (sweep.count("--sampling") > 0) request.sampling = {TextOf(sweep, "--sampling"), "--sampling"};
   for (const std::string& line : sweep.get_option("--vary")->results()) Vary(line, request);
   if (request.IsSweep()) return request;
-  throw InputError(TextOf(sweep, "model") +
+  const std::string model = TextOf(sweep, "model");
+  if (!NamesAConfig(model, sweep))
+    throw InputError("to sweep " + Quoted(model) +
+                     ", add --vary or --points, or else name a config file");
+  throw InputError(model +
                    ": there is nothing in [sweep]; list some values there or with --vary, as in: "
                    "size = [10, 20]");
 }

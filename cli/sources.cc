@@ -45,13 +45,21 @@ std::string TurnTo(ModelSource& source, const std::vector<std::string>& argument
   source.file_checksum = ChecksumOfFile(source.Path()).value_or("");
   if (!source.required_checksum.empty() && source.required_checksum != source.checksum) {
     throw InputError(source.Path() +
-                     " or one of its headers has changed since the run began; put back what it "
-                     "held, or add --force to go on with the model as it is now");
+                     ", one of its headers or PDESMAS_CXXFLAGS has changed since the run began; "
+                     "undo that, or add --force to go on with the model as it is now");
   }
   if (catalogue.models().empty())
     throw InputError(source.Path() + " adds no model to its catalogue");
   const bool is_sole = source.model.empty() && catalogue.models().size() == 1;
   return is_sole ? catalogue.models()[0].name : source.model;
+}
+
+void SuggestSource(const Given& model, const Catalogue& catalogue) {
+  const std::string source = model.text + ".cc";
+  if (std::error_code ignored;
+      std::ranges::count(catalogue.models(), model.text, &ModelEntry::name) == 0 &&
+      std::filesystem::exists(AbsolutePath({source, "", model.folder}), ignored))
+    Refuse(model, "unknown model " + Quoted(model.text) + "; did you mean " + Quoted(source) + "?");
 }
 
 Request* RequestWithin(Command& command) {
@@ -66,7 +74,8 @@ void TurnToSource(Command& command, const std::vector<std::string>& arguments,
   if (auto* list = std::get_if<ListModels>(&command); list != nullptr && list->source)
     list->model = TurnTo(*list->source, arguments, catalogue);
   Request* request = RequestWithin(command);
-  if (request == nullptr || !request->source) return;
+  if (request == nullptr) return;
+  if (!request->source) return SuggestSource(request->model, catalogue);
   const std::string meant = TurnTo(*request->source, arguments, catalogue);
   if (!request->resumes) request->model.text = meant;
   if (!request->model.text.empty()) return;

@@ -49,13 +49,13 @@ ProgramCache::ProgramCache(const Toolchain& toolchain, std::string source)
 CompiledModel ProgramCache::ModelFrom(const Toolchain::Words& files) const {
   std::vector<std::string> contents = {ChecksumOfFile(source_).value_or("")};
   for (const std::string& file : files) contents.push_back(ChecksumOfFile(file).value_or(""));
+  // A flag may be the path of an object or a library.
+  for (const std::string& flag : toolchain_.user_flags())
+    contents.push_back(ChecksumOfFile(flag).value_or(flag));
   const std::string checksum = HashOfTexts(contents);
 
   std::vector<std::string> inputs = toolchain_.CompileCommand(source_, "");
   inputs.insert(inputs.end(), {checksum, SizeAndTimeOf(toolchain_.library())});
-  // A flag may be the path of an object or a library.
-  for (const std::string& flag : toolchain_.user_flags())
-    inputs.push_back(ChecksumOfFile(flag).value_or(""));
   return {folder_ / HashOfTexts(inputs) / std::filesystem::path(source_).stem(), checksum};
 }
 

@@ -7,7 +7,7 @@ namespace pdesmas::detail {
 
 struct CompiledModel {
   std::filesystem::path program;
-  // Of the contents of the source and its own headers.
+  // Of the contents of the source and its own headers, and of the user's flags.
   std::string checksum;
 };
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import pathlib
+import re
 import shutil
 import tempfile
 import warnings
-import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -18,7 +18,7 @@ from ._errors import CompileError, InputError, RunError
 from ._process import run_program
 from ._program import find_program
 from ._progress import Progress
-from ._result import Result, stamp_of
+from ._result import Result, make_temporary, stamp_of
 
 _BAD_INPUT = 2
 
@@ -33,12 +33,6 @@ def _execute(command: list[str], out: pathlib.Path, progress: Progress) -> Resul
     return RunError(message, Result(out) if stamp_of(out) not in (before, None) else None)
 
 
-def _remove_if_owner(folder: str, owner: int) -> None:
-    # A forked process has a copy of each result, and must leave the folder alone.
-    if os.getpid() == owner:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
 def _execute_in_temporary_folder(command: list[str], progress: Progress) -> Result | RunError:
     """The folder lasts as long as the result."""
     folder = tempfile.mkdtemp(prefix="pdesmas-")
@@ -51,7 +45,7 @@ def _execute_in_temporary_folder(command: list[str], progress: Progress) -> Resu
         if result is None:
             shutil.rmtree(folder, ignore_errors=True)
         else:
-            weakref.finalize(result, _remove_if_owner, folder, os.getpid())
+            make_temporary(result)
 
 
 def _checked(outcome: Result | RunError, check: bool) -> Result:
@@ -74,6 +68,11 @@ def _folder(path: Path) -> pathlib.Path:
     if not os.fspath(path):
         raise InputError("the folder of results needs a name")
     return pathlib.Path(path).absolute()
+
+
+def _as_dict(values: Mapping[str, Any] | None) -> dict[str, Any]:
+    """It takes a row of a frame too, which has no truth value."""
+    return {} if values is None else dict(values.items())
 
 
 def _subject(model: Path) -> str:
@@ -110,15 +109,22 @@ def run(
         options.setdefault("field_files", True)
     flags = option_flags({"until": until, "seed": seed, **options})
     command = [find_program(program), "run", _subject(model), *flags]
-    return _call(command + parameter_flags(parameters or {}), out, progress, check)
+    return _call(command + parameter_flags(_as_dict(parameters)), out, progress, check)
 
 
-def _write_points(columns: Iterable[tuple[Any, Any]], folder: str) -> str:
-    path = pathlib.Path(folder, "points.toml")
-    lines = [f"relative_to={toml_string(os.getcwd())}", "[points]"]
-    lines += [toml_line(name, values) for name, values in columns]
+def _columns_of(points: pd.DataFrame | Mapping[str, Iterable[Any]]) -> dict[Any, Any]:
+    if isinstance(points, pd.DataFrame):
+        named = [name for name in points.index.names if name is not None]
+        points = points.reset_index(level=named, allow_duplicates=True) if named else points
+        if points.columns.has_duplicates:
+            raise InputError(f"points has a column twice, among {list(points.columns)}")
+    return dict(points.items())
+
+
+def _write_toml(path: pathlib.Path, head: list[str], axes: Mapping[Any, Any]) -> pathlib.Path:
+    lines = head + [toml_line(name, values) for name, values in axes.items()]
     path.write_text("\n".join(lines), encoding="utf-8", errors="surrogateescape")
-    return str(path)
+    return path
 
 
 def sweep(
@@ -145,19 +151,26 @@ def sweep(
         points: a frame, columns by name, or a file, with a row for each point.
         parameters: those that stay fixed. Any that `vary` or a frame names too is left out.
     """
+    axes, columns = _as_dict(vary), {}
     with tempfile.TemporaryDirectory(prefix="pdesmas-") as scratch:
-        swept = {*(vary or {})}
         if isinstance(points, (pd.DataFrame, Mapping)):
-            swept.update(map(str, points))
-            points = _write_points(points.items(), scratch)
+            columns = _columns_of(points)
+            head = [f"relative_to={toml_string(os.getcwd())}", "[points]"]
+            points = _write_toml(pathlib.Path(scratch, "points.toml"), head, columns)
         elif points is not None and not isinstance(points, (str, os.PathLike)):
             raise InputError("points must be a frame, a dict of columns or a file's path")
         given = {"until": until, "seed": seed, "sampling": sampling, "points": points, **options}
-        fixed = {name: value for name, value in (parameters or {}).items() if name not in swept}
-        command = [find_program(program), "sweep", _subject(model)]
-        command += option_flags(given) + parameter_flags(fixed)
-        command += [f"--vary={toml_line(name, values)}" for name, values in (vary or {}).items()]
-        return _call(command, out, progress, check)
+        if axes:
+            given["vary"] = f"@{_write_toml(pathlib.Path(scratch, 'vary.toml'), [], axes)}"
+        fixed = {name: value for name, value in _as_dict(parameters).items()
+                 if name not in axes and name not in columns}
+        command = [find_program(program), "sweep", _subject(model), *option_flags(given)]
+        try:
+            return _call(command + parameter_flags(fixed), out, progress, check)
+        except InputError as error:
+            # The user has never seen that file.
+            error.args = (re.sub(re.escape(scratch) + r"/points\.toml:\d+", "points", str(error)),)
+            raise
 
 
 def resume(
@@ -193,4 +206,4 @@ def metasim(
     command = [find_program(program), "metasim", _subject(config), *option_flags(options)]
     for choice in [throttle] if isinstance(throttle, str) else throttle:
         command += option_flags({"throttle": choice})
-    return _call(command + parameter_flags(parameters or {}), out, progress, check=True)
+    return _call(command + parameter_flags(_as_dict(parameters)), out, progress, check=True)

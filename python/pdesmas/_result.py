@@ -7,6 +7,8 @@ import json
 import math
 import os
 import shutil
+import tempfile
+import weakref
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -77,6 +79,7 @@ class Result:
         self.folder = Path(folder).absolute()
         self._stamp = stamp_of(self.folder)
         self.summary = _read_summary(self.folder)
+        self._is_temporary = False
 
     @property
     def digest(self) -> str:
@@ -101,7 +104,12 @@ class Result:
         if "replications" in self.summary:
             return pd.DataFrame([_row_of(self.summary)])
         points = self._key("points", "only a sweep and replications have them")
-        return pd.DataFrame([_row_of(point) for point in points])
+        frame = pd.DataFrame([_row_of(point) for point in points])
+        # The summary has text such as "007" as a number, and results.csv has it as it was.
+        for column in self._swept_text():
+            first_runs = self.results[self.results["replication"] == 0]
+            frame[frame.columns[column]] = first_runs.iloc[:, column].reset_index(drop=True)
+        return frame
 
     @cached_property
     def series(self) -> pd.DataFrame:
@@ -162,6 +170,13 @@ class Result:
             raise InputError(f"{os.fspath(folder)} exists already")
         return Result(shutil.copytree(self.folder, folder))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy may outlive a temporary folder, as in another process, so it takes the files."""
+        if not self._is_temporary:
+            return Result, (self.folder,), {"_stamp": self._stamp, "summary": self.summary}
+        paths = [path for path in self.folder.rglob("*") if path.is_file()]
+        return _unpack, ({path.relative_to(self.folder): path.read_bytes() for path in paths},)
+
     def __repr__(self) -> str:
         name = self.summary.get("model", self.summary.get("title"))
         return f"<pdesmas.Result of {name!r} in {str(self.folder)!r}>"
@@ -191,11 +206,37 @@ class Result:
     def _table_of_points(self, name: str, types: Mapping[str, str], hint: str) -> pd.DataFrame:
         path = self._file(name, hint)
         swept = read_header(path)[: len(self.summary.get("swept", []))]
-        return read_table(path, {**types, **dict.fromkeys(swept)}, "real")
+        text = {swept[column]: "text" for column in self._swept_text()}
+        return read_table(path, {**types, **dict.fromkeys(swept), **text}, "real")
+
+    def _swept_text(self) -> list[int]:
+        names = self.summary.get("swept_text", [])
+        return [i for i, name in enumerate(self.summary.get("swept", [])) if name in names]
 
     def _agents(self, name: str, hint: str) -> pd.DataFrame:
         types = _TYPES_OF_AGENTS | self.summary.get("agent_columns", {})
         return read_table(self._file(name, hint), types, None)
+
+
+def _remove_if_owner(folder: Path, owner: int) -> None:
+    # A forked process has a copy of each result, and must leave the folder alone.
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def make_temporary(result: Result) -> Result:
+    """Its folder is then removed along with it."""
+    result._is_temporary = True
+    weakref.finalize(result, _remove_if_owner, result.folder, os.getpid())
+    return result
+
+
+def _unpack(files: Mapping[Path, bytes]) -> Result:
+    folder = Path(tempfile.mkdtemp(prefix="pdesmas-"))
+    for name, contents in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(contents)
+    return make_temporary(Result(folder))
 
 
 def load(folder: str | os.PathLike[str]) -> Result:

@@ -57,10 +57,28 @@ Design::Design(Request request, const Catalogue& catalogue, Environment environm
   if (config_.warm_up) AddSteadyMeans();
   if (const Given* keys = request_.Find("measure")) AddMeasured(*keys);
   for (Point& point : points_) {
-    if (point.refusal) point.seed = config_.settings.seed;
+    if (point.refusal) point.seed = SeedMeantAt(point);
   }
   if (points_.size() * config_.replications.least > kMostRuns)
     throw InputError("the sweep has over 10,000,000 runs; use fewer values or replications");
+}
+
+std::uint64_t Design::SeedMeantAt(const Point& point) const {
+  for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+    const std::int64_t seed = ParseWhole(point.values[axis].text).value_or(-1);
+    if (axes_[axis].path == "seed" && seed >= 0) return static_cast<std::uint64_t>(seed);
+  }
+  return config_.settings.seed;
+}
+
+std::vector<std::string> Design::SweptText() const {
+  std::vector<std::string> names;
+  for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+    const auto resolved = resolved_.find({axis, points_[first_].values[axis].text});
+    if (resolved != resolved_.end() && std::holds_alternative<std::string>(resolved->second))
+      names.push_back(swept_[axis]);
+  }
+  return names;
 }
 
 std::size_t Design::table_columns() const {

@@ -50,11 +50,14 @@ class Design {
   std::string FormatConfig(const Allocation& allocation) const;
   // The values of each axis, as the user gave them.
   std::vector<std::vector<std::string>> SweptValues() const;
+  // The swept parameters whose values are text, even where they look like numbers.
+  std::vector<std::string> SweptText() const;
   // What must be the same on all ranks.
   std::vector<Fact> Facts() const;
 
  private:
   RunConfig ConfigAt(const Point& point) const;
+  std::uint64_t SeedMeantAt(const Point& point) const;
   void Admit(std::size_t index, RunConfig config);
   Value ValueToWrite(std::size_t axis, const Given& given) const;
   std::string FormatAxis(std::size_t axis) const;

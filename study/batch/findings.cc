@@ -128,7 +128,10 @@ Json Findings::Summary() const {
     json["replications"] = summaries_;
     return json;
   }
-  json.update({{"runs", runs_}, {"failed", failed_}, {"swept", design_.swept()}});
+  json.update({{"runs", runs_},
+               {"failed", failed_},
+               {"swept", design_.swept()},
+               {"swept_text", design_.SweptText()}});
   for (std::size_t point = 0; point < page_.points.size(); ++point)
     json["points"].push_back(PointJson(point));
   return json;

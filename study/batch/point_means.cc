@@ -20,17 +20,14 @@ void PointMeans::Add(const Recording& recording, const Measures& measures) {
     for (std::size_t i = 0; i < sampled_; ++i) series_[sample * sampled_ + i].Add(values[i]);
   }
   for (std::size_t i = 0; i < measures.values.size(); ++i) last_.at(i).Add(measures.values[i]);
-  for (std::size_t i = 0; i < measures.steady.size(); ++i) {
-    if (measures.steady[i].samples > 0)
-      intervals_within_a_run_[measures.steady.size() + i] = measures.steady[i].ci95;
-  }
+  for (std::size_t i = 0; i < measures.steady.size(); ++i)
+    intervals_within_a_run_[measures.steady.size() + i] = measures.steady[i].ci95;
 }
 
 Estimate PointMeans::Last(std::size_t observable) const {
   Estimate estimate = last_[observable].Result();
   const auto within = intervals_within_a_run_.find(observable);
-  if (RunsAtLast(observable) == 1 && within != intervals_within_a_run_.end())
-    estimate.ci95 = within->second;
+  if (runs_ == 1 && within != intervals_within_a_run_.end()) estimate.ci95 = within->second;
   return estimate;
 }
 

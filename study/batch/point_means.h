@@ -20,7 +20,7 @@ class PointMeans {
   const std::vector<std::string>& observables() const { return observables_; }
   std::uint64_t runs() const { return runs_; }
   std::uint64_t failed() const { return failed_; }
-  // A steady-state mean of only one run has that run's interval, by batch means.
+  // If there was only one run, a steady-state mean has that run's interval, by batch means.
   Estimate Last(std::size_t observable) const;
   std::uint64_t RunsAtLast(std::size_t observable) const { return last_[observable].count(); }
   const std::vector<Time>& times() const { return times_; }
@@ -44,7 +44,7 @@ class PointMeans {
   std::uint64_t runs_ = 0;
   std::uint64_t failed_ = 0;
   std::vector<RunningMean> last_;
-  // Of each steady-state mean, in the latest run that had one.
+  // Of each steady-state mean, in the latest run.
   std::map<std::size_t, double> intervals_within_a_run_;
   std::vector<Time> times_;
   std::size_t sampled_ = 0;

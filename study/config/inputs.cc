@@ -72,9 +72,10 @@ std::string FormatInputs(const Checksums& checksums, const std::string& out) {
 }
 
 // If the results have moved alone, an unrelated file may lie where the input would. So the old
-// path stands while it has a file, unless the other has the right contents.
-std::map<std::string, std::string> FindMovedInputs(const TomlNode& table,
-                                                   const std::string& folder) {
+// path stands while it has a file, unless the other has the right contents. A source is different:
+// a project is copied in order to edit it, and the copy must not run the original.
+std::map<std::string, std::string> FindMovedInputs(const TomlNode& table, const std::string& folder,
+                                                   const std::string& source) {
   table.RefuseKeysBut({"written_in", "files"});
   const std::string from = AbsolutePath(table.Require("written_in").AsValue());
   std::map<std::string, std::string> moved;
@@ -85,8 +86,8 @@ std::map<std::string, std::string> FindMovedInputs(const TomlNode& table,
     const std::string& checksum = file.Require("checksum").AsValue().text;
     const std::optional<std::string> found =
         new_path != old_path ? ChecksumOfFile(new_path) : std::nullopt;
-    if (std::error_code ignored;
-        found && (found == checksum || !std::filesystem::exists(old_path, ignored)))
+    if (std::error_code ignored; found && (found == checksum || old_path == source ||
+                                           !std::filesystem::exists(old_path, ignored)))
       moved[old_path] = new_path;
   }
   return moved;

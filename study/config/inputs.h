@@ -43,8 +43,8 @@ std::string MovedAlong(const std::string& path, const std::string& from, const s
 // The table [inputs] of a config that is written to `out`. It is empty if there are no such files.
 std::string FormatInputs(const Checksums& checksums, const std::string& out);
 // The new path, by the old, of each file in such a table that has moved along with the config,
-// which is now in `folder`.
-std::map<std::string, std::string> FindMovedInputs(const TomlNode& table,
-                                                   const std::string& folder);
+// which is now in `folder`. `source` is the old path of the model's source, if it has one.
+std::map<std::string, std::string> FindMovedInputs(const TomlNode& table, const std::string& folder,
+                                                   const std::string& source);
 
 }  // namespace pdesmas::detail

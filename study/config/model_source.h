@@ -13,8 +13,8 @@ struct ModelSource {
   Given file;
   // Empty if the file's only model is meant.
   std::string model{};
-  // Of the file, and of the file with its own headers. They are set in the program that was
-  // compiled from it.
+  // Of the file, and of the file with its own headers and the user's flags. They are set in the
+  // program that was compiled from it.
   std::string file_checksum{};
   std::string checksum{};
   // What `checksum` was when the resumed run began, if it must still be that.

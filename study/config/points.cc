@@ -88,6 +88,9 @@ Request WithPointsListed(Request request, const Catalogue& catalogue) {
                                : SweptTypes();
   if (request.points_file) {
     const std::vector<SweepAxis> columns = ReadPointTable(*request.points_file, types);
+    if (request.points_file->origin == "--points") {
+      for (const SweepAxis& column : columns) request.RefuseIfSetByFlag(column, "--points");
+    }
     request.sweep.insert(request.sweep.begin(), columns.begin(), columns.end());
   }
   SampleRanges(types, request);

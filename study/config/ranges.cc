@@ -61,6 +61,11 @@ double SweepRange::Interpolate(double low, double high, double share) const {
   return PortableExp(PortableLog(low) + share * (PortableLog(high) - PortableLog(low)));
 }
 
+void SweepRange::RequireExactEnds() const {
+  if (std::max(std::abs(first_), std::abs(last_)) >= 0x1p53)
+    Refuse(from_, "the range of " + Quoted(name_) + " goes beyond 2^53; give it a step");
+}
+
 std::vector<Given> SweepRange::Steps() const {
   const Given step_given = step_.value_or(Given());
   const double step = CheckedReal("step", step_given, kRangeEnds);
@@ -97,6 +102,7 @@ std::vector<Given> SweepRange::Steps() const {
 
 std::vector<Given> SweepRange::Values(bool whole) const {
   if (!count_) return Steps();
+  if (whole) RequireExactEnds();
   std::vector<Given> values;
   for (std::int64_t i = 0; i < *count_; ++i) {
     double value =
@@ -114,6 +120,7 @@ std::vector<Given> SweepRange::Values(bool whole) const {
 Given SweepRange::Sample(double share, bool whole) const {
   if (!whole)
     return ValueOf(FormatNumber(std::clamp(Interpolate(first_, last_, share), first_, last_)));
+  RequireExactEnds();
   const double low = std::ceil(first_);
   const double high = std::floor(last_);
   if (low > high) Refuse(from_, "the range of " + Quoted(name_) + " holds no whole number");

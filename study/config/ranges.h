@@ -24,6 +24,7 @@ class SweepRange {
   Given Sample(double share, bool whole) const;
 
  private:
+  void RequireExactEnds() const;
   std::vector<Given> Steps() const;
   double Interpolate(double low, double high, double share) const;
   Given ValueOf(std::string text) const { return {std::move(text), from_.origin}; }

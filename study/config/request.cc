@@ -132,6 +132,12 @@ std::string OutputFolder(const Given& out) {
   return std::filesystem::path(out.folder) / out.text;
 }
 
+void Request::RefuseIfSetByFlag(const SweepAxis& axis, const std::string& flag) const {
+  if (const SweptName name(axis.path); set_by_flags.contains(name))
+    throw InputError(Quoted(name.name) + " is swept by " + flag +
+                     ", and also has a flag that gives it one value");
+}
+
 Request RequestIn(const TomlNode& root, const std::string& folder) {
   root.RefuseKeysBut(ConfigKeys());
   Request request;
@@ -147,7 +153,9 @@ Request RequestIn(const TomlNode& root, const std::string& folder) {
       request.parameters[node.key] = node.AsValue();
   }
   if (const TomlNode* inputs = root.Find("inputs"))
-    FollowMoves(FindMovedInputs(*inputs, folder), request);
+    FollowMoves(
+        FindMovedInputs(*inputs, folder, request.source ? AbsolutePath(request.source->file) : ""),
+        request);
   return request;
 }
 

@@ -77,6 +77,8 @@ struct Request {
   void Set(const SweptName& swept, const Given& value) {
     (swept.is_option ? options : parameters)[swept.name] = value;
   }
+  // For an axis that comes from `flag`, which no other flag overrides.
+  void RefuseIfSetByFlag(const SweepAxis& axis, const std::string& flag) const;
   bool IsSweep() const { return !sweep.empty() || points_file || sampling; }
   bool IsBatch() const {
     return IsSweep() || Find("replications") != nullptr || Find("precision") != nullptr ||

@@ -75,6 +75,9 @@ void ResolveTimes(const Request& request, RunConfig& config) {
   if (config.warm_up >= settings.until)
     Refuse(*warm_up, "the warm-up must end before the run does, at time " +
                          FormatNumber(settings.until.value));
+  const SampleClock samples(settings.until, settings.sample_every);
+  if (!samples.InSeries(samples.FirstFrom(*config.warm_up)))
+    Refuse(*warm_up, "no sample falls between the warm-up and the end; lower --sample-every");
 }
 
 void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched_ranks,

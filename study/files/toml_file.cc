@@ -14,7 +14,6 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr std::uint64_t kLargestConfig = std::uint64_t{64} << 20;
 constexpr int kDeepestConfig = 32;
 constexpr const char* kTooDeep = "tables and lists are nested over 32 deep";
 

@@ -12,6 +12,9 @@
 
 namespace pdesmas::detail {
 
+// A table of 100,000 points has to fit.
+inline constexpr std::uint64_t kLargestConfig = std::uint64_t{64} << 20;
+
 // A node of a parsed TOML file. Its accessors throw an InputError if it is of the wrong sort.
 struct TomlNode {
   enum class Sort : std::uint8_t { kValue, kList, kTable, kDate };

@@ -75,8 +75,8 @@ TEST_F(Designs, ASampleHasOnePointInEachPartOfEachRange) {
     }
     EXPECT_TRUE(reals.size() == 32 && *reals.rbegin() == 31) << method;
     EXPECT_TRUE(wholes == reals && powers == reals) << method;
-    EXPECT_NE(ColumnOf(Json(sweep + (",seed=2" + ranges)), "regrowth"),
-              ColumnOf(summary, "regrowth"));
+    const std::string reseeded = sweep + ",seed=2";
+    EXPECT_NE(ColumnOf(Json(reseeded + ranges), "regrowth"), ColumnOf(summary, "regrowth"));
   }
 }
 
@@ -140,7 +140,11 @@ TEST_F(Designs, ABadOneIsRefusedWithItsCause) {
            {"--vary 'sheep={from=1}'", "needs the key 'to'"},
            {"--vary 'sheep={start=1,stop=9}'", "a range such as"},
            {"--vary 'sheep={from=1,to=9}'", "needs a step or a count"},
-           {"--vary 'size=[9]'", "also a flag"},
+           {"--vary 'size=[9]'", "also has a flag"},
+           {"--points good.csv --set regrowth=9", "also has a flag"},
+           {"--vary sheep=1,2", "write it as NAME=[1,2]"},
+           {"--vary 'seed={from=1,to=9007199254740999,count=3}'", "give it a step"},
+           {"--vary @none", "cannot read 'none'"},
            {"--vary 'sheep=[1]' --sampling sobol:points=4", "needs a range"},
            {"--vary 'sheep={from=1,to=9}' --sampling sobol", "how many points"},
            {"--vary 'sheep={from=1,to=9}' --sampling sobel:points=4", "did you mean 'sobol'"},
@@ -178,8 +182,15 @@ TEST_F(Designs, SteadyMeansAreTheSameOnEveryLayoutAfterAResumptionAndInABatch) {
       Json(run + "700 --precision infected_steady=5% --measure time --out b");
   EXPECT_EQ(many["replications"][0]["steady_state"], whole["steady_state"]);
   EXPECT_EQ(many["precision_reached"], true);
+  ExpectError(run + "10.5 --sample-every 3", 2, {"no sample"});
   EXPECT_THAT(Read("b/results.csv"),
               ::testing::HasSubstr("resistant_steady,end_time,susceptible_steady_ci95,"));
+}
+
+TEST_F(Designs, ARefusedPointKeepsItsSeed) {
+  EXPECT_EQ(
+      Shell(kSweep + std::string("--vary 'seed=[5,6]' --vary 'regrowth=[1,0]' --out a")).status, 1);
+  EXPECT_THAT(Read("a/results.csv"), ::testing::HasSubstr("\n6,0,0,6,"));
 }
 
 TEST_F(Designs, ATrendAfterTheWarmUpGetsAWarning) {
@@ -199,6 +210,7 @@ TEST_F(Designs, NewOverwritesNothingAndTakesOnlyPlainNames) {
     ExpectError(std::string("pdesmas new ") + name, 2, {"needs letters"});
   EXPECT_EQ(Shell("pdesmas new ants-2.cc").status, 0);
   EXPECT_THAT(Read("ants-2.toml"), ::testing::HasSubstr("model = \"ants-2.cc\""));
+  ExpectError("pdesmas run ants-2", 2, {"did you mean 'ants-2.cc'"});
   ExpectError("pdesmas run ants-2.cc", 2, {"cannot compile", "not installed"});
 }
 

@@ -16,6 +16,8 @@ struct Secrets {
   PDESMAS_FIELDS(least, most, whole_real, flag, digits, absent, formula)
 };
 
+constexpr double kRare = 0.5;
+
 struct Nothing {};
 
 struct Soil {
@@ -28,6 +30,7 @@ struct Exact : Model {
   const std::string notes = parameters.File("notes", "a table with a column `value`");
   const bool loud = parameters.Flag("loud", false, "whether to log");
   const double warm_up = parameters.Real("warm_up", 0, AtLeast(0), "named like an option");
+  const std::string mode = parameters.Choice("mode", {"1", "007", "1.0", "true", "nan"}, "unused");
   double noted = 0;
 
   const Field<std::int64_t, Vector3i> block = AddField<std::int64_t>(
@@ -37,6 +40,9 @@ struct Exact : Model {
   const Field<Soil> soil = AddField<Soil>(
       "soil", Walled(Vector2i(3, 2)),
       [](const Vector2i& site, Random& /*random*/) { return Soil{site.x() / 7.0, site.y() == 1}; });
+  const Field<double> luck =
+      AddField<double>("luck", Walled(Vector2i(1, 1)),
+                       [](const Vector2i& /*site*/, Random& random) { return random.Uniform(); });
   const Kind<Secrets> parent = AddKind<&Exact::Bear>("parent");
   const Kind<Nothing> child = AddKind<&Exact::Rest>("child");
 
@@ -45,6 +51,8 @@ struct Exact : Model {
       ReadTable(notes, {"value"}, [&](const Row& row) { noted = row.Real("value"); });
     Observe("=third", [](double count) { return count / 3 + 0.1; }, Count(child));
     Observe("given", [this](double /*count*/) { return noted + warm_up; }, Count(child));
+    // From seed 0, only the second of three replications has it.
+    Observe("rare", [](double drawn) { return drawn < kRare ? drawn : std::nan(""); }, Sum(luck));
     SetDefaultUntil(Time(2));
   }
 
@@ -54,7 +62,7 @@ struct Exact : Model {
     world.Spawn(child, {}, After(1));
     if (loud) world.Log("a child is born");
   }
-  void Rest(Nothing& /*me*/, Context& /*world*/) const {}
+  void Rest(Nothing& /*me*/, Context& world) const { world.Wake(After(1)); }
 };
 
 }  // namespace

@@ -2,6 +2,7 @@ import csv
 import gc
 import html
 import json
+import pickle
 import re
 from pathlib import Path
 
@@ -59,7 +60,7 @@ def test_each_column_has_its_type_and_text_stays_text(exact):
 
 def test_fields_are_indexed_as_in_the_model(exact):
     x, y, z = np.indices((2, 3, 4))
-    assert list(exact.fields) == ["a block", "soil.depth", "soil.wet"]
+    assert list(exact.fields) == ["a block", "luck", "soil.depth", "soil.wet"]
     assert exact.fields["a block"].tolist() == (2**60 + 100 * x + 10 * y + z).tolist()
     assert exact.fields["soil.depth"].tolist() == [[x / 7] * 2 for x in range(3)]
     assert exact.fields["soil.wet"].dtype == bool
@@ -104,6 +105,15 @@ def test_temporary_results_last_as_long_as_their_object(temporary_folder):
     gc.collect()
     assert not list(temporary_folder.iterdir())
     assert kept.digest == digest and pdesmas.resume("kept", until=2).summary["time"] == 2
+
+
+def test_a_pickled_result_outlives_the_original(temporary_folder):
+    pickled = pickle.dumps(pdesmas.run("predator-prey", until=1))
+    gc.collect()
+    assert not list(temporary_folder.iterdir())
+    copy = pickle.loads(pickled)
+    assert len(copy.series) == 2 and copy.fields["grass"].shape == (50, 50)
+    assert pickle.loads(pickle.dumps(copy.save("kept"))).folder.name == "kept"
 
 
 def test_a_result_does_not_read_the_tables_of_a_later_run():

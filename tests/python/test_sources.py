@@ -62,12 +62,14 @@ def test_every_command_takes_a_source_and_ranks_share_one_compile(compiler):
     assert compiler.compiles == 1
 
 
-def test_resume_follows_a_move_and_refuses_an_edit_unless_forced(monkeypatch):
+def test_resume_follows_a_copy_and_refuses_an_edit_unless_forced(monkeypatch):
     monkeypatch.setenv("PDESMAS_CXXFLAGS", "-O0")
     command("new", "before/flu")
     command("run", "before/flu.cc", "--until=5", "--out=before/o")
-    shutil.move("before", "after")
+    shutil.copytree("before", "after")
     assert summary_of("resume", "after/o", "--until=6")["time"] == 6
+    other_flags = command("resume", "after/o", status=2, PDESMAS_CXXFLAGS="-O0 -DRATE=2")
+    assert "PDESMAS_CXXFLAGS has changed" in other_flags.stderr
 
     source = Path("after/flu.cc")
     two_models = 'Catalogue().AddModel<Outbreak>("b", "")'

@@ -48,6 +48,26 @@ def test_paths_flags_and_names_of_options_in_points():
     assert study.results["loud"].tolist() == study.points["loud"].tolist() == [False, True]
 
 
+def test_text_that_looks_like_a_number_stays_text():
+    modes = ["007", "1.0", "1", "true", "nan"]
+    study = pdesmas.sweep(EXACT, {"mode": modes}, replications=2)
+    assert study.points["mode"].tolist() == study.results["mode"][::2].tolist() == modes
+
+
+def test_a_long_list_a_named_index_and_a_row_as_parameters():
+    values = np.linspace(0, 1, 10_000)
+    assert pdesmas.sweep(EXACT, {"warm_up": values}).points["warm_up"].tolist() == list(values)
+    frame = pd.DataFrame({"warm_up": [3.0], "loud": False})
+    assert pdesmas.sweep(EXACT, points=frame.set_index("warm_up")).points["given"][0] == 3
+    assert pdesmas.run(EXACT, parameters=frame.iloc[0]).observables["given"] == 3
+
+
+def test_one_survivor_among_replications_gives_no_interval():
+    result = pdesmas.run(EXACT, until=50, warm_up=1, seed=0, replications=3)
+    assert result.summary["observables_runs"]["rare_steady"] == 1
+    assert np.isnan(result.points["rare_steady_ci95"][0])
+
+
 def test_a_failed_run_raises_but_loses_no_other():
     vary = {"regrowth": [5, 0, 10]}
     with pytest.raises(pdesmas.RunError, match="^1 of 3 runs failed.*regrowth") as raised:
@@ -76,7 +96,9 @@ def test_steady_state_means_agree_with_the_series():
     ({"vary": {"size": Range(1, 9)}}, "needs a step or a count"),
     ({"points": pd.DataFrame([[1, 2]])}, "needs a parameter's name, not 0"),
     ({"points": np.ones((2, 2))}, "must be a frame"),
-    ({"points": {"size": [9, 9], "sheep": [1]}}, "'sheep' has 1 value, but 'size' has 2"),
+    ({"points": {"size": [9, 9], "sheep": [1]}}, "^points: the column 'sheep' has 1 value"),
+    ({"points": pd.DataFrame([[1, 2]], columns=["size"] * 2)}, "a column twice"),
+    ({"points": {"seed": [1, 2]}, "seed": 3}, "also has a flag"),
     ({"points": {"sice": [9]}}, "did you mean 'size'"),
     ({}, "--vary"),
 ])
