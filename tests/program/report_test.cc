@@ -78,6 +78,20 @@ TEST_F(Report, OfASampleHasADotForEachPointAgainstEachName) {
   EXPECT_THAT(page["text"], ::testing::HasSubstr("a mean over time, from time 5 on"));
 }
 
+TEST_F(Report, BuiltWithoutChartJsSaysSoAndStillHasItsAnimationAndTables) {
+  for (const std::string command :
+       {"run boltzmann --until 9", "sweep boltzmann --until 9 --vary 'seed=[1,2]'"}) {
+    ASSERT_EQ(Shell("pdesmas " + command + " --out out --force").status, 0);
+    std::string html = Read("out/report.html");
+    const std::size_t library = html.find("/*!");
+    Write("out/report.html", html.erase(library, html.find("</script>", library) - library));
+    const nlohmann::json page = Probe();
+    EXPECT_THAT(page["text"], ::testing::HasSubstr("built without Chart.js"));
+    EXPECT_THAT(page["text"], ::testing::HasSubstr("Parameters"));
+    EXPECT_EQ(page["animation"]["plays"], true);
+  }
+}
+
 TEST_F(Report, OfAUsersModelNeedsNoDrawingCode) {
   ExpectAnimation(Open("heat run --until 20"));
   ExpectAnimation(Open("schelling run --until 20 --replications 2"));
