@@ -66,42 +66,50 @@ void SweepRange::RequireExactEnds() const {
     Refuse(from_, "the range of " + Quoted(name_) + " goes beyond 2^53; give it a step");
 }
 
-std::vector<Given> SweepRange::Steps() const {
-  const Given step_given = step_.value_or(Given());
-  const double step = CheckedReal("step", step_given, kRangeEnds);
-  const std::optional<std::int64_t> whole_first = ParseWhole(from_.text);
-  const std::optional<std::int64_t> whole_last = ParseWhole(to_.text);
-  const std::optional<std::int64_t> whole_step = ParseWhole(step_given.text);
-  // Seeds may be too large for a double.
-  const bool whole = whole_first && whole_last && whole_step;
-  const double span =
-      whole ? static_cast<double>(__int128_t{*whole_last} - *whole_first) : last_ - first_;
-  if (step == 0 || span / step < 0)
-    Refuse(step_given, "a step of " + step_given.text + " does not lead from " + from_.text +
-                           " to " + to_.text);
-  if (span / step >= kMostPoints)
-    Refuse(step_given, "the range of " + Quoted(name_) + " has over 100,000 values");
+// `steps` is how many lead from the start to the end.
+void SweepRange::CheckSteps(const Given& step, double steps) const {
+  if (!(steps >= 0) || ParseFinite(step.text) == 0)
+    Refuse(step,
+           "a step of " + step.text + " does not lead from " + from_.text + " to " + to_.text);
+  if (steps >= kMostPoints)
+    Refuse(step, "the range of " + Quoted(name_) + " has over 100,000 values");
+}
 
+// Seeds may be too large for a double, so these are worked out as integers.
+std::optional<std::vector<Given>> SweepRange::WholeSteps(const Given& given) const {
+  const std::optional<std::int64_t> first = ParseWhole(from_.text);
+  const std::optional<std::int64_t> last = ParseWhole(to_.text);
+  const std::optional<std::int64_t> step = ParseWhole(given.text);
+  if (!first || !last || !step) return std::nullopt;
+  const __int128_t span = __int128_t{*last} - *first;
+  CheckSteps(given, static_cast<double>(span) / static_cast<double>(*step));
   std::vector<Given> values;
+  for (__int128_t i = 0; i <= span / *step; ++i)
+    values.push_back(ValueOf(std::to_string(static_cast<std::int64_t>(*first + i * *step))));
+  return values;
+}
+
+std::vector<Given> SweepRange::Steps(const Given& given) const {
+  const double step = CheckedReal("step", given, kRangeEnds);
+  if (std::optional<std::vector<Given>> whole = WholeSteps(given)) return *whole;
+  CheckSteps(given, (last_ - first_) / step);
   const double scale = std::max(std::abs(first_), std::abs(last_));
-  const auto steps = static_cast<std::int64_t>(span / step);
-  for (std::int64_t i = 0; i <= steps + (whole ? 0 : 1); ++i) {
+  // The quotient may fall just short of a whole number, so one more step may land on the end.
+  const auto steps = static_cast<std::int64_t>((last_ - first_) / step);
+  std::vector<Given> values;
+  for (std::int64_t i = 0; i <= steps + 1; ++i) {
     const double value = RoundedLike(first_ + static_cast<double>(i) * step, scale, kRangeDigits);
-    if (whole) {
-      values.push_back(ValueOf(
-          std::to_string(static_cast<std::int64_t>(*whole_first + __int128_t{i} * *whole_step))));
-    } else if (value == RoundedLike(last_, scale, kRangeDigits)) {
+    if (value == RoundedLike(last_, scale, kRangeDigits)) {
       values.push_back(to_);
       break;
-    } else if (i <= steps) {
-      values.push_back(i == 0 ? from_ : ValueOf(FormatNumber(value)));
     }
+    if (i <= steps) values.push_back(i == 0 ? from_ : ValueOf(FormatNumber(value)));
   }
   return values;
 }
 
 std::vector<Given> SweepRange::Values(bool whole) const {
-  if (!count_) return Steps();
+  if (!count_) return Steps(step_.value_or(Given()));
   if (whole) RequireExactEnds();
   std::vector<Given> values;
   for (std::int64_t i = 0; i < *count_; ++i) {

@@ -25,7 +25,9 @@ class SweepRange {
 
  private:
   void RequireExactEnds() const;
-  std::vector<Given> Steps() const;
+  void CheckSteps(const Given& step, double steps) const;
+  std::optional<std::vector<Given>> WholeSteps(const Given& given) const;
+  std::vector<Given> Steps(const Given& given) const;
   double Interpolate(double low, double high, double share) const;
   Given ValueOf(std::string text) const { return {std::move(text), from_.origin}; }
 

@@ -42,6 +42,8 @@ TEST_F(Designs, ARangeHasItsDecimalValuesAndItsEnd) {
             (Column{1e-4, 1e-3, 0.01, 0.1, 1}));
   EXPECT_EQ(Values("regrowth", "from=5,to=5,step=1"), (Column{5}));
   EXPECT_EQ(Values("regrowth", "from=1,to=10,count=9,log=true"), (Column{1, 2, 3, 4, 6, 7, 10}));
+  EXPECT_EQ(Values("seed", "from=1,to=9223372036854775807,step=4611686018427387904"),
+            (Column{1, 4611686018427387905}));
   EXPECT_EQ(Values("seed", "from=9223372036854775805,to=9223372036854775807,step=2"),
             (Column{9223372036854775805, 9223372036854775807}));
 }
