@@ -11,6 +11,9 @@ struct Qnet : ComponentModel {
   const std::int64_t nodes = parameters.Whole("nodes", 64, Between(4, 4096), "a power of 4");
   const std::string topology = parameters.Choice("topology", {"mesh", "ring", "hypercube", "full"},
                                                  "where a node sends its jobs");
+  const bool queues =
+      parameters.Choice("node", {"queue", "phold"},
+                        "whether a node serves one job at a time, or all at once") == "queue";
   const bool doubled = parameters.Choice("components", {"2", "4"}, "in each node") == "4";
   const std::string times = parameters.Choice("times", {"shifted", "constant", "exponential"},
                                               "of services and transits");
@@ -44,12 +47,16 @@ struct Qnet : ComponentModel {
     return {fixed * mean, (1 - fixed) * mean};
   }
 
+  Component Service() const {
+    return queues ? parts::Server(Lasting(ratio)) : parts::Delay(Lasting(ratio));
+  }
+
   Component Node() const {
     Component node({"in"}, {"out"});
-    node.Add("server", parts::Server(Lasting(ratio))).Connect("in", "server.in");
+    node.Add("server", Service()).Connect("in", "server.in");
     if (doubled) {
       node.Add("delay", parts::Delay(Lasting(1 - ratio))).Connect("server.out", "delay.in");
-      node.Add("second", parts::Server(Lasting(ratio))).Connect("delay.out", "second.in");
+      node.Add("second", Service()).Connect("delay.out", "second.in");
     }
     node.Add("router", parts::Router(Lasting(1 - ratio)))
         .Connect(doubled ? "second.out" : "server.out", "router.in");

@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 Summary = dict[str, Any]
 
 # The baseline comes first.
-THROTTLES = ["none", "window", "dtrd", "mac", "ferscha", "auto"]
+THROTTLES = ["none", "window", "dtrd", "mac", "ferscha", "announced", "auto"]
 
 WORKLOADS = {
     "Flock": "boids --set birds=100000 --set width=2372 --until 50",

@@ -143,7 +143,7 @@ Request ReadModelOrFile(const CLI::App& command, const std::string& sole_model) 
     throw InputError(command.get_name() +
                      " needs a model or a config file; `pdesmas models` lists the models");
   Request request = NamesAConfig(model, command) ? RequestIn(ReadToml(model))
-                                                 : Request{.model = {model},
+                                                 : Request{.model = Given{model},
                                                            .options = {},
                                                            .parameters = {},
                                                            .source = SourceNamedBy({model})};

@@ -6,7 +6,7 @@
 
 #include "api/catalogue.h"
 #include "study/config/request.h"
-#include "study/config/study_config.h"
+#include "study/metasim/study_config.h"
 
 namespace pdesmas::detail {
 

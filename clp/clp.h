@@ -38,21 +38,35 @@ class Clp {
 
   // Takes any packet from another CLP.
   void Receive(const Packet& packet) {
-    if (packet.type != PacketType::kWrite && packet.type != PacketType::kAntiWrite) {
+    if (packet.type == PacketType::kAnnouncement) {
+      Announce(packet);
+    } else if (packet.type == PacketType::kWrite || packet.type == PacketType::kAntiWrite) {
+      if (throttle_.watching() && packet.type == PacketType::kWrite) ReportWrite(packet);
+      partition.Route(packet, packet.payload());
+    } else {
       partition.Receive(packet);
-      return;
     }
-    if (throttle_.watching() && packet.type == PacketType::kWrite)
-      throttle_.ReportWrite(packet.origin, reader.VariableOf(packet.store(), packet.item()),
-                            packet.key.time);
-    partition.Route(packet, packet.payload());
   }
+
+  bool announcing() const { return throttle_.announcing(); }
+  // Takes the effects of a cycle of this worker's, once they are posted. If they include a wake-up
+  // for its own agent, it announces the first for each shared item that the cycle has written.
+  void AnnounceNextCycle(AgentId agent, Packets effects);
+  // Takes the effects of the earliest cycle that a rollback has undone, and announces its replay
+  // for each shared item that it wrote. Returns whether there is any.
+  bool AnnounceReplay(Packets effects);
 
   Partition partition;
   StoreReader reader;
   DeferredWrites deferred;
 
  private:
+  VariableId VariableOf(const Packet& packet) const {
+    return reader.VariableOf(packet.store(), packet.item());
+  }
+  void ReportWrite(const Packet& write);
+  void Announce(const Packet& announcement);
+
   Throttle& throttle_;
 };
 

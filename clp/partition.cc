@@ -81,7 +81,7 @@ void Partition::SendToSubscribers(const Packet& packet, Bytes image) {
   }
 }
 
-void Partition::Announce(const Key& key, StoreId store, Item item, Bytes image) {
+void Partition::ForwardFinal(const Key& key, StoreId store, Item item, Bytes image) {
   PDESMAS_ASSERT((*this)[store].Owns(item.cell), "only a cell's owner writes it in place");
   if ((*this)[store].status[item.cell] != Status::kOwnedAndShared) return;
   mechanisms_.Count(Mechanism::kForwardedFinalWrite);
@@ -92,9 +92,24 @@ void Partition::Announce(const Key& key, StoreId store, Item item, Bytes image) 
                                                          Bytes image) {
   if (const Shard& shard = (*this)[store]; shard.Owns(item.cell)) {
     shard.store->Overwrite(item, image);
-    Announce(key, store, item, image);
+    ForwardFinal(key, store, item, image);
   } else {
     Route(Packet::Write(key, store, item).From(self()), image);
+  }
+}
+
+void Partition::RouteAnnouncement(const Packet& packet) {
+  const Shard& shard = (*this)[packet.store()];
+  const auto send = [&](WorkerId to) {
+    messenger_.Send(to, packet);
+    mechanisms_.Count(Mechanism::kAnnouncementSent);
+  };
+  if (shard.status[packet.cell()] == Status::kOwnedAndShared) {
+    for (const WorkerId subscriber : subscribers_.at(NameOf(packet))) {
+      if (subscriber != packet.origin) send(subscriber);
+    }
+  } else if (packet.origin == self() && !shard.Owns(packet.cell())) {
+    send(Owner(packet.store(), packet.cell()));
   }
 }
 

@@ -37,6 +37,8 @@ class Partition {
   // Applies a write or anti-write if the cell is held here, and sends it on to the owner or the
   // subscribers. It may be this worker's own, or have arrived from another.
   void Route(const Packet& packet, Bytes image);
+  // Sends an announcement on as it would a write.
+  void RouteAnnouncement(const Packet& packet);
   // A final write is one that will never be cancelled, and that no read still to come must miss. It
   // needs no undo record.
   [[gnu::always_inline]] void WriteFinal(const Key& key, StoreId store, Item item, Bytes image) {
@@ -47,7 +49,7 @@ class Partition {
     }
   }
   // Tells the subscribers of an owned cell of a final write that has been made in place.
-  void Announce(const Key& key, StoreId store, Item item, Bytes image);
+  void ForwardFinal(const Key& key, StoreId store, Item item, Bytes image);
 
   // Fossil collection.
   void Collect(const Key& gvt);

@@ -16,13 +16,22 @@ struct Abandon {};
 
 // The cycle on whose behalf a CLP reads.
 struct Reading {
-  enum class Wait : std::uint8_t { kNone, kForSnapshot, kForThrottle, kForPackets, kForGvt };
+  enum class Wait : std::uint8_t {
+    kNone,
+    kForSnapshot,
+    kForThrottle,
+    kForAnnouncedCycle,
+    kForPackets,
+    kForGvt
+  };
 
   const Key& key;
   // The cycle's record in the history, which starts with its Event. None if the cycle can never be
   // rolled back.
   Link cycle = Link::kNone;
+  // Whether the throttle may delay a read, and whether it may hold one for an announced cycle.
   bool may_be_held = false;
+  bool may_await = false;
   // If set, how many more cells or items the cycle may read before it must wait for GVT.
   std::optional<std::size_t> reads_left{};
 

@@ -4,6 +4,7 @@ layer(
     folders = [
         "settings",
         "threads",
+        "lists",
         "output",
         "balance",
         "scaling",

@@ -43,6 +43,7 @@ Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& chann
   Populate(worker_,
            [this] { guard_.RequireRoom({}, worker_.size(), settings_.checkpoints.start()); });
   protocol_ = MakeProtocol();
+  if (settings.timeline && self < Tracker::kMostWorkers) tracker_.emplace();
 }
 
 std::unique_ptr<Protocol> Worker::MakeProtocol() {
@@ -67,7 +68,7 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
   if (scheduler_.may_receive()) ReceivePackets();
   if (const std::optional<GvtBroadcast> broadcast = std::exchange(arrived_, std::nullopt))
     OnBroadcast(*broadcast);
-  worker_.parking.ReleaseFromThrottle(scheduler_.gvt().key.time);
+  worker_.parking.ReleaseFromThrottle();
   if (done_) return {0, false};
 
   if (guard_.Due(now)) WatchMemory(now);
@@ -75,6 +76,7 @@ Progress Worker::Advance(std::size_t most, Seconds now) {
     limit_ = Time(-1);
     scheduler_.PutBackStage();
   }
+  if (tracker_) NoteForTimeline(now);
   Progress progress = RunEvents(most);
   ran_ = progress.taken > 0;
   gvt_is_fresh_ = false;
@@ -97,6 +99,13 @@ void Worker::WatchMemory(Seconds now) {
   worker_.state_log.NoteMemory(guard_.short_of_memory());
 }
 
+void Worker::NoteForTimeline(Seconds now) {
+  const Time time = scheduler_.LeastPending().time;
+  const bool pending = time <= settings_.until;
+  tracker_->Note({now, pending ? time : Time::Never(), worker_.counters.rollbacks,
+                  pending && (worker_.parking.holding() || protocol_->throttled())});
+}
+
 Progress Worker::RunEvents(std::size_t most) {
   TimeAccount& account = worker_.time_account;
   const Key deferred = worker_.clp.deferred.from();
@@ -105,7 +114,7 @@ Progress Worker::RunEvents(std::size_t most) {
                             : scheduler_.RunFieldStep(limit_)
                                 ? Progress{1, true}
                                 : protocol_->Run({most, limit_, guard_.cap()});
-  account.EndSlice(progress.taken > 0);
+  account.EndSlice(progress.taken);
   if (progress.taken > 0 || deferred != worker_.clp.deferred.from())
     account.ChargeCycles(worker_.counters.executed);
   return progress;
@@ -179,6 +188,8 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
     limit_ = broadcast.order == Order::kFreeze ? scheduler_.frontier() : broadcast.limit;
   if (broadcast.wants_load_report) report_.load = load_monitor_.Take();
   if (broadcast.wants_figures) report_.figures = TakeFigures(worker_);
+  if (broadcast.wants_figures && tracker_)
+    report_.figures->tracks[worker_.messenger.self()] = tracker_->Finished(worker_.throttle.now());
   CarryOut(broadcast);
   if (broadcast.order != Order::kRun)
     worker_.time_account.Charge(broadcast.order == Order::kSave ? &TimeSpent::output

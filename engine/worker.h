@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "engine/memory_guard.h"
+#include "engine/output/tracker.h"
 #include "engine/sync/coordinator.h"
 #include "engine/sync/protocol.h"
 #include "engine/threads/drive.h"
@@ -35,6 +36,7 @@ class Worker final : public Driven {
   std::unique_ptr<Protocol> MakeProtocol();
   void ReceivePackets();
   void WatchMemory(Seconds now);
+  void NoteForTimeline(Seconds now);
   Progress RunEvents(std::size_t most);
   void OnBroadcast(const GvtBroadcast& broadcast);
   void BeginRound(const GvtBroadcast& broadcast);
@@ -58,6 +60,7 @@ class Worker final : public Driven {
   TotalsKeeper totals_{worker_};
   LoadMonitor load_monitor_{worker_, settings_.balancing};
   std::unique_ptr<Protocol> protocol_;
+  std::optional<Tracker> tracker_;
   // Null except on worker 0.
   std::unique_ptr<Coordinator> coordinator_;
   std::vector<WorkerId> children_;

@@ -5,17 +5,21 @@
 #include <set>
 #include <utility>
 
+#include "throttling/announcements.h"
+
 namespace pdesmas::detail {
 namespace {
 
 class Simulator {
  public:
-  Simulator(const Script& script, const PolicyFactory& make_policy)
-      : script_(script), readers_(script.variables) {
+  Simulator(const Script& script, const PolicyFactory& make_policy, Timeline* timeline)
+      : script_(script), timeline_(timeline), readers_(script.variables.size()) {
     for (const std::vector<ScriptedCycle>& cycles : script.agents) {
       agents_.push_back({agents_.size(), cycles, make_policy()});
       Begin(agents_.back());
     }
+    announces_ = !agents_.empty() && agents_[0].policy->UsesAnnouncements();
+    DrawGvt();
   }
 
   Score Run() {
@@ -31,13 +35,14 @@ class Simulator {
           if (reconsidering_.contains(other)) Decide(agents_[other]);
         }
       }
+      DrawGvt();
     }
     score_.elapsed = now_;
     return score_;
   }
 
  private:
-  enum class State : std::uint8_t { kThinking, kAtHorizon, kHeld, kFinished };
+  enum class State : std::uint8_t { kThinking, kAtHorizon, kAwaiting, kHeld, kFinished };
 
   struct Agent {
     std::size_t index;
@@ -46,6 +51,8 @@ class Simulator {
     // When each cycle up to the current one began.
     std::vector<Seconds> began{};
     std::size_t next = 0;
+    // The cycles before this one have all been run at some time.
+    std::size_t furthest = 0;
     State state = State::kFinished;
     Seconds since{};
     Seconds due = Seconds::max();
@@ -54,25 +61,36 @@ class Simulator {
 
     const ScriptedCycle& cycle() const { return cycles[next]; }
     AgentId id() const { return AgentId{index}; }
+    WriterId writer() const { return static_cast<WriterId>(index); }
   };
 
-  const Accesses& AccessesOf(const ScriptedCycle& cycle) const {
-    return script_.accesses[cycle.accesses];
+  const Accesses& AccessesOf(const ScriptedCycle& cycle) const { return script_.AccessesOf(cycle); }
+  Key KeyOf(const Agent& agent, std::size_t cycle) const {
+    return script_.KeyOf(agent.index, agent.cycles[cycle]);
   }
-  Time gvt() const { return pending_.empty() ? Time::Never() : pending_.begin()->first; }
+  Time gvt() const { return pending_.empty() ? Time::Never() : pending_.begin()->time; }
+  Track* TrackOf(const Agent& agent) const {
+    return timeline_ != nullptr ? timeline_->TrackOf(agent.index) : nullptr;
+  }
+  void DrawGvt() const {
+    if (timeline_ != nullptr) timeline_->gvt.MoveTo(now_, gvt());
+  }
 
   // Changes the agent's state, after accounting for any time that it has spent waiting.
   void Enter(Agent& agent, State state, Seconds due = Seconds::max()) {
     if (agent.state == State::kAtHorizon) agent.standing.blocked += now_ - agent.since;
-    if (agent.state == State::kAtHorizon || agent.state == State::kHeld)
+    if (agent.state != State::kThinking && agent.state != State::kFinished) {
       score_.delay += now_ - agent.since;
+      if (Track* track = TrackOf(agent)) track->AddHold(now_ - agent.since);
+    }
     alarms_.erase({agent.due, agent.index});
     reconsidering_.erase(agent.index);
     agent.state = state;
     agent.since = now_;
     agent.due = due;
     if (due < Seconds::max()) alarms_.emplace(due, agent.index);
-    if (state == State::kAtHorizon || (state == State::kHeld && agent.policy->Reconsiders()))
+    if (state == State::kAtHorizon || state == State::kAwaiting ||
+        (state == State::kHeld && agent.policy->Reconsiders()))
       reconsidering_.insert(agent.index);
   }
 
@@ -82,15 +100,19 @@ class Simulator {
     if (agent.next == agent.cycles.size()) {
       Enter(agent, State::kFinished);
     } else {
-      pending_.emplace(agent.cycle().time, agent.index);
+      pending_.insert(KeyOf(agent, agent.next));
       Enter(agent, State::kThinking, now_ + agent.cycle().real);
     }
+    if (Track* track = TrackOf(agent))
+      track->MoveTo(now_, agent.state == State::kFinished ? Time::Never() : agent.cycle().time);
   }
 
   void MoveTo(Agent& agent, std::size_t cycle) {
-    if (agent.state != State::kFinished) pending_.erase({agent.cycle().time, agent.index});
+    if (agent.state != State::kFinished) pending_.erase(KeyOf(agent, agent.next));
     agent.next = cycle;
+    agent.furthest = std::max(agent.furthest, cycle);
     Begin(agent);
+    Announce(agent);
     changed_since_decision_ = true;
   }
 
@@ -112,18 +134,62 @@ class Simulator {
       Enter(agent, State::kAtHorizon);
       return;
     }
-    Seconds delay(0);
-    const bool served = agent.state == State::kHeld && !agent.policy->Reconsiders();
-    for (const VariableId variable : AccessesOf(agent.cycle()).reads) {
+    for (const VariableId variable : AccessesOf(agent.cycle()).reads)
       readers_[Raw(variable)].insert(agent.index);
-      if (watches && !served && time > gvt())
-        delay = std::max(delay, agent.policy->Delay({agent.id(), variable, time, now_}));
-    }
-    if (const Seconds until = now_ + std::min(delay, kLongestDelay); until > now_) {
+    if (watches && AwaitsAnnouncedCycle(agent)) {
+      Enter(agent, State::kAwaiting);
+    } else if (const Seconds until = watches ? now_ + DelayOf(agent) : now_; until > now_) {
       Enter(agent, State::kHeld, until);
     } else {
       Complete(agent, watches);
     }
+  }
+
+  bool AwaitsAnnouncedCycle(const Agent& agent) {
+    const Key key = KeyOf(agent, agent.next);
+    return announces_ && std::ranges::any_of(AccessesOf(agent.cycle()).reads, [&](VariableId read) {
+             return announcements_.AreAwaited(*agent.policy, {agent.id(), read, key.time, now_},
+                                              key);
+           });
+  }
+
+  Seconds DelayOf(const Agent& agent) const {
+    const Time time = agent.cycle().time;
+    const bool served = agent.state == State::kHeld && !agent.policy->Reconsiders();
+    Seconds delay(0);
+    const bool after_gvt =
+        announces_ ? Precedes(*pending_.begin(), KeyOf(agent, agent.next)) : time > gvt();
+    if (served || !after_gvt) return delay;
+    for (const VariableId variable : AccessesOf(agent.cycle()).reads)
+      delay = std::max(delay, agent.policy->Delay({agent.id(), variable, time, now_}));
+    return std::min(delay, kLongestDelay);
+  }
+
+  // Calls `tell` with the policy of each other agent that hears of the variable's writes.
+  template <class Tell>
+  void TellReaders(const Agent& writer, VariableId variable, Tell tell) {
+    for (const std::size_t reader : readers_[Raw(variable)]) {
+      if (reader != writer.index && UpdateStanding(agents_[reader])) tell(*agents_[reader].policy);
+    }
+  }
+
+  // Calls `visit` with each variable for which the agent's next cycle is announced, and the key of
+  // the write.
+  template <class Visit>
+  void ForEachAnnounced(const Agent& agent, Visit visit) const {
+    if (!announces_) return;
+    for (const VariableId variable :
+         script_.ExpectedWrites(agent.index, agent.next, agent.next < agent.furthest)) {
+      if (!script_.IsMailbox(variable))
+        visit(variable, script_.KeyOfWrite(KeyOf(agent, agent.next), variable));
+    }
+  }
+
+  void Announce(const Agent& agent) {
+    ForEachAnnounced(agent, [&](VariableId variable, const Key& write) {
+      if (const auto added = announcements_.Add(agent.writer(), variable, write, now_))
+        TellReaders(agent, variable, [&](Policy& policy) { policy.OnAnnouncement(*added); });
+    });
   }
 
   void Complete(Agent& agent, bool watches) {
@@ -134,12 +200,14 @@ class Simulator {
       if (watches) agent.policy->OnRead({agent.id(), variable, cycle.time, now_});
     }
     for (const VariableId variable : AccessesOf(cycle).writes) {
-      for (const std::size_t reader : readers_[Raw(variable)]) {
-        if (reader == agent.index || !UpdateStanding(agents_[reader])) continue;
-        agents_[reader].policy->OnWrite(
-            {static_cast<WriterId>(agent.index), variable, cycle.time, now_});
-      }
+      const WriteAccess write{agent.writer(), variable, cycle.time, now_};
+      TellReaders(agent, variable, [&](Policy& policy) { policy.OnWrite(write); });
+      if (announces_)
+        announcements_.NoteWrite(variable, script_.KeyOfWrite(KeyOf(agent, agent.next), variable));
     }
+    ForEachAnnounced(agent, [this](VariableId variable, const Key& write) {
+      announcements_.NoteNoWrite(variable, write);
+    });
     MoveTo(agent, agent.next + 1);
     Propagate(agent, cycle);
   }
@@ -150,16 +218,17 @@ class Simulator {
     for (; !changed_.empty(); changed_.pop_front()) {
       const auto [source, change] = changed_.front();
       for (const VariableId variable : AccessesOf(*change).writes) {
+        const Key written = script_.KeyOfWrite(script_.KeyOf(source, *change), variable);
         for (const std::size_t reader : readers_[Raw(variable)]) {
-          if (reader != source) RollBack(agents_[reader], variable, change->time);
+          if (reader != source) RollBack(agents_[reader], variable, written);
         }
       }
     }
   }
 
-  void RollBack(Agent& agent, VariableId variable, Time written) {
+  void RollBack(Agent& agent, VariableId variable, const Key& written) {
     std::size_t first = agent.next;
-    for (std::size_t i = agent.next; i > 0 && agent.cycles[i - 1].time > written; --i) {
+    for (std::size_t i = agent.next; i > 0 && Precedes(written, KeyOf(agent, i - 1)); --i) {
       if (std::ranges::count(AccessesOf(agent.cycles[i - 1]).reads, variable) > 0) first = i - 1;
     }
     if (first == agent.next) return;
@@ -176,19 +245,25 @@ class Simulator {
       agent.policy->OnRollback(
           {agent.id(), agent.cycles[first].time, now_, stopped - agent.began[first]});
     }
+    ForEachAnnounced(agent, [this](VariableId announced, const Key& write) {
+      announcements_.Withdraw(announced, write);
+    });
+    const Time reached = agent.cycles[std::min(agent.next, agent.cycles.size() - 1)].time;
     MoveTo(agent, first);
+    if (Track* track = TrackOf(agent)) track->RollBack(now_, reached, agent.cycle().time);
   }
 
   // Keeps a policy that says "for ever" from overflowing the clock.
   static constexpr Seconds kLongestDelay{1e9};
 
   const Script& script_;
+  Timeline* timeline_;
   std::vector<Agent> agents_;
   Seconds now_{};
   Score score_;
-  // Agents by the real time of their next step, and by the virtual time of their next cycle.
+  // Agents by the real time of their next step, and the keys of their next cycles.
   std::set<std::pair<Seconds, std::size_t>> alarms_;
-  std::set<std::pair<Time, std::size_t>> pending_;
+  std::set<Key> pending_;
   // Waiting agents that decide again whenever a cycle completes or is rolled back, which sets
   // `changed_since_decision_`.
   std::set<std::size_t> reconsidering_;
@@ -196,12 +271,15 @@ class Simulator {
   // By variable: the agents that have asked to read it, and so hear of its writes.
   std::vector<std::set<std::size_t>> readers_;
   std::deque<std::pair<std::size_t, const ScriptedCycle*>> changed_;
+  // Every agent knows of an announcement at once, as it knows of GVT.
+  bool announces_ = false;
+  Announcements announcements_;
 };
 
 }  // namespace
 
-Score Simulate(const Script& script, const PolicyFactory& make_policy) {
-  return Simulator(script, make_policy).Run();
+Score Simulate(const Script& script, const PolicyFactory& make_policy, Timeline* timeline) {
+  return Simulator(script, make_policy, timeline).Run();
 }
 
 }  // namespace pdesmas::detail

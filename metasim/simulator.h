@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "metasim/script.h"
+#include "metasim/timeline.h"
 #include "throttling/catalogue.h"
 
 namespace pdesmas::detail {
@@ -17,10 +18,11 @@ struct Score {
   Seconds elapsed{};
 };
 
-// Each agent gets a policy of its own.
-Score Simulate(const Script& script, const PolicyFactory& make_policy);
+// Each agent gets a policy of its own. Both functions fill in the timeline, unless it is null.
+Score Simulate(const Script& script, const PolicyFactory& make_policy,
+               Timeline* timeline = nullptr);
 
 // The lower bound on elapsed time: each read waits for exactly the writes that should precede it.
-Score SimulateClairvoyant(const Script& script);
+Score SimulateClairvoyant(const Script& script, Timeline* timeline = nullptr);
 
 }  // namespace pdesmas::detail

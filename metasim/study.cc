@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "metasim/simulator.h"
-
 namespace pdesmas::detail {
 namespace {
 
@@ -12,10 +10,15 @@ std::array<double, kMetrics.size()> MetricsOf(const Score& score) {
           Milliseconds(score.delay).count(), Milliseconds(score.elapsed).count()};
 }
 
+Score Play(const Script& script, const NamedPolicy& policy, Timeline* timeline = nullptr) {
+  return policy.make ? Simulate(script, policy.make, timeline)
+                     : SimulateClairvoyant(script, timeline);
+}
+
 }  // namespace
 
 Script DrawScript(const Scenario& scenario, std::uint64_t repetition) {
-  Script script{scenario.variables, {}, {}};
+  Script script{std::vector<Script::Variable>(scenario.variables), {}, {}};
   for (const AgentPlan& agent : scenario.agents) {
     const std::size_t index = script.agents.size();
     Key stream = OriginKey(scenario.seed, repetition);
@@ -37,8 +40,7 @@ std::vector<Estimates> Evaluate(const Scenario& scenario) {
     const Script drawn = DrawScript(scenario, repetition);
     const Script& script = scenario.trace ? *scenario.trace : drawn;
     for (std::size_t i = 0; i < samples.size(); ++i) {
-      const PolicyFactory& make = scenario.contenders[i].make;
-      const auto metrics = MetricsOf(make ? Simulate(script, make) : SimulateClairvoyant(script));
+      const auto metrics = MetricsOf(Play(script, scenario.contenders[i]));
       for (std::size_t metric = 0; metric < metrics.size(); ++metric)
         samples[i][metric].push_back(metrics[metric]);
     }
@@ -47,6 +49,14 @@ std::vector<Estimates> Evaluate(const Scenario& scenario) {
   for (std::size_t i = 0; i < samples.size(); ++i)
     std::ranges::transform(samples[i], estimates[i].begin(), EstimateFrom);
   return estimates;
+}
+
+PlayedScript PlayFirstScript(const Scenario& scenario, const NamedPolicy& policy) {
+  const Script drawn = DrawScript(scenario, 0);
+  const Script& script = scenario.trace ? *scenario.trace : drawn;
+  PlayedScript played{script.agents.size(), Timeline(script.agents.size())};
+  played.score = Play(script, policy, &played.timeline);
+  return played;
 }
 
 }  // namespace pdesmas::detail

@@ -10,8 +10,7 @@
 
 #include "core/math/estimate.h"
 #include "metasim/intervals.h"
-#include "metasim/script.h"
-#include "throttling/catalogue.h"
+#include "metasim/simulator.h"
 
 namespace pdesmas::detail {
 
@@ -48,5 +47,14 @@ using Estimates = std::array<Estimate, kMetrics.size()>;
 
 // Runs all repetitions, and returns the estimates for each contender.
 std::vector<Estimates> Evaluate(const Scenario& scenario);
+
+struct PlayedScript {
+  std::size_t agents;
+  Timeline timeline;
+  Score score{};
+};
+
+// Plays the script of the first repetition again, to draw its timeline.
+PlayedScript PlayFirstScript(const Scenario& scenario, const NamedPolicy& policy);
 
 }  // namespace pdesmas::detail

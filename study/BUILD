@@ -3,7 +3,9 @@ load("//tools:layers.bzl", "layer")
 layer(
     folders = [
         "files",
+        "sweep",
         "config",
+        "metasim",
         "results",
     ],
     deps = [

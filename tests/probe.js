@@ -17,6 +17,22 @@ function describeChart(canvas) {
   return { x: options.scales.x.title.text, lines: data.datasets.map(({ label }) => label), values: data.datasets.map(values) };
 }
 
+// By the name in a timeline's legend, how many pixels change when that is hidden.
+function describeTimeline(chart) {
+  const picture = () => {
+    const copy = new OffscreenCanvas(chart.canvas.width, chart.chartArea.bottom).getContext("2d");
+    copy.drawImage(chart.canvas, 0, 0);
+    return new Uint32Array(copy.getImageData(0, 0, copy.canvas.width, copy.canvas.height).data.buffer);
+  };
+  const whole = picture();
+  return Object.fromEntries(chart.data.datasets.map(({ label }, i) => {
+    chart.hide(i);
+    const changed = picture().filter((value, at) => value !== whole[at]).length;
+    chart.show(i);
+    return [label, changed];
+  }));
+}
+
 // The first histogram as it is at each end of the first slider.
 function tryHistogram() {
   const slider = document.querySelector("input[type=range]");
@@ -62,6 +78,7 @@ async function probe() {
     injected: document.querySelectorAll("main img, main script").length,
     plots: [...document.querySelectorAll(".plots canvas")].map((canvas) => [canvas.getAttribute("aria-label"), colouredPixels(canvas)]),
     charts: [...document.querySelectorAll(".plots canvas")].map(describeChart),
+    timelines: [...document.querySelectorAll(".timeline canvas, .timelines canvas")].map((canvas) => describeTimeline(Chart.getChart(canvas))),
     shape: world && world.width / world.height,
     swatches: [...document.querySelectorAll(".key i")].map(({ style }) => style.background),
     animation: world && (await tryAnimation(world)),

@@ -1,6 +1,7 @@
 #include "throttling/catalogue.h"
 
 #include "core/text.h"
+#include "throttling/announced.h"
 #include "throttling/auto.h"
 #include "throttling/dtrd.h"
 #include "throttling/ferscha.h"
@@ -20,6 +21,8 @@ std::vector<PolicyEntry> BuiltInPolicies() {
           "dtrd", "Decision-Theoretic Read Delay: normal fits to each variable's write intervals"),
       EntryFor<Mac>("mac", "Minimum Average Cost: each writer's mean intervals"),
       EntryFor<Ferscha>("ferscha", "Rollback counts in regions of the real-virtual plane"),
+      EntryFor<Announced>(
+          "announced", "Wait for each earlier cycle that a writer of the variable has scheduled"),
       ours,
   };
 }

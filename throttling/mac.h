@@ -12,8 +12,7 @@ namespace pdesmas::detail {
 
 class Mac final : public ExpectedCostPolicy {
  public:
-  explicit Mac(Parameters& options)
-      : ExpectedCostPolicy(options), memory_(WriteIntervals::DeclareMemory(options)) {}
+  explicit Mac(Parameters& options);
 
   double Risk(const ReadAccess& read, Seconds delay) override;
   void OnWrite(const WriteAccess& write) override {
@@ -21,7 +20,10 @@ class Mac final : public ExpectedCostPolicy {
   }
 
  private:
+  double RiskFrom(const WriteIntervals& writes, const ReadAccess& read, Seconds delay) const;
+
   double memory_;
+  bool exponential_;
   ExpiringTable<VariableId, std::map<WriterId, WriteIntervals>> variables_;
 };
 

@@ -35,6 +35,19 @@ struct WriteAccess {
   Seconds now;
 };
 
+// It goes with a write by an agent that has scheduled its own next cycle, which may write the
+// variable again.
+struct Announcement {
+  WriterId writer;
+  AgentId agent;
+  VariableId variable;
+  // The virtual time of that cycle.
+  Time next;
+  // The probability that it writes the variable, judged by earlier announcements.
+  double chance;
+  Seconds now;
+};
+
 struct Rollback {
   AgentId agent;
   // The virtual time of the earliest cycle that was undone.
@@ -79,6 +92,15 @@ class Policy {
   virtual void OnRead(const ReadAccess& /*read*/) {}
   virtual void OnWrite(const WriteAccess& /*write*/) {}
   virtual void OnRollback(const Rollback& /*rollback*/) {}
+
+  // OnAnnouncement and Awaits are called only if this and WatchesAccesses both return true.
+  // Announcements come from the policy's own agents too, since one that is held falls behind.
+  // Delay is then also called for reads that are after GVT only by their order within its instant.
+  virtual bool UsesAnnouncements() const { return false; }
+  virtual void OnAnnouncement(const Announcement& /*announcement*/) {}
+  // Called before Delay, for each announced cycle that has yet to run and whose write the read
+  // would have to see. That cycle may be in the read's own instant. If true, the read waits for it.
+  virtual bool Awaits(const ReadAccess& /*read*/, const Announcement& /*cycle*/) { return false; }
 };
 
 }  // namespace pdesmas

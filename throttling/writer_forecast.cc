@@ -21,6 +21,16 @@ void WriterForecast::Add(const WriteAccess& write, Time reached) {
   }
   last_ = write.time;
   last_arrival_ = write.now;
+  if (!announced_.empty()) unannounced_.Add(announced_.contains(write.time) ? 0 : 1, kWritesKept);
+}
+
+void WriterForecast::NoteAnnounced(Time next, Time gvt) {
+  announced_.erase(announced_.begin(), announced_.lower_bound(gvt));
+  announced_.insert(next);
+}
+
+double WriterForecast::ShareUnannounced() const {
+  return announced_.empty() ? 1 : unannounced_.mean();
 }
 
 // A writer at GVT waits for nobody, so it is safe to wait long for it.
@@ -37,7 +47,7 @@ Seconds WriterForecast::Patience(bool overtaken) const {
 
 WriterForecast::Outlook WriterForecast::For(const ReadAccess& read, Time reached) const {
   const Time known = std::max(last_, reached);
-  if (read.time <= known || gaps_.values().empty()) return {};
+  if (read.time <= known || gaps_.values().empty() || ShareUnannounced() == 0) return {};
   if (known - last_ > kOverdue * std::ranges::max(steps_.values())) return {};
   const Seconds age = read.now - last_arrival_;
   const Seconds patience = Patience(reached > last_) - age;
@@ -59,7 +69,7 @@ WriterForecast::Outlook WriterForecast::For(const ReadAccess& read, Time reached
     waits += std::max(gap - age, Seconds(0));
     longer += gap > age ? 1 : 0;
   }
-  return {risk, waits / longer, patience};
+  return {ShareUnannounced() * risk, waits / longer, patience};
 }
 
 }  // namespace pdesmas::detail

@@ -54,6 +54,9 @@ enum class Mechanism : std::uint8_t {
   kSnapshotInStage,         // a cell arrived while a stage was running
   kDeadEventsDropped,       // the pending events of dead agents were dropped before they were due
   kKeyOrder,                // a worker waited for its turn in key order
+  kAnnouncementSent,        // a worker told another of a writer's next cycle
+  kReplayAnnounced,         // or of the replay with which it would go on after a rollback
+  kAnnouncedCycleAwaited,   // a read waited for such a cycle
   // Saving and restoring a private state.
   kSnapshotsFreed,  // because memory was short
   kRestoreFromCopy,

@@ -21,6 +21,7 @@ enum class PacketType : std::uint8_t {
   // For a cell of shared state.
   kWrite,
   kAntiWrite,
+  kAnnouncement,
   kSubscribe,
   kUnsubscribe,
   kSnapshot,
@@ -65,6 +66,10 @@ class alignas(kAlignment) Packet {
   }
   static Packet Write(const Key& key, StoreId store, Item item) {
     return {kWrite, key, item.name, Raw(store), item.cell};
+  }
+  // The agent `key.agent` has scheduled a cycle, whose write to the item would have that key.
+  static Packet Announcement(const Key& key, StoreId store, Item item) {
+    return {kAnnouncement, key, item.name, Raw(store), item.cell};
   }
   // A kSubscribe, kUnsubscribe or kSnapshot.
   static Packet Subscription(PacketType type, StoreId store, CellIndex cell) {
@@ -126,7 +131,7 @@ class alignas(kAlignment) Packet {
 
   StoreId store() const { return StoreId{Field(index_, IsForCell())}; }
   CellIndex cell() const { return Field(cell_, IsForCell() || Is(kMigratingAgent)); }
-  Item item() const { return {cell_, Field(subject_, Is(kWrite, kAntiWrite))}; }
+  Item item() const { return {cell_, Field(subject_, Is(kWrite, kAntiWrite, kAnnouncement))}; }
   std::uint64_t ownership_version() const { return Field(subject_, Is(kHandover)); }
 
   // Output.
@@ -210,7 +215,8 @@ class alignas(kAlignment) Packet {
   }
   bool IsForAgent() const { return Is(kEvent, kAntiEvent, kDensityNotice); }
   bool IsForCell() const {
-    return Is(kWrite, kAntiWrite, kSubscribe, kUnsubscribe, kSnapshot, kHandover, kHalo, kRefresh);
+    return Is(kWrite, kAntiWrite, kAnnouncement, kSubscribe, kUnsubscribe, kSnapshot, kHandover,
+              kHalo, kRefresh);
   }
   template <class T>
   [[gnu::always_inline]] static T Field(T value, bool type_has_it) {

@@ -33,10 +33,14 @@ void TimeAccount::ChargeCycles(std::uint64_t executed) {
   executed_ = executed;
 }
 
+Seconds TimeAccount::TimeOfACycle() const {
+  return running_ / std::max(static_cast<double>(executed_), 1.0);
+}
+
 [[gnu::noinline]] void TimeAccount::ChargeAbandoned(std::uint64_t executed) {
   const Seconds elapsed = TakeElapsed();
-  const Seconds mean = running_ / std::max(static_cast<double>(executed_), 1.0);
-  const Seconds finished = std::min(elapsed, mean * static_cast<double>(executed - executed_));
+  const Seconds finished =
+      std::min(elapsed, TimeOfACycle() * static_cast<double>(executed - executed_));
   running_ += finished;
   spent_.retries += elapsed - finished;
   executed_ = executed;
@@ -57,14 +61,16 @@ void TimeAccount::BeginSlice() {
 }
 
 // Shares are averaged, and not times, so that a slice in which the thread lost its core counts no
-// more than any other.
-void TimeAccount::EndSlice(bool ran_any) {
-  slices_ += ran_any ? 1 : 0;
-  if (!std::exchange(sampling_, false) || !ran_any) return;
+// more than any other. A slice may lack most of its cycles' work, as when a Think was done in an
+// earlier attempt. So each of its events counts as at least half a mean cycle.
+void TimeAccount::EndSlice(std::size_t events) {
+  slices_ += events > 0 ? 1 : 0;
+  if (!std::exchange(sampling_, false) || events == 0) return;
   Lap(sample_rest_);
   if (sample_rest_ <= Seconds(0)) return;
   const Seconds history = std::max(sample_history_, Seconds(0));
-  history_shares_ += history / (history + sample_rest_);
+  const Seconds least = TimeOfACycle() * static_cast<double>(events) / 2;
+  history_shares_ += history / std::max(history + sample_rest_, least);
   ++samples_;
 }
 

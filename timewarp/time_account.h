@@ -70,13 +70,14 @@ class TimeAccount {
   // Call around each slice of cycles that may keep history.
   void BeginSlice();
   bool sampling() const { return sampling_; }
-  void EndSlice(bool ran_any);
+  void EndSlice(std::size_t events);
 
   // `efficiency` is the share of the finished cycles that were not rolled back.
   TimeSpent Spent(double efficiency) const;
 
  private:
   Seconds TakeElapsed();
+  Seconds TimeOfACycle() const;
   void Lap(Seconds& part);
 
   CycleClock& clock_;

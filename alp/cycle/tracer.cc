@@ -94,6 +94,7 @@ void Tracer::ListAccesses(Effects& effects) {
 [[gnu::noinline]] void Tracer::End(const Key& key, const RecordLayout& layout, AgentRecord& agent,
                                    Effects& effects) {
   cycle_.seconds += SecondsSinceSetUp() - cycle_.start_seconds;
+  cycle_.phase = key.phase();
   if (audits()) {
     Audit(layout, agent, effects);
   } else {

@@ -37,7 +37,8 @@ struct TracedCycle {
   // A hash of the agent after the cycle, and of the cycle's effects. It does not depend on
   // placement.
   std::uint64_t fingerprint = 0;
-  PDESMAS_FIELDS(start_seconds, seconds, reads, writes, fingerprint)
+  Phase phase{};
+  PDESMAS_FIELDS(start_seconds, seconds, reads, writes, fingerprint, phase)
 };
 
 // A traced cycle commits as a LogRecord with this number, and so after the cycle's log lines.

@@ -142,7 +142,7 @@ void UndoableCycle::Think(double microseconds) {
     EmitMove(*roster, RosterMove(parts_.placement, *roster, *agent));
 }
 
-// A write that is posted at once is listed only if it may have to be cancelled.
+// A write that is posted at once is listed only if it may have to be cancelled, or announced.
 void UndoableCycle::EmitMove(StoreId store, Move move) {
   const Key written = WriteKey(key, layout_->deferred);
   move.ForEachWrite({agent->entry(), layout_->entry_size},
@@ -152,7 +152,8 @@ void UndoableCycle::EmitMove(StoreId store, Move move) {
                         write.set_posted();
                         parts_.clp.Submit(write, image);
                       }
-                      if (!eager_ || reading_->cycle != Link::kNone) effects_.Add(write, image);
+                      if (!eager_ || reading_->cycle != Link::kNone || parts_.clp.announcing())
+                        effects_.Add(write, image);
                     });
 }
 

@@ -40,7 +40,7 @@ namespace pdesmas::detail {
   if (partition_.sequential()) return;
   UpdateCell(worker_.plan.placement, layout, agent, was_listed)
       .ForEachWrite({agent.entry(), layout.entry_size}, [&](Item item, Bytes image) {
-        if (!shard.IsPrivate(item.cell)) partition_.Announce(key, layout.space_id, item, image);
+        if (!shard.IsPrivate(item.cell)) partition_.ForwardFinal(key, layout.space_id, item, image);
       });
 }
 

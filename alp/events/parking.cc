@@ -1,6 +1,13 @@
 #include "alp/events/parking.h"
 
 namespace pdesmas::detail {
+namespace {
+
+bool IsHold(Reading::Wait wait) {
+  return wait == Reading::Wait::kForThrottle || wait == Reading::Wait::kForAnnouncedCycle;
+}
+
+}  // namespace
 
 void Parking::Park(Event event, const Reading& reading) {
   if (reading.wait == Reading::Wait::kForPackets) {
@@ -11,7 +18,10 @@ void Parking::Park(Event event, const Reading& reading) {
   if (reading.wait == Reading::Wait::kForThrottle) {
     if (!throttle_.reconsiders()) event.flags |= Event::kWasHeld;
     next_release_ = std::min(next_release_, now + reading.delay);
+  }
+  if (IsHold(reading.wait)) {
     ++counters_.held_reads;
+    holding_ = true;
   }
   ++counters_.retried;
   parked_[event.key.agent] = {reading.wait, reading.held_at,     event.key,
@@ -55,28 +65,32 @@ void Parking::ReleaseForGvt(const Key& reached) {
 
 void Parking::ReleaseAll() {
   Release([](const Parked& /*parked*/) { return true; });
+  holding_ = false;
 }
 
-bool Parking::HoldIsOver(const Parked& parked, Time gvt) const {
-  if (parked.until <= throttle_.now() || parked.least.time <= gvt) return true;
-  return throttle_.reconsiders() &&
-         !(throttle_.Delay(parked.events[0].key, parked.held_at) > Seconds(0));
+// An earlier event that has joined a held one does not wait for the same announced cycle.
+bool Parking::HoldIsOver(const Parked& parked) const {
+  const Key& held = parked.events[0].key;
+  if (parked.wait == Reading::Wait::kForAnnouncedCycle)
+    return parked.least < held || !throttle_.AwaitsAnnouncedCycle(held, parked.held_at);
+  if (parked.until <= throttle_.now() || !throttle_.MayDelay(parked.least)) return true;
+  return throttle_.reconsiders() && !(throttle_.Delay(held, parked.held_at) > Seconds(0));
 }
 
-void Parking::ReleaseFromThrottle(Time gvt) {
-  const bool news =
-      gvt != judged_gvt_ || (throttle_.reconsiders() && throttle_.writes() != judged_writes_);
-  if (!news && throttle_.now() < next_release_) return;
-  judged_gvt_ = gvt;
-  judged_writes_ = throttle_.writes();
+void Parking::ReleaseFromThrottle() {
+  if (throttle_.news() == judged_news_ && throttle_.now() < next_release_) return;
+  judged_news_ = throttle_.news();
+  holding_ = false;
   next_release_ = Seconds::max();
   Release([&](const Parked& parked) {
-    if (parked.wait != Reading::Wait::kForThrottle) return false;
-    if (HoldIsOver(parked, gvt)) {
+    if (!IsHold(parked.wait)) return false;
+    if (HoldIsOver(parked)) {
       counters_.delay_seconds += (throttle_.now() - parked.since).count();
       return true;
     }
-    next_release_ = std::min(next_release_, parked.until);
+    holding_ = true;
+    if (parked.wait == Reading::Wait::kForThrottle)
+      next_release_ = std::min(next_release_, parked.until);
     return false;
   });
 }

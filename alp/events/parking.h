@@ -26,11 +26,13 @@ class Parking {
   // `reached` is the last key that counts as being at GVT.
   void ReleaseForGvt(const Key& reached);
   void ReleaseAll();
-  // Releases the agents whose delay is over or withdrawn, and those at GVT, which the throttle may
-  // never hold.
-  void ReleaseFromThrottle(Time gvt);
+  // Releases the agents whose delay is over or withdrawn, those whose awaited cycle has run, and
+  // those at GVT, which the throttle may never hold.
+  void ReleaseFromThrottle();
 
   Key least_key() const;
+  // Whether the throttle holds any agent.
+  bool holding() const { return holding_; }
   // When the next delay is over.
   Seconds next_release() const { return next_release_; }
 
@@ -45,7 +47,7 @@ class Parking {
   };
 
   bool JoinIfParked(const Event& event);
-  bool HoldIsOver(const Parked& parked, Time gvt) const;
+  bool HoldIsOver(const Parked& parked) const;
   template <class Due>
   void Release(Due due);
 
@@ -53,10 +55,10 @@ class Parking {
   Throttle& throttle_;
   Counters& counters_;
   tsl::robin_map<AgentId, Parked, IdHash> parked_;
-  // Held agents need no new check until this real time comes, GVT moves or another write arrives.
+  // Held agents need no new check until this real time comes, or the throttle has news.
   Seconds next_release_ = Seconds::max();
-  Time judged_gvt_;
-  std::uint64_t judged_writes_ = 0;
+  std::uint64_t judged_news_ = 0;
+  bool holding_ = false;
 };
 
 }  // namespace pdesmas::detail

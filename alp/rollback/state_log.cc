@@ -137,12 +137,13 @@ void StateLog::PutBack(CycleRecord& record, const RecordLayout& layout) {
   counters_.replayed += cycles;
   ++counters_.rollbacks;
   if (throttle_.watching()) throttle_.ReportRollback(earliest->event.key, cycles);
+  // Otherwise each replay would be a straggler for the next, and a cascade need never end.
+  if (clp_.announcing() && clp_.AnnounceReplay({earliest->effects, earliest->effects_size}))
+    mechanisms_.Count(Mechanism::kReplayAnnounced);
   return true;
 }
 
 bool StateLog::RollBack(Link cycle) {
-  PDESMAS_ASSERT(history_.Find<CycleRecord>(cycle) != nullptr,
-                 "a premature read's cycle is still in the history");
   const Event& event = history_.Find<CycleRecord>(cycle)->event;
   return (event.flags & Event::kUndone) == 0 &&
          RollBack(agents_.At(event.kind, event.slot), event.key);

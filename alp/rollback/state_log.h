@@ -6,7 +6,7 @@
 #include "alp/events/event_list.h"
 #include "alp/output/counters.h"
 #include "alp/state_saving/state_saver.h"
-#include "clp/throttle.h"
+#include "clp/clp.h"
 #include "core/assertion.h"
 
 namespace pdesmas::detail {
@@ -43,11 +43,12 @@ class StateLog {
     Link link;
   };
 
-  StateLog(History& history, AgentTable& agents, EventList& event_list, Throttle& throttle,
-           Counters& counters, MechanismCounts& mechanisms)
+  StateLog(History& history, AgentTable& agents, EventList& event_list, Clp& clp,
+           Throttle& throttle, Counters& counters, MechanismCounts& mechanisms)
       : history_(history),
         agents_(agents),
         event_list_(event_list),
+        clp_(clp),
         throttle_(throttle),
         counters_(counters),
         mechanisms_(mechanisms) {}
@@ -150,6 +151,7 @@ class StateLog {
   History& history_;
   AgentTable& agents_;
   EventList& event_list_;
+  Clp& clp_;
   Throttle& throttle_;
   Counters& counters_;
   MechanismCounts& mechanisms_;

@@ -121,6 +121,12 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   return RunOptimistically(most, std::min(limit, gvt_.key.time), 0);
 }
 
+// A delay within the instant of GVT must not let the worker's other cycles of that time overtake.
+[[gnu::noinline]] bool Scheduler::MayDelay(const Event& event) {
+  return (event.flags & Event::kWasHeld) == 0 && worker_.throttle.MayDelay(event.key) &&
+         (gvt_.key.time < event.key.time || event.key.time < next_time());
+}
+
 // For the throttle, handling a message counts as a read of the agent's mailbox.
 [[gnu::always_inline]] inline bool Scheduler::Attempt(AgentRecord& agent, const Event& event,
                                                       const CycleRecord& record, Reading& reading) {
@@ -144,6 +150,8 @@ Progress Scheduler::RunAtGvt(std::size_t most, Time limit) {
   worker_.router.CancelPosted(worker_.cycle.effects().packets());
 
   worker_.parking.Park(event, reading);
+  if (reading.wait == Reading::Wait::kForAnnouncedCycle)
+    worker_.mechanisms.Count(Mechanism::kAnnouncedCycleAwaited);
   // A Think is not repeated, so its time has not been lost.
   if (worker_.cycle.has_thought()) worker_.time_account.ChargeCycles(worker_.counters.executed);
   worker_.time_account.ChargeAbandoned(worker_.counters.executed);
@@ -167,6 +175,8 @@ template <bool kUsual>
     if (worker_.plan.uses_affinity && worker_.agents.layout(agent).space == nullptr)
       UpdateAffinity(worker_, agent, effects.packets());
   }
+  if (worker_.throttle.announcing()) [[unlikely]]
+    worker_.clp.AnnounceNextCycle(event.key.agent, effects.packets());
   const TimeAccount::KeepingHistory keeping(worker_.time_account, !kUsual);
   worker_.state_log.End(agent, open, effects.bytes(), counted);
 }
@@ -188,8 +198,7 @@ template <bool kUsual>
   Detach(worker_, agent);
   const AgentRecord::Status status_before = agent.status;
   const StateLog::Open open = SaveState<kUsual>(agent, event, safe);
-  const bool may_be_held = event.key.time > gvt_.key.time && (event.flags & Event::kWasHeld) == 0;
-  Reading reading{event.key, open.link, may_be_held};
+  Reading reading{event.key, open.link, worker_.throttle.watching() && MayDelay(event), true};
   if ((event.flags & Event::kReplay) != 0 && LastLike(gvt_.key) < event.key) [[unlikely]]
     reading.reads_left = worker_.plan.thresholds.reads_in_a_replay;
   const bool counted = Attempt(agent, event, *open.record, reading);
@@ -220,6 +229,12 @@ template <bool kUsual>
 // Rolls back the agents whose reads a straggler write or an anti-write has made premature.
 [[gnu::noinline]] void Scheduler::RollBackPremature() {
   std::vector<PrematureRead>& premature = worker_.clp.partition.premature();
+  // The earliest go first, so that an agent with several such reads is rolled back only once.
+  std::ranges::sort(premature, std::less(), [this](const PrematureRead& read) -> const Key& {
+    const CycleRecord* record = worker_.history.Find<CycleRecord>(read.cycle);
+    PDESMAS_ASSERT(record != nullptr, "a premature read's cycle is still in the history");
+    return record->event.key;
+  });
   for (const auto [cycle, store] : premature)
     worker_.clp.partition[store].contention.rollbacks += worker_.state_log.RollBack(cycle);
   premature.clear();
@@ -286,7 +301,8 @@ void Scheduler::Receive(const Packet& packet) {
       snapshot_arrived_ |= packet.type == PacketType::kSnapshot;
       PDESMAS_ASSERT(!stage_.running() || packet.type == PacketType::kSnapshot ||
                          packet.type == PacketType::kSubscribe ||
-                         packet.type == PacketType::kUnsubscribe,
+                         packet.type == PacketType::kUnsubscribe ||
+                         packet.type == PacketType::kAnnouncement,
                      "no store changes under a running stage");
       worker_.clp.Receive(packet);
   }
@@ -324,6 +340,7 @@ void Scheduler::Commit(const Gvt& gvt) {
   UpdateBound();
   worker_.parking.ReleaseForGvt(LastLike(gvt.key));
   if (!moved) return;
+  worker_.throttle.NoteGvt(gvt.key, LastLike(gvt.key));
   worker_.history.Collect(gvt.key);  // first, so that the others need not look at what it frees
   worker_.state_log.NoteGvt(gvt.key);
   worker_.registry.Collect(gvt.key);

@@ -187,6 +187,7 @@ class Scheduler {
   StateLog::Open SaveState(AgentRecord& agent, const Event& event, bool safe);
   template <bool kUsual>
   void Finish(AgentRecord& agent, const Event& event, const StateLog::Open& open, bool counted);
+  bool MayDelay(const Event& event);
   bool Attempt(AgentRecord& agent, const Event& event, const CycleRecord& record, Reading& reading);
   void SetAside(AgentRecord& agent, const Event& event, const StateLog::Open& open,
                 const Reading& reading);

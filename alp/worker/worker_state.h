@@ -50,7 +50,7 @@ struct WorkerState {
       agents, messenger.self(), messenger.workers(),
       plan.runs_stages() ? std::optional(plan.thresholds.tickets_after_wakes) : std::nullopt};
   Parking parking{event_list, throttle, counters};
-  StateLog state_log{history, agents, event_list, throttle, counters, mechanisms};
+  StateLog state_log{history, agents, event_list, clp, throttle, counters, mechanisms};
   OutputBuffer output{Tallies(definition, plan.samples, plan.done())};
   SiteSums site_sums{{clp.partition, messenger, output, mechanisms}};
   // By total: its serialised value.

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "alp/worker/worker_state.h"
-#include "engine/output/agent_list.h"
+#include "engine/lists/agent_list.h"
 #include "engine/output/frame.h"
 #include "engine/output/measurer.h"
 #include "engine/settings/settings.h"

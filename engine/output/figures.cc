@@ -34,6 +34,11 @@ void Figures::Merge(const Figures& other) {
   MergeCauses(stores, other.stores);
   MergeEach(reach, other.reach);
   mechanisms.Merge(other.mechanisms);
+  for (const auto& [worker, track] : other.tracks) tracks[worker].Append(track);
+}
+
+void Figures::ShiftTracks(Seconds later) {
+  for (auto& [worker, track] : tracks) track.Shift(later);
 }
 
 std::vector<Counters> Figures::ByWorker() const {

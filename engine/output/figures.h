@@ -4,6 +4,7 @@
 #include <string>
 
 #include "alp/worker/worker_state.h"
+#include "throttling/track.h"
 
 namespace pdesmas::detail {
 
@@ -33,10 +34,13 @@ struct Figures {
   MechanismCounts mechanisms;
   // By kind. Empty unless the cycles are audited.
   std::vector<MeasuredReach> reach;
-  PDESMAS_FIELDS(workers, saving, routing, stores, mechanisms, reach)
+  // Empty unless a timeline is wanted.
+  std::map<WorkerId, Track> tracks;
+  PDESMAS_FIELDS(workers, saving, routing, stores, mechanisms, reach, tracks)
 
   // The figures of one worker in different legs are added up.
   void Merge(const Figures& other);
+  void ShiftTracks(Seconds later);
   std::vector<Counters> ByWorker() const;
   Counters total() const;
 };

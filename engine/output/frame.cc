@@ -2,7 +2,7 @@
 
 #include "alp/population/committed_entries.h"
 #include "clp/owned_values.h"
-#include "engine/output/agent_list.h"
+#include "engine/lists/agent_list.h"
 
 namespace pdesmas::detail {
 namespace {

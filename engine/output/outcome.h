@@ -14,10 +14,10 @@
 #include "core/input/input_watch.h"
 #include "core/memory/bytes.h"
 #include "core/time.h"
-#include "engine/output/agent_list.h"
+#include "engine/lists/agent_list.h"
+#include "engine/lists/row_list.h"
 #include "engine/output/figures.h"
 #include "engine/output/frame.h"
-#include "engine/output/row_list.h"
 #include "engine/settings/checkpointing.h"
 #include "timewarp/mechanisms.h"
 #include "timewarp/routing/derouter.h"
@@ -86,6 +86,7 @@ struct Outcome {
   std::vector<SavingFigures> saving;
   RoutingFigures routing;
   std::vector<Cause> stores;
+  std::map<WorkerId, Track> tracks;
   Scaling scaling;
   // The agents that are alive at the end.
   AgentList agents;
@@ -95,7 +96,7 @@ struct Outcome {
   InputNotes notes;
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
-                 saving, routing, stores, scaling, agents, rows, notes)
+                 saving, routing, stores, scaling, agents, rows, notes, tracks)
   // The result files, by their paths within --out.
   std::vector<std::string> files;
   // For tests and `verify`. They are not among the fields above, which a batch's checkpoints store.
@@ -103,7 +104,7 @@ struct Outcome {
   std::vector<MeasuredReach> reach;
 
   Figures figures() const {
-    Figures figures{{}, saving, routing, stores, mechanisms, reach};
+    Figures figures{{}, saving, routing, stores, mechanisms, reach, tracks};
     for (std::uint32_t i = 0; i < workers.size(); ++i) figures.workers[WorkerId{i}] = workers[i];
     return figures;
   }
@@ -114,9 +115,14 @@ struct Outcome {
     stores = std::move(figures.stores);
     mechanisms = figures.mechanisms;
     reach = std::move(figures.reach);
+    tracks = std::move(figures.tracks);
   }
 
-  Counters total() const { return figures().total(); }
+  Counters total() const {
+    Counters sum;
+    for (const Counters& worker : workers) sum.Merge(worker);
+    return sum;
+  }
 };
 
 }  // namespace pdesmas::detail

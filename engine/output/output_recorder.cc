@@ -94,6 +94,7 @@ Outcome OutputRecorder::OutcomeWith(Figures figures, Time end, Seconds wall) con
   outcome.end = end;
   outcome.wall = before_.wall + wall;
   figures.workers[WorkerId{0}].executed += before_.committed;
+  figures.ShiftTracks(before_.wall);
   outcome.SetFigures(std::move(figures));
   return outcome;
 }

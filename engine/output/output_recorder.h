@@ -1,7 +1,7 @@
 #pragma once
 
+#include "engine/lists/final_state.h"
 #include "engine/output/committed_output.h"
-#include "engine/output/final_state.h"
 #include "engine/output/outcome.h"
 #include "engine/settings/leg_control.h"
 

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "clp/owned_values.h"
-#include "engine/output/field_rows.h"
+#include "engine/lists/field_rows.h"
 
 namespace pdesmas::detail {
 namespace {

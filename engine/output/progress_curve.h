@@ -27,7 +27,7 @@ class ProgressCurve {
   PDESMAS_FIELDS(points_, gap_)
 
  private:
-  static constexpr std::size_t kMostPoints = 400;
+  static constexpr std::size_t kMostPoints = 1000;
 
   std::vector<Point> points_;
   Seconds gap_{1e-9};

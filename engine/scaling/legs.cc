@@ -125,9 +125,10 @@ class Leg final : public HeldOutput, public LegControl {
 class Totals {
  public:
   // `committed_before` is what the leg's outcome has taken over from its starting state.
-  void Add(const Outcome& leg, std::uint32_t workers, std::uint64_t committed_before,
+  void Add(const Outcome& leg, std::uint32_t workers, std::uint64_t committed_before, Seconds began,
            Seconds wall) {
     Figures figures = leg.figures();
+    figures.ShiftTracks(began);
     figures.workers[WorkerId{0}].executed -= committed_before;
     figures_.Merge(figures);
     Scaling::Share& share = scaling_.by_workers[workers];
@@ -195,7 +196,7 @@ Outcome RunInLegs(const EngineSettings& settings, WorkerChooser& chooser, const 
     Leg leg(run);
     if (std::optional<Outcome> outcome = TryLeg(run, leg, run_leg)) {
       const Seconds wall = outcome->wall - resumed.wall;
-      totals.Add(*outcome, workers, resumed.committed + run.cycles, wall);
+      totals.Add(*outcome, workers, resumed.committed + run.cycles, leg.began(), wall);
       run.state = leg.TakeState();
       if (!run.state) {
         outcome->wall += leg.began();

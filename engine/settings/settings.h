@@ -79,6 +79,8 @@ struct EngineSettings {
   std::uint64_t samples_between_frames = 0;
   // The room that the fields of one frame may take in a report.
   double bits_in_a_frame = 0;
+  // Whether the outcome has the workers' tracks.
+  bool timeline = false;
   // Whether the observer gets a trace of each cycle.
   Tracing tracing = Tracing::kOff;
 

@@ -6,9 +6,9 @@
 
 #include "alp/scheduler/scheduler.h"
 #include "engine/balance/load_monitor.h"
+#include "engine/lists/final_state.h"
 #include "engine/output/committed_output.h"
 #include "engine/output/figures.h"
-#include "engine/output/final_state.h"
 #include "engine/sync/order.h"
 #include "engine/sync/stage_control.h"
 #include "engine/sync/totals.h"

@@ -16,6 +16,7 @@ class OptimisticProtocol final : public Protocol {
   Progress Run(const Limits& limits) override;
   void OnBroadcast(const GvtBroadcast& broadcast) override;
   void OnPacket(const Packet& packet) override { turn_taking_.OnKey(packet); }
+  bool throttled() const override { return at_horizon_; }
 
  private:
   void CountBlockedTime();

@@ -31,6 +31,8 @@ class Protocol {
     PDESMAS_ASSERT(false, "all workers of a run use the same protocol");
   }
 
+  // Whether the throttle kept the last step from running an event.
+  virtual bool throttled() const { return false; }
   // The protocol relies on no event from another worker being before this time.
   virtual Time safe_bound() const { return Time(0); }
   // Whether nothing more becomes safe until the next GVT round. The worker then runs all that is

@@ -1,7 +1,7 @@
 # For rattler-build; see docs/installing.md. The Python package is apart, so that it suits any Python.
 recipe:
   name: pdesmas
-  version: 0.1.0
+  version: 0.2.0
 
 source:
   path: ../..

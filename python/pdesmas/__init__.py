@@ -9,7 +9,7 @@ from ._commands import metasim, resume, run, sweep
 from ._errors import CompileError, Error, InputError, RunError
 from ._result import Result, load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CompileError",

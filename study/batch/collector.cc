@@ -50,7 +50,7 @@ void Collector::Warn(const std::vector<std::string>& warnings) {
 
 // With replications, a point's interval does not rest on batches.
 void Collector::WarnOfCorrelation(std::size_t point, const SteadyMeans& steady) {
-  if (config_.replications.most > 1 || warned_of_correlation_) return;
+  if (design_.points()[point].replications.most > 1 || warned_of_correlation_) return;
   const std::string doubt = DoubtAbout(steady, OpenPoint().observables());
   warned_of_correlation_ = !doubt.empty();
   if (warned_of_correlation_) observer_.Warn("first at " + design_.NameOf(point, 0) + ": " + doubt);
@@ -61,18 +61,28 @@ void Collector::CheckInputs(const std::vector<std::string>& paths) {
   if (!changed_input_) changed_input_ = inputs_.FindChanged(paths);
 }
 
-// A failed run is not saved, so a resumed batch tries it again, perhaps with more memory.
-void Collector::Note(const RunName& run, const Recording& recording) {
+bool Collector::WasCutShort(const RunName& run, const Recording& recording) {
   CheckInputs(design_.points()[run.first].notes.files);
   CheckInputs(recording.outcome.notes.files);
-  const bool cut_short =
-      changed_input_ || recording.outcome.stop_reason == StopReason::kInterrupted;
-  if (log_ && !cut_short && !recording.failure) {
-    log_->Add(run, recording);
-    if (!std::exchange(kept_, true)) folder_->Keep();
-  }
+  return changed_input_ || recording.outcome.stop_reason == StopReason::kInterrupted;
+}
+
+// A failed run is not saved, so a resumed batch tries it again, perhaps with more memory.
+void Collector::Save(const RunName& run, const Recording& recording) {
+  if (!log_ || recording.failure) return;
+  log_->Add(run, recording);
+  if (!std::exchange(kept_, true)) folder_->Keep();
+}
+
+void Collector::StopIfInterrupted(bool cut_short) {
   interrupted_ = cut_short || config_.settings.interrupted();
   if (interrupted_) throw ModelError("the runs were interrupted");
+}
+
+void Collector::Note(const RunName& run, const Recording& recording) {
+  const bool cut_short = WasCutShort(run, recording);
+  if (!cut_short) Save(run, recording);
+  StopIfInterrupted(cut_short);
 }
 
 PointMeans& Collector::OpenPoint() {
@@ -105,15 +115,17 @@ void Collector::Take(std::size_t point, const Recording& recording) {
     stores_->Write(recording.outcome.rows, std::to_string(replication));
 
   const std::uint64_t wanted = RunsWanted(point);
-  const std::uint64_t later = (design_.points().size() - point - 1) * config_.replications.least;
+  if (replication == 0) later_runs_ -= design_.points()[point].replications.least;
   ++done_;
-  observer_.OnRun(design_.NameOf(point, replication), recording, done_, done_ + wanted + later);
+  observer_.OnRun(design_.NameOf(point, replication), recording, done_,
+                  done_ + wanted + later_runs_);
   if (wanted == 0) ClosePoint();
 }
 
 std::uint64_t Collector::RunsWanted(std::size_t point) const {
   if (point < open_point_) return 0;
-  return means_ ? means_->RunsWanted(config_.replications) : config_.replications.least;
+  const Replications& replications = design_.points()[point].replications;
+  return means_ ? means_->RunsWanted(replications) : replications.least;
 }
 
 BatchResult Collector::Publish(const Outcome& costs) {

@@ -19,6 +19,11 @@ class Collector {
   // Called as soon as a run ends, to save it. Throws if the batch is interrupted or one of
   // the run's input files has changed, which cancels the other runs.
   void Note(const RunName& run, const Recording& recording);
+  // The two halves of Note.
+  void Check(const RunName& run, const Recording& recording) {
+    StopIfInterrupted(WasCutShort(run, recording));
+  }
+  void Save(const RunName& run, const Recording& recording);
   bool interrupted() const { return interrupted_; }
 
   // Called for each run in order, including those that finished before the batch was resumed.
@@ -33,6 +38,8 @@ class Collector {
   void Warn(const std::vector<std::string>& warnings);
   void WarnOfCorrelation(std::size_t point, const SteadyMeans& steady);
   void CheckInputs(const std::vector<std::string>& paths);
+  bool WasCutShort(const RunName& run, const Recording& recording);
+  void StopIfInterrupted(bool cut_short);
   std::string ConfigText() const;
   void SaveJob() const;
   PointMeans& OpenPoint();
@@ -55,6 +62,8 @@ class Collector {
   std::size_t open_point_ = 0;
   std::optional<PointMeans> means_;
   std::uint64_t done_ = 0;
+  // At the points after the open one.
+  std::uint64_t later_runs_ = design_.least_runs();
   bool kept_ = false;
   bool interrupted_ = false;
 };

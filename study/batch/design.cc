@@ -27,6 +27,13 @@ Value ValueOf(const std::string& text) {
   return number ? Value(*number) : Value(text);
 }
 
+Json PointFiguresOf(const Recording::PointCosts& costs) {
+  const double seconds = costs.wall.count();
+  return {{"point_seconds", seconds},
+          {"point_cycles_per_second", static_cast<double>(costs.committed) / seconds},
+          {"point_bytes_per_second", static_cast<double>(costs.bytes_sent) / seconds}};
+}
+
 }  // namespace
 
 Design::Design(Request request, const Catalogue& catalogue, Environment environment)
@@ -57,10 +64,25 @@ Design::Design(Request request, const Catalogue& catalogue, Environment environm
   if (config_.warm_up) AddSteadyMeans();
   if (const Given* keys = request_.Find("measure")) AddMeasured(*keys);
   for (Point& point : points_) {
-    if (point.refusal) point.seed = SeedMeantAt(point);
+    if (point.refusal) {
+      point.seed = SeedMeantAt(point);
+      point.replications = config_.replications;
+    }
+    least_runs_ += point.replications.least;
   }
-  if (points_.size() * config_.replications.least > kMostRuns)
+  if (least_runs_ > kMostRuns)
     throw InputError("the sweep has over 10,000,000 runs; use fewer values or replications");
+}
+
+bool Design::VariesScheduling() const {
+  return std::ranges::any_of(axes_, [](const SweepAxis& axis) {
+    return axis.path == "replications" || axis.path == "schedule" || axis.path == "at_once";
+  });
+}
+
+bool Design::TimesPoints() const {
+  const Json figures = PointFiguresOf({});
+  return std::ranges::any_of(measured_, [&](const auto& key) { return figures.contains(key); });
 }
 
 std::uint64_t Design::SeedMeantAt(const Point& point) const {
@@ -99,7 +121,8 @@ void Design::AddSteadyMeans() {
 }
 
 void Design::AddMeasured(const Given& keys) {
-  const Json blank = SummaryJson(config_, Outcome());
+  Json blank = SummaryJson(config_, Outcome());
+  blank.update(PointFiguresOf({}));
   std::vector<std::string> known;
   for (const auto& [key, value] : blank.items()) {
     // These figures are for a whole process, which several runs share.
@@ -112,6 +135,8 @@ void Design::AddMeasured(const Given& keys) {
     // The time-series files already have a column called "time".
     AddObservable(measured_.back() == "time" ? "end_time" : measured_.back());
   }
+  if (TimesPoints() && config_.replications.precision)
+    Refuse(keys, "a point is timed for a fixed number of replications; leave out precision");
 }
 
 Measures Design::Measure(const Recording& recording) const {
@@ -124,7 +149,8 @@ Measures Design::Measure(const Recording& recording) const {
   if (measured_.empty()) return measures;
   Outcome figures = outcome;
   figures.observables.clear();
-  const Json summary = SummaryJson(config_, figures);
+  Json summary = SummaryJson(config_, figures);
+  summary.update(PointFiguresOf(recording.point));
   for (const std::string& key : measured_) measures.values.push_back(summary.at(key));
   return measures;
 }
@@ -141,6 +167,7 @@ void Design::Admit(std::size_t index, RunConfig config) {
   Point& point = points_[index];
   point.seed = config.settings.seed;
   point.notes = config.notes;
+  point.replications = config.replications;
   for (const ObservableSpec& observable : config.model->definition().observables) {
     point.columns.push_back(static_cast<std::size_t>(
         std::ranges::find(observables_, observable.name) - observables_.begin()));
@@ -165,7 +192,10 @@ void Design::Admit(std::size_t index, RunConfig config) {
 Task Design::Prepare(std::size_t point, std::uint64_t replication) const {
   RunConfig config = ConfigAt(points_[point]);
   config.settings.seed = ReplicationSeed(config.settings.seed, replication);
-  if (point != first_ || replication > 0) config.settings.samples_between_frames = 0;
+  if (point != first_ || replication > 0) {
+    config.settings.samples_between_frames = 0;
+    config.settings.timeline = false;
+  }
   return {std::move(config.model), std::move(config.settings)};
 }
 
@@ -221,8 +251,23 @@ std::string Design::FormatAxis(std::size_t axis) const {
   return FormatTomlKey(axes_[axis].path) + " = [" + Join(items, ", ") + "]\n";
 }
 
+// Where each point makes its own choice, only what the user has fixed is written.
+ConfigLines Design::SchedulingLines(const Allocation& allocation) const {
+  std::optional<Schedule> schedule = config_.replications.schedule;
+  std::optional<std::uint32_t> at_once = config_.replications.at_once;
+  if (!VariesScheduling()) {
+    schedule = allocation.schedule;
+    at_once = schedule == Schedule::kConcurrent ? std::optional(allocation.at_once) : std::nullopt;
+  }
+  ConfigLines lines;
+  if (schedule) lines.emplace_back("schedule", kScheduleNames[Raw(*schedule)]);
+  if (at_once) lines.emplace_back("at_once", std::int64_t{*at_once});
+  return lines;
+}
+
 std::string Design::FormatConfig(const Allocation& allocation) const {
-  ConfigLines options = OptionLines(config_, allocation.FixedThreads());
+  ConfigLines options = OptionLines(
+      config_, VariesScheduling() ? config_.settings.threads : allocation.FixedThreads());
   const Replications& replications = config_.replications;
   options.emplace_back("replications", static_cast<std::int64_t>(replications.least));
   if (replications.precision) {
@@ -230,9 +275,7 @@ std::string Design::FormatConfig(const Allocation& allocation) const {
     options.emplace_back("max_replications", static_cast<std::int64_t>(replications.most));
   }
   if (!measured_.empty()) options.emplace_back("measure", Join(measured_, ","));
-  options.emplace_back("schedule", kScheduleNames[Raw(allocation.schedule)]);
-  if (allocation.schedule == Schedule::kConcurrent)
-    options.emplace_back("at_once", std::int64_t{allocation.at_once});
+  std::ranges::move(SchedulingLines(allocation), std::back_inserter(options));
 
   std::string sweep;
   for (std::size_t axis = 0; axis < axes_.size(); ++axis) {

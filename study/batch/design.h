@@ -19,6 +19,7 @@ class Design {
     std::optional<std::string> refusal{};
     // Of its RunConfig.
     InputNotes notes{};
+    Replications replications{};
   };
 
   // Checks every point, and throws an InputError if none can run.
@@ -39,10 +40,16 @@ class Design {
   std::size_t first() const { return first_; }
   const RunConfig& config() const { return config_; }
   Measures Measure(const Recording& recording) const;
+  // The number of runs, unless a precision calls for more.
+  std::uint64_t least_runs() const { return least_runs_; }
+  // Whether the points differ in how many runs they have, or in how those share the workers.
+  bool VariesScheduling() const;
+  // Whether --measure names a figure of a whole point, which must then have the workers to itself.
+  bool TimesPoints() const;
   // The parameters that all points share.
   const ConfigLines& fixed() const { return fixed_; }
 
-  // Any thread may call it. Only replication 0 of the first point records animation frames.
+  // Any thread may call it. Only replication 0 of the first point records frames and a timeline.
   Task Prepare(std::size_t point, std::uint64_t replication) const;
   // "regrowth=5, replication 3 (seed 3000000022)".
   std::string NameOf(std::size_t point, std::uint64_t replication) const;
@@ -61,6 +68,7 @@ class Design {
   void Admit(std::size_t index, RunConfig config);
   Value ValueToWrite(std::size_t axis, const Given& given) const;
   std::string FormatAxis(std::size_t axis) const;
+  ConfigLines SchedulingLines(const Allocation& allocation) const;
   void AddObservable(std::string name);
   void AddSteadyMeans();
   void AddMeasured(const Given& keys);
@@ -76,6 +84,7 @@ class Design {
   std::size_t own_observables_ = 0;
   std::vector<std::string> measured_;
   std::size_t first_ = 0;
+  std::uint64_t least_runs_ = 0;
   RunConfig config_;
   ConfigLines fixed_;
   // Swept values as the model parsed them, by axis and original text.

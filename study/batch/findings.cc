@@ -55,6 +55,7 @@ void Findings::AddAnimation(std::size_t point, const Recording& recording) {
   page_.animation = animation.Take();
   page_.progress = recording.progress;
   page_.workers = recording.outcome.workers;
+  page_.tracks = recording.outcome.tracks;
   page_.speed = SpeedJson(recording.outcome);
 }
 
@@ -121,7 +122,7 @@ Json Findings::Summary() const {
   json["reproducible"] = reproducible_;
   // These differ from point to point, and do not add up.
   for (const char* key : {"routing", "bias", "window_size", "window_events"}) json.erase(key);
-  json["schedule"] = kScheduleNames[Raw(staffing_.schedule)];
+  json["schedule"] = ScheduleName();
   if (config_.warm_up) json["warm_up"] = config_.warm_up->value;
   if (design_.swept().empty()) {
     json.update(PointJson(0));
@@ -137,14 +138,18 @@ Json Findings::Summary() const {
   return json;
 }
 
+std::string Findings::ScheduleName() const {
+  return design_.VariesScheduling() ? "point by point" : kScheduleNames[Raw(staffing_.schedule)];
+}
+
 std::string Findings::Heading() const {
   const std::string extent = design_.swept().empty()
                                  ? "to time " + FormatNumber(config_.settings.until.value)
                                  : "at " + Counted(design_.points().size(), "point");
   return fmt::format("{}{} {} from seed {}: {} on {}",
                      total_.stop_reason == StopReason::kInterrupted ? "interrupted after " : "",
-                     Counted(runs_, "run"), extent, config_.settings.seed,
-                     kScheduleNames[Raw(staffing_.schedule)], DescribeWorkers(total_));
+                     Counted(runs_, "run"), extent, config_.settings.seed, ScheduleName(),
+                     DescribeWorkers(total_));
 }
 
 std::string Findings::Table() const {

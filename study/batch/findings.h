@@ -28,6 +28,7 @@ class Findings {
  private:
   void AddAnimation(std::size_t point, const Recording& recording);
   void Plot(const PointMeans& means, PlottedPoint& plotted) const;
+  std::string ScheduleName() const;
   std::string Heading() const;
   std::string Table() const;
   Json PointJson(std::size_t point) const;

@@ -5,7 +5,7 @@
 #include "core/input/input_watch.h"
 #include "core/text.h"
 #include "study/config/point_table.h"
-#include "study/config/sampling.h"
+#include "study/sweep/sampling.h"
 
 namespace pdesmas::detail {
 namespace {

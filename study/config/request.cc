@@ -114,9 +114,11 @@ SweptTypes SweptOptions() {
   SweptTypes types = {{"until", 0.0},
                       {"sample_every", 0.0},
                       {"seed", std::int64_t{0}},
-                      {"history_cap", std::int64_t{0}}};
+                      {"history_cap", std::int64_t{0}},
+                      {"replications", std::int64_t{0}},
+                      {"at_once", std::int64_t{0}}};
   for (const char* name :
-       {"throttle", "prediction", "state_saving", "balancing", "simd", "memory_limit"})
+       {"throttle", "prediction", "state_saving", "balancing", "simd", "memory_limit", "schedule"})
     types[name] = std::string();
   return types;
 }

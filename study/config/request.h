@@ -8,7 +8,7 @@
 
 #include "study/config/inputs.h"
 #include "study/config/model_source.h"
-#include "study/config/sweep.h"
+#include "study/sweep/sweep.h"
 
 namespace pdesmas::detail {
 

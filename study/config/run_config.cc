@@ -173,6 +173,7 @@ void ResolveViews(const Request& request, RunConfig& config) {
   settings.list_private_state = WantsList(request, config, "private_state");
   settings.list_fields = WantsList(request, config, "field_files");
   settings.list_links = WantsList(request, config, "link_files");
+  settings.timeline = config.out.has_value();
   if (config.out) ResolveFrames(request, config);
 
   const Given* given = request.Find("agents_every");

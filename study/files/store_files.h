@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/detail/definition.h"
-#include "engine/output/row_list.h"
+#include "engine/lists/row_list.h"
 #include "engine/settings/settings.h"
 #include "study/files/json.h"
 #include "study/files/result_folder.h"

@@ -2,11 +2,13 @@
 
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "core/errors.h"
 #include "core/input/text_file.h"
 #include "core/text.h"
 #include "study/files/json.h"
+#include "throttling/announcements.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -26,6 +28,9 @@ class TraceReader {
     if (header.value("format", Json()) != kTraceFormat) Fail("this is not a pdesmas trace");
     if (Number(header, "format_version") != kTraceVersion)
       Fail("this program reads traces of format_version 1 only");
+    if (header.contains("deferred")) {
+      for (const Json& name : Names(header, "deferred")) deferred_.insert(name);
+    }
     Json line = NextLine();
     for (; !line.contains("cycles"); line = NextLine()) AddCycle(line);
     if (Number(line, "cycles") != static_cast<double>(script_.accesses.size())) {
@@ -33,7 +38,6 @@ class TraceReader {
            std::to_string(script_.accesses.size()));
     }
     if (std::string rest; NextText(rest)) Fail("the trace goes on after its last line");
-    script_.variables = variables_.size();
     return std::move(script_);
   }
 
@@ -72,13 +76,34 @@ class TraceReader {
     return *found;
   }
 
-  std::vector<VariableId> Variables(const Json& line, const char* key) {
+  Phase PhaseOf(const Json& line) const {
+    const Json phase = line.value("phase", Json(0U));
+    if (!phase.is_number_unsigned() || phase > 0xffff)
+      Fail("'phase' must be a whole number from 0 to 65535");
+    return Phase{phase.get<std::uint16_t>()};
+  }
+
+  const Json& Names(const Json& line, const char* key) const {
     const auto found = line.find(key);
     if (found == line.end() || !found->is_array() || !std::ranges::all_of(*found, &Json::is_string))
       Fail(Quoted(key) + " must be a list of names");
+    return *found;
+  }
+
+  Script::Variable SortOf(const std::string& name) const {
+    using enum Script::Variable;
+    const std::size_t slash = name.rfind('/');
+    if (slash == std::string::npos && name.starts_with('@')) return kMailbox;
+    return deferred_.contains(name.substr(0, slash)) ? kDeferred : kImmediate;
+  }
+
+  std::vector<VariableId> Variables(const Json& line, const char* key) {
     std::vector<VariableId> ids;
-    for (const Json& name : *found)
-      ids.push_back(variables_.try_emplace(name, VariableId{variables_.size()}).first->second);
+    for (const Json& name : Names(line, key)) {
+      const auto [known, is_new] = variables_.try_emplace(name, VariableId{variables_.size()});
+      if (is_new) script_.variables.push_back(SortOf(known->first));
+      ids.push_back(known->second);
+    }
     return ids;
   }
 
@@ -88,11 +113,16 @@ class TraceReader {
     const std::size_t agent = agents_.try_emplace(id, agents_.size()).first->second;
     script_.agents.resize(agents_.size());
     std::vector<ScriptedCycle>& cycles = script_.agents[agent];
-    const Time time(Number(line, "time"));
-    if (!cycles.empty() && time < cycles.back().time)
+    const std::size_t number = script_.accesses.size();
+    // Adding 0 turns -0 into 0, as keys need.
+    const ScriptedCycle cycle{Time(Number(line, "time") + 0.0),
+                              Milliseconds(Number(line, "real_ms")), number};
+    script_.accesses.push_back(
+        {Variables(line, "reads"), Variables(line, "writes"), PhaseOf(line), number});
+    if (!cycles.empty() &&
+        Precedes(script_.KeyOf(agent, cycle), script_.KeyOf(agent, cycles.back())))
       Fail("this agent's cycles are not in order of time");
-    cycles.push_back({time, Milliseconds(Number(line, "real_ms")), script_.accesses.size()});
-    script_.accesses.push_back({Variables(line, "reads"), Variables(line, "writes")});
+    cycles.push_back(cycle);
   }
 
   const std::string& path_;
@@ -101,6 +131,8 @@ class TraceReader {
   Script script_;
   std::map<std::uint64_t, std::size_t> agents_;
   std::map<std::string, VariableId> variables_;
+  // The names of the stores whose writes are deferred.
+  std::set<std::string> deferred_;
 };
 
 double InMilliseconds(double seconds) { return std::round(seconds * 1e9) / 1e6; }
@@ -108,8 +140,11 @@ double InMilliseconds(double seconds) { return std::round(seconds * 1e9) / 1e6; 
 }  // namespace
 
 void TraceWriter::WriteHeader(const std::string& model) {
-  file_.Write(
-      FormatJson({{"format", kTraceFormat}, {"format_version", kTraceVersion}, {"model", model}}));
+  Json header = {{"format", kTraceFormat}, {"format_version", kTraceVersion}, {"model", model}};
+  for (const StoreSpec& store : definition_.stores) {
+    if (store.deferred) header["deferred"].push_back(store.name);
+  }
+  file_.Write(FormatJson(header));
 }
 
 std::vector<std::string> TraceWriter::NamesOf(
@@ -125,12 +160,13 @@ std::vector<std::string> TraceWriter::NamesOf(
 
 void TraceWriter::Add(Time time, AgentId agent, const TracedCycle& cycle) {
   ++cycles_;
-  file_.Write(FormatJson({{"agent", Raw(agent)},
-                          {"time", time.value},
-                          {"start_ms", InMilliseconds(cycle.start_seconds)},
-                          {"real_ms", InMilliseconds(cycle.seconds)},
-                          {"reads", NamesOf(cycle.reads)},
-                          {"writes", NamesOf(cycle.writes)}}));
+  Json line = {{"agent", Raw(agent)}, {"time", time.value}};
+  if (cycle.phase != Phase{0}) line["phase"] = Raw(cycle.phase);
+  line.update({{"start_ms", InMilliseconds(cycle.start_seconds)},
+               {"real_ms", InMilliseconds(cycle.seconds)},
+               {"reads", NamesOf(cycle.reads)},
+               {"writes", NamesOf(cycle.writes)}});
+  file_.Write(FormatJson(line));
 }
 
 void TraceWriter::Close() { file_.Write(FormatJson({{"cycles", cycles_}})); }

@@ -95,7 +95,7 @@ const ranges = {
   },
 };
 
-function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = true, stacked = false }) {
+function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = true, stacked = false, plugins = [] }) {
   if (typeof Chart === "undefined") {
     add(parent, "p", `No plot of ${title || y}: this pdesmas was built without Chart.js.`);
     return null;
@@ -103,7 +103,7 @@ function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = tru
   const named = datasets.some((dataset) => dataset.label !== undefined);
   datasets.forEach((dataset, i) => {
     const colour = dataset.colour || COLOURS[named ? i % COLOURS.length : 1];
-    Object.assign(dataset, { borderColor: colour, backgroundColor: colour, pointStyle: MARKS[i % MARKS.length] });
+    Object.assign(dataset, { borderColor: colour, backgroundColor: colour, pointStyle: dataset.pointStyle || MARKS[i % MARKS.length] });
   });
   const canvas = add(add(parent, "div"), "canvas");
   canvas.setAttribute("role", "img");
@@ -114,7 +114,7 @@ function plot(parent, { type, title, x, y, labels, datasets, top, fromZero = tru
   return new Chart(canvas, {
     type,
     data: { labels, datasets },
-    plugins: [ranges],
+    plugins: [ranges, ...plugins],
     options: {
       animation: false,
       maintainAspectRatio: false,

@@ -21,13 +21,13 @@ std::string Assemble(std::string_view data, std::initializer_list<std::string_vi
 }  // namespace
 
 std::string StudyReport(std::string_view summary) {
-  return Assemble(summary, {"chart.min.js", "common.js", "study.js"});
+  return Assemble(summary, {"chart.min.js", "common.js", "timeline.js", "study.js"});
 }
 
 std::string RunReport(std::string_view data) {
-  return Assemble(
-      data, {"chart.min.js", "common.js", "colours.js", "layer.js", "network.js", "pictures.js",
-             "world.js", "animation.js", "histogram.js", "series.js", "sweep.js", "run.js"});
+  return Assemble(data, {"chart.min.js", "common.js", "colours.js", "layer.js", "network.js",
+                         "pictures.js", "world.js", "animation.js", "histogram.js", "series.js",
+                         "sweep.js", "timeline.js", "run.js"});
 }
 
 }  // namespace pdesmas::detail

@@ -1,6 +1,6 @@
 // Lays out the page of a run, of its replications or of a sweep.
 /* global COLOURS, summary, main, add, section, format, withInterval, plot, tabulate */
-/* global addAnimation, addSweep, describeSteadyMeans, observableNames, plotOverTime */
+/* global addAnimation, addSweep, addTimelines, describeSteadyMeans, observableNames, plotOverTime */
 "use strict";
 
 const MOST_TABLE_ROWS = 500;
@@ -75,6 +75,14 @@ function addEngine({ progress, workers }) {
   bars("held reads", (worker) => worker.held_reads, 10);
 }
 
+function addTimeline({ progress, tracks, workers, speed }) {
+  add(main, "h2", "Timeline");
+  const some = tracks.length < workers.length ? ` Only the first ${tracks.length} workers are shown.` : "";
+  const gaps = speed.thread_changes ? " GVT stands alone where the run was on one thread." : "";
+  add(main, "p", `${ofWhichRun} A worker's line is at its earliest pending cycle. It is marked as held while the throttle holds any of its cycles.${some}${gaps}`);
+  addTimelines([{ tracks, gvt: progress.map(({ x, y }) => [x, y]) }], { noun: "worker", first: 0 });
+}
+
 function addSettings() {
   add(main, "h2", "Parameters");
   const list = add(main, "p", "", "settings");
@@ -93,5 +101,6 @@ if (summary.swept.length) {
   addFigures();
 }
 if (summary.workers.length) addEngine(summary);
+if (summary.tracks.length) addTimeline(summary);
 if (summary.workers.length) addTime(summary);
 addSettings();

@@ -1,6 +1,6 @@
 #include "study/results/animation.h"
 
-#include "engine/output/agent_list.h"
+#include "engine/lists/agent_list.h"
 #include "study/results/packed_numbers.h"
 
 namespace pdesmas::detail {

@@ -3,6 +3,7 @@
 #include "api/version.h"
 #include "study/report/report.h"
 #include "study/results/summary.h"
+#include "study/results/tracks.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -42,7 +43,7 @@ std::string FormatPage(const RunConfig& config, const Outcome& outcome, const Pa
                {"shown", page.shown},
                {"animation", page.animation},
                {"speed", page.speed}};
-  for (const char* list : {"parameters", "plots", "points", "progress", "workers"})
+  for (const char* list : {"parameters", "plots", "points", "progress", "workers", "tracks"})
     json[list] = Json::array();
   for (const auto& [name, value] : page.parameters)
     json["parameters"].push_back(Json::array({name, FormatValue(value)}));
@@ -54,6 +55,7 @@ std::string FormatPage(const RunConfig& config, const Outcome& outcome, const Pa
   for (const auto& [elapsed, gvt] : page.progress.points())
     json["progress"].push_back({{"x", elapsed.count()}, {"y", gvt.value}});
   for (const Counters& worker : page.workers) json["workers"].push_back(CountersJson(worker));
+  for (const auto& [worker, track] : page.tracks) json["tracks"].push_back(TrackJson(track));
   return RunReport(FormatJson(json));
 }
 

@@ -45,6 +45,7 @@ struct Page {
   Json animation{};
   ProgressCurve progress{};
   std::vector<Counters> workers{};
+  std::map<WorkerId, Track> tracks{};
   Json speed{};
 };
 

@@ -166,6 +166,7 @@ Page ResultWriter::TakePage(const Outcome& outcome, const SteadyMeans& steady) {
           .animation = animation_.Take(),
           .progress = notes_.progress,
           .workers = outcome.workers,
+          .tracks = outcome.tracks,
           .speed = SpeedJson(outcome)};
 }
 

@@ -9,6 +9,7 @@
 #include "study/files/json.h"
 #include "study/files/result_files.h"
 #include "study/report/report.h"
+#include "study/results/tracks.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -67,6 +68,22 @@ Json JsonOf(const StudyConfig& config, const ResultRows& rows) {
   }
   for (const CostCurve& curve : config.curves) json["curves"].push_back(JsonOf(curve));
   return json;
+}
+
+// For the first script of the first point.
+Json TimelinesOf(const StudyConfig& config) {
+  Json timelines = Json::array();
+  if (config.points.empty()) return timelines;
+  const Scenario& scenario = config.points[0].scenario;
+  for (const NamedPolicy& policy : scenario.contenders) {
+    const auto [agents, timeline, score] = PlayFirstScript(scenario, policy);
+    Json json = {{"throttle", policy.name},        {"agents", agents},
+                 {"replayed", score.replayed},     {"elapsed_seconds", score.elapsed.count()},
+                 {"gvt", TrackJson(timeline.gvt)}, {"tracks", Json::array()}};
+    for (const Track& track : timeline.agents) json["tracks"].push_back(TrackJson(track));
+    timelines.push_back(std::move(json));
+  }
+  return timelines;
 }
 
 std::string ResultsCsv(const StudyConfig& config, const ResultRows& rows) {
@@ -145,7 +162,9 @@ std::string RunStudy(const StudyConfig& config) {
     files.Named("results.csv").Write(ResultsCsv(config, rows));
     files.Named("curves.csv").Write(CurvesCsv(config));
     files.Named("summary.json").Write(FormatJson(json, 2));
-    files.Named("report.html").Write(StudyReport(FormatJson(json)));
+    Json page = json;
+    page["timelines"] = TimelinesOf(config);
+    files.Named("report.html").Write(StudyReport(FormatJson(page)));
     files.Publish(config.inputs);
   }
   return config.json ? FormatJson(json, 2) : TableOf(config, rows);

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "study/config/study_config.h"
+#include "study/metasim/study_config.h"
 
 namespace pdesmas::detail {
 

@@ -25,6 +25,14 @@ struct Recording {
     PDESMAS_FIELDS(time, agent, text)
   };
 
+  // Of all the runs at one point of a sweep together.
+  struct PointCosts {
+    Seconds wall{};
+    std::uint64_t committed = 0;
+    std::uint64_t bytes_sent = 0;
+    PDESMAS_FIELDS(wall, committed, bytes_sent)
+  };
+
   std::vector<Sample> samples{};
   std::vector<Line> lines{};
   std::vector<std::pair<Time, AgentList>> lists{};
@@ -33,7 +41,9 @@ struct Recording {
   Outcome outcome{};
   // If the run failed, its error. The other members are then empty, except for `lines`.
   std::optional<std::string> failure{};
-  PDESMAS_FIELDS(samples, lines, lists, frames, progress, outcome, failure)
+  // Only if the run's point has been timed.
+  PointCosts point{};
+  PDESMAS_FIELDS(samples, lines, lists, frames, progress, outcome, failure, point)
 };
 
 // Collects a run's output into a Recording.
@@ -63,7 +73,10 @@ class Recorder : public RunObserver {
     try {
       recording_.outcome = finish();
     } catch (const std::exception& error) {
-      recording_ = {.lines = std::move(recording_.lines), .failure = CauseOf(error)};
+      Recording failed;
+      failed.lines = std::exchange(recording_, {}).lines;
+      failed.failure = CauseOf(error);
+      return failed;
     }
     return std::exchange(recording_, {});
   }

@@ -237,7 +237,7 @@ TEST(TimeAccount, DividesAllOfAWorkersTime) {
       const detail::TimeAccount::KeepingHistory keeping(account);
       clock.now += Seconds(1);
     }
-    account.EndSlice(true);
+    account.EndSlice(2);
     account.ChargeCycles(executed += 2);
   }
   clock.now += Seconds(7);
@@ -252,6 +252,25 @@ TEST(TimeAccount, DividesAllOfAWorkersTime) {
   EXPECT_DOUBLE_EQ(spent.useful.count(), 201 * 0.75);
   EXPECT_DOUBLE_EQ(spent.waiting.count(), 9);
   EXPECT_DOUBLE_EQ(spent.total().count(), clock.now.count() - 100);
+}
+
+TEST(TimeAccount, HistoryIsNoLargeShareOfCyclesWhoseWorkIsInOtherSlices) {
+  HandClock clock;
+  detail::TimeAccount account(clock);
+  account.Charge(&detail::TimeSpent::waiting);
+  for (std::uint64_t executed = 1; executed < 100; ++executed) {
+    clock.now += Seconds(1000);
+    account.ChargeCycles(executed - 1);
+    account.BeginSlice();
+    clock.now += Seconds(1);
+    {
+      const detail::TimeAccount::KeepingHistory keeping(account);
+      clock.now += Seconds(1);
+    }
+    account.EndSlice(1);
+    account.ChargeCycles(executed);
+  }
+  EXPECT_LT(account.Spent(1).history / account.Spent(1).total(), 0.003);
 }
 
 TEST_F(Costs, ARunThatCrawlsIsWarnedOfOnce) {

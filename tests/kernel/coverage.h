@@ -96,7 +96,8 @@ class Coverage {
       const bool needs_others =
           among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder, kForwardedFinalWrite,
                 kPutOff, kDirectAttemptAbandoned, kReplayAwaitsGvt, kSiteSumsSent, kLateSiteSums,
-                kHalo, kRefresh, kPastLinks, kSnapshotInStage);
+                kHalo, kRefresh, kPastLinks, kSnapshotInStage, kAnnouncementSent, kReplayAnnounced,
+                kAnnouncedCycleAwaited);
       EXPECT_EQ(sequential_[mechanism] > 0, !needs_history && !needs_others);
       EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexOnFirstRead));
     }

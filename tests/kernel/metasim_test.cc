@@ -13,7 +13,7 @@ Score Play(const Script& script, const std::string& throttle) {
 
 // Agent i reads variable i - 1 and writes variable i. Cycles are pairs of (time, real seconds).
 Script Chain(const std::vector<std::vector<std::pair<double, double>>>& agents) {
-  Script script{agents.size(), {}, {}};
+  Script script{std::vector<Script::Variable>(agents.size()), {}, {}};
   for (std::size_t i = 0; i < agents.size(); ++i) {
     script.accesses.push_back({{VariableId{i > 0 ? i - 1 : 0}}, {VariableId{i}}});
     script.agents.emplace_back();
@@ -40,6 +40,61 @@ TEST(MetaSimulator, RollsBackStrictlyLaterReadsAndTheirReadersInTurn) {
   const Score cautious = Play(script, "window:size=0");
   EXPECT_EQ(cautious.replayed, 0);
   EXPECT_EQ(cautious.elapsed.count(), 11);
+}
+
+// Agent 1 is done at second 1, and agent 0 writes at second 10, both at time 1.
+TEST(MetaSimulator, OrdersAnInstantByPhaseAndRankUnlessTheWriteIsDeferred) {
+  Script script = Chain({{{1, 10}}, {{1, 1}}});
+  const auto expect = [&](bool is_premature) {
+    EXPECT_EQ(Play(script, "none").replayed, is_premature ? 1 : 0);
+    EXPECT_EQ(SimulateClairvoyant(script).delay.count(), is_premature ? 9 : 0);
+  };
+  expect(false);
+  script.accesses[0].rank = 1;
+  expect(false);
+  script.accesses[1].rank = 2;
+  expect(true);
+  script.variables[0] = Script::Variable::kDeferred;
+  expect(false);
+  script.accesses[1].phase = Phase{1};
+  expect(true);
+}
+
+TEST(MetaSimulator, AnnouncesAWritersNextCycleUnlessAMessageStartsIt) {
+  Script script = Chain({{{1, 1}, {2, 10}}, {{3, 2}}});
+  EXPECT_EQ(Play(script, "announced").replayed, 0);
+  EXPECT_EQ(Play(script, "announced").elapsed.count(), 11);
+
+  script.variables.push_back(Script::Variable::kMailbox);
+  script.accesses[0].reads = {VariableId{2}};
+  EXPECT_EQ(Play(script, "announced").replayed, 1);
+}
+
+// Each step is its start, its time, its hold, and how far it was rolled back.
+using Steps = std::vector<std::array<double, 4>>;
+Steps StepsOf(const Track& track) {
+  Steps steps;
+  for (const auto& [start, time, held, from, to] : track.steps())
+    steps.push_back({start.count(), time.value, held.count(), to < from ? from - to : 0});
+  return steps;
+}
+
+TEST(MetaSimulator, DrawsStepsHoldsRollbacksAndGvt) {
+  const Script script = Chain({{{2, 10}}, {{1, 1}, {3, 1}, {4, 1}}});
+  Timeline hasty(2);
+  Simulate(script, ChoosePolicy(BuiltInPolicies(), {"none"}), &hasty);
+  EXPECT_EQ(StepsOf(hasty.agents[1]),
+            (Steps{{0, 1}, {1, 3}, {2, 4}, {3, HUGE_VAL}, {10, 3, 0, 1}, {11, 4}, {12, HUGE_VAL}}));
+  EXPECT_EQ(StepsOf(hasty.gvt), (Steps{{0, 1}, {1, 2}, {10, 3}, {11, 4}, {12, HUGE_VAL}}));
+
+  Timeline cautious(2);
+  Timeline best(2);
+  Simulate(script, ChoosePolicy(BuiltInPolicies(), {"window:size=0"}), &cautious);
+  SimulateClairvoyant(script, &best);
+  for (const Timeline& timeline : {cautious, best}) {
+    EXPECT_EQ(StepsOf(timeline.agents[1]), (Steps{{0, 1}, {1, 3, 8}, {10, 4}, {11, HUGE_VAL}}));
+    EXPECT_EQ(StepsOf(timeline.gvt), (Steps{{0, 1}, {1, 2}, {10, 4}, {11, HUGE_VAL}}));
+  }
 }
 
 TEST(MetaSimulator, NoPolicyBeatsTheClairvoyant) {

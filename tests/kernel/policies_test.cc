@@ -58,8 +58,16 @@ TEST(Dtrd, SkipsErraticVariables) {
   }
 }
 
+TEST(Mac, TrustsTheMeanIntervals) {
+  const auto policy = PolicyCalled("mac:rollback_cost=400");
+  WriteTenTimes(*policy);
+  EXPECT_NEAR(DelayMs(*policy, 170, 2050), 160, 1e-9);
+  EXPECT_EQ(DelayMs(*policy, 164, 2050), 0) << "the next write comes after this read";
+  EXPECT_EQ(DelayMs(*policy, 170, 2201), 0) << "it is overdue";
+}
+
 TEST(Mac, CombinesWritersWithExponentialIntervals) {
-  const auto policy = PolicyCalled("mac");
+  const auto policy = PolicyCalled("mac:intervals=exponential");
   auto& mac = dynamic_cast<ExpectedCostPolicy&>(*policy);
   WriteTenTimes(mac);
   const double one = (1 - std::exp(-2.0)) * std::exp(-0.5);
@@ -83,7 +91,7 @@ TEST(Ferscha, WaitsItsWayOutOfARegionOfRollbacks) {
 
 TEST(Auto, LetsGoOnceTheWriteArrivesAndIsAWindowForLightCycles) {
   const auto policy = PolicyCalled("auto");
-  Standing standing{.gvt = Time(0), .hold_cost = Seconds(1e-5), .busy = Seconds(1), .executed = 10};
+  Standing standing{.gvt = Time(1), .hold_cost = Seconds(1e-5), .busy = Seconds(1), .executed = 10};
   policy->OnStanding(standing);
   ASSERT_TRUE(policy->WatchesAccesses());
   WriteTenTimes(*policy);
@@ -95,6 +103,68 @@ TEST(Auto, LetsGoOnceTheWriteArrivesAndIsAWindowForLightCycles) {
   policy->OnStanding(standing);
   EXPECT_FALSE(policy->WatchesAccesses());
   EXPECT_LT(policy->Horizon(), Time::Never());
+}
+
+std::unique_ptr<Policy> WatchingAuto(const std::string& choice = "auto") {
+  auto policy = PolicyCalled(choice);
+  for (const double gvt : {-1, 0})
+    policy->OnStanding({.gvt = Time(gvt), .busy = Seconds(1), .executed = 10});
+  return policy;
+}
+
+Announcement AnnouncedFor(double time, double chance = 1) {
+  return {{}, AgentId{0}, kShared, Time(time), chance, {}};
+}
+
+TEST(Auto, AwaitsAnAnnouncedCycleOnlyIfThatIsLikelyToWrite) {
+  const auto policy = WatchingAuto();
+  EXPECT_TRUE(policy->Awaits(ReadAt(9, 0), AnnouncedFor(5, 0.8)));
+  EXPECT_FALSE(policy->Awaits(ReadAt(9, 0), AnnouncedFor(5, 0.1)));
+  EXPECT_TRUE(PolicyCalled("announced")->Awaits(ReadAt(9, 0), AnnouncedFor(5, 0.1)));
+  EXPECT_FALSE(PolicyCalled("auto:announcements=false")->UsesAnnouncements());
+}
+
+TEST(Auto, ForecastsOnlyTheWritesThatAreNotAnnounced) {
+  for (const bool kept : {true, false}) {
+    const auto policy = WatchingAuto();
+    for (int i = 1; i <= 10; ++i) {
+      policy->OnWrite({{}, kShared, Time(15 * i), Milliseconds(200 * i)});
+      policy->OnAnnouncement(AnnouncedFor(kept ? 15 * (i + 1) : 1000));
+    }
+    EXPECT_EQ(DelayMs(*policy, 170, 2050) > 0, !kept);
+  }
+}
+
+TEST(Auto, RunsOnlyAboutAsFarAheadOfAStandingGvtAsItHasRunBefore) {
+  const auto holds = [](Policy& policy, double gvt, std::uint64_t executed) {
+    policy.OnStanding({.gvt = Time(gvt), .busy = Seconds(1), .executed = executed});
+    return DelayMs(policy, 500, 200) > 1e6;
+  };
+  EXPECT_FALSE(holds(*PolicyCalled("auto:announcements=false"), 0, 100));
+  const auto policy = PolicyCalled("auto");
+  EXPECT_FALSE(holds(*policy, 0, 5));
+  EXPECT_TRUE(holds(*policy, 0, 6));
+  EXPECT_FALSE(holds(*policy, 1, 6));
+  EXPECT_FALSE(holds(*policy, 1, 13));
+  policy->OnWrite({{}, VariableId{77}, Time(1), {}});
+  EXPECT_TRUE(holds(*policy, 1, 13));
+}
+
+TEST(Auto, WaitsWithinTheInstantOfGvtForAsLongAsARollbackIsExpectedToCost) {
+  const auto policy = PolicyCalled("auto");
+  policy->OnStanding({.gvt = Time(5), .busy = Seconds(9.9), .executed = 99, .replayed = 1});
+  EXPECT_EQ(DelayMs(*policy, 5, 900), 0) << "no read has had to see a write of its own instant";
+  policy->Awaits(ReadAt(4, 0), AnnouncedFor(4));
+  EXPECT_NEAR(DelayMs(*policy, 5, 1000), 6, 1e-9);
+  EXPECT_NEAR(DelayMs(*policy, 5, 1004), 2, 1e-9);
+  EXPECT_LE(DelayMs(*policy, 5, 1007), 0);
+}
+
+// A policy may take the API's structs apart, so none of them may gain a member.
+TEST(DelayApi, KeepsTheMembersOfItsStructs) {
+  const auto [writer, written, write_time, arrival] = WriteAccess{{}, kShared, Time(1), {}};
+  const auto [reader, read, read_time, now] = ReadAt(1, 0);
+  EXPECT_EQ(written, read);
 }
 
 TEST(ExpiringTable, KeepsWhatIsInUseAndNoMoreThanABoundedRest) {

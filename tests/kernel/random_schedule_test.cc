@@ -20,10 +20,19 @@ constexpr double kUntil = 12;
 class Capricious : public Policy {
  public:
   explicit Capricious(std::uint64_t seed)
-      : random_(detail::OriginKey(seed)), reconsiders_(seed % 2 == 0) {}
+      : random_(detail::OriginKey(seed)),
+        reconsiders_(seed % 2 == 0),
+        uses_announcements_(seed % 3 == 0) {}
   void OnStanding(const Standing& /*standing*/) override { watches_ = random_.Chance(0.9); }
   bool WatchesAccesses() const override { return watches_; }
   bool Reconsiders() const override { return reconsiders_; }
+  bool UsesAnnouncements() const override { return uses_announcements_; }
+  bool Awaits(const ReadAccess& read, const Announcement& cycle) override {
+    EXPECT_LE(cycle.next, read.time);
+    EXPECT_NE(cycle.agent, read.agent);
+    EXPECT_TRUE(cycle.chance >= 0 && cycle.chance <= 1);
+    return random_.Chance(0.7);
+  }
   Seconds Delay(const ReadAccess& /*read*/) override {
     if (random_.Chance(0.02)) return Seconds(random_.Chance(0.5) ? HUGE_VAL : NAN);
     return Seconds(random_.Chance(0.1) ? random_.Exponential(1e-4) : 0);
@@ -32,6 +41,7 @@ class Capricious : public Policy {
  private:
   Random random_;
   bool reconsiders_;
+  bool uses_announcements_;
   bool watches_ = false;
 };
 
@@ -132,6 +142,7 @@ detail::EngineSettings AnyParallelSettings(std::uint64_t seed, Random& random) {
   if (seed % 12 == 2) settings.tracing = detail::Tracing::kAccesses;
   settings.samples_between_lists = random.Chance(0.2) ? 1 : 0;
   settings.samples_between_frames = random.Chance(0.2) ? 1 : 0;
+  settings.timeline = seed % 3 == 0;
   return settings;
 }
 

@@ -57,7 +57,8 @@ TEST_F(Docs, ConfigsOfRunsRun) {
 TEST_F(Docs, ConfigsOfSweepsRun) {
   int configs = 0;
   for (const fs::path& config : fs::directory_iterator(Root() / "experiments/sweeps")) {
-    const Exit exit = Shell("pdesmas sweep '" + config.string() + "' --until 0.5 --replications 1");
+    const Exit exit =
+        Shell("pdesmas sweep '" + config.string() + "' --until 0.5 --replications 1 --threads 2");
     EXPECT_EQ(exit.status, 0) << config << exit.err;
     ++configs;
   }

@@ -31,7 +31,7 @@ TEST_P(EveryLayout, GivesTheSequentialResultDespiteRollbacks) {
 TEST_P(EveryLayout, GivesOneDigestUnderEveryThrottle) {
   const std::string model = GetParam();
   const nlohmann::json digest = Summary(model + " --engine sequential")["digest"];
-  for (const char* throttle : {"none", "window", "dtrd", "mac", "ferscha", "auto",
+  for (const char* throttle : {"none", "window", "dtrd", "mac", "ferscha", "announced", "auto",
                                "window:size=0.5", "none --history-cap 100"}) {
     EXPECT_EQ(Summary(model + " --threads 2 --throttle " + throttle)["digest"], digest) << throttle;
   }

@@ -207,6 +207,30 @@ TEST_F(Report, OfAStudyHasItsPlots) {
   ExpectDrawn(Open("pdesmas metasim '" + config + "'"), {"Replayed cycles", "Elapsed time (ms)"});
 }
 
+TEST_F(Report, OfAStudyHasATimelineForEachPolicyAndLabelsInWords) {
+  const std::string config = Root() / "experiments/policies/multimodal.toml";
+  const nlohmann::json page =
+      Open("pdesmas metasim '" + config + "' --throttle none --throttle window:size=0");
+  EXPECT_EQ(page["charts"][0]["x"], "Mean of part 2 of agent 1's real intervals (ms)");
+  EXPECT_THAT(page["text"], ::testing::Not(::testing::HasSubstr("real_ms")));
+  const nlohmann::json& timelines = page["timelines"];
+  ASSERT_EQ(timelines.size(), 2U);
+  EXPECT_TRUE(timelines[0]["rollback"] > 50 && timelines[0]["held"] == 0) << timelines;
+  EXPECT_TRUE(timelines[1]["rollback"] == 0 && timelines[1]["held"] > 100) << timelines;
+  for (const char* line : {"GVT", "agent 1", "agent 2"}) EXPECT_GT(timelines[0][line], 50) << line;
+}
+
+TEST_F(Report, OfAParallelRunHasATimelineOfItsWorkers) {
+  // However these agents are scheduled, some read comes before a write that it should see.
+  const std::string run = "pdesmas run coupled --set coupling=full --set agents=4 --until 300 ";
+  EXPECT_GT(Open(run + "--threads 2 --throttle none")["timelines"][0]["rollback"], 0);
+  const nlohmann::json timeline = Open(
+      run + "--ranks 2 --replications 2 --schedule serial --throttle announced")["timelines"][0];
+  for (const char* line : {"held", "GVT", "worker 0", "worker 1"})
+    EXPECT_GT(timeline[line], 0) << line;
+  EXPECT_TRUE(Open(run + "--threads 1")["timelines"].empty());
+}
+
 TEST_F(Report, KeepsUsersTextAsText) {
   const std::string hostile = "</script><!--<img src=x>";
   Write("sweep.toml", "model = 'boids'\nuntil = 3\n[sweep]\nactivation = ['random', '" + hostile +

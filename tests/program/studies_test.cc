@@ -97,6 +97,58 @@ TEST_F(Metasim, AutoIsNoWorseThanTimeWarpAndBeatsWaitingWhereThatHurts) {
   EXPECT_GE(hurt, 5);
 }
 
+TEST_F(Metasim, MacWorksAtLowVarianceAndLessWellAsThatGrows) {
+  const auto grid = Points(Shipped("paper/figures_3_4_5.toml") +
+                           " --throttle none --throttle mac --throttle mac:intervals=exponential");
+  EXPECT_LE(Replayed(grid[0], "mac"), 0.55 * Replayed(grid[0], "none"));
+  EXPECT_NEAR(Replayed(grid[0], "mac:intervals=exponential"), Replayed(grid[0], "none"), 0.1);
+  for (std::size_t i = 6; i < grid.size(); i += 6)
+    EXPECT_GT(Replayed(grid[i], "mac"), Replayed(grid[i - 6], "mac"));
+}
+
+// A fresh trace gets fixed real times, so that nothing here depends on the machine.
+TEST_F(Metasim, AutoComesCloseToTheClairvoyantOnBoids) {
+  std::vector<std::string> traces = {Shipped("policies/boids.jsonl")};
+  for (const std::string activation : {"asynchronous", "random", "synchronous"}) {
+    Summary(
+        "boids --set birds=30 --set width=150 --until 40 --force --trace raw.jsonl "
+        "--set activation=" +
+        activation);
+    traces.push_back(activation + ".jsonl");
+    Shell(
+        R"(awk '{ sub(/"real_ms":[^,]*/, "\"real_ms\":" 1 + NR * NR % 101 / 25) } 1' raw.jsonl >)" +
+        traces.back());
+  }
+  for (const std::string& trace : traces) {
+    SCOPED_TRACE(trace);
+    const nlohmann::json point = Points(trace)[0];
+    EXPECT_GT(Replayed(point, "none"), 100);
+    EXPECT_LE(Replayed(point, "auto"), 0.12 * Replayed(point, "none"));
+    EXPECT_LE(Elapsed(point, "auto"), 1.2 * Elapsed(point, "clairvoyant"));
+  }
+  EXPECT_LE(Replayed(Points(Shipped("policies/rare_writer.toml"))[0], "auto"), 10);
+}
+
+TEST_F(Metasim, TakesATracesOrderPhasesAndDeferredStoresIntoAccount) {
+  const auto replayed = [&](const std::string& header, const std::string& phase) {
+    Write("t.jsonl", R"({"format":"pdesmas-trace","format_version":1)" + header + R"(}
+{"agent":7,"time":1,"real_ms":9,"reads":[],"writes":["a/b/0"]}
+{"agent":3,"time":1,"real_ms":1,"reads":["a/b/0"],"writes":[])" +
+                         phase + R"(}
+{"cycles":2})");
+    return Replayed(Points("t.jsonl")[0], "none");
+  };
+  EXPECT_EQ(replayed("", ""), 1);
+  EXPECT_EQ(replayed(R"(,"deferred":["a/b"])", ""), 0);
+  EXPECT_EQ(replayed(R"(,"deferred":["a/b"])", R"(,"phase":1)"), 1);
+  const std::string replay = " t.jsonl >bad.jsonl; pdesmas metasim bad.jsonl";
+  ExpectError("sed 's/\"phase\":1/&.5/'" + replay, 2, {"bad.jsonl:3", "'phase'"});
+  ExpectError("sed '1s/\\[/&1,/'" + replay, 2, {"bad.jsonl:1", "'deferred'"});
+
+  Summary("seir --until 3 --trace phases.jsonl");
+  EXPECT_THAT(Read("phases.jsonl"), HasSubstr(R"("phase":1,)"));
+}
+
 TEST_F(Metasim, SweepsAnyFieldOverCommonRandomNumbers) {
   Write("sweep.toml", std::string(kSmallStudy) +
                           "[sweep]\nagent.1.real_ms.mean = [300, 200]\ncycles = [7, 100]\n");

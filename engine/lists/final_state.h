@@ -5,8 +5,8 @@
 
 #include "alp/worker/worker_state.h"
 #include "core/serial/digest.h"
-#include "engine/output/agent_list.h"
-#include "engine/output/final_rows.h"
+#include "engine/lists/agent_list.h"
+#include "engine/lists/final_rows.h"
 
 namespace pdesmas::detail {
 

@@ -1,4 +1,4 @@
-#include "study/config/scenario_config.h"
+#include "study/metasim/scenario_config.h"
 
 #include "core/text.h"
 #include "study/files/trace_file.h"
@@ -87,10 +87,11 @@ void AddAgents(const TomlNode& root, Scenario& scenario) {
   std::map<std::string, VariableId> variables;
   for (const TomlNode& agent : root.Require("agent").AsList()) {
     agent.RefuseKeysBut({"count", "reads", "writes", "real_ms", "virtual"});
-    const AgentPlan plan{
-        {VariablesOf(agent.Find("reads"), variables), VariablesOf(agent.Find("writes"), variables)},
-        IntervalsOf(agent.Require("real_ms")),
-        IntervalsOf(agent.Require("virtual"))};
+    // In nested braces, GCC 12 would destroy these twice if a later initialiser threw.
+    const Accesses accesses{VariablesOf(agent.Find("reads"), variables),
+                            VariablesOf(agent.Find("writes"), variables)};
+    const AgentPlan plan{accesses, IntervalsOf(agent.Require("real_ms")),
+                         IntervalsOf(agent.Require("virtual"))};
     scenario.agents.insert(scenario.agents.end(), WholeOr(agent, "count", 1, Between(1, 1e5)),
                            plan);
     if (static_cast<double>(scenario.agents.size() * scenario.cycles) > kMostScriptedCycles)

@@ -1,4 +1,4 @@
-#include "study/config/sweep.h"
+#include "study/sweep/sweep.h"
 
 #include <algorithm>
 #include <span>

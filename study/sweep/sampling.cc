@@ -1,11 +1,11 @@
-#include "study/config/sampling.h"
+#include "study/sweep/sampling.h"
 
 #include <boost/random/sobol.hpp>
 #include <cmath>
 #include <numeric>
 
 #include "core/math/random.h"
-#include "study/config/ranges.h"
+#include "study/sweep/ranges.h"
 
 namespace pdesmas::detail {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "alp/worker/worker_state.h"
-#include "engine/output/row_list.h"
+#include "engine/lists/row_list.h"
 #include "engine/settings/settings.h"
 
 namespace pdesmas::detail {

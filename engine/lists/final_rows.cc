@@ -1,7 +1,7 @@
-#include "engine/output/final_rows.h"
+#include "engine/lists/final_rows.h"
 
 #include "clp/owned_values.h"
-#include "engine/output/field_rows.h"
+#include "engine/lists/field_rows.h"
 
 namespace pdesmas::detail {
 namespace {

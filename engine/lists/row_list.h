@@ -6,7 +6,7 @@
 
 #include "core/fields.h"
 #include "core/ids.h"
-#include "engine/output/spool.h"
+#include "engine/lists/spool.h"
 
 namespace pdesmas::detail {
 

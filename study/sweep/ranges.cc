@@ -1,4 +1,4 @@
-#include "study/config/ranges.h"
+#include "study/sweep/ranges.h"
 
 #include <spdlog/fmt/fmt.h>
 

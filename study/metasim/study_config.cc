@@ -1,11 +1,11 @@
-#include "study/config/study_config.h"
+#include "study/metasim/study_config.h"
 
 #include <array>
 #include <filesystem>
 
 #include "core/text.h"
-#include "study/config/scenario_config.h"
-#include "study/config/sweep.h"
+#include "study/metasim/scenario_config.h"
+#include "study/sweep/sweep.h"
 
 namespace pdesmas::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "engine/output/field_rows.h"
+#include "engine/lists/field_rows.h"
 
 namespace pdesmas::detail {
 namespace {

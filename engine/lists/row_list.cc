@@ -1,4 +1,4 @@
-#include "engine/output/row_list.h"
+#include "engine/lists/row_list.h"
 
 namespace pdesmas::detail {
 

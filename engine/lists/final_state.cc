@@ -1,4 +1,4 @@
-#include "engine/output/final_state.h"
+#include "engine/lists/final_state.h"
 
 #include "clp/owned_values.h"
 

@@ -1,9 +1,9 @@
-#include "engine/output/agent_list.h"
+#include "engine/lists/agent_list.h"
 
 #include <algorithm>
 
 #include "alp/agents/agent_table.h"
-#include "engine/output/spool.h"
+#include "engine/lists/spool.h"
 
 namespace pdesmas::detail {
 namespace {

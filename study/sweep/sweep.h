@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "study/config/ranges.h"
+#include "study/sweep/ranges.h"
 
 namespace pdesmas::detail {
 
