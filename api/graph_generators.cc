@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <map>
+#include <utility>
 #include <vector>
 
 #include "api/detail/graph_source.h"
@@ -59,6 +61,8 @@ void LinkPairsByChance(std::uint64_t nodes, double chance, Random& random, auto 
   }
 }
 
+// Of each two nodes, only one may link to the other, so a node can rewire its links with no need to
+// know those of others. It has one candidate at each distance round the ring.
 class RewiredRing {
  public:
   RewiredRing(std::uint64_t nodes, std::uint64_t reach, Random& random)
@@ -66,41 +70,35 @@ class RewiredRing {
 
   void Generate(double rewiring, auto link) {
     for (std::uint64_t from = 0; from < nodes_; ++from) {
-      chosen_.clear();
-      for (std::uint64_t step = 1; step <= reach_; ++step)
-        link(from, random_.Chance(rewiring) ? Rewired(from, step) : Ahead(from, step));
+      // Two nodes that are opposite each other have the same distance both ways.
+      const std::uint64_t free = (nodes_ - (2 * from < nodes_ ? 0 : 1)) / 2 - reach_;
+      vacated_.clear();
+      for (std::uint64_t step = 1; step <= reach_; ++step) {
+        const bool moves = random_.Chance(rewiring) && free > 0;
+        link(from, CandidateOf(from, moves ? Exchange(step, random_.Below(free)) : step));
+      }
     }
   }
 
  private:
-  // In a nearly complete graph there may be no node left to choose. The link then stays.
-  static constexpr int kMostTries = 64;
-
-  std::uint64_t Ahead(std::uint64_t node, std::uint64_t steps) const {
-    return node + steps - (node + steps >= nodes_ ? nodes_ : 0);
+  // The free distances start as those beyond the reach. A link leaves its own in place of the one
+  // that it takes, so that a later link may move there.
+  std::uint64_t Exchange(std::uint64_t distance, std::uint64_t place) {
+    return std::exchange(vacated_.try_emplace(place, reach_ + 1 + place).first->second, distance);
   }
 
-  // A random one of each two nodes may choose the other, so no pair is linked from both ends.
-  bool MayChoose(std::uint64_t from, std::uint64_t to) const {
-    const std::uint64_t pair = std::min(from, to) << 32 | std::max(from, to);
-    return (IndexedDraw(salt_, pair) % 2 == 0) == (from < to);
-  }
-
-  std::uint64_t Rewired(std::uint64_t from, std::uint64_t step) {
-    const std::uint64_t beyond_reach = nodes_ - 1 - 2 * reach_;
-    for (int tries = 0; tries < kMostTries && beyond_reach > 0; ++tries) {
-      const std::uint64_t to = Ahead(from, reach_ + 1 + random_.Below(beyond_reach));
-      if (MayChoose(from, to) && std::ranges::count(chosen_, to) == 0)
-        return chosen_.emplace_back(to);
-    }
-    return Ahead(from, step);
+  std::uint64_t CandidateOf(std::uint64_t node, std::uint64_t distance) const {
+    const bool ahead = distance <= reach_ || IndexedDraw(salt_, distance) % 2 == 0;
+    const std::uint64_t other = node + (ahead ? distance : nodes_ - distance);
+    return other - (other >= nodes_ ? nodes_ : 0);
   }
 
   std::uint64_t nodes_;
   std::uint64_t reach_;
   Random& random_;
   std::uint64_t salt_;
-  std::vector<std::uint64_t> chosen_;
+  // By place among the free distances.
+  std::map<std::uint64_t, std::uint64_t> vacated_;
 };
 
 // Sanders and Schulz, "Scalable Generation of Scale-free Graphs". To choose a node in proportion to
