@@ -18,7 +18,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from ._errors import Error, InputError
-from ._tables import read_field, read_header, read_table
+from ._tables import read_field, read_header, read_table, with_exact_rows
 
 _NEWEST_FORMAT = 1
 _TYPES_OF_RUNS = {
@@ -106,10 +106,11 @@ class Result:
         points = self._key("points", "only a sweep and replications have them")
         frame = pd.DataFrame([_row_of(point) for point in points])
         # The summary has text such as "007" as a number, and results.csv has it as it was.
-        for column in self._swept_text():
+        for column in self._swept("text"):
             first_runs = self.results[self.results["replication"] == 0]
             frame[frame.columns[column]] = first_runs.iloc[:, column].reset_index(drop=True)
-        return frame
+        reals = [frame.columns[column] for column in self._swept("real")]
+        return with_exact_rows(frame.astype(dict.fromkeys(reals, float)))
 
     @cached_property
     def series(self) -> pd.DataFrame:
@@ -121,7 +122,10 @@ class Result:
     def results(self) -> pd.DataFrame:
         """A row for each of many runs, or for each throttle and point of the meta-simulator."""
         if "digest" not in self.summary:
-            return read_table(self._file("results.csv"), {"throttle": "text"}, None)
+            path = self._file("results.csv")
+            names = read_header(path)
+            swept = dict.fromkeys(names[: names.index("throttle")])
+            return read_table(path, {**swept, "throttle": "text", "repetitions": "whole"}, "real")
         return self._table_of_points("results.csv", _TYPES_OF_RUNS, "one run has `observables`")
 
     @cached_property
@@ -160,7 +164,9 @@ class Result:
     @cached_property
     def links(self) -> dict[str, pd.DataFrame]:
         """Each network's final links, if the run had link_files=True."""
-        return {str(path.with_suffix("")): read_table(self._file(f"links/{path}"), {}, None)
+        types = self.summary.get("link_columns", {})
+        return {str(path.with_suffix("")):
+                read_table(self._file(f"links/{path}"), types.get(path.name, {}), None)
                 for path in self._files_in("links")}
 
     def save(self, folder: str | os.PathLike[str]) -> Result:
@@ -206,11 +212,12 @@ class Result:
     def _table_of_points(self, name: str, types: Mapping[str, str], hint: str) -> pd.DataFrame:
         path = self._file(name, hint)
         swept = read_header(path)[: len(self.summary.get("swept", []))]
-        text = {swept[column]: "text" for column in self._swept_text()}
-        return read_table(path, {**types, **dict.fromkeys(swept), **text}, "real")
+        known = {swept[column]: of for of in ("text", "real") for column in self._swept(of)}
+        return read_table(path, {**types, **dict.fromkeys(swept), **known}, "real")
 
-    def _swept_text(self) -> list[int]:
-        names = self.summary.get("swept_text", [])
+    def _swept(self, type_name: str) -> list[int]:
+        """The places of the swept names that have this type."""
+        names = self.summary.get("swept_" + type_name, [])
         return [i for i, name in enumerate(self.summary.get("swept", [])) if name in names]
 
     def _agents(self, name: str, hint: str) -> pd.DataFrame:

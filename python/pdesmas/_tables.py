@@ -13,9 +13,10 @@ import numpy.typing as npt
 import pandas as pd
 
 # The mark that keeps a spreadsheet from taking text for a formula.
-_FORMULA_MARK = r"^'(?=[-=+@\t\r])"
+_FORMULA_MARK = "^'(?='*(?:[\t\r]|[ \t\n\v\f\r\u00a0]*[-=+@]))"
 _WHOLE = re.compile(r"-?\d+")
 _LARGEST_SIGNED = 2**63 - 1
+_LARGEST_IN_A_FLOAT = 2**53
 
 
 def read_header(path: Path) -> list[str]:
@@ -57,6 +58,15 @@ def _whole_numbers(cells: Sequence[str]) -> Any:
     return pd.arrays.IntegerArray(numbers, missing) if missing.any() else numbers
 
 
+def with_exact_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """pandas gives all cells of a row one type. Where that is a float, large ids become objects."""
+    if frame.empty or frame.iloc[0].dtype.kind != "f":
+        return frame
+    large = [name for name, column in frame.items() if column.dtype.kind in "iu"
+             and ((column > _LARGEST_IN_A_FLOAT) | (column < -_LARGEST_IN_A_FLOAT)).any()]
+    return frame.astype(dict.fromkeys(large, object))
+
+
 def read_table(path: Path, types: Mapping[str, str | None], default: str | None) -> pd.DataFrame:
     """A type is "bool", "whole", "real", "text", or None to go by the cells."""
     names = read_header(path)
@@ -67,7 +77,7 @@ def read_table(path: Path, types: Mapping[str, str | None], default: str | None)
         names=names,
         dtype={name: str if of == "text" else float for name, of in types.items()
                if of in ("text", "real")},
-        na_values={name: [""] if of == "text" else ["", "nan", "-nan"]
+        na_values={name: [""] if of == "text" else ["", "nan", "-nan", "NaN"]
                    for name, of in types.items()},
     )
     inexact = [name for name, of in types.items()
@@ -82,16 +92,19 @@ def read_table(path: Path, types: Mapping[str, str | None], default: str | None)
             frame[name] = frame[name].astype("boolean" if frame[name].isna().any() else "bool")
         elif frame[name].dtype.kind == "O":
             frame[name] = frame[name].replace(_FORMULA_MARK, "", regex=True)
-    return frame
+    return with_exact_rows(frame)
 
 
 def read_field(path: Path, shape: Sequence[int], type_name: str) -> npt.NDArray[Any]:
     """An array that is indexed as the model's field is, by [x], [x, y] or [x, y, z]."""
     values: npt.NDArray[Any]
-    try:
-        values = np.loadtxt(path, delimiter=",", dtype=float if type_name == "real" else np.int64)
-    except (OverflowError, ValueError):
-        values = np.loadtxt(path, delimiter=",", dtype=np.uint64)
+    if type_name == "real":
+        values = np.loadtxt(path, delimiter=",", dtype=float)
+    else:
+        # Some versions of NumPy wrap a number that does not fit the type, with no error.
+        is_signed = b"-" in path.read_bytes()
+        values = np.loadtxt(path, delimiter=",", dtype=np.int64 if is_signed else np.uint64)
+        values = values.astype(np.int64) if int(values.max()) <= _LARGEST_SIGNED else values
     values = values.astype(bool) if type_name == "bool" else values
     values = values.reshape(tuple(reversed(shape))).T
     # The file has the highest y first, as a map does.
