@@ -15,8 +15,6 @@ struct ModelEntry {
   std::string name;
   std::string summary;
   std::unique_ptr<Model> (*make)(const std::string& name, GivenValues given);
-  // `sizeof` the model's class.
-  std::size_t size;
 };
 
 }  // namespace detail
@@ -26,7 +24,7 @@ class Catalogue {
  public:
   template <std::derived_from<Model> Derived>
   Catalogue& AddModel(const std::string& name, const std::string& summary) {
-    models_.push_back({name, summary, &Model::Make<Derived>, sizeof(Derived)});
+    models_.push_back({name, summary, &Model::Make<Derived>});
     return *this;
   }
 

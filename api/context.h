@@ -230,17 +230,16 @@ class Context : public ValueContext {
     port_.WriteLink(network.id(), from, to, nullptr);
   }
 
-  // Writes another agent's public state and position, which are one variable.
+  // Writes another agent's public state and position, which are one variable. It is an error if the
+  // cycle has changed that agent since `other` was read, as the change would be lost.
   template <class InSpace>
   void Alter(const Seen<InSpace>& other, const ValueOf<InSpace>& state,
              const typename InSpace::Point& position) {
-    port_.Alter(other.entry_, detail::ToCoordinates(position),
-                detail::FlatImage(state).bytes().data());
+    AlterTo(other, state, detail::ToCoordinates(position));
   }
   template <class InSpace>
   void Alter(const Seen<InSpace>& other, const ValueOf<InSpace>& state) {
-    port_.Alter(other.entry_, Seen<InSpace>::kLayout.Position(other.entry_),
-                detail::FlatImage(state).bytes().data());
+    AlterTo(other, state, Seen<InSpace>::kLayout.Position(other.entry_));
   }
   // This counts as a write to the other agent's space, so it is deferred if that space's writes
   // are.
@@ -291,6 +290,13 @@ class Context : public ValueContext {
                                   ? !slots.HoldsAnother(site)
                                   : InCell(grid, site).empty();
     return has_no_other && (port_.own.space != detail::Raw(grid.id()) || Position(grid) != site);
+  }
+
+  template <class InSpace>
+  void AlterTo(const Seen<InSpace>& other, const ValueOf<InSpace>& state,
+               const detail::Coordinates& position) {
+    if (std::exchange(other.spent_, true)) detail::RefuseOutdatedSeen(other.id());
+    port_.Alter(other.entry_, position, detail::FlatImage(state).bytes().data());
   }
 
   template <class InNetwork>

@@ -31,7 +31,7 @@ StartingGraph GeneratedGraph(std::uint64_t nodes, auto generate) {
                         [](std::int64_t index) { return static_cast<AgentId>(index); },
                         [generate](Random& random, const detail::GraphSource::Link& link) {
                           generate(random, [&](std::uint64_t from, std::uint64_t to) {
-                            link(AgentId{from}, AgentId{to}, 1);
+                            link({AgentId{from}, AgentId{to}, 1, true});
                           });
                         }});
 }

@@ -20,7 +20,18 @@ AgentId StartingGraph::node(std::int64_t index) const {
 
 void StartingGraph::ForEachLink(Random& random,
                                 const std::function<void(AgentId, AgentId, double)>& link) const {
-  source_->for_each_link(random, link);
+  ForEachLinkOfNetwork(random, false, false, link);
+}
+
+void StartingGraph::ForEachLinkOfNetwork(
+    Random& random, bool directed, bool weighted,
+    const std::function<void(AgentId, AgentId, double)>& link) const {
+  if (weighted && !source_->doubt_about_weights.empty())
+    throw InputError(source_->doubt_about_weights);
+  source_->for_each_link(random, [&](const detail::GivenLink& given) {
+    link(given.from, given.to, given.weight);
+    if (directed && given.mutual) link(given.to, given.from, given.weight);
+  });
 }
 
 StartingGraph ReadGraph(const std::string& path) {
@@ -28,7 +39,8 @@ StartingGraph ReadGraph(const std::string& path) {
   return StartingGraph({list->size(), [list](std::int64_t index) { return list->node(index); },
                         [list](Random& /*random*/, const detail::GraphSource::Link& link) {
                           list->ForEachLink(link);
-                        }});
+                        },
+                        list->doubt_about_weights()});
 }
 
 void ReadEdgeList(

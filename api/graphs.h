@@ -30,11 +30,16 @@ class StartingGraph {
   void ForEachLink(Random& random, const std::function<void(AgentId, AgentId, double)>& link) const;
 
  private:
+  friend class Start;
+  // For a network. If it is directed, a link that the graph has as undirected comes both ways.
+  void ForEachLinkOfNetwork(Random& random, bool directed, bool weighted,
+                            const std::function<void(AgentId, AgentId, double)>& link) const;
+
   std::shared_ptr<const detail::GraphSource> source_;
 };
 
 // The generators number the nodes from 0. They give each linked pair once, and link no node to
-// itself. Bad arguments are an InputError.
+// itself. A directed network gets each link both ways. Bad arguments are an InputError.
 
 // Erdős and Rényi's G(n, p), with p = mean_degree / (nodes - 1), or 1 if that is less.
 StartingGraph RandomGraph(std::int64_t nodes, double mean_degree);

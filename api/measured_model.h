@@ -11,7 +11,8 @@ namespace pdesmas {
 class MeasuredModel {
  protected:
   Tally AddTally() { return Tally(static_cast<detail::TallyId>(definition_.AddSums(1))); }
-  // One that goes back to 0 as each of these instants begins, just after totals are measured.
+  // One that goes back to 0 as each of these instants begins, just after totals are measured. For
+  // the samples it does so just after the sample before, so that they miss no addition.
   Tally AddTally(const Every& restarts) {
     const Tally tally = AddTally();
     definition_.restarts.emplace(tally.id(), restarts);
@@ -56,7 +57,7 @@ class MeasuredModel {
     }
     return decltype(sum){[sum, count](std::span<const double> sums) {
                            auto mean = sum.value(sums);
-                           mean /= detail::DivisorOfMean(count.value(sums), sums);
+                           mean /= count.value(sums);
                            return mean;
                          },
                          {sum.needs.front(), count.needs.front()}};
@@ -93,7 +94,10 @@ class MeasuredModel {
   template <class Store, class Term>
   detail::CountsMeasure Histogram(const Store& store, Term term, Range range, int bins,
                                   std::string axis = {}) {
-    auto counts = detail::AddHistogram(definition_, detail::TermsOf(store, term), range, bins);
+    using Result = detail::ResultOf<detail::TermOver<Store, Term>>;
+    auto counts = detail::AddHistogram(
+        definition_, detail::TermsOf(store, term), range, bins,
+        std::same_as<Result, float> || std::same_as<Result, std::optional<float>>);
     counts.axis = std::move(axis);
     return counts;
   }

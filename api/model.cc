@@ -4,7 +4,8 @@
 
 namespace pdesmas {
 
-void Model::Complete(const std::string& name) {
+void Model::Complete(const std::string& name, detail::Bytes object) {
+  definition_.object = object;
   definition_.think_us = parameters.Real("think_us", 0, Between(0, 1e9),
                                          "microseconds of computation added to each cycle");
   parameters.RefuseUndeclared(name + " parameter");

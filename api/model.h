@@ -49,8 +49,8 @@ class Model : public MeasuredModel {
   const std::vector<detail::Declared>& declared_parameters() const { return parameters.declared(); }
   template <std::derived_from<Model> Derived>
   static std::unique_ptr<Model> Make(const std::string& name, detail::GivenValues given) {
-    std::unique_ptr<Model> model = std::make_unique<Derived>(Parameters(std::move(given)));
-    model->Complete(name);
+    auto model = std::make_unique<Derived>(Parameters(std::move(given)));
+    static_cast<Model&>(*model).Complete(name, std::as_bytes(std::span(model.get(), 1)));
     return model;
   }
 
@@ -60,7 +60,7 @@ class Model : public MeasuredModel {
   template <class T>
   Variable<T> AddVariable(const std::string& name, const T& initial,
                           Writes writes = Writes::kImmediate) {
-    definition_.omission_finders.push_back(detail::FindOmissions<T>);
+    detail::RequireAllMembersListed<T>();
     return Variable<T>(definition_.Add(detail::StoreSpec{.name = name,
                                                          .deferred = writes == Writes::kDeferred,
                                                          .initial = detail::Encoded(initial)}));
@@ -71,7 +71,7 @@ class Model : public MeasuredModel {
   Field<T, Site> AddField(const std::string& name, const Shape<Site>& shape, Initial initial,
                           Writes writes = Writes::kImmediate) {
     static_assert(!std::is_empty_v<T>, "a field's values must hold something");
-    definition_.omission_finders.push_back(detail::FindOmissions<T>);
+    detail::RequireAllMembersListed<T>();
     const auto fill = [initial](const detail::Coordinates& site, Random& random, std::byte* to) {
       if constexpr (std::invocable<Initial, Site, Random&>) {
         detail::CopyBytes(
@@ -94,7 +94,7 @@ class Model : public MeasuredModel {
   Space<State, Point> AddSpace(const std::string& name, const Shape<Point>& shape,
                                SpaceOptions options = {}) {
     static_assert(detail::kDimensions<Point> > 1, "a space has two or three dimensions");
-    definition_.omission_finders.push_back(detail::FindOmissions<State>);
+    detail::RequireAllMembersListed<State>();
     return {definition_.Add(detail::StoreSpec{.name = name,
                                               .type = detail::StoreType::kSpace,
                                               .deferred = options.writes == Writes::kDeferred,
@@ -109,7 +109,7 @@ class Model : public MeasuredModel {
   // A space with no positions.
   template <class State = NoState>
   Space<State, Nowhere> AddSpace(const std::string& name, Writes writes = Writes::kImmediate) {
-    definition_.omission_finders.push_back(detail::FindOmissions<State>);
+    detail::RequireAllMembersListed<State>();
     return Space<State, Nowhere>(
         definition_.Add(detail::StoreSpec{.name = name,
                                           .type = detail::StoreType::kRoster,
@@ -124,7 +124,7 @@ class Model : public MeasuredModel {
   NetworkOf<Space<Node, Point>, State> AddNetwork(const std::string& name,
                                                   const Space<Node, Point>& space,
                                                   NetworkOptions options = {}) {
-    definition_.omission_finders.push_back(detail::FindOmissions<State>);
+    detail::RequireAllMembersListed<State>();
     const detail::StoreId roster = definition_.AddRoster(space.id());
     return {definition_.AddNetwork({.name = name,
                                     .value_size = detail::kFlatSize<State>,
@@ -169,7 +169,7 @@ class Model : public MeasuredModel {
 
   // Kinds of agent, each with the methods that run its cycles: any number for wake-ups,
   // `void(Agent&, Context&) const`, and one for each type of message,
-  // `void(Agent&, const Message&, Context&) const`.
+  // `void(Agent&, const Message&, Context&) const`. A kind with none has NoState as its Agent.
 
   template <auto... kHandlers>
   auto AddKind(const std::string& name) {
@@ -279,7 +279,7 @@ class Model : public MeasuredModel {
 
  private:
   friend class ComponentModel;
-  void Complete(const std::string& name);
+  void Complete(const std::string& name, detail::Bytes object);
   void CheckDiffusion(detail::StoreId field, const DiffusionOptions& options) const;
 };
 

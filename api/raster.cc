@@ -18,7 +18,10 @@ class RasterFile {
  public:
   explicit RasterFile(const std::string& path) : path_(path) {
     DataLines::Read(path_, [&](DataLines& lines) {
-      if (!lines.NextData()) throw InputError("the file has no cells");
+      const bool has_lines = lines.Next();
+      if (has_lines) RefuseOtherRasterFormats(lines.text());
+      if (!has_lines || (lines.is_comment() && !lines.NextData()))
+        throw InputError("the file has no cells");
       if (!StartsEsriGrid(lines.text())) matrix_ = FindMatrixLayout(lines);
     });
     ForEachCell([&](int column, int /*row*/, std::string_view cell) {
@@ -48,9 +51,15 @@ class RasterFile {
                      "; it needs a finite number, or NA");
   }
 
-  // The lowest float often marks no data, with more digits in the header than in the cells.
+  // In a raster of floats, the header and the cells may each have rounded the mark in their own
+  // way. Among whole numbers, one that is near the mark is data.
   static bool Matches(double value, double no_data) {
-    return value == no_data || (std::abs(no_data) > 1e38 && std::abs(value / no_data - 1) < 1e-5);
+    if (value == no_data) return true;
+    if (std::abs(no_data) > 1e38) return std::abs(value / no_data - 1) < 1e-5;
+    if (std::abs(value) > 1e38) return false;
+    const auto rounded = static_cast<float>(no_data);
+    const bool of_whole_numbers = no_data == std::trunc(no_data) && std::abs(no_data) <= 0x1p32;
+    return of_whole_numbers ? value == rounded : static_cast<float>(value) == rounded;
   }
 
   void ForEachCell(const RasterCellVisitor& visit) {

@@ -53,13 +53,16 @@ class Start : public Creator {
   template <class InSpace, class State, std::invocable<double> StateOf>
   void Link(const NetworkOf<InSpace, State>& network, const StartingGraph& graph,
             StateOf state_of) {
-    graph.ForEachLink(random(), [&](AgentId from, AgentId to, double weight) {
-      Link(network, from, to, state_of(weight));
-    });
+    graph.ForEachLinkOfNetwork(random(), network.directed(), true,
+                               [&](AgentId from, AgentId to, double weight) {
+                                 Link(network, from, to, state_of(weight));
+                               });
   }
   template <class InSpace, class State>
   void Link(const NetworkOf<InSpace, State>& network, const StartingGraph& graph) {
-    Link(network, graph, [](double /*weight*/) { return State{}; });
+    graph.ForEachLinkOfNetwork(
+        random(), network.directed(), false,
+        [&](AgentId from, AgentId to, double /*weight*/) { Link(network, from, to); });
   }
 
  private:

@@ -6,6 +6,7 @@
 #include "core/input/data_file.h"
 #include "core/input/decimal_marks.h"
 #include "core/input/records.h"
+#include "core/input/spelling.h"
 #include "core/text.h"
 
 namespace pdesmas {
@@ -24,7 +25,7 @@ class Table {
     NamingTheLine(path_, records_, [&] {
       while (records_.Next(cells_)) visit(Row(*this));
     });
-    records_.WarnOfDoubts(path_);
+    records_.RaiseDoubts(path_);
   }
 
   const std::string& Cell(std::string_view column) const {
@@ -91,6 +92,7 @@ double Row::Real(std::string_view column) const {
 }
 
 std::int64_t Row::Whole(std::string_view column) const {
+  detail::RefuseRoundedWhole(Cell(column));
   if (const auto number = detail::ParseWhole(table_.Number(column))) return *number;
   RefuseCell(column, Cell(column), "a whole number");
 }

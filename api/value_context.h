@@ -95,8 +95,10 @@ class ValueContext : public Creator {
   [[gnu::always_inline]] static auto OffsetsOf(const Shape<Point>& grid, const Point& centre,
                                                const GridNeighbourhood& around) {
     around.Check(grid.geometry());
-    return [around, row = detail::ToSite3(centre)[1]](const detail::Site3& offset)
-               __attribute__((always_inline)) { return around.Holds(offset, row); };
+    return [around, &grid, row = detail::ToSite3(centre)[1]](const detail::Site3& offset)
+               __attribute__((always_inline)) {
+                 return around.HoldsSiteAt(offset, row, grid.geometry());
+               };
   }
 
   template <class Handle>

@@ -10,6 +10,7 @@
 #include "core/text.h"
 #include "study/config/points.h"
 #include "study/config/resumption.h"
+#include "study/config/units.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -102,6 +103,21 @@ void RefuseExtras(const CLI::App& app) {
                    (assignment ? "; put --set before each parameter" : ""));
 }
 
+// CLI11 takes whatever follows an option for its value, even if a script's variable was unset.
+void RefuseOptionsAsValues(const CLI::App& command, const std::vector<std::string>& arguments) {
+  for (std::size_t i = 1; i < arguments.size(); ++i) {
+    const std::string& value = arguments[i];
+    const CLI::Option* option = arguments[i - 1].starts_with("--")
+                                    ? command.get_option_no_throw(arguments[i - 1])
+                                    : nullptr;
+    if (option == nullptr || option->get_items_expected_min() == 0 || !value.starts_with('-') ||
+        ParseFinite(value))
+      continue;
+    throw InputError(arguments[i - 1] + " needs a value, and " + Quoted(value) +
+                     " looks like an option; if it is the value, join the two with =");
+  }
+}
+
 std::string TextOf(const CLI::App& command, const std::string& option) {
   const std::vector<std::string>& given = command.get_option(option)->results();
   return given.empty() ? "" : given.back();
@@ -137,12 +153,18 @@ bool NamesAConfig(const std::string& model, const CLI::App& command) {
          std::filesystem::exists(model, ignored);
 }
 
+TomlNode ReadConfig(const std::string& path, const CLI::App& command) {
+  const CLI::Option* limit = command.get_option_no_throw("--memory-limit");
+  if (limit == nullptr || limit->empty()) return ReadToml(path);
+  return ReadToml(path, CheckedSize("memory_limit", {limit->results().back(), limit->get_name()}));
+}
+
 Request ReadModelOrFile(const CLI::App& command, const std::string& sole_model) {
   const std::string model = TextOf(command, "model");
   if (model.empty() && sole_model.empty())
     throw InputError(command.get_name() +
                      " needs a model or a config file; `pdesmas models` lists the models");
-  Request request = NamesAConfig(model, command) ? RequestIn(ReadToml(model))
+  Request request = NamesAConfig(model, command) ? RequestIn(ReadConfig(model, command))
                                                  : Request{.model = Given{model},
                                                            .options = {},
                                                            .parameters = {},
@@ -285,7 +307,10 @@ Command ParseArguments(const std::vector<std::string>& arguments, const std::str
     throw InputError(error.what());
   }
   RefuseExtras(app);
-  for (const CLI::App* command : app.get_subcommands()) RefuseExtras(*command);
+  for (const CLI::App* command : app.get_subcommands()) {
+    RefuseOptionsAsValues(*command, arguments);
+    RefuseExtras(*command);
+  }
   if (app.count("--version") > 0) return ShowText{"pdesmas " + std::string(kVersion) + "\n"};
   if (run.parsed()) return RequestOf(run, RunOptions(), sole_model);
   if (sweep.parsed()) return SweepRequestOf(sweep, sole_model);

@@ -25,6 +25,13 @@ std::string ClockTime(double seconds) {
   return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
+// Unlike fmt::print, it does not throw if the terminal has gone.
+template <class... Arguments>
+void ShowProgress(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+  std::fputs((kEraseLine + fmt::format(format, std::forward<Arguments>(arguments)...)).c_str(),
+             stderr);
+}
+
 bool ErrorsGoToTerminal() {
   return isatty(STDERR_FILENO) != 0 || std::getenv(kTerminalVariable) != nullptr;
 }
@@ -44,7 +51,7 @@ Console::Console(const RunConfig& config, bool speaks)
   log_->set_pattern("[%n] [%l] %v");
   log_->set_level(speaks ? spdlog::level::from_str(config.log_level) : spdlog::level::off);
   for (const Declared& parameter : config.model->declared_parameters()) {
-    log_->debug("{} = {}", parameter.name, FormatValue(parameter.value));
+    log_->debug("{} = {}", parameter.name, Printable(FormatValue(parameter.value)));
   }
 }
 
@@ -58,12 +65,12 @@ void Console::OnSample(Time time, std::span<const double> observables) {
 
 void Console::OnLogLine(Time time, AgentId agent, std::string_view line) {
   ClearProgress();
-  log_->info("time {}, agent {}: {}", FormatNumber(time.value), Raw(agent), line);
+  log_->info("time {}, agent {}: {}", FormatNumber(time.value), Raw(agent), Printable(line));
 }
 
 void Console::Warn(const std::string& text) {
   ClearProgress();
-  log_->warn("{}", text);
+  log_->warn("{}", Printable(text));
 }
 
 bool Console::ProgressIsDue(Seconds elapsed) {
@@ -77,28 +84,28 @@ void Console::OnRun(const std::string& name, const Recording& recording, std::ui
                     std::uint64_t expected) {
   if (!recording.lines.empty()) ClearProgress();
   for (const auto& [time, agent, text] : recording.lines)
-    log_->info("{}, time {}, agent {}: {}", name, FormatNumber(time.value), Raw(agent), text);
+    log_->info("{}, time {}, agent {}: {}", Printable(name), FormatNumber(time.value), Raw(agent),
+               Printable(text));
   const Seconds elapsed = stopwatch_.Elapsed();
   if (!ProgressIsDue(elapsed)) return;
-  fmt::print(stderr, "{}{} of {} runs, {} left", kEraseLine, done, expected,
-             ClockTime(elapsed.count() * static_cast<double>(expected - done) /
-                       static_cast<double>(done)));
+  ShowProgress("{} of {} runs, {} left", done, expected,
+               ClockTime(elapsed.count() * static_cast<double>(expected - done) /
+                         static_cast<double>(done)));
 }
 
 void Console::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
   if (!ProgressIsDue(elapsed)) return;
   const double done = until_.value > 0 ? gvt.value / until_.value : 0;
-  fmt::print(stderr, "{}GVT {:.6g} of {} ({:.0f}%), cycles {}/s, {} left", kEraseLine, gvt.value,
-             FormatNumber(until_.value), 100 * done,
-             Abbreviated(static_cast<double>(cycles) / elapsed.count()),
-             done > 0 ? ClockTime(elapsed.count() * (1 - done) / done) : "?");
+  ShowProgress("GVT {:.6g} of {} ({:.0f}%), cycles {}/s, {} left", gvt.value,
+               FormatNumber(until_.value), 100 * done,
+               Abbreviated(static_cast<double>(cycles) / elapsed.count()),
+               done > 0 ? ClockTime(elapsed.count() * (1 - done) / done) : "?");
 }
 
 void Console::OnVerifying(const std::string& run, Time reached) {
   const Seconds elapsed = stopwatch_.Elapsed();
   if (ProgressIsDue(elapsed)) {
-    fmt::print(stderr, "{}{}: time {:.6g} of {}", kEraseLine, run, reached.value,
-               FormatNumber(until_.value));
+    ShowProgress("{}: time {:.6g} of {}", run, reached.value, FormatNumber(until_.value));
   } else if (!shows_progress_ && elapsed > kLongVerification && run != logged_run_) {
     logged_run_ = run;
     log_->info("after {:.0f} s: {}", elapsed.count(), run);

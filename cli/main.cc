@@ -112,13 +112,15 @@ class Program {
   }
 
   void Print(const std::string& text) const {
-    if (job_->rank() == 0 && !(std::cout << text << std::flush)) {
+    // After a signal, the terminal or the pipe may be gone.
+    if (job_->rank() == 0 && !(std::cout << Printable(text) << std::flush) &&
+        interrupts_.signal() == 0) {
       throw std::runtime_error("cannot write to standard output");
     }
   }
 
   int Report(const char* problem, int status) const {
-    if (job_->rank() == 0) std::cerr << "pdesmas: " + std::string(problem) + "\n";
+    if (job_->rank() == 0) std::cerr << "pdesmas: " + Printable(problem) + "\n";
     return status;
   }
 
@@ -148,12 +150,10 @@ class Program {
     interrupts_.Arm(config.time_limit);
     StartRanks(config);
     Console console(config, job_->rank() == 0);
-    if (const auto omission = FindOmittedMember(*config.model))
-      console.Warn("the model has " + omission->text);
     const ExperimentResult result =
         RunExperiment(config, *job_, console, [&](const std::string& text) { console.Warn(text); });
     console.ClearProgress();
-    Print(result.summary);
+    Conclude(result.summary, result.failure);
     ExitIfInterrupted(result.interrupted, config);
   }
 
@@ -172,7 +172,7 @@ class Program {
     }
     const BatchResult result = RunBatch(*design, *job_, console);
     console.ClearProgress();
-    Conclude(result.summary, result.interrupted ? "" : result.failures);
+    Conclude(result.summary, result.failures);
     ExitIfInterrupted(result.interrupted, design->config());
   }
 
@@ -188,7 +188,7 @@ class Program {
     Console console(config, job_->rank() == 0);
     for (const std::string& warning : config.notes.warnings) console.Warn(warning);
     const Verification verification =
-        Verify({[&] { return entry.make(entry.name, parameters); }, entry.size, config.settings,
+        Verify({[&] { return entry.make(entry.name, parameters); }, config.settings,
                 [&](const std::string& run, Time reached) { console.OnVerifying(run, reached); }},
                *job_);
     console.ClearProgress();
@@ -248,7 +248,8 @@ class Program {
   // Declared before `job_`, so that signal handling is set up before MPI starts its threads.
   Interrupts interrupts_;
   std::unique_ptr<Job> job_ = std::make_unique<Job>();
-  Environment surroundings_{.interrupted = [this] { return interrupts_.signal() != 0; }};
+  Environment surroundings_{.interrupted = [this] { return interrupts_.signal() != 0; },
+                            .owns_process = true};
 };
 
 }  // namespace

@@ -43,10 +43,11 @@ std::string TurnTo(ModelSource& source, const std::vector<std::string>& argument
   source.checksum = OwnChecksum(source.Path());
   if (source.checksum.empty()) RunProgramOf(source, arguments);
   source.file_checksum = ChecksumOfFile(source.Path()).value_or("");
-  if (!source.required_checksum.empty() && source.required_checksum != source.checksum) {
-    throw InputError(source.Path() +
-                     ", one of its headers or PDESMAS_CXXFLAGS has changed since the run began; "
-                     "undo that, or add --force to go on with the model as it is now");
+  if (!source.checksum.starts_with(source.required_checksum)) {
+    throw InputError(
+        source.Path() +
+        ", one of its headers or libraries, or PDESMAS_CXXFLAGS has changed since the run began; "
+        "undo that, or add --force to go on with the model as it is now");
   }
   if (catalogue.models().empty())
     throw InputError(source.Path() + " adds no model to its catalogue");

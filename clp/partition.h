@@ -107,10 +107,10 @@ class Partition {
 
   Key gvt_;
   std::vector<Shard> shards_;
-  tsl::robin_map<std::uint64_t, std::vector<WorkerId>> subscribers_;
+  tsl::robin_map<std::uint64_t, std::vector<WorkerId>, IdHash> subscribers_;
   // This worker's writes to cells that it has requested. The snapshot will lack them, and the owner
   // will not send them back.
-  tsl::robin_map<std::uint64_t, Buffer> written_since_request_;
+  tsl::robin_map<std::uint64_t, Buffer, IdHash> written_since_request_;
   // Handovers from workers that learnt the new ownership before this one did.
   Buffer early_handovers_;
   std::vector<PrematureRead> premature_;

@@ -54,9 +54,10 @@ void Partition::SendCell(WorkerId to, const Packet& header) {
 }
 
 void Partition::Subscribe(StoreId store, CellIndex cell) {
-  Status& status = shards_[Raw(store)].status[cell];
-  if (status != Status::kAbsent) return;
-  status = Status::kRequested;
+  Shard& shard = (*this)[store];
+  if (shard.status[cell] != Status::kAbsent) return;
+  shard.status[cell] = Status::kRequested;
+  ++shard.requested;
   messenger_.Send(Owner(store, cell), Subscription(PacketType::kSubscribe, store, cell));
 }
 

@@ -88,9 +88,10 @@ struct Shard {
   // For a variable: its reads and writes by this worker's agents since the last load report.
   std::uint64_t uses = 0;
   Contention contention{};
-  // Totals since the start: reads that found a cell absent, cells fetched, and other workers'
-  // writes to replicas.
+  // Totals since the start: reads that found a cell absent, cells requested and fetched, and
+  // other workers' writes to replicas.
   std::uint64_t misses = 0;
+  std::uint64_t requested = 0;
   std::uint64_t fetched = 0;
   std::uint64_t updates = 0;
 

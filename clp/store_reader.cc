@@ -8,10 +8,12 @@ namespace {
 
 // How many cells on either side a miss fetches. A roster's or network's cells are read in no order,
 // and a miss costs as much as fetching dozens. So the more of a roster a worker has missed, the
-// more it takes.
+// more it takes. Snapshots that wait in queues take memory, so while many do it takes none.
 double CellsToFetch(const Shard& shard) {
   constexpr std::uint64_t kMost = 16;
   constexpr std::uint64_t kIfAllWereMissed = 512;
+  constexpr std::uint64_t kMostInFlight = 4096;
+  if (shard.requested - shard.fetched > kMostInFlight) return 0;
   if (shard.spec.type != StoreType::kRoster && !shard.spec.by_id()) return 1;
   return static_cast<double>(
       std::min(1 + kIfAllWereMissed * shard.misses / shard.lattice.size(), kMost));
@@ -38,7 +40,7 @@ VariableId StoreReader::VariableOf(StoreId store, Item item) const {
 }
 
 // Subscribes to the cells of a region, and abandons the attempt until their snapshots arrive. It
-// takes at least the neighbouring cells too, since other agents will soon read nearby.
+// takes the neighbouring cells too, since other agents will soon read nearby.
 [[gnu::noinline]] void StoreReader::Fetch(StoreId store, Region around, Reading& reading) {
   Shard& shard = partition_[store];
   const Lattice& lattice = shard.lattice;

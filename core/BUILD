@@ -14,6 +14,7 @@ layer(
     deps = [
         "@pdesmas_boost_math",
         "@pdesmas_eigen",
+        "@pdesmas_icu",
         "@pdesmas_xxhash",
         "@pdesmas_zlib",
     ],

@@ -19,10 +19,11 @@ constexpr std::uint64_t Mix(std::uint64_t x) {
 
 inline constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
 
-// For hash tables of ids and serial numbers. It spreads runs of numbers evenly over the low bits.
+// For hash tables of ids and other numbers. A table goes by the low bits, and doubles whenever too
+// many keys collide, so every bit of a key must count.
 struct IdHash {
-  constexpr std::size_t operator()(std::uint64_t id) const { return id * kGoldenRatio >> 32; }
-  constexpr std::size_t operator()(AgentId id) const { return (*this)(Raw(id) ^ Raw(id) >> 40); }
+  constexpr std::size_t operator()(std::uint64_t id) const { return Mix(id); }
+  constexpr std::size_t operator()(AgentId id) const { return Mix(Raw(id)); }
 };
 
 // The parts of an instant, in order.

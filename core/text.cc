@@ -1,10 +1,10 @@
 #include "core/text.h"
 
 #include <cxxabi.h>
+#include <unicode/ustring.h>
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <charconv>
 #include <cmath>
 #include <memory>
@@ -71,20 +71,9 @@ std::optional<std::int64_t> ParseWhole(std::string_view text) {
 }
 
 bool IsUtf8(std::string_view text) {
-  if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) return true;
-  int awaited = 0;
-  unsigned char last = 0;
-  for (const unsigned char byte : text) {
-    const int ones = std::countl_one(byte);
-    if ((awaited > 0) != (ones == 1) || byte == 0xc0 || byte == 0xc1 || byte > 0xf4) return false;
-    // Needlessly long forms, surrogates, and what is beyond Unicode.
-    if ((last == 0xe0 && byte < 0xa0) || (last == 0xed && byte >= 0xa0) ||
-        (last == 0xf0 && byte < 0x90) || (last == 0xf4 && byte >= 0x90))
-      return false;
-    awaited = awaited > 0 ? awaited - 1 : std::max(ones - 1, 0);
-    last = byte;
-  }
-  return awaited == 0;
+  UErrorCode error = U_ZERO_ERROR;
+  u_strFromUTF8(nullptr, 0, nullptr, text.data(), static_cast<std::int32_t>(text.size()), &error);
+  return error != U_INVALID_CHAR_FOUND;
 }
 
 std::string_view Trim(std::string_view text) {
@@ -146,6 +135,23 @@ std::string Quoted(std::string_view text) {
     }
   }
   return quoted + (text.size() > kLongest ? "...'" : "'");
+}
+
+// JSON has the others escaped already, so its text stays valid.
+std::string Printable(std::string_view text) {
+  std::string shown;
+  for (const char c : text) {
+    const auto code = static_cast<unsigned char>(c);
+    const std::string digits = {kHex[code / 16], kHex[code % 16]};
+    if (code < ' ' && c != '\n' && c != '\t') {
+      shown.append("\\x").append(digits);
+    } else if (code >= 0x80 && code < 0xa0 && shown.ends_with('\xc2')) {
+      shown.replace(shown.size() - 1, 1, "\\u00").append(digits);
+    } else {
+      shown += c;
+    }
+  }
+  return shown;
 }
 
 std::string Demangled(const char* name) {

@@ -33,6 +33,9 @@ std::string Aligned(const std::vector<std::vector<std::string>>& rows);
 // Users' text for an error message: in quotes, cut short, and with control characters escaped.
 std::string Quoted(std::string_view text);
 
+// Users' text for a terminal: each control character but a tab or a line feed is spelled out.
+std::string Printable(std::string_view text);
+
 // The demangled name of a C++ type or symbol, or `name` itself if it cannot be demangled.
 std::string Demangled(const char* name);
 

@@ -6,6 +6,7 @@
 #include "core/errors.h"
 #include "engine/memory_guard.h"
 #include "engine/output/output_recorder.h"
+#include "engine/outside_state.h"
 #include "engine/sync/totals.h"
 #include "engine/threads/slice.h"
 #include "transport/network.h"
@@ -17,6 +18,7 @@ class SequentialRun {
  public:
   SequentialRun(const Plan& plan, const EngineSettings& settings, RunObserver& observer)
       : settings_(settings),
+        outside_(plan.model, settings),
         worker_(plan, network_.port(0), std::make_unique<Policy>()),
         recorder_(plan, observer) {
     Populate(worker_, [this] { guard_.RequireRoom({}, worker_.size(), checkpoints_.start()); });
@@ -30,6 +32,7 @@ class SequentialRun {
       reached_ = RunTo(std::min(pause, worker_.plan.samples[recorder_.samples()]));
       const Seconds wall = stopwatch_.Elapsed();
       if (reached_ >= std::min(pause, end_)) {
+        outside_.Check();
         if (checkpoints_.store) Save(wall);
         if (reached_ == end_) return Close(wall);
         pause = checkpoints_.NextAfter(reached_, end_);
@@ -55,6 +58,7 @@ class SequentialRun {
       slice_.Adapt(progress.taken, now);
       const Time gvt = std::min(time, scheduler_.next_time());
       recorder_.observer().OnProgress(gvt, worker_.counters.executed, now);
+      outside_.CheckNowAndThen();
       if (guard_.Due(now)) guard_.RequireRoom(now, scheduler_.size(), gvt);
       if (full && WantsMark()) time = std::clamp(scheduler_.last_time(), reached_, time);
     }
@@ -112,12 +116,14 @@ class SequentialRun {
   }
 
   Outcome HandOff() {
+    outside_.Check();
     const Seconds wall = stopwatch_.Elapsed();
     leg_->KeepShare([&](const TakeBlock& take) { SaveShare(worker_, reached_, take); });
     return recorder_.HandOff(*leg_, TakeFigures(worker_), reached_, wall);
   }
 
   const EngineSettings& settings_;
+  OutsideState outside_;
   const Checkpointing& checkpoints_ = settings_.checkpoints;
   LegControl* leg_ = settings_.leg;
   Time reached_ = checkpoints_.start();

@@ -28,6 +28,7 @@ bool NeedsDrainedWorkers(Order order) {
 Worker::Worker(const Plan& plan, const EngineSettings& settings, Channels& channels,
                RunObserver& observer)
     : settings_(settings),
+      outside_(plan.model, settings),
       latency_(channels.latency()),
       guard_(settings, latency_, plan.census.agents / channels.workers()),
       worker_(plan, channels,
@@ -175,9 +176,7 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
 
   // Take the output before the new GVT first, as fossil collection frees the past that samples
   // read.
-  collector_.Collect(broadcast.gvt.key, report_.output);
-  report_.answers = collector_.Answer(broadcast.questions);
-  report_.totals = totals_.Follow(broadcast.totals);
+  Attempt([&] { Measure(broadcast); });
   if (!report_.output.samples.empty() || !broadcast.totals.empty())
     worker_.time_account.Charge(&TimeSpent::output);
   scheduler_.Commit(broadcast.gvt);
@@ -197,6 +196,18 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
   FollowStageOrders(broadcast.stage);
   SpoolLists();
   gvt_is_fresh_ = coordinator_ != nullptr && !broadcast.unchanged && broadcast.new_epoch;
+}
+
+void Worker::Measure(const GvtBroadcast& broadcast) {
+  const Order order = broadcast.order;
+  if (order == Order::kSave || order == Order::kHandOff || order == Order::kFinish) {
+    outside_.Check();
+  } else if (gvt_moved_) {
+    outside_.CheckNowAndThen();
+  }
+  collector_.Collect(broadcast.gvt.key, report_.output);
+  report_.answers = collector_.Answer(broadcast.questions);
+  report_.totals = totals_.Follow(broadcast.totals);
 }
 
 // A busy worker lets an ordinary round wait, so that rounds take a small share of its time. It
@@ -255,8 +266,10 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
       break;
     case Order::kFinish:
       if (limit < Time(0)) break;
-      report_.final_sample = collector_.MeasureEnd(limit);
-      report_.final_state = TakeFinalState(worker_, settings_);
+      Attempt([&] {
+        report_.final_sample = collector_.MeasureEnd(limit);
+        report_.final_state = TakeFinalState(worker_, settings_);
+      });
       break;
     case Order::kExit:
       done_ = true;
@@ -265,8 +278,9 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
 
 void Worker::Attempt(const std::function<void()>& work) {
   try {
-    work();
+    if (!faulted_) work();
   } catch (const std::exception& error) {
+    faulted_ = true;
     report_.fault = CauseOf(error);
   }
 }
@@ -277,7 +291,8 @@ void Worker::Save(Time time) {
       checkpoints_++, self, [&](const TakeBlock& take) { SaveShare(worker_, time, take); });
 }
 
-// A long list goes to worker 0 in a file, so that no report grows with the model.
+// A long list goes to worker 0 in a file, so that no report grows with the model. If the disk is
+// full, it goes in the report all the same.
 void Worker::SpoolLists() {
   const Checkpointing& storage = settings_.checkpoints;
   const auto next_prefix = [&] {

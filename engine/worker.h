@@ -4,6 +4,7 @@
 
 #include "engine/memory_guard.h"
 #include "engine/output/tracker.h"
+#include "engine/outside_state.h"
 #include "engine/sync/coordinator.h"
 #include "engine/sync/protocol.h"
 #include "engine/threads/drive.h"
@@ -42,14 +43,16 @@ class Worker final : public Driven {
   void BeginRound(const GvtBroadcast& broadcast);
   void FollowStageOrders(const StageOrders& orders);
   void CarryOut(const GvtBroadcast& broadcast);
-  // Calls `work`, and reports what it throws as a fault.
+  // Calls `work`, and reports what it throws as a fault. After a fault it does nothing.
   void Attempt(const std::function<void()>& work);
   void Save(Time time);
   void SpoolLists();
+  void Measure(const GvtBroadcast& broadcast);
   bool MayReport() const { return !reported_ && reports_awaited_ == 0; }
   void Report();
 
   const EngineSettings& settings_;
+  OutsideState outside_;
   Seconds latency_;
   Pacing pacing_ = Pacing::For(latency_);
   // Declared before the worker's state, so that its claim lasts until that memory is freed.
@@ -79,6 +82,7 @@ class Worker final : public Driven {
   bool gvt_moved_ = false;
   Seconds send_by_{};
   bool done_ = false;
+  bool faulted_ = false;
 
   // The GVT round under way, and the broadcast that starts the next if it has arrived.
   GvtBroadcast broadcast_;

@@ -50,32 +50,21 @@ test_suite_in_one_unit(
     ],
 )
 
-cc_binary(
-    name = "odd_models",
+cc_library(
+    name = "model_sources",
     testonly = True,
-    srcs = ["odd_models.cc"],
+    textual_hdrs = glob(["models/*"]),
     deps = ["//:pdesmas"],
 )
 
 cc_binary(
-    name = "output_models",
+    name = "test_models",
     testonly = True,
-    srcs = ["output_models.cc"],
-    deps = ["//:pdesmas"],
-)
-
-cc_binary(
-    name = "planted_faults",
-    testonly = True,
-    srcs = ["planted_faults.cc"],
-    deps = ["//:pdesmas"],
-)
-
-cc_binary(
-    name = "edge_models",
-    testonly = True,
-    srcs = ["edge_models.cc"],
-    deps = ["//:pdesmas"],
+    srcs = [one_unit(
+        "test_models",
+        glob(["models/*.cc"]),
+    )],
+    deps = [":model_sources"],
 )
 
 cc_binary(
@@ -96,12 +85,9 @@ cc_binary(
 test_suite_in_one_unit(
     name = "program",
     data = glob(["formats/**"]) + [
-        ":edge_models",
         ":faulty_system.so",
         ":large_batch",
-        ":odd_models",
-        ":output_models",
-        ":planted_faults",
+        ":test_models",
         "probe.js",
         "//:docs",
         "//agents:pdesmas",
@@ -111,6 +97,7 @@ test_suite_in_one_unit(
         "//tests/released",
         "//tools:cluster",
     ],
+    shard_count = 4,
     deps = [
         "@pdesmas_gtest",
         "@pdesmas_json",

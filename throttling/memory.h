@@ -35,9 +35,6 @@ class ExpiringTable {
     Record record{};
     int idle_sweeps = 0;
   };
-  struct Hash {
-    std::size_t operator()(std::uint64_t id) const { return Mix(id); }
-  };
   static constexpr std::size_t kLeastToSweep = 4096;
 
   void Sweep() {
@@ -47,7 +44,7 @@ class ExpiringTable {
     sweep_at_ = std::max(kLeastToSweep, slots_.size() + slots_.size() / 2);
   }
 
-  tsl::robin_map<std::uint64_t, Slot, Hash> slots_;
+  tsl::robin_map<std::uint64_t, Slot, IdHash> slots_;
   std::size_t sweep_at_ = kLeastToSweep;
 };
 

@@ -4,15 +4,14 @@
 #include <poll.h>
 #include <spawn.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include <array>
 #include <csignal>
-#include <filesystem>
 #include <fstream>
 #include <system_error>
 #include <utility>
 
-#include "core/os/process_limits.h"
 #include "transport/interrupts.h"
 
 namespace pdesmas::detail {
@@ -28,12 +27,6 @@ std::string ReadFromPipe(Descriptor& pipe) {
   return {text.data(), size > 0 ? static_cast<std::size_t>(size) : 0};
 }
 
-[[noreturn]] void FailToStart(const std::string& program, int error) {
-  throw std::runtime_error("cannot start " + program + ": " +
-                           std::generic_category().message(error) +
-                           (error == EAGAIN || error == ENOMEM ? LimitsOnThreads() : ""));
-}
-
 }  // namespace
 
 std::vector<char*> NullTerminated(std::vector<std::string>& texts) {
@@ -44,37 +37,40 @@ std::vector<char*> NullTerminated(std::vector<std::string>& texts) {
   return pointers;
 }
 
-Child::Child(std::vector<std::string> words, std::vector<std::string> environment) {
-  // Called by a full path, mpirun takes it for a prefix, and fails if that is just the / of /bin.
-  const std::string path = std::exchange(words[0], std::filesystem::path(words[0]).filename());
-  const std::vector<char*> argv = NullTerminated(words);
-  const std::vector<char*> envp = NullTerminated(environment);
-  const auto pipe_to = [&](Descriptor& reader) {
+std::vector<std::string> OwnEnvironment() {
+  std::vector<std::string> entries;
+  for (char** entry = environ; *entry != nullptr; ++entry) entries.emplace_back(*entry);
+  return entries;
+}
+
+Child::Child(Command command) {
+  const std::vector<char*> argv = NullTerminated(command.words);
+  const std::vector<char*> envp = NullTerminated(command.environment);
+  const auto pipe_to = [](Descriptor& reader) {
     std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0) FailToStart(path, errno);
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category());
     reader = Descriptor(ends[0]);
     return Descriptor(ends[1]);
   };
   const Descriptor out = pipe_to(out_);
-  const Descriptor errors = pipe_to(errors_);
+  const Descriptor errors = command.reads_errors ? pipe_to(errors_) : Descriptor();
   // If our parent has left SIGCHLD ignored, the kernel would discard the child's status.
   std::signal(SIGCHLD, SIG_DFL);
 
-  sigset_t blocked = Interrupts::SignalSet();
-  sigaddset(&blocked, SIGHUP);  // which mpirun would act on even under nohup
   posix_spawnattr_t attributes{};
   posix_spawnattr_init(&attributes);
-  posix_spawnattr_setsigmask(&attributes, &blocked);
+  posix_spawnattr_setsigmask(&attributes, &command.blocked);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);
   posix_spawn_file_actions_t actions{};
   posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
   posix_spawn_file_actions_adddup2(&actions, out.get(), STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, errors.get(), STDERR_FILENO);
+  if (errors) posix_spawn_file_actions_adddup2(&actions, errors.get(), STDERR_FILENO);
   const int error =
-      posix_spawn(&pid_, path.c_str(), &actions, &attributes, argv.data(), envp.data());
+      posix_spawnp(&pid_, command.program.c_str(), &actions, &attributes, argv.data(), envp.data());
   posix_spawn_file_actions_destroy(&actions);
   posix_spawnattr_destroy(&attributes);
-  if (error != 0) FailToStart(path, error);
+  if (error != 0) throw std::system_error(error, std::generic_category());
 }
 
 // Returns whether there was anything to read.
@@ -92,7 +88,7 @@ int Child::Follow(const Take& take) {
   pid_t ended = 0;
   while ((ended = waitpid(pid_, &status, WNOHANG)) == 0)
     Read(out_ || errors_ ? kChildPollMilliseconds : 1, take);
-  if (ended < 0) throw std::system_error(errno, std::generic_category(), "cannot wait for mpirun");
+  if (ended < 0) throw std::system_error(errno, std::generic_category(), "cannot wait for a child");
   while (Read(0, take)) continue;
   return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
@@ -104,8 +100,9 @@ int Child::PendingStop() const {
   while (file >> word && word != "ShdPnd:") continue;
   std::uint64_t pending = 0;
   file >> std::hex >> pending;
-  for (const int signal : Interrupts::kSignals) {
-    if ((pending >> (signal - 1) & 1) != 0) return signal;
+  const sigset_t stops = Interrupts::SignalSet();
+  for (int signal = 1; signal <= SIGSYS; ++signal) {
+    if ((pending >> (signal - 1) & 1) != 0 && sigismember(&stops, signal) == 1) return signal;
   }
   return 0;
 }

@@ -1,9 +1,11 @@
 #include "transport/interrupts.h"
 
 #include <fcntl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cstdlib>
+#include <filesystem>
 #include <system_error>
 
 #include "core/os/descriptor.h"
@@ -26,12 +28,21 @@ constexpr Seconds kDuplicateSignalWindow{1};
   std::_Exit(128 + signal);
 }
 
-// Runs on a thread that does not block the signal, such as one of a BLAS that started before Main.
-// It blocks the signal there, through the mask that the kernel restores after a handler, and sends
-// it again. So the signal ends up with the watcher, and the handler needs no global.
-void PassSignalOn(int signal, siginfo_t* /*info*/, void* context) {
-  sigaddset(&static_cast<ucontext_t*>(context)->uc_sigmask, signal);
-  kill(getpid(), signal);
+// A handler can be given nothing but a global.
+std::atomic<bool> pipe_is_broken = false;
+sigset_t signals_to_block;
+
+// It changes the mask that the kernel restores after the handler.
+void BlockOnThisThread(int /*signal*/, siginfo_t* /*info*/, void* context) {
+  sigset_t& mask = static_cast<ucontext_t*>(context)->uc_sigmask;
+  for (int signal = 1; signal <= SIGSYS; ++signal) {
+    if (sigismember(&signals_to_block, signal) == 1) sigaddset(&mask, signal);
+  }
+}
+
+bool HasDefaultAction(int signal) {
+  struct sigaction action{};
+  return sigaction(signal, nullptr, &action) == 0 && action.sa_handler == SIG_DFL;
 }
 
 }  // namespace
@@ -39,7 +50,10 @@ void PassSignalOn(int signal, siginfo_t* /*info*/, void* context) {
 sigset_t Interrupts::SignalSet() {
   sigset_t set{};
   sigemptyset(&set);
-  for (const int signal : kSignals) sigaddset(&set, signal);
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) sigaddset(&set, signal);
+  for (const int signal : {SIGHUP, SIGUSR2, SIGXCPU}) {
+    if (HasDefaultAction(signal)) sigaddset(&set, signal);
+  }
   return set;
 }
 
@@ -49,32 +63,51 @@ Interrupts::Interrupts() {
   // file, as on a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
   pthread_sigmask(SIG_BLOCK, &signals_, &former_mask_);
+  BlockOnOlderThreads();
   try {
     watcher_ = std::jthread([this](const std::stop_token& stop) { Watch(stop); });
   } catch (const std::system_error& error) {
+    sigaction(SIGURG, &former_urgent_, nullptr);
     pthread_sigmask(SIG_SETMASK, &former_mask_, nullptr);
     throw std::runtime_error("cannot start a thread: " + error.code().message() +
                              LimitsOnThreads());
   }
+}
+
+// Such as those that a BLAS starts before Main. A thread can change only its own mask, so each is
+// sent a signal that does no harm if it comes too late.
+void Interrupts::BlockOnOlderThreads() {
+  signals_to_block = signals_;
   struct sigaction action{};
-  action.sa_sigaction = PassSignalOn;
+  action.sa_sigaction = BlockOnThisThread;
   action.sa_flags = SA_SIGINFO | SA_RESTART;
-  for (std::size_t i = 0; i < kSignals.size(); ++i)
-    sigaction(kSignals[i], &action, &former_actions_[i]);
+  sigaction(SIGURG, &action, &former_urgent_);
+  std::error_code ignored;
+  for (const auto& task : std::filesystem::directory_iterator("/proc/self/task", ignored))
+    syscall(SYS_tgkill, getpid(), std::stoi(task.path().filename()), SIGURG);
 }
 
 Interrupts::~Interrupts() {
   watcher_.request_stop();
   pthread_kill(watcher_.native_handle(), SIGUSR1);
   watcher_.join();
-  for (std::size_t i = 0; i < kSignals.size(); ++i)
-    sigaction(kSignals[i], &former_actions_[i], nullptr);
+  sigaction(SIGURG, &former_urgent_, nullptr);
+  if (handles_pipe_) std::signal(SIGPIPE, SIG_DFL);
+  pipe_is_broken = false;
   pthread_sigmask(SIG_SETMASK, &former_mask_, nullptr);
 }
 
 void Interrupts::Arm(std::optional<Seconds> time_limit) {
   time_limit_ = time_limit.value_or(Seconds::max());
   armed_ = true;
+  // It goes to the thread that writes, so the watcher cannot wait for it.
+  handles_pipe_ = HasDefaultAction(SIGPIPE);
+  if (handles_pipe_) std::signal(SIGPIPE, [](int /*signal*/) { pipe_is_broken = true; });
+}
+
+int Interrupts::signal() const {
+  const int signal = signal_.load(std::memory_order_relaxed);
+  return signal == 0 && pipe_is_broken.load(std::memory_order_relaxed) ? SIGTERM : signal;
 }
 
 // Allocates nothing, since this thread could not report that memory has run out.
@@ -91,8 +124,11 @@ void Interrupts::Watch(const std::stop_token& stop) {
     const int signal = sigtimedwait(&signals_, nullptr, &kWatchInterval);
     if (stop.stop_requested()) return;
     const Seconds now = stopwatch_.Elapsed();
-    if (signal > 0) {
-      if (!armed_ || now > first.value_or(now) + kDuplicateSignalWindow) DieOf(signal);
+    // Only the process that has started the job knows whether it runs under nohup.
+    if (signal > 0 && (signal != SIGHUP || relay_.empty())) {
+      const bool repeats_by_itself = signal == SIGHUP || signal == SIGXCPU;
+      if (!armed_ || (!repeats_by_itself && now > first.value_or(now) + kDuplicateSignalWindow))
+        DieOf(signal);
       first = first.value_or(now);
       signal_ = signal == SIGINT ? SIGINT : SIGTERM;
     }

@@ -8,7 +8,6 @@
 #include <system_error>
 
 #include "core/os/descriptor.h"
-#include "transport/child.h"
 #include "transport/error_filter.h"
 #include "transport/mpirun.h"
 
@@ -28,7 +27,7 @@ LocalJobEnd RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& 
   words.push_back(std::filesystem::read_symlink("/proc/self/exe"));
   words.insert(words.end(), arguments.begin(), arguments.end());
 
-  Child mpirun(std::move(words), std::move(environment));
+  Child mpirun = StartMpirun(std::move(words), std::move(environment));
   ErrorFilter filter;
   bool relayed = false;
   const int status = mpirun.Follow([&](const std::string& out, const std::string& errors) {
@@ -41,7 +40,8 @@ LocalJobEnd RunLocalMpiJob(std::uint32_t ranks, const std::vector<std::string>& 
   });
   std::cerr << filter.rest();
   // mpirun would ignore such a failure, which is why its output passes through here.
-  if (status == 0 && !std::cout) throw std::runtime_error("cannot write to standard output");
+  if (status == 0 && !std::cout && interrupts.signal() == 0)
+    throw std::runtime_error("cannot write to standard output");
   return {status, filter.has_shown_error()};
 }
 

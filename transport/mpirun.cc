@@ -7,10 +7,11 @@
 #include <cstdlib>
 #include <filesystem>
 #include <stdexcept>
+#include <system_error>
+#include <utility>
 
 #include "core/os/process_limits.h"
 #include "core/text.h"
-#include "transport/child.h"
 #include "transport/interrupts.h"
 #include "transport/launcher.h"
 
@@ -54,7 +55,7 @@ std::string FindMpirun(int major_version) {
   std::string first_refused;
   for (const std::string& program : CandidateMpiruns()) {
     std::string said;
-    Child({program, "--version"}, MpirunEnvironment())
+    StartMpirun({program, "--version"}, MpirunEnvironment())
         .Follow([&](const std::string& out, const std::string& errors) { said += out + errors; });
     if (OpenMpiMajorVersion(said) == major_version) return program;
     if (!first_refused.empty()) continue;
@@ -91,17 +92,29 @@ std::vector<std::string> MpirunCommand(std::uint32_t ranks) {
   return words;
 }
 
+Child StartMpirun(std::vector<std::string> words, std::vector<std::string> environment) {
+  // Called by a full path, mpirun takes it for a prefix, and fails if that is just the / of /bin.
+  const std::string path = std::exchange(words[0], std::filesystem::path(words[0]).filename());
+  sigset_t blocked = Interrupts::SignalSet();
+  sigaddset(&blocked, SIGHUP);  // which mpirun would act on even under nohup
+  try {
+    return Child({path, std::move(words), std::move(environment), blocked});
+  } catch (const std::system_error& error) {
+    const bool limited = error.code().value() == EAGAIN || error.code().value() == ENOMEM;
+    throw std::runtime_error("cannot start " + path + ": " + error.code().message() +
+                             (limited ? LimitsOnThreads() : ""));
+  }
+}
+
 std::vector<std::string> MpirunEnvironment() {
   std::vector<std::string> dropped = {kStandaloneVariable, Interrupts::kRelayVariable, "PMI_"};
   // Outside a job, such variables are the user's own settings.
   if (std::getenv("PMIX_RANK") != nullptr)
     dropped.insert(dropped.end(), {"OMPI_", "PMIX_", "ORTE_", "PRTE_"});
-  std::vector<std::string> kept;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text = *entry;
-    if (std::ranges::none_of(dropped, [&](const auto& start) { return text.starts_with(start); }))
-      kept.emplace_back(text);
-  }
+  std::vector<std::string> kept = OwnEnvironment();
+  std::erase_if(kept, [&](const std::string& text) {
+    return std::ranges::any_of(dropped, [&](const auto& start) { return text.starts_with(start); });
+  });
   return kept;
 }
 

@@ -16,6 +16,13 @@ bool HasEmptySlot(const StoreView& view, const RecordLayout& layout, const Coord
                                               SlotLayout(layout.entry.state_size()).size());
 }
 
+// In a deferred space no read shows the cycle's changes, and the last write wins.
+void RequireUpToDate(const RecordLayout& layout, const std::byte* read, const std::byte* present) {
+  if (!layout.deferred && !SameBytes(EntryLayout::Visible({read, layout.entry_size}),
+                                     EntryLayout::Visible({present, layout.entry_size})))
+    RefuseOutdatedSeen(EntryLayout::Head(read).id);
+}
+
 }  // namespace
 
 void Cycle::RefuseForeignSpace(StoreId space) const {
@@ -54,11 +61,13 @@ void Cycle::Alter(const std::byte* entry, const Coordinates& position, const std
   const RecordLayout& layout = parts_.agents.layout(EntryLayout::Head(entry).address.kind);
   const Coordinates to = layout.space->geometry.Confined(position);
   if (EntryLayout::Head(entry).id == key.agent) {
+    RequireUpToDate(layout, entry, own.written);
     layout.entry.Fill(own.ForWriting(layout.entry_size), to, state);
     return;
   }
   if (bounded_) parts_.reach.OnWrite(kind_, start, layout.space_id, to);
   Change& change = ChangeOf(entry);
+  RequireUpToDate(layout, entry, change.bytes.data());
   change.moves |= layout.entry.Position(change.bytes.data()) != to;
   layout.entry.Fill(change.bytes.data(), to, state);
 }

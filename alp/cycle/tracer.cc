@@ -57,11 +57,13 @@ std::uint64_t Tracer::PartOf(const Packet& write) const {
 // addresses, which depend on placement. Each entry is covered by the events of its own agent.
 void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effects) {
   Buffer state;
-  if (agent.has_state()) layout.spec.encode(layout.state(agent), state);
+  if (agent.has_state()) layout.spec.encode(layout.state(agent), state, HashOrder::kSorted);
   if (agent.has_state() && mode_ == Tracing::kAuditRoundTrips) {
+    Buffer moved;
+    layout.spec.encode(layout.state(agent), moved, HashOrder::kKept);
     const auto status = std::exchange(agent.status, AgentRecord::Status::kUnborn);
     layout.spec.destroy(layout.state(agent));
-    layout.spec.construct(layout.state(agent), state.bytes());
+    layout.spec.construct(layout.state(agent), moved.bytes());
     agent.status = status;
   }
   state.Append(EntryLayout::Visible({agent.entry(), layout.entry_size}));

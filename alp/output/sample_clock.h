@@ -24,9 +24,10 @@ class SampleClock {
   // How many samples of the series are at or before `time`.
   std::uint64_t CountUpTo(Time time) const { return FirstFrom(time) + (IsMultiple(time) ? 1 : 0); }
 
- private:
+  // The time of a sample, if the run lasts that long.
   Time Multiple(std::uint64_t index) const;
 
+ private:
   Time until_;
   double every_;
   std::uint64_t size_;

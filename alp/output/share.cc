@@ -110,6 +110,11 @@ void ShareWriter::OnTally(TallyId tally, const ExactSum& sum) {
   Encode(block_, std::pair(tally, sum));
 }
 
+void ShareWriter::OnSampledTally(TallyId tally, const ExactSum& sum) {
+  Begin(Tag::kSampledTally);
+  Encode(block_, std::pair(tally, sum));
+}
+
 void ShareWriter::OnArcs(StoreId network, AgentId node, Bytes arcs) {
   Begin(Tag::kArcs);
   Encode(block_, std::pair(network, node));
@@ -143,8 +148,9 @@ void ReadShareBlock(const Definition& definition, Time saved_at, Bytes block,
       visitor.OnTotal(total, DecodeSized(in));
     } else {
       const auto [tally, sum] = Decoded<std::pair<TallyId, ExactSum>>(in);
-      RequireFitting(tag == Tag::kTally && Raw(tally) < definition.sum_count);
-      visitor.OnTally(tally, sum);
+      RequireFitting((tag == Tag::kTally || tag == Tag::kSampledTally) &&
+                     Raw(tally) < definition.sum_count);
+      tag == Tag::kTally ? visitor.OnTally(tally, sum) : visitor.OnSampledTally(tally, sum);
     }
   }
 }

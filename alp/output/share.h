@@ -38,6 +38,8 @@ class ShareVisitor {
   virtual void OnRow(StoreId /*store*/, std::uint64_t /*first*/, Bytes /*values*/) {}
   // One worker's part of the tally's total.
   virtual void OnTally(TallyId /*tally*/, const ExactSum& /*sum*/) {}
+  // The same as the samples see it, if the tally restarts. It comes first.
+  virtual void OnSampledTally(TallyId /*tally*/, const ExactSum& /*sum*/) {}
   // All of one agent's arcs in a network.
   virtual void OnArcs(StoreId /*network*/, AgentId /*node*/, Bytes /*arcs*/) {}
   // The value of a total that is measured at an interval.
@@ -52,12 +54,13 @@ class ShareWriter final : public ShareVisitor {
   void OnVariable(StoreId store, Bytes value) override;
   void OnRow(StoreId store, std::uint64_t first, Bytes values) override;
   void OnTally(TallyId tally, const ExactSum& sum) override;
+  void OnSampledTally(TallyId tally, const ExactSum& sum) override;
   void OnArcs(StoreId network, AgentId node, Bytes arcs) override;
   void OnTotal(TotalId total, Bytes value) override;
   void Flush();
 
  private:
-  enum class Tag : std::uint8_t { kAgent, kVariable, kRow, kTally, kArcs, kTotal };
+  enum class Tag : std::uint8_t { kAgent, kVariable, kRow, kTally, kArcs, kTotal, kSampledTally };
   friend void ReadShareBlock(const Definition&, Time, Bytes, ShareVisitor&);
   void Begin(Tag tag);
 

@@ -5,9 +5,21 @@
 namespace pdesmas::detail {
 
 Tallies::Tallies(const Definition& definition, const SampleClock& clock, Time done)
-    : clock_(clock), done_(done), totals_(definition.sum_count) {
+    : clock_(clock), totals_(definition.sum_count) {
   for (const auto& [tally, restarts] : definition.restarts)
-    restarting_.emplace(tally, Periods{restarts});
+    restarting_.emplace(tally, Restarting{restarts, PeriodOf(restarts, Key::EndOf(done))});
+}
+
+// A sample shows at most one interval, however rare the samples are. Times that no sample shows get
+// periods in between, for a run that ends there.
+Tallies::Period Tallies::PeriodOf(const Every& restarts, const Key& key) const {
+  constexpr double kBarRounding = 1 - 1e-9;
+  const Time sample = clock_.Multiple(clock_.FirstFrom(key.time));
+  const double of_sample = restarts.CountUpTo(Key::EndOf(sample));
+  const bool is_shown = of_sample == 0 || key.time < Time(0) ||
+                        sample.value - key.time.value < kBarRounding * restarts.interval();
+  return {restarts.CountUpTo(key),
+          is_shown ? of_sample : restarts.CountUpTo(Key{key.time}.BeforeInstant()) + 0.5};
 }
 
 void Tallies::Open(Time time) {
@@ -20,29 +32,43 @@ void Tallies::Open(Time time) {
 
 void Tallies::Add(TallyId tally, const Key& cycle, double amount, std::int64_t sign) {
   if (const auto found = restarting_.find(tally); found != restarting_.end()) {
-    Periods& periods = found->second;
-    if (periods.open == nullptr || !periods.instant.SameInstant(cycle)) {
-      periods.open =
-          &periods.sums[{periods.restarts.CountUpTo(cycle), clock_.FirstFrom(cycle.time)}];
-      periods.instant = cycle;
+    Restarting& sums = found->second;
+    if (sums.open == nullptr || !sums.instant.SameInstant(cycle)) {
+      sums.open = &sums.coming[{clock_.FirstFrom(cycle.time), PeriodOf(sums.restarts, cycle)}];
+      sums.instant = cycle;
     }
-    periods.open->Add(amount, sign);
+    sums.open->Add(amount, sign);
     return;
   }
   if (open_ == nullptr || cycle.time <= open_from_ || cycle.time > open_to_) Open(cycle.time);
   (*open_)[Raw(tally)].Add(amount, sign);
 }
 
-ExactSum& Tallies::Initial(TallyId tally) {
-  const auto found = restarting_.find(tally);
-  if (found == restarting_.end()) return totals_[Raw(tally)];
-  return found->second.sums[{found->second.restarts.CountUpTo(Key::EndOf(done_)), 0}];
+void Tallies::AddInitial(TallyId tally, TallyView view, const ExactSum& sum) {
+  if (const auto found = restarting_.find(tally); found != restarting_.end()) {
+    found->second.settled[Raw(view)].Merge(sum);
+  } else if (view == TallyView::kTotals) {
+    totals_[Raw(tally)].Merge(sum);
+  }
 }
 
-void Tallies::Periods::AddTo(ExactSum& sum, const Key& last, std::uint64_t last_sample) const {
-  const double period = restarts.CountUpTo(last);
-  const auto end = sums.upper_bound({period, last_sample});
-  for (auto part = sums.lower_bound({period, 0}); part != end; ++part) sum.Merge(part->second);
+void Tallies::Restarting::Settle(const Period& period, const ExactSum& sum) {
+  for (std::size_t view = 0; view < period.size(); ++view) {
+    if (std::exchange(settled_period[view], period[view]) != period[view]) settled[view] = {};
+    settled[view].Merge(sum);
+  }
+}
+
+// It goes backwards, as many periods may lie between two samples.
+ExactSum Tallies::Restarting::SumOf(const Period& period, TallyView view) const {
+  const double wanted = period[Raw(view)];
+  ExactSum sum = settled_period[Raw(view)] == wanted ? settled[Raw(view)] : ExactSum();
+  for (auto part = coming.rbegin(); part != coming.rend(); ++part) {
+    const double own = part->first.second[Raw(view)];
+    if (own < wanted) break;
+    if (own == wanted) sum.Merge(part->second);
+  }
+  return sum;
 }
 
 std::vector<ExactSum> Tallies::TakeSample(std::uint64_t index) {
@@ -51,26 +77,25 @@ std::vector<ExactSum> Tallies::TakeSample(std::uint64_t index) {
   if (const auto due = coming_.extract(index)) {
     for (std::size_t i = 0; i < totals_.size(); ++i) totals_[i].Merge(due.mapped()[i]);
   }
-  std::vector<ExactSum> sums = totals_;
-  const Key end = Key::EndOf(clock_[index]);
-  for (auto& [tally, periods] : restarting_) {
-    periods.AddTo(sums[Raw(tally)], end, index);
-    // Of all that comes up to this sample, only that sum is still needed.
-    const std::pair place(periods.restarts.CountUpTo(end), index);
-    periods.sums.erase(periods.sums.begin(), periods.sums.lower_bound(place));
-    periods.sums[place] = sums[Raw(tally)];
-    periods.open = nullptr;
+  std::vector<ExactSum> sample = totals_;
+  for (auto& [tally, sums] : restarting_) {
+    auto& coming = sums.coming;
+    for (; !coming.empty() && coming.begin()->first.first <= index; coming.erase(coming.begin()))
+      sums.Settle(coming.begin()->first.second, coming.begin()->second);
+    sums.Settle(PeriodOf(sums.restarts, Key::EndOf(clock_[index])), {});
+    sums.open = nullptr;
+    sample[Raw(tally)] = sums.settled[Raw(TallyView::kSamples)];
   }
-  return sums;
+  return sample;
 }
 
-std::vector<ExactSum> Tallies::At(const Key& last) const {
+std::vector<ExactSum> Tallies::At(const Key& last, TallyView view) const {
   std::vector<ExactSum> all = totals_;
   for (const auto& [sample, sums] : coming_) {
     for (std::size_t i = 0; i < all.size(); ++i) all[i].Merge(sums[i]);
   }
-  for (const auto& [tally, periods] : restarting_)
-    periods.AddTo(all[Raw(tally)], last, ~std::uint64_t{0});
+  for (const auto& [tally, sums] : restarting_)
+    all[Raw(tally)] = sums.SumOf(PeriodOf(sums.restarts, last), view);
   return all;
 }
 

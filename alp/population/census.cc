@@ -30,7 +30,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
     const AgentId id = Admit(newborn);
     RequireWithinLimit("a new agent", newborn.private_state);
     NoteId(id);
-    NotePosition(id, newborn);
+    RequireWithinWalls(id, newborn);
     const bool wakes = newborn.first_cycle.Resolve(Key()).time < Time::Never();
     census_.ids_may_repeat = ids_may_repeat();
     if (const RecordLayout& layout = layouts_[Raw(newborn.kind)];
@@ -40,16 +40,19 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
     return id;
   }
 
-  void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes message, When /*when*/) override {
+  void Send(AgentId to, const std::type_info& /*type*/, Bytes message, When /*when*/) override {
+    Note(to, message);
     RequireWithinLimit("a message", message);
     ++census_.messages;
     Need(sizeof(Event));
   }
 
-  void WriteVariable(StoreId /*variable*/, Bytes value) override {
+  void WriteVariable(StoreId variable, Bytes value) override {
+    Note(variable, value);
     RequireWithinLimit("a variable's value", value);
   }
-  void WriteSite(StoreId field, const Coordinates& site, Bytes /*value*/) override {
+  void WriteSite(StoreId field, const Coordinates& site, Bytes value) override {
+    Note(site, value);
     SiteInside(definition.store(field), site);
   }
   void AddToSite(StoreId field, const Coordinates& site, double amount) override {
@@ -58,6 +61,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   void Add(TallyId /*tally*/, double /*amount*/) override {}
 
   void WriteLink(StoreId network, AgentId from, AgentId to, const std::byte* /*state*/) override {
+    Note(std::pair(from, to));
     const StoreSpec& spec = definition.store(network);
     const BitSet& nodes = nodes_[spec.nodes];
     for (const AgentId id : {from, to}) {
@@ -88,10 +92,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
 
   Census TakeResult(InputNotes notes = {}) {
     census_.notes = std::move(notes);
-    if (beyond_walls_ > 0)
-      census_.notes.warnings.push_back("moved " + Counted(beyond_walls_, "starting agent") +
-                                       " from beyond a wall to the wall; the first is " +
-                                       first_beyond_walls_);
+    census_.fingerprint = fingerprint();
     return std::move(census_);
   }
 
@@ -109,7 +110,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   }
 
   // The far edge of a continuous space is the wall itself, and not beyond it.
-  void NotePosition(AgentId id, const Newborn& newborn) {
+  void RequireWithinWalls(AgentId id, const Newborn& newborn) const {
     const RecordLayout& layout = layouts_[Raw(newborn.kind)];
     if (!layout.situated) return;
     const Geometry& geometry = layout.space->geometry;
@@ -117,11 +118,12 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
     bool beyond = geometry.grid;
     for (std::size_t axis = 0; axis < newborn.position.size(); ++axis)
       beyond |= newborn.position[axis] < 0 || newborn.position[axis] > geometry.extent[axis];
-    if (!beyond || ++beyond_walls_ > 1) return;
-    first_beyond_walls_ = "agent " + std::to_string(Raw(id)) + " at " +
-                          geometry.Format(newborn.position) + ", and " +
-                          Quoted(layout.space->name) + " goes from " + geometry.Format({}) +
-                          " to " + geometry.Format(geometry.extent);
+    if (!beyond) return;
+    throw InputError("agent " + std::to_string(Raw(id)) + " starts at " +
+                     geometry.Format(newborn.position) + ", but " + Quoted(layout.space->name) +
+                     " goes from " + geometry.Format({}) + " to " +
+                     geometry.Format(geometry.extent) +
+                     "; to start it at the wall, pass its position through Confine");
   }
 
   void CheckHint(AgentId id) const {
@@ -178,8 +180,6 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   Census census_;
   std::uint64_t situated_ = 0;
   std::uint64_t links_ = 0;
-  std::uint64_t beyond_walls_ = 0;
-  std::string first_beyond_walls_;
   // By space with a network: the ids of its agents.
   std::map<StoreId, BitSet> nodes_;
 };

@@ -73,7 +73,7 @@ void SaveAgents(WorkerState& worker, ShareWriter& writer) {
     });
     const RecordLayout& layout = worker.agents.layout(agent);
     state.clear();
-    layout.spec.encode(layout.state(agent), state);
+    layout.spec.encode(layout.state(agent), state, HashOrder::kKept);
     writer.OnAgent({static_cast<KindId>(address.kind), id,
                     EntryLayout::Visible({agent.entry(), layout.entry_size}), state.bytes(),
                     events});
@@ -98,6 +98,16 @@ void SaveStores(WorkerState& worker, const Key& key, ShareWriter& writer) {
                          writer.OnVariable(store, {value, size});
                        });
     }
+  }
+}
+
+void SaveTallies(WorkerState& worker, const Key& key, ShareWriter& writer) {
+  const std::vector<ExactSum> sampled = worker.output.tallies().At(key, TallyView::kSamples);
+  for (const auto& [tally, restarts] : worker.definition.restarts)
+    writer.OnSampledTally(tally, sampled[Raw(tally)]);
+  const std::vector<ExactSum> tallies = worker.output.tallies().At(key, TallyView::kTotals);
+  for (std::size_t i = 0; i < tallies.size(); ++i) {
+    if (tallies[i].Total() != 0) writer.OnTally(static_cast<TallyId>(i), tallies[i]);
   }
 }
 
@@ -136,8 +146,13 @@ class Restorer final : public ShareVisitor {
   void OnRow(StoreId store, std::uint64_t first, Bytes values) override {
     RestoreRow(worker_.clp.partition[store], first, values);
   }
+  void OnSampledTally(TallyId tally, const ExactSum& sum) override {
+    has_both_views_ = true;
+    AddToTally(tally, TallyView::kSamples, sum);
+  }
   void OnTally(TallyId tally, const ExactSum& sum) override {
-    if (Raw(worker_.messenger.self()) == 0) worker_.output.tallies().Initial(tally).Merge(sum);
+    AddToTally(tally, TallyView::kTotals, sum);
+    if (!has_both_views_) AddToTally(tally, TallyView::kSamples, sum);
   }
 
   void OnArcs(StoreId network, AgentId node, Bytes arcs) override {
@@ -148,7 +163,13 @@ class Restorer final : public ShareVisitor {
   void OnTotal(TotalId total, Bytes value) override { worker_.totals[Raw(total)] = Buffer(value); }
 
  private:
+  void AddToTally(TallyId tally, TallyView view, const ExactSum& sum) {
+    if (Raw(worker_.messenger.self()) == 0) worker_.output.tallies().AddInitial(tally, view, sum);
+  }
+
   WorkerState& worker_;
+  // A checkpoint of 0.2 has one sum for both.
+  bool has_both_views_ = false;
 };
 
 }  // namespace
@@ -157,10 +178,7 @@ void SaveShare(WorkerState& worker, Time time, const TakeBlock& take) {
   ShareWriter writer(take);
   SaveAgents(worker, writer);
   SaveStores(worker, Key::EndOf(time), writer);
-  const std::vector<ExactSum> tallies = worker.output.tallies().At(Key::EndOf(time));
-  for (std::size_t i = 0; i < tallies.size(); ++i) {
-    if (tallies[i].Total() != 0) writer.OnTally(static_cast<TallyId>(i), tallies[i]);
-  }
+  SaveTallies(worker, Key::EndOf(time), writer);
   for (std::size_t i = 0; i < worker.totals.size() && Raw(worker.messenger.self()) == 0; ++i) {
     if (worker.definition.totals[i].every)
       writer.OnTotal(static_cast<TotalId>(i), worker.totals[i].bytes());

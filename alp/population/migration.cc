@@ -21,7 +21,7 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
   Detach(worker, agent);
   Buffer contents(PublicPart(layout, agent));
   Buffer state;
-  layout.spec.encode(layout.state(agent), state);
+  layout.spec.encode(layout.state(agent), state, HashOrder::kKept);
   Encode(contents, state);
   contents.Append(BytesOf(agent.affinity));
   if (agent.affinity.holds()) worker.mechanisms.Count(Mechanism::kAffinityMigration);

@@ -29,6 +29,9 @@ void PopulatePass::SetNextId(std::int64_t id) {
 AgentId PopulatePass::Admit(const Newborn& newborn) {
   if (next_id_ == kEndOfIds) throw InputError("the ids have run past 2^63 - 1");
   const KindSpec& kind = definition.kind(newborn.kind);
+  Note(newborn.first_cycle.Resolve(Key()).time, newborn.private_state);
+  if (kind.space)
+    Note(newborn.position, {newborn.public_state, definition.store(*kind.space).value_size});
   if (kind.space && definition.store(*kind.space).one_per_site) {
     const StoreSpec& grid = definition.store(*kind.space);
     const Coordinates site = grid.geometry.Confined(newborn.position);

@@ -4,6 +4,7 @@
 
 #include "alp/population/bit_set.h"
 #include "api/detail/ports.h"
+#include "core/serial/digest.h"
 
 namespace pdesmas::detail {
 
@@ -22,7 +23,21 @@ class PopulatePass : public StartPort {
   // Whether the numbering has gone back, so that two agents may have one id.
   bool ids_may_repeat() const { return ids_may_repeat_; }
 
+  // Takes in a call and its arguments. After the first calls only a sample is hashed.
+  template <class T>
+  void Note(const T& argument, Bytes value = {}) {
+    constexpr std::uint64_t kAllUpTo = 1024;
+    constexpr std::uint64_t kOneIn = 61;
+    if (++calls_ > kAllUpTo && calls_ % kOneIn != 0) return;
+    calls_digest_.Add(0, calls_, Encoded(argument).bytes());
+    calls_digest_.Add(1, calls_, value);
+  }
+  // Of the calls so far, by which to tell that two passes differ.
+  std::uint64_t fingerprint() const { return calls_digest_.low() + calls_; }
+
  private:
+  std::uint64_t calls_ = 0;
+  Digest calls_digest_;
   std::uint64_t next_id_ = 0;
   bool ids_may_repeat_ = false;
   // By grid: the indexes of the sites.

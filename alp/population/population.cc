@@ -45,6 +45,7 @@ class Populator final : public PopulatePass {
 
   void Send(AgentId to, const std::type_info& type, Bytes message, When when) override {
     Step();
+    Note(to, message);
     placement_.RequirePlausible(to);
     const Packet packet = Packet::Event(FirstKey(when, message_ties_, to), kNoAddress,
                                         worker_.definition.ActionOf(type));
@@ -54,10 +55,12 @@ class Populator final : public PopulatePass {
   }
 
   void WriteVariable(StoreId variable, Bytes value) override {
+    Note(variable, value);
     if (const Shard& shard = worker_.clp.partition[variable]; shard.Owns(0))
       shard.store->Overwrite({}, value);
   }
   void WriteSite(StoreId field, const Coordinates& site, Bytes value) override {
+    Note(site, value);
     if (const std::optional<Item> item = OwnedItem(field, site))
       worker_.clp.partition[field].store->Overwrite(*item, value);
   }
@@ -66,11 +69,12 @@ class Populator final : public PopulatePass {
       worker_.site_sums.Add(Key(), Addend::For(definition, field, site, amount));
   }
   void Add(TallyId tally, double amount) override {
-    if (Raw(worker_.messenger.self()) == 0) worker_.output.tallies().Initial(tally).Add(amount);
+    if (Raw(worker_.messenger.self()) == 0) added_[tally].Add(amount);
   }
 
   void WriteLink(StoreId network, AgentId from, AgentId to, const std::byte* state) override {
     Step();
+    Note(std::pair(from, to));
     const Shard& shard = worker_.clp.partition[network];
     LinkStore& links = shard.links();
     for (const auto& [node, end] :
@@ -83,6 +87,14 @@ class Populator final : public PopulatePass {
   }
 
   void Finish() {
+    if (fingerprint() != worker_.plan.census.fingerprint)
+      throw ModelError(
+          "Populate does not do the same each time; draw only from world.random(), and let it "
+          "change no global or mutable member");
+    for (const auto& [tally, sum] : added_) {
+      for (const TallyView view : kTallyViews)
+        worker_.output.tallies().AddInitial(tally, view, sum);
+    }
     worker_.site_sums.ApplyAtOnce();
     for (const Shard& shard : worker_.clp.partition.shards()) {
       if (shard.spec.type != StoreType::kLinks) continue;
@@ -159,6 +171,7 @@ class Populator final : public PopulatePass {
   DenseVector<Kept> kept_;
   Buffer messages_;
   Buffer arc_;
+  std::map<TallyId, ExactSum> added_;
 };
 
 void FillFields(WorkerState& worker) {

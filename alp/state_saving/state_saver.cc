@@ -71,7 +71,7 @@ std::unique_ptr<StateSaver> StateSaver::For(const Parts& parts, const StateSavin
 void RunAndCheckUndo(const Model& model, const RecordLayout& layout, AgentRecord& agent,
                      const Invocation& invocation, CyclePort& port) {
   Buffer before;
-  layout.spec.encode(layout.state(agent), before);
+  layout.spec.encode(layout.state(agent), before, HashOrder::kSorted);
   Memo memo;
   const auto forget = [](CyclePort* remembering) { remembering->memo = nullptr; };
   const std::unique_ptr<CyclePort, decltype(forget)> remembering(&port, forget);
@@ -82,7 +82,7 @@ void RunAndCheckUndo(const Model& model, const RecordLayout& layout, AgentRecord
   const Snapshot reversed(layout.spec, layout.state(agent));
   layout.spec.undo(model, reversed.state(), memo);
   Buffer after;
-  layout.spec.encode(reversed.state(), after);
+  layout.spec.encode(reversed.state(), after, HashOrder::kSorted);
   if (!SameBytes(before.bytes(), after.bytes()))
     throw ModelError("its undo does not give back the state before the cycle");
 }

@@ -22,7 +22,7 @@ class StateSize {
 
   [[gnu::noinline]] void Sample(const KindSpec& kind, const void* state) {
     Buffer serialised;
-    if (kind.owns_memory) kind.encode(state, serialised);
+    if (kind.owns_memory) kind.encode(state, serialised, HashOrder::kKept);
     const std::size_t sample = std::max(kind.size, serialised.size());
     bytes_ = bytes_ == 0 ? sample : (3 * bytes_ + sample) / 4;
     cycles_to_sample_ = std::max(kFewestCyclesBetweenSamples, sample / kBytesSerialisedForACycle);

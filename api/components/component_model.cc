@@ -114,7 +114,7 @@ Measure<double> ComponentModel::Arrivals(const std::string& part) { return AddMe
 Measure<double> ComponentModel::MeanAge(const std::string& part) {
   const Measure<double> ages = AddMeter(part, true);
   return {[ages, tokens = Arrivals(part)](std::span<const double> sums) {
-    return ages.value(sums) / detail::DivisorOfMean(tokens.value(sums), sums);
+    return ages.value(sums) / tokens.value(sums);
   }};
 }
 

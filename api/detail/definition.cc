@@ -5,6 +5,7 @@
 #include <limits>
 #include <memory>
 
+#include "api/detail/ports.h"
 #include "core/errors.h"
 #include "core/text.h"
 
@@ -215,6 +216,12 @@ bool Definition::ReordersStages() const {
 void RefuseBeyondRadius(int distance, int radius) {
   throw ModelError("it reads at a distance of " + std::to_string(distance) +
                    ", but has a radius of " + std::to_string(radius));
+}
+
+void RefuseOutdatedSeen(AgentId other) {
+  throw ModelError("it alters agent " + std::to_string(Raw(other)) +
+                   " from what it read before its own change to that agent, which would be lost; "
+                   "read the agent again, or make both changes in one Alter");
 }
 
 void RefuseOtherShape(const Definition& definition, StoreId field) {

@@ -68,7 +68,7 @@ struct KindSpec {
   void (*copy)(void* at, const void* from) = nullptr;
   void (*assign)(void* to, const void* from) = nullptr;
   void (*destroy)(void* agent) = nullptr;
-  void (*encode)(const void* agent, Buffer& out) = nullptr;
+  void (*encode)(const void* agent, Buffer& out, HashOrder order) = nullptr;
   TableForm table{};
   // `watch` is null unless the state has tracked members. `undo` is null unless the model supplies
   // an undo method.
@@ -114,9 +114,8 @@ struct Definition {
   std::vector<PlotSpec> plots;
   std::map<StoreId, DisplaySpec> displays;
 
-  // One for each type that the engine stores or sends for the model. Each finds the members that
-  // PDESMAS_FIELDS leaves out.
-  std::vector<void (*)(Omissions&)> omission_finders;
+  // The model object itself, which must not change. It is empty unless Model::Make has made it.
+  Bytes object;
 
   // A predicate on the observables' values. Null if the model always runs to its end.
   std::function<bool(std::span<const double> observables)> stop_condition;

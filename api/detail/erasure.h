@@ -50,8 +50,13 @@ auto EraseUndo(void (Owner::* /*method*/)(Agent&, Memo&) const, const Agent* /*o
   };
 }
 
-template <auto kFirst, auto...>
+// A kind with no method has no private state.
+template <auto...>
 struct FirstHandler {
+  using Agent = NoState;
+};
+template <auto kFirst, auto... kRest>
+struct FirstHandler<kFirst, kRest...> {
   using Agent = typename HandlerTraits<decltype(kFirst)>::Agent;
 };
 
@@ -74,10 +79,12 @@ template <auto kFirst, auto... kRest>
 // external linkage even for a model in an unnamed namespace.
 template <class Methods, auto... kHandlers>
 void OnWake(const Model& model, void* agent, Bytes timer, Context& world) {
-  if constexpr (!(kIsWakeMethod<kHandlers> || ...))
+  if constexpr ((kIsWakeMethod<kHandlers> || ...)) {
+    const TimerId id = TimerIn(timer);
+    CallWakeMethod<kHandlers...>(id == TimerId{} ? 0 : PortOf(world).Ring(id), model, agent, world);
+  } else {
     throw ModelError("its kind has no handler for a wake-up");
-  const TimerId id = TimerIn(timer);
-  CallWakeMethod<kHandlers...>(id == TimerId{} ? 0 : PortOf(world).Ring(id), model, agent, world);
+  }
 }
 
 template <auto kMethod>
@@ -125,8 +132,8 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
             }
           },
       .destroy = [](void* agent) { static_cast<Agent*>(agent)->~Agent(); },
-      .encode = [](const void* agent,
-                   Buffer& out) { Encode(out, *static_cast<const Agent*>(agent)); },
+      .encode = [](const void* agent, Buffer& out,
+                   HashOrder order) { Encode(out, *static_cast<const Agent*>(agent), order); },
       .table = TableFormOf<Agent>(),
   };
   if (HasTrackedMember(*std::make_unique<Agent>())) {
@@ -134,10 +141,8 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
   }
   (AddMethod<kHandlers>(definition, kind), ...);
   if (!kind.wake_methods.empty()) definition.AddHandler(kind, nullptr, kWake);
-  definition.omission_finders.insert(
-      definition.omission_finders.end(),
-      {FindOmissions<Agent>,
-       FindOmissions<typename HandlerTraits<decltype(kHandlers)>::Message>...});
+  RequireAllMembersListed<Agent>();
+  (RequireAllMembersListed<typename HandlerTraits<decltype(kHandlers)>::Message>(), ...);
   return definition.Add(std::move(kind));
 }
 

@@ -190,5 +190,6 @@ class CyclePort : public CreatorPort {
 };
 
 inline CyclePort& PortOf(Context& world);
+[[noreturn]] void RefuseOutdatedSeen(AgentId other);
 
 }  // namespace pdesmas::detail

@@ -84,7 +84,8 @@ Measure<double> AddStatistic(Definition& definition, const Terms& terms,
   return MeasureAt(definition.order_statistics.back().result);
 }
 
-CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range range, int bins) {
+CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range range, int bins,
+                           bool of_floats) {
   constexpr int kMostBins = 1000;
   const double width = range.high - range.low;
   if (!(width > 0 && std::isfinite(width * bins)) || bins < 1 || bins > kMostBins)
@@ -97,8 +98,13 @@ CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range ran
     edges.push_back(range.low + width * bin / bins);
   }
   edges.push_back(range.high);
+  // A term that is on a decimal edge may have been rounded to just below it.
+  constexpr double kMostOfABin = 1e-3;
+  const double rounding =
+      std::max(std::abs(range.low), std::abs(range.high)) * (of_floats ? 0x1p-23 : 0x1p-50);
+  const double slack = std::min(rounding * bins / width, kMostOfABin);
   CountsMeasure counts = AddCounts(definition, terms, labels, [=](double term) {
-    const double place = (term - range.low) * bins / width;
+    const double place = (term - range.low) * bins / width + slack;
     return static_cast<std::size_t>(
         std::isnan(place) ? bins : static_cast<int>(std::clamp(place, 0.0, bins - 1.0)));
   });

@@ -25,7 +25,8 @@ Measure<double> AddVariance(Definition& definition, const Terms& terms);
 Measure<double> AddQuantile(Definition& definition, const Terms& terms, double fraction);
 Measure<double> AddStatistic(Definition& definition, const Terms& terms,
                              std::function<double(std::span<const double>)> of_all);
-CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range range, int bins);
+CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range range, int bins,
+                           bool of_floats);
 CountsMeasure AddCountsByName(Definition& definition, const Terms& terms,
                               const std::vector<EnumName>& names);
 

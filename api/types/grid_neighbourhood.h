@@ -32,6 +32,15 @@ struct GridNeighbourhood {
     const std::int64_t along = std::int64_t{x} - (((row & 1) + y) >> 1);
     return std::max(size(along), size(along + y)) <= radius;
   }
+  // The same for the shortest offset to a site of a grid. Half-way round a torus there are two, and
+  // in a shifted row of hexagons only one may be near enough.
+  [[gnu::always_inline]] constexpr bool HoldsSiteAt(const std::array<int, 3>& offset, int row,
+                                                    const detail::Geometry& grid) const {
+    const auto [x, y, z] = offset;
+    return Holds(offset, row) ||
+           (type == Type::kHexagonal && grid.torus && 2.0 * std::max(x, -x) == grid.extent[0] &&
+            Holds({-x, y, z}, row));
+  }
   // Throws a ModelError if the neighbourhood has no meaning on that grid.
   [[gnu::always_inline]] void Check(const detail::Geometry& grid) const {
     if (radius < 0 || type == Type::kHexagonal) CheckUnusual(radius, grid);

@@ -16,16 +16,10 @@ struct Measure {
 };
 
 // For Model::Statistic: from 0 if all values are equal, to 1 - 1/n if one has everything. It is 0
-// if their sum is.
+// if all are 0, and otherwise NaN unless their sum is above 0.
 double GiniCoefficient(std::span<const double> sorted);
 
 namespace detail {
-
-// What a mean of so many terms divides by. With none it is the last number of the sample, which is
-// NaN except when the sample is hashed for the digest.
-inline double DivisorOfMean(double terms, std::span<const double> sums) {
-  return terms > 0 ? terms : sums.back();
-}
 
 // Counts by class, which become a column each.
 struct CountsMeasure : Measure<std::vector<double>> {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "../../core/errors.h"
-#include "../../core/serial/serialise.h"
+#include "../../core/serial/omissions.h"
 
 namespace pdesmas {
 
@@ -26,7 +26,8 @@ class Memo {
   template <class T>
   void Push(const T& value) {
     const std::size_t start = bytes_.size();
-    detail::Encode(bytes_, value);
+    detail::RequireAllMembersListed<T>();
+    detail::Encode(bytes_, value, detail::HashOrder::kKept);
     detail::Encode(bytes_, start);
   }
 

@@ -44,6 +44,8 @@ class Seen {
 
   const std::byte* entry_;
   const std::byte* state_;
+  // Whether it has been passed to Alter.
+  mutable bool spent_ = false;
 };
 
 template <class InSpace>

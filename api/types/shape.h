@@ -172,7 +172,7 @@ class Shape {
     detail::ForEachSiteIn<Point>(
         geometry_, detail::BoxAround(centre, detail::ReachOf<Point>(around)),
         [&](const Point& site, const Point& offset) {
-          if (around.Holds(detail::ToSite3(offset), detail::ToSite3(centre)[1]))
+          if (around.HoldsSiteAt(detail::ToSite3(offset), detail::ToSite3(centre)[1], geometry_))
             sites.push_back(site);
         });
     return sites;

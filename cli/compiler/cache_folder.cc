@@ -48,7 +48,10 @@ std::filesystem::path CacheRoot() {
                                         {"XDG_CACHE_HOME", "pdesmas-models"},
                                         {"HOME", ".cache/pdesmas-models"}}) {
     const char* folder = std::getenv(variable);
-    if (folder != nullptr && *folder != 0) return std::filesystem::absolute(folder) / below;
+    if (folder == nullptr || *folder == 0) continue;
+    // The XDG specification has a relative path ignored.
+    if (*folder == '/' || !std::string_view(variable).starts_with("XDG"))
+      return std::filesystem::absolute(folder) / below;
   }
   throw InputError("HOME is not set; name a folder for compiled models in PDESMAS_CACHE");
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <csignal>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,15 +21,14 @@ class DeferredSignals {
   const sigset_t& former_mask() const { return former_mask_; }
 
  private:
-  std::vector<int> signals_;
+  sigset_t signals_;
   sigset_t former_mask_{};
 };
 
-// Returns whether the command succeeded. It has this process's standard error, and its standard
-// output goes to the file `out`. If a signal is pending, it is stopped with all that it has
-// started.
-bool RunCompiler(std::vector<std::string> words, const std::string& out,
-                 const DeferredSignals& signals);
+// Returns what the command has printed, or nothing if it has failed. It has this process's standard
+// error. If a signal is pending, it is stopped with all that it has started.
+std::optional<std::string> RunCompiler(const std::vector<std::string>& words,
+                                       const DeferredSignals& signals);
 
 [[noreturn]] void ReplaceThisProcess(const std::string& program,
                                      std::vector<std::string> arguments);

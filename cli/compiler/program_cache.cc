@@ -2,10 +2,10 @@
 
 #include <fstream>
 #include <iostream>
-#include <sstream>
 #include <thread>
 
 #include "cli/compiler/cache_folder.h"
+#include "cli/compiler/outside_files.h"
 #include "core/clock.h"
 #include "core/errors.h"
 #include "core/input/checksum.h"
@@ -19,6 +19,9 @@ namespace {
 // In a source's folder: the make rules of the last compile, and a note of the last that failed.
 constexpr const char* kRulesFile = "dependencies";
 constexpr const char* kFailureFile = "failure";
+// In a program's folder.
+constexpr const char* kOutsideFile = ".outside";
+constexpr int kMostCompiles = 5;
 
 std::string HashOfTexts(const std::vector<std::string>& texts) {
   Digest digest;
@@ -27,16 +30,9 @@ std::string HashOfTexts(const std::vector<std::string>& texts) {
   return digest.Hex();
 }
 
-// Empty if there is no such file.
-std::string TextOfFile(const std::filesystem::path& path) {
-  std::ostringstream text;
-  text << std::ifstream(path).rdbuf();
-  return text.str();
-}
-
-std::string SizeAndTimeOf(const std::filesystem::path& path) {
-  return std::to_string(file_size(path)) + " " +
-         std::to_string(last_write_time(path).time_since_epoch().count());
+// A flag may be the path of an object or a library.
+void AddFlags(const Toolchain::Words& flags, std::vector<std::string>& contents) {
+  for (const std::string& flag : flags) contents.push_back(ChecksumOfFile(flag).value_or(flag));
 }
 
 }  // namespace
@@ -49,19 +45,26 @@ ProgramCache::ProgramCache(const Toolchain& toolchain, std::string source)
 CompiledModel ProgramCache::ModelFrom(const Toolchain::Words& files) const {
   std::vector<std::string> contents = {ChecksumOfFile(source_).value_or("")};
   for (const std::string& file : files) contents.push_back(ChecksumOfFile(file).value_or(""));
-  // A flag may be the path of an object or a library.
-  for (const std::string& flag : toolchain_.user_flags())
-    contents.push_back(ChecksumOfFile(flag).value_or(flag));
+  AddFlags(toolchain_.user_flags(), contents);
   const std::string checksum = HashOfTexts(contents);
 
   std::vector<std::string> inputs = toolchain_.CompileCommand(source_, "");
+  AddFlags(toolchain_.expanded_flags(), inputs);
+  AddFlags(Toolchain::SearchPaths(), inputs);
   inputs.insert(inputs.end(), {checksum, SizeAndTimeOf(toolchain_.library())});
   return {folder_ / HashOfTexts(inputs) / std::filesystem::path(source_).stem(), checksum};
 }
 
 std::optional<CompiledModel> ProgramCache::Find() const {
   CompiledModel model = ModelFrom(toolchain_.DependenciesIn(TextOfFile(folder_ / kRulesFile)));
-  if (std::error_code ignored; !exists(model.program, ignored)) return std::nullopt;
+  const std::string marks = TextOfFile(model.program.parent_path() / kOutsideFile);
+  const OutsideFiles outside(marks);
+  if (std::error_code ignored;
+      marks.empty() || outside.AnyChanged() || !exists(model.program, ignored))
+    return std::nullopt;
+  std::vector<std::string> contents = outside.UsersChecksums();
+  AddFlags(toolchain_.expanded_flags(), contents);
+  model.checksum += HashOfTexts(contents);
   MarkAsUsed(model.program.parent_path());
   MarkAsUsed(folder_);
   return model;
@@ -69,7 +72,7 @@ std::optional<CompiledModel> ProgramCache::Find() const {
 
 CompiledModel ProgramCache::Get() const {
   const std::string earlier_failure = TextOfFile(folder_ / kFailureFile);
-  while (true) {
+  for (int compiles = 0;;) {
     if (std::optional<CompiledModel> found = Find()) return *found;
     MakeCacheFolder(folder_);
     const File lock(folder_ / "lock", File::Mode::kUpdate);
@@ -79,6 +82,9 @@ CompiledModel ProgramCache::Get() const {
     if (must_wait) {
       std::this_thread::sleep_for(Seconds(0.1));
     } else if (!Find()) {
+      if (++compiles > kMostCompiles)
+        throw InputError(source_ + " or a file that it needs changed during each of " +
+                         std::to_string(kMostCompiles) + " compiles");
       Compile();
     }
   }
@@ -88,26 +94,37 @@ CompiledModel ProgramCache::Get() const {
 void ProgramCache::Compile() const {
   const DeferredSignals signals;
   const ScratchFolder scratch(folder_);
-  const std::filesystem::path rules = scratch.path() / kRulesFile;
-  const auto run = [&](const Toolchain::Words& command, const std::filesystem::path& out) {
-    if (RunCompiler(command, out, signals)) return;
+  const auto run = [&](const Toolchain::Words& command) {
+    if (std::optional<std::string> printed = RunCompiler(command, signals)) return *printed;
     std::ofstream(folder_ / kFailureFile) << scratch.path();
     RefuseSource();
   };
+  const auto put = [&](const std::string& text, const std::filesystem::path& path) {
+    File file(scratch.path() / "text", File::Mode::kCreate);
+    file.Write(0, std::as_bytes(std::span(text)));
+    file.MoveTo(path);
+  };
   const std::filesystem::path name = std::filesystem::path(source_).filename();
   std::cerr << "pdesmas: compiling " + name.string() + "\n";
-  run(toolchain_.DependencyCommand(source_), rules);
-  const Toolchain::Words files = toolchain_.DependenciesIn(TextOfFile(rules));
+  const std::string rules = run(toolchain_.DependencyCommand(source_, false));
+  const Toolchain::Words files = toolchain_.DependenciesIn(rules);
   const std::filesystem::path program = ModelFrom(files).program;
-  rename(rules, folder_ / kRulesFile);
-  if (exists(program)) return;
+  put(rules, folder_ / kRulesFile);
+  if (Find()) return;
 
+  OutsideFiles outside;
+  for (const std::string& header :
+       toolchain_.DependenciesIn(run(toolchain_.DependencyCommand(source_, true)))) {
+    if (std::ranges::count(files, header) == 0) outside.Add(header, toolchain_);
+  }
   const std::filesystem::path made = scratch.path() / "program";
-  run(toolchain_.CompileCommand(source_, made), "/dev/null");
+  const std::string linked = run(toolchain_.CompileCommand(source_, made));
+  for (const std::string& file : toolchain_.LibrariesIn(linked)) outside.Add(file, toolchain_);
   if (ModelFrom(files).program != program) return;
   File(made, File::Mode::kRead).Sync();
   MakeCacheFolder(program.parent_path());
   rename(made, program);
+  put(outside.Text() + "\n", program.parent_path() / kOutsideFile);
   RemoveOldPrograms(folder_);
 }
 

@@ -7,12 +7,13 @@ namespace pdesmas::detail {
 
 struct CompiledModel {
   std::filesystem::path program;
-  // Of the contents of the source and its own headers, and of the user's flags.
+  // Of the contents of the source and its own headers, and of the user's flags. Another follows, of
+  // what those flags lead to, which a checkpoint of 0.2 lacks.
   std::string checksum;
 };
 
-// The programs that were compiled from one source. Each is named by a hash of all that went into
-// it, and never changes, so finding one takes no lock and writes nothing.
+// The programs that were compiled from one source. Each is named by a hash of the user's own
+// files and settings, and has its OutsideFiles beside it. Finding one takes no lock.
 class ProgramCache {
  public:
   // `source` is an absolute path.

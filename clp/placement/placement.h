@@ -26,6 +26,8 @@ struct Census {
   std::uint64_t born_ids = 0;
   // Whether SetNextId goes back, so that two agents may have one id.
   bool ids_may_repeat = false;
+  // Every later call of Populate must have the same.
+  std::uint64_t fingerprint = 0;
   // Some agents' positions, as fractions of their space's extent.
   std::vector<Coordinates> sample;
   // Some of the links of the networks.

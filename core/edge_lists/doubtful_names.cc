@@ -40,13 +40,14 @@ std::u32string FoldedName(std::string_view name) {
 
 }  // namespace
 
-void DoubtfulNames::Add(std::string_view name, bool is_number, std::size_t line) {
+void DoubtfulNames::Add(std::string_view name, bool is_number, bool has_quotes, std::size_t line) {
   if (is_number) {
     ++numbers_;
     return;
   }
   if (words_.count == 0) first_word_ = name;
   words_.Add(line);
+  words_have_quotes_ |= has_quotes;
   const auto [earlier, is_new] =
       spellings_.try_emplace(std::hash<std::u32string>()(FoldedName(name)), name);
   if (is_new) return;
@@ -54,11 +55,16 @@ void DoubtfulNames::Add(std::string_view name, bool is_number, std::size_t line)
   alike_.Add(line);
 }
 
-void DoubtfulNames::Warn(const std::string& path) const {
+void DoubtfulNames::Raise(const std::string& path, DataLines& lines) const {
+  constexpr std::size_t kMostSlips = 3;
   alike_.Warn(path, first_alike_ + " look alike, but are read as two nodes");
-  if (words_.count >= numbers_) return;
-  words_.Warn(path, "the node " + Quoted(first_word_) +
-                        " is not a whole number from 0 up as most are, so all are read as names");
+  if (words_.count == 0 || words_.count >= numbers_) return;
+  const std::string doubt =
+      "the node " + Quoted(first_word_) + " is not a whole number from 0 up as most are";
+  if (words_.count <= kMostSlips && !words_have_quotes_)
+    lines.Refuse(words_.first,
+                 doubt + "; mend it, or put quotes around it to have all read as names");
+  words_.Warn(path, doubt + ", so all are read as names");
 }
 
 }  // namespace pdesmas::detail

@@ -11,7 +11,7 @@ namespace {
 constexpr std::pair<std::string_view, std::string_view> kEndNames[] = {
     {"from", "to"},   {"source", "target"},      {"source", "destination"}, {"src", "dst"},
     {"src", "dest"},  {"origin", "destination"}, {"sender", "receiver"},    {"sender", "recipient"},
-    {"ego", "alter"}, {"nodea", "nodeb"}};
+    {"ego", "alter"}, {"nodea", "nodeb"},        {"init", "term"}};
 // These are followed by 1 and 2. R calls unnamed columns V1 or X1.
 constexpr std::string_view kNumberedEndNames[] = {"node",  "vertex", "id", "person",
                                                   "agent", "user",   "v",  "x"};

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/edge_lists/edge_header.h"
+#include "core/edge_lists/other_formats.h"
 #include "core/errors.h"
 #include "core/ids.h"
 #include "core/input/cells.h"
@@ -63,6 +64,7 @@ EdgeLayout MatrixMarketLayout(DataLines& lines) {
   EdgeLayout layout;
   layout.header_line = lines.line();
   layout.declared = {sizes[0], sizes[2]};
+  layout.undirected = words[4] == "symmetric";
   if (words[3] != "pattern") layout.weight = layout.width++;
   return layout;
 }
@@ -79,14 +81,30 @@ class EdgeLayoutFinder {
 
   EdgeLayout Find() {
     if (sample_.empty()) throw InputError("the file has no links");
+    RefuseOtherGraphFormats(sample_, lines_);
     EdgeLayout layout = FirstThatFits();
     std::erase_if(sample_,
                   [&](const NumberedLine& line) { return line.number < layout.header_line; });
     layout.quotes_all_text = QuotesAllText(TextsFrom(0), layout.delimiter);
+    StudyOtherColumns(layout);
     return layout;
   }
 
  private:
+  // By the first row below the header.
+  void StudyOtherColumns(EdgeLayout& layout) const {
+    const std::vector<std::string> row =
+        Row(sample_[0].number == layout.header_line ? 1 : 0, layout.delimiter);
+    for (std::size_t column = 0; column < std::min(layout.header.size(), row.size()); ++column) {
+      const std::string name = Lowercase(layout.header[column]);
+      if (name.empty() || column == layout.from || column == layout.to) continue;
+      if (name == "type") layout.type = column;
+      if (layout.weight || !DecimalMarks::IsNumber(row[column])) continue;
+      if (name == "value") layout.weight = column;
+      if (layout.other_numbers.empty()) layout.other_numbers = layout.header[column];
+    }
+  }
+
   EdgeLayout FirstThatFits() {
     if (auto layout = WithKnownHeader()) return *layout;
     if (auto layout = WithHeaderInComment()) return *layout;
@@ -115,13 +133,12 @@ class EdgeLayoutFinder {
           const auto ends = FindEndColumns(header);
           if (!ends || (as_wide_as_next && header.size() != Row(index + 1, delimiter).size()))
             continue;
-          const DoubtfulLines titles = LinesLikeLinksAbove(index, delimiter);
+          std::vector<EdgeLayout::Title> titles = LinesLikeLinksAbove(index, delimiter);
           // The line may itself be one of the links, such as "v1 v2" below "v0 v1".
-          if (titles.count > 0 && ends->numbered &&
-              !StartsWithTwoNumbers(Row(index + 1, delimiter)))
+          if (!titles.empty() && ends->numbered && !StartsWithTwoNumbers(Row(index + 1, delimiter)))
             return std::nullopt;
           EdgeLayout layout = WithHeaderAt(index, delimiter, *ends);
-          layout.titles = titles;
+          layout.titles = std::move(titles);
           return layout;
         }
       }
@@ -129,12 +146,12 @@ class EdgeLayoutFinder {
     return std::nullopt;
   }
 
-  DoubtfulLines LinesLikeLinksAbove(std::size_t index, char delimiter) const {
-    DoubtfulLines found;
+  std::vector<EdgeLayout::Title> LinesLikeLinksAbove(std::size_t index, char delimiter) const {
+    std::vector<EdgeLayout::Title> found;
     for (std::size_t above = 0; above < index; ++above) {
       const std::vector<std::string> cells = Row(above, delimiter);
       if (cells.size() == Row(index, delimiter).size() || StartsWithTwoNumbers(cells))
-        found.Add(sample_[above].number);
+        found.push_back({sample_[above].number, cells[0], cells[1]});
     }
     return found;
   }
@@ -209,6 +226,7 @@ class EdgeLayoutFinder {
     layout.delimiter = DelimiterOfRow(sample_[0].text);
     const std::vector<std::string> cells = Row(0, layout.delimiter);
     layout.width = std::max<std::size_t>(cells.size(), 2);
+    if (!cells.empty() && IsPartOfATuple(cells[0])) lines_.Refuse(sample_[0].number, kTupleAdvice);
     if (cells.size() == 1 && sample_.size() > 1)
       lines_.Refuse(sample_[0].number,
                     "the row has only 1 cell; if it is a title, put '# ' in front of it");
@@ -258,18 +276,26 @@ class EdgeLayoutFinder {
 }  // namespace
 
 EdgeLayout FindEdgeLayout(DataLines& lines) {
+  bool undirected = false;
   for (NumberedLine comment; lines.Next(); comment = {lines.line(), lines.text()}) {
     const std::string start = Lowercase(Trim(lines.text()).substr(0, 20));
     if (start.starts_with("%%matrixmarket") || start.starts_with("%matrixmarket"))
       return MatrixMarketLayout(lines);
-    if (start.starts_with("*vertices") || start.starts_with("*network") ||
-        start.starts_with("<?xml"))
-      throw InputError("this is a Pajek or XML file; export the graph as an edge list");
-    if (!lines.is_comment()) return EdgeLayoutFinder(lines, std::move(comment)).Find();
+    // As KONECT and SNAP say it.
+    undirected |= start.starts_with("% sym") || start.starts_with("# undirected");
+    if (lines.is_comment()) continue;
+    EdgeLayout layout = EdgeLayoutFinder(lines, std::move(comment)).Find();
+    layout.undirected = undirected;
+    return layout;
   }
   throw InputError(lines.line() > 1 ? "the file has no links, only comments; if its names start "
                                       "with # or %, add a header that names the columns from and to"
                                     : "the file has no links");
+}
+
+bool IsPartOfATuple(std::string_view name) {
+  return (name.starts_with('(') && name.find(')') == std::string_view::npos) ||
+         (name.starts_with('[') && name.find(']') == std::string_view::npos);
 }
 
 std::string_view WithoutAttributes(std::string_view line) {

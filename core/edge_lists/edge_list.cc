@@ -24,6 +24,7 @@ std::string_view WithoutLastDigits(std::string_view name) {
 
 // Programs write whole numbers as 7.0 or 1e+05, and spreadsheets may group their digits.
 std::optional<std::int64_t> WholeNumberInName(const std::string& name, char delimiter) {
+  RefuseRoundedWhole(name);
   const auto with_mark = [&](char mark) {
     return ParseWhole(PlainNumber(name, mark).value_or(""));
   };
@@ -48,11 +49,9 @@ EdgeList::EdgeList(std::string path, bool weighted) : path_(std::move(path)), we
   if (!numbered) DataLines::Read(path_, [&](DataLines& lines) { ScanNames(lines); });
   if (rows_ == 0) InputWatch::Warn(path_ + ": the edge list has no rows");
   WarnOfRowNames(path_, layout_.row_names);
-  layout_.titles.Warn(path_,
-                      "this is skipped as it is above the header, but could be a link; if it is a "
-                      "title, put '# ' in front of it");
+  CheckTitlesAreNoLinks();
   // Finds the line of any weight that the file's decimal marks leave ambiguous.
-  if (marks_.in_doubt()) ForEachLink([](AgentId, AgentId, double) {});
+  if (marks_.in_doubt()) ForEachLink([](const GivenLink&) {});
 }
 
 AgentId EdgeList::node(std::int64_t index) const {
@@ -74,7 +73,7 @@ void EdgeList::ForEachRow(
   ReadAgain([&](const EdgeRows& row) { visit(row.from(), row.to()); });
 }
 
-void EdgeList::ForEachLink(const std::function<void(AgentId, AgentId, double)>& link) const {
+void EdgeList::ForEachLink(const std::function<void(const GivenLink&)>& link) const {
   ReadAgain([&](const EdgeRows& row) {
     const AgentId from = IdOf(row.from());
     const AgentId to = IdOf(row.to());
@@ -82,7 +81,7 @@ void EdgeList::ForEachLink(const std::function<void(AgentId, AgentId, double)>& 
     const auto cell = row.weight();
     const auto weight = cell ? marks_.Real(*cell, layout_.delimiter, "the weight") : 1.0;
     if (!weight) RefuseWeight(*cell);
-    link(from, to, *weight);
+    link({from, to, *weight, row.undirected()});
   });
 }
 
@@ -132,26 +131,31 @@ void EdgeList::ScanNames(DataLines& lines) {
   for (; row.Next(); NoteRow(row)) {
     for (const std::string* name : {&row.from(), &row.to()}) {
       const auto [node, is_new] = ids_by_name_.try_emplace(*name, AgentId{ids_by_name_.size()});
-      if (is_new) doubtful.Add(node->first, ParseWhole(*name) >= 0, lines.line());
+      if (!is_new) continue;
+      if (IsPartOfATuple(*name) && !row.HasQuotes(*name)) throw InputError(kTupleAdvice);
+      RefuseRoundedWhole(*name);
+      doubtful.Add(node->first, ParseWhole(*name) >= 0, row.HasQuotes(*name), lines.line());
     }
   }
-  // Without a header, such a line is as likely to be part of a preamble.
-  if (row.marked().count > 0 && layout_.header_line == 0)
+  // If all rows below a header start like comments, that is plainly part of the names.
+  if (const auto marked = static_cast<std::int64_t>(row.marked().count);
+      marked > 0 && (layout_.header_line == 0 || marked < rows_ || rows_ == 1))
     lines.Refuse(row.marked().first,
                  "this could be a comment or a link; put a space after the first character of a "
                  "comment, or quotes around a name");
   CheckHeaderIsNoLink(lines);
-  doubtful.Warn(path_);
+  doubtful.Raise(path_, lines);
   row.spaced().Warn(path_, DoubtfulLines::kSkipped);
-  // If all rows start like comments, that is plainly part of the names.
-  if (static_cast<std::int64_t>(row.marked().count) < rows_ || rows_ == 1)
-    row.marked().Warn(path_, DoubtfulLines::kKept);
   size_ = static_cast<std::int64_t>(ids_by_name_.size());
 }
 
 void EdgeList::NoteRow(const EdgeRows& row) {
   ++rows_;
   const auto weight = row.weight();
+  has_weights_ |= weight.has_value();
+  if (!has_weights_ && layout_.other_numbers.empty() &&
+      row.attributes().find_first_of("0123456789") != std::string_view::npos)
+    layout_.other_numbers = Trim(row.attributes());
   if (!weighted_ || !weight || row.from() == row.to()) return;
   if (!DecimalMarks::IsNumber(*weight)) RefuseWeight(*weight);
   marks_.Note(*weight);
@@ -177,6 +181,23 @@ void EdgeList::CheckHeaderIsNoLink(DataLines& lines) const {
     lines.Refuse(layout_.header_line,
                  "this could be a header or a link; start the file with a header that names the "
                  "columns from and to");
+}
+
+void EdgeList::CheckTitlesAreNoLinks() const {
+  for (const auto& [line, from, to] : layout_.titles) {
+    if (ids_by_name_.contains(from) || ids_by_name_.contains(to) ||
+        (ParseWhole(from) && ParseWhole(to)))
+      throw InputError(
+          path_ + ":" + std::to_string(line) +
+          ": this is above the header, but could be a link; if it is a title, put '# ' "
+          "in front of it");
+  }
+}
+
+std::string EdgeList::doubt_about_weights() const {
+  if (has_weights_ || layout_.other_numbers.empty()) return "";
+  return path_ + ": the model asks for weights, and the file has none, but has " +
+         Quoted(layout_.other_numbers) + "; call that weight, or else add a weight of 1";
 }
 
 std::optional<AgentId> EdgeList::NumberIn(const std::string& name) const {

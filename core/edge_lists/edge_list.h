@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/edge_lists/edge_rows.h"
-#include "core/ids.h"
+#include "core/edge_lists/given_link.h"
 #include "core/input/decimal_marks.h"
 
 namespace pdesmas::detail {
@@ -22,7 +22,9 @@ class EdgeList {
 
   std::int64_t size() const { return size_; }
   AgentId node(std::int64_t index) const;
-  void ForEachLink(const std::function<void(AgentId, AgentId, double)>& link) const;
+  void ForEachLink(const std::function<void(const GivenLink&)>& link) const;
+  // Empty unless the file has no weights, but numbers that could have been meant as such.
+  std::string doubt_about_weights() const;
   // Each row's two names as they are written, even if they are the same.
   void ForEachRow(const std::function<void(const std::string&, const std::string&)>& visit) const;
 
@@ -34,6 +36,7 @@ class EdgeList {
   void NoteRow(const EdgeRows& row);
   void AdoptDeclaredNodes();
   void CheckHeaderIsNoLink(DataLines& lines) const;
+  void CheckTitlesAreNoLinks() const;
   std::optional<AgentId> NumberIn(const std::string& name) const;
   AgentId IdOf(const std::string& name) const;
 
@@ -41,6 +44,7 @@ class EdgeList {
   bool weighted_;
   EdgeLayout layout_;
   DecimalMarks marks_;
+  bool has_weights_ = false;
   std::int64_t rows_ = 0;
   std::int64_t size_ = 0;
   AgentId lowest_{};

@@ -40,6 +40,15 @@ std::optional<std::string_view> EdgeRows::weight() const {
   return WeightAttribute(attributes_);
 }
 
+bool EdgeRows::undirected() const {
+  return layout_.undirected ||
+         (layout_.type && Lowercase((*cells_)[*layout_.type]) == "undirected");
+}
+
+bool EdgeRows::HasQuotes(const std::string& name) const {
+  return std::ranges::count(quoted_, &name == &from() ? layout_.from : layout_.to) > 0;
+}
+
 // For a line that starts like one.
 bool EdgeRows::IsComment() {
   const std::string_view text = Trim(WithoutAttributes(lines_.text()));

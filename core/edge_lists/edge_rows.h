@@ -22,6 +22,11 @@ class EdgeRows {
   const std::string& from() const { return (*cells_)[layout_.from]; }
   const std::string& to() const { return (*cells_)[layout_.to]; }
   std::optional<std::string_view> weight() const;
+  // What networkx writes after the link.
+  std::string_view attributes() const { return attributes_; }
+  bool undirected() const;
+  // For `from()` or `to()`.
+  bool HasQuotes(const std::string& name) const;
 
   // The lines so far that start with # or %, but have the cells of a link. The first are such as
   // "#a,b". The second are such as "# a,b", and are below the header or the first link.

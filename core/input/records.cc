@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "core/errors.h"
 #include "core/input/cells.h"
@@ -71,6 +72,46 @@ std::size_t Records::CountNamed() const {
   }));
 }
 
+std::size_t Records::CountNamedAt(std::size_t index, char delimiter) {
+  delimiter_ = delimiter;
+  try {
+    Peek(index);
+  } catch (const InputError&) {
+    if (failed_to_read_) throw;
+    return 0;  // a title may hold stray quotes
+  }
+  return CountNamed();
+}
+
+// A line of metadata may name the columns too, as in TNTP's files. The header is then a later line
+// that does, with nothing like a row in between.
+void Records::DropMetadata() {
+  char own = delimiter_;
+  std::string line;
+  for (std::size_t index = 1; index <= kMostLinesAboveHeader && LineAt(index, line); ++index) {
+    std::vector<std::string> header = TrySplit(ahead_.front(), own);
+    std::vector<std::string> cells = TrySplit(line, own);
+    while (header.size() > 1 && header.back().empty()) header.pop_back();
+    const bool fits = TrimRow(cells, header.size());
+    std::erase(cells, "");
+    const bool like_a_row = !StartsLikeAComment(line) && !cells.empty() &&
+                            ((fits && cells.size() >= std::min<std::size_t>(header.size(), 2)) ||
+                             DecimalMarks::IsNumber(cells[0]));
+    if (like_a_row && columns_.size() == 1) break;
+    const auto* named = std::ranges::find_if(kDelimiters, [&](char delimiter) {
+      return !StartsLikeAComment(line) && CountNamedAt(index, delimiter) == columns_.size() &&
+             std::ranges::none_of(record_, DecimalMarks::IsNumber);
+    });
+    if (named != kDelimiters.end()) {
+      own = *named;
+      Drop(std::exchange(index, 0));
+    } else if (like_a_row) {
+      break;
+    }
+  }
+  delimiter_ = own;
+}
+
 // The header is the first line that names every column. If there is none, the error points at the
 // line that names the most. Returns whether there were more lines than it could look at.
 bool Records::DropLinesAboveHeader() {
@@ -81,20 +122,14 @@ bool Records::DropLinesAboveHeader() {
        index <= kMostLinesAboveHeader && most_named < columns_.size() && LineAt(index, line);
        ++index) {
     for (const char delimiter : kDelimiters) {
-      delimiter_ = delimiter;
-      try {
-        Peek(index);
-      } catch (const InputError&) {
-        if (failed_to_read_) throw;
-        continue;  // a title may hold stray quotes
-      }
-      if (const std::size_t named = CountNamed(); named > most_named)
+      if (const std::size_t named = CountNamedAt(index, delimiter); named > most_named)
         best = {named, index, delimiter};
     }
   }
   const bool header_may_be_lower = LineAt(kMostLinesAboveHeader + 1, line);
   delimiter_ = best_delimiter;
   Drop(best_index);
+  if (most_named == columns_.size() && most_named > 0) DropMetadata();
   line_ = dropped_ + 1;
   return header_may_be_lower;
 }
@@ -230,12 +265,13 @@ bool Records::Next(std::vector<std::string>& cells) {
   return true;
 }
 
-void Records::WarnOfDoubts(const std::string& path) const {
+void Records::RaiseDoubts(const std::string& path) const {
   if (rows_ == 0) InputWatch::Warn(path + ": the table has no rows");
   WarnOfRowNames(path, row_names_);
   skipped_.Warn(path, DoubtfulLines::kSkipped);
   // If all rows start with #, it is plainly part of the data.
-  if (kept_.count < rows_ || rows_ == 1) kept_.Warn(path, DoubtfulLines::kKept);
+  if (kept_.count > 0 && (kept_.count < rows_ || rows_ == 1))
+    throw InputError(kept_.Describe(path, DoubtfulLines::kEither));
 }
 
 }  // namespace pdesmas::detail

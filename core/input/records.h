@@ -27,8 +27,8 @@ class Records {
   std::vector<std::string> GuessHeader();
   std::size_t line() const { return failed_to_read_ ? lines_.number() : line_; }
   char delimiter() const { return delimiter_; }
-  // Call at the end.
-  void WarnOfDoubts(const std::string& path) const;
+  // Call at the end. Throws an InputError if a row could as well have been a comment.
+  void RaiseDoubts(const std::string& path) const;
 
  private:
   bool LineAt(std::size_t index, std::string& line);
@@ -37,7 +37,9 @@ class Records {
   std::size_t Peek(std::size_t index);
   void Drop(std::size_t lines);
   std::size_t CountNamed() const;
+  std::size_t CountNamedAt(std::size_t index, char delimiter);
   bool DropLinesAboveHeader();
+  void DropMetadata();
   void FindHeader();
   void AdoptHeader(bool header_may_be_lower);
   void AssumeHeader();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/errors.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {
@@ -46,6 +47,24 @@ std::optional<std::string> PlainNumber(std::string_view cell, char decimal_mark)
   std::string plain = text.substr(0, start) + whole + rest;
   const bool digits_only = whole.find_first_not_of("0123456789") == std::string::npos;
   return digits_only && ParseFinite(plain) ? std::optional(std::move(plain)) : std::nullopt;
+}
+
+// A spreadsheet writes E and printf keeps six digits. R writes 1e+05 too, but only where that is
+// exact, up to 15 digits.
+void RefuseRoundedWhole(std::string_view cell) {
+  const std::size_t plus = cell.rfind('+');
+  if (plus == std::string_view::npos || plus < 2 ||
+      !(PlainNumber(cell, '.') || PlainNumber(cell, ',')))
+    return;
+  const std::int64_t exponent = ParseWhole(cell.substr(plus + 1)).value_or(0);
+  const std::size_t mark = cell.find_first_of(".,");
+  const auto decimals = static_cast<std::int64_t>(mark < plus ? plus - mark - 2 : 0);
+  const bool rounded =
+      cell[plus - 1] == 'E' ? decimals > 0 || exponent >= 11 : decimals >= 5 || exponent >= 15;
+  if (rounded && exponent > decimals)
+    throw InputError(Quoted(cell) +
+                     " has been rounded, as a spreadsheet does to long numbers; save the column as "
+                     "text, or with all its digits");
 }
 
 }  // namespace pdesmas::detail

@@ -11,4 +11,7 @@ namespace pdesmas::detail {
 // The other mark, a space or an apostrophe may group the digits in threes.
 std::optional<std::string> PlainNumber(std::string_view cell, char decimal_mark);
 
+// Throws an InputError for a whole number such as 1.23457E+11, which has lost its last digits.
+void RefuseRoundedWhole(std::string_view cell);
+
 }  // namespace pdesmas::detail

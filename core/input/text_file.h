@@ -2,10 +2,10 @@
 
 #include <cstdint>
 #include <fstream>
-#include <memory>
 #include <string>
 
 #include "core/errors.h"
+#include "core/input/decoder.h"
 
 namespace pdesmas::detail {
 
@@ -27,13 +27,12 @@ void NamingTheLine(const std::string& path, const Reader& reader, Read read) {
   }
 }
 
-// The one reader of users' text: it gives lines of UTF-8, from UTF-8, UTF-16 or UTF-32 with any
-// line ends. A line that is not valid UTF-8 is taken for Windows-1252.
+// The one reader of users' text: it gives lines of UTF-8, whatever their line ends.
 class TextLines {
  public:
   static constexpr std::size_t kLongestLine = std::size_t{16} << 20;
 
-  explicit TextLines(std::istream& in) : in_(in) {}
+  explicit TextLines(std::istream& in) : decoder_(in) {}
 
   // False at the end. Throws an InputError if the input is not text; the caller adds the file and
   // line.
@@ -44,20 +43,12 @@ class TextLines {
   bool cut_off() const { return cut_off_; }
 
  private:
-  using Converter = std::unique_ptr<void, int (*)(void*)>;
-  static Converter ConverterFrom(const char* encoding);
-  void ReadRaw();
   bool Refill();
-  void ConvertLegacy(std::string& line);
 
-  std::istream& in_;
-  Converter wide_{nullptr, nullptr};
-  Converter legacy_{nullptr, nullptr};
-  std::string raw_;
+  Decoder decoder_;
   std::string text_;
   std::size_t at_ = 0;
   std::size_t number_ = 0;
-  bool started_ = false;
   bool after_return_ = false;
   bool cut_off_ = false;
 };

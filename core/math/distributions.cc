@@ -197,6 +197,18 @@ struct GammaInParts {
 
 }  // namespace
 
+double Random::Normal(double mean, double sd) {
+  if (!std::isfinite(mean)) RefuseDraw("Normal", "a finite mean", mean);
+  CheckDrawScale("Normal", "sd", sd);
+  // Marsaglia's polar method needs no sine or cosine.
+  while (true) {
+    const double u = Uniform(-1, 1);
+    const double v = Uniform(-1, 1);
+    const double s = u * u + v * v;
+    if (s > 0 && s < 1) return mean + sd * u * std::sqrt(-2 * PortableLog(s) / s);
+  }
+}
+
 std::int64_t Random::Poisson(double mean) {
   if (!(mean >= 0 && mean <= kLargestPoissonMean)) {
     RefuseDraw("Poisson", "a mean from 0 to 9e18", mean);
@@ -265,6 +277,15 @@ double Random::Weibull(double shape, double scale) {
 std::size_t Random::Weighted(std::initializer_list<double> weights) {
   return Weighted(weights, [](double weight) { return weight; });
 }
+
+void Random::RefuseRange(double low, double high) {
+  RefuseDraw("Uniform", "finite ends with the lower first",
+             detail::FormatNumber(low) + " and " + detail::FormatNumber(high));
+}
+
+void Random::RefuseChance() { RefuseDraw("Chance", "a number", "nan"); }
+
+void Random::RefuseMean(double mean) { RefuseDraw("Exponential", "a mean of 0 or more", mean); }
 
 void Random::RefuseEmptyPick() { RefuseDraw("Pick", "at least one element", "an empty range"); }
 

@@ -1,5 +1,5 @@
 // The series behind PortableLog, for tables that are made at compile time and for logarithms of
-// numbers near 1. Released digests depend on every bit of its results.
+// numbers near 1. Digests depend on every bit of its results.
 #pragma once
 
 #include <bit>

@@ -1,7 +1,5 @@
 #include "core/math/random.h"
 
-#include <cmath>
-
 #include "core/errors.h"
 #include "core/math/log_series.h"
 
@@ -26,16 +24,6 @@ double Random::ExponentialAtEdge(std::size_t layer, double x) {
   if (layer == 0) return layers.width[1] + Exponential(1);
   return PortableLog(Uniform(layers.height[layer], layers.height[layer + 1])) < -x ? x
                                                                                    : Exponential(1);
-}
-
-double Random::Normal(double mean, double sd) {
-  // Marsaglia's polar method needs no sine or cosine.
-  while (true) {
-    const double u = Uniform(-1, 1);
-    const double v = Uniform(-1, 1);
-    const double s = u * u + v * v;
-    if (s > 0 && s < 1) return mean + sd * u * std::sqrt(-2 * PortableLog(s) / s);
-  }
 }
 
 void Random::RefuseEmptyChoice() { throw ModelError("Random::Below needs a count of at least 1"); }

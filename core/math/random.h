@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -42,9 +43,20 @@ class Random {
 
   // In [0, 1).
   double Uniform() { return static_cast<double>((*this)() >> 11) * 0x1p-53; }
-  double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
-  bool Chance(double probability) { return Uniform() < probability; }
+  // Parameters that give no distribution, such as NaN, are a ModelError in every draw.
+  double Uniform(double low, double high) {
+    const double width = high - low;
+    if (!(width >= 0 && width <= std::numeric_limits<double>::max())) RefuseRange(low, high);
+    return low + width * Uniform();
+  }
+  // Always false below 0, and always true above 1.
+  bool Chance(double probability) {
+    if (std::isnan(probability)) RefuseChance();
+    return Uniform() < probability;
+  }
+  // The mean may be infinite, as for a rate of 0.
   double Exponential(double mean) {
+    if (!(mean >= 0)) RefuseMean(mean);
     const std::uint64_t bits = (*this)();
     const std::size_t layer = bits % detail::Ziggurat::kLayers;
     const double x =
@@ -160,6 +172,9 @@ class Random {
     return total;
   }
 
+  [[noreturn]] static void RefuseRange(double low, double high);
+  [[noreturn]] static void RefuseChance();
+  [[noreturn]] static void RefuseMean(double mean);
   [[noreturn]] static void RefuseEmptyChoice();
   [[noreturn]] static void RefuseEmptyPick();
   [[noreturn]] static void RefuseWeight(std::size_t index, double weight);

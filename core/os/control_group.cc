@@ -46,7 +46,7 @@ std::vector<std::int64_t> NumbersIn(const std::filesystem::path& path) {
 std::optional<std::uint64_t> ControlGroupMemory(const std::filesystem::path& root) {
   std::optional<std::uint64_t> least;
   for (const std::filesystem::path& folder : ControlGroupFolders(root, "memory")) {
-    for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
+    for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
       for (const std::int64_t limit : NumbersIn(folder / name))
         least = std::min(least.value_or(UINT64_MAX), static_cast<std::uint64_t>(limit));
     }

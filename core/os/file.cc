@@ -4,6 +4,9 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include <fstream>
+#include <sstream>
+
 #include "core/text.h"
 
 namespace pdesmas::detail {
@@ -31,6 +34,12 @@ std::vector<std::filesystem::path> EntriesOf(const std::filesystem::path& folder
     entries.push_back(entry->path());
   ThrowUnlessMissing(folder, error);
   return entries;
+}
+
+std::string TextOfFile(const std::filesystem::path& path) {
+  std::ostringstream text;
+  text << std::ifstream(path).rdbuf();
+  return text.str();
 }
 
 File::File(const std::filesystem::path& path, Mode mode, const std::filesystem::path& shown)

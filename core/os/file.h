@@ -20,6 +20,8 @@ class IoError : public std::runtime_error {
 // These throw an IoError if the system cannot tell. A missing folder has no entries.
 bool PathExists(const std::filesystem::path& path);
 std::vector<std::filesystem::path> EntriesOf(const std::filesystem::path& folder);
+// Empty if it cannot be read.
+std::string TextOfFile(const std::filesystem::path& path);
 
 // A file that is read and written by position. Every failure throws an error that names it.
 class File {

@@ -1,6 +1,7 @@
 #include "core/rasters/matrix_layout.h"
 
 #include <algorithm>
+#include <set>
 #include <span>
 
 #include "core/errors.h"
@@ -78,6 +79,11 @@ class MatrixLayoutFinder {
     if (first > 0) AdoptHeader(first - 1);
     if (row.size() > 1 && layout_.row_names != MatrixLayout::RowNames::kByHeader)
       LookForColumnNumbers(first);
+    if (layout_.row_names == MatrixLayout::RowNames::kNone && row.size() == 3 && ListsPoints(first))
+      lines_.Refuse(
+          sample_[first].number,
+          "this could be a table of points, with x, y and a value; if it is a map of three "
+          "columns, give it an ESRI header");
     return layout_;
   }
 
@@ -104,6 +110,26 @@ class MatrixLayoutFinder {
     if (!cells[1].empty()) return true;
     const MatrixRow last = Row(sample_.size() - 1);
     return below_heading && !last.empty() && IsMatrixLabel(last[0]) && last.size() == cells.size();
+  }
+
+  // No two rows have the same x and y. These either lie on a grid, or are too many for so narrow a
+  // map.
+  bool ListsPoints(std::size_t first) const {
+    constexpr std::size_t kFewestOnAGrid = 4;
+    constexpr std::size_t kFewestScattered = 20;
+    std::set<std::string> xs;
+    std::set<std::string> ys;
+    std::set<std::pair<std::string, std::string>> points;
+    for (std::size_t index = first; index < sample_.size(); ++index) {
+      const MatrixRow row = Row(index);
+      if (row.size() != 3 || MarksNoValue(row[0]) || MarksNoValue(row[1]) ||
+          !points.emplace(row[0], row[1]).second)
+        return false;
+      xs.insert(row[0]);
+      ys.insert(row[1]);
+    }
+    return points.size() >=
+           (xs.size() * ys.size() < 2 * points.size() ? kFewestOnAGrid : kFewestScattered);
   }
 
   void AdoptHeader(std::size_t index) {
@@ -145,6 +171,20 @@ class MatrixLayoutFinder {
 }  // namespace
 
 MatrixLayout FindMatrixLayout(DataLines& lines) { return MatrixLayoutFinder(lines).Find(); }
+
+void RefuseOtherRasterFormats(std::string_view first_line) {
+  const std::string line = Lowercase(Trim(first_line).substr(0, 20)) + " ";
+  const bool is_netpbm = line.size() > 2 && line[0] == 'p' && line[1] >= '1' && line[1] <= '7' &&
+                         (line.size() == 3 || (line[2] == ' ' && line[3] <= '9'));
+  const char* format = line.find("%matrixmarket") < 2 ? "a Matrix Market file"
+                       : is_netpbm                    ? "a PBM, PGM or PPM image"
+                       : line == "dsaa "              ? "a Surfer grid"
+                       : line.starts_with("north:")   ? "a GRASS grid"
+                                                      : nullptr;
+  if (format != nullptr)
+    throw InputError(std::string("this is ") + format +
+                     "; convert it to an ESRI ASCII grid or a plain matrix");
+}
 
 bool IsMatrixLabel(std::string_view cell) {
   if (IsMatrixValue(cell)) return false;

@@ -23,6 +23,9 @@ struct MatrixLayout {
 // `lines` is at the first line that is no comment.
 MatrixLayout FindMatrixLayout(DataLines& lines);
 
+// Throws an InputError for the first line of a format whose header could pass for a title.
+void RefuseOtherRasterFormats(std::string_view first_line);
+
 // Whether the cell is a name or a title, and not a value that is missing or badly written.
 bool IsMatrixLabel(std::string_view cell);
 

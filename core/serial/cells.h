@@ -26,12 +26,17 @@ concept VariesInSize = Container<T> || Optional<T> || Variant<T> || std::same_as
                        (EigenMatrix<T> && static_cast<int>(T::SizeAtCompileTime) < 0);
 
 template <class T>
+concept OptionalNumber = Optional<T> && std::is_arithmetic_v<typename T::value_type>;
+
+template <class T>
 void AddTableColumns(const T& value, const std::string& name, std::vector<TableColumn>& columns) {
   using Form = TableColumn::Form;
   if constexpr (Scalar<T>) {
     columns.push_back({Form::kNumber, ScalarColumn<T>(name)});
   } else if constexpr (Duration<T>) {
     detail::AddTableColumns(value.count(), name, columns);
+  } else if constexpr (OptionalNumber<T>) {
+    columns.push_back({Form::kNumber, ScalarColumn<typename T::value_type>(name)});
   } else if constexpr (VariesInSize<T>) {
     columns.push_back({CharacterString<T> ? Form::kString : Form::kJson, {name}});
   } else {
@@ -54,6 +59,9 @@ void AddTableCells(const T& value, std::vector<TableCell>& cells) {
     cells.push_back({std::string(std::string_view(value))});
   } else if constexpr (Optional<T>) {
     cells.push_back({value ? detail::JsonText(*value) : ""});
+    if constexpr (OptionalNumber<T>) {
+      if (value) cells.back().number = static_cast<double>(*value);
+    }
   } else if constexpr (VariesInSize<T>) {
     cells.push_back({detail::JsonText(value)});
   } else {

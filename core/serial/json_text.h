@@ -27,7 +27,7 @@ std::vector<std::string> JsonOfParts(const T& value) {
   if constexpr (Container<T>) {
     parts.reserve(value.size());
     for (const typename T::value_type& item : value) parts.push_back(detail::JsonText(item));
-    if constexpr (requires { typename T::hasher; }) std::ranges::sort(parts);
+    if constexpr (HashContainer<T>) std::ranges::sort(parts);
   } else {
     ForEachPart(value, [&](const auto& part) { parts.push_back(detail::JsonText(part)); });
   }

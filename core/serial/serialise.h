@@ -10,6 +10,7 @@
 #include <ranges>
 #include <tuple>
 #include <type_traits>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -56,8 +57,12 @@ void ForEachPart(T& value, Visit&& visit) {
   }
 }
 
+// The order of a hash container depends on its past. Sorted, equal values give equal bytes. A value
+// that stands in for one in memory must keep the order, which the model may see.
+enum class HashOrder : std::uint8_t { kSorted, kKept };
+
 template <class T>
-void Encode(Buffer& out, const T& value);
+void Encode(Buffer& out, const T& value, HashOrder order = HashOrder::kSorted);
 template <class T>
 void Decode(Reader& in, T& value);
 
@@ -85,17 +90,68 @@ inline void EncodeSized(Buffer& out, Bytes bytes) {
 }
 inline Bytes DecodeSized(Reader& in) { return in.Take(Decoded<std::uint64_t>(in)); }
 
-// Hash containers are written in sorted order, because their iteration order depends on earlier
-// insertions and removals.
 template <class T>
-void EncodeUnordered(Buffer& out, const T& container) {
-  std::vector<Buffer> elements;
-  elements.reserve(container.size());
-  for (const auto& element : container) elements.push_back(Encoded(element));
-  std::ranges::sort(elements, [](const Buffer& a, const Buffer& b) {
-    return std::ranges::lexicographical_compare(a.bytes(), b.bytes());
-  });
+concept HashContainer = requires { typename T::hasher; };
+
+// Set in the size of a hash container that is followed by its number of buckets.
+inline constexpr std::uint64_t kHasBuckets = std::uint64_t{1} << 63;
+
+// libstdc++ puts a new key at the front of its bucket, and a new bucket at the front of all. So
+// with as many buckets, the keys in reverse give the same order. Those that are equal stay in
+// order.
+template <class T>
+std::vector<Buffer> EncodedInReverse(const T& container, HashOrder order) {
+  std::vector<Buffer> elements(container.size());
+  auto end_of_key = elements.end();
+  for (auto element = container.begin(); element != container.end();) {
+    std::size_t equal = 0;
+    if constexpr (requires { typename T::mapped_type; }) {
+      equal = container.count(element->first);
+    } else {
+      equal = container.count(*element);
+    }
+    const auto last = std::exchange(end_of_key, end_of_key - std::max<std::ptrdiff_t>(equal, 1));
+    for (auto next = end_of_key; next != last; ++next) Encode(*next, *element++, order);
+  }
+  return elements;
+}
+
+template <class T>
+void EncodeUnordered(Buffer& out, const T& container, HashOrder order) {
+  static_assert(
+      requires { typename T::local_iterator; },
+      "pdesmas cannot keep the order of this hash table; use a standard container");
+  std::vector<Buffer> elements = EncodedInReverse(container, order);
+  if (order == HashOrder::kKept) {
+    Encode(out, std::tuple(container.size() | kHasBuckets, container.max_load_factor(),
+                           std::uint64_t{container.bucket_count()}));
+  } else {
+    Encode(out, std::uint64_t{container.size()});
+    std::ranges::sort(elements, [](const Buffer& a, const Buffer& b) {
+      return std::ranges::lexicographical_compare(a.bytes(), b.bytes());
+    });
+  }
   for (const Buffer& element : elements) out.Append(element.bytes());
+}
+
+template <class T>
+auto DecodedElement(Reader& in) {
+  if constexpr (requires { typename T::mapped_type; }) {
+    return Decoded<std::pair<typename T::key_type, typename T::mapped_type>>(in);
+  } else {
+    return Decoded<typename T::value_type>(in);
+  }
+}
+
+// An element goes just after the one before it, if their keys are equal.
+template <class T>
+void DecodeInKeptOrder(Reader& in, T& container, std::uint64_t size) {
+  const auto [load, buckets] = Decoded<std::pair<float, std::uint64_t>>(in);
+  container = T();
+  container.max_load_factor(load);
+  if (buckets > 1) container.rehash(buckets);
+  for (auto before = container.end(); size > 0; --size)
+    before = container.insert(before, DecodedElement<T>(in));
 }
 
 template <class T>
@@ -105,16 +161,14 @@ concept Container = !TupleLike<T> && !Described<T> && requires(T container) {
 };
 
 template <Container T>
-void EncodeContainer(Buffer& out, const T& container) {
+void EncodeContainer(Buffer& out, const T& container, HashOrder order) {
   if constexpr (ScalarArray<T>) {
     EncodeSized(out, std::as_bytes(std::span(container)));
+  } else if constexpr (HashContainer<T>) {
+    EncodeUnordered(out, container, order);
   } else {
     Encode(out, std::uint64_t{container.size()});
-    if constexpr (requires { typename T::hasher; }) {
-      EncodeUnordered(out, container);
-    } else {
-      for (const typename T::value_type& element : container) Encode(out, element);
-    }
+    for (const typename T::value_type& element : container) Encode(out, element, order);
   }
 }
 
@@ -127,18 +181,16 @@ void DecodeContainer(Reader& in, T& container) {
     std::ranges::copy(bytes.first(std::span(container).size_bytes()),
                       reinterpret_cast<std::byte*>(container.data()));
   } else {
-    for (auto left = Decoded<std::uint64_t>(in); left > 0; --left) {
-      if constexpr (requires { typename T::mapped_type; }) {
-        container.insert(Decoded<std::pair<typename T::key_type, typename T::mapped_type>>(in));
-      } else {
-        container.insert(container.end(), Decoded<typename T::value_type>(in));
-      }
+    auto left = Decoded<std::uint64_t>(in);
+    if constexpr (HashContainer<T>) {
+      if ((left & kHasBuckets) != 0) return DecodeInKeptOrder(in, container, left & ~kHasBuckets);
     }
+    for (; left > 0; --left) container.insert(container.end(), DecodedElement<T>(in));
   }
 }
 
 template <class T>
-void Encode(Buffer& out, const T& value) {
+void Encode(Buffer& out, const T& value, HashOrder order) {
   if constexpr (Scalar<T>) {
     std::memcpy(out.Extend(sizeof(T)), &value, sizeof(T));
   } else if constexpr (std::same_as<T, Buffer>) {
@@ -147,17 +199,17 @@ void Encode(Buffer& out, const T& value) {
     Encode(out, value.count());
   } else if constexpr (Optional<T>) {
     Encode(out, value.has_value());
-    if (value) Encode(out, *value);
+    if (value) Encode(out, *value, order);
   } else if constexpr (Variant<T>) {
     Encode(out, std::uint64_t{value.index()});
-    std::visit([&](const auto& held) { Encode(out, held); }, value);
+    std::visit([&](const auto& held) { Encode(out, held, order); }, value);
   } else if constexpr (Container<T>) {
-    EncodeContainer(out, value);
+    EncodeContainer(out, value, order);
   } else {
     if constexpr (EigenMatrix<T>) {
       if (T::SizeAtCompileTime < 0) Encode(out, std::pair(value.rows(), value.cols()));
     }
-    ForEachPart(value, [&](const auto& part) { Encode(out, part); });
+    ForEachPart(value, [&](const auto& part) { Encode(out, part, order); });
   }
 }
 

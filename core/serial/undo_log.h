@@ -12,7 +12,7 @@ class UndoLog {
   template <class... Old>
   void Push(void* target, Restore restore, const Old&... old) {
     const Entry entry{target, restore, bytes_.size()};
-    (Encode(bytes_, old), ...);
+    (Encode(bytes_, old, HashOrder::kKept), ...);
     bytes_.Append(BytesOf(entry));
   }
   template <class T>
@@ -48,6 +48,8 @@ class Watched {
   Watched& operator=(const Watched&) = delete;
 
   void ReportTo(UndoLog* log) { log_ = log; }
+  // They are no part of the value.
+  Bytes BytesOfWatcher() const { return {reinterpret_cast<const std::byte*>(this), sizeof(*this)}; }
 
  protected:
   ~Watched() = default;

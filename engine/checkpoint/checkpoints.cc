@@ -40,10 +40,14 @@ void CheckpointPlace::Connect(Checkpointing& checkpointing) const {
                      "; --out must be on a file system that all hosts share");
   }
   checkpointing.store = [*this](std::uint64_t nth, WorkerId worker, const auto& produce) {
-    BlockWriter writer(SharePath(folder, next + nth, worker));
-    produce([&](Bytes block) { writer.Add(block); });
-    writer.file().Sync();
-    return Receipt{writer.checksum()};
+    try {
+      BlockWriter writer(SharePath(folder, next + nth, worker));
+      produce([&](Bytes block) { writer.Add(block); });
+      writer.file().Sync();
+      return Receipt{writer.checksum()};
+    } catch (const IoError& error) {
+      return Receipt{0, error.what()};
+    }
   };
   // No checkpoint has the number 0, so spool files are deleted along with old checkpoints.
   checkpointing.spool = fs::path(folder) / "0.";
@@ -95,7 +99,7 @@ void Checkpoints::Load(std::uint64_t number) {
   for (const auto& [name, mark] : manifest.transcripts)
     Transcript::ReadBack(TranscriptPath(folder_.path(), name), mark, skip);
   latest_ = std::move(manifest);
-  place_.resumed = number;
+  place_.resumed = latest_number_ = number;
 }
 
 void Checkpoints::ReadBack(const std::string& transcript,
@@ -106,19 +110,32 @@ void Checkpoints::ReadBack(const std::string& transcript,
 
 void Checkpoints::Commit(const Milestone& milestone, const Receipts& shares,
                          const std::map<std::string, const File*>& streams, Document results) {
+  const std::uint64_t number = next_++;
   Manifest manifest{identity_, milestone, shares, {}, std::move(results)};
+  try {
+    Complete(number, streams, manifest);
+  } catch (const IoError&) {
+    RemoveAllBut(whole_);
+    throw;
+  }
+  whole_ = {latest_number_.value_or(number), number};
+  latest_number_ = number;
+  latest_ = std::move(manifest);
+  folder_.Keep();
+  RemoveAllBut(whole_);
+}
+
+void Checkpoints::Complete(std::uint64_t number, const std::map<std::string, const File*>& streams,
+                           Manifest& manifest) const {
+  for (const auto& [worker, receipt] : manifest.shares) {
+    if (!receipt.error.empty()) throw IoError(receipt.error);
+  }
   for (const auto& [name, file] : streams) {
     manifest.transcripts[name] =
         Transcript::CatchUp(TranscriptPath(folder_.path(), name),
                             latest_ ? latest_->transcripts.at(name) : Transcript::Mark(), *file);
   }
-  SaveDocument(ManifestPath(folder_.path(), next_), ToDocument(manifest));
-  const std::optional<std::uint64_t> before = next_ == place_.next ? place_.resumed : next_ - 1;
-  whole_ = {before.value_or(next_), next_};
-  ++next_;
-  latest_ = std::move(manifest);
-  folder_.Keep();
-  RemoveAllBut(whole_);
+  SaveDocument(ManifestPath(folder_.path(), number), ToDocument(manifest));
 }
 
 void Checkpoints::RemoveAllBut(const std::vector<std::uint64_t>& numbers) const {

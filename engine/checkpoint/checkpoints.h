@@ -51,18 +51,22 @@ class Checkpoints {
   void ReadBack(const std::string& transcript, const std::function<void(Bytes text)>& take) const;
 
   // Completes a checkpoint by writing its manifest. The shares must already be synced to disk.
-  // `streams` are the result files so far, by name.
+  // `streams` are the result files so far, by name. If any part cannot be written, it removes the
+  // rest and throws an IoError, and a later checkpoint may still succeed.
   void Commit(const Milestone& milestone, const Receipts& shares,
               const std::map<std::string, const File*>& streams, Document results);
 
  private:
   void Load(std::uint64_t number);
+  void Complete(std::uint64_t number, const std::map<std::string, const File*>& streams,
+                Manifest& manifest) const;
   void RemoveAllBut(const std::vector<std::uint64_t>& numbers) const;
 
   RunFolder& folder_;
   Identity identity_;
   CheckpointPlace place_;
   std::optional<Manifest> latest_;
+  std::optional<std::uint64_t> latest_number_;
   std::string damage_;
   // The numbers of the checkpoints that have a manifest, in order, and the number of the next.
   std::vector<std::uint64_t> whole_;

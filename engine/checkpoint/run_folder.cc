@@ -29,11 +29,15 @@ fs::path RequireRunIn(const fs::path& out) {
                    " holds nothing to resume; name the folder that a run or sweep had as --out");
 }
 
+bool IsSavedWork(const fs::path& path) {
+  return path.extension() == ".manifest" || path.filename() == "runs";
+}
+
 // There is only one job file, so a damaged header must not condemn it. It is taken if its checksum
 // holds, and a file beside it shows a format that this program knows.
 Document LoadJob(const fs::path& run) {
   for (const fs::path& path : EntriesOf(run)) {
-    if (path.extension() != ".manifest" && path.filename() != "runs") continue;
+    if (!IsSavedWork(path)) continue;
     try {
       const BlockReader witness(path);
       return LoadDocument(run / kJobFile, BlockReader::Header::kSkipped);
@@ -68,6 +72,10 @@ SavedJob RunFolder::LatestJob(const fs::path& out) {
   }
 }
 
+fs::file_time_type RunFolder::TimeOfLatestJob(const fs::path& out) {
+  return fs::last_write_time(RequireRunIn(out) / kJobFile);
+}
+
 RunFolder::RunFolder(const fs::path& out, Mode mode) : lock_(out), kept_(mode == Mode::kResume) {
   if (mode == Mode::kResume) {
     path_ = RequireRunIn(out);
@@ -98,6 +106,14 @@ void RunFolder::SaveJob(const SavedJob& job) const {
   } catch (const std::runtime_error& error) {
     throw InputError(error.what());
   }
+}
+
+bool RunFolder::HasEarlierWork() const {
+  return std::ranges::any_of(NumberedIn(path_.parent_path()), [&](const auto& run) {
+    const fs::path& path = run.second;
+    return path != path_ && fs::is_directory(path) &&
+           std::ranges::any_of(EntriesOf(path), IsSavedWork);
+  });
 }
 
 // A folder with no job file is left alone, since another program may also use the name

@@ -25,7 +25,12 @@ struct SavedJob {
   // If the config names a source: its checksum, and the name of the model in it.
   std::string source{};
   std::string model{};
-  PDESMAS_FIELDS(config, options, identity, inputs, out, swept, source, model)
+  // What the folder held when the job was saved: the checksum of summary.json, and the text of
+  // config.toml. They stay until `config` is published. A job of 0.2 has neither.
+  std::optional<std::string> found_summary{};
+  std::string found_config{};
+  PDESMAS_FIELDS(config, options, identity, inputs, out, swept, source, model, found_summary,
+                 found_config)
 };
 
 // The folder OUT/checkpoints/N of one run, where N goes up with each run started in OUT by --force.
@@ -38,6 +43,7 @@ class RunFolder {
   // LatestJob and the constructor throw an InputError if `out` is unsuitable, for example if it
   // holds nothing to resume.
   static SavedJob LatestJob(const std::filesystem::path& out);
+  static std::filesystem::file_time_type TimeOfLatestJob(const std::filesystem::path& out);
   RunFolder(const std::filesystem::path& out, Mode mode);
   RunFolder(const RunFolder&) = delete;
   RunFolder& operator=(const RunFolder&) = delete;
@@ -49,6 +55,8 @@ class RunFolder {
   // Deletes the folders of earlier runs. Unless this is called, the destructor deletes a new
   // folder.
   void Keep();
+  // Whether that would delete any of their work.
+  bool HasEarlierWork() const;
 
  private:
   std::filesystem::path path_;

@@ -37,8 +37,8 @@ void Listing::Merge(const Listing& other) {
 }
 
 void Listing::Spool(const Definition& definition, const std::string& path) {
-  const Buffer taken = std::exchange(entries, {});
-  WriteSpool(EntryFormat{definition}, taken, StartsById(definition, taken), path);
+  if (!WriteSpool(EntryFormat{definition}, entries, StartsById(definition, entries), path)) return;
+  entries = {};
   files.push_back(path);
 }
 

@@ -12,7 +12,7 @@ void ListPrivateState(WorkerState& worker, RowList& list) {
     if (agent.status != AgentRecord::Status::kAlive) return;
     const RecordLayout& layout = worker.agents.layout(agent);
     state.clear();
-    layout.spec.encode(layout.state(agent), state);
+    layout.spec.encode(layout.state(agent), state, HashOrder::kSorted);
     list.Add({Raw(agent.head.id)}, state.bytes());
   });
 }

@@ -46,7 +46,7 @@ FinalState TakeFinalState(WorkerState& worker, const EngineSettings& settings) {
     const Bytes entry(agent.entry(), layout.entry_size);
     state.clear();
     state.Append(EntryLayout::Visible(entry));
-    layout.spec.encode(layout.state(agent), state);
+    layout.spec.encode(layout.state(agent), state, HashOrder::kSorted);
     final_state.digest.Add(kFirstKindInDigest + agent.head.address.kind, Raw(agent.head.id),
                            state.bytes());
     if (settings.list_agents) final_state.agents.entries.Append(entry);

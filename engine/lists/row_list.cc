@@ -21,8 +21,8 @@ void RowList::Merge(const RowList& other) {
 }
 
 void RowList::Spool(const std::string& path) {
-  const Buffer taken = std::exchange(rows_, {});
-  WriteSpool(RowFormat(), taken, SortedStarts(RowFormat(), taken), path);
+  if (!WriteSpool(RowFormat(), rows_, SortedStarts(RowFormat(), rows_), path)) return;
+  rows_ = {};
   files_.push_back(path);
 }
 

@@ -34,9 +34,10 @@ std::vector<std::size_t> SortedStarts(const Format& format, const Buffer& record
   return starts;
 }
 
+// Returns false, and leaves no file, if it cannot be written.
 template <class Format>
-void WriteSpool(const Format& format, const Buffer& records, std::span<const std::size_t> starts,
-                const std::string& path) {
+bool WriteSpool(const Format& format, const Buffer& records, std::span<const std::size_t> starts,
+                const std::string& path) try {
   const File file(path, File::Mode::kCreate);
   Buffer chunk;
   std::uint64_t size = 0;
@@ -47,6 +48,11 @@ void WriteSpool(const Format& format, const Buffer& records, std::span<const std
     size += chunk.size();
     chunk.clear();
   }
+  return true;
+} catch (const IoError&) {
+  std::error_code ignored;
+  std::filesystem::remove(path, ignored);
+  return false;
 }
 
 // Reads the records of one spooled file. It opens the file anew for each chunk, as there may be

@@ -34,7 +34,7 @@ class OutputCollector {
   void Collect(const Key& gvt, CommittedOutput& output);
   // The sample for the run's final values. No cycle after `end` may stand.
   PartialSample MeasureEnd(Time end) {
-    return measurer_.Take(end, worker_.output.tallies().At(Key::EndOf(end)));
+    return measurer_.Take(end, worker_.output.tallies().At(Key::EndOf(end), TallyView::kSamples));
   }
   // For the last sample taken.
   std::vector<Bins> Answer(std::span<const Question> questions) const {

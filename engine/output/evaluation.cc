@@ -86,7 +86,6 @@ std::vector<double> Evaluation::Numbers() const {
   for (const auto& [statistic, weight, terms] : quantiles_)
     numbers[definition_.order_statistics[statistic].result] =
         Interpolated(terms[0].value(), terms[1].value(), weight);
-  numbers.push_back(kNoValue);
   return numbers;
 }
 

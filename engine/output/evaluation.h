@@ -47,7 +47,6 @@ class Evaluation {
   std::vector<Question> questions() const;
   // Takes all workers' answers to those.
   void Refine(std::span<const Bins> answers);
-  // The last is for DivisorOfMean.
   std::vector<double> Numbers() const;
 
  private:

@@ -43,7 +43,7 @@ class RunObserver {
   virtual void OnProgress(Time /*gvt*/, std::uint64_t /*cycles*/, Seconds /*elapsed*/) {}
 };
 
-enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted, kPredicate };
+enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted, kPredicate, kFailed };
 
 // How a run that chose its number of workers divided its time.
 struct Scaling {
@@ -97,8 +97,6 @@ struct Outcome {
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
                  saving, routing, stores, scaling, agents, rows, notes, tracks)
-  // The result files, by their paths within --out.
-  std::vector<std::string> files;
   // For tests and `verify`. They are not among the fields above, which a batch's checkpoints store.
   MechanismCounts mechanisms;
   std::vector<MeasuredReach> reach;

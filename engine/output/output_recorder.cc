@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace pdesmas::detail {
 namespace {
@@ -20,6 +21,7 @@ void OutputRecorder::Record(CommittedOutput output) {
       observer_.OnLogLine(line.key.time, line.key.agent, line.text);
     }
   }
+  if (halted_) return;
   for (const PartialSample& sample : output.samples) Evaluate(sample);
   for (auto& [sample, listing] : output.lists) {
     const AgentList agents(plan_.model.definition(), std::move(listing));
@@ -31,7 +33,7 @@ void OutputRecorder::Record(CommittedOutput output) {
 
 void OutputRecorder::RecordEnd(const PartialSample& sample) {
   at_end_ = true;
-  Evaluate(sample);
+  if (!halted_) Evaluate(sample);
 }
 
 void OutputRecorder::Evaluate(const PartialSample& sample) {
@@ -48,7 +50,7 @@ void OutputRecorder::Refine(std::span<const Bins> answers) {
 
 void OutputRecorder::FinishIfKnown() {
   if (!open_ || !open_->questions().empty()) return;
-  Observables observables = ObservablesFrom(open_->Numbers());
+  std::vector<double> observables = ObservablesFrom(open_->Numbers());
   open_.reset();
   if (at_end_) {
     final_observables_ = std::move(observables);
@@ -57,25 +59,23 @@ void OutputRecorder::FinishIfKnown() {
   }
 }
 
-OutputRecorder::Observables OutputRecorder::ObservablesFrom(std::vector<double> numbers) const {
-  const std::vector<ObservableSpec>& specs = plan_.model.definition().observables;
-  Observables observables;
-  for (const ObservableSpec& spec : specs) observables.values.push_back(spec.value(numbers));
-  observables.hashed = observables.values;
-  numbers.back() = 1;
-  for (std::size_t i = 0; i < specs.size(); ++i) {
-    if (std::isnan(observables.values[i])) observables.hashed[i] = specs[i].value(numbers);
+// The digest has their bits, and the sign of a NaN depends on the processor.
+std::vector<double> OutputRecorder::ObservablesFrom(std::span<const double> numbers) const {
+  std::vector<double> observables;
+  for (const ObservableSpec& spec : plan_.model.definition().observables) {
+    const double value = spec.value(numbers);
+    observables.push_back(std::isnan(value) ? std::numeric_limits<double>::quiet_NaN() : value);
   }
   return observables;
 }
 
-void OutputRecorder::RecordSample(const Observables& observables) {
+void OutputRecorder::RecordSample(std::span<const double> observables) {
   const std::uint64_t sample = samples_++;
   if (!plan_.samples.InSeries(sample)) return;
-  digest_.Add(kSamplesInDigest, sample, std::as_bytes(std::span(observables.hashed)));
-  observer_.OnSample(plan_.samples[sample], observables.values);
+  digest_.Add(kSamplesInDigest, sample, std::as_bytes(observables));
+  observer_.OnSample(plan_.samples[sample], observables);
   const auto& condition = plan_.model.definition().stop_condition;
-  stopped_ = condition && condition(observables.values);
+  stopped_ = condition && condition(observables);
 }
 
 Milestone OutputRecorder::MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const {
@@ -107,10 +107,10 @@ Outcome OutputRecorder::HandOff(LegControl& leg, Figures figures, Time end, Seco
 
 Outcome OutputRecorder::Close(FinalState final_state, Figures figures, Time end, Seconds wall) {
   Outcome outcome = OutcomeWith(std::move(figures), end, wall);
-  outcome.observables = final_observables_.values;
+  outcome.observables = final_observables_;
   if (!plan_.samples.IsMultiple(end))
     digest_.Add(kSamplesInDigest, plan_.samples.CountUpTo(end),
-                std::as_bytes(std::span(final_observables_.hashed)));
+                std::as_bytes(std::span(final_observables_)));
   digest_.Merge(final_state.digest);
   outcome.digest = digest_.Hex();
   outcome.stop_reason = stopped_                      ? StopReason::kPredicate

@@ -21,6 +21,11 @@ class OutputRecorder {
     return open_ ? open_->questions() : std::vector<Question>();
   }
   void Refine(std::span<const Bins> answers);
+  // From now on samples may lack a worker's part, so only log lines are passed on.
+  void Halt() {
+    halted_ = true;
+    open_.reset();
+  }
   // `committed` and `wall` count only this run, and not the one that it resumes.
   void RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall, const Receipts& shares);
   Outcome Close(FinalState final_state, Figures figures, Time end, Seconds wall);
@@ -33,18 +38,12 @@ class OutputRecorder {
   RunObserver& observer() { return observer_; }
 
  private:
-  // In `hashed` a mean of nothing is 0. Released digests and checkpoints have it so.
-  struct Observables {
-    std::vector<double> values;
-    std::vector<double> hashed;
-  };
-
-  Observables ObservablesFrom(std::vector<double> numbers) const;
+  std::vector<double> ObservablesFrom(std::span<const double> numbers) const;
   void Evaluate(const PartialSample& sample);
   void FinishIfKnown();
   Milestone MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const;
   Outcome OutcomeWith(Figures figures, Time end, Seconds wall) const;
-  void RecordSample(const Observables& observables);
+  void RecordSample(std::span<const double> observables);
 
   const Plan& plan_;
   RunObserver& observer_;
@@ -57,7 +56,8 @@ class OutputRecorder {
   // The sample that awaits answers.
   std::optional<Evaluation> open_;
   bool at_end_ = false;
-  Observables final_observables_;
+  std::vector<double> final_observables_;
+  bool halted_ = false;
 };
 
 }  // namespace pdesmas::detail

@@ -13,7 +13,9 @@ namespace pdesmas::detail {
 // when it is read back.
 struct Receipt {
   std::uint64_t checksum = 0;
-  PDESMAS_FIELDS(checksum)
+  // Unless it is empty, the share could not be written.
+  std::string error{};
+  PDESMAS_FIELDS(checksum, error)
 };
 using Receipts = std::map<WorkerId, Receipt>;
 

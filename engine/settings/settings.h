@@ -18,6 +18,9 @@ namespace pdesmas::detail {
 
 enum class Engine : std::uint8_t { kSequential, kOptimistic, kConservative, kNullMessage };
 
+// What a run watches for changes; see OutsideState.
+enum class Watches : std::uint8_t { kNothing, kModel, kModelAndGlobals };
+
 struct Balancing {
   // Whether the k-d tree's cuts and the variables' owners change, unread subscriptions expire, and
   // the model's PlaceByHint or PlaceByGraph is followed.
@@ -84,6 +87,7 @@ struct EngineSettings {
   // Whether the observer gets a trace of each cycle.
   Tracing tracing = Tracing::kOff;
 
+  Watches watches = Watches::kModel;
   Checkpointing checkpoints{};
   // Null unless these are the settings of one leg of a run.
   LegControl* leg = nullptr;

@@ -74,6 +74,7 @@ GvtBroadcast Coordinator::Decide(GvtReport report, Seconds now) {
 
 // A failure to write output must also end the run in good order, or other ranks would hang.
 void Coordinator::Record(GvtReport& report, Seconds now) {
+  if (report.fault) recorder_.Halt();
   try {
     recorder_.Refine(report.answers);
     recorder_.Record(std::move(report.output));
@@ -85,6 +86,7 @@ void Coordinator::Record(GvtReport& report, Seconds now) {
     if (control_.state() == RunControl::State::kSaving)
       recorder_.RecordCheckpoint(control_.pause(), report.cycles, finished_, report.shares);
   } catch (const std::exception&) {
+    recorder_.Halt();
     Halt(std::current_exception());
   }
 }

@@ -15,9 +15,9 @@ TotalsReport TotalsKeeper::Follow(const TotalsOrders& orders) {
     });
   };
   const Key& instant = orders.instant;
-  return {
-      measurer_.Take(instant.time, worker_.output.tallies().At(instant.BeforeInstant()), wanted),
-      {}};
+  std::vector<ExactSum> tallies =
+      worker_.output.tallies().At(instant.BeforeInstant(), TallyView::kTotals);
+  return {measurer_.Take(instant.time, std::move(tallies), wanted), {}};
 }
 
 TotalsControl::TotalsControl(const Plan& plan) : definition_(plan.model.definition()) {

@@ -7,6 +7,7 @@ dependencies:
   - cmake
   - eigen
   - gxx_linux-64  # on Arm, gxx_linux-aarch64
+  - icu
   - libboost-headers
   - libhwy
   - make

@@ -42,9 +42,9 @@ outputs:
         - cli11
         - eigen
         - fmt
+        - icu
         - libboost-headers
         - libhwy
-        - libiconv
         - metis
         - nlohmann_json
         - openmpi >=5

@@ -69,8 +69,15 @@ bool Collector::WasCutShort(const RunName& run, const Recording& recording) {
 
 // A failed run is not saved, so a resumed batch tries it again, perhaps with more memory.
 void Collector::Save(const RunName& run, const Recording& recording) {
-  if (!log_ || recording.failure) return;
-  log_->Add(run, recording);
+  if (!log_ || recording.failure || log_is_full_) return;
+  try {
+    log_->Add(run, recording);
+  } catch (const IoError& error) {
+    log_is_full_ = true;
+    observer_.Warn(error.what() +
+                   std::string("; going on, but a resume would repeat the later runs"));
+    return;
+  }
   if (!std::exchange(kept_, true)) folder_->Keep();
 }
 
@@ -128,26 +135,35 @@ std::uint64_t Collector::RunsWanted(std::size_t point) const {
   return means_ ? means_->RunsWanted(replications) : replications.least;
 }
 
+void Collector::PublishFiles(Json& summary) {
+  if (!log_is_full_) log_->Sync();
+  folder_->Keep();
+  stores_->AddTo(*files_);
+  summary["files"] = files_->Names();
+  if (config_.settings.list_agents) {
+    summary["agent_columns"] = tables_->AgentTypes();
+    summary.update(stores_->Description());
+  }
+  files_->Named("config.toml").Write(ConfigText());
+  files_->Named("summary.json").Write(FormatJson(summary, 2));
+  files_->Named("report.html").Write(findings_.Report());
+  files_->Publish(inputs_.paths());
+}
+
 BatchResult Collector::Publish(const Outcome& costs) {
   interrupted_ = open_point_ < design_.points().size();
   if (interrupted_ && (means_ || open_point_ == 0)) ClosePoint();
   findings_.Close(costs, interrupted_);
   Json summary = findings_.Summary();
-  if (config_.out) {
-    log_->Sync();
-    folder_->Keep();
-    stores_->AddTo(*files_);
-    summary["files"] = files_->Names();
-    if (config_.settings.list_agents)
-      summary.update(
-          {{"agent_columns", tables_->AgentTypes()}, {"fields", stores_->DescribeFields()}});
-    files_->Named("config.toml").Write(ConfigText());
-    files_->Named("summary.json").Write(FormatJson(summary, 2));
-    files_->Named("report.html").Write(findings_.Report());
-    files_->Publish(inputs_.paths());
+  std::string failures = interrupted_ ? "" : findings_.DescribeFailures();
+  try {
+    if (config_.out) PublishFiles(summary);
+  } catch (const IoError& error) {
+    summary.erase("files");
+    failures = error.what() + ("; make room, and resume " + Quoted(*config_.out));
   }
   const std::string text = config_.json ? FormatJson(summary, 2) : findings_.Text();
-  if (!changed_input_) return {text, findings_.DescribeFailures(), interrupted_};
+  if (!changed_input_) return {text, failures, interrupted_};
   return {text,
           "the input file " + Quoted(*changed_input_) +
               " changed while the runs were under way, so they were stopped" +

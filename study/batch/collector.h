@@ -44,6 +44,7 @@ class Collector {
   void SaveJob() const;
   PointMeans& OpenPoint();
   void ClosePoint();
+  void PublishFiles(Json& summary);
 
   const Design& design_;
   const RunConfig& config_ = design_.config();
@@ -65,6 +66,7 @@ class Collector {
   // At the points after the open one.
   std::uint64_t later_runs_ = design_.least_runs();
   bool kept_ = false;
+  bool log_is_full_ = false;
   bool interrupted_ = false;
 };
 

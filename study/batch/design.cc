@@ -93,15 +93,19 @@ std::uint64_t Design::SeedMeantAt(const Point& point) const {
   return config_.settings.seed;
 }
 
-std::vector<std::string> Design::SweptText() const {
+template <class Type>
+std::vector<std::string> Design::SweptOfType() const {
   std::vector<std::string> names;
   for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
     const auto resolved = resolved_.find({axis, points_[first_].values[axis].text});
-    if (resolved != resolved_.end() && std::holds_alternative<std::string>(resolved->second))
+    if (resolved != resolved_.end() && std::holds_alternative<Type>(resolved->second))
       names.push_back(swept_[axis]);
   }
   return names;
 }
+
+std::vector<std::string> Design::SweptText() const { return SweptOfType<std::string>(); }
+std::vector<std::string> Design::SweptReal() const { return SweptOfType<double>(); }
 
 std::size_t Design::table_columns() const {
   return static_cast<std::size_t>(std::ranges::count_if(axes_, &SweepAxis::is_column));

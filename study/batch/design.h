@@ -59,10 +59,13 @@ class Design {
   std::vector<std::vector<std::string>> SweptValues() const;
   // The swept parameters whose values are text, even where they look like numbers.
   std::vector<std::string> SweptText() const;
+  std::vector<std::string> SweptReal() const;
   // What must be the same on all ranks.
   std::vector<Fact> Facts() const;
 
  private:
+  template <class Type>
+  std::vector<std::string> SweptOfType() const;
   RunConfig ConfigAt(const Point& point) const;
   std::uint64_t SeedMeantAt(const Point& point) const;
   void Admit(std::size_t index, RunConfig config);

@@ -132,7 +132,8 @@ Json Findings::Summary() const {
   json.update({{"runs", runs_},
                {"failed", failed_},
                {"swept", design_.swept()},
-               {"swept_text", design_.SweptText()}});
+               {"swept_text", design_.SweptText()},
+               {"swept_real", design_.SweptReal()}});
   for (std::size_t point = 0; point < page_.points.size(); ++point)
     json["points"].push_back(PointJson(point));
   return json;

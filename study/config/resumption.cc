@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "core/text.h"
+#include "study/config/config_edits.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -61,6 +62,7 @@ std::vector<RunOption> ResumeOptions() {
 
 Request RequestToResume(const std::string& folder, const GivenValues& flags) {
   const SavedJob job = RunFolder::LatestJob(folder);
+  RefuseEditedConfig(folder, job, flags);
   std::istringstream config(job.config);
   Request request = RequestIn(ParseToml(config, "the run in " + Quoted(folder)), folder);
   request.resumes = true;
@@ -98,6 +100,7 @@ Request RequestToResume(const std::string& folder, const GivenValues& flags) {
 SavedJob JobOf(const RunConfig& config, std::string text, const Inputs& inputs) {
   SavedJob job{
       std::move(text), {}, IdentityOf(config), inputs.checksums(), RecordedPath(*config.out)};
+  NoteFoundConfig(*config.out, job);
   if (config.source) {
     job.source = config.source->checksum;
     job.model = config.model_name;

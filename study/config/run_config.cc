@@ -238,6 +238,11 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
   settings.throttle =
       ChoosePolicy(catalogue.policies(), throttle != nullptr ? *throttle : Given{config.throttle});
   settings.key_order.allowed = EntryOf(catalogue.policies(), {config.throttle}).allows_key_order;
+  // A throttle cannot change a result, so a user's own may keep what it likes in globals.
+  const std::string policy = EntryOf(catalogue.policies(), {config.throttle}).name;
+  if (environment.owns_process &&
+      std::ranges::count(BuiltInPolicies(), policy, &PolicyEntry::name) > 0)
+    settings.watches = Watches::kModelAndGlobals;
   if (const Given* saving = request.Find("state_saving")) {
     settings.state_saving = StateSaving::Parse(*saving);
     config.state_saving = saving->text;

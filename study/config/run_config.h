@@ -18,6 +18,8 @@ struct Environment {
   std::optional<std::uint32_t> launched_ranks{};
   std::shared_ptr<MemoryWatch> memory = std::make_shared<MemoryWatch>();
   std::function<bool()> interrupted = [] { return false; };
+  // Whether the runs are all that the process does, so that only a model would change a global.
+  bool owns_process = false;
 };
 
 // A run with every setting checked and every default filled in.
@@ -55,7 +57,7 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
                   const Environment& environment);
 
 // The parts of a config file that repeats the run: its options, then its parameters. `threads` is
-// the number that the run used in each rank.
+// left out if the run is to choose it.
 using ConfigLines = std::vector<std::pair<std::string, Value>>;
 ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> threads);
 ConfigLines ParameterLines(const RunConfig& config);

@@ -5,9 +5,21 @@
 #include "core/text.h"
 
 namespace pdesmas::detail {
+namespace {
+
+// A spreadsheet may trim the cell first. Text that has the mark already gets another, so that a
+// reader can always take one off.
+bool NeedsFormulaMark(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of('\''), text.size()));
+  if (text.starts_with('\t') || text.starts_with('\r')) return true;
+  const std::size_t first = text.find_first_not_of(" \t\n\v\f\r\xc2\xa0");
+  return first != std::string_view::npos && text.find_first_of("=+-@") == first;
+}
+
+}  // namespace
 
 std::string CsvText(std::string_view text) {
-  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "'" : "";
+  std::string cell = NeedsFormulaMark(text) ? "'" : "";
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
   return cell.find_first_of(",;\"\r\n\t") == std::string::npos ? cell : '"' + cell + '"';
 }

@@ -76,4 +76,9 @@ std::vector<std::filesystem::path> EarlierResultsIn(const std::filesystem::path&
   return names;
 }
 
+bool HoldsWholeResults(const std::filesystem::path& folder) {
+  const Json summary = OutlineOfSummary(folder);
+  return !summary.empty() && !summary.contains("failure");
+}
+
 }  // namespace pdesmas::detail

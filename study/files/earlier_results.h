@@ -9,5 +9,7 @@ namespace pdesmas::detail {
 // lists them. Earlier releases kept no list, so their files are known by their names and first
 // lines.
 std::vector<std::filesystem::path> EarlierResultsIn(const std::filesystem::path& folder);
+// Whether the folder has results, and their summary tells of no failure.
+bool HoldsWholeResults(const std::filesystem::path& folder);
 
 }  // namespace pdesmas::detail

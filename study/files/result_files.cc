@@ -16,6 +16,7 @@ namespace fs = std::filesystem;
 namespace {
 
 constexpr std::size_t kWriteBuffer = std::size_t{1} << 16;
+constexpr const char* kAside = "failed";
 
 std::string HiddenPrefix(const fs::path& path) { return "." + path.filename().string() + "."; }
 
@@ -110,6 +111,11 @@ void ResultFiles::Include(std::vector<StagedFile> files) {
   std::ranges::move(files, std::back_inserter(staged_));
 }
 
+void ResultFiles::Drop(const char* name) {
+  std::erase_if(staged_, [&](const StagedFile& file) { return file.name == name; });
+  files_.erase(Normal(*out_ / name));
+}
+
 std::vector<std::string> ResultFiles::Names() const {
   std::vector<std::string> names(staged_.size());
   std::ranges::transform(staged_, names.begin(), &StagedFile::name);
@@ -122,9 +128,20 @@ void ResultFiles::Publish(const std::vector<std::string>& inputs) {
   if (out_) {
     std::vector<fs::path> obsolete = force_ ? EarlierResultsIn(*out_) : std::vector<fs::path>();
     std::erase_if(obsolete, [&](const fs::path& name) { return IsAmong(inputs, *out_ / name); });
+    for (const fs::path& name : force_ ? EarlierResultsIn(*out_ / kAside) : std::vector<fs::path>())
+      obsolete.push_back(kAside / name);
     PublishTogether(*out_, staged_, obsolete);
   }
   if (outside_ != nullptr) outside_->Reveal();
+}
+
+fs::path ResultFiles::PublishAside() {
+  for (auto& [name, file] : files_) file.Flushed().Sync();
+  fs::path folder = *out_ / kAside;
+  MakeFolder(folder);
+  FinishPublication(folder);
+  PublishTogether(folder, staged_, EarlierResultsIn(folder));
+  return folder;
 }
 
 }  // namespace pdesmas::detail

@@ -46,10 +46,15 @@ class ResultFiles {
   ResultFile& Named(const char* name) { return (*this)[*out_ / name]; }
   // Adds finished files to those that will appear.
   void Include(std::vector<StagedFile> files);
+  // That file will not appear, and its room is freed.
+  void Drop(const char* name);
   // Of all that will appear in the folder.
   std::vector<std::string> Names() const;
   // An earlier result stays if it is one of the command's `inputs`, unless a new file has its name.
   void Publish(const std::vector<std::string>& inputs);
+  // In place of that: puts the files in the subfolder `failed`, and leaves all else. Returns its
+  // path.
+  std::filesystem::path PublishAside();
 
  private:
   static std::filesystem::path Normal(const std::filesystem::path& path) {

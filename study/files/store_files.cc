@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "core/text.h"
 #include "study/files/cell_type.h"
 #include "study/files/csv.h"
 
@@ -33,19 +34,27 @@ void WriteMatrices(const StoreSpec& field, std::span<const Column> columns, cons
   }
 }
 
-std::string LinksHeader(std::span<const Column> columns) {
-  std::string header = "from,to";
-  std::set<std::string> taken = {"from", "to"};
-  const auto add = [&](std::string name) {
-    while (!taken.insert(name).second) name += '_';
-    (header += ',') += CsvText(name);
+// The type of each column of an edge list, by its name and in order.
+Json LinkColumns(std::span<const Column> columns) {
+  Json types = {{"from", NameOf(CellType::kWhole)}, {"to", NameOf(CellType::kWhole)}};
+  const auto add = [&](std::string name, CellType type) {
+    while (types.contains(name)) name += '_';
+    types[name] = NameOf(type);
   };
   for (const Column& column : columns)
-    add((column.name == "from" || column.name == "to" ? "state_" : "") + column.name);
+    add((column.name == "from" || column.name == "to" ? "state_" : "") + column.name,
+        CellTypeOf(column));
   for (const Column& column : columns) {
-    if (!column.names.empty()) add(column.name + "_name");
+    if (!column.names.empty()) add(column.name + "_name", CellType::kText);
   }
-  return header + '\n';
+  return types;
+}
+
+std::string LinksHeader(std::span<const Column> columns) {
+  const Json types = LinkColumns(columns);
+  std::vector<std::string> names;
+  for (const auto& column : types.items()) names.push_back(CsvText(column.key()));
+  return Join(names, ",") + '\n';
 }
 
 void WriteLinks(std::span<const Column> columns, const RowList& rows, ResultFile& file) {
@@ -127,6 +136,15 @@ Json StoreFiles::DescribeFields() const {
     }
   }
   return fields;
+}
+
+Json StoreFiles::Description() const {
+  Json keys = {{"fields", DescribeFields()}};
+  for (const auto& [id, names] : names_) {
+    if (const StoreSpec& store = definition_.store(id); store.type == StoreType::kLinks)
+      keys["link_columns"][names.front()] = LinkColumns(store.columns);
+  }
+  return keys;
 }
 
 void StoreFiles::AddTo(ResultFiles& files) const {

@@ -20,10 +20,12 @@ class StoreFiles {
   void Write(const RowLists& rows, const std::filesystem::path& subfolder = {});
   // Hands over all that has been written. This object must outlive their publication.
   void AddTo(ResultFiles& files) const;
-  // The name, file, shape and type of each matrix.
-  Json DescribeFields() const;
+  // The keys of the summary that describe those files.
+  Json Description() const;
 
  private:
+  // The name, file, shape and type of each matrix.
+  Json DescribeFields() const;
   void WriteField(StoreId field, const RowList& rows, const std::filesystem::path& subfolder);
 
   const Definition& definition_;

@@ -17,24 +17,56 @@ namespace {
 constexpr int kDeepestConfig = 32;
 constexpr const char* kTooDeep = "tables and lists are nested over 32 deep";
 
-// toml++ bounds the nesting of values, but a key of very many parts would overflow its stack.
-void RefuseLongKeys(std::string_view line) {
-  int dots = 0;
-  char quote = 0;
-  for (std::size_t i = 0; i < line.size() && (quote != 0 || line[i] != '#'); ++i) {
-    const char c = line[i];
-    if (quote != 0) {
-      if (c == '\\' && quote == '"') ++i;
-      if (c == quote) quote = 0;
-    } else if (c == '"' || c == '\'') {
-      quote = c;
-    } else if (c == ',' || c == '=') {
-      dots = 0;
-    } else if (c == '.' && ++dots > kDeepestConfig) {
-      throw InputError(kTooDeep);
+// Refuses, line by line, what toml++ would take too long or too much memory for. A key of very many
+// parts would even overflow its stack.
+class ConfigLimits {
+ public:
+  explicit ConfigLimits(std::uint64_t most_bytes) : most_bytes_(most_bytes) {}
+
+  void Check(std::string_view line) {
+    dots_ = 0;
+    char quote = 0;
+    for (std::size_t i = 0; i < line.size() && (quote != 0 || line[i] != '#'); ++i) {
+      const char c = line[i];
+      if (quote != 0) {
+        if (c == '\\' && quote == '"') ++i;
+        if (c == quote) quote = 0;
+      } else if (c == '"' || c == '\'') {
+        quote = c;
+      } else {
+        Count(c);
+      }
     }
   }
-}
+
+ private:
+  static constexpr std::uint64_t kMostValues = 10'000'000;
+  static constexpr std::uint64_t kMostInAList = 1'000'000;
+  // In toml++'s tree and in ours.
+  static constexpr std::uint64_t kBytesOfAValue = 400;
+
+  void Count(char c) {
+    if (c == '.' && ++dots_ > kDeepestConfig) throw InputError(kTooDeep);
+    if (c == '[' && ++depth_ == 1) in_list_ = 0;
+    if (c == ']' && depth_ > 0) --depth_;
+    if (c != ',' && c != '=' && c != '[') return;
+    // Each part of a key is a table. A number has a dot too, but no = after it.
+    values_ += 1 + (c == '=' ? dots_ : 0);
+    dots_ = 0;
+    if (depth_ > 0 && ++in_list_ > kMostInAList)
+      throw InputError("a list is over the limit of 1,000,000 values");
+    if (values_ > kMostValues) throw InputError("the file is over the limit of 10,000,000 values");
+    if (values_ * kBytesOfAValue > most_bytes_)
+      throw InputError("the file's values do not fit in the memory limit of " +
+                       FormatBytes(most_bytes_));
+  }
+
+  std::uint64_t most_bytes_;
+  int dots_ = 0;
+  std::uint64_t depth_ = 0;
+  std::uint64_t in_list_ = 0;
+  std::uint64_t values_ = 0;
+};
 
 Given PlaceOf(const std::string& path, const toml::source_region& source) {
   return {"", path + ":" + std::to_string(source.begin.line),
@@ -73,16 +105,17 @@ TomlNode TreeOf(const std::string& path, const std::string& key, const toml::nod
 
 }  // namespace
 
-TomlNode ReadToml(const std::string& path) {
+TomlNode ReadToml(const std::string& path, std::uint64_t most_bytes) {
   std::ifstream file = OpenInput(path, kLargestConfig);
-  return ParseToml(file, path);
+  return ParseToml(file, path, most_bytes);
 }
 
-TomlNode ParseToml(std::istream& in, const std::string& path) {
+TomlNode ParseToml(std::istream& in, const std::string& path, std::uint64_t most_bytes) {
   TextLines lines(in);
+  ConfigLimits limits(most_bytes);
   std::string text;
   try {
-    for (std::string line; lines.Next(line); text.append(line).append("\n")) RefuseLongKeys(line);
+    for (std::string line; lines.Next(line); text.append(line).append("\n")) limits.Check(line);
   } catch (const InputError& error) {
     throw InputError(path + ":" + std::to_string(lines.number()) + ": " + error.what());
   }

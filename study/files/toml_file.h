@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/input/parameters.h"
+#include "core/os/memory_watch.h"
 
 namespace pdesmas::detail {
 
@@ -40,9 +41,11 @@ struct TomlNode {
   void RefuseKeysBut(const std::vector<std::string>& known) const;
 };
 
-TomlNode ReadToml(const std::string& path);
+// A file whose values would take more than `most_bytes` is refused before it is parsed.
+TomlNode ReadToml(const std::string& path, std::uint64_t most_bytes = UsableMemoryBytes());
 // `path` is for errors and relative paths.
-TomlNode ParseToml(std::istream& in, const std::string& path);
+TomlNode ParseToml(std::istream& in, const std::string& path,
+                   std::uint64_t most_bytes = UsableMemoryBytes());
 
 // A value as TOML writes it.
 std::string FormatToml(const Value& value);

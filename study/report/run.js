@@ -8,9 +8,9 @@ const ofWhichRun = summary.shown ? `Of ${summary.shown}.` : "";
 
 function addFailures() {
   const failed = summary.points.reduce((sum, point) => sum + point.failed, 0);
-  if (!failed) return;
+  if (!summary.failures.length) return;
   const box = add(main, "div", "", "failures");
-  add(box, "b", `Failed runs: ${format(failed)}. They are left out of the means, and listed in results.csv.`);
+  add(box, "b", failed ? `Failed runs: ${format(failed)}. They are left out of the means, and listed in results.csv.` : "The run failed.");
   for (const failure of summary.failures) add(box, "div", failure);
 }
 
@@ -87,6 +87,7 @@ function addSettings() {
   add(main, "h2", "Parameters");
   const list = add(main, "p", "", "settings");
   for (const [name, value] of summary.parameters.filter(([, value]) => value !== "")) add(list, "code", `${name} = ${value}`);
+  if (!summary.digest) return;
   add(main, "p", `${format(summary.committed)} cycles in ${format(summary.wall_seconds)} s by pdesmas ${summary.version}, with the digest ${summary.digest}. Running config.toml repeats it.`);
 }
 

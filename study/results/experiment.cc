@@ -13,6 +13,20 @@ void WarnOfDamage(const Checkpoints& checkpoints, const Warn& warn) {
        FormatNumber(checkpoints.latest()->milestone.time.value));
 }
 
+// Only rank 0 has a writer. The type of an error decides the exit status and the advice, so only a
+// ModelError gives way to one that says more.
+Outcome RunOrKeepWhatThereIs(const RunConfig& config, const EngineSettings& settings, Job& job,
+                             ResultWriter* writer, RunObserver& observer) {
+  try {
+    return Run(*config.model, settings, job, writer != nullptr ? *writer : observer);
+  } catch (const std::exception& error) {
+    if (writer == nullptr) throw;
+    writer->PublishFailure(CauseOf(error));
+    if (dynamic_cast<const ModelError*>(&error) == nullptr) throw;
+    throw ModelError(writer->failure());
+  }
+}
+
 }  // namespace
 
 ExperimentResult RunExperiment(const RunConfig& config, Job& job, RunObserver& observer,
@@ -30,11 +44,12 @@ ExperimentResult RunExperiment(const RunConfig& config, Job& job, RunObserver& o
         job.Share(writer ? writer->checkpoints().place() : CheckpointPlace());
     job.Together([&] { place.Connect(settings.checkpoints); });
   }
-  Outcome outcome = Run(*config.model, settings, job, writer ? *writer : observer);
+  const Outcome outcome = RunOrKeepWhatThereIs(config, settings, job, writer.get(), observer);
   ExperimentResult result;
   job.Together([&] {
-    if (writer)
-      result = {writer->Publish(outcome), outcome.stop_reason == StopReason::kInterrupted};
+    if (!writer) return;
+    result = {writer->Publish(outcome), outcome.stop_reason == StopReason::kInterrupted};
+    result.failure = writer->failure();
   });
   return result;
 }

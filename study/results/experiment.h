@@ -13,9 +13,12 @@ struct ExperimentResult {
   // As text or as JSON, whichever the config asks for.
   std::string summary;
   bool interrupted = false;
+  // Why a file of a finished run could not be written; empty if all were.
+  std::string failure{};
 };
 
-// Runs a config and writes its result files, all of them or none. Every rank of the job calls it.
+// Runs a config and writes its result files, even if it fails on the way. Every rank of the job
+// calls it.
 ExperimentResult RunExperiment(const RunConfig& config, Job& job, RunObserver& observer,
                                const Warn& warn);
 

@@ -1,7 +1,9 @@
 #include "study/results/result_writer.h"
 
+#include "core/text.h"
 #include "study/config/resumption.h"
 #include "study/files/csv.h"
+#include "study/files/earlier_results.h"
 #include "study/results/speed_figures.h"
 #include "study/results/summary.h"
 
@@ -46,11 +48,11 @@ ResultWriter::ResultWriter(const RunConfig& config, RunObserver& next)
   if (!takes_up) WriteHeaders();
   if (!folder_) return;
   inputs_.Add(LastingInputsOf(config));
-  folder_->SaveJob(JobOf(config, ConfigText(1), inputs_));
+  folder_->SaveJob(JobOf(config, ConfigText(), inputs_));
 }
 
-std::string ResultWriter::ConfigText(std::optional<std::uint32_t> threads) const {
-  return FormatConfig(OptionLines(config_, threads), ParameterLines(config_)) +
+std::string ResultWriter::ConfigText() const {
+  return FormatConfig(OptionLines(config_, config_.settings.threads), ParameterLines(config_)) +
          FormatInputsOf(config_, inputs_);
 }
 
@@ -89,6 +91,9 @@ void ResultWriter::OnSample(Time time, std::span<const double> observables) {
   if (notes_.samples++ % plotting_step_ == 0)
     notes_.plotted.emplace_back(time, std::vector(observables.begin(), observables.end()));
   notes_.steady.Add(config_, time, observables);
+  if (!last_sample_) last_sample_.emplace();
+  last_sample_->first = time;
+  last_sample_->second.assign(observables.begin(), observables.end());
   next_.OnSample(time, observables);
 }
 
@@ -100,7 +105,16 @@ void ResultWriter::OnCheckpoint(const Milestone& milestone, const Receipts& shar
   std::map<std::string, const File*> streams;
   for (const auto& [name, file] : Streams()) streams[name] = &file->Flushed();
   if (trace_) notes_.traced_cycles = trace_->cycles();
-  checkpoints_->Commit(milestone, shares, streams, ToDocument(notes_));
+  try {
+    checkpoints_->Commit(milestone, shares, streams, ToDocument(notes_));
+    lost_checkpoint_.clear();
+  } catch (const IoError& error) {
+    const bool goes_on = milestone.time < config_.settings.until && !milestone.stopped &&
+                         !config_.settings.interrupted();
+    if (goes_on && lost_checkpoint_.empty())
+      OnWarning(error.what() + std::string("; going on without that checkpoint"));
+    lost_checkpoint_ = error.what();
+  }
 }
 
 void ResultWriter::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
@@ -111,34 +125,95 @@ void ResultWriter::OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) {
   next_.OnProgress(gvt, cycles, elapsed);
 }
 
-Json ResultWriter::WriteFinalState(Outcome& outcome) {
-  const AgentColumns columns(definition_, {.private_state = config_.settings.list_private_state});
-  columns.WriteHeader("", Named("agents.csv"));
-  columns.WriteRows("", outcome.agents, outcome.rows, Named("agents.csv"));
-  stores_->Write(outcome.rows);
-  stores_->AddTo(*files_);
-  outcome.files = files_->Names();
-  return {{"agent_columns", columns.Types()}, {"fields", stores_->DescribeFields()}};
+bool ResultWriter::Attempt(const std::function<void()>& write) {
+  try {
+    write();
+    return true;
+  } catch (const IoError& error) {
+    if (failure_.empty()) failure_ = error.what();
+    return false;
+  }
 }
 
-std::string ResultWriter::Publish(Outcome& outcome) {
-  if (trace_) trace_->Close();
+void ResultWriter::WriteIfItFits(const char* name, const std::function<void(ResultFile&)>& write) {
+  const bool fits = Attempt([&] {
+    write(Named(name));
+    Named(name).Flushed();
+  });
+  if (!fits) files_->Drop(name);
+}
+
+void ResultWriter::WriteFinalState(const Outcome& outcome, Json& summary) {
+  const AgentColumns columns(definition_, {.private_state = config_.settings.list_private_state});
+  WriteIfItFits("agents.csv", [&](ResultFile& file) {
+    columns.WriteHeader("", file);
+    columns.WriteRows("", outcome.agents, outcome.rows, file);
+  });
+  summary["agent_columns"] = columns.Types();
+  summary.update(stores_->Description());
+  if (Attempt([&] { stores_->Write(outcome.rows); })) {
+    stores_->AddTo(*files_);
+  } else {
+    stores_.reset();
+  }
+}
+
+// Results that lack something never take the place of whole ones, or of another run's checkpoints.
+void ResultWriter::PublishFiles(const Outcome& outcome, const SteadyMeans& steady, Json& summary) {
+  WriteIfItFits("report.html", [&](ResultFile& file) {
+    file.Write(FormatPage(config_, outcome, TakePage(outcome, steady)));
+  });
+  const bool aside =
+      !failure_.empty() && (HoldsWholeResults(*config_.out) || folder_->HasEarlierWork());
+  if (!lost_checkpoint_.empty() && outcome.stop_reason != StopReason::kFailed)
+    failure_ = lost_checkpoint_;
+  if (!failure_.empty()) summary["failure"] = failure_;
+  summary["files"] = files_->Names();
+  Attempt([&] {
+    Named("config.toml").Write(ConfigText());
+    Named("summary.json").Write(FormatJson(summary, 2));
+    std::string folder = *config_.out;
+    if (aside) {
+      folder = files_->PublishAside();
+    } else {
+      files_->Publish(inputs_.paths());
+      folder_->Keep();
+    }
+    if (failure_.empty()) return;
+    failure_ += outcome.stop_reason == StopReason::kFailed
+                    ? "; the series up to time " + FormatNumber(outcome.end.value) + " is in "
+                    : "; the results that fit are in ";
+    failure_ += Quoted(folder);
+  });
+}
+
+std::string ResultWriter::Publish(const Outcome& outcome) {
   const SteadyMeans steady = notes_.steady.Result(config_, definition_.observables.size());
   if (const std::string doubt = DoubtAbout(steady, ObservableNames(definition_)); !doubt.empty())
     OnWarning(doubt);
-  const Json of_files = config_.out ? WriteFinalState(outcome) : Json::object();
   Json summary = SummaryJson(config_, outcome);
   AddSteadyState(config_, steady, summary);
-  summary.update(of_files);
+  if (trace_) Attempt([&] { trace_->Close(); });
   if (config_.out) {
-    const auto threads =
-        outcome.scaling.by_workers.empty() ? std::optional(outcome.threads) : std::nullopt;
-    Named("config.toml").Write(ConfigText(threads));
-    Named("summary.json").Write(FormatJson(summary, 2));
-    Named("report.html").Write(FormatPage(config_, outcome, TakePage(outcome, steady)));
+    WriteFinalState(outcome, summary);
+    PublishFiles(outcome, steady, summary);
+  } else {
+    Attempt([&] { files_->Publish(inputs_.paths()); });
   }
-  files_->Publish(inputs_.paths());
   return config_.json ? FormatJson(summary, 2) : SummaryText(config_, outcome, steady);
+}
+
+void ResultWriter::PublishFailure(const std::string& cause) {
+  failure_ = cause;
+  if (!config_.out || !last_sample_ || last_sample_->first == Time(0)) return;
+  Outcome outcome;
+  outcome.stop_reason = StopReason::kFailed;
+  std::tie(outcome.end, outcome.observables) = *last_sample_;
+  files_->Drop("agents.csv");
+  if (trace_) Attempt([&] { trace_->Close(); });
+  Json summary = FindingsJson(config_, outcome);
+  summary["agent_columns"] = trajectories_->Types();
+  PublishFiles(outcome, {}, summary);
 }
 
 Page ResultWriter::TakePage(const Outcome& outcome, const SteadyMeans& steady) {
@@ -155,19 +230,22 @@ Page ResultWriter::TakePage(const Outcome& outcome, const SteadyMeans& steady) {
     point.observables.push_back({definition_.observables[i].name + kSteadySuffix,
                                  {.mean = steady[i].mean, .ci95 = steady[i].ci95}});
   }
-  const std::string extent = outcome.stop_reason == StopReason::kInterrupted
+  const bool failed = outcome.stop_reason == StopReason::kFailed;
+  const std::string extent = failed ? "One run that failed, up to time "
+                             : outcome.stop_reason == StopReason::kInterrupted
                                  ? "One run, interrupted at time "
                                  : "One run to time ";
   return {.subtitle = extent + FormatNumber(outcome.end.value) + " from seed " +
-                      std::to_string(config_.settings.seed) + ": " +
-                      DescribeLayout(config_, outcome),
+                      std::to_string(config_.settings.seed) +
+                      (failed ? "" : ": " + DescribeLayout(config_, outcome)),
           .parameters = ParameterLines(config_),
           .points = {std::move(point)},
+          .failures = failed ? std::vector{failure_} : std::vector<std::string>(),
           .animation = animation_.Take(),
           .progress = notes_.progress,
           .workers = outcome.workers,
           .tracks = outcome.tracks,
-          .speed = SpeedJson(outcome)};
+          .speed = failed ? Json() : SpeedJson(outcome)};
 }
 
 }  // namespace pdesmas::detail

@@ -32,8 +32,13 @@ class ResultWriter final : public RunObserver {
   void OnWarning(const std::string& text) override { next_.OnWarning(text); }
   void OnProgress(Time gvt, std::uint64_t cycles, Seconds elapsed) override;
 
-  // Lists the files in the outcome. Returns the summary, as text or as JSON.
-  std::string Publish(Outcome& outcome);
+  // Returns the summary, as text or as JSON, even if some files cannot be written.
+  std::string Publish(const Outcome& outcome);
+  // Keeps the series and the report of a run that has ended with this error, if it has got
+  // anywhere.
+  void PublishFailure(const std::string& cause);
+  // After either: the error, with what has been kept. Empty if all is well.
+  const std::string& failure() const { return failure_; }
 
  private:
   // The writer's state that is not in the result files. It is saved in each checkpoint.
@@ -50,12 +55,15 @@ class ResultWriter final : public RunObserver {
   };
 
   ResultFile& Named(const char* name) { return files_->Named(name); }
-  std::string ConfigText(std::optional<std::uint32_t> threads) const;
+  std::string ConfigText() const;
   std::map<std::string, ResultFile*> Streams();
   void WriteHeaders();
   void TakeUp(const Manifest& manifest);
-  // Returns the summary's keys that describe those files.
-  Json WriteFinalState(Outcome& outcome);
+  // Returns false, and notes the failure, if the disk refuses what `write` writes.
+  bool Attempt(const std::function<void()>& write);
+  void WriteIfItFits(const char* name, const std::function<void(ResultFile&)>& write);
+  void WriteFinalState(const Outcome& outcome, Json& summary);
+  void PublishFiles(const Outcome& outcome, const SteadyMeans& steady, Json& summary);
   Page TakePage(const Outcome& outcome, const SteadyMeans& steady);
 
   const RunConfig& config_;
@@ -72,6 +80,11 @@ class ResultWriter final : public RunObserver {
       PlottingStep(SampleClock(config_.settings.until, config_.settings.sample_every).size(),
                    kMostPlottedSamples);
   Seconds wall_before_{};
+  // The last sample since this process began.
+  std::optional<std::pair<Time, std::vector<double>>> last_sample_;
+  // Why the latest checkpoint could not be written; empty if it was.
+  std::string lost_checkpoint_;
+  std::string failure_;
   Notes notes_;
   Animation animation_{definition_, notes_.reel};
 };

@@ -121,20 +121,28 @@ std::uint64_t SiteUpdates(const RunConfig& config, const Outcome& outcome) {
   return static_cast<std::uint64_t>(config.model->definition().SiteUpdatesUpTo(outcome.end));
 }
 
-Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
+Json FindingsJson(const RunConfig& config, const Outcome& outcome) {
   Json json = {{"version", kVersion},
                {"format_version", kFormatVersion},
                {"model", config.model_name},
                {"seed", config.settings.seed},
                {"until", config.settings.until.value},
-               {"engine", config.engine},
-               {"threads", outcome.threads},
-               {"ranks", outcome.ranks},
-               {"throttle", config.throttle},
                {"digest", outcome.digest},
                {"stop_reason", NameOf(outcome.stop_reason)},
                {"time", outcome.end.value},
-               {"observables", Json::object()},
+               {"observables", Json::object()}};
+  for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
+    json["observables"][config.model->definition().observables[i].name] = outcome.observables[i];
+  }
+  return json;
+}
+
+Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
+  Json json = FindingsJson(config, outcome);
+  json.update({{"engine", config.engine},
+               {"threads", outcome.threads},
+               {"ranks", outcome.ranks},
+               {"throttle", config.throttle},
                {"wall_seconds", outcome.wall.count()},
                {"cpu_seconds", outcome.processor.count()},
                {"peak_rss_bytes", outcome.peak_rss_bytes},
@@ -143,10 +151,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"rebalancings", outcome.rebalancings},
                {"prediction", config.prediction},
                {"window_size", outcome.window_size},
-               {"window_events", outcome.window_events}};
-  for (std::size_t i = 0; i < outcome.observables.size(); ++i) {
-    json["observables"][config.model->definition().observables[i].name] = outcome.observables[i];
-  }
+               {"window_events", outcome.window_events}});
   const Counters total = outcome.total();
   const auto executed = static_cast<double>(std::max<std::uint64_t>(total.executed, 1));
   json.update(CountersJson(total));
@@ -158,7 +163,6 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
   json.update(SavingJson(config, outcome));
   json.update(RoutingJson(config, outcome));
   for (const Counters& worker : outcome.workers) json["workers"].push_back(CountersJson(worker));
-  if (!outcome.files.empty()) json["files"] = outcome.files;
   return json;
 }
 

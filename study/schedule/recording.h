@@ -39,7 +39,8 @@ struct Recording {
   std::vector<std::pair<Time, Frame>> frames{};
   ProgressCurve progress{};
   Outcome outcome{};
-  // If the run failed, its error. The other members are then empty, except for `lines`.
+  // If the run failed, its error. The other members are then empty, except for `samples` and
+  // `lines`.
   std::optional<std::string> failure{};
   // Only if the run's point has been timed.
   PointCosts point{};
@@ -74,6 +75,7 @@ class Recorder : public RunObserver {
       recording_.outcome = finish();
     } catch (const std::exception& error) {
       Recording failed;
+      failed.samples = std::move(recording_.samples);
       failed.lines = std::exchange(recording_, {}).lines;
       failed.failure = CauseOf(error);
       return failed;

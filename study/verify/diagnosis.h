@@ -16,11 +16,7 @@ struct Diagnosis {
 };
 
 // Runs the model once more, and looks for changes to state that the engine does not save: globals,
-// the model object and the C library's random generators. `size` is the size of the model's most
-// derived class.
-std::optional<Diagnosis> FindOutsideState(const Model& model, std::size_t size,
-                                          const EngineSettings& settings);
-
-std::optional<Diagnosis> FindOmittedMember(const Model& model);
+// the model object and the C library's random generators.
+std::optional<Diagnosis> FindOutsideState(const Model& model, const EngineSettings& settings);
 
 }  // namespace pdesmas::detail

@@ -11,8 +11,8 @@ constexpr const char* kUnseenSource =
     "an outside random generator, such as std::random_device; or else a clock, an address, "
     "uninitialised memory or a global variable. Draw from world.random()";
 constexpr const char* kLostInRoundTrip =
-    "a member left out of serialisation, or else the order of an unordered container; list every "
-    "member in PDESMAS_FIELDS";
+    "something that serialisation does not keep, such as an address or a container's own members; "
+    "keep it in a member that PDESMAS_FIELDS lists";
 constexpr const char* kUnseenState =
     "a global variable, or other state that a cycle changes outside its agent, such as behind a "
     "pointer; keep what changes in an agent or in shared state";
@@ -23,6 +23,7 @@ class Verifier {
       : subject_(subject), job_(job), settings_(subject.settings) {
     settings_.engine = Engine::kOptimistic;
     settings_.tracing = Tracing::kAudit;
+    settings_.watches = Watches::kNothing;  // comparing runs also finds the agent and the time
     settings_.state_saving = {StateSaving::Mode::kCopy};
     // Migrate misplaced agents early, so that their serialisation is exercised.
     settings_.misplaced_cycles = 0;
@@ -74,7 +75,6 @@ class Verifier {
           [&](RunObserver& observer) { return OnThreads(count, With(Tracing::kOff), observer); },
           false);
     }
-    CheckLists();
   }
 
   void CheckOnRanks() {
@@ -146,24 +146,7 @@ class Verifier {
     if (usual.fault == Fault::kWrongUndo) return;
     EngineSettings plain = settings_;
     plain.engine = Engine::kSequential;
-    const std::unique_ptr<Model> model = subject_.make();
-    result_.diagnosis = (usual.fault == Fault::kOmittedMember
-                             ? FindOmittedMember(*model)
-                             : FindOutsideState(*model, subject_.model_size, plain))
-                            .value_or(usual);
-  }
-
-  // Checks the PDESMAS_FIELDS lists directly. A member that is dropped at an agent's creation, or
-  // from a message, is dropped in every run, so comparing runs cannot reveal it.
-  void CheckLists() {
-    if (!result_.failed.empty()) return;
-    const std::string name = "the lists in PDESMAS_FIELDS";
-    if (const std::optional<Diagnosis> omission = FindOmittedMember(*subject_.make())) {
-      result_.failed = name;
-      result_.diagnosis = *omission;
-    } else {
-      result_.passed.push_back(name);
-    }
+    result_.diagnosis = FindOutsideState(*subject_.make(), plain).value_or(usual);
   }
 
   const Subject& subject_;

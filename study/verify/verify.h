@@ -10,7 +10,6 @@ namespace pdesmas::detail {
 struct Subject {
   // Each run gets a model of its own.
   std::function<std::unique_ptr<Model>()> make;
-  std::size_t model_size = 0;
   EngineSettings settings;
   // Called often, with the name of the run under way and the time that it has reached.
   std::function<void(const std::string& run, Time reached)> on_progress = [](const auto&, Time) {};

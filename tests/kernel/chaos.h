@@ -509,7 +509,7 @@ class Chaos : public Model {
         if (!MayWrite(parent, space, at) || !HasRoom(world, *parent, space, at, roll))
           return parent->friends[0];
       }
-      return world.Spawn(kind, mind, badge, at, when);
+      return world.Spawn(kind, mind, badge, kAtStart ? space.Confine(at) : at, when);
     };
     if constexpr (kAtStart) {
       if (mind.kind == kPiece && definition().store(board.id()).one_per_site) {

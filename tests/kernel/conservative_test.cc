@@ -156,7 +156,7 @@ void CompareWithSequential(Make make, bool of_components) {
       mechanisms.Merge(actual.mechanisms);
     }
   });
-  if (seeds < kSeedsForTotals) return;
+  if (ReplaysChosenSeeds()) return;
   EXPECT_GT(total.rollbacks, 0U);
   EXPECT_GT(total.null_messages, seeds);
   EXPECT_EQ(mechanisms[detail::Mechanism::kEventForwarding] > 0, of_components);

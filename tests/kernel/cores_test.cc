@@ -81,6 +81,12 @@ TEST(ControlGroup, TheLowestLimitOfTheAncestorsCounts) {
   EXPECT_EQ(detail::ControlGroupMemory(root), 4096);
 }
 
+TEST(ControlGroup, TheLimitAboveWhichItThrottlesCountsToo) {
+  const auto root =
+      RootWithGroups("0::/job", {{"job/memory.max", "8192"}, {"job/memory.high", "4096"}});
+  EXPECT_EQ(detail::ControlGroupMemory(root), 4096);
+}
+
 TEST(ControlGroup, Version1IsReadWhereverItIsMounted) {
   for (const std::string folder : {"cpuacct,cpu/docker/1", "cpu/docker", "cpu"}) {
     for (const auto& [quota, cores] :

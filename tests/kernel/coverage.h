@@ -36,15 +36,17 @@ class Coverage {
     discarded_ += chooser.discarded;
   }
 
-  void ExpectEveryFeatureFired(std::uint64_t seeds) const {
-    if (seeds < kSeedsForTotals) return;
+  // These fire however real threads are scheduled.
+  void ExpectCommonFeaturesFired(std::uint64_t seeds) const {
     EXPECT_GT(counters_.rollbacks, seeds);
     EXPECT_GT(counters_.migrations, seeds);
     EXPECT_GT(counters_.handovers, seeds);
     EXPECT_GT(counters_.expired_subscriptions, seeds);
     EXPECT_GT(counters_.held_reads, 0U);
     EXPECT_GT(parallel_[Mechanism::kCoastForward], 0U);
-    if (whole_runs_ < kRunsForEveryMechanism) return;
+  }
+
+  void ExpectRareFeaturesFired() const {
     EXPECT_GT(rounded_steps_, 0U);
     EXPECT_GT(born_ids_, 0U);
     EXPECT_GT(counters_.turns, 0U);
@@ -58,7 +60,6 @@ class Coverage {
   // For the models that promise a reach.
   void ExpectStagesRanDirectly(std::uint64_t seeds) const {
     using enum Mechanism;
-    if (seeds < 2 * kSeedsForTotals) return;
     EXPECT_GT(sequential_[kTiledStage], seeds / 2);
     for (const Mechanism mechanism :
          {kTiledStage, kSquaresOfSites, kTypedLoop, kPutOff, kForwardedFinalWrite,
@@ -70,9 +71,6 @@ class Coverage {
   }
 
  private:
-  // With fewer, a rare mechanism may well never fire.
-  static constexpr std::uint64_t kRunsForEveryMechanism = 250;
-
   // It goes through the enumeration, so that a new mechanism must fire too or be excused here.
   void ExpectEveryShortCutFired() const {
     using enum Mechanism;

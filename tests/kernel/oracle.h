@@ -93,7 +93,10 @@ class Oracle {
   AgentId Self() const { return key_.agent; }
   Phase CurrentPhase() const { return key_.phase(); }
   void SetNextId(std::int64_t id) { next_id_ = static_cast<std::uint64_t>(id); }
-  void Add(Tally /*tally*/, double amount) { tally_ += amount; }
+  void Add(Tally /*tally*/, double amount) {
+    tally_ += amount;
+    additions_.emplace_back(key_.time.value, amount);
+  }
   void Log(const std::string& line) { result_.lines.push_back(line); }
 
   void Think(double /*microseconds*/) {}
@@ -223,22 +226,23 @@ class Oracle {
   auto Around(const Space<Badge, Vector2i>& grid, const Vector2i& centre,
               const GridNeighbourhood& around) const {
     return Search(grid, centre, [&](const Coordinates& d) {
-      return plain::IsAround(around, centre, detail::ToPoint<Vector2i>(d));
+      return plain::IsAroundOn(grid, around, centre, detail::ToPoint<Vector2i>(d));
     });
   }
   auto Around(const Field<int>& field, const Vector2i& centre,
               const GridNeighbourhood& around) const {
     auto patches = Within(field, centre, 2 * around.radius);
-    std::erase_if(
-        patches, [&](const auto& patch) { return !plain::IsAround(around, centre, patch.offset); });
+    std::erase_if(patches, [&](const auto& patch) {
+      return !plain::IsAroundOn(field, around, centre, patch.offset);
+    });
     return patches;
   }
   std::vector<Vector2i> EmptySites(const Space<Badge, Vector2i>& grid, const Vector2i& centre,
                                    const GridNeighbourhood& around) const {
     std::vector<Vector2i> sites = EmptySites(grid);
     std::erase_if(sites, [&](const Vector2i& site) {
-      return !plain::IsAround(
-          around, centre,
+      return !plain::IsAroundOn(
+          grid, around, centre,
           grid.geometry().torus ? grid.Offset(centre, site) : Vector2i(site - centre));
     });
     return sites;
@@ -640,8 +644,24 @@ class Oracle {
     }
     result_.lists[time] = shown;
     for (const auto& [name, bond] : links_) result_.shown_links[time].insert(name);
-    result_.samples.push_back({time, static_cast<double>(counter_), soil, marks, pieces, tally_});
+    result_.samples.push_back(
+        {time, static_cast<double>(counter_), soil, marks, pieces, SampledTally(time)});
     AddStatistics(result_.samples.back());
+  }
+
+  // What was added since the last restart, or since the sample before that, but for at most one
+  // interval before the sample that follows the restart.
+  double SampledTally(double time) const {
+    double from = -1;
+    if (const std::optional<Interval>& restarts = model_.extras.restarts;
+        restarts && restarts->first <= time) {
+      const double last =
+          restarts->first + std::floor((time - restarts->first) / restarts->step) * restarts->step;
+      from = std::ceil(last) - std::min(restarts->step, 1.0);
+    }
+    double sum = 0;
+    for (const auto& [at, amount] : additions_) sum += at > from ? amount : 0;
+    return sum;
   }
 
   std::vector<double> NumbersOf(AgentId id) const {
@@ -694,6 +714,8 @@ class Oracle {
   std::set<AgentId> moved_;
   std::set<AgentId> born_;
   double tally_ = 0;
+  // To the tally, with their times.
+  std::vector<std::pair<double, double>> additions_;
   std::vector<std::function<void()>> deferred_;
 
   Result result_;

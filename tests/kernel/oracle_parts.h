@@ -25,6 +25,15 @@ inline bool IsAround(const GridNeighbourhood& around, const Vector2i& centre,
   return !offset.isZero() && distances.at(detail::Raw(around.type)) <= around.radius;
 }
 
+// The same for a site, which on a torus may be near enough either way round.
+inline bool IsAroundOn(const Shape<Vector2i>& grid, const GridNeighbourhood& around,
+                       const Vector2i& centre, const Vector2i& offset) {
+  const Vector2i lap(grid.geometry().torus ? grid.size().x() : 0, 0);
+  return !offset.isZero() &&
+         (IsAround(around, centre, offset) || IsAround(around, centre, offset + lap) ||
+          IsAround(around, centre, offset - lap));
+}
+
 // In the order of their indexes.
 inline std::vector<Vector2i> SitesOf(const Shape<Vector2i>& grid) {
   std::vector<Vector2i> sites(static_cast<std::size_t>(grid.size().prod()));

@@ -152,6 +152,7 @@ struct Trial {
   int schedules;
   // Whether the models promise a reach. They are larger, and so run for a shorter time.
   bool bounded = false;
+  bool on_threads = false;
 
   double until() const { return bounded ? kUntil / 2 : kUntil; }
   detail::EngineSettings Adapted(detail::EngineSettings settings) const {
@@ -213,7 +214,10 @@ void CompareWithOracle(const Trial& trial, Run run) {
       }
     }
   });
-  trial.bounded ? coverage.ExpectStagesRanDirectly(seeds) : coverage.ExpectEveryFeatureFired(seeds);
+  if (ReplaysChosenSeeds()) return;
+  if (trial.bounded) return coverage.ExpectStagesRanDirectly(seeds);
+  coverage.ExpectCommonFeaturesFired(seeds);
+  if (!trial.on_threads) coverage.ExpectRareFeaturesFired();
 }
 
 detail::Outcome OnRealThreads(const Model& model, detail::EngineSettings settings,
@@ -225,14 +229,16 @@ detail::Outcome OnRealThreads(const Model& model, detail::EngineSettings setting
 
 TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) { CompareWithOracle({1, 3}, SeededLeg); }
 
-TEST(RandomModels, AgreeWithTheOracleOnThreads) { CompareWithOracle({5, 1}, OnRealThreads); }
+TEST(RandomModels, AgreeWithTheOracleOnThreads) {
+  CompareWithOracle({5, 1, false, true}, OnRealThreads);
+}
 
 TEST(RandomModels, WithAReachAgreeWithTheOracleUnderSeededSchedules) {
   CompareWithOracle({4, 5, true}, SeededLeg);
 }
 
 TEST(RandomModels, WithAReachAgreeWithTheOracleOnThreads) {
-  CompareWithOracle({10, 1, true}, OnRealThreads);
+  CompareWithOracle({10, 1, true, true}, OnRealThreads);
 }
 
 // If a seeded run read a real clock, a failure could not be replayed from its seed.

@@ -67,7 +67,7 @@ class Relay : public Model {
 
 TEST(RandomModels, CommitEachUncertainMessageOnceOrNotAtAll) {
   detail::RoutingFigures total;
-  const std::uint64_t seeds = ForEachSeed(1, [&](std::uint64_t seed) {
+  ForEachSeed(1, [&](std::uint64_t seed) {
     Random random(detail::OriginKey(seed));
     const Relay model(static_cast<Routing>(seed % 3), 8);
     detail::EngineSettings settings = SettingsUntil(8, seed);
@@ -84,7 +84,7 @@ TEST(RandomModels, CommitEachUncertainMessageOnceOrNotAtAll) {
     EXPECT_TRUE(seed % 3 != 0 || result.routing.forwards == 0);
     total.Merge(result.routing);
   });
-  if (seeds < kSeedsForTotals) return;
+  if (ReplaysChosenSeeds()) return;
   EXPECT_GT(total.forwards, total.messages / 20);
   EXPECT_GT(total.forced, 0U);
 }

@@ -90,7 +90,7 @@ TEST_F(Batches, AFailedRunIsRecordedAndTheOthersGoOn) {
   Write("sweep.toml",
         "model = 'faulty'\nreplications = 3\n"
         "[sweep]\nfault = ['throw', 'none', 'no, \"such\"']\nuntil = [4, 10]\n");
-  ExpectSameEverywhere("planted_faults sweep sweep.toml", 1);
+  ExpectSameEverywhere("test_models sweep sweep.toml", 1);
   const nlohmann::json rows = Rows("out/results.csv");
   ASSERT_EQ(rows.size(), 18U);
   for (const nlohmann::json& row : rows) {

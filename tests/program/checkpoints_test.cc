@@ -97,13 +97,13 @@ TEST_F(Checkpoints, OutliveADamagedVersionInTheFilesThatBothNeed) {
 
 TEST_F(Checkpoints, OfASweepLoseOnlyTheRunThatIsDamaged) {
   const std::string expected =
-      Digest("odd_models run megabyte --until 1 --replications 4 --out whole");
+      Digest("test_models run megabyte --until 1 --replications 4 --out whole");
   const std::string log = Read("whole/checkpoints/1/runs");
   // The version, the first run's size, and a byte of that run.
   for (const auto& [offset, reruns] : {std::pair(16, "0\n"), {26, "1\n"}, {90, "1\n"}}) {
     Shell("rm -rf out; cp -r whole out; rm out/*.*");
     Write("out/checkpoints/1/runs", std::string(log).replace(offset, 1, "\x7f"));
-    EXPECT_EQ(Digest("odd_models resume out 2>log"), expected);
+    EXPECT_EQ(Digest("test_models resume out 2>log"), expected);
     EXPECT_EQ(Shell("grep -c 'read 1048576 bytes' log").out, reruns);
     ExpectSameFiles();
   }
@@ -120,7 +120,7 @@ TEST_F(Checkpoints, AreRefusedWithTheReasonAndLeftAlone) {
   RunToSix();
   expect_refusal("pdesmas resume out --until 5", {"time 6", "--until"});
   expect_refusal("pdesmas resume out --seed 2", {"--seed"});
-  expect_refusal("odd_models resume out", {"predator-prey"});
+  expect_refusal("test_models resume out", {"predator-prey"});
   expect_refusal("pdesmas resume elsewhere", {"'elsewhere'", "nothing to resume"});
   Shell("rm out/*.*");
   expect_refusal("pdesmas run boids --out out", {"resume", "--force"});
@@ -144,8 +144,9 @@ TEST_F(Checkpoints, OutliveAFullDiskAndAFailedRunInTheirFolder) {
   const std::string expected = Digest("pdesmas run predator-prey --until 9 --out whole");
   RunToSix();
   for (const std::string threads : {"1", "2"}) {
-    ExpectError("ulimit -f 8; pdesmas resume out --until 9 --threads " + threads, 1,
-                {"cannot write", ".share"});
+    ExpectError(
+        "ulimit -f 8; pdesmas resume out --until 9 >log --log-level error --threads " + threads, 1,
+        {"cannot write", ".share", "'out/failed'"});
   }
   ExpectError("pdesmas run boids --set cohere=1e308 --out out --force", 1, {"not finite"});
   EXPECT_EQ(Digest("pdesmas resume out"), expected);
@@ -156,17 +157,17 @@ TEST_F(Checkpoints, OutliveAFullDiskAndAFailedRunInTheirFolder) {
 TEST_F(Checkpoints, LetASweepGoOnWithoutRepeatingARun) {
   Write("sweep.toml",
         "model = 'megabyte'\nuntil = 1\nreplications = 2\n[sweep]\nseed = [1, 2, 3]\n");
-  const std::string expected = Digest("odd_models sweep sweep.toml --out whole");
+  const std::string expected = Digest("test_models sweep sweep.toml --out whole");
   for (const std::string layout :
        {"--threads 2", "--ranks 2 --schedule concurrent", "--schedule serial"}) {
     // As a kill would leave it, with the last run half written. Each run logs one line.
     Shell("rm -rf out; cp -r whole out; rm out/*.*; truncate -s -20 out/checkpoints/1/runs");
-    const Exit exit = Shell("odd_models resume out --json " + layout + " 2>log");
+    const Exit exit = Shell("test_models resume out --json " + layout + " 2>log");
     EXPECT_EQ(nlohmann::json::parse(exit.out)["digest"], expected);
     EXPECT_EQ(Shell("grep -c 'read 1048576 bytes' log").out, "1\n");
     ExpectSameFiles();
   }
-  ExpectError("odd_models resume out --until 2", 2, {"single run"});
+  ExpectError("test_models resume out --until 2", 2, {"single run"});
 }
 
 // Never regenerate the files in tests/formats: every release must be able to resume from them.
@@ -174,7 +175,7 @@ TEST_F(Checkpoints, OfFormatVersionOneStillOpen) {
   const std::string copy =
       "rm -rf out whole; cp -rL '" + (Root() / "tests/formats/1").string() + "'/";
   for (const auto& [folder, program, model] :
-       {std::tuple<std::string, std::string, std::string>{"market", "odd_models",
+       {std::tuple<std::string, std::string, std::string>{"market", "test_models",
                                                           "market --agents-every 2"},
         {"flock", "pdesmas", "boids --set birds=12 --set width=40"},
         {"network", "pdesmas", "virus --set nodes=30 --set rewire=0.3"},
@@ -192,6 +193,30 @@ TEST_F(Checkpoints, OfFormatVersionOneStillOpen) {
   EXPECT_EQ(Digest("pdesmas sweep out/config.toml --out whole"), resumed);
   ExpectSameFiles();
   EXPECT_EQ(Shell(copy + "trace.jsonl .; pdesmas metasim trace.jsonl").status, 0);
+}
+
+// They are all that 0.2.0 wrote, but for the reports.
+TEST_F(Checkpoints, WithLinksTotalsAndRulesStillOpenAndGiveTheFilesThatWereStored) {
+  Shell("cp -rL '" + (Root() / "tests/formats/1").string() + "'/village* .; chmod -R u+w .");
+  const auto expect_same = [&](const std::string& folder) {
+    const Exit exit = Shell("for f in $(cd " + folder + "; find . -name '*.csv'); do cmp " +
+                            folder + "/$f out/$f; done");
+    EXPECT_EQ(exit.status, 0) << exit.out << exit.err;
+  };
+  const std::string all_files = " --agents-every 3 --private-state --field-files --link-files";
+  for (const auto& [folder, again] :
+       {std::pair<std::string, std::string>{"village_sweep", "sweep village_sweep/config.toml"},
+        {"village", "run village/config.toml" + all_files}}) {
+    const std::string stored = nlohmann::json::parse(Read(folder + "/summary.json"))["digest"];
+    EXPECT_EQ(Digest("rm -rf out; test_models " + again + " --out out"), stored);
+    expect_same(folder);
+    EXPECT_EQ(Digest("rm -rf out; cp -rp " + folder + " out; test_models resume out"), stored);
+    expect_same(folder);
+  }
+  EXPECT_EQ(Digest("test_models resume out --until 13 --threads 3"),
+            Digest("test_models run village --until 13 --out whole" + all_files));
+  expect_same("whole");
+  EXPECT_EQ(Shell("pdesmas metasim village/trace.jsonl").status, 0);
 }
 
 }  // namespace

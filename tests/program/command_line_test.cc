@@ -138,7 +138,7 @@ TEST_F(CommandLine, ShowsProgressOnATerminal) {
 }
 
 TEST_F(CommandLine, KeepsNamesAsTextInCsv) {
-  ASSERT_EQ(Shell("odd_models run megabyte --until 1 --out out").status, 0);
+  ASSERT_EQ(Shell("test_models run megabyte --until 1 --out out").status, 0);
   EXPECT_EQ(Read("out/series.csv"), "time,intact,\"'=1+1, \"\"quoted\"\"\"\n0,0,0\n1,1,1\n");
 }
 

@@ -41,9 +41,7 @@ TEST_F(InputFiles, EdgeListsAreReadAsTheyArePublished) {
   }
 }
 
-TEST_F(InputFiles, ALineThatCouldBeACommentOrALinkGetsAWarning) {
-  Write("edges", "from,to\na,b\n#tag,b\nb,c\n");
-  ExpectOutbreak(4, "edges:3: this is read as a row");
+TEST_F(InputFiles, ALinkThatIsCommentedOutGetsAWarning) {
   Write("edges", "from,to\na,b\n# 1 fan,b\nb,c\n");
   ExpectOutbreak(3, "edges:3: this is skipped as a comment");
   Write("edges", "from,to\n1,2\n#7,2\n2,3\n#8,2\n");

@@ -83,7 +83,7 @@ TEST_F(Launchers, ATaskMayStayOutOfItsJob) {
 
 TEST_F(Launchers, AChildOfARankStaysOutOfTheJob) {
   EXPECT_EQ(JsonOf("ERRAND='pdesmas run boids --until 1 >/dev/null' " + Mpirun(2) +
-                   "odd_models run errand")["ranks"],
+                   "test_models run errand")["ranks"],
             2);
 }
 
@@ -108,7 +108,7 @@ TEST_F(Launchers, RanksSuitOpenMpi5) {
     printf 'pdesmas: rank %s failed: out of luck\n' 1 0
     printf '%s\nprterun detected' $rule; sleep 0.05; printf ' that one or more\n\n%s\n' $rule
     exit 1)");
-  const std::string run = "CLAIM_MPI_VERSION=5.0.3 PATH=five:$PATH odd_models run race --ranks 2";
+  const std::string run = "CLAIM_MPI_VERSION=5.0.3 PATH=five:$PATH test_models run race --ranks 2";
   ExpectError(run, 1, {"rank 1 failed"});
   ExpectError("SILENT=1 " + run, 1, {"mpirun failed with status 213"});
 }
@@ -121,16 +121,16 @@ TEST_F(Launchers, ASignalToEveryProcessStopsCleanly) {
 
 TEST_F(Launchers, ThreadsOlderThanMainPassSignalsOn) {
   for (const char* signal : {"TERM", "INT", "USR1"})
-    ExpectCleanStop("EARLY_THREADS=1 odd_models run saboteur --threads 1", signal, "$run");
+    ExpectCleanStop("EARLY_THREADS=1 test_models run saboteur --threads 1", signal, "$run");
   ExpectCleanStop(
-      "EARLY_THREADS=1 env --block-signal --ignore-signal odd_models run saboteur --ranks 2",
+      "EARLY_THREADS=1 env --block-signal --ignore-signal test_models run saboteur --ranks 2",
       "TERM", "$run $mpirun $ranks");
 }
 
 TEST_F(Launchers, NoFileTakesThePlaceOfAClosedStream) {
-  EXPECT_EQ(Shell("odd_models run megabyte --until 3 --out out <&- >&- 2>&-").status, 1);
+  EXPECT_EQ(Shell("test_models run megabyte --until 3 --out out <&- >&- 2>&-").status, 1);
   EXPECT_EQ(Shell("grep -rl 'read 1048576 bytes' out").out, "");
-  EXPECT_EQ(JsonOf("odd_models resume out --log-level off")["observables"]["intact"], 5);
+  EXPECT_EQ(JsonOf("test_models resume out --log-level off")["observables"]["intact"], 5);
 }
 
 TEST_F(Launchers, ASummaryThatIsLostOnTheWayFromTheRanksIsAnError) {
@@ -145,7 +145,7 @@ TEST_F(Launchers, AUlimitThatIsReachedGivesOneLine) {
   ExpectError("ulimit -v 1000000 -s 2000000; pdesmas run boids", 1, {"cannot start", "ulimit -s"});
   ExpectError("ulimit -v 200000; pdesmas run boids --set birds=4e6 --threads 1", 1,
               {"out of memory", "ulimit -v is 195.3 MiB"});
-  ExpectError("odd_models run glutton", 1, {"out of memory"});
+  ExpectError("test_models run glutton", 1, {"out of memory"});
 }
 
 // Replications run side by side on as many threads as the process can keep running.

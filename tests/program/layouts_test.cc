@@ -68,7 +68,7 @@ TEST_F(Ranks, ListManyAgentsThroughFilesAndLeaveNone) {
 }
 
 TEST_F(Ranks, PassAMegabyteWhole) {
-  const Exit exit = Shell("odd_models run megabyte --ranks 2 --json");
+  const Exit exit = Shell("test_models run megabyte --ranks 2 --json");
   const nlohmann::json summary = nlohmann::json::parse(exit.out);
   EXPECT_EQ(summary["observables"]["intact"], 20);
   EXPECT_GT(summary["bytes_sent"], 10 << 20);
@@ -87,7 +87,7 @@ TEST_F(Ranks, ReportAnErrorOnceAndLeaveNoFile) {
   Write("twins.csv", "id,x,y,vx,vy\n0,1,1,1,1\n9,1,1,1,1\n9,2,2,2,2\n");
   ExpectError("pdesmas run boids --ranks 3 --set start=twins.csv --out a", 2,
               {"twins.csv:4", "id 9"});
-  ExpectError("odd_models run bounce --ranks 2 --out a", 1, {"at time 2.5", "no delay"});
+  ExpectError("test_models run bounce --ranks 2", 1, {"at time 2.5", "no delay"});
   ExpectError("pdesmas run boids --ranks 2 --set cohere=1e308 --out a", 1,
               {"at time 1", "not finite"});
   EXPECT_EQ(Shell("ls -A a").out, "");
@@ -99,15 +99,15 @@ TEST_F(Ranks, FailEvenIfTheParentIgnoresItsChildren) {
 }
 
 TEST_F(Ranks, PrintCommittedLogLinesInOrder) {
-  const std::string sequential = Shell("odd_models run megabyte --engine sequential").err;
+  const std::string sequential = Shell("test_models run megabyte --engine sequential").err;
   EXPECT_THAT(sequential, HasSubstr("[megabyte] [info] time 1.5, agent 1: read 1048576 bytes\n"));
-  EXPECT_EQ(Shell("odd_models run megabyte --ranks 2 --throttle none").err, sequential);
-  EXPECT_EQ(Shell("odd_models run megabyte --log-level off").err, "");
+  EXPECT_EQ(Shell("test_models run megabyte --ranks 2 --throttle none").err, sequential);
+  EXPECT_EQ(Shell("test_models run megabyte --log-level off").err, "");
 }
 
 TEST_F(Ranks, RefuseThreadsThatMpiDoesNotGrant) {
   const std::string command =
-      "GRANT_ONE_THREAD=1 odd_models run megabyte --log-level off --ranks 2";
+      "GRANT_ONE_THREAD=1 test_models run megabyte --log-level off --ranks 2";
   ExpectError(command + " --threads 2", 2, {"MPI_THREAD_SERIALIZED", "--threads 1"});
   EXPECT_EQ(Shell(command + " --threads 1").status, 0);
 }

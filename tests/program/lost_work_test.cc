@@ -107,7 +107,7 @@ TEST_F(LostWork, ASweepOverFilesGoesOnAfterItHasMovedWithTheSameTables) {
 TEST_F(LostWork, TheEventsOfDeadAgentsDoNotPileUp) {
   for (const std::string leaves : {"wake", "scattered", "message"}) {
     const std::string run =
-        "edge_models run mayflies --until 3000 --memory-limit 70M --set leaves=" + leaves;
+        "test_models run mayflies --until 3000 --memory-limit 70M --set leaves=" + leaves;
     const std::string expected = Digest(run + " --threads 1");
     EXPECT_EQ(Digest(run + " --threads 2"), expected);
   }
@@ -115,21 +115,21 @@ TEST_F(LostWork, TheEventsOfDeadAgentsDoNotPileUp) {
 
 TEST_F(LostWork, TheAgentsOfOneRunStartAnotherWithTheSameSeed) {
   Write("walled.csv", "id,x,y\n0,1,1\n1,15,15\n");
-  Digest("edge_models run walled --out out");
-  const std::string next = "edge_models run walled --set start=out/agents.csv ";
+  Digest("test_models run walled --out out");
+  const std::string next = "test_models run walled --set start=out/agents.csv ";
   for (const int bodies : {4, 8}) {
     const std::string expected = Digest(next + "--ranks 2");
     EXPECT_EQ(Digest("cp out/agents.csv before.csv; " + next + "--force --out out"), expected);
     EXPECT_EQ(Shell("tail -n +2 out/agents.csv | cut -d, -f1 | sort -u | wc -l").out,
               std::to_string(2 * bodies) + "\n");
     EXPECT_EQ(Shell("grep -vxFf out/agents.csv before.csv").out, "");
-    EXPECT_EQ(Digest("edge_models resume out --threads 2"), expected);
+    EXPECT_EQ(Digest("test_models resume out --threads 2"), expected);
   }
 }
 
 TEST_F(LostWork, AnOversizedMessageIsRefusedOnEveryLayout) {
   for (const std::string threads : {"1", "2"})
-    ExpectError("edge_models run oversized --threads " + threads, 1, {"a message", "1 GiB"});
+    ExpectError("test_models run oversized --threads " + threads, 1, {"a message", "1 GiB"});
 }
 
 }  // namespace

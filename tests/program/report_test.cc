@@ -107,7 +107,7 @@ TEST_F(Report, OfALargeWorldIsThinnedAndSaysSo) {
 
 TEST_F(Report, HasTheModelsPlotsWithGapsAndNamesEnums) {
   for (const std::string runs : {"", " --replications 2"}) {
-    const nlohmann::json page = Open("output_models run town" + runs);
+    const nlohmann::json page = Open("test_models run town" + runs);
     ExpectDrawn(page, {"people", "ages", "patchy"});
     EXPECT_EQ(page["charts"][0]["lines"], nlohmann::json({"susceptible", "ill", "recovered"}));
     EXPECT_EQ(page["plots"][3][0], "GVT");
@@ -120,7 +120,7 @@ TEST_F(Report, HasTheModelsPlotsWithGapsAndNamesEnums) {
 
 TEST_F(Report, HasAHistogramThatFollowsTheAnimationOrASlider) {
   for (const std::string hidden : {"false", "true"}) {
-    const nlohmann::json page = Open("output_models run town --set hidden=" + hidden);
+    const nlohmann::json page = Open("test_models run town --set hidden=" + hidden);
     const nlohmann::json& ends = page["histogram"];
     EXPECT_EQ(ends[0]["x"], "ages, at time 0");
     EXPECT_GT(ends[0]["values"][0][0], 0);
@@ -133,7 +133,7 @@ TEST_F(Report, HasAHistogramThatFollowsTheAnimationOrASlider) {
 }
 
 TEST_F(Report, FollowsAModelsDisplay) {
-  const std::string land = "output_models run land --set width=20 --set height=20 --set look=";
+  const std::string land = "test_models run land --set width=20 --set height=20 --set look=";
   const nlohmann::json hexagons = Open(land + "hexagons");
   EXPECT_NEAR(hexagons["shape"].get<double>(), 1.16, 0.01);
   EXPECT_EQ(hexagons["swatches"][1], "rgb(238, 204, 136)");
@@ -149,7 +149,7 @@ TEST_F(Report, FollowsAModelsDisplay) {
 }
 
 TEST_F(Report, RefusesABadDisplayOrPlot) {
-  const std::string land = "output_models run land --set look=";
+  const std::string land = "test_models run land --set look=";
   ExpectError(land + "colour", 1, {"'soil'", "colour", "#rrggbb"});
   ExpectError(land + "range", 1, {"'soil'", "range"});
   ExpectError(land + "line", 1, {"hexagons", "two dimensions"});
@@ -157,7 +157,7 @@ TEST_F(Report, RefusesABadDisplayOrPlot) {
 }
 
 TEST_F(Report, ShowsALineOverTimeAndALargeFieldWhole) {
-  const nlohmann::json line = Open("output_models run automaton --until 30");
+  const nlohmann::json line = Open("test_models run automaton --until 30");
   EXPECT_EQ(line["animation"]["scrubs"], true);
   EXPECT_THAT(line["text"], ::testing::HasSubstr("time runs down"));
   const nlohmann::json life =
@@ -169,7 +169,7 @@ TEST_F(Report, ShowsALineOverTimeAndALargeFieldWhole) {
 
 TEST_F(Report, HasFewerFramesRatherThanLoseDetail) {
   const nlohmann::json page = Open(
-      "output_models run land --set width=600 --set height=600 --set look=markup "
+      "test_models run land --set width=600 --set height=600 --set look=markup "
       "--replications 2");
   EXPECT_THAT(page["text"], ::testing::Not(::testing::HasSubstr("sampled")));
   EXPECT_LT(Read("out/report.html").size(), 6'000'000U);

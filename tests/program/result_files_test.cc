@@ -19,7 +19,7 @@ class OutputFiles : public ProgramTest {
 };
 
 TEST_F(OutputFiles, NameEnumsAfterAllOtherColumns) {
-  Succeed("output_models run town --until 0 --agents-every 1 --out out");
+  Succeed("test_models run town --until 0 --agents-every 1 --out out");
   EXPECT_THAT(Read("out/agents.csv"),
               ::testing::ContainsRegex("^id,x,y,health,age,health_name\n0,[0-9]+,[0-9]+,1,[0-9]+,"
                                        "very_ill\n.*\n3,[0-9]+,[0-9]+,0,[0-9]+,susceptible\n"));
@@ -27,7 +27,7 @@ TEST_F(OutputFiles, NameEnumsAfterAllOtherColumns) {
 }
 
 TEST_F(OutputFiles, HoldPrivateStateOfEveryType) {
-  Succeed("output_models run hoarders --private-state --out out");
+  Succeed("test_models run hoarders --private-state --out out");
   EXPECT_EQ(Read("out/agents.csv"),
             "id,kind,private_id,note,homex,homey,health,health_name,wait,debt,none,either,friends,"
             "seen,bits,odd,grid,tree_leaves,tree_branches,state,health_name_,state_name\n"
@@ -43,10 +43,10 @@ TEST_F(OutputFiles, AreTheSameOnEveryLayoutAndAfterResuming) {
   for (const std::string model : {"town --set size=150", "land --set width=301 --set height=97"}) {
     SCOPED_TRACE(model);
     const std::string run =
-        "output_models run " + model + " --private-state --field-files --agents-every 2 ";
+        "test_models run " + model + " --private-state --field-files --agents-every 2 ";
     Succeed("rm -rf expected actual; " + run + "--until 4 --engine sequential --out expected");
     Succeed(run + "--until 2 --threads 3 --out actual");
-    Succeed("output_models resume actual --until 4 --ranks 2 --threads 2");
+    Succeed("test_models resume actual --until 4 --ranks 2 --threads 2");
     ExpectSameTables();
     EXPECT_EQ(Shell("find actual -name '*.rows' -o -name '*.unfinished'").out, "");
   }
@@ -63,7 +63,7 @@ TEST_F(OutputFiles, CanBeAskedForWhenResuming) {
 }
 
 TEST_F(OutputFiles, HoldEachFieldAsAMatrixWithItsTopFirst) {
-  Succeed("output_models run land --field-files --out out");
+  Succeed("test_models run land --field-files --out out");
   EXPECT_EQ(Shell("LC_ALL=C ls -A out/fields").out,
             "___A_line_2.csv\n___a_line.csv\nsoil.cover.csv\nsoil.depth.csv\n");
   EXPECT_EQ(Read("out/fields/soil.depth.csv"), "0.1,1.1,2.1\n0,1,2\n");
@@ -92,8 +92,8 @@ TEST_F(OutputFiles, AreRefusedWhereTheyCannotBeWritten) {
   ExpectError("pdesmas resume batch --private-state", 2, {"saved without"});
 
   Write("out/fields/mine.csv", "1\n");
-  ExpectError("output_models run land --field-files --out out", 2, {"out/fields", "--force"});
-  Succeed("output_models run land --field-files --out out --force");
+  ExpectError("test_models run land --field-files --out out", 2, {"out/fields", "--force"});
+  Succeed("test_models run land --field-files --out out --force");
   EXPECT_EQ(Read("out/fields/mine.csv"), "1\n");
 }
 

@@ -44,10 +44,10 @@ nlohmann::json ProgramTest::Summary(const std::string& arguments) const {
   return nlohmann::json::parse(exit.out);
 }
 
-std::string ProgramTest::Digest(const std::string& command) const {
+nlohmann::json ProgramTest::Json(const std::string& command) const {
   const Exit exit = Shell(command + " --json");
   EXPECT_EQ(exit.status, 0) << command << "\n" << exit.err;
-  return nlohmann::json::parse(exit.out)["digest"];
+  return nlohmann::json::parse(exit.out);
 }
 
 void ProgramTest::ExpectError(const std::string& command, int status,

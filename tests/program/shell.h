@@ -23,8 +23,9 @@ class ProgramTest : public ::testing::Test {
   Exit Shell(const std::string& command) const;
   // Runs `pdesmas run ARGUMENTS --json`, which must succeed with nothing on standard error.
   nlohmann::json Summary(const std::string& arguments) const;
-  // Runs the command with --json, which must succeed, and returns the digest.
-  std::string Digest(const std::string& command) const;
+  // These run the command with --json, which must succeed.
+  nlohmann::json Json(const std::string& command) const;
+  std::string Digest(const std::string& command) const { return Json(command)["digest"]; }
   // Expects the status, and one line on standard error that holds each of `words`.
   void ExpectError(const std::string& command, int status,
                    const std::vector<std::string>& words) const;

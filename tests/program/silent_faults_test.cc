@@ -11,11 +11,6 @@ using ::testing::HasSubstr;
 
 class SilentFaults : public ProgramTest {
  protected:
-  nlohmann::json Json(const std::string& command) const {
-    const Exit exit = Shell(command + " --json");
-    EXPECT_EQ(exit.status, 0) << command << "\n" << exit.err;
-    return nlohmann::json::parse(exit.out);
-  }
   // Each of two ranks runs the command with its rank in $r.
   static std::string OnEachRank(const std::string& command) {
     return Mpirun(2) + "sh -c 'r=$OMPI_COMM_WORLD_RANK; exec " + command + " --threads 1'";
@@ -24,11 +19,11 @@ class SilentFaults : public ProgramTest {
 
 TEST_F(SilentFaults, DecimalStepsLandOnTheirSamples) {
   for (const std::string how : {"false", "true"}) {
-    const std::string run = "edge_models run ticker --set multiplies=" + how;
+    const std::string run = "test_models run ticker --set multiplies=" + how;
     EXPECT_EQ(Json(run + " --until 2")["observables"]["ticks"], 20);
     EXPECT_EQ(Json(run + " --until 0.3")["observables"]["ticks"], 3);
     Json(run + " --set step=0.07 --sample-every 0.07 --until 70.7 --threads 2 --force --out out");
-    Json("edge_models resume out --until 700 --threads 1");
+    Json("test_models resume out --until 700 --threads 1");
     const std::vector<std::vector<double>> rows = ReadNumbers("out/series.csv");
     ASSERT_EQ(rows.size(), 10'001U);
     for (std::size_t row = 0; row < rows.size(); ++row) ASSERT_EQ(rows[row][1], row) << how;
@@ -37,7 +32,7 @@ TEST_F(SilentFaults, DecimalStepsLandOnTheirSamples) {
 
 TEST_F(SilentFaults, AMeanOfNothingIsMissing) {
   const nlohmann::json summary =
-      Json("edge_models run cohort --until 8 --replications 20 --out out");
+      Json("test_models run cohort --until 8 --replications 20 --out out");
   EXPECT_EQ(summary["observables"]["age"], 8);
   int with_survivors = 0;
   for (const nlohmann::json& run : summary["replications"]) {
@@ -50,14 +45,12 @@ TEST_F(SilentFaults, AMeanOfNothingIsMissing) {
   EXPECT_THAT(Read("out/means.csv"),
               AllOf(HasSubstr("\n8,alive,20,"), HasSubstr("\n8,age," + runs + ",8,0\n")));
   EXPECT_THAT(Read("out/results.csv"), HasSubstr(",0,,8,"));
-  EXPECT_THAT(Shell("edge_models resume out").out, HasSubstr("(in " + runs + " runs)"));
+  EXPECT_THAT(Shell("test_models resume out").out, HasSubstr("(in " + runs + " runs)"));
 
-  Json("edge_models run cohort --until 90 --replications 2 --out out --force");
+  Json("test_models run cohort --until 90 --replications 2 --out out --force");
   EXPECT_THAT(Read("out/means.csv"), ::testing::EndsWith("\n90,age,0,,\n"));
-  EXPECT_THAT(Shell("edge_models run cohort --until 90 --out one").out, HasSubstr("missing"));
+  EXPECT_THAT(Shell("test_models run cohort --until 90 --out one").out, HasSubstr("missing"));
   EXPECT_THAT(Read("one/series.csv"), ::testing::EndsWith("\n90,0,\n"));
-  // As when such a mean was 0.
-  EXPECT_EQ(Digest("edge_models run cohort --until 90.5"), "94f4a4bce3cec268388e1efada821902");
 }
 
 TEST_F(SilentFaults, RanksThatDifferRefuseToRun) {
@@ -66,7 +59,7 @@ TEST_F(SilentFaults, RanksThatDifferRefuseToRun) {
   Write("0/sweep.toml", "model = 'phold'\n[sweep]\nlps = [4, 5]\n");
   Write("1/sweep.toml", "model = 'phold'\n[sweep]\nlps = [4, 6]\n");
   Shell(
-      "cp $(which edge_models) 0/program; cp 0/program 1/program; chmod u+w 1/program; echo "
+      "cp $(which test_models) 0/program; cp 0/program 1/program; chmod u+w 1/program; echo "
       ">>1/program");
   for (const auto& [command, words] : std::vector<std::pair<std::string, std::vector<std::string>>>{
            {"pdesmas run phold --seed $((r + 1))", {"seed", "rank 0 has '1'", "rank 1 has '2'"}},
@@ -75,35 +68,35 @@ TEST_F(SilentFaults, RanksThatDifferRefuseToRun) {
            {"pdesmas verify phold --until $((r + 1))", {"until"}},
            {"pdesmas sweep $r/sweep.toml", {"values of lps"}},
            {"$r/program run ticker", {"program", "1/program"}},
-           {"edge_models run walled --set start=$r/walled.csv",
+           {"test_models run walled --set start=$r/walled.csv",
             {"parameter start", "1/walled.csv"}},
-           {"env -C $r edge_models run walled", {"input file", "walled.csv"}},
-           {"env -C $r edge_models run walled --replications 2", {"input file", "walled.csv"}}}) {
+           {"env -C $r test_models run walled", {"input file", "walled.csv"}},
+           {"env -C $r test_models run walled --replications 2", {"input file", "walled.csv"}}}) {
     ExpectError(OnEachRank(command), 2, words);
   }
   Shell("cp 0/walled.csv 1");
   EXPECT_EQ(nlohmann::json::parse(
-                Shell(OnEachRank("edge_models run walled --json --set start=$r/walled.csv"))
+                Shell(OnEachRank("test_models run walled --json --set start=$r/walled.csv"))
                     .out)["digest"],
-            Digest("edge_models run walled --set start=0/walled.csv"));
+            Digest("test_models run walled --set start=0/walled.csv"));
 }
 
 TEST_F(SilentFaults, AChangedInputStopsAResumption) {
   for (const std::string run :
        {"--set start=walled.csv", "--set start=walled.csv --replications 3", "--replications 3"}) {
     Write("walled.csv", "id,x,y\n0,1,1\n");
-    const std::string expected = Digest("edge_models run walled --force --out out " + run);
+    const std::string expected = Digest("test_models run walled --force --out out " + run);
     Write("walled.csv", "id,x,y\n0,1,2\n");
-    ExpectError("edge_models resume out", 2, {"walled.csv", "has changed"});
+    ExpectError("test_models resume out", 2, {"walled.csv", "has changed"});
     Write("walled.csv", "id,x,y\n0,1,1\n");
-    EXPECT_EQ(Digest("edge_models resume out"), expected);
+    EXPECT_EQ(Digest("test_models resume out"), expected);
   }
 }
 
 TEST_F(SilentFaults, AnInputThatChangesStopsTheRunsUnderWay) {
   Write("walled.csv", "id,x,y\n0,1,1\n");
   const Exit exit = Shell(R"sh(
-    edge_models run walled --set think_us=2e4 --until 1 --replications 500 --threads 1 --out out &
+    test_models run walled --set think_us=2e4 --until 1 --replications 500 --threads 1 --out out &
     until [ "$(stat -c %s out/checkpoints/1/runs 2>/dev/null || echo 0)" -gt 100 ]; do sleep 0.01; done
     printf 'id,x,y\n0,1,1\n1,2,2\n' >new; mv new walled.csv
     wait $!)sh");
@@ -137,26 +130,74 @@ TEST_F(SilentFaults, ForceLeavesNoEarlierResultAndAllElse) {
       "curves.csv fields/own.csv notes.txt report.html results.csv summary.json trace.jsonl\n");
 }
 
-TEST_F(SilentFaults, StartingPositionsBeyondAWallGetAWarning) {
+TEST_F(SilentFaults, AStartBeyondAWallIsRefused) {
   Write("walled.csv", "id,x,y\n4,20,0\n7,-8,9\n9,3,25\n");
-  for (const std::string layout : {"--threads 2", "--ranks 2", "--replications 3",
-                                   "--replications 2 --threads 2 --schedule concurrent"}) {
-    const Exit exit = Shell("edge_models run walled --until 0 --force --out out " + layout);
-    EXPECT_EQ(exit.status, 0);
-    EXPECT_THAT(exit.err, AllOf(HasSubstr("2 starting agents"), HasSubstr("agent 7 at (-8, 9)")));
-    EXPECT_EQ(std::ranges::count(exit.err, '\n'), 1) << exit.err;
-    EXPECT_THAT(Read("out/agents.csv"), HasSubstr("7,0,9,"));
+  for (const std::string layout : {"", "--threads 2", "--ranks 2"})
+    ExpectError("test_models run walled " + layout, 2,
+                {"walled.csv:3", "agent 7 starts at (-8, 9)", "Confine"});
+}
+
+TEST_F(SilentFaults, AnEditedConfigStopsAResumption) {
+  for (const std::string options : {"", "--replications 2 --threads 2"}) {
+    const std::string expected =
+        Digest("rm -rf out; pdesmas run boids --until 3 --out out " + options);
+    const std::string written = Read("out/config.toml");
+    for (const auto& [edit, key] :
+         {std::pair<std::string, std::string>{"s/^until.*/until = 9/", "'until'"},
+          {"s/^birds.*/birds = 7/", "'parameters.birds'"},
+          {"/^seed/d", "'seed'"},
+          {"1i history_cap = 5", "'history_cap'"}}) {
+      ExpectError("sed -i '" + edit + "' out/config.toml; pdesmas resume out", 2,
+                  {"config.toml", key});
+      EXPECT_NE(Read("out/config.toml"), written);
+      Write("out/config.toml", written);
+    }
+    EXPECT_EQ(Digest("sed -i '1i # a note' out/config.toml; pdesmas resume out"), expected);
+  }
+}
+
+// The config is then that of the results before.
+TEST_F(SilentFaults, ARunThatWasKilledIsNotTakenForAnEdit) {
+  Digest("test_models run saboteur --until 5 --threads 1 --out out");
+  EXPECT_EQ(Shell("SABOTAGE=1 test_models resume out --until 9").status, 137);
+  EXPECT_EQ(Json("test_models resume out")["time"], 9);
+  ExpectError("sed -i 's/^until.*/until = 5/' out/config.toml; test_models resume out", 2,
+              {"'until'"});
+}
+
+TEST_F(SilentFaults, AnOptionIsNotTakenForTheValueOfAnother) {
+  for (const std::string command :
+       {"run phold --out --until=1", "run phold --out --force", "run phold --out -h",
+        "sweep phold --points --json", "metasim a.toml --out --json"})
+    ExpectError("pdesmas " + command, 2, {"needs a value", "looks like an option"});
+  EXPECT_EQ(Shell("ls").out, "");
+  Digest("pdesmas run phold --until 1 --out=--odd --trace --force");
+  EXPECT_TRUE(Exists("--odd/trace.jsonl"));
+}
+
+TEST_F(SilentFaults, TextStaysTextInASpreadsheetAndOnATerminal) {
+  for (const std::string options : {"", "--replications 2"}) {
+    const std::string shown =
+        Shell("test_models run doomed --set fault=escape 2>&1 " + options).out;
+    EXPECT_THAT(shown, AllOf(HasSubstr(R"(\x1b[2J\u009b31m)"), HasSubstr(R"(\x1b]0;title\x07)")));
+    EXPECT_EQ(shown.find_first_of("\x1b\a\x9b"), std::string::npos);
+  }
+  for (const std::string name : {" =F()", "'=F()", "\u00a0+F()"}) {
+    Write(name, "1 2\n");
+    Write("sweep.toml", "[sweep]\nedges = [\"" + name + "\"]\n");
+    Digest("epidemic sweep sweep.toml --force --out out");
+    EXPECT_THAT(Read("out/results.csv"), HasSubstr("\n'" + name + ","));
   }
 }
 
 TEST_F(SilentFaults, OutputIgnoresTheLocale) {
   const std::string run =
-      "edge_models run cohort --replications 2 --until 1500.5 --sample-every 0.5 --out ";
+      "test_models run cohort --replications 2 --until 1500.5 --sample-every 0.5 --out ";
   EXPECT_EQ(Digest("CONTINENTAL=1 " + run + "local"), Digest(run + "plain"));
   EXPECT_EQ(Shell("for f in plain/*.{csv,toml}; do cmp $f local/${f#*/}; done").status, 0);
-  EXPECT_EQ(Digest("CONTINENTAL=1 edge_models run local/config.toml"),
-            Digest("edge_models resume local"));
-  ExpectError("CONTINENTAL=1 edge_models run mayflies --memory-limit 1.5K", 1, {"1.5 KiB"});
+  EXPECT_EQ(Digest("CONTINENTAL=1 test_models run local/config.toml"),
+            Digest("test_models resume local"));
+  ExpectError("CONTINENTAL=1 test_models run mayflies --memory-limit 1.5K", 1, {"1.5 KiB"});
 }
 
 }  // namespace

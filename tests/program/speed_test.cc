@@ -38,7 +38,7 @@ TEST_F(Speed, TheSummaryDividesEachWorkersTimeAndNamesASharedVariable) {
 
 TEST_F(Speed, ASweepNamesTheStoresOfEachPoint) {
   Write("sweep.toml", "model = 'ledgers'\n[sweep]\ncount = [1, 3]\n");
-  const Exit exit = Shell("'" + (Root() / "tests/odd_models").string() +
+  const Exit exit = Shell("'" + (Root() / "tests/test_models").string() +
                           "' sweep sweep.toml --threads 2 --schedule serial --json");
   ASSERT_EQ(exit.status, 0) << exit.err;
   const nlohmann::json summary = nlohmann::json::parse(exit.out);

@@ -20,7 +20,7 @@ class Survival : public ProgramTest {
   void ExpectNoProcessLeft() const {
     EXPECT_EQ(
         Shell("here=$PWD; cd /; left() { for p in /proc/[0-9]*; do [ \"$p/cwd\" -ef \"$here\" ] &&"
-              " grep -qE 'mpirun|odd_models|pdesmas' $p/comm && return; done; false; }\n"
+              " grep -qE 'mpirun|test_models|pdesmas' $p/comm && return; done; false; }\n"
               "while left 2>/dev/null; do sleep 0.1; done")
             .status,
         0);
@@ -75,11 +75,11 @@ TEST_F(Survival, ATimeLimitStopsARunUnderAnOutsideMpirun) {
 }
 
 TEST_F(Survival, ARankThatDiesEndsTheJobWhichCanBeResumed) {
-  ExpectError("SABOTAGE=1 odd_models run saboteur --ranks 2 --checkpoint-every 3 --out out", 1,
+  ExpectError("SABOTAGE=1 test_models run saboteur --ranks 2 --checkpoint-every 3 --out out", 1,
               {"a rank was killed by signal 9", "resume 'out'"});
   ExpectNoProcessLeft();
   EXPECT_TRUE(Exists("out/checkpoints/1/2.manifest"));
-  EXPECT_EQ(nlohmann::json::parse(Shell("odd_models resume out --json").out)["committed"], 400);
+  EXPECT_EQ(nlohmann::json::parse(Shell("test_models resume out --json").out)["committed"], 400);
   EXPECT_EQ(Shell("ls -A out | grep unfinished").out, "");
 }
 
@@ -100,7 +100,7 @@ TEST_F(Survival, AFolderServesOneRunAtATime) {
 
 TEST_F(Survival, AFastAgentAndASlowOneFinishWithinASmallMemoryLimit) {
   const auto race = [&](const std::string& flags) {
-    const Exit exit = Shell("odd_models run race --until 4 --throttle none --json " + flags);
+    const Exit exit = Shell("test_models run race --until 4 --throttle none --json " + flags);
     EXPECT_EQ(exit.err, "");
     return nlohmann::json::parse(exit.out);
   };

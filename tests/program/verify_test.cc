@@ -10,7 +10,7 @@ class Verify : public ProgramTest {
   void ExpectCaught(const std::string& arguments, const std::string& cause,
                     const std::string& culprit, double time = 5) const {
     SCOPED_TRACE(arguments);
-    const Exit exit = Shell("planted_faults verify " + arguments + " --json");
+    const Exit exit = Shell("test_models verify " + arguments + " --json");
     EXPECT_EQ(exit.status, 1);
     const nlohmann::json verdict = nlohmann::json::parse(exit.out);
     EXPECT_EQ(verdict["cause"], cause);
@@ -26,9 +26,8 @@ TEST_F(Verify, NamesAGlobalVariable) {
   ExpectCaught("faulty --set fault=mutable", "global_variable", "a mutable member");
 }
 
-// The member is lost after time 5, and first missed at 6.
 TEST_F(Verify, NamesATypeWithAMemberLeftOut) {
-  ExpectCaught("forgetful", "omitted_member", "Walker", 6);
+  ExpectError("test_models verify omits --set what=SkipsBase", 1, {"SkipsBase"});
 }
 
 TEST_F(Verify, NamesAnOutsideGenerator) {
@@ -40,12 +39,12 @@ TEST_F(Verify, NamesAnOutsideGenerator) {
 TEST_F(Verify, ChecksAnUndo) { ExpectCaught("faulty --set fault=undo", "wrong_undo", "its undo"); }
 
 TEST_F(Verify, ReportsAModelThatFailsAnyway) {
-  ExpectError("planted_faults verify faulty --set fault=throw", 1, {"agent 3", "out of luck"});
+  ExpectError("test_models verify faulty --set fault=throw", 1, {"agent 3", "out of luck"});
 }
 
 TEST_F(Verify, PassesEveryShippedModelAndExample) {
   for (const std::string command :
-       {"planted_faults verify faulty", "pdesmas verify boids --ranks 2",
+       {"test_models verify faulty", "pdesmas verify boids --ranks 2",
         "pdesmas verify boids --set activation=asynchronous --until 20",
         "pdesmas verify boids --set activation=random --until 20", "pdesmas verify predator-prey",
         "pdesmas verify phold --until 10", "pdesmas verify coupled --set coupling=full",

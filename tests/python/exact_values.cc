@@ -13,7 +13,9 @@ struct Secrets {
   std::string digits = "007";
   std::string absent = "NA";
   std::string formula = "=1+1,\n\"two\"";
-  PDESMAS_FIELDS(least, most, whole_real, flag, digits, absent, formula)
+  std::string marked = "'=x";
+  std::string spaced = " =x";
+  PDESMAS_FIELDS(least, most, whole_real, flag, digits, absent, formula, marked, spaced)
 };
 
 constexpr double kRare = 0.5;

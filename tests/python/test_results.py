@@ -13,6 +13,7 @@ import pdesmas
 from support import ROOT, command, summary_of
 
 EXACT = ROOT / "tests/python/exact_values.cc"
+NUMBERS = ROOT / "tests/python/exact_numbers.cc"
 
 
 def cells_of(path, column):
@@ -53,9 +54,47 @@ def test_whole_numbers_beside_missing_ones_are_exact(exact, described):
 def test_each_column_has_its_type_and_text_stays_text(exact):
     parent = exact.agents.query("kind == 'parent'")
     assert parent["whole_real"].dtype == float and parent["flag"].dtype == "boolean"
-    texts = parent[["digits", "absent", "formula"]].iloc[0].tolist()
-    assert texts == ["007", "NA", '=1+1,\n"two"']
+    texts = parent[["digits", "absent", "formula", "marked", "spaced"]].iloc[0].tolist()
+    assert texts == ["007", "NA", '=1+1,\n"two"', "'=x", " =x"]
     assert exact.series["=third"].tolist() == [0.1, 1 / 3 + 0.1, 1 / 3 + 0.1]
+
+
+def test_the_results_of_0_2_0_still_open():
+    run, swept = (pdesmas.load(ROOT / "tests/formats/1" / name)
+                  for name in ("village", "village_sweep"))
+    assert run.series["debts"].iloc[-1] == pytest.approx(run.links["debts"]["state"].sum())
+    assert (len(run.agents), len(run.trajectories), run.fields["water"].shape) == (5, 15, (6,))
+    assert swept.points["rain"].tolist() == [0.5, 1] and len(swept.results) == 4
+
+
+def test_a_row_of_numbers_keeps_its_ids():
+    result = pdesmas.run(NUMBERS, link_files=True)
+    child = int(cells_of(result.folder / "agents.csv", "id")[1])
+    assert child > 2**62 and int(result.agents.iloc[1].id) == child
+    assert [int(row["to"]) for _, row in result.links["ties"].iterrows()] == [child]
+    assert len(result.links["ties"].merge(result.agents, left_on="to", right_on="id")) == 1
+    many = pdesmas.run(NUMBERS, replications=2, seed=2**62 + 1)
+    assert int(many.series.iloc[0].seed) == 2**62 + 1
+
+
+def test_numbers_keep_their_types_whatever_their_values():
+    result = pdesmas.run(NUMBERS, link_files=True, private_state=True)
+    assert result.links["ties"]["state"].dtype == float
+    assert result.agents["serial"].dropna().tolist() == [2**64 - 1]
+    assert result.agents["share"].dtype == float and result.agents["share"][1] == 3
+    swept = pdesmas.sweep(NUMBERS, {"gift": [1, 2]})
+    assert all(frame["gift"].dtype == float for frame in (swept.points, swept.results, swept.means))
+
+
+def test_a_field_beyond_int64_is_exact_where_numpy_wraps_it(monkeypatch):
+    """As its versions 1.23 to 2.2 do."""
+    load = np.loadtxt
+
+    def wrapping_load(path, delimiter, dtype):
+        return load(path, delimiter=delimiter, dtype=np.uint64).astype(dtype)
+
+    monkeypatch.setattr(np, "loadtxt", wrapping_load)
+    assert pdesmas.run(NUMBERS).fields["deeds"].tolist() == [2**64 - 2] * 2
 
 
 def test_fields_are_indexed_as_in_the_model(exact):

@@ -19,7 +19,7 @@ class Compiler:
     def __init__(self, folder):
         self.folder = folder
         (folder / "compiler").write_text(f"""#!/bin/bash
-[[ $* == *" -MM "* ]] || {{ echo >>'{folder}/compiles'; source '{folder}/hook'; }}
+[[ $* == *" -MT "* ]] || {{ echo >>'{folder}/compiles'; source '{folder}/hook'; }}
 exec g++ "$@"
 """)
         (folder / "compiler").chmod(0o755)
@@ -98,6 +98,48 @@ def test_only_a_change_of_contents_or_flags_compiles_again(compiler):
     assert command("run", source, PDESMAS_CXXFLAGS="""'-DWORD="c"'""").stdout == "c\n"
     write_printer(source.parent, "one")
     assert command("run", source).stdout == "one\n" and compiler.compiles == 4
+
+
+@pytest.mark.parametrize("variables", [
+    {"PDESMAS_CXXFLAGS": "-isystem words"}, {"CPATH": "words"}, {"CPLUS_INCLUDE_PATH": "words"},
+    {"PDESMAS_CXXFLAGS": "-Iwords -MMD -MF rules.d"}, {"PDESMAS_CXXFLAGS": "@flags"},
+])
+def test_a_header_counts_however_it_is_found(compiler, variables):
+    Path("m.cc").write_text(PRINTER)
+    Path("flags").write_text("'-isystem' words\n-Wp,-MMD,rules.d\n")
+    for word in ("one", "two", "two"):
+        write_printer("words", word)
+        assert command("run", "m.cc", **variables).stdout == word + "\n"
+    assert compiler.compiles == 2
+
+
+def test_a_file_of_flags_and_a_search_path_count(compiler):
+    Path("m.cc").write_text(PRINTER)
+    for word in ("one", "two"):
+        write_printer(word, word)
+        Path("flags").write_text(f"-isystem {word}")
+        assert command("run", "m.cc", PDESMAS_CXXFLAGS="@flags").stdout == word + "\n"
+        assert command("run", "m.cc", CPLUS_INCLUDE_PATH=word).stdout == word + "\n"
+
+
+def test_a_file_that_each_compile_changes_is_an_error_and_no_hang(compiler):
+    source = write_printer(".", "word")
+    compiler.hook("echo >>word.h")
+    assert "changed during each of 5 compiles" in command("run", source, status=2).stderr
+
+
+def test_an_archive_counts(compiler):
+    Path("m.cc").write_text("#include <stdio.h>\nextern char word[];\nint main() { puts(word); }\n")
+    for word in ("one", "two"):
+        Path("word.cc").write_text(f'char word[] = "{word}";\n')
+        subprocess.run("g++ -c word.cc && ar rcs libword.a word.o", shell=True, check=True)
+        assert command("run", "m.cc", PDESMAS_CXXFLAGS="-L. -lword").stdout == word + "\n"
+
+
+def test_a_relative_xdg_cache_home_is_ignored(tmp_path):
+    command("run", write_printer(".", "word"), PDESMAS_CACHE="", XDG_CACHE_HOME="here",
+            HOME=str(tmp_path / "home"))
+    assert Path("home/.cache/pdesmas-models").is_dir() and not Path("here").exists()
 
 
 def test_an_edit_during_the_compile_is_not_cached_under_the_old_contents(compiler):

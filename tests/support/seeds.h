@@ -10,13 +10,14 @@
 
 namespace pdesmas::testing {
 
-// With fewer seeds than this, a test may not meet every rare case that it counts.
-inline constexpr std::uint64_t kSeedsForTotals = 20;
-
 inline std::uint64_t FromEnvironment(const char* name, std::uint64_t fallback) {
   const char* text = std::getenv(name);
   return text == nullptr ? fallback : std::stoull(text);
 }
+
+// A replay of chosen seeds need not meet every rare case that a test counts. Any other run must,
+// and so fails if it has too few seeds.
+inline bool ReplaysChosenSeeds() { return std::getenv("PDESMAS_FIRST_SEED") != nullptr; }
 
 // While it lives, an abort prints the text. A failed assertion aborts, and GoogleTest then prints
 // no trace.

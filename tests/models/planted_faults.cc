@@ -1,8 +1,8 @@
-// A user's program with the mistakes that `verify` must find. Agent 3 makes each from time 5 on.
+// A model with the mistakes that `verify` must find. Agent 3 makes each from time 5 on.
 #include <cstdlib>
 #include <random>
 
-#include "pdesmas.h"
+#include "tests/models/models.h"
 
 namespace {
 
@@ -12,21 +12,14 @@ std::int64_t visits = 0;
 
 struct Walker {
   std::int64_t seen = 0;
-  std::int64_t forgotten = 0;
   PDESMAS_FIELDS(seen)
 };
 
-struct Whole {
-  std::int64_t seen = 0;
-  PDESMAS_FIELDS(seen)
-};
-
-template <class Agent>
 struct Faulty : Model {
   const std::string fault = parameters.Choice(
       "fault", {"none", "global", "mutable", "rand", "twister", "device", "throw", "undo"}, "");
   const Space<double> yard = AddSpace<double>("yard", Torus(Vector2d(20, 20)), {3});
-  const Kind<Agent, Space<double>> walker = AddKind<&Faulty::Walk>("walker", yard);
+  const Kind<Walker, Space<double>> walker = AddKind<&Faulty::Walk>("walker", yard);
   mutable std::int64_t calls = 0;
 
   explicit Faulty(Parameters given) : Model(std::move(given)) {
@@ -41,9 +34,8 @@ struct Faulty : Model {
     }
   }
 
-  std::int64_t Mistake(Agent& me) const {
+  std::int64_t Mistake() const {
     static std::mt19937_64 twister;
-    if constexpr (std::same_as<Agent, Walker>) return ++me.forgotten;
     if (fault == "global") return ++visits;
     if (fault == "mutable") return ++calls;
     if (fault == "rand") return std::rand();
@@ -54,13 +46,13 @@ struct Faulty : Model {
     return 0;
   }
 
-  void Undo(Agent& me, Memo& memo) const { me.seen -= memo.Recall<std::int64_t>(); }
+  void Undo(Walker& me, Memo& memo) const { me.seen -= memo.Recall<std::int64_t>(); }
 
-  void Walk(Agent& me, Context& world) const {
+  void Walk(Walker& me, Context& world) const {
     const auto near = static_cast<std::int64_t>(world.Within(yard, 3).size());
     me.seen += near;
     world.Remember(near);
-    if (world.Self() == AgentId{3} && world.Now() >= Time(5)) me.seen += Mistake(me);
+    if (world.Self() == AgentId{3} && world.Now() >= Time(5)) me.seen += Mistake();
     world.Publish(yard, static_cast<double>(me.seen), yard.RandomPoint(world.random()));
     world.Wake(After(1));
   }
@@ -68,8 +60,4 @@ struct Faulty : Model {
 
 }  // namespace
 
-int main(int argc, char** argv) {
-  return Main(
-      argc, argv,
-      Catalogue().AddModel<Faulty<Whole>>("faulty", "").AddModel<Faulty<Walker>>("forgetful", ""));
-}
+void AddPlantedFaults(pdesmas::Catalogue& catalogue) { catalogue.AddModel<Faulty>("faulty", ""); }

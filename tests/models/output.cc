@@ -1,9 +1,9 @@
-// A user's program, with models that use all that the result files and the report can show.
+// Models that use all that the result files and the report can show.
 #include <chrono>
 #include <map>
 #include <unordered_set>
 
-#include "pdesmas.h"
+#include "tests/models/models.h"
 
 namespace {
 
@@ -193,11 +193,9 @@ struct Automaton : Model {
 
 }  // namespace
 
-int main(int argc, char** argv) {
-  return Main(argc, argv,
-              Catalogue()
-                  .AddModel<Town>("town", "")
-                  .AddModel<Hoarders>("hoarders", "")
-                  .AddModel<Land>("land", "")
-                  .AddModel<Automaton>("automaton", ""));
+void AddOutputModels(pdesmas::Catalogue& catalogue) {
+  catalogue.AddModel<Town>("town", "")
+      .AddModel<Hoarders>("hoarders", "")
+      .AddModel<Land>("land", "")
+      .AddModel<Automaton>("automaton", "");
 }

@@ -1,12 +1,9 @@
-// A user's program, with models that strain the transport and the result files.
-#include <unistd.h>
-
+// Models that strain the transport and the result files.
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
-#include <thread>
 
-#include "pdesmas.h"
+#include "tests/models/models.h"
 
 // MPI's profiling interface lets a program stand between the library and its caller.
 // NOLINTBEGIN(readability-identifier-naming)
@@ -188,27 +185,15 @@ struct Glutton : Saboteur {
   std::vector<char> meal;
 };
 
-// Starts threads that block no signal, as a threaded BLAS does before `main`.
-void StartIdleThreads() {
-  for (int i = 0; i < 3; ++i) {
-    std::thread([] {
-      while (true) pause();
-    }).detach();
-  }
-}
-
 }  // namespace
 
-int main(int argc, char** argv) {
-  if (std::getenv("EARLY_THREADS") != nullptr) StartIdleThreads();
-  return Main(argc, argv,
-              Catalogue()
-                  .AddModel<Megabyte>("megabyte", "")
-                  .AddModel<Bounce>("bounce", "")
-                  .AddModel<Race>("race", "")
-                  .AddModel<Market>("market", "")
-                  .AddModel<Ledgers>("ledgers", "")
-                  .AddModel<Saboteur>("saboteur", "")
-                  .AddModel<Errand>("errand", "")
-                  .AddModel<Glutton>("glutton", ""));
+void AddOddModels(pdesmas::Catalogue& catalogue) {
+  catalogue.AddModel<Megabyte>("megabyte", "")
+      .AddModel<Bounce>("bounce", "")
+      .AddModel<Race>("race", "")
+      .AddModel<Market>("market", "")
+      .AddModel<Ledgers>("ledgers", "")
+      .AddModel<Saboteur>("saboteur", "")
+      .AddModel<Errand>("errand", "")
+      .AddModel<Glutton>("glutton", "");
 }

@@ -1,8 +1,7 @@
 // Models that meet the edges of time, statistics, input and memory.
-#include <cstdlib>
-#include <locale>
+#include "tests/models/models.h"
 
-#include "pdesmas.h"
+namespace {
 
 using namespace pdesmas;
 
@@ -93,21 +92,12 @@ struct Oversized : Model {
   void Take(Counter& /*me*/, const std::string& /*text*/, Context& /*world*/) const {}
 };
 
-// Like that of a German program, with no need for the locale to be installed.
-struct ContinentalNumbers : std::numpunct<char> {
-  char do_decimal_point() const override { return ','; }
-  char do_thousands_sep() const override { return '.'; }
-  std::string do_grouping() const override { return "\3"; }
-};
+}  // namespace
 
-int main(int argc, char** argv) {
-  if (std::getenv("CONTINENTAL") != nullptr)
-    std::locale::global(std::locale(std::locale(), new ContinentalNumbers));
-  return Main(argc, argv,
-              Catalogue()
-                  .AddModel<Ticker>("ticker", "")
-                  .AddModel<Cohort>("cohort", "")
-                  .AddModel<Mayflies>("mayflies", "")
-                  .AddModel<Walled20>("walled", "")
-                  .AddModel<Oversized>("oversized", ""));
+void AddEdgeModels(pdesmas::Catalogue& catalogue) {
+  catalogue.AddModel<Ticker>("ticker", "")
+      .AddModel<Cohort>("cohort", "")
+      .AddModel<Mayflies>("mayflies", "")
+      .AddModel<Walled20>("walled", "")
+      .AddModel<Oversized>("oversized", "");
 }
