@@ -83,7 +83,7 @@ add_custom_target(headers ALL VERBATIM
   COMMAND bash "${PROJECT_SOURCE_DIR}/packaging/install-headers" "${PROJECT_BINARY_DIR}/include")
 install(DIRECTORY "${PROJECT_BINARY_DIR}/include" DESTINATION .)
 install(TARGETS program pdesmas RUNTIME DESTINATION bin ARCHIVE DESTINATION lib)
-install(FILES LICENSE README.md DESTINATION share/doc/pdesmas)
+install(FILES LICENSE README.md CHANGELOG.md DESTINATION share/doc/pdesmas)
 install(DIRECTORY docs examples experiments DESTINATION share/doc/pdesmas PATTERN BUILD EXCLUDE)
 if(PDESMAS_PYTHON_DIR)
   install(DIRECTORY python/pdesmas DESTINATION "${PDESMAS_PYTHON_DIR}" PATTERN __pycache__ EXCLUDE)
