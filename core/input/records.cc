@@ -8,6 +8,7 @@
 #include "core/input/cells.h"
 #include "core/input/data_lines.h"
 #include "core/input/decimal_marks.h"
+#include "core/input/spelling.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {
@@ -259,6 +260,8 @@ bool Records::Next(std::vector<std::string>& cells) {
                      (commas_to_blame ? "; a cell with a comma in it needs quotes" : ""));
   }
   ++rows_;
+  ends_with_total_ = LabelsATotal(*std::ranges::find_if_not(record_, &std::string::empty));
+  if (ends_with_total_) totals_.Add(line_);
   if (quotes_all_text_) EmptyEachBareNa(record_, quoted_);
   cells.resize(places_.size());
   for (std::size_t i = 0; i < places_.size(); ++i) cells[i] = record_[first + places_[i]];
@@ -272,6 +275,10 @@ void Records::RaiseDoubts(const std::string& path) const {
   // If all rows start with #, it is plainly part of the data.
   if (kept_.count > 0 && (kept_.count < rows_ || rows_ == 1))
     throw InputError(kept_.Describe(path, DoubtfulLines::kEither));
+  // A label that comes again is a category.
+  if (ends_with_total_ && totals_.count == 1 && rows_ > 1)
+    throw InputError(totals_.Describe(
+        path, "this looks like a total of the rows above; delete it, or if it is data move it up"));
 }
 
 }  // namespace pdesmas::detail

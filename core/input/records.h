@@ -27,7 +27,7 @@ class Records {
   std::vector<std::string> GuessHeader();
   std::size_t line() const { return failed_to_read_ ? lines_.number() : line_; }
   char delimiter() const { return delimiter_; }
-  // Call at the end. Throws an InputError if a row could as well have been a comment.
+  // Call at the end. Throws an InputError if a row could as well be a comment, or a total.
   void RaiseDoubts(const std::string& path) const;
 
  private:
@@ -71,6 +71,8 @@ class Records {
   // Of the lines that start with #.
   DoubtfulLines skipped_;
   DoubtfulLines kept_;
+  DoubtfulLines totals_;
+  bool ends_with_total_ = false;
 };
 
 }  // namespace pdesmas::detail

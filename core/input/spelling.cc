@@ -1,6 +1,7 @@
 #include "core/input/spelling.h"
 
 #include <algorithm>
+#include <array>
 
 #include "core/errors.h"
 #include "core/text.h"
@@ -65,6 +66,15 @@ void RefuseRoundedWhole(std::string_view cell) {
     throw InputError(Quoted(cell) +
                      " has been rounded, as a spreadsheet does to long numbers; save the column as "
                      "text, or with all its digits");
+}
+
+bool LabelsATotal(std::string_view cell) {
+  constexpr std::array<std::string_view, 9> kLabels = {
+      "total", "totals", "grand total", "sum", "totale", "totaal", "summe", "gesamt", "ergebnis"};
+  if (cell.ends_with(':')) cell.remove_suffix(1);
+  return std::ranges::any_of(kLabels, [&](std::string_view label) {
+    return label.size() == cell.size() && label == Lowercase(cell);
+  });
 }
 
 }  // namespace pdesmas::detail

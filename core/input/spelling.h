@@ -1,4 +1,4 @@
-// Reads numbers in the formats that spreadsheets use in different locales.
+// Reads numbers and labels as spreadsheets write them in different locales.
 #pragma once
 
 #include <optional>
@@ -13,5 +13,8 @@ std::optional<std::string> PlainNumber(std::string_view cell, char decimal_mark)
 
 // Throws an InputError for a whole number such as 1.23457E+11, which has lost its last digits.
 void RefuseRoundedWhole(std::string_view cell);
+
+// Whether a row that starts with this cell may be a spreadsheet's sum of the rows above.
+bool LabelsATotal(std::string_view cell);
 
 }  // namespace pdesmas::detail

@@ -4,6 +4,7 @@
 #include <climits>
 
 #include "core/errors.h"
+#include "core/input/spelling.h"
 #include "core/text.h"
 
 namespace pdesmas::detail {
@@ -70,6 +71,8 @@ void CheckMatrixRow(const std::vector<std::string>& cells, const MatrixLayout& l
   if (layout.row_names == MatrixLayout::RowNames::kByBeingText && !IsMatrixLabel(cells[0]))
     throw InputError("the row starts with " + Quoted(cells[0]) +
                      " but the first starts with text; either all rows have a name, or none");
+  if (layout.row_names != MatrixLayout::RowNames::kNone && LabelsATotal(cells[0]))
+    throw InputError("this looks like a total of the rows above; delete it");
 }
 
 }  // namespace

@@ -102,6 +102,14 @@ TEST_F(MisreadFiles, MetadataThatNamesTheColumnsIsNoHeader) {
   EXPECT_EQ(Observed(kTable, "init_node,capacity\n1,30\ninit_node,capacity\n2,12\n")["sum"], 42);
 }
 
+TEST_F(MisreadFiles, ASpreadsheetsTotalIsNoRow) {
+  ExpectRefused(kTable, "init_node,capacity\na,1\nb,2\nTotal,3\n\n", ":4: this looks like a total");
+  ExpectRefused(kTable, "id,init_node,capacity\n1,a,1\n2,b,2\n,SUM:,3\n", "a total");
+  ExpectRefused(kRaster, "a,1,2\nb,3,4\nTotal,4,6\n", "a total");
+  EXPECT_EQ(Observed(kTable, "init_node,capacity\nTotal,1\nShell,2\n")["sum"], 3);
+  EXPECT_EQ(Observed(kTable, "init_node,capacity\nTotal,1\nMale,2\nTotal,4\n")["sum"], 7);
+}
+
 TEST_F(MisreadFiles, WhatCouldBeALinkOrNotIsRefused) {
   ExpectRefused(kGraph, "from,to\na,b\n#c,b\nb,c\n", "a comment or a link");
   ExpectRefused(kGraph, "a,b\nfrom,to\nb,c\n", "above the header");
