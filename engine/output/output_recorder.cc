@@ -59,12 +59,13 @@ void OutputRecorder::FinishIfKnown() {
   }
 }
 
-// The digest has their bits, and the sign of a NaN depends on the processor.
+// The digest has their bits, and the sign of a NaN depends on the processor. It gets that of 0 / 0
+// on x86-64.
 std::vector<double> OutputRecorder::ObservablesFrom(std::span<const double> numbers) const {
   std::vector<double> observables;
   for (const ObservableSpec& spec : plan_.model.definition().observables) {
     const double value = spec.value(numbers);
-    observables.push_back(std::isnan(value) ? std::numeric_limits<double>::quiet_NaN() : value);
+    observables.push_back(std::isnan(value) ? -std::numeric_limits<double>::quiet_NaN() : value);
   }
   return observables;
 }
