@@ -6,16 +6,21 @@ namespace pdesmas::detail {
 
 Tallies::Tallies(const Definition& definition, const SampleClock& clock, Time done)
     : clock_(clock), totals_(definition.sum_count) {
-  for (const auto& [tally, restarts] : definition.restarts)
-    restarting_.emplace(tally, Restarting{restarts, PeriodOf(restarts, Key::EndOf(done))});
+  for (const auto& [tally, restarts] : definition.restarts) {
+    Restarting& sums = restarting_.emplace(tally, Restarting{restarts}).first->second;
+    sums.settled_period = PeriodOf(sums, Key::EndOf(done));
+  }
 }
 
 // A sample shows at most one interval, however rare the samples are. Times that no sample shows get
 // periods in between, for a run that ends there.
-Tallies::Period Tallies::PeriodOf(const Every& restarts, const Key& key) const {
+Tallies::Period Tallies::PeriodOf(const Restarting& sums, const Key& key) const {
   constexpr double kBarRounding = 1 - 1e-9;
   const Time sample = clock_.Multiple(clock_.FirstFrom(key.time));
-  const double of_sample = restarts.CountUpTo(Key::EndOf(sample));
+  const Every& restarts = sums.restarts;
+  if (sums.by_sample.first != sample)
+    sums.by_sample = {sample, restarts.CountUpTo(Key::EndOf(sample))};
+  const double of_sample = sums.by_sample.second;
   const bool is_shown = of_sample == 0 || key.time < Time(0) ||
                         sample.value - key.time.value < kBarRounding * restarts.interval();
   return {restarts.CountUpTo(key),
@@ -34,7 +39,7 @@ void Tallies::Add(TallyId tally, const Key& cycle, double amount, std::int64_t s
   if (const auto found = restarting_.find(tally); found != restarting_.end()) {
     Restarting& sums = found->second;
     if (sums.open == nullptr || !sums.instant.SameInstant(cycle)) {
-      sums.open = &sums.coming[{clock_.FirstFrom(cycle.time), PeriodOf(sums.restarts, cycle)}];
+      sums.open = &sums.coming[{clock_.FirstFrom(cycle.time), PeriodOf(sums, cycle)}];
       sums.instant = cycle;
     }
     sums.open->Add(amount, sign);
@@ -82,7 +87,7 @@ std::vector<ExactSum> Tallies::TakeSample(std::uint64_t index) {
     auto& coming = sums.coming;
     for (; !coming.empty() && coming.begin()->first.first <= index; coming.erase(coming.begin()))
       sums.Settle(coming.begin()->first.second, coming.begin()->second);
-    sums.Settle(PeriodOf(sums.restarts, Key::EndOf(clock_[index])), {});
+    sums.Settle(PeriodOf(sums, Key::EndOf(clock_[index])), {});
     sums.open = nullptr;
     sample[Raw(tally)] = sums.settled[Raw(TallyView::kSamples)];
   }
@@ -95,7 +100,7 @@ std::vector<ExactSum> Tallies::At(const Key& last, TallyView view) const {
     for (std::size_t i = 0; i < all.size(); ++i) all[i].Merge(sums[i]);
   }
   for (const auto& [tally, sums] : restarting_)
-    all[Raw(tally)] = sums.SumOf(PeriodOf(sums.restarts, last), view);
+    all[Raw(tally)] = sums.SumOf(PeriodOf(sums, last), view);
   return all;
 }
 

@@ -48,12 +48,14 @@ class Tallies {
     // The last one used, and the instant that it was used for.
     ExactSum* open = nullptr;
     Key instant{};
+    // The last sample that was asked about, and the restarts up to it. Counting them is slow.
+    mutable std::pair<Time, double> by_sample{Time::Never(), 0};
 
     void Settle(const Period& period, const ExactSum& sum);
     ExactSum SumOf(const Period& period, TallyView view) const;
   };
 
-  Period PeriodOf(const Every& restarts, const Key& key) const;
+  Period PeriodOf(const Restarting& sums, const Key& key) const;
   void Open(Time time);
 
   const SampleClock& clock_;

@@ -55,8 +55,8 @@ bool FollowsOwnData(const std::byte* at, Bytes section) {
 // A library's variable lies among the program's if it is in a header, or has a version after an @.
 bool BelongsToALibrary(std::string_view name) {
   constexpr std::string_view kPrefixes[] = {
-      "std::",   "__",     "pdesmas::", "guard variable", "spdlog::", "fmt::",      "Eigen::",
-      "boost::", "toml::", "CLI::",     "hwy::",          "ompi_",    "nlohmann::", "icu_"};
+      "std::",  "__",    "pdesmas::", "spdlog::", "fmt::",      "Eigen::", "boost::",
+      "toml::", "CLI::", "hwy::",     "ompi_",    "nlohmann::", "icu_"};
   return name.find('@') != std::string_view::npos ||
          std::ranges::any_of(kPrefixes, [&](auto prefix) { return name.starts_with(prefix); });
 }
@@ -84,8 +84,11 @@ void AddGlobal(const Elf64_Sym& symbol, const char* name, const Elf64_Shdr& sect
   const Bytes bytes =
       BytesAt((type == STT_TLS ? bases.thread_locals : bases.statics) + symbol.st_value,
               std::min(symbol.st_size, kMostBytes));
-  // Those that start with _ZT are the compiler's tables, of which there are many.
-  if (std::string_view(name).starts_with("_ZT") ||
+  // The compiler's tables and guards, and our own statics, are too many to demangle at each start.
+  const auto starts = [&](const char* prefix) {
+    return std::string_view(name).starts_with(prefix);
+  };
+  if (std::ranges::any_of(std::array{"_ZT", "_ZGV", "_ZZN7pdesmas", "_ZZZN7pdesmas"}, starts) ||
       FollowsOwnData(bytes.data(), BytesAt(bases.statics + section.sh_addr, section.sh_size)))
     return;
   std::string plain = std::string_view(name).starts_with("_Z") ? Demangled(name) : name;
