@@ -27,7 +27,7 @@ cc_library(
 # Everything up to the engines, in one process. CI also runs it under the sanitizers.
 test_suite_in_one_unit(
     name = "kernel",
-    shard_count = 2,
+    shard_count = 4,
     deps = [
         ":support",
         "//alp",
