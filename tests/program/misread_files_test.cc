@@ -105,7 +105,7 @@ TEST_F(MisreadFiles, MetadataThatNamesTheColumnsIsNoHeader) {
 TEST_F(MisreadFiles, ASpreadsheetsTotalIsNoRow) {
   ExpectRefused(kTable, "init_node,capacity\na,1\nb,2\nTotal,3\n\n", ":4: this looks like a total");
   ExpectRefused(kTable, "id,init_node,capacity\n1,a,1\n2,b,2\n,SUM:,3\n", "a total");
-  ExpectRefused(kRaster, "a,1,2\nb,3,4\nTotal,4,6\n", "a total");
+  ExpectRefused(kRaster, "a,5,2\nb,3,4\nTotal,8,6\n", "a total");
   EXPECT_EQ(Observed(kTable, "init_node,capacity\nTotal,1\nShell,2\n")["sum"], 3);
   EXPECT_EQ(Observed(kTable, "init_node,capacity\nTotal,1\nMale,2\nTotal,4\n")["sum"], 7);
 }
