@@ -72,7 +72,8 @@ class Model : public MeasuredModel {
                           Writes writes = Writes::kImmediate) {
     static_assert(!std::is_empty_v<T>, "a field's values must hold something");
     detail::RequireAllMembersListed<T>();
-    const auto fill = [initial](const detail::Coordinates& site, Random& random, std::byte* to) {
+    const auto fill = [initial = std::move(initial)](const detail::Coordinates& site,
+                                                     Random& random, std::byte* to) {
       if constexpr (std::invocable<Initial, Site, Random&>) {
         detail::CopyBytes(
             to, detail::FlatImage<T>(initial(detail::ToPoint<Site>(site), random)).bytes());

@@ -1,5 +1,7 @@
 #include "alp/output/tallies.h"
 
+#include <ranges>
+
 #include "core/assertion.h"
 
 namespace pdesmas::detail {
@@ -68,10 +70,10 @@ void Tallies::Restarting::Settle(const Period& period, const ExactSum& sum) {
 ExactSum Tallies::Restarting::SumOf(const Period& period, TallyView view) const {
   const double wanted = period[Raw(view)];
   ExactSum sum = settled_period[Raw(view)] == wanted ? settled[Raw(view)] : ExactSum();
-  for (auto part = coming.rbegin(); part != coming.rend(); ++part) {
-    const double own = part->first.second[Raw(view)];
+  for (const auto& [place, part] : std::views::reverse(coming)) {
+    const double own = place.second[Raw(view)];
     if (own < wanted) break;
-    if (own == wanted) sum.Merge(part->second);
+    if (own == wanted) sum.Merge(part);
   }
   return sum;
 }

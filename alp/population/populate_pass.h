@@ -28,7 +28,8 @@ class PopulatePass : public StartPort {
   void Note(const T& argument, Bytes value = {}) {
     constexpr std::uint64_t kAllUpTo = 1024;
     constexpr std::uint64_t kOneIn = 61;
-    if (++calls_ > kAllUpTo && calls_ % kOneIn != 0) return;
+    ++calls_;
+    if (calls_ > kAllUpTo && calls_ % kOneIn != 0) return;
     calls_digest_.Add(0, calls_, Encoded(argument).bytes());
     calls_digest_.Add(1, calls_, value);
   }

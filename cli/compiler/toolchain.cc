@@ -61,11 +61,10 @@ void AppendWords(Toolchain::Words& words, const Toolchain::Words& more) {
 Toolchain::Words WordsOfFile(std::istream& file) {
   Toolchain::Words words(1);
   for (char c = 0, quote = 0; file.get(c);) {
-    if (c == '\\' && file.get(c)) {
-      words.back() += c;
-    } else if (quote == 0 ? c == '"' || c == '\'' : c == quote) {
+    const bool escaped = c == '\\' && file.get(c);
+    if (!escaped && (quote == 0 ? c == '"' || c == '\'' : c == quote)) {
       quote = quote == 0 ? c : '\0';
-    } else if (quote == 0 && Trim({&c, 1}).empty()) {
+    } else if (!escaped && quote == 0 && Trim({&c, 1}).empty()) {
       words.emplace_back();
     } else {
       words.back() += c;

@@ -21,7 +21,8 @@ void ChangeWatch::Look() {
 void ChangeWatch::LookNowAndThen() {
   constexpr std::size_t kFirstCalls = 16;
   constexpr std::size_t kBytesForACall = 1024;
-  if (++calls_ <= kFirstCalls || calls_ % (1 + size_ / kBytesForACall) == 0) Look();
+  ++calls_;
+  if (calls_ <= kFirstCalls || calls_ % (1 + size_ / kBytesForACall) == 0) Look();
 }
 
 }  // namespace pdesmas::detail

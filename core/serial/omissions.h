@@ -2,6 +2,7 @@
 // compiler can tell whether the bytes between the serialised parts are more than padding.
 #pragma once
 
+#include <bit>
 #include <memory>
 #include <set>
 #include <string_view>
@@ -59,7 +60,7 @@ bool HasUnserialisedMember() {
   // Each call describes one member. It ends with the member, or after `*%p` with its address.
   const auto look = [&](const char* format, const auto&... about) {
     const void* at = nullptr;
-    ((at = &about), ...);
+    ((at = std::bit_cast<const void*>(&about)), ...);
     if (std::string_view(format).ends_with("*%p\n")) at = *static_cast<const void* const*>(at);
     for (const Bytes gap : gaps) found |= at >= gap.data() && at < gap.data() + gap.size();
   };

@@ -110,7 +110,8 @@ std::vector<Buffer> EncodedInReverse(const T& container, HashOrder order) {
     } else {
       equal = container.count(*element);
     }
-    const auto last = std::exchange(end_of_key, end_of_key - std::max<std::ptrdiff_t>(equal, 1));
+    const auto count = static_cast<std::ptrdiff_t>(std::max<std::size_t>(equal, 1));
+    const auto last = std::exchange(end_of_key, end_of_key - count);
     for (auto next = end_of_key; next != last; ++next) Encode(*next, *element++, order);
   }
   return elements;
