@@ -27,13 +27,11 @@ class StoreReader {
   // A past version of the list lies in `scratch`.
   Bytes ReadArcs(StoreId network, AgentId node, Reading& reading, Arena& scratch);
   // A range read. The result leaves out the reader itself, and lies in `scratch`.
-  Matches ReadRegion(StoreId space, const Region& region, GridStore::Own own, Reading& reading,
-                     Arena& scratch) {
+  Matches ReadRegion(StoreId space, const Region& region, Reading& reading, Arena& scratch) {
     const Shard& shard = partition_[space];
     if (!shard.spec.geometry.grid) return ReadBlocks(space, region, reading, scratch);
     if (!sequential_) TrackGridRead(space, region, reading);
-    if (shard.grid().caches()) mechanisms_.Count(Mechanism::kCachedCells);
-    return shard.grid().Read(reading.key, region, own, scratch);
+    return shard.grid().Read(reading.key, region, scratch);
   }
 
   // For direct cycles that run in order of place. ReadForGroup is a range read of a continuous

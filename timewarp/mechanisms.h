@@ -29,7 +29,6 @@ enum class Mechanism : std::uint8_t {
   kVectorFilter,      // cells were gathered for the vector filter
   kIndexOnFirstRead,  // a space was indexed only when it was first read
   kGridRetuned,       // the buckets of a grid changed their size
-  kCachedCells,       // a read of a grid went by its CellCache
   kSiteCache,         // a grid with one agent to a site was read in line
   kGroupedRead,       // the answer had been computed together with those of neighbours
   // Reads of sites, variables and rosters.

@@ -119,13 +119,7 @@ void Cycle::Remove(const std::byte* entry) {
     lattice.ForEachCell(lattice.CoverOf(region),
                         [&](CellIndex cell) { tracer_->NoteRead(space, cell); });
   }
-  const GridStore::Own reader = own.space != Raw(space) ? GridStore::Own{agent->entry()}
-                                : layout_->IsAttached(*agent)
-                                    ? GridStore::Own{agent->entry(), &start}
-                                    : GridStore::Own{};
-  const auto read = [&] {
-    return parts_.clp.reader.ReadRegion(space, region, reader, *reading_, results);
-  };
+  const auto read = [&] { return parts_.clp.reader.ReadRegion(space, region, *reading_, results); };
   if (changes_.empty() || spec.deferred) return read();
   return changes_.Overlay(spec, region, read(), results);
 }

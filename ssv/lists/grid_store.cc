@@ -12,41 +12,13 @@ constexpr double kBucketsForAnEntry = 64;
 // To pass this many empty buckets costs about as much as to meet one entry.
 constexpr double kBucketsWorthAnEntry = 4;
 
-// A wider read is not likely to come again before the cells have changed.
-constexpr std::size_t kMostCellsOfNeighbours = 64;
-
 AgentId IdOfEntry(const std::byte* entry) { return EntryLayout::Head(entry).id; }
-
-void SortById(std::span<const std::byte*> entries) {
-  constexpr std::size_t kFewEnoughToInsert = 16;
-  if (entries.size() > kFewEnoughToInsert) {
-    std::ranges::sort(entries, {}, IdOfEntry);
-    return;
-  }
-  for (std::size_t i = 1; i < entries.size(); ++i) {
-    const std::byte* entry = entries[i];
-    std::size_t to = i;
-    for (; to > 0 && IdOfEntry(entry) < IdOfEntry(entries[to - 1]); --to)
-      entries[to] = entries[to - 1];
-    entries[to] = entry;
-  }
-}
 
 void SortBySite(const EntryLayout& layout, std::span<const std::byte*> entries) {
   std::ranges::sort(entries, {}, [&](const std::byte* entry) {
     const auto [x, y, z] = layout.Position(entry);
-    return std::tuple(z, y, x);
+    return std::tuple(z, y, x, IdOfEntry(entry));
   });
-}
-
-[[gnu::noinline]] Matches Without(AgentId id, const Matches& matches, Arena& arena) {
-  const std::byte** const kept = RoomForEntries(matches.count, arena);
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < matches.count; ++i) {
-    kept[count] = matches.entries[i];
-    count += IdOfEntry(matches[i]) != id ? 1 : 0;
-  }
-  return {kept, count, matches.wrap, matches.state_in_slot};
 }
 
 }  // namespace
@@ -109,21 +81,11 @@ void GridStore::SetShift(int shift) {
   };
   Redistribute(along(0) * along(1) * along(2),
                [&] { buckets_ = {heads(), shift, along(0), along(0) * along(1)}; });
-  cache_.reset();
   WatchLists(false);
-}
-
-void GridStore::ConsiderCache(double patience) {
-  if (cache_ || one_per_site_ || buckets_.shift != 0 || !CellCache::Suits(lattice_) ||
-      static_cast<double>(neighbours_found_) <= patience * static_cast<double>(size()))
-    return;
-  cache_.emplace(lattice_, layout_, density());
-  WatchLists(buckets_.watched = true);
 }
 
 bool GridStore::Retune(double patience) {
   if (slots_) return false;
-  ConsiderCache(patience);
   const auto worth = kBucketsWorthAnEntry * static_cast<double>(buckets_.uses);
   const auto extra_buckets = [&](int shift) {
     return std::ldexp(extra_sites_, -shift * geometry_.dimensions);
@@ -246,10 +208,9 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
     count_ += IdOfEntry(entry) != reader && (whole || Holds(sites, entry)) ? 1 : 0;
   });
   if (!IsPresent(key)) UndoIn(sites, key, region, first);
-  SortById(std::span(found_).subspan(first, count_ - first));
 }
 
-[[gnu::noinline]] Matches GridStore::ReadLists(const Key& key, const Region& region, Arena& arena) {
+Matches GridStore::Read(const Key& key, const Region& region, Arena& arena) {
   // Whether the region covers every site of the spans.
   bool covered = region.shape == Region::Shape::kBox;
   bool at_edge = false;
@@ -267,7 +228,6 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
     }
   }
   const std::size_t cells = spans_[0].size() * spans_[1].size() * spans_[2].size();
-  neighbours_found_ += sites > 1 && cells <= kMostCellsOfNeighbours && IsPresent(key) ? count_ : 0;
   buckets_.uses += cells + count_;
   extra_sites_ += sites - static_cast<double>(cells);
 
@@ -277,111 +237,11 @@ void GridStore::UndoIn(const Sites& sites, const Key& key, const Region& region,
     entries[count] = entry;
     count += covered || Covers(region, entry) ? 1 : 0;
   }
-  if (one_per_site_) SortBySite(layout_, {entries, count});
+  SortBySite(layout_, {entries, count});
   return {entries, count, geometry_.torus && at_edge ? &geometry_ : nullptr};
 }
 
-// The site is that of the list, since the running agent's own entry may have moved already.
-[[gnu::noinline]] bool GridStore::Refill(CellIndex cell) {
-  const auto [xs, ys, zs] = SitesOf(cell);
-  members_.clear();
-  for (int y = ys.first; y < ys.end; ++y) {
-    for (int x = xs.first; x < xs.end; ++x) {
-      for (std::byte* entry = buckets_.At(x, y, 0); entry != nullptr; entry = Next(entry))
-        members_.push_back({entry, (y - ys.first) * CellCache::kRow + x - xs.first});
-    }
-  }
-  if (members_.size() > cache_->capacity()) return false;
-  std::ranges::sort(members_, {},
-                    [](const CellCache::Member& member) { return IdOfEntry(member.entry); });
-  cache_->Fill(cell, members_);
-  return true;
-}
-
-[[gnu::noinline]] std::uint64_t GridStore::SitesInBall(const Region& ball, CellIndex column,
-                                                       CellIndex row) const {
-  const int left = band_starts_[0][column];
-  const int top = band_starts_[1][row];
-  std::uint64_t sites = 0;
-  for (int y = 0; y < band_starts_[1][row + 1] - top; ++y) {
-    for (int x = 0; x < band_starts_[0][column + 1] - left; ++x) {
-      const double across = left + x - ball.centre[0];
-      const double down = top + y - ball.centre[1];
-      sites |=
-          std::uint64_t{across * across + down * down <= ball.reach[0] * ball.reach[0] ? 1U : 0U}
-          << (y * CellCache::kRow + x);
-    }
-  }
-  return sites;
-}
-
-// Returns a null span for a region that is one site, is large or meets an edge, and if some cell is
-// too crowded for the cache.
-[[gnu::always_inline]] inline std::span<const std::byte*> GridStore::ReadCache(const Region& region,
-                                                                               Own own,
-                                                                               Arena& arena) {
-  const CellCache& cache = *cache_;
-  std::array<int, 2> first{};
-  std::array<int, 2> last{};
-  std::array<CellIndex, 2> first_band{};
-  std::array<CellIndex, 2> last_band{};
-#pragma GCC unroll 2
-  for (std::size_t axis = 0; axis < 2; ++axis) {
-    const double centre = region.centre[axis];
-    if (centre - region.reach[axis] <= -1 || centre + region.reach[axis] >= geometry_.extent[axis])
-      return {};
-    first[axis] = static_cast<int>(centre) - static_cast<int>(region.reach[axis]);
-    last[axis] = static_cast<int>(centre) + static_cast<int>(region.reach[axis]);
-    first_band[axis] = cache.Band(first[axis], axis);
-    last_band[axis] = cache.Band(last[axis], axis);
-  }
-  const std::size_t cells =
-      std::size_t{last_band[0] - first_band[0] + 1} * (last_band[1] - first_band[1] + 1);
-  if (first == last || cells > kMostCellsOfNeighbours) return {};
-
-  const std::uint64_t left =
-      CellCache::Columns(first[0] - band_starts_[0][first_band[0]], CellCache::kMostSide);
-  const std::uint64_t right = CellCache::Columns(0, last[0] - band_starts_[0][last_band[0]]);
-  const std::byte** const slots = RoomForEntries(cells * cache.capacity(), arena);
-  const std::byte** next = slots;
-  const std::byte* const own_cell =
-      own.site != nullptr ? cache.SlotsOf(cache.CellOf(static_cast<int>((*own.site)[0]),
-                                                       static_cast<int>((*own.site)[1])))
-                          : nullptr;
-  const std::size_t stride = cache.stride();
-  const std::size_t cell_size = cache.cell_size();
-  const bool ball = region.shape == Region::Shape::kBall;
-  for (CellIndex y = first_band[1]; y <= last_band[1]; ++y) {
-    const std::uint64_t rows =
-        CellCache::Rows(first[1] - band_starts_[1][y], last[1] - band_starts_[1][y]);
-    const std::byte* cell = cache.SlotsOf(y * lattice_.bands(0) + first_band[0]);
-    std::uint64_t sites = rows & left;
-    for (CellIndex x = first_band[0]; x <= last_band[0]; ++x, cell += cell_size, sites = rows) {
-      if (!CellCache::IsValid(cell) && !Refill(y * lattice_.bands(0) + x)) return {};
-      sites &= x == last_band[0] ? right : sites;
-      if (ball) sites = SitesInBall(region, x, y);
-      next = cell == own_cell ? CellCache::Read<true>(cell, stride, sites, own.entry, next)
-                              : CellCache::Read<false>(cell, stride, sites, nullptr, next);
-    }
-  }
-  if (cache.state_in_slot() == 0)
-    std::transform(slots, next, slots,
-                   [](const std::byte* slot) { return Matches::EntryInSlot(slot, 0); });
-  buckets_.uses += cells + static_cast<std::size_t>(next - slots);
-  return {slots, next};
-}
-
-Matches GridStore::Read(const Key& key, const Region& region, Own own, Arena& arena) {
-  if (!cache_ || !IsPresent(key)) return ReadLists(key, region, arena);
-  const std::span<const std::byte*> slots = ReadCache(region, own, arena);
-  if (slots.data() == nullptr) return ReadLists(key, region, arena);
-  if (own.entry != nullptr) return {slots.data(), slots.size(), nullptr, cache_->state_in_slot()};
-  return Without(key.agent, {slots.data(), slots.size(), nullptr, cache_->state_in_slot()}, arena);
-}
-
 SiteArray GridStore::array() const {
-  if (cache_) return cache_->array();
-
   const double scale = std::ldexp(1.0, -buckets_.shift);
   return {slots_ ? static_cast<const void*>(slots_->data()) : buckets_.heads,
           slots_ ? SlotLayout(layout_.state_size()).size() : sizeof(void*),

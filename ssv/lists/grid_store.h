@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "ssv/lists/cell_cache.h"
 #include "ssv/lists/id_index.h"
 #include "ssv/lists/list_store.h"
+#include "ssv/lists/site_slots.h"
 #include "ssv/matches.h"
 #include "ssv/site_array.h"
 #include "ssv/store_spec.h"
@@ -21,23 +21,15 @@ class GridStore final : public ListStore {
             std::uint64_t population, std::uint32_t workers, Density density);
 
   GridBuckets& buckets() { return buckets_; }
-  bool caches() const { return cache_.has_value(); }
   // For each site. Null unless the grid has one agent to a site, and a list for each.
   const std::byte* slots() const { return slots_ ? slots_->data() : nullptr; }
 
   // For an attached entry that has changed.
   void Reattach(std::byte* entry);
 
-  // A reader's own entry, and the site at which it is listed if it is in this grid.
-  struct Own {
-    // Null if the grid may hold a copy of it.
-    const std::byte* entry = nullptr;
-    const Coordinates* site = nullptr;
-  };
-
   // The entries in the region as a read at `key` sees them, without the reader's own. They come by
-  // cell and then id, or by site if there is one to a site. They lie in `arena`.
-  Matches Read(const Key& key, const Region& region, Own own, Arena& arena);
+  // site and then id. They lie in `arena`.
+  Matches Read(const Key& key, const Region& region, Arena& arena);
   void ForEachIn(CellIndex cell, const VisitEntry& visit) const override;
 
   // Fits the size of the buckets to the reads since the last time, if their work has been at least
@@ -63,19 +55,10 @@ class GridStore final : public ListStore {
 
   void OnCopyAdded(std::byte* copy) override { copies_by_id_.Add(copy); }
   void OnCopyRemoved(std::byte* copy) override { copies_by_id_.Remove(copy); }
-  void OnAttach(std::size_t list) override {
-    slots_ ? FillSlot(list) : cache_->Invalidate(CachedCellOf(list));
-  }
-  void OnDetach(std::size_t list, const std::byte* entry) override {
-    slots_ ? FillSlot(list) : cache_->Remove(CachedCellOf(list), entry);
-  }
+  void OnAttach(std::size_t list) override { FillSlot(list); }
+  void OnDetach(std::size_t list, const std::byte* /*entry*/) override { FillSlot(list); }
   void FillSlot(std::size_t site);
-  CellIndex CachedCellOf(std::size_t list) const {
-    return cache_->CellOf(list % buckets_.row, list / buckets_.row);
-  }
-
   void SetShift(int shift);
-  void ConsiderCache(double patience);
   double BucketsWith(int shift) const;
   int LeastShiftFor(std::uint64_t population) const;
   Sites SitesOf(CellIndex cell) const;
@@ -85,10 +68,6 @@ class GridStore final : public ListStore {
 
   // The steps of Read.
   bool CutIntoSpans(SiteRange range, std::size_t axis);
-  Matches ReadLists(const Key& key, const Region& region, Arena& arena);
-  std::span<const std::byte*> ReadCache(const Region& region, Own own, Arena& arena);
-  std::uint64_t SitesInBall(const Region& ball, CellIndex column, CellIndex row) const;
-  bool Refill(CellIndex cell);
   void ReadCell(const Sites& sites, const Key& key, const Region& region);
 
   void UndoIn(const Sites& sites, const Key& key, const Region& region, std::size_t first);
@@ -115,10 +94,6 @@ class GridStore final : public ListStore {
   std::array<std::vector<Span>, 3> room_for_spans_;
   std::vector<const std::byte*> found_;
   std::size_t count_ = 0;
-  // Made once reads of a few cells at a time have found more entries than there are.
-  std::optional<CellCache> cache_;
-  std::uint64_t neighbours_found_ = 0;
-  std::vector<CellCache::Member> members_;
   std::optional<Pages> slots_;
 };
 
