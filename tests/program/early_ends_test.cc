@@ -112,7 +112,7 @@ TEST_F(EarlyEnds, ABrokenPipeOrALostTerminalStopsARun) {
     ExpectCleanStop(Shell("rm -rf out; set -o pipefail; " + run + " 2>&1 | head -1"));
     // `script` holds the terminal. The run's status goes to a file, as its parent is gone.
     ExpectCleanStop(
-        Shell("rm -rf out status; SHELL=/bin/bash script -qc 'trap : HUP; " + run + R"sh( & p=$!
+        Shell("rm -rf out status log; SHELL=/bin/bash script -qc 'trap : HUP; " + run + R"sh( & p=$!
       trap "kill -HUP $p" HUP; wait $p; wait $p; echo $? >s; mv s status' /dev/null >log &
       until grep -qs bytes log; do sleep 0.01; done; kill -KILL $!
       until [ -e status ]; do sleep 0.01; done; exit $(cat status))sh"));
