@@ -58,25 +58,26 @@ class Context : public ValueContext {
 
   template <class State, class Point>
   Point Position(const Space<State, Point>& space) {
-    return Own(space).position();
+    static_assert(detail::AnyPoint<Point>, "the agents of this space have no position");
+    return detail::LoadAs<Point>(Own(space));
   }
   template <class State, class Point>
   State PublicState(const Space<State, Point>& space) {
-    return *Own(space);
+    if constexpr (std::is_empty_v<State>) return Own(space), State();
+    return detail::LoadAs<State>(Own(space) +
+                                 detail::kEntryLayout<Space<State, Point>>.state_in_body());
   }
   template <class State, class Point>
   void MoveTo(const Space<State, Point>& space, const Same<Point>& position) {
     static_assert(detail::AnyPoint<Point>, "the agents of this space have no position");
     const Point inside = space.Contains(position) ? position : space.Confine(position);
-    using Stored = Eigen::Matrix<double, detail::kDimensions<Point>, 1>;
-    Eigen::Map<Stored>(reinterpret_cast<double*>(
-        OwnForWriting(space) + sizeof(detail::EntryHead))) = inside.template cast<double>();
+    std::memcpy(OwnForWriting(space), inside.data(), sizeof inside);
   }
   template <class State, class Point>
   void Publish(const Space<State, Point>& space, const Same<State>& state) {
     const detail::FlatImage image(state);
-    std::memcpy(OwnForWriting(space) + Seen<Space<State, Point>>::kLayout.state_offset(),
-                image.bytes().data(), detail::Padded(detail::kFlatSize<State>));
+    std::memcpy(OwnForWriting(space) + detail::kEntryLayout<Space<State, Point>>.state_in_body(),
+                image.bytes().data(), detail::kFlatSize<State>);
   }
   template <class State, class Point>
   void Publish(const Space<State, Point>& space, const Same<State>& state,
@@ -105,19 +106,12 @@ class Context : public ValueContext {
     return AgentsIn(space, centre, detail::BoxAround(centre, reach));
   }
   template <class State, detail::GridPoint Point>
-  Neighbours<Space<State, Point>> InCell(const Space<State, Point>& grid, const Same<Point>& site) {
-    if (const detail::StoreView& view = ViewOf(grid);
-        Reaches(view, site, view.read_reach) && view.buckets->shift == 0 && !port_.has_changes) {
-      const auto [x, y, z] = detail::ToSite3(site);
-      std::byte* const& head = view.buckets->At(x, y, z);
-      ++view.buckets->uses;
-      // With at most one entry, the head of the list serves as the array of results.
-      if (head == nullptr ||
-          detail::LinksOf(head, Seen<Space<State, Point>>::kLayout.size()).next == nullptr)
-        return {{&head, head != nullptr && detail::EntryLayout::Head(head).id != Self() ? 1U : 0U},
-                site};
-    }
-    return {port_.ReadRegion(grid.id(), detail::BoxAround<Point>(site, Point::Zero())), site};
+  [[gnu::always_inline]] Neighbours<Space<State, Point>> InCell(const Space<State, Point>& grid,
+                                                                const Same<Point>& site) {
+    if (const detail::GridReader<Point> reader(port_, grid.id());
+        reader.Covers(detail::ToSite3(site)))
+      return {reader.ReadSite(detail::ToSite3(site)), site};
+    return {InCellOutOfLine(grid.id(), detail::ToSite3(site)), site};
   }
   // Up to `count` of those within `radius`, the nearest first. Of two equally near, the lesser id
   // comes first.
@@ -138,8 +132,14 @@ class Context : public ValueContext {
   }
   template <class InSpace>
   std::optional<Seen<InSpace>> Find(Roster<InSpace> roster, AgentId id) {
-    const std::byte* entry = port_.ReadEntry(roster.id(), id);
-    return entry == nullptr ? std::nullopt : std::optional(Seen<InSpace>(entry));
+    const detail::StoreView& view = ViewOf(roster);
+    if ((port_.own.changed & view.outdated_by) == 0 && detail::Raw(id) < view.roster->dense) {
+      const auto slot = static_cast<detail::Slot>(id);
+      return view.roster->listed[slot] ? std::optional(Seen<InSpace>({view.roster, slot}))
+                                       : std::nullopt;
+    }
+    const detail::Match other = port_.ReadEntry(roster.id(), id);
+    return other.entries == nullptr ? std::nullopt : std::optional(Seen<InSpace>(other));
   }
 
   // Grids. This agent's own site does not count as empty.
@@ -153,11 +153,10 @@ class Context : public ValueContext {
     const auto wanted = OffsetsOf(grid, centre, around);
     const detail::Site3 site = detail::ToSite3(centre);
     const detail::Site3 reach = detail::ToSite3(detail::ReachOf<Point>(around));
-    const detail::SlotReader slots(port_, grid);
-    const detail::Matches matches = slots.usable() && slots.Covers(site, reach)
-                                        ? slots.ReadAround(site, around.radius, wanted)
-                                        : AroundOutOfLine(grid, site, around);
-    return {matches, centre};
+    const detail::GridReader<Point> reader(port_, grid.id());
+    return {reader.Covers(site, reach) ? reader.ReadBox(site, reach, wanted)
+                                       : AroundOutOfLine(grid, site, around),
+            centre};
   }
   template <class State, class Point>
   [[gnu::always_inline]] Neighbours<Space<State, Point>> Around(const Space<State, Point>& grid,
@@ -167,9 +166,9 @@ class Context : public ValueContext {
   template <class State, class Point>
   std::vector<Point> EmptySites(const Space<State, Point>& grid, const Same<Point>& centre,
                                 const GridNeighbourhood& around) {
-    std::vector<Point> sites = grid.Around(centre, around);
-    std::erase_if(sites, [&](const Point& site) { return !IsEmpty(grid, site); });
-    return sites;
+    static_assert(detail::GridPoint<Point>, "only a grid has sites");
+    return detail::SitesAround(grid.geometry(), centre, around,
+                               [&](const Point& site) { return IsEmpty(grid, site); });
   }
   template <class State, class Point>
   std::vector<Point> EmptySites(const Space<State, Point>& grid, const GridNeighbourhood& around) {
@@ -220,9 +219,8 @@ class Context : public ValueContext {
   template <class InSpace, class State>
   std::optional<State> FindLink(const NetworkOf<InSpace, State>& network, AgentId from,
                                 AgentId to) {
-    const std::byte* arc = LinkedAgents<NetworkOf<InSpace, State>>::kArc.Find(
-        port_.ReadArcs(network.id(), from), detail::EndAt(to));
-    return arc != nullptr ? std::optional(detail::LinkStateIn<State>(arc)) : std::nullopt;
+    const std::byte* state = port_.ReadLink(network.id(), from, to);
+    return state != nullptr ? std::optional(detail::LinkStateAt<State>(state)) : std::nullopt;
   }
   // Cuts the link at both ends, if there is one.
   template <class InSpace, class State>
@@ -235,17 +233,18 @@ class Context : public ValueContext {
   template <class InSpace>
   void Alter(const Seen<InSpace>& other, const ValueOf<InSpace>& state,
              const typename InSpace::Point& position) {
-    AlterTo(other, state, detail::ToCoordinates(position));
+    const detail::Coordinates to = detail::ToCoordinates(position);
+    AlterTo(other, state, &to);
   }
   template <class InSpace>
   void Alter(const Seen<InSpace>& other, const ValueOf<InSpace>& state) {
-    AlterTo(other, state, Seen<InSpace>::kLayout.Position(other.entry_));
+    AlterTo(other, state, nullptr);
   }
   // This counts as a write to the other agent's space, so it is deferred if that space's writes
   // are.
   template <class InSpace>
   void Remove(const Seen<InSpace>& other) {
-    port_.Remove(other.entry_);
+    port_.Remove(other.match());
   }
   // Takes effect when a message with no delay would arrive.
   void Remove(AgentId id) { port_.Remove(id); }
@@ -261,51 +260,73 @@ class Context : public ValueContext {
                                                                   const Point& centre,
                                                                   const detail::Region& region) {
     if constexpr (detail::GridPoint<Point>) {
-      if (detail::SlotReader(port_, space).usable()) {
-        if (const detail::Matches matches = detail::ReadRangeOfSlots(port_, space, region);
-            matches.entries != nullptr)
-          return {matches, centre};
-      }
+      const detail::GridReader<Point> reader(port_, space.id());
+      const detail::Site3 site = detail::ToSite3(centre);
+      if (detail::Site3 reach{};
+          detail::FindWholeReach<Point>(region, reach) && reader.Covers(site, reach))
+        return {ReadRangeOfGrid(reader, site, reach, region), centre};
     }
     return {port_.ReadRegion(space.id(), region), centre};
   }
+  [[gnu::noinline]] detail::Matches InCellOutOfLine(detail::StoreId grid, detail::Site3 site) {
+    return port_.ReadRegion(
+        grid, detail::BoxAround<Vector3i>(detail::PointOf<Vector3i>(site), Vector3i::Zero()));
+  }
+
+  // A squared distance between sites is a whole number.
+  template <class Point>
+  [[gnu::noinline]] static detail::Matches ReadRangeOfGrid(detail::GridReader<Point> reader,
+                                                           detail::Site3 centre,
+                                                           detail::Site3 reach,
+                                                           const detail::Region& region) {
+    const auto most = static_cast<std::int64_t>(
+        region.shape == detail::Region::Shape::kBall ? region.reach[0] * region.reach[0] : 0x1p62);
+    return reader.ReadBox(centre, reach, [most](const detail::Site3& offset) {
+      const auto squared = [&](std::size_t axis) {
+        return std::int64_t{offset[axis]} * offset[axis];
+      };
+      return squared(0) + squared(1) + squared(2) <= most;
+    });
+  }
+
   template <class Grid>
   [[gnu::noinline]] detail::Matches AroundOutOfLine(const Grid& grid, detail::Site3 site,
                                                     GridNeighbourhood around) {
     const auto centre = detail::PointOf<typename Grid::Point>(site);
     const auto reach = detail::ReachOf<typename Grid::Point>(around);
-    const auto wanted = OffsetsOf(grid, centre, around);
-    if (const detail::SlotReader slots(port_, grid); slots.usable()) {
-      if (const detail::Matches matches = slots.ReadAtEdge(site, detail::ToSite3(reach), wanted);
-          matches.entries != nullptr)
-        return matches;
-    }
     return detail::Filtered<Grid>(port_.ReadRegion(grid.id(), detail::BoxAround(centre, reach)),
-                                  centre, wanted, *port_.arena);
+                                  centre, OffsetsOf(grid, centre, around), *port_.arena);
   }
+
   template <class Grid>
   bool IsEmpty(const Grid& grid, const typename Grid::Point& site) {
-    const detail::SlotReader slots(port_, grid);
-    const bool has_no_other = slots.usable() && Reaches(ViewOf(grid), site, ViewOf(grid).read_reach)
-                                  ? !slots.HoldsAnother(site)
-                                  : InCell(grid, site).empty();
-    return has_no_other && (port_.own.space != detail::Raw(grid.id()) || Position(grid) != site);
+    return InCell(grid, site).empty() &&
+           (port_.own.space != detail::Raw(grid.id()) || Position(grid) != site);
   }
 
   template <class InSpace>
   void AlterTo(const Seen<InSpace>& other, const ValueOf<InSpace>& state,
-               const detail::Coordinates& position) {
+               const detail::Coordinates* position) {
     if (std::exchange(other.spent_, true)) detail::RefuseOutdatedSeen(other.id());
-    port_.Alter(other.entry_, position, detail::FlatImage(state).bytes().data());
+    port_.Alter(other.match(), position, detail::FlatImage(state).bytes().data());
   }
 
   template <class InNetwork>
-  LinkedAgents<InNetwork> LinksOf(const InNetwork& network, AgentId node, bool incoming) {
-    const detail::Bytes arcs = port_.ReadArcs(network.id(), node);
-    if (!network.directed()) return {port_, network.roster(), arcs};
-    const std::size_t outgoing =
-        LinkedAgents<InNetwork>::kArc.PlaceOf(arcs, detail::EndAt({}, true));
-    return {port_, network.roster(), incoming ? arcs.subspan(outgoing) : arcs.first(outgoing)};
+  [[gnu::always_inline]] LinkedAgents<InNetwork> LinksOf(const InNetwork& network, AgentId node,
+                                                         bool incoming) {
+    incoming &= network.directed();
+    if (const detail::ArcRuns* arcs = ViewOf(network).arcs;
+        arcs != nullptr && detail::Raw(node) < arcs->dense) {
+      const detail::SlotRun run = arcs->RunOf(detail::Raw(node), incoming);
+      if (run.order != detail::ArcRuns::kHub) {
+        return {
+            port_,
+            network.roster(),
+            {arcs->nodes, arcs->ends + run.first,
+             arcs->states + run.first * detail::kFlatSize<typename InNetwork::Value>, run.count}};
+      }
+    }
+    return {port_, network.roster(), port_.ReadArcs(network.id(), node, incoming)};
   }
 
   // GCC forgets that a virtual function does not return.
@@ -314,14 +335,14 @@ class Context : public ValueContext {
     __builtin_unreachable();
   }
   template <class InSpace>
-  Seen<InSpace> Own(const InSpace& space) {
+  const std::byte* Own(const InSpace& space) {
     if (port_.own.space != detail::Raw(space.id())) RefuseForeignSpace(space.id());
-    return Seen<InSpace>(port_.own.seen);
+    return port_.own.seen;
   }
   template <class InSpace>
   std::byte* OwnForWriting(const InSpace& space) {
     Own(space);
-    return port_.own.ForWriting(Seen<InSpace>::kLayout.size());
+    return port_.own.ForWriting(detail::kEntryLayout<InSpace>.body_size());
   }
 };
 

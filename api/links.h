@@ -10,15 +10,16 @@ namespace pdesmas {
 namespace detail {
 
 template <class State>
-State LinkStateIn(const std::byte* arc) {
+State LinkStateAt(const std::byte* states, std::size_t place = 0) {
   if constexpr (std::is_empty_v<State>) {
     return {};
   } else {
-    return LoadAs<State>(ArcLayout::State(arc));
+    return LoadAs<State>(states + place * sizeof(State));
   }
 }
 
-[[noreturn]] void RefuseRemovedNeighbour(AgentId id);
+// Through the engine. Throws if the cycle has removed that agent.
+Match ReadLinkedAgent(CyclePort& port, StoreId roster, const Entries& nodes, Slot end);
 
 }  // namespace detail
 
@@ -35,30 +36,43 @@ class LinkedAgents {
  public:
   using Iterator = detail::IndexIterator<LinkedAgents, LinkedAgent<InNetwork>>;
 
-  LinkedAgents(detail::CyclePort& port, detail::StoreId roster, detail::Bytes arcs)
-      : port_(&port), roster_(roster), arcs_(arcs) {}
-
-  std::size_t size() const { return arcs_.size() / kArc.size(); }
-  bool empty() const { return arcs_.empty(); }
-  // It reads no agent.
-  AgentId id(std::size_t index) const { return detail::ArcLayout::Other(ArcAt(index)); }
-  LinkedAgent<InNetwork> operator[](std::size_t index) const {
-    const std::byte* entry = port_->ReadEntry(roster_, id(index));
-    if (entry == nullptr) detail::RefuseRemovedNeighbour(id(index));
-    return {Seen<typename InNetwork::Nodes>(entry),
-            detail::LinkStateIn<typename InNetwork::Value>(ArcAt(index))};
+  [[gnu::always_inline]] LinkedAgents(detail::CyclePort& port, detail::StoreId roster,
+                                      const detail::Arcs& arcs)
+      : port_(&port), roster_(roster), arcs_(arcs), states_(arcs.nodes->states) {
+    const detail::StoreView& view = port.views[detail::Raw(roster)];
+    outdated_by_ = view.roster == arcs.nodes && arcs.hub == nullptr ? view.outdated_by
+                                                                    : detail::Changed::kAlways;
   }
+
+  std::size_t size() const { return arcs_.count; }
+  bool empty() const { return size() == 0; }
+
+  // It reads no agent.
+  AgentId id(std::size_t index) const { return arcs_.IdOf(index); }
+
+  [[gnu::always_inline]] LinkedAgent<InNetwork> operator[](std::size_t index) const {
+    if ((port_->own.changed & outdated_by_) == 0) [[likely]] {
+      return {{{arcs_.nodes, arcs_.ends[index]}, states_}, LinkAt(index)};
+    }
+    const std::size_t place = arcs_.PlaceOf(index);
+    const detail::Match other =
+        detail::ReadLinkedAgent(*port_, roster_, *arcs_.nodes, arcs_.ends[place]);
+    return {Seen<typename InNetwork::Nodes>(other), LinkAt(place)};
+  }
+
   Iterator begin() const { return {this, 0}; }
   Iterator end() const { return {this, size()}; }
 
-  static constexpr detail::ArcLayout kArc{detail::kFlatSize<typename InNetwork::Value>};
-
  private:
-  const std::byte* ArcAt(std::size_t index) const { return arcs_.data() + index * kArc.size(); }
+  auto LinkAt(std::size_t place) const {
+    return detail::LinkStateAt<typename InNetwork::Value>(arcs_.states, place);
+  }
 
   detail::CyclePort* port_;
   detail::StoreId roster_;
-  detail::Bytes arcs_;
+  std::uint8_t outdated_by_;
+  detail::Arcs arcs_;
+  const std::byte* states_;
 };
 
 }  // namespace pdesmas

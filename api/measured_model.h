@@ -107,7 +107,8 @@ class MeasuredModel {
     using Enum = detail::ResultOf<detail::TermOver<Store, Term>>;
     static_assert(std::is_enum_v<Enum>,
                   "CountBy needs a term that gives an enum; for a bool, use Sum");
-    return detail::AddCountsByName(definition_, detail::TermsOf(store, term),
+    return detail::AddCountsByName(definition_, store.id(),
+                                   detail::MakeCounter(detail::TermOver<Store, Term>{term}),
                                    detail::EnumNames<Enum>());
   }
 

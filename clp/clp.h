@@ -17,12 +17,13 @@ class Clp {
     TimeAccount& time_account;
   };
 
-  Clp(std::span<const StoreSpec> stores, const Placement& placement, const Thresholds& thresholds,
-      bool vector_filter, const Parts& parts)
-      : partition(stores, placement, parts.history, parts.messenger, parts.mechanisms,
-                  parts.time_account),
+  Clp(std::span<const StoreSpec> stores, const Placement& placement, bool vector_filter,
+      const IndexLimits& limits, const Parts& parts)
+      : partition(stores, placement,
+                  {parts.history, parts.mechanisms, DensityFor(placement.workers()), limits},
+                  parts.messenger, parts.time_account),
         reader(partition, parts.throttle, parts.mechanisms, parts.time_account, vector_filter),
-        deferred(partition, thresholds, parts.mechanisms),
+        deferred(partition, parts.mechanisms),
         throttle_(parts.throttle) {}
 
   // Takes a write or anti-write by one of this worker's agents. An immediate write is `final` if

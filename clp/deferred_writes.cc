@@ -9,7 +9,6 @@ namespace pdesmas::detail {
 void DeferredWrites::Flush(bool final) {
   final &= !has_cancellation_;
   if (final) mechanisms_.Count(Mechanism::kFinalDeferredWrites);
-  for (std::size_t i = 0; i < rewrites_.size(); ++i) FlushRewrites(static_cast<StoreId>(i), final);
   if (partition_.sequential()) OverwriteInKeyOrder();
   for (const Packet& packet : Packets(packets_)) {
     const Shard& shard = partition_[packet.store()];
@@ -22,38 +21,6 @@ void DeferredWrites::Flush(bool final) {
   packets_.clear();
   from_ = Key::Last();
   has_cancellation_ = false;
-}
-
-// A rewrite is never cancelled and comes before its agent's other writes of the instant, so the
-// lowest key of the lane will do for it.
-void DeferredWrites::FlushRewrites(StoreId space, bool final) {
-  Rewrites& rewrites = rewrites_[Raw(space)];
-  const auto& moves = rewrites.cells;
-  if (moves.empty()) return;
-  const Shard& shard = partition_[space];
-  BlockStore& blocks = shard.blocks();
-  const auto may_pack = [&](CellIndex cell) { return final && TakesFinalEntry(shard, cell); };
-  const auto write = [&](Item item, Bytes image) {
-    if (may_pack(item.cell)) {
-      blocks.Overwrite(item, image);
-      return;
-    }
-    Key key = from_;
-    key.agent = AgentId{item.name};
-    partition_.Route(Packet::Write(key, space, item).From(partition_.self()), image);
-  };
-  // Repacking visits every cell, so it pays only if many entries have changed.
-  const bool many = static_cast<double>(moves.size()) >=
-                    repack_from_entries_per_cell_ * static_cast<double>(shard.owned.size());
-  if (final && many && moves.size() < Block::kPacked) {
-    mechanisms_.Count(Mechanism::kRepack);
-    blocks.Repack(rewrites, shard.owned, may_pack, write);
-  } else {
-    Reader entries(rewrites.entries.bytes());
-    for (const auto [from, to] : moves)
-      Move::Between(from, to).ForEachWrite(entries.Take(blocks.layout().size()), write);
-  }
-  rewrites.clear();
 }
 
 // A sequential run has no undo records, and the cycles of a stage may have run out of key order.

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "clp/partition.h"
-#include "clp/thresholds.h"
 
 namespace pdesmas::detail {
 
@@ -11,10 +10,8 @@ namespace pdesmas::detail {
 // instant, so that its cycles go on reading the present.
 class DeferredWrites {
  public:
-  DeferredWrites(Partition& partition, const Thresholds& thresholds, MechanismCounts& mechanisms)
-      : partition_(partition),
-        repack_from_entries_per_cell_(thresholds.repack_from_entries_per_cell),
-        mechanisms_(mechanisms) {}
+  DeferredWrites(Partition& partition, MechanismCounts& mechanisms)
+      : partition_(partition), mechanisms_(mechanisms) {}
 
   // Keeps a write or anti-write, unless it is due at once. Returns whether it has.
   [[gnu::always_inline]] bool Take(const Packet& packet, Bytes image) {
@@ -23,14 +20,8 @@ class DeferredWrites {
     return true;
   }
 
-  // A cheaper way for an agent's first write of an instant to a continuous space that it is already
-  // in, by a direct cycle. Whoever may have added to the rewrites must then call NoteRewrites.
-  Rewrites& rewrites(StoreId space) { return rewrites_[Raw(space)]; }
-  void NoteRewrites(const Key& key) {
-    if (from_.time == Time::Never() &&
-        std::ranges::any_of(rewrites_, [](const Rewrites& some) { return !some.cells.empty(); }))
-      from_ = key.InstantStart().InLane(Lane::kDeferredWrites);
-  }
+  // Says that writes of this instant wait elsewhere, and will be taken before the next Flush.
+  void Expect(const Key& key) { Defers(key, PacketType::kWrite); }
 
   // The start of the lane of the writes that wait. Last if there are none.
   const Key& from() const { return from_; }
@@ -38,6 +29,11 @@ class DeferredWrites {
   // Applies the writes. `final` means that no worker has a cycle that could miss one of them, see
   // one too early or cancel one.
   void Flush(bool final);
+  // Whether a final Flush would write an entry of that cell with no undo record.
+  bool TakesFinalEntry(const Shard& shard, CellIndex cell) const {
+    return partition_.sequential() ||
+           (!has_cancellation_ && shard.IsPrivate(cell) && shard.undoable().IsPresent(from_, cell));
+  }
 
  private:
   // Only one instant's writes wait at a time; a replay's, from an earlier instant, are due at once.
@@ -49,20 +45,12 @@ class DeferredWrites {
     return defers;
   }
 
-  bool TakesFinalEntry(const Shard& shard, CellIndex cell) const {
-    return partition_.sequential() ||
-           (shard.IsPrivate(cell) && shard.undoable().IsPresent(from_, cell));
-  }
-  void FlushRewrites(StoreId space, bool final);
   void OverwriteInKeyOrder();
 
   Partition& partition_;
-  double repack_from_entries_per_cell_;
   MechanismCounts& mechanisms_;
 
   Buffer packets_ = Buffer::Dense();
-  // By store.
-  std::vector<Rewrites> rewrites_{partition_.shards().size()};
   Key from_ = Key::Last();
   bool has_cancellation_ = false;
 };

@@ -27,15 +27,15 @@ void VisitField(const Shard& shard, const Key& key, const VisitValues& visit) {
 // An arc does not align its state.
 void VisitLinkStates(const Shard& network, const Key& key, const VisitValues& visit) {
   constexpr std::size_t kLinksInABatch = 1024;
-  const std::size_t stride = Padded(network.spec.value_size);
+  const std::size_t size = network.spec.value_size;
   Buffer states;
-  states.Extend(kLinksInABatch * stride + 1);
+  states.Extend(kLinksInABatch * size + 1);
   std::size_t count = 0;
   VisitOwnedLinks(network, key, [&](AgentId /*from*/, const std::byte* arc) {
-    CopyBytes(states.data() + count * stride, {ArcLayout::State(arc), network.spec.value_size});
-    if (++count == kLinksInABatch) visit(states.data(), std::exchange(count, 0), stride);
+    CopyBytes(states.data() + count * size, {ArcLayout::State(arc), size});
+    if (++count == kLinksInABatch) visit(states.data(), std::exchange(count, 0), size);
   });
-  visit(states.data(), count, stride);
+  visit(states.data(), count, size);
 }
 
 }  // namespace
@@ -93,19 +93,19 @@ void VisitOwnedRows(const Shard& field, const Key& key,
   }
 }
 
-void VisitLinksOfCell(const Shard& network, const Key& key, CellIndex cell,
-                      const VisitLink& visit) {
-  const ArcLayout& layout = network.links().layout();
-  network.links().ForEachList(key, cell, [&](AgentId node, Bytes arcs) {
-    const std::size_t end = layout.PlaceOf(arcs, EndAt(AgentId{0}, true));
-    for (std::size_t at = network.spec.directed ? 0 : layout.PlaceOf(arcs, EndAt(node)); at < end;
-         at += layout.size())
-      visit(node, &arcs[at]);
+void VisitLinksOfCells(const Shard& network, const Key& key, std::span<const CellIndex> cells,
+                       const VisitLink& visit) {
+  const std::size_t stride = network.links().layout().size();
+  network.links().ForEachList(key, cells, [&](AgentId node, Bytes arcs) {
+    for (std::size_t at = 0; at < arcs.size(); at += stride) {
+      const ArcEnd end = ArcLayout::End(&arcs[at]);
+      if (network.spec.directed ? !IsIncoming(end) : node < OtherAt(end)) visit(node, &arcs[at]);
+    }
   });
 }
 
 void VisitOwnedLinks(const Shard& network, const Key& key, const VisitLink& visit) {
-  for (const CellIndex cell : network.owned) VisitLinksOfCell(network, key, cell, visit);
+  VisitLinksOfCells(network, key, network.owned, visit);
 }
 
 const std::byte* OwnedSite(const Shard& field, const Key& key, const Coordinates& site) {
@@ -114,13 +114,14 @@ const std::byte* OwnedSite(const Shard& field, const Key& key, const Coordinates
 }
 
 void AddOwnedValues(const Shard& shard, std::size_t number, Digest& digest) {
+  if (shard.spec.type == StoreType::kLinks) {
+    return shard.links().ForEachList(Key::Last(), shard.owned, [&](AgentId node, Bytes arcs) {
+      digest.Add(number, Raw(node), arcs);
+    });
+  }
   for (const CellIndex cell : shard.owned) {
     if (shard.spec.type == StoreType::kVariable) {
       digest.Add(number, 0, shard.variable().Read(Key::Last()));
-    } else if (shard.spec.type == StoreType::kLinks) {
-      shard.links().ForEachList(Key::Last(), cell, [&](AgentId node, Bytes arcs) {
-        digest.Add(number, Raw(node), arcs);
-      });
     } else if (shard.spec.type == StoreType::kField) {
       shard.field().ForEachRow(
           cell, [&](const Coordinates&, std::uint64_t first, std::size_t count) {

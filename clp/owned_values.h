@@ -26,7 +26,8 @@ void VisitOwnedRows(const Shard& field, const Key& key,
 // Visits each link once: at its tail if it is directed, and otherwise at its lesser id.
 using VisitLink = std::function<void(AgentId from, const std::byte* arc)>;
 void VisitOwnedLinks(const Shard& network, const Key& key, const VisitLink& visit);
-void VisitLinksOfCell(const Shard& network, const Key& key, CellIndex cell, const VisitLink& visit);
+void VisitLinksOfCells(const Shard& network, const Key& key, std::span<const CellIndex> cells,
+                       const VisitLink& visit);
 // Null if another worker owns the site.
 const std::byte* OwnedSite(const Shard& field, const Key& key, const Coordinates& site);
 

@@ -4,45 +4,41 @@ namespace pdesmas::detail {
 namespace {
 
 std::unique_ptr<Store> MakeStore(StoreId id, const StoreSpec& spec, const Placement& placement,
-                                 History& history) {
+                                 const StoreParts& parts, std::span<const Shard> earlier) {
   const Lattice& lattice = placement.lattice(id);
-  const std::uint32_t workers = placement.workers();
-  const Density density = DensityFor(workers);
   if (spec.type == StoreType::kVariable)
     return std::make_unique<VariableStore>(spec.initial.bytes());
   if (spec.type == StoreType::kField)
-    return std::make_unique<FieldStore>(history, lattice, spec.value_size, density);
-  if (spec.type == StoreType::kLinks)
-    return std::make_unique<LinkStore>(history, placement.id_cells(id), ArcLayout(spec.value_size),
-                                       density);
+    return std::make_unique<FieldStore>(parts, lattice, spec.value_size);
+  if (spec.type == StoreType::kLinks) {
+    const StoreId roster = earlier[Raw(spec.nodes)].spec.roster.value_or(spec.nodes);
+    return std::make_unique<LinkStore>(parts, spec, earlier[Raw(roster)].roster());
+  }
   if (spec.type == StoreType::kRoster)
-    return std::make_unique<RosterStore>(history, placement.id_cells(id), spec.layout().size(),
-                                         workers, density);
+    return std::make_unique<RosterStore>(parts, spec, lattice, placement.id_cells());
   if (spec.geometry.grid)
-    return std::make_unique<GridStore>(history, lattice, spec, placement.population(id), workers,
-                                       density);
-  return std::make_unique<BlockStore>(history, lattice.size(), spec.layout(), density);
+    return std::make_unique<GridStore>(parts, spec, lattice, placement.population(id),
+                                       placement.workers());
+  return std::make_unique<CellStore>(parts, spec, lattice);
 }
 
 }  // namespace
 
 Partition::Partition(std::span<const StoreSpec> stores, const Placement& placement,
-                     History& history, Messenger& messenger, MechanismCounts& mechanisms,
-                     TimeAccount& time_account)
+                     const StoreParts& parts, Messenger& messenger, TimeAccount& time_account)
     : placement_(placement),
       ownership_(placement.first_ownership()),
       messenger_(messenger),
       sequential_(messenger.workers() == 1),
-
-      mechanisms_(mechanisms),
+      mechanisms_(parts.mechanisms),
       time_account_(time_account) {
   for (const StoreSpec& spec : stores) {
     const auto id = static_cast<StoreId>(shards_.size());
     const Lattice& lattice = placement.lattice(id);
     Shard& shard = shards_.emplace_back(Shard{spec,
                                               lattice,
-                                              MakeStore(id, spec, placement, history),
-                                              ReadLog(history, id, spec, lattice),
+                                              MakeStore(id, spec, placement, parts, shards_),
+                                              ReadLog(parts.history, id, spec, lattice),
                                               {lattice.size(), Density::kSparse}});
     shard.SetOwned(placement.CellsOf(ownership_, id, messenger.self()));
     for (const CellIndex cell : shard.owned) shard.status[cell] = Status::kOwned;

@@ -23,8 +23,8 @@ inline Density DensityFor(std::uint32_t workers) {
 // other subscribers.
 class Partition {
  public:
-  Partition(std::span<const StoreSpec> stores, const Placement& placement, History& history,
-            Messenger& messenger, MechanismCounts& mechanisms, TimeAccount& time_account);
+  Partition(std::span<const StoreSpec> stores, const Placement& placement, const StoreParts& parts,
+            Messenger& messenger, TimeAccount& time_account);
 
   Shard& operator[](StoreId store) { return shards_[Raw(store)]; }
   const Shard& operator[](StoreId store) const { return shards_[Raw(store)]; }

@@ -116,7 +116,7 @@ void Partition::RemoveSubscriber(const Packet& notice) {
       std::max(shard.latest_private_write, shard.undoable().latest_write());
   if (shard.spec.type != StoreType::kSpace) return;
   // A stage relies on finding all other workers' agents in the cells that are not private.
-  shard.ForEachForeignEntry(notice.cell(), self(), [&](const std::byte* /*entry*/) {
+  shard.ForEachForeignEntry(notice.cell(), self(), [&](Slot /*slot*/) {
     shard.status[notice.cell()] = Status::kOwnedAndWritten;
   });
 }

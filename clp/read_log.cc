@@ -11,7 +11,7 @@ constexpr double kNearCells = 2;
 bool ReadsTheSame(const StoreSpec& spec, Bytes before, Bytes after) {
   const bool entries = spec.type == StoreType::kSpace || spec.type == StoreType::kRoster;
   if (!entries || before.empty() || after.empty()) return SameBytes(before, after);
-  return SameBytes(EntryLayout::Visible(before), EntryLayout::Visible(after));
+  return SameBytes(before.subspan(sizeof(EntryHead)), after.subspan(sizeof(EntryHead)));
 }
 
 }  // namespace

@@ -75,16 +75,10 @@ void Shard::SetOwned(std::vector<CellIndex> cells) {
 }
 
 void Shard::ForEachForeignEntry(CellIndex cell, WorkerId self,
-                                const std::function<void(const std::byte* entry)>& visit) const {
-  const auto consider = [&](const std::byte* entry) {
-    if (EntryLayout::Head(entry).address.worker != Raw(self)) visit(entry);
-  };
-  if (spec.geometry.grid) {
-    grid().ForEachIn(cell, consider);
-    return;
-  }
-  const Block& block = blocks().Present(cell);
-  for (std::size_t i = 0; i < block.count; ++i) consider(block.data + i * blocks().layout().size());
+                                const EntryStore::VisitSlot& visit) const {
+  space().ForEachIn(cell, [&](Slot slot) {
+    if (space().entries().addresses[slot].worker != Raw(self)) visit(slot);
+  });
 }
 
 }  // namespace pdesmas::detail

@@ -7,11 +7,11 @@
 #include "clp/cell_status.h"
 #include "clp/contention.h"
 #include "clp/read_log.h"
-#include "ssv/blocks/block_store.h"
 #include "ssv/field_store.h"
-#include "ssv/lists/grid_store.h"
-#include "ssv/lists/link_store.h"
-#include "ssv/lists/roster_store.h"
+#include "ssv/networks/link_store.h"
+#include "ssv/spaces/cell_store.h"
+#include "ssv/spaces/grid_store.h"
+#include "ssv/spaces/roster_store.h"
 #include "ssv/variable_store.h"
 
 namespace pdesmas::detail {
@@ -23,10 +23,12 @@ struct Shard {
   // Each of these is for one type of store.
   VariableStore& variable() const { return As<VariableStore>(); }
   FieldStore& field() const { return As<FieldStore>(); }
-  BlockStore& blocks() const { return As<BlockStore>(); }
+  CellStore& cells() const { return As<CellStore>(); }
   GridStore& grid() const { return As<GridStore>(); }
   RosterStore& roster() const { return As<RosterStore>(); }
   LinkStore& links() const { return As<LinkStore>(); }
+  // For a space or a roster.
+  EntryStore& space() const { return As<EntryStore>(); }
   // For any but a variable.
   UndoStore& undoable() const { return As<UndoStore>(); }
 
@@ -66,8 +68,7 @@ struct Shard {
   }
 
   // For a space: visits the present entries of a cell whose agents run on another worker.
-  void ForEachForeignEntry(CellIndex cell, WorkerId self,
-                           const std::function<void(const std::byte* entry)>& visit) const;
+  void ForEachForeignEntry(CellIndex cell, WorkerId self, const EntryStore::VisitSlot& visit) const;
   // Sets `owned`, and `interior` from it.
   void SetOwned(std::vector<CellIndex> cells);
 
@@ -81,8 +82,8 @@ struct Shard {
   // A box, as large as is easily found, in which the worker owns every cell.
   Box interior{};
   std::vector<CellIndex> replicas{};
-  // False while a space or roster is left empty, because no cycle has needed it.
-  bool indexed = true;
+  // For a space or roster: false until it has been filled, which may wait until a cycle needs it.
+  bool indexed = false;
   // The key of the latest write to a private cell that left an undo record.
   Key latest_private_write{Time(-1)};
   // For a variable: its reads and writes by this worker's agents since the last load report.

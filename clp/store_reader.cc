@@ -14,7 +14,7 @@ double CellsToFetch(const Shard& shard) {
   constexpr std::uint64_t kIfAllWereMissed = 512;
   constexpr std::uint64_t kMostInFlight = 4096;
   if (shard.requested - shard.fetched > kMostInFlight) return 0;
-  if (shard.spec.type != StoreType::kRoster && !shard.spec.by_id()) return 1;
+  if (!shard.spec.by_id()) return 1;
   return static_cast<double>(
       std::min(1 + kIfAllWereMissed * shard.misses / shard.lattice.size(), kMost));
 }
@@ -106,96 +106,87 @@ Bytes StoreReader::ReadVariable(StoreId store, Reading& reading) {
   return partition_[store].variable().Read(reading.key);
 }
 
-const std::byte* StoreReader::ReadEntry(StoreId roster, AgentId id, Reading& reading) {
-  const Shard& shard = partition_[roster];
-  const Item item{shard.roster().CellOf(id), Raw(id)};
+Match StoreReader::ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch) {
+  const RosterStore& store = partition_[roster].roster();
+  const Item item{store.cells().Of(id), Raw(id)};
   if (!sequential_) TrackItemRead(roster, item, reading);
-  return shard.roster().Read(reading.key, item);
+  return store.Read(reading.key, item, scratch);
 }
 
-Bytes StoreReader::ReadArcs(StoreId network, AgentId node, Reading& reading, Arena& scratch) {
+Arcs StoreReader::ReadArcs(StoreId network, AgentId node, bool incoming,
+                           std::span<const Bytes> edits, Reading& reading, Arena& scratch) {
   const LinkStore& links = partition_[network].links();
-  if (sequential_) return links.Present(node);
-  TrackItemRead(network, {links.CellOf(node), Raw(node)}, reading);
-  const Bytes arcs = links.Read(reading.key, node, scratch);
-  if (arcs.data() != links.Present(node).data()) mechanisms_.Count(Mechanism::kPastLinks);
-  return arcs;
+  if (!sequential_) TrackItemRead(network, {links.CellOf(node), Raw(node)}, reading);
+  std::vector<Bytes> images;
+  links.AddUndos(reading.key, node, images);
+  if (!images.empty()) mechanisms_.Count(Mechanism::kPastLinks);
+  images.insert(images.end(), edits.begin(), edits.end());
+  return images.empty() ? links.Present(node, incoming)
+                        : links.Edited(node, incoming, std::move(images), scratch);
 }
 
-void StoreReader::TrackGridRead(StoreId space, const Region& region, Reading& reading) {
-  const Shard& shard = partition_[space];
-  shard.lattice.ForEachCell(shard.lattice.CoverOf(region), [&](CellIndex cell) {
-    if (!shard.NoteRead(cell)) Fetch(space, region, reading);
-  });
-  TrackRegionRead(space, region, reading);
+const std::byte* StoreReader::ReadArc(StoreId network, AgentId node, ArcEnd end, Reading& reading) {
+  const LinkStore& links = partition_[network].links();
+  if (!sequential_) TrackItemRead(network, {links.CellOf(node), Raw(node)}, reading);
+  return links.Find(reading.key, node, end);
 }
 
-// Past versions of cells are rebuilt in `scratch`.
-[[gnu::noinline]] bool StoreReader::GatherSingly(StoreId space, const Region& region,
-                                                 CellIndex first, CellIndex count, Reading& reading,
-                                                 Arena& scratch) {
+bool StoreReader::Hold(StoreId space, const Region& region, const Lattice::Cover& cover,
+                       Reading& reading) {
+  if (sequential_) return true;
   const Shard& shard = partition_[space];
-  const BlockStore& blocks = shard.blocks();
-  bool all_present = true;
-  for (CellIndex cell = first; cell < first + count; ++cell) {
-    bool present = sequential_ || shard.IsInOrder(reading.key, cell);
-    if (!present) {
-      if (!shard.NoteRead(cell)) Fetch(space, region, reading);
-      present = blocks.IsPresent(reading.key, cell);
-    }
-    blocks.Gather(present ? blocks.Present(cell) : blocks.Read(reading.key, cell, scratch),
-                  candidates_);
-    all_present &= present;
-  }
-  return all_present;
-}
-
-[[gnu::always_inline]] inline bool StoreReader::Gather(StoreId space, const Region& region,
-                                                       const Lattice::Cover& cover,
-                                                       Reading& reading, Arena& scratch) {
-  const Shard& shard = partition_[space];
-  const BlockStore& blocks = shard.blocks();
-  candidates_.Reset(blocks.layout().size());
+  const bool private_cells_are_present = shard.latest_private_write < reading.key;
   bool present = true;
-  shard.lattice.ForEachRun(
-      cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
-        // A packed cell is this worker's, and has not been written since a committed time.
-        if (!blocks.GatherContiguous({&blocks.Present(first), count}, candidates_))
-          present &= GatherSingly(space, region, first, count, reading, scratch);
-      });
+  shard.lattice.ForEachCell(cover, [&](CellIndex cell) {
+    if (private_cells_are_present && shard.IsPrivate(cell)) return;
+    if (!shard.NoteRead(cell)) Fetch(space, region, reading);
+    present &= shard.undoable().IsPresent(reading.key, cell);
+  });
   return present;
 }
 
-Matches StoreReader::ReadBlocks(StoreId space, const Region& region, Reading& reading,
-                                Arena& scratch) {
+Matches StoreReader::Filter(const Shard& space, const Region& region, const Lattice::Cover& cover,
+                            AgentId reader, Arena& scratch) {
   mechanisms_.Count(Mechanism::kVectorFilter);
-  const Lattice& lattice = partition_[space].lattice;
-  const Lattice::Cover cover = lattice.CoverOf(region);
-  Gather(space, region, cover, reading, scratch);
-  if (!sequential_) TrackRegionRead(space, region, reading);
-  const std::size_t most = (candidates_.chunks().size() + 1) * kChunkSize;
-  auto** found = reinterpret_cast<const std::byte**>(scratch.Reserve(most * sizeof(void*)));
-  Probe probe{region.centre.data(), reading.key.agent, found};
-  filter_({lattice.geometry(), region, cover.wraps}, candidates_, {&probe, 1});
+  candidates_.Gather(space.cells(), space.lattice, cover, space.spec.deferred);
+  const Entries& entries = space.cells().entries();
+  auto* const found = reinterpret_cast<Slot*>(scratch.Reserve(candidates_.room() * sizeof(Slot)));
+  Probe probe{{region.centre[0], region.centre[1], region.centre[2]}, reader, found};
+  filter_({entries, space.spec.geometry, region, cover.wraps}, candidates_, {&probe, 1});
   const auto count = static_cast<std::size_t>(probe.next - found);
-  return {RoomForEntries(count, scratch), count, cover.wraps ? &lattice.geometry() : nullptr};
+  return {&entries, scratch.Allocate<Slot>(count), count,
+          cover.wraps ? &space.spec.geometry : nullptr};
 }
 
-const Matches* StoreReader::ReadForGroup(StoreId space, const Region& region, CellIndex cell,
-                                         Reading& reading, Arena& scratch) {
-  const Lattice& lattice = partition_[space].lattice;
-  BlockStore& blocks = partition_[space].blocks();
+Matches StoreReader::ReadRegion(StoreId space, const Region& region, Reading& reading,
+                                Arena& scratch) {
+  const Shard& shard = partition_[space];
+  const Lattice::Cover cover = shard.lattice.CoverOf(region);
+  const bool present = Hold(space, region, cover, reading);
+  if (!sequential_) TrackRegionRead(space, region, reading);
+  const Matches found = shard.spec.geometry.grid
+                            ? shard.grid().Read(region, reading.key.agent, scratch)
+                            : Filter(shard, region, cover, reading.key.agent, scratch);
+  if (present) return found;
+  mechanisms_.Count(Mechanism::kPastRange);
+  return shard.space().AsOf(reading.key, region, cover, found, scratch);
+}
+
+bool StoreReader::StartGroup(StoreId space, const Region& region, CellIndex cell,
+                             Reading& reading) {
+  const Shard& shard = partition_[space];
+  const CellStore& store = shard.cells();
   Region box{.shape = Region::Shape::kBox};
-  if (!grouped_reads_.Pays(reading.key) ||
-      !grouped_reads_.Choose(blocks, blocks.Present(cell), region, reading.key.agent, box))
-    return nullptr;
-  const Lattice::Cover cover = lattice.CoverOf(box);
-  if (!Gather(space, box, cover, reading, scratch)) return nullptr;
+  if (!region.has_reach() || !grouped_reads_.Pays(reading.key) ||
+      !grouped_reads_.Choose(store, cell, region, reading.key.agent, box))
+    return false;
+  const Lattice::Cover cover = shard.lattice.CoverOf(box);
+  if (!Hold(space, box, cover, reading)) return false;
   mechanisms_.Count(Mechanism::kGroupedRead);
-  blocks.PrefetchAfter(cell + lattice.bands(0));
-  grouped_reads_.Precompute(blocks, candidates_, filter_,
-                            {lattice.geometry(), region, cover.wraps});
-  return ReadPrecomputed(space, region, reading.key);
+  candidates_.Gather(store, shard.lattice, cover, shard.spec.deferred);
+  grouped_reads_.Precompute(store, candidates_, filter_,
+                            {store.entries(), shard.spec.geometry, region, cover.wraps});
+  return true;
 }
 
 }  // namespace pdesmas::detail

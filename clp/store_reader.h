@@ -22,26 +22,24 @@ class StoreReader {
       return shard.field().Present(site.name);
     return shard.field().Read(reading.key, site);
   }
-  const std::byte* ReadEntry(StoreId roster, AgentId id, Reading& reading);
+  // Whatever these have to copy or list lies in `scratch`.
+  Match ReadEntry(StoreId roster, AgentId id, Reading& reading, Arena& scratch);
+  // `edits` are the reader's own writes to the agent's list.
+  Arcs ReadArcs(StoreId network, AgentId node, bool incoming, std::span<const Bytes> edits,
+                Reading& reading, Arena& scratch);
+  // The state of one arc, or null. It counts as a read of the whole list.
+  const std::byte* ReadArc(StoreId network, AgentId node, ArcEnd end, Reading& reading);
+  // A range read. The result leaves out the reader itself.
+  Matches ReadRegion(StoreId space, const Region& region, Reading& reading, Arena& scratch);
 
-  // A past version of the list lies in `scratch`.
-  Bytes ReadArcs(StoreId network, AgentId node, Reading& reading, Arena& scratch);
-  // A range read. The result leaves out the reader itself, and lies in `scratch`.
-  Matches ReadRegion(StoreId space, const Region& region, Reading& reading, Arena& scratch) {
-    const Shard& shard = partition_[space];
-    if (!shard.spec.geometry.grid) return ReadBlocks(space, region, reading, scratch);
-    if (!sequential_) TrackGridRead(space, region, reading);
-    return shard.grid().Read(reading.key, region, scratch);
-  }
-
-  // For direct cycles that run in order of place. ReadForGroup is a range read of a continuous
-  // space by an agent in `cell`, which also precomputes the reads of the next agents there. Both
-  // return null if they have no answer.
-  const Matches* ReadForGroup(StoreId space, const Region& region, CellIndex cell, Reading& reading,
-                              Arena& scratch);
-  [[gnu::always_inline]] const Matches* ReadPrecomputed(StoreId space, const Region& region,
-                                                        const Key& key) {
-    return grouped_reads_.Take(partition_[space].store.get(), region, key);
+  // For direct cycles that run in order of place: a range read of a continuous space by an agent in
+  // `cell`, together with those of the next agents there. Returns false if it has no answer.
+  bool ReadInGroup(StoreId space, const Region& region, CellIndex cell, Reading& reading,
+                   Matches& answer) {
+    const Store* const store = partition_[space].store.get();
+    return grouped_reads_.Take(store, region, reading.key, answer) ||
+           (StartGroup(space, region, cell, reading) &&
+            grouped_reads_.Take(store, region, reading.key, answer));
   }
 
   // The throttle's name for an item.
@@ -51,17 +49,15 @@ class StoreReader {
   void TrackItemRead(StoreId store, Item item, Reading& reading);
   void LimitReads(Shard& shard, std::size_t reads, Reading& reading);
   void TrackRegionRead(StoreId space, const Region& region, Reading& reading);
-  void TrackGridRead(StoreId space, const Region& region, Reading& reading);
   [[noreturn]] void Fetch(StoreId store, Region around, Reading& reading);
   [[noreturn]] static void WaitFor(Shard& shard);
 
-  Matches ReadBlocks(StoreId space, const Region& region, Reading& reading, Arena& scratch);
-  // Makes the entries of the cover's cells the candidates. Returns whether the reader sees all of
-  // those cells in their present state.
-  bool Gather(StoreId space, const Region& region, const Lattice::Cover& cover, Reading& reading,
-              Arena& scratch);
-  bool GatherSingly(StoreId space, const Region& region, CellIndex first, CellIndex count,
-                    Reading& reading, Arena& scratch);
+  // Fetches the cover's cells, unless the worker holds them. Returns whether the reader sees them
+  // all in their present state.
+  bool Hold(StoreId space, const Region& region, const Lattice::Cover& cover, Reading& reading);
+  Matches Filter(const Shard& space, const Region& region, const Lattice::Cover& cover,
+                 AgentId reader, Arena& scratch);
+  bool StartGroup(StoreId space, const Region& region, CellIndex cell, Reading& reading);
 
   Partition& partition_;
   Throttle& throttle_;

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "ssv/store_parts.h"
+
 namespace pdesmas::detail {
 
 // The sizes at which the short cuts for large models start to pay. None changes a result. Tests
@@ -23,8 +25,6 @@ struct Thresholds {
   double in_step_from_cycles = 256;
   // A cycle that has been rolled back waits for GVT if it reads more cells or items than this.
   std::size_t reads_in_a_replay = 1024;
-  // A grid's buckets change size once its reads have cost this many times as much as a change.
-  double retune_grid_after = 1;
   // A deferred space is repacked if an instant has rewritten at least this many entries for each
   // cell that the worker owns.
   double repack_from_entries_per_cell = 0.25;
@@ -33,6 +33,7 @@ struct Thresholds {
   // An agent with no position gets an affinity for a cell of a field once this many of its cycles
   // in a row have written near the one before.
   std::uint8_t affinity_after_cycles = 2;
+  IndexLimits indexes{};
 };
 
 }  // namespace pdesmas::detail

@@ -44,8 +44,10 @@ std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job&
 Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_t ranks) {
   const std::uint64_t most_bytes = std::min(settings.MemoryLimit(), UINT64_MAX / ranks) * ranks;
   const auto& saved = settings.checkpoints.resumed;
-  return saved ? TakeCensus(model, *saved, most_bytes)
-               : TakeCensus(model, settings.seed, most_bytes);
+  const bool alone =
+      ranks == 1 && (settings.engine == Engine::kSequential || settings.threads == 1U);
+  return saved ? TakeCensus(model, *saved, most_bytes, alone)
+               : TakeCensus(model, settings.seed, most_bytes, alone);
 }
 
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
@@ -53,7 +55,8 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
   const Definition& definition = model.definition();
   if (!settings.balancing.on) census.links.clear();
   Placement placement(definition.stores, census, workers,
-                      settings.balancing.on ? definition.home_advice : HomeAdvice());
+                      settings.balancing.on ? definition.home_advice : HomeAdvice(),
+                      settings.thresholds.indexes.id_cells);
 
   census.links = {};
   return {.model = model,

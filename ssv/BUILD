@@ -4,12 +4,13 @@ layer(
     folders = [
         "geometry",
         ".",
-        "blocks",
-        "lists",
+        "spaces",
+        "networks",
     ],
     deps = [
         "//core",
         "//timewarp",
+        "@pdesmas_boost_multi_index",
         "@pdesmas_highway",
         "@pdesmas_robin_map",
     ],

@@ -3,6 +3,7 @@
 
 #include "../core/key.h"
 #include "../core/memory/bytes.h"
+#include "runs.h"
 
 namespace pdesmas::detail {
 
@@ -16,48 +17,70 @@ constexpr ArcEnd EndAt(AgentId other, bool incoming = false) {
   return ArcEnd{Raw(other) | (incoming ? kIncoming : 0)};
 }
 
-// An arc is its ArcEnd, followed by the link's state.
+constexpr AgentId OtherAt(ArcEnd end) { return AgentId{Raw(end) & ~kIncoming}; }
+constexpr bool IsIncoming(ArcEnd end) { return (Raw(end) & kIncoming) != 0; }
+
+// An arc as it travels, and as checkpoints and digests take it: its ArcEnd, followed by the link's
+// state.
 class ArcLayout {
  public:
   constexpr explicit ArcLayout(std::size_t state_size)
-      : size_(sizeof(ArcEnd) + (state_size + 7) / 8 * 8) {}
+      : state_size_(state_size), size_(sizeof(ArcEnd) + Padded(state_size, sizeof(ArcEnd))) {}
 
+  constexpr std::size_t state_size() const { return state_size_; }
   constexpr std::size_t size() const { return size_; }
   static ArcEnd End(const std::byte* arc) { return LoadAs<ArcEnd>(arc); }
-  static AgentId Other(const std::byte* arc) { return AgentId{Raw(End(arc)) & ~kIncoming}; }
+  static AgentId Other(const std::byte* arc) { return OtherAt(End(arc)); }
   static const std::byte* State(const std::byte* arc) { return arc + sizeof(ArcEnd); }
 
-  // `state` is padded with zeros, or null for all zeros.
+  // A null `state` gives zeros.
   void Fill(std::byte* arc, ArcEnd end, const std::byte* state) const {
-    CopyBytes(arc, BytesOf(end));
-    if (state != nullptr) {
-      std::memcpy(arc + sizeof(ArcEnd), state, size_ - sizeof(ArcEnd));
-    } else {
-      std::memset(arc + sizeof(ArcEnd), 0, size_ - sizeof(ArcEnd));
-    }
-  }
-
-  // The offset of the first arc of a list that is not before `end`.
-  std::size_t PlaceOf(Bytes arcs, ArcEnd end) const {
-    std::size_t first = 0;
-    for (std::size_t last = arcs.size() / size_; first < last;) {
-      const std::size_t middle = (first + last) / 2;
-      if (End(&arcs[middle * size_]) < end) {
-        first = middle + 1;
-      } else {
-        last = middle;
-      }
-    }
-    return first * size_;
-  }
-  // Null if the list has no such arc.
-  const std::byte* Find(Bytes arcs, ArcEnd end) const {
-    const std::size_t at = PlaceOf(arcs, end);
-    return at < arcs.size() && End(&arcs[at]) == end ? &arcs[at] : nullptr;
+    for (std::size_t at = 0; at < size_; at += sizeof end)
+      CopyBytes(arc + at, BytesOf(at == 0 ? end : ArcEnd{}));
+    if (state != nullptr) CopyBytes(arc + sizeof end, {state, state_size_});
   }
 
  private:
+  std::size_t state_size_;
   std::size_t size_;
+};
+
+class Hub;
+// Where in the columns a hub has the arc with this index. O(log arcs).
+Slot PlaceInHub(const Hub& hub, std::size_t index);
+
+// One agent's outgoing or incoming arcs, as columns, in the order of their ids.
+struct Arcs {
+  std::size_t PlaceOf(std::size_t index) const {
+    return hub != nullptr ? PlaceInHub(*hub, index) : index;
+  }
+  AgentId IdOf(std::size_t index) const { return nodes->IdOf(ends[PlaceOf(index)]); }
+
+  // The agents at their other ends, as slots of `nodes`. Those need hold only their ids.
+  const Entries* nodes = nullptr;
+  const Slot* ends = nullptr;
+  const std::byte* states = nullptr;
+  std::size_t count = 0;
+  // Null if the arcs lie in a row.
+  const Hub* hub = nullptr;
+};
+
+// A network's present arcs: a run for each slot of its roster, or if it is directed two.
+struct ArcRuns {
+  // A run with this order stands for a Hub.
+  static constexpr std::uint32_t kHub = 31;
+
+  const SlotRun& RunOf(std::uint64_t slot, bool incoming = false) const {
+    return runs[slot * ways + (incoming ? 1 : 0)];
+  }
+
+  const Entries* nodes = nullptr;
+  // The roster's dense ids, and the runs for each slot.
+  std::uint64_t dense = 0;
+  std::size_t ways = 1;
+  const SlotRun* runs = nullptr;
+  const Slot* ends = nullptr;
+  const std::byte* states = nullptr;
 };
 
 // The start of the image of a write to a network. The arc follows.
@@ -68,6 +91,10 @@ struct ArcWrite {
 
   static ArcWrite Of(Bytes image) { return LoadAs<ArcWrite>(image.data()); }
   static Bytes ArcOf(Bytes image) { return image.subspan(sizeof(ArcWrite)); }
+  // Null if the arc is removed.
+  static const std::byte* StateIn(Bytes image) {
+    return Of(image).linked != 0 ? ArcLayout::State(ArcOf(image).data()) : nullptr;
+  }
   // The name of the item. Its 63 bits need tell apart only the uncommitted writes of one cell.
   static std::uint64_t NameOf(AgentId node, ArcEnd end) {
     return Mix(Mix(Raw(node)) + Raw(end)) >> 1;

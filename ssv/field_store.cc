@@ -2,11 +2,10 @@
 
 namespace pdesmas::detail {
 
-FieldStore::FieldStore(History& history, const Lattice& lattice, std::size_t value_size,
-                       Density density)
-    : UndoStore(history, lattice.size(), value_size, density),
+FieldStore::FieldStore(const StoreParts& parts, const Lattice& lattice, std::size_t value_size)
+    : UndoStore(parts, lattice.size(), value_size),
       lattice_(lattice),
-      values_(lattice.geometry().sites() * value_size, density) {}
+      values_(lattice.geometry().sites() * value_size, parts.density) {}
 
 Coordinates FieldStore::SiteAt(const Geometry& geometry, std::uint64_t index) {
   Coordinates site{};
@@ -18,11 +17,11 @@ Coordinates FieldStore::SiteAt(const Geometry& geometry, std::uint64_t index) {
   return site;
 }
 
-SiteArray FieldStore::array() const {
+void FieldStore::AddArrays(std::vector<SiteArray>& arrays) const {
   const auto along = [&](std::size_t axis) {
     return static_cast<std::size_t>(lattice_.geometry().extent[axis]);
   };
-  return {values_.data(), image_size(), {along(0), along(1), along(2)}};
+  arrays.push_back({values_.data(), image_size(), {along(0), along(1), along(2)}});
 }
 
 const std::byte* FieldStore::ReadPast(const Key& key, Item item) const {

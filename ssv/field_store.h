@@ -9,7 +9,7 @@ namespace pdesmas::detail {
 // its index in that array.
 class FieldStore final : public UndoStore {
  public:
-  FieldStore(History& history, const Lattice& lattice, std::size_t value_size, Density density);
+  FieldStore(const StoreParts& parts, const Lattice& lattice, std::size_t value_size);
 
   static std::uint64_t SiteIndex(const Geometry& geometry, const Coordinates& site) {
     const Coordinates& extent = geometry.extent;
@@ -19,7 +19,7 @@ class FieldStore final : public UndoStore {
 
   static Coordinates SiteAt(const Geometry& geometry, std::uint64_t index);
   std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
-  SiteArray array() const;
+  void AddArrays(std::vector<SiteArray>& arrays) const override;
   const std::byte* Read(const Key& key, Item item) const {
     return IsPresent(key) ? Present(item.name) : ReadPast(key, item);
   }

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "core/memory/pages.h"
-#include "ssv/geometry/geometry.h"
+#include "../core/memory/pages.h"
+#include "geometry/lattice.h"
 
 namespace pdesmas::detail {
 
@@ -25,6 +25,14 @@ class SiteArray {
     }
   }
 
+  // An array with an element for each cell.
+  static SiteArray OfCells(const void* start, std::size_t element_size, const Lattice& cells) {
+    return {start,
+            element_size,
+            {cells.bands(0), cells.bands(1), cells.bands(2)},
+            {1 / cells.side(0), 1 / cells.side(1), 1 / cells.side(2)}};
+  }
+
   // The same array, for which Prefetch takes in the sites within `radius` of a position, in its
   // layer.
   SiteArray Around(double radius) const {
@@ -32,29 +40,25 @@ class SiteArray {
     const auto elements = [&](std::size_t axis) {
       return static_cast<std::int64_t>(std::min(std::ceil(radius * scales_[axis]), kMostElements));
     };
-    // A short row mostly lies in one line. Of a longer one, both ends are fetched.
-    const std::int64_t width = std::min((2 * elements(0) + 1) * steps_[0], 8 * kLine);
-    const bool is_short = width <= kLine / 2;
     SiteArray around = *this;
-    around.first_ -= elements(1) * steps_[1] + (is_short ? 0 : elements(0) * steps_[0]);
+    around.first_ -= elements(1) * steps_[1] + elements(0) * steps_[0];
     around.rows_ = 2 * elements(1) + 1;
-    around.last_in_row_ = is_short ? 0 : width - 1;
+    around.last_in_row_ = (2 * elements(0) + 1) * steps_[0] - 1;
     return around;
   }
 
-  // What it fetches may lie beyond the array.
+  // It fetches both ends of each row, which may lie beyond the array.
   [[gnu::always_inline]] void Prefetch(const Coordinates& position) const {
     const auto along = [&](std::size_t axis) {
       return static_cast<std::int64_t>(position[axis] * scales_[axis]) * steps_[axis];
     };
-    const std::intptr_t row = first_ + along(0) + along(1) + (position[2] != 0 ? along(2) : 0);
-    const auto fetch_column = [&](std::int64_t at) {
-      const std::intptr_t end = row + at + rows_ * steps_[1];
-      for (std::intptr_t line = row + at; line != end; line += steps_[1])
-        detail::Prefetch(std::bit_cast<const void*>(line));
-    };
-    fetch_column(0);
-    for (std::int64_t at = last_in_row_; at > 0; at -= kLine) fetch_column(at);
+    std::intptr_t row = first_ + along(0) + along(1) + (position[2] != 0 ? along(2) : 0);
+    const std::int64_t step = steps_[1];
+    const std::int64_t last = last_in_row_;
+    for (std::int64_t left = rows_; left > 0; --left, row += step) {
+      detail::Prefetch(std::bit_cast<const void*>(row));
+      detail::Prefetch(std::bit_cast<const void*>(row + last));
+    }
   }
 
   // Brings the sites of a box into the cache, unless they take more than `most` lines. It reads

@@ -45,12 +45,12 @@ struct StoreSpec {
     return type == StoreType::kSpace || (type == StoreType::kField && geometry.dimensions > 1);
   }
   // Whether its cells are ranges of ids, which go with the ids' home workers.
-  bool by_id() const { return geometry.dimensions == 0; }
+  bool by_id() const { return type == StoreType::kRoster || type == StoreType::kLinks; }
   // Whether agents live in it.
   bool is_space() const {
-    return type == StoreType::kSpace || (type == StoreType::kRoster && by_id());
+    return type == StoreType::kSpace || (type == StoreType::kRoster && geometry.dimensions == 0);
   }
-  EntryLayout layout() const { return {geometry.dimensions, value_size}; }
+  EntryLayout layout() const { return {geometry.dimensions, geometry.grid, value_size}; }
 };
 
 [[noreturn]] void RefuseSite(const StoreSpec& field, const Coordinates& site);

@@ -6,8 +6,11 @@
 
 namespace pdesmas::detail {
 
-UndoStore::UndoStore(History& history, CellIndex cells, std::size_t image_size, Density density)
-    : history_(history), chains_(cells, density), image_size_(image_size), latest_write_{Time(-1)} {
+UndoStore::UndoStore(const StoreParts& parts, CellIndex cells, std::size_t image_size)
+    : parts_(parts),
+      chains_(cells, parts.density),
+      image_size_(image_size),
+      latest_write_{Time(-1)} {
   former_.Extend(image_size);
 }
 
@@ -17,7 +20,7 @@ void UndoStore::SetImage(Undo& undo, Bytes image) const {
 }
 
 UndoStore::Undo& UndoStore::Insert(Link& link, const Key& key, std::uint64_t name) {
-  const History::Slot slot = history_.Append(key, sizeof(Undo) + Padded(image_size_));
+  const History::Slot slot = parts_.history.Append(key, sizeof(Undo) + Padded(image_size_));
   if (latest_write_ < key) latest_write_ = key;
   return *new (slot.data) Undo{key, std::exchange(link, slot.link), name, 0};
 }
@@ -25,8 +28,8 @@ UndoStore::Undo& UndoStore::Insert(Link& link, const Key& key, std::uint64_t nam
 UndoStore::Spot UndoStore::Locate(const Key& key, Item item) const {
   Spot spot{&chains_[item.cell], nullptr, nullptr};
   if (latest_write_ < key) return spot;
-  for (Undo* undo = history_.Find<Undo>(*spot.link); undo != nullptr && key <= undo->key;
-       undo = history_.Find<Undo>(*spot.link)) {
+  for (Undo* undo = parts_.history.Find<Undo>(*spot.link); undo != nullptr && key <= undo->key;
+       undo = parts_.history.Find<Undo>(*spot.link)) {
     if (undo->name == item.name) {
       (undo->key == key ? spot.same : spot.next) = undo;
       if (spot.same != nullptr) break;
@@ -72,8 +75,8 @@ Revision UndoStore::Cancel(const Key& key, Item item) {
 
 void UndoStore::Export(CellIndex cell, Buffer& out) const {
   ExportPresent(cell, out);
-  for (Undo* undo = history_.Find<Undo>(chains_[cell]); undo != nullptr;
-       undo = history_.Find<Undo>(undo->earlier)) {
+  for (Undo* undo = parts_.history.Find<Undo>(chains_[cell]); undo != nullptr;
+       undo = parts_.history.Find<Undo>(undo->earlier)) {
     Encode(out, std::pair(undo->key, std::uint64_t{undo->name}));
     EncodeSized(out, ImageOf(*undo));
   }

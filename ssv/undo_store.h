@@ -1,9 +1,9 @@
 #pragma once
 
 #include "core/assertion.h"
-#include "core/memory/pages.h"
+#include "ssv/site_array.h"
 #include "ssv/store.h"
-#include "timewarp/history.h"
+#include "ssv/store_parts.h"
 
 namespace pdesmas::detail {
 
@@ -25,17 +25,20 @@ class UndoStore : public Store {
   void Import(CellIndex cell, Reader& in) final;
   void Drop(CellIndex cell) override { chains_[cell] = Link::kNone; }
 
+  // Appends the arrays that have an element for each site, for prefetching.
+  virtual void AddArrays(std::vector<SiteArray>& /*arrays*/) const {}
+
   const Key& latest_write() const { return latest_write_; }
   // Whether a read at `key` sees all that has been written, in the store or in one cell.
   bool IsPresent(const Key& key) const { return latest_write_ < key; }
   bool IsPresent(const Key& key, CellIndex cell) const {
     if (IsPresent(key)) return true;
-    const Undo* undo = history_.Find<Undo>(chains_[cell]);
+    const Undo* undo = parts_.history.Find<Undo>(chains_[cell]);
     return undo == nullptr || undo->key < key;
   }
 
  protected:
-  UndoStore(History& history, CellIndex cells, std::size_t image_size, Density density);
+  UndoStore(const StoreParts& parts, CellIndex cells, std::size_t image_size);
 
   // Sets the item's present image. If the item had one, copies that to `former` and returns true.
   virtual bool Exchange(Item item, Bytes image, std::byte* former) = 0;
@@ -45,12 +48,14 @@ class UndoStore : public Store {
   // Calls `restore(name, image)` for each write that a read at `key` must not see, latest first.
   template <class Restore>
   void UndoBackTo(const Key& key, CellIndex cell, Restore restore) const {
-    for (Undo* undo = history_.Find<Undo>(chains_[cell]); undo != nullptr && key <= undo->key;
-         undo = history_.Find<Undo>(undo->earlier)) {
+    for (Undo* undo = parts_.history.Find<Undo>(chains_[cell]); undo != nullptr && key <= undo->key;
+         undo = parts_.history.Find<Undo>(undo->earlier)) {
       restore(undo->name, ImageOf(*undo));
     }
   }
   std::size_t image_size() const { return image_size_; }
+
+  const StoreParts parts_;
 
  private:
   // What the item held before the write at `key`. The image follows.
@@ -71,7 +76,7 @@ class UndoStore : public Store {
   };
 
   bool HasLaterWrite(const Key& key, CellIndex cell) const {
-    const Undo* undo = history_.Find<Undo>(chains_[cell]);
+    const Undo* undo = parts_.history.Find<Undo>(chains_[cell]);
     return undo != nullptr && key < undo->key;
   }
   Bytes ImageOf(Undo& undo) const { return {undo.image(), undo.existed != 0 ? image_size_ : 0}; }
@@ -81,7 +86,6 @@ class UndoStore : public Store {
   Spot Locate(const Key& key, Item item) const;
   Revision Replace(const Spot& spot, Item item, Bytes image, std::byte* former);
 
-  History& history_;
   ZeroedArray<Link> chains_;
   std::size_t image_size_;
   Key latest_write_;

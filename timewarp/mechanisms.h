@@ -25,16 +25,21 @@ enum class Mechanism : std::uint8_t {
   kRefresh,    // a rule changed a cell that another worker subscribes to
   kTotals,     // a worker got new totals for its cycles to read
   kFinerBins,  // a quantile needed a further round
+  // The forms of indexes.
+  kHub,              // an agent's arcs got a tree
+  kHole,             // an entry left a hole in a crowded cell
+  kListsForSquares,  // a sparse grid had a list for each square of sites
   // Range reads.
   kVectorFilter,      // cells were gathered for the vector filter
   kIndexOnFirstRead,  // a space was indexed only when it was first read
-  kGridRetuned,       // the buckets of a grid changed their size
-  kSiteCache,         // a grid with one agent to a site was read in line
+  kGridInLine,        // a grid was read with no call into the engine
+  kPastRange,         // a read rebuilt a range as it was before later writes
   kGroupedRead,       // the answer had been computed together with those of neighbours
   // Reads of sites, variables and rosters.
-  kMergedRead,  // a read went into a record that its cycle had made already
-  kWideFetch,   // a miss in a roster fetched more than the adjacent cells
-  kPastLinks,   // a read rebuilt an agent's links as they were before later writes
+  kLinksInLine,  // links were read with no call into the engine
+  kMergedRead,   // a read went into a record that its cycle had made already
+  kWideFetch,    // a miss in a roster fetched more than the adjacent cells
+  kPastLinks,    // a read rebuilt an agent's links as they were before later writes
   // Placement.
   kEarlyExpiry,        // replicas were given up because their updates cost more than a new fetch
   kAffinityMigration,  // an agent with no position moved to the owner of a cell that it writes

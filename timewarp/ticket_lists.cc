@@ -17,6 +17,12 @@ void TicketLists::Recycle(Phase phase, Tickets tickets) {
   spares_[Raw(phase) % spares_.size()] = std::move(tickets);
 }
 
+Tickets& TicketLists::Spare(Phase phase, std::size_t tickets) {
+  Tickets& spare = spares_[Raw(phase) % spares_.size()];
+  if (spare.capacity() < tickets) (spare = {}).reserve(2 * tickets);
+  return spare;
+}
+
 // A small list that waits for long must not keep a large spare.
 Tickets TicketLists::TakeFirst() {
   constexpr std::size_t kMostRoomForATicket = 8;

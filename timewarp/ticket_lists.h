@@ -29,6 +29,8 @@ class TicketLists {
   void PutBack(const Key& stage, Tickets tickets);
   // Keeps the memory of a list that was taken, for a later stage of the same phase.
   void Recycle(Phase phase, Tickets tickets);
+  // That memory, with room for at least so many. Room that is not used costs nothing.
+  Tickets& Spare(Phase phase, std::size_t tickets);
 
   // Invalidates every pointer to a list.
   void RemoveEmptyLists();

@@ -13,47 +13,35 @@ namespace pdesmas::detail {
 // next to nothing to do.
 class TicketSorter {
  public:
-  // `before` orders two tickets with one tie-break.
-  template <class Before>
-  void Sort(Tickets& tickets, const Before& before) {
-    SortInto(tickets.data(), tickets, before, [](std::span<const Ticket> /*part*/) {});
-  }
-
-  // The same, but into the sorter's own memory. `visit` gets each part of the result in turn, while
-  // it is in the cache.
+  // `before` orders two tickets with one tie-break. The result is in `sorted`, whose old contents
+  // are lost. `visit` gets each part of it in turn, while that is in the cache.
   template <class Before, class Visit>
-  std::span<const Ticket> SortedCopy(const Tickets& tickets, const Before& before, Visit visit) {
-    const std::span<Ticket> copy = Scratch(scratch_, tickets.size());
-    SortInto(copy.data(), tickets, before, visit);
-    return copy;
+  void Sort(std::span<const Ticket> tickets, std::span<Ticket> sorted, const Before& before,
+            Visit visit) {
+    // Many tickets are first cut into parts that fit the cache.
+    const int part_bits = std::clamp(BitsFor(tickets.size()) - kBitsInAPart, 0, kMostPartBits);
+    if (part_bits == 0) return visit(SortPart(tickets, sorted.data(), 0, before));
+    Distribute(tickets, sorted.data(), 0, part_bits, part_ends_);
+    std::uint32_t start = 0;
+    for (const std::uint32_t end : part_ends_) {
+      part_.assign(sorted.begin() + start, sorted.begin() + end);
+      visit(SortPart(part_, sorted.data() + std::exchange(start, end), part_bits, before));
+    }
   }
 
  private:
-  static constexpr int kBitsInAPart = 12;
+  static constexpr int kBitsInAPart = 11;
 
+  static constexpr int kMostPartBits = 12;
   static int BitsFor(std::size_t count) { return static_cast<int>(std::bit_width(count | 1)); }
 
-  // Many tickets are first cut into parts that fit the cache.
-  template <class Before, class Visit>
-  void SortInto(Ticket* to, std::span<const Ticket> tickets, const Before& before, Visit visit) {
-    const int part_bits = std::clamp(BitsFor(tickets.size()) - kBitsInAPart, 0, kBitsInAPart);
-    if (part_bits == 0) {
-      part_ends_.assign(1, static_cast<std::uint32_t>(tickets.size()));
-    } else {
-      const std::span<Ticket> parts = Scratch(scratch_, tickets.size());
-      Distribute(tickets, parts.data(), 0, part_bits, part_ends_);
-      tickets = parts;
-    }
-    std::uint32_t start = 0;
-    for (const std::uint32_t end : part_ends_) {
-      if (part_.size() < end - start) part_.resize(end - start);
-      const std::span<Ticket> sorted = std::span(part_).first(end - start);
-      Distribute(tickets.subspan(start, sorted.size()), sorted.data(), part_bits,
-                 BitsFor(sorted.size()), ends_);
-      InsertionSort(sorted, before);
-      visit(sorted);
-      std::ranges::copy(sorted, to + std::exchange(start, end));
-    }
+  // The tickets agree in their top `skipped` bits.
+  template <class Before>
+  std::span<const Ticket> SortPart(std::span<const Ticket> part, Ticket* to, int skipped,
+                                   const Before& before) {
+    Distribute(part, to, skipped, BitsFor(part.size()) + 1, ends_);
+    InsertionSort({to, part.size()}, before);
+    return {to, part.size()};
   }
 
   // Copies the tickets in the order of the `bits` that follow the top `skipped` ones.
@@ -91,7 +79,6 @@ class TicketSorter {
     }
   }
 
-  Tickets scratch_;
   std::vector<Ticket> part_;
   std::vector<std::uint32_t> part_ends_;
   std::vector<std::uint32_t> ends_;

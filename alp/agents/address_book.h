@@ -32,11 +32,6 @@ class AddressBook {
     return found == others_.end() ? nullptr : &found->second;
   }
 
-  void PrefetchFor(AgentId id) const {
-    if (const std::uint64_t index = Raw(id) - first_; index < dense_.size())
-      Prefetch(&dense_[index]);
-  }
-
   // Returns false if the id is taken.
   bool Insert(AgentId id, Address address) {
     if (Find(id) != nullptr) return false;

@@ -24,24 +24,28 @@ class AgentTable {
   ~AgentTable();
 
   const RecordLayout& layout(std::size_t kind) const { return pools_[kind].layout; }
-  const RecordLayout& layout(const AgentRecord& agent) const {
-    return layout(agent.head.address.kind);
-  }
+  const RecordLayout& layout(const AgentRecord& agent) const { return layout(agent.kind); }
   const RecordPool& pool(std::size_t kind) const { return pools_[kind]; }
   AgentRecord& At(std::size_t kind, std::uint32_t slot) const { return pools_[kind][slot]; }
-  void PrefetchRecord(Address address) const { Prefetch(&At(address.kind, address.slot)); }
   // Null if the agent is gone, even if another has taken its slot.
   AgentRecord* Find(std::size_t kind, std::uint32_t slot, AgentId id) const {
     AgentRecord& agent = At(kind, slot);
-    return agent.head.id == id ? &agent : nullptr;
+    return agent.id == id ? &agent : nullptr;
   }
+  EntryHead HeadOf(const AgentRecord& agent) const { return {agent.id, agent.address(self_)}; }
+  // The agent's entry as it travels. It is valid until the next call.
+  Bytes EntryOf(AgentRecord& agent) const {
+    const RecordLayout& kind = layout(agent);
+    kind.entry.CopyBody(kind.entry.Start(entry_.data(), HeadOf(agent)), kind.body(agent));
+    return {entry_.data(), kind.entry.size()};
+  }
+
   // Only in a model that uses ids.
   const Address* AddressOf(AgentId id) {
     if (!indexed_) [[unlikely]]
       Index();
     return by_id_.Find(id);
   }
-  void PrefetchAddress(AgentId id) const { by_id_.PrefetchFor(id); }
   bool uses_ids() const { return uses_ids_; }
 
   // The new record is unborn.
@@ -99,6 +103,7 @@ class AgentTable {
   IdRange usual_ids_;
   bool indexed_ = false;
   Arena arena_;
+  mutable Buffer entry_;
   std::vector<Pool> pools_;
   AddressBook by_id_{{}};
   std::uint64_t size_ = 0;

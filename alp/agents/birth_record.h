@@ -6,12 +6,12 @@
 namespace pdesmas::detail {
 
 // Fills an unborn record, whose entry counts as written at `written`.
-inline void Initialise(const RecordLayout& layout, AgentRecord& agent, Bytes visible, Bytes state,
-                       const Key& written) {
-  CopyBytes(agent.entry() + sizeof(EntryHead), visible);
+inline void Initialise(const RecordLayout& layout, AgentRecord& agent, const std::byte* body,
+                       Bytes state, const Key& written) {
+  layout.entry.CopyBody(layout.body(agent), body);
   if (layout.deferred) {
-    CopyPadded(layout.earlier_entry(agent), agent.entry(), layout.entry_size);
-    layout.written(agent) = written;
+    layout.entry.CopyBody(layout.earlier_body(agent), body);
+    layout.written(agent).Set(written);
   }
   if (layout.counts_pushes) layout.pushes(agent) = {};
   layout.spec.construct(layout.state(agent), state);
@@ -21,7 +21,7 @@ inline void Initialise(const RecordLayout& layout, AgentRecord& agent, Bytes vis
 // Calls `visit(key, timer)` for the first of each of the kind's repeating wake-ups.
 template <class Visit>
 void ForEachRepeat(const KindSpec& kind, const Key& born, Visit visit) {
-  if (kind.timers.size() == kind.wake_methods.size()) return;
+  if (kind.timers.size() <= std::max<std::size_t>(kind.wake_methods.size(), 1)) return;
   Lineage lineage(born);
   for (std::size_t i = 0; i < kind.timers.size(); ++i) {
     if (const std::optional<Every>& every = kind.timers[i].every) {
@@ -39,25 +39,27 @@ class BirthRecord {
   BirthRecord(const RecordLayout& layout, Bytes bytes) : layout_(layout), bytes_(bytes) {}
 
   static std::size_t SizeFor(const RecordLayout& layout, const Newborn& newborn) {
-    return layout.entry_size + sizeof(Key) + newborn.private_state.size();
+    return layout.entry.size() + sizeof(Key) + newborn.private_state.size();
   }
 
-  static void Write(std::byte* to, const RecordLayout& layout, const Newborn& newborn, AgentId id,
-                    const Key& first_cycle) {
-    new (to) EntryHead{id, {.kind = Raw(newborn.kind)}};
-    if (layout.space != nullptr) {
-      layout.entry.Fill(to, layout.space->geometry.Confined(newborn.position),
-                        newborn.public_state);
-    }
-    (new (to + layout.entry_size) Key)->Assign(first_cycle);
-    CopyBytes(to + layout.entry_size + sizeof(Key), newborn.private_state);
+  // Returns the position, once it is inside the space.
+  static Coordinates Write(std::byte* to, const RecordLayout& layout, const Newborn& newborn,
+                           AgentId id, const Key& first_cycle) {
+    std::byte* const body = layout.entry.Start(to, {id, {.kind = Raw(newborn.kind)}});
+    const Coordinates position =
+        layout.situated ? layout.space->geometry.Confined(newborn.position) : Coordinates();
+    layout.entry.SetPosition(body, position);
+    layout.entry.SetState(body, newborn.public_state);
+    (new (to + layout.entry.size()) Key)->Assign(first_cycle);
+    CopyBytes(to + layout.entry.size() + sizeof(Key), newborn.private_state);
+    return position;
   }
 
-  Key first_cycle() const { return LoadAs<Key>(bytes_.data() + layout_.entry_size); }
+  Key first_cycle() const { return LoadAs<Key>(bytes_.data() + layout_.entry.size()); }
 
   void Initialise(AgentRecord& agent, const Key& written) const {
-    detail::Initialise(layout_, agent, EntryLayout::Visible(bytes_.first(layout_.entry_size)),
-                       bytes_.subspan(layout_.entry_size + sizeof(Key)), written);
+    detail::Initialise(layout_, agent, EntryLayout::Body(bytes_.data()),
+                       bytes_.subspan(layout_.entry.size() + sizeof(Key)), written);
   }
 
  private:

@@ -12,15 +12,14 @@ namespace pdesmas::detail {
                                               const RecordLayout& layout, AgentRecord& agent,
                                               bool was_listed) {
   const CellIndex from = was_listed ? agent.cell : Move::kNowhere;
-  if (agent.status != AgentRecord::Status::kAlive) return {.from = from};
-  agent.cell =
-      placement.CellOf(layout.space_id, agent.head.id, layout.entry.Position(agent.entry()));
+  if (!agent.alive()) return {.from = from};
+  agent.cell = placement.CellOf(layout.space_id, agent.id, layout.Position(agent));
   return Move::Between(from, agent.cell);
 }
 
-inline Move RosterMove(const Placement& placement, StoreId roster, const AgentRecord& agent) {
-  const CellIndex cell = placement.id_cells(roster).Of(agent.head.id);
-  return agent.status == AgentRecord::Status::kAlive ? Move{.to = cell} : Move{.from = cell};
+inline Move RosterMove(const Placement& placement, const AgentRecord& agent) {
+  const CellIndex cell = placement.id_cells().Of(agent.id);
+  return agent.alive() ? Move{.to = cell} : Move{.from = cell};
 }
 
 }  // namespace pdesmas::detail

@@ -15,30 +15,30 @@ Change* Changes::Find(AgentId id) {
   return found == index_.end() ? nullptr : &list_[found->second];
 }
 
-Change& Changes::Edit(const RecordLayout& layout, const std::byte* entry, Arena& arena) {
-  Change* change = Find(EntryLayout::Head(entry).id);
-  const Bytes from = change != nullptr ? change->bytes : Bytes(entry, layout.entry_size);
-  const std::span copy(arena.Allocate(Padded(from.size())), from.size());
-  CopyBytes(copy.data(), from);
-  if (change == nullptr) return list_.emplace_back(Change{Change::What::kAlter, &layout, copy});
-  change->bytes = copy;
-  return *change;
+Change& Changes::Edit(const RecordLayout& layout, Match read, Arena& arena) {
+  if (Change* change = Find(read.entries->IdOf(read.slot))) return *change;
+  const std::span entry(arena.Allocate(layout.entry.size()), layout.entry.size());
+  read.entries->Get(read.slot, entry.data());
+  return list_.emplace_back(Change{Change::What::kAlter, &layout, entry});
 }
 
-[[gnu::noinline]] Matches Changes::Overlay(const StoreSpec& space, const Region& region,
-                                           const Matches& stored, Arena& arena) {
-  const std::byte** entries = RoomForEntries(stored.count + list_.size(), arena);
+Matches Changes::Overlay(const StoreSpec& space, const Region& region, const Matches& stored,
+                         Arena& arena) {
+  const auto is_there = [&](const Change& change) { return change.layout->space == &space; };
+  if (std::ranges::none_of(list_, is_there)) return stored;
+  const std::byte** entries = arena.Allocate<const std::byte*>(stored.count + list_.size());
   std::size_t count = 0;
-  for (std::size_t i = 0; i < stored.count; ++i) {
-    if (Find(EntryLayout::Head(stored[i]).id) == nullptr) entries[count++] = stored[i];
+  for (const Slot slot : stored.all()) {
+    if (Find(stored.entries->IdOf(slot)) == nullptr)
+      entries[count++] = stored.entries->Get(slot, arena);
   }
   for (const Change& change : list_) {
-    if (!change.leaves_entry() || change.layout->space != &space) continue;
+    if (!change.leaves_entry() || !is_there(change)) continue;
     const Coordinates position = change.layout->entry.Position(change.bytes.data());
     if (Geometry::Covers(region, space.geometry.Offset(region.centre, position)))
       entries[count++] = change.bytes.data();
   }
-  return {entries, count, stored.wrap};
+  return Tabulate(space.layout(), {entries, count}, stored.wrap, arena);
 }
 
 }  // namespace pdesmas::detail

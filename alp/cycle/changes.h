@@ -3,7 +3,7 @@
 #include <tsl/robin_map.h>
 
 #include "alp/agents/agent_table.h"
-#include "ssv/matches.h"
+#include "ssv/entries.h"
 
 namespace pdesmas::detail {
 
@@ -39,9 +39,9 @@ class Changes {
     list_.push_back({Change::What::kBirth, &layout, birth_record});
   }
   Change* Find(AgentId id);
-  // The change of the agent with this entry, with a fresh copy of its bytes in `arena`. Entries
-  // that the model has been handed thus stay as they were read.
-  Change& Edit(const RecordLayout& layout, const std::byte* entry, Arena& arena);
+  // The change of the agent that has been `read`. A first one copies its entry to `arena`.
+  Change& Edit(const RecordLayout& layout, Match read, Arena& arena);
+
   // Makes a range read see the changes. Agents that the cycle has altered or spawned come last, in
   // the order in which it first changed them.
   Matches Overlay(const StoreSpec& space, const Region& region, const Matches& stored,

@@ -73,11 +73,9 @@ void Cycle::RefuseAction(Action action) const {
   if (next.time == Time::Never()) return;
   // If the cycle has changes, the receiver may be a child whose birth has not been posted yet. Its
   // address is then looked up when the effects are posted.
-  EmitEvent(next,
-            to == key.agent    ? &agent->head.address
-            : changes_.empty() ? parts_.agents.AddressOf(to)
-                               : nullptr,
-            action, payload);
+  if (to == key.agent) return EmitEvent(next, own_address(), action, payload);
+  const Address* const address = changes_.empty() ? parts_.agents.AddressOf(to) : nullptr;
+  EmitEvent(next, address != nullptr ? *address : kNoAddress, action, payload);
 }
 
 void Cycle::Send(AgentId to, const std::type_info& type, Bytes message, When when) {

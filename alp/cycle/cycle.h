@@ -35,10 +35,12 @@ class Cycle : public CyclePort {
 
   // Starting a cycle, and scheduling: cycle.cc.
   void SelectKind(std::size_t kind);
+  Address own_address() const { return agent->address(parts_.router.self()); }
   [[gnu::always_inline]] void BeginEvent(AgentRecord& running, const Event& event) {
     key.Assign(event.key);
-    Begin(running, *layout_);
-    if (layout_->space != nullptr) start = layout_->entry.Position(own.seen);
+    tickets.asked = When::Unlike();
+    Begin(event.key, running, layout_->offsets, layout_->deferred);
+    if (layout_->situated) start = layout_->entry.PositionIn(own.seen);
   }
   // Null if the action is the engine's own, or the kind has no handler for it.
   KindSpec::Handler HandlerFor(Action action) const {
@@ -73,14 +75,14 @@ class Cycle : public CyclePort {
   [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
     lists_effects_ ? List(packet, payload) : parts_.router.Post(packet, payload);
   }
-  // `address` is null unless the agent is known to be on this worker.
-  [[gnu::always_inline]] void EmitEvent(const Key& next, const Address* address, Action action,
+  // `address` is kNoAddress unless the agent is known to be on this worker.
+  [[gnu::always_inline]] void EmitEvent(const Key& next, Address address, Action action,
                                         Bytes payload) {
-    Packet event = Packet::Event(next, address != nullptr ? *address : kNoAddress, action);
-    if (eager_ && address != nullptr) {
+    Packet event = Packet::Event(next, address, action);
+    if (eager_ && event.has_address()) {
       event.set_serial(parts_.event_list.NextSerial());
       event.set_posted();
-      parts_.event_list.Add(next, *address, action, event.serial(), payload);
+      parts_.event_list.Add(next, address, action, event.serial(), payload);
       if (!lists_effects_) return;
     }
     List(event.From(parts_.router.self()), payload);
@@ -102,34 +104,30 @@ class Cycle : public CyclePort {
   [[noreturn]] void RefuseForeignSpace(StoreId space) const final;
   Matches ReadRegion(StoreId space, const Region& asked) override;
   Matches ReadNearest(StoreId space, const Region& ball, std::size_t count) final;
-  const std::byte* ReadEntry(StoreId roster, AgentId id) final;
-  // An entry that the cycle itself has not changed.
-  virtual const std::byte* ReadStoredEntry(StoreId roster, AgentId id);
-  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) final;
-  void Remove(const std::byte* entry) final;
+  Match ReadEntry(StoreId roster, AgentId id) override;
+  void Alter(Match other, const Coordinates* position, const std::byte* state) final;
+  void Remove(Match other) final;
   void Die() final;
   // The running agent takes the position and state that another has given it.
-  void BeAltered(Bytes visible);
+  void BeAltered(Bytes body);
   // Throws if the running agent's move has gone beyond its reach.
   void CheckOwnMove() {
     if (bounded_ && !layout_->deferred)
-      parts_.reach.OnWrite(kind_, start, layout_->space_id,
-                           layout_->entry.Position(agent->entry()));
+      parts_.reach.OnWrite(kind_, start, layout_->space_id, layout_->Position(*agent));
   }
   // Throws if the cycle leaves two agents on a site that may hold only one.
   void CheckOnePerSite() {
     if (has_exclusive_sites_) [[unlikely]]
       CheckNewSites();
   }
-  void ForgetChanges() {
-    changes_.clear();
-    has_changes = false;
-  }
   // Emits the event by which another agent gets a change.
   void EmitChange(const Change& change);
 
   // Networks: cycle_links.cc.
-  Bytes ReadArcs(StoreId network, AgentId node) final;
+  Arcs ReadArcs(StoreId network, AgentId node, bool incoming) override;
+  const std::byte* ReadLink(StoreId network, AgentId from, AgentId to) final;
+  // Called when the cycle has listed a write to a network.
+  virtual void OnArcWritten(StoreId /*network*/) {}
   void WriteLink(StoreId network, AgentId from, AgentId to, const std::byte* state) final;
 
   // The key from which a write that is made at `cause` is seen.
@@ -167,14 +165,19 @@ class Cycle : public CyclePort {
   [[noreturn]] void RefuseEndlessInstant(AgentId receiver) const;
   void Schedule(AgentId to, Action action, When when, Bytes payload);
   Item ItemAt(StoreId field, const Coordinates& inside) const;
-  const Packet* OwnWrite(StoreId store, Item item);
+  // A listed write is not in the store until the cycle ends.
+  const Packet* OwnWrite(StoreId store, Item item) {
+    if (!HasListedWrite(store) || definition.store(store).deferred) return nullptr;
+    return effects_.Find(Packet::Write(key, store, item));
+  }
   void Write(StoreId store, Item item, Bytes value);
   Matches ReadCheckedRegion(StoreId space, const Region& region);
   Matches ReadAnyRegion(StoreId space, const Region& region);
-  Change& ChangeOf(const std::byte* entry);
+  Change& ChangeOf(Match other);
   void CheckNewSites();
-  void RequireAlone(const RecordLayout& layout, const std::byte* entry);
+  void RequireAlone(const RecordLayout& layout, AgentId id, const Coordinates& site);
 
+  void NoteLinksRead(StoreId network, AgentId node);
   void RequireNode(const StoreSpec& network, AgentId id);
   void WriteArc(StoreId network, AgentId node, ArcEnd end, const std::byte* state);
   void CutLinks(const StoreSpec& space, AgentId node);

@@ -9,21 +9,38 @@
 
 namespace pdesmas::detail {
 
-Bytes Cycle::ReadArcs(StoreId network, AgentId node) {
+namespace {
+
+Item ItemOfArc(const LinkStore& links, AgentId node, ArcEnd end) {
+  return {links.CellOf(node), ArcWrite::NameOf(node, end)};
+}
+
+}  // namespace
+
+void Cycle::NoteLinksRead(StoreId network, AgentId node) {
   if (tracer_ && key.lane() == Lane::kCycles) tracer_->NoteRead(network, Raw(node));
-  if (node == key.agent) {
-    parts_.patterns.stores[kind_] |= ReadPatterns::BitOf(network);
-    parts_.patterns.ReadsLinks(agent->head.address.slot) = true;
-  }
-  const Bytes stored = parts_.clp.reader.ReadArcs(network, node, *reading_, results);
-  if (!HasListedWrite(network) || definition.store(network).deferred) return stored;
+  if (node == key.agent) parts_.patterns.stores[kind_] |= ReadPatterns::BitOf(network);
+}
+
+Arcs Cycle::ReadArcs(StoreId network, AgentId node, bool incoming) {
+  NoteLinksRead(network, node);
   std::vector<Bytes> own_writes;
-  for (const Packet& effect : effects_.packets()) {
-    if (effect.type == PacketType::kWrite && effect.store() == network &&
-        ArcWrite::Of(effect.payload()).node == node)
-      own_writes.push_back(effect.payload());
+  if (HasListedWrite(network) && !definition.store(network).deferred) {
+    for (const Packet& effect : effects_.packets()) {
+      if (effect.type == PacketType::kWrite && effect.store() == network &&
+          ArcWrite::Of(effect.payload()).node == node)
+        own_writes.push_back(effect.payload());
+    }
   }
-  return parts_.clp.partition[network].links().Edited(stored, own_writes, results);
+  return parts_.clp.reader.ReadArcs(network, node, incoming, own_writes, *reading_, results);
+}
+
+const std::byte* Cycle::ReadLink(StoreId network, AgentId from, AgentId to) {
+  NoteLinksRead(network, from);
+  const std::byte* const stored = parts_.clp.reader.ReadArc(network, from, EndAt(to), *reading_);
+  const Packet* written =
+      OwnWrite(network, ItemOfArc(parts_.clp.partition[network].links(), from, EndAt(to)));
+  return written != nullptr ? ArcWrite::StateIn(written->payload()) : stored;
 }
 
 void Cycle::WriteArc(StoreId network, AgentId node, ArcEnd end, const std::byte* state) {
@@ -33,10 +50,11 @@ void Cycle::WriteArc(StoreId network, AgentId node, ArcEnd end, const std::byte*
   std::byte* image = results.Reserve(size);
   CopyBytes(image, BytesOf(ArcWrite{node, state != nullptr ? 1U : 0U}));
   links.layout().Fill(image + sizeof(ArcWrite), end, state);
-  effects_.AddWrite(Packet::Write(WriteKey(key, spec.deferred), network,
-                                  {links.CellOf(node), ArcWrite::NameOf(node, end)}),
-                    {image, size});
+  effects_.AddWrite(
+      Packet::Write(WriteKey(key, spec.deferred), network, ItemOfArc(links, node, end)),
+      {image, size});
   stores_written_ |= ReadPatterns::BitOf(network);
+  OnArcWritten(network);
   unfinished = true;
 }
 
@@ -49,7 +67,7 @@ void Cycle::RequireNode(const StoreSpec& network, AgentId id) {
                         : change != nullptr && change->layout->space == &space)
       return;
   }
-  if (ReadEntry(space.roster.value_or(network.nodes), id) != nullptr) return;
+  if (ReadEntry(space.roster.value_or(network.nodes), id).entries != nullptr) return;
   throw ModelError("it links agent " + std::to_string(Raw(id)) +
                    ", which is not alive in the space " + Quoted(space.name));
 }
@@ -70,13 +88,15 @@ void Cycle::WriteLink(StoreId network, AgentId from, AgentId to, const std::byte
 void Cycle::CutLinks(const StoreSpec& space, AgentId node) {
   for (const StoreId network : space.networks) {
     if (bounded_) parts_.reach.OnWrite(kind_, start, network, {});
-    const std::size_t stride = parts_.clp.partition[network].links().layout().size();
-    const Bytes arcs = ReadArcs(network, node);
-    for (std::size_t at = 0; at < arcs.size(); at += stride) {
-      const ArcEnd end = ArcLayout::End(&arcs[at]);
-      const bool is_tail = definition.store(network).directed && (Raw(end) & kIncoming) == 0;
-      WriteArc(network, node, end, nullptr);
-      WriteArc(network, ArcLayout::Other(&arcs[at]), EndAt(node, is_tail), nullptr);
+    const bool directed = definition.store(network).directed;
+    for (int way = 0; way < (directed ? 2 : 1); ++way) {
+      const bool incoming = way == 1;
+      const Arcs arcs = ReadArcs(network, node, incoming);
+      for (std::size_t i = 0; i < arcs.count; ++i) {
+        const AgentId other = arcs.IdOf(i);
+        WriteArc(network, node, EndAt(other, incoming), nullptr);
+        WriteArc(network, other, EndAt(node, directed && !incoming), nullptr);
+      }
     }
   }
 }
@@ -88,12 +108,12 @@ void Cycle::DieInNetworks() {
   const bool lives_out_instant = layout_->deferred && key.lane() == Lane::kCycles;
   if (lives_out_instant && agent->status == kAlive) {
     Packet removal = Packet::Event(key.JustAfter(key.agent).InLane(Lane::kDeferredRemovals),
-                                   agent->head.address, Action::kRemove);
+                                   own_address(), Action::kRemove);
     Emit(removal, {});
   } else if (layout_->deferred ? !lives_out_instant : key.tie % 2 == 0) {
     CutLinks(*layout_->space, key.agent);
   }
-  own.changed |= agent->status == kAlive;
+  if (agent->alive()) own.changed |= Changed::kOwnEntry;
   agent->status = lives_out_instant ? kLeaving : kDead;
   unfinished = true;
 }

@@ -9,18 +9,11 @@
 namespace pdesmas::detail {
 namespace {
 
-bool HasEmptySlot(const StoreView& view, const RecordLayout& layout, const Coordinates& position) {
-  const Site3 site = ToSite3(ToPoint<Vector3i>(position));
-  return view.slots != nullptr && view.Holds<Vector3i>(site, site) &&
-         SlotLayout::IsEmpty(view.slots + FieldStore::SiteIndex(layout.space->geometry, position) *
-                                              SlotLayout(layout.entry.state_size()).size());
-}
-
 // In a deferred space no read shows the cycle's changes, and the last write wins.
-void RequireUpToDate(const RecordLayout& layout, const std::byte* read, const std::byte* present) {
-  if (!layout.deferred && !SameBytes(EntryLayout::Visible({read, layout.entry_size}),
-                                     EntryLayout::Visible({present, layout.entry_size})))
-    RefuseOutdatedSeen(EntryLayout::Head(read).id);
+void RequireUpToDate(const RecordLayout& layout, Match read, const std::byte* body, Arena& arena) {
+  if (!layout.deferred &&
+      !layout.entry.SameBodies(EntryLayout::Body(read.entries->Get(read.slot, arena)), body))
+    RefuseOutdatedSeen(read.entries->IdOf(read.slot));
 }
 
 }  // namespace
@@ -32,7 +25,8 @@ void Cycle::RefuseForeignSpace(StoreId space) const {
 void Cycle::Die() {
   if (layout_->space != nullptr && !layout_->space->networks.empty()) return DieInNetworks();
   agent->status = AgentRecord::Status::kDead;
-  own.changed = unfinished = true;
+  own.changed |= Changed::kOwnEntry;
+  unfinished = true;
 }
 
 [[gnu::flatten]] AgentId Cycle::Spawn(const Newborn& newborn) {
@@ -41,44 +35,53 @@ void Cycle::Die() {
   const AgentId id = lineage.NextId(Raw(newborn.kind));
   const std::size_t size = BirthRecord::SizeFor(layout, newborn);
   const std::span birth_record(results.Allocate(Padded(size)), size);
-  BirthRecord::Write(birth_record.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
+  const Coordinates position =
+      BirthRecord::Write(birth_record.data(), layout, newborn, id, KeyFor(newborn.first_cycle, id));
   if (bounded_ && layout.space != nullptr)
-    parts_.reach.OnWrite(kind_, start, layout.space_id, layout.entry.Position(birth_record.data()));
+    parts_.reach.OnWrite(kind_, start, layout.space_id, position);
   changes_.AddBirth(layout, birth_record);
-  has_changes = unfinished = true;
+  own.changed |= Changed::kOthers;
+  unfinished = true;
   return id;
 }
 
-Change& Cycle::ChangeOf(const std::byte* entry) {
-  const Address address = EntryLayout::Head(entry).address;
-  const RecordLayout& layout = parts_.agents.layout(address.kind);
-  if (bounded_) parts_.reach.OnWrite(kind_, start, layout.space_id, layout.entry.Position(entry));
-  has_changes = unfinished = true;
-  return changes_.Edit(layout, entry, results);
+Change& Cycle::ChangeOf(Match other) {
+  const RecordLayout& layout = parts_.agents.layout(other.entries->addresses[other.slot].kind);
+  if (bounded_)
+    parts_.reach.OnWrite(kind_, start, layout.space_id, other.entries->PositionOf(other.slot));
+  own.changed |= Changed::kOthers;
+  unfinished = true;
+  return changes_.Edit(layout, other, results);
 }
 
-void Cycle::Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) {
-  const RecordLayout& layout = parts_.agents.layout(EntryLayout::Head(entry).address.kind);
-  const Coordinates to = layout.space->geometry.Confined(position);
-  if (EntryLayout::Head(entry).id == key.agent) {
-    RequireUpToDate(layout, entry, own.written);
-    layout.entry.Fill(own.ForWriting(layout.entry_size), to, state);
-    return;
+void Cycle::Alter(Match other, const Coordinates* position, const std::byte* state) {
+  const RecordLayout& layout = parts_.agents.layout(other.entries->addresses[other.slot].kind);
+  const AgentId id = other.entries->IdOf(other.slot);
+  const Coordinates to = position != nullptr ? layout.space->geometry.Confined(*position)
+                                             : other.entries->PositionOf(other.slot);
+  std::byte* body = nullptr;
+  if (id == key.agent) {
+    RequireUpToDate(layout, other, own.written, results);
+    body = own.ForWriting(layout.entry.body_size());
+  } else {
+    if (bounded_) parts_.reach.OnWrite(kind_, start, layout.space_id, to);
+    const bool is_first = changes_.Find(id) == nullptr;
+    Change& change = ChangeOf(other);
+    body = EntryLayout::Body(change.bytes.data());
+    if (!is_first) RequireUpToDate(layout, other, body, results);
+    change.moves |= layout.entry.PositionIn(body) != to;
   }
-  if (bounded_) parts_.reach.OnWrite(kind_, start, layout.space_id, to);
-  Change& change = ChangeOf(entry);
-  RequireUpToDate(layout, entry, change.bytes.data());
-  change.moves |= layout.entry.Position(change.bytes.data()) != to;
-  layout.entry.Fill(change.bytes.data(), to, state);
+  layout.entry.SetPosition(body, to);
+  layout.entry.SetState(body, state);
 }
 
-void Cycle::Remove(const std::byte* entry) {
+void Cycle::Remove(Match other) {
   using enum Change::What;
-  if (EntryLayout::Head(entry).id == key.agent) {
+  if (other.entries->IdOf(other.slot) == key.agent) {
     Die();
     return;
   }
-  Change& change = ChangeOf(entry);
+  Change& change = ChangeOf(other);
   if (!change.layout->deferred) CutLinks(*change.layout->space, change.id());
   change.what = change.what == kBirth || change.what == kNothing ? kNothing : kRemove;
 }
@@ -96,17 +99,17 @@ void Cycle::Remove(const std::byte* entry) {
     emit(at_once, Action::kBirth, change.bytes);
   } else if (change.what == Change::What::kAlter) {
     emit(deferred ? at_once.InLane(Lane::kDeferredWrites) : at_once, Action::kAlter,
-         EntryLayout::Visible(change.bytes));
+         change.bytes.subspan(sizeof(EntryHead)));
   } else if (change.what == Change::What::kRemove) {
     emit(deferred ? at_once.InLane(Lane::kDeferredRemovals) : at_once, Action::kRemove, {});
   }
 }
 
-[[gnu::noinline]] void Cycle::BeAltered(Bytes visible) {
-  if (layout_->deferred && key < layout_->written(*agent)) return;  // its own write came later
-  parts_.reach.OnPush(*layout_, *agent, key, layout_->entry.PositionIn(visible));
-  CopyPadded(own.ForWriting(layout_->entry_size) + sizeof(EntryHead), visible.data(),
-             layout_->entry_size - sizeof(EntryHead));
+void Cycle::BeAltered(Bytes body) {
+  // Its own write may have come later.
+  if (layout_->deferred && key < layout_->written(*agent).KeyFor(key.agent)) return;
+  parts_.reach.OnPush(*layout_, *agent, key, layout_->entry.PositionIn(body.data()));
+  layout_->entry.CopyBody(own.ForWriting(layout_->entry.body_size()), body.data());
 }
 
 [[gnu::always_inline]] inline Matches Cycle::ReadAnyRegion(StoreId space, const Region& region) {
@@ -145,7 +148,6 @@ Matches Cycle::ReadRegion(StoreId space, const Region& asked) {
 // but not in a trace, which must not depend on the schedule.
 Matches Cycle::ReadNearest(StoreId space, const Region& ball, std::size_t count) {
   const Geometry& geometry = definition.store(space).geometry;
-  const EntryLayout layout = definition.store(space).layout();
   const Region widest = geometry.Checked(ball);
   if (bounded_) parts_.reach.OnRead(kind_, start, space, widest);
   if (count == 0) return {};
@@ -164,42 +166,45 @@ Matches Cycle::ReadNearest(StoreId space, const Region& ball, std::size_t count)
 
   struct Ranked {
     double squared_distance;
-    const std::byte* entry;
+    AgentId id;
+    Slot slot;
   };
-  const std::span ranked(reinterpret_cast<Ranked*>(results.Allocate(found.count * sizeof(Ranked))),
-                         found.count);
+  const std::span ranked(results.Allocate<Ranked>(found.count), found.count);
   for (std::size_t i = 0; i < found.count; ++i) {
-    const auto [x, y, z] = geometry.Offset(widest.centre, layout.Position(found[i]));
-    ranked[i] = {x * x + y * y + z * z, found[i]};
+    const Slot slot = found.slots[i];
+    const auto [x, y, z] = geometry.Offset(widest.centre, found.entries->PositionOf(slot));
+    ranked[i] = {x * x + y * y + z * z, found.entries->IdOf(slot), slot};
   }
   count = std::min(count, found.count);
   std::ranges::partial_sort(
-      ranked, ranked.begin() + static_cast<std::ptrdiff_t>(count), {}, [](const Ranked& one) {
-        return std::pair(one.squared_distance, EntryLayout::Head(one.entry).id);
-      });
-  const std::byte** const entries = RoomForEntries(count, results);
-  std::ranges::transform(ranked.first(count), entries, &Ranked::entry);
+      ranked, ranked.begin() + static_cast<std::ptrdiff_t>(count), {},
+      [](const Ranked& one) { return std::pair(one.squared_distance, one.id); });
+  Slot* const slots = results.Allocate<Slot>(count);
+  std::ranges::transform(ranked.first(count), slots, &Ranked::slot);
   if (count > 0) usual += (1.25 * std::sqrt(ranked[count - 1].squared_distance) - usual) / 8;
-  return {entries, count, found.wrap};
+  return {found.entries, slots, count, found.wrap};
 }
 
 // The site is within the reach of the cycle's writes, and so need not be within that of its reads.
-void Cycle::RequireAlone(const RecordLayout& layout, const std::byte* entry) {
-  const AgentId id = EntryLayout::Head(entry).id;
-  const Coordinates site = layout.entry.Position(entry);
+void Cycle::RequireAlone(const RecordLayout& layout, AgentId id, const Coordinates& site) {
   const auto refuse = [&](AgentId holder) {
     throw ModelError(
         (id == key.agent ? "it moves to" : "it puts agent " + std::to_string(Raw(id)) + " on") +
         " the site " + layout.space->geometry.Format(site) + " of " + Quoted(layout.space->name) +
         ", which holds agent " + std::to_string(Raw(holder)) + " and has room for only one");
   };
-  if (!has_changes && HasEmptySlot(views[Raw(layout.space_id)], layout, site)) return;
+  // A view's lists have a third axis, if only of one site.
+  const StoreView& view = views[Raw(layout.space_id)];
+  const Site3 at = ToSite3(ToPoint<Vector3i>(site));
+  if ((own.changed & view.outdated_by) == 0 && view.Holds<Vector3i>(at, at) &&
+      view.sites->HeadAt<3>(at.data()) == 0)
+    return;
   const Matches others = ReadAnyRegion(layout.space_id, {site, {}, Region::Shape::kBox});
-  for (std::size_t i = 0; i < others.count; ++i) {
-    if (const AgentId other = EntryLayout::Head(others[i]).id; other != id) refuse(other);
+  for (const Slot slot : others.all()) {
+    if (const AgentId other = others.entries->IdOf(slot); other != id) refuse(other);
   }
-  if (id != key.agent && layout_->space == layout.space &&
-      agent->status == AgentRecord::Status::kAlive && layout.entry.Position(agent->entry()) == site)
+  if (id != key.agent && layout_->space == layout.space && agent->alive() &&
+      layout.Position(*agent) == site)
     refuse(key.agent);
 }
 
@@ -207,37 +212,29 @@ void Cycle::RequireAlone(const RecordLayout& layout, const std::byte* entry) {
   const auto is_exclusive = [](const RecordLayout& layout) {
     return layout.space != nullptr && layout.space->one_per_site;
   };
-  if (own.changed && is_exclusive(*layout_) && agent->status == AgentRecord::Status::kAlive &&
-      layout_->entry.Position(agent->entry()) != start)
-    RequireAlone(*layout_, agent->entry());
+  if (own.is_changed() && is_exclusive(*layout_) && agent->alive() &&
+      layout_->Position(*agent) != start)
+    RequireAlone(*layout_, key.agent, layout_->Position(*agent));
   for (const Change& change : changes_) {
     if (change.moves && change.leaves_entry() && is_exclusive(*change.layout))
-      RequireAlone(*change.layout, change.bytes.data());
+      RequireAlone(*change.layout, change.id(), change.layout->entry.Position(change.bytes.data()));
   }
 }
 
-const std::byte* Cycle::ReadEntry(StoreId roster, AgentId id) {
-  const StoreSpec& spec = definition.store(roster);
-  if (!spec.deferred && id == key.agent) {
-    if (!layout_->IsListedIn(roster) || agent->status != AgentRecord::Status::kAlive)
-      return nullptr;
-    std::byte* copy = results.Allocate(layout_->entry_size);
-    CopyPadded(copy, agent->entry(), layout_->entry_size);
-    return copy;
+Match Cycle::ReadEntry(StoreId roster, AgentId id) {
+  const bool deferred = definition.store(roster).deferred;
+  if (!deferred && id == key.agent) {
+    const bool listed = layout_->IsListedIn(roster) && agent->alive();
+    return listed ? Tabulate(layout_->entry, parts_.agents.EntryOf(*agent).data(), results)
+                  : Match();
   }
-  if (const Change* change = spec.deferred || changes_.empty() ? nullptr : changes_.Find(id))
-    return change->leaves_entry() && change->layout->IsListedIn(roster) ? change->bytes.data()
-                                                                        : nullptr;
+  if (const Change* change = deferred || changes_.empty() ? nullptr : changes_.Find(id)) {
+    const bool listed = change->leaves_entry() && change->layout->IsListedIn(roster);
+    return listed ? Tabulate(change->layout->entry, change->bytes.data(), results) : Match();
+  }
   if (bounded_) parts_.reach.OnReadById(kind_, roster);
-  return ReadStoredEntry(roster, id);
-}
-
-const std::byte* Cycle::ReadStoredEntry(StoreId roster, AgentId id) {
-  if (tracer_)
-    tracer_->NoteRead(roster, definition.store(roster).by_id()
-                                  ? Raw(id)
-                                  : parts_.placement.id_cells(roster).Of(id));
-  return parts_.clp.reader.ReadEntry(roster, id, *reading_);
+  if (tracer_) tracer_->NoteRead(roster, Raw(id));
+  return parts_.clp.reader.ReadEntry(roster, id, *reading_, results);
 }
 
 }  // namespace pdesmas::detail

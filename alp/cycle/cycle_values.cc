@@ -4,12 +4,6 @@
 
 namespace pdesmas::detail {
 
-// A listed write is not in the store until the cycle ends.
-[[gnu::always_inline]] inline const Packet* Cycle::OwnWrite(StoreId store, Item item) {
-  if (!HasListedWrite(store) || definition.store(store).deferred) return nullptr;
-  return effects_.Find(Packet::Write(key, store, item));
-}
-
 [[gnu::always_inline]] inline void Cycle::Write(StoreId store, Item item, Bytes value) {
   const Packet packet = Packet::Write(WriteKey(key, definition.store(store).deferred), store, item);
   if (lists_effects_) {

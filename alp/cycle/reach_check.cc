@@ -99,13 +99,13 @@ void ReachCheck::Refuse(std::size_t kind, const std::string& deed, double distan
 
 [[gnu::noinline]] void ReachCheck::OnPush(const RecordLayout& layout, AgentRecord& agent,
                                           const Key& key, const Coordinates& position) {
-  const std::size_t kind = agent.head.address.kind;
+  const std::size_t kind = agent.kind;
   if (!Watches(kind) || layout.deferred) return;
-  double distance = Distance(kind, layout.entry.Position(agent.entry()), {position});
+  double distance = Distance(kind, layout.Position(agent), {position});
   if (distance == 0) return;
   if (!measured_.empty()) {
     if (!std::exchange(pushed_in_, key).SameStage(key)) pushes_.clear();
-    measured_[kind].pushed = std::max(measured_[kind].pushed, pushes_[agent.head.id] += distance);
+    measured_[kind].pushed = std::max(measured_[kind].pushed, pushes_[agent.id] += distance);
   }
   if (layout.counts_pushes) {
     Pushes& pushes = layout.pushes(agent);

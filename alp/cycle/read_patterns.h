@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <bitset>
 #include <vector>
 
 #include "core/ids.h"
@@ -21,11 +20,6 @@ struct ReadPatterns {
   std::vector<double> radii;
   // By space: a radius that has lately been enough to find the nearest agents.
   std::vector<double> nearest;
-  // By slot: whether that agent has read its own links since it was last prefetched. Agents whose
-  // slots are equal, or far apart, may share a bit.
-  std::bitset<1 << 18> link_readers;
-
-  auto ReadsLinks(std::uint32_t slot) { return link_readers[slot % link_readers.size()]; }
 };
 
 }  // namespace pdesmas::detail

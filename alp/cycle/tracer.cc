@@ -61,12 +61,13 @@ void Tracer::Audit(const RecordLayout& layout, AgentRecord& agent, Effects& effe
   if (agent.has_state() && mode_ == Tracing::kAuditRoundTrips) {
     Buffer moved;
     layout.spec.encode(layout.state(agent), moved, HashOrder::kKept);
-    const auto status = std::exchange(agent.status, AgentRecord::Status::kUnborn);
+    const AgentRecord::Status status = agent.status;
+    agent.status = AgentRecord::Status::kUnborn;
     layout.spec.destroy(layout.state(agent));
     layout.spec.construct(layout.state(agent), moved.bytes());
     agent.status = status;
   }
-  state.Append(EntryLayout::Visible({agent.entry(), layout.entry_size}));
+  state.Append({layout.body(agent), layout.entry.body_size()});
   Digest digest;
   digest.Add(0, Raw(agent.status), state.bytes());
   for (const Packet& effect : effects.packets()) {

@@ -17,7 +17,7 @@ template <bool kUsual>
   eager_ = kUsual || ((event.flags & Event::kReplay) == 0 && !tracer_);
   reading_ = &reading;
   outputs_ = stores_written_ = 0;
-  if (has_changes) ForgetChanges();
+  changes_.clear();
   BeginEvent(running, event);
   try {
     if constexpr (kUsual) {
@@ -27,7 +27,7 @@ template <bool kUsual>
       Dispatch(action, payload);
     }
     if (reading.wait == Reading::Wait::kNone) {  // or else the model has swallowed its Abandon
-      const bool has_entry = own.changed && layout_->space != nullptr;
+      const bool has_entry = own.is_changed() && layout_->space != nullptr;
       if (action >= Action::kWake) {
         if (has_entry) CheckOwnMove();
         CheckOnePerSite();
@@ -54,8 +54,7 @@ bool UndoableCycle::Run(AgentRecord& running, const Event& event, Bytes payload,
   Skip();
   if (event.kind != kind_) SelectKind(event.kind);
   if (!plain_ || HandlerFor(Action{event.action}) == nullptr ||
-      (event.flags & Event::kReplay) != 0 || running.status != AgentRecord::Status::kAlive)
-      [[unlikely]] {
+      (event.flags & Event::kReplay) != 0 || !running.alive()) [[unlikely]] {
     return RunUnusual(running, event, payload, reading);
   }
   RunAs<true>(running, event, payload, reading);
@@ -101,18 +100,17 @@ void UndoableCycle::Dispatch(Action action, Bytes payload) {
 void UndoableCycle::BeBorn(Bytes birth_record) {
   const BirthRecord birth(*layout_, birth_record);
   birth.Initialise(*agent, WriteKey(key, true));
-  own.changed = true;
+  own.changed |= Changed::kOwnEntry;
   if (const Key first = birth.first_cycle(); first.time < Time::Never())
-    EmitEvent(first, &agent->head.address, Action::kWake, {});
+    EmitEvent(first, own_address(), Action::kWake, {});
   ForEachRepeat(layout_->spec, key, [this](const Key& wake, TimerId timer) {
-    EmitEvent(wake, &agent->head.address, Action::kWake, PayloadFor(timer));
+    EmitEvent(wake, own_address(), Action::kWake, PayloadFor(timer));
   });
 }
 
 void UndoableCycle::Wake(When when, TimerId timer) {
   const Key next = KeyFor(when, key.agent);
-  if (next.time < Time::Never())
-    EmitEvent(next, &agent->head.address, Action::kWake, PayloadFor(timer));
+  if (next.time < Time::Never()) EmitEvent(next, own_address(), Action::kWake, PayloadFor(timer));
 }
 
 // If a cycle's first Think is long, the attempt is then abandoned, so that the worker can receive
@@ -135,17 +133,17 @@ void UndoableCycle::Think(double microseconds) {
 }
 
 [[gnu::noinline]] void UndoableCycle::EmitOwnEntry(Action action) {
-  if (layout_->deferred) layout_->written(*agent).Assign(WriteKey(key, true));
+  if (layout_->deferred) layout_->written(*agent).Set(WriteKey(key, true));
   EmitMove(layout_->space_id,
            UpdateCell(parts_.placement, *layout_, *agent, action != Action::kBirth));
   if (const std::optional<StoreId> roster = layout_->space->roster)
-    EmitMove(*roster, RosterMove(parts_.placement, *roster, *agent));
+    EmitMove(*roster, RosterMove(parts_.placement, *agent));
 }
 
 // A write that is posted at once is listed only if it may have to be cancelled, or announced.
 void UndoableCycle::EmitMove(StoreId store, Move move) {
   const Key written = WriteKey(key, layout_->deferred);
-  move.ForEachWrite({agent->entry(), layout_->entry_size},
+  move.ForEachWrite(parts_.agents.EntryOf(*agent),
                     [&](Item item, Bytes image) __attribute__((always_inline)) {
                       Packet write = Packet::Write(written, store, item).From(parts_.router.self());
                       if (eager_) {

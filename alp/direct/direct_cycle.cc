@@ -5,11 +5,9 @@
 
 namespace pdesmas::detail {
 
-DirectCycle::DirectCycle(WorkerState& worker)
-    : Cycle(worker.cycle_parts), TypedLoop(static_cast<CyclePort&>(*this)), worker_(worker) {
+DirectCycle::DirectCycle(WorkerState& worker) : Cycle(worker.cycle_parts), worker_(worker) {
   reading_ = &waiting_;
   waiting_.alarm = &unfinished;
-  for (std::size_t kind = 0; kind < kinds_.size(); ++kind) pools[kind] = &worker.agents.pool(kind);
 }
 
 void DirectCycle::CloseViews() {
@@ -19,53 +17,67 @@ void DirectCycle::CloseViews() {
 
 [[gnu::noinline]] void DirectCycle::Select(std::size_t kind) {
   SelectKind(kind);
-  if (!kinds_[kind]) kinds_[kind].emplace(worker_, kind);
+  if (!kinds_[kind]) kinds_[kind].emplace(worker_, kind, entries_);
   selected_ = &*kinds_[kind];
   views = selected_->stores();
-  moves = &selected_->moves();
+  writes = &selected_->writes();
   pool = &worker_.agents.pool(kind);
-  lists_effects_ = selected_->may_wait();
+  lists_effects_ = may_wait = selected_->may_wait();
   eager_ = !lists_effects_;
-  const bool owns_memory = layout_->spec.owns_memory;
-  prepares = (lists_effects_ && owns_memory) || definition.think_us > 0;
-  const std::size_t size = !lists_effects_ ? 0
-                           : owns_memory   ? layout_->state_offset
-                                           : layout_->size;
-  record_room_.clear();
-  saved_record = {record_room_.Extend(size), size};
+  prepares = may_wait || definition.think_us > 0;
+  if (!may_wait) return;
+  saved_record_.clear();
+  saved_record_.Extend(layout_->spec.owns_memory ? layout_->state_offset : layout_->size);
+}
+
+void DirectCycle::PrefetchAmong(const Stage& stage, std::size_t count,
+                                const Prefetcher& prefetcher) {
+  stage_ = &stage;
+  prefetcher_ = &prefetcher;
+  const std::span list = std::span(stage.tickets).first(count);
+  prefetch_end =
+      list.data() + (prefetcher.needed() ? count - std::min(count, Surroundings::kRecordLead) : 0);
+  const bool plain = prefetch_end != list.data() && !prefetcher.has_contents() &&
+                     stage.events.empty() &&
+                     (kinds_.size() == 1 ||
+                      std::ranges::count(list, list[0].kind, &Ticket::kind) == std::ssize(list));
+  surroundings = plain ? &prefetcher.surroundings(list[0].kind) : nullptr;
+}
+
+void DirectCycle::LookAhead(const Ticket* ticket) const {
+  prefetcher_->Fetch([&](std::size_t lead) { return stage_->AddressOf(ticket[lead]); });
 }
 
 const Ticket* DirectCycle::Run(const Key& stage, const Ticket* first, const Ticket* last) {
   key = stage;
+  tickets.asked = When::Unlike();
   for (next = first, end = last; next != end && next->kind < kinds_.size();) {
     if (next->kind != kind_) Select(next->kind);
     try {
       layout_->spec.run_tickets(parts_.model, *this, context_);
     } catch (...) {
       if (!RecoverFromException()) break;
-      ++executed;
       ++next;
     }
   }
-  worker_.counters.executed += std::exchange(executed, 0);
-  worker_.clp.deferred.NoteRewrites(stage);
+  worker_.counters.executed += static_cast<std::uint64_t>(next - first) - std::exchange(skipped, 0);
+  entries_.NotePending(stage);
   return next;
 }
 
 void DirectCycle::Run(AgentRecord& running, const Event& event, Bytes payload) {
   const Action action{event.action};
-  if (running.status != AgentRecord::Status::kAlive && !running.Takes(action)) return;
+  if (!running.alive() && !running.Takes(action)) return;
   if (event.kind != kind_) Select(event.kind);
   BeginEvent(running, event);
   try {
-    if (action >= Action::kWake && lists_effects_) Save(running);
     if (action >= Action::kWake && prepares) Prepare();
     if (const KindSpec::Handler handler = HandlerFor(action)) [[likely]] {
       handler(parts_.model, layout_->state(running), payload, context_);
     } else {
       RunEngineAction(action, payload);
     }
-    if (unfinished || own.changed) Finish();
+    if (unfinished || own.is_changed()) Finish();
   } catch (...) {
     if (!RecoverFromException()) return;
   }
@@ -85,7 +97,10 @@ void DirectCycle::Run(AgentRecord& running, const Event& event, Bytes payload) {
 
 [[gnu::noinline]] void DirectCycle::Prepare() {
   if (definition.think_us > 0) parts_.clock.Think(definition.think_us);
-  if (!lists_effects_ || !layout_->spec.owns_memory) return;
+  if (!may_wait) return;
+  CopyPadded(saved_record_.data(), agent->bytes(), saved_record_.size());
+  saved_tickets_ = tickets.list != nullptr ? tickets.list->size() : 0;
+  if (!layout_->spec.owns_memory) return;
   if (Snapshot& state = saved_states_[kind_]) {
     state.Retake(layout_->spec, layout_->state(*agent));
   } else {
@@ -97,20 +112,20 @@ void DirectCycle::RestoreAgent() {
   PDESMAS_ASSERT(lists_effects_, "a direct cycle waits only if it may");
   worker_.mechanisms.Count(Mechanism::kDirectAttemptAbandoned);
   ++worker_.counters.retried;
-  CopyPadded(agent->bytes(), saved_record.data(), saved_record.size());
+  CopyPadded(agent->bytes(), saved_record_.data(), saved_record_.size());
   if (layout_->spec.owns_memory)
     saved_states_[kind_].CopyOver(layout_->spec, layout_->state(*agent));
-  if (tickets.list != nullptr) tickets.list->resize(saved_tickets);
+  if (tickets.list != nullptr) tickets.list->resize(saved_tickets_);
   effects_.clear();
 }
 
 // Returns false if the attempt has been abandoned, and true if the cycle has failed.
 [[gnu::noinline]] bool DirectCycle::RecoverFromException() {
   const bool failed = waiting_.wait == Reading::Wait::kNone;
-  ForgetChanges();
+  changes_.clear();
   if (failed) {
-    // Others may find the entry in the record, and must not find it out of the cycle's reach.
-    if (layout_->space != nullptr) layout_->entry.Fill(agent->entry(), start, nullptr);
+    // The stores have not seen its move.
+    layout_->entry.SetPosition(layout_->body(*agent), start);
     FailWithCurrentException();
     PostEffects();
   } else {
@@ -123,29 +138,17 @@ void DirectCycle::RestoreAgent() {
 
 [[gnu::flatten, gnu::noinline]] void DirectCycle::Finish() {
   if (waiting_.wait != Reading::Wait::kNone) throw Abandon();  // the model has swallowed it
-  const bool has_entry = own.changed && layout_->space != nullptr;
+  const bool has_entry = own.is_changed() && layout_->space != nullptr;
   if (key.tie % 2 == 0) {
     if (has_entry) CheckOwnMove();
     CheckOnePerSite();
   }
-  if (has_entry) entries_.Write(*agent, *layout_, WriteKey(key, layout_->deferred), true);
-  if (has_changes) {
-    for (const Change& change : changes_) Apply(change);
-    ForgetChanges();
-  }
+  if (has_entry) entries_.Write(*agent, *layout_, key, true);
+  for (const Change& change : changes_) Apply(change);
+  changes_.clear();
   if (effects_.any_unposted()) PostEffects();
   unfinished = false;
   if (agent->status == AgentRecord::Status::kDead) worker_.Bury(*agent, key);
-}
-
-bool DirectCycle::Overwrite() {
-  const Shard& space = worker_.clp.partition[layout_->space_id];
-  const CellIndex to = space.lattice.CellOf(layout_->entry.Position(agent->entry()));
-  if (!space.IsPrivate(agent->cell) || !space.IsPrivate(to)) return false;
-  Move::Between(std::exchange(agent->cell, to), to)
-      .ForEachWrite({agent->entry(), layout_->entry_size},
-                    [&](Item item, Bytes image) { space.blocks().Overwrite(item, image); });
-  return true;
 }
 
 void DirectCycle::Apply(const Change& change) {
@@ -169,7 +172,8 @@ void DirectCycle::GiveBirth(const Change& birth) {
   const BirthRecord record(layout, birth.bytes);
   record.Initialise(child, WriteKey(born, true));
   if (layout.space != nullptr) {
-    entries_.Write(child, layout, WriteKey(born, layout.deferred), false);
+    if (!layout.situated) child.cell = worker_.plan.placement.id_cells().Of(child.id);
+    entries_.Write(child, layout, born, false);
   } else if (layout_->space == nullptr) {
     InheritAffinity(*agent, child);
   }
@@ -179,7 +183,7 @@ void DirectCycle::GiveBirth(const Change& birth) {
 }
 
 void DirectCycle::ChangeInPlace(AgentRecord& other, const Change& change) {
-  if (other.status != AgentRecord::Status::kAlive) return;  // it has failed
+  if (!other.alive()) return;  // it has failed
   const RecordLayout& layout = *change.layout;
   const Key changed = key.JustAfter(change.id());
   if (change.what == Change::What::kRemove) {
@@ -194,13 +198,14 @@ void DirectCycle::ChangeInPlace(AgentRecord& other, const Change& change) {
     Fail(other, changed, error.what());
     return;
   }
-  CopyPadded(other.entry(), change.bytes.data(), layout.entry_size);
+  layout.entry.CopyBody(layout.body(other), EntryLayout::Body(change.bytes.data()));
   entries_.Write(other, layout, changed, true);
 }
 
 void DirectCycle::AddWake(const Key& wake, const AgentRecord& sleeper, TimerId timer) {
   if (Tickets* list = worker_.event_list.AddFinalWake(wake, sleeper, timer)) {
-    tickets.list = list;
+    if (std::exchange(tickets.list, list) == list && wake.SameStage(tickets.stage)) return;
+    tickets.asked = When::Unlike();
     tickets.stage.time = wake.time;
     tickets.stage.stage = wake.stage;
   }

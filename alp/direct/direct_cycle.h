@@ -1,8 +1,10 @@
 #pragma once
 
 #include "alp/direct/entry_writer.h"
+#include "alp/direct/stage.h"
 #include "alp/direct/views.h"
 #include "alp/state_saving/snapshot.h"
+#include "alp/worker/prefetcher.h"
 
 namespace pdesmas::detail {
 
@@ -21,10 +23,11 @@ class DirectCycle final : public Cycle, private TypedLoop {
   // Whether the coming cycles run in the order of their cells.
   void SetByPlace(bool by_place) { by_place_ = by_place; }
 
-  // Lets Run prefetch the records of these tickets, `ahead` tickets before their turn.
-  void PrefetchAmong(std::span<const Ticket> list, std::size_t ahead) {
-    lead = std::min(ahead, list.size());
-    prefetch_end = list.data() + (list.size() - lead);
+  // Lets Run prefetch for the first `count` tickets of a stage.
+  void PrefetchAmong(const Stage& stage, std::size_t count, const Prefetcher& prefetcher);
+  // The same for a ticket that stands for an event.
+  void PrefetchFor(const Ticket* ticket) const {
+    if (ticket < prefetch_end) LookAhead(ticket);
   }
 
   // Runs tickets of `stage` until `last`, or one that is not for an agent. Returns where it has
@@ -38,17 +41,18 @@ class DirectCycle final : public Cycle, private TypedLoop {
 
   // Call before a list of tickets is taken from the event list.
   void ForgetOpenTickets() { tickets = {}; }
+  EntryWriter& entries() { return entries_; }
   const AgentRecord* latest_agent() const { return agent; }
   // Whether the last cycle that has run might have had to wait.
-  bool may_wait() const { return lists_effects_; }
+  bool might_wait() const { return may_wait; }
 
  private:
   // Running and ending a cycle: direct_cycle.cc.
   void Select(std::size_t kind);
   void RunEngineAction(Action action, Bytes payload);
+  void LookAhead(const Ticket* ticket) const override;
   void Prepare() override;
   void Finish() override;
-  bool Overwrite() override;
   bool RecoverFromException();
   void RestoreAgent();
   void Apply(const Change& change);
@@ -66,8 +70,10 @@ class DirectCycle final : public Cycle, private TypedLoop {
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
   void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
   Matches ReadRegion(StoreId space, const Region& region) override;
-  Matches ReadRegionAnew(StoreId space, const Region& region);
-  const std::byte* ReadStoredEntry(StoreId roster, AgentId id) override;
+  Match ReadEntry(StoreId roster, AgentId id) override;
+  Arcs ReadArcs(StoreId network, AgentId node, bool incoming) override;
+  void OnArcWritten(StoreId network) override;
+  void Index(StoreId space);
   void NoteRead(StoreId store);
   void NoteWrite(StoreId store);
 
@@ -75,13 +81,17 @@ class DirectCycle final : public Cycle, private TypedLoop {
   EntryWriter entries_{worker_};
   Reading waiting_{key};
   bool by_place_ = false;
+  const Stage* stage_ = nullptr;
+  const Prefetcher* prefetcher_ = nullptr;
 
   // By kind. Each is made when the kind first runs.
   std::vector<std::optional<KindViews>> kinds_{definition.kinds.size()};
   KindViews* selected_ = nullptr;
 
-  // Room for `saved_record`. The private states that own memory are saved apart, by kind.
-  Buffer record_room_;
+  // What an abandoned attempt goes back to. The private states that own memory are saved apart, by
+  // kind.
+  Buffer saved_record_;
+  std::size_t saved_tickets_ = 0;
   std::vector<Snapshot> saved_states_{definition.kinds.size()};
 };
 

@@ -1,6 +1,7 @@
 // The calls that a direct cycle serves in its own way. A read opens a view, so that the kind's
 // later reads of that store need no call.
 #include "alp/direct/direct_cycle.h"
+#include "alp/population/indexing.h"
 
 namespace pdesmas::detail {
 
@@ -8,7 +9,7 @@ void DirectCycle::Wake(When when, TimerId timer) {
   const Key wake = KeyFor(when, key.agent);
   if (wake.time == Time::Never()) return;
   if (lists_effects_) {
-    EmitEvent(wake, &agent->head.address, Action::kWake, PayloadFor(timer));
+    EmitEvent(wake, own_address(), Action::kWake, PayloadFor(timer));
   } else {
     AddWake(wake, *agent, timer);
   }
@@ -51,38 +52,44 @@ void DirectCycle::WriteSite(StoreId field, const Coordinates& site, Bytes value)
   NoteWrite(field);
 }
 
-Matches DirectCycle::ReadRegion(StoreId space, const Region& region) {
-  if (!by_place_) return ReadRegionAnew(space, region);
-  StoreReader& reader = worker_.clp.reader;
-  const Matches* found = reader.ReadPrecomputed(space, region, key);
-  if (found == nullptr && own.space == Raw(space) && !layout_->space->geometry.grid &&
-      region.has_reach() && region.centre == start)
-    found = reader.ReadForGroup(space, region, agent->cell, waiting_, results);
-  if (found == nullptr) return ReadRegionAnew(space, region);
-  // The members have just been stored one by one, and to load two at once would stall.
-  const std::size_t count = *static_cast<const volatile std::size_t*>(&found->count);
-  return {found->entries, count, found->wrap};
-}
-
-[[gnu::noinline]] Matches DirectCycle::ReadRegionAnew(StoreId space, const Region& region) {
-  if (!worker_.clp.partition[space].indexed) [[unlikely]] {
-    entries_.Index(space);
-    for (std::optional<KindViews>& kind : kinds_) {
-      if (kind) kind->ChooseMoves();
-    }
+// The space lists the running agent where its cycle began, until that ends.
+void DirectCycle::Index(StoreId space) {
+  worker_.mechanisms.Count(Mechanism::kIndexOnFirstRead);
+  const Coordinates position = layout_->Position(*agent);
+  layout_->entry.SetPosition(layout_->body(*agent), start);
+  IndexSpace(worker_, space);
+  layout_->entry.SetPosition(layout_->body(*agent), position);
+  for (std::optional<KindViews>& kind : kinds_) {
+    if (kind) kind->ChooseWrites();
   }
-  Matches matches = Cycle::ReadRegion(space, region);
-  selected_->Open(space);
-  return matches;
 }
 
-// With no index, the entry is the one in the agent's record.
-const std::byte* DirectCycle::ReadStoredEntry(StoreId roster, AgentId id) {
-  if (worker_.clp.partition[roster].indexed) return Cycle::ReadStoredEntry(roster, id);
-  const Address* address = worker_.agents.AddressOf(id);
-  if (address == nullptr) return nullptr;
-  const RecordPool& records = worker_.agents.pool(address->kind);
-  return records.layout.IsListedIn(roster) ? records[address->slot].entry() : nullptr;
+Matches DirectCycle::ReadRegion(StoreId space, const Region& region) {
+  if (Matches found; by_place_ && own.space == Raw(space) && !layout_->entry.grid() &&
+                     region.centre == start &&
+                     worker_.clp.reader.ReadInGroup(space, region, agent->cell, waiting_, found))
+    return found;
+  if (!worker_.clp.partition[space].indexed) Index(space);
+  const Matches found = Cycle::ReadRegion(space, region);
+  selected_->Open(space);
+  return found;
+}
+
+Match DirectCycle::ReadEntry(StoreId roster, AgentId id) {
+  if (!worker_.clp.partition[roster].indexed) Index(roster);
+  const Match found = Cycle::ReadEntry(roster, id);
+  selected_->Open(roster);
+  return found;
+}
+
+Arcs DirectCycle::ReadArcs(StoreId network, AgentId node, bool incoming) {
+  const Arcs arcs = Cycle::ReadArcs(network, node, incoming);
+  NoteRead(network);
+  return arcs;
+}
+
+void DirectCycle::OnArcWritten(StoreId network) {
+  if (!definition.store(network).deferred) selected_->Close(network);
 }
 
 }  // namespace pdesmas::detail

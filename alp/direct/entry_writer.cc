@@ -1,85 +1,165 @@
 #include "alp/direct/entry_writer.h"
 
-namespace pdesmas::detail {
+#include "alp/population/migration.h"
+#include "api/detail/typed_loop.h"
 
-[[gnu::noinline]] void EntryWriter::Submit(StoreId store, Move move, const Key& key, Bytes entry) {
-  move.ForEachWrite(entry, [&](Item item, Bytes image) {
+namespace pdesmas::detail {
+namespace {
+
+// The records lie all over memory.
+template <class Visit>
+void ForEachRecord(std::span<AgentRecord* const> agents, Visit visit) {
+  constexpr std::size_t kLead = 16;
+  for (std::size_t i = 0; i < agents.size(); ++i) {
+    Prefetch(agents[std::min(i + kLead, agents.size() - 1)]);
+    visit(*agents[i]);
+  }
+}
+
+}  // namespace
+
+void EntryWriter::SubmitMove(StoreId store, Move move, const Key& key, AgentRecord& agent) {
+  move.ForEachWrite(worker_.agents.EntryOf(agent), [&](Item item, Bytes image) {
     worker_.clp.Submit(Packet::Write(key, store, item).From(partition_.self()), image, true);
   });
 }
 
-[[gnu::always_inline]] inline void EntryWriter::WriteDeferred(AgentRecord& agent,
-                                                              const RecordLayout& layout,
-                                                              const Key& key, bool was_listed) {
-  const bool first_write = !layout.written(agent).SameInstant(key);
-  layout.written(agent).Assign(key);
-  const CellIndex from = agent.cell;
+bool EntryWriter::TakesInPlace(const Shard& shard, CellIndex cell) const {
+  return partition_.sequential() || cell == Move::kNowhere ||
+         (shard.spec.deferred ? worker_.clp.deferred.TakesFinalEntry(shard, cell)
+                              : shard.IsPrivate(cell));
+}
+
+void EntryWriter::StoreInGrid(AgentRecord& agent, const RecordLayout& layout, CellIndex from) {
+  GridStore& grid = partition_[layout.space_id].grid();
+  Slot& slot = layout.offsets.AttachedSlot(agent);
+  if (slot != 0) {
+    grid.Remove(slot);
+  } else if (from != Move::kNowhere) {
+    grid.Overwrite({from, Raw(agent.id)}, {});
+  }
+  slot = agent.alive() ? grid.Attach(worker_.agents.HeadOf(agent), layout.body(agent)) : 0;
+}
+
+void EntryWriter::StoreInRoster(StoreId roster, AgentRecord& agent, const Key& key, bool final) {
+  const Shard& shard = partition_[roster];
+  if (!shard.indexed) return;
+  const Move move = RosterMove(worker_.plan.placement, agent);
+  if (final && agent.alive() && TakesInPlace(shard, move.to)) {
+    shard.roster().Put(worker_.agents.HeadOf(agent), worker_.agents.layout(agent).body(agent));
+  } else {
+    SubmitMove(roster, move, key, agent);
+  }
+}
+
+void EntryWriter::Store(AgentRecord& agent, const RecordLayout& layout, const Key& key,
+                        bool was_listed, bool final) {
+  if (const std::optional<StoreId> roster =
+          layout.situated ? layout.space->roster : layout.space_id)
+    StoreInRoster(*roster, agent, key, final);
+  const Shard& shard = partition_[layout.space_id];
+  if (!layout.situated || !shard.indexed) return;
+
+  const CellIndex from = was_listed ? agent.cell : Move::kNowhere;
+  if (layout.entry.grid() && !layout.deferred && partition_.sequential())
+    return StoreInGrid(agent, layout, from);
   const Move move = UpdateCell(worker_.plan.placement, layout, agent, was_listed);
-  const Bytes entry(agent.entry(), layout.entry_size);
-  // An alteration has an odd tie-break, and comes when the instant's rewrites may be gone.
-  if (was_listed && first_write && move.to != Move::kNowhere && key.tie % 2 == 0 &&
-      layout.situated && !layout.space->geometry.grid) {
-    worker_.clp.deferred.rewrites(layout.space_id).Add(from, move.to, entry);
-    worker_.clp.deferred.NoteRewrites(key);
-  } else {
-    Submit(layout.space_id, move, key, entry);
-  }
-}
-
-[[gnu::always_inline]] inline void EntryWriter::WriteToGrid(AgentRecord& agent,
-                                                            const RecordLayout& layout,
-                                                            const Key& key, bool was_listed) {
-  const Shard& shard = partition_[layout.space_id];
-  const bool alive = agent.status == AgentRecord::Status::kAlive;
-  if (layout.IsAttached(agent)) {
-    alive ? shard.grid().Reattach(agent.entry()) : shard.grid().Detach(agent.entry());
-  } else {
-    if (was_listed) shard.grid().Overwrite({agent.cell, Raw(agent.head.id)}, {});
-    if (alive) shard.grid().Attach(agent.entry());
-  }
-  if (partition_.sequential()) return;
-  UpdateCell(worker_.plan.placement, layout, agent, was_listed)
-      .ForEachWrite({agent.entry(), layout.entry_size}, [&](Item item, Bytes image) {
-        if (!shard.IsPrivate(item.cell)) partition_.ForwardFinal(key, layout.space_id, item, image);
-      });
-}
-
-void EntryWriter::Write(AgentRecord& agent, const RecordLayout& layout, const Key& key,
-                        bool was_listed) {
-  const Shard& shard = partition_[layout.space_id];
-  if (!shard.indexed) return;  // and nor is its roster
-  const Bytes entry(agent.entry(), layout.entry_size);
-  if (layout.deferred) {
-    WriteDeferred(agent, layout, key, was_listed);
-  } else if (layout.attaches) {
-    WriteToGrid(agent, layout, key, was_listed);
-  } else {
-    Submit(layout.space_id, UpdateCell(worker_.plan.placement, layout, agent, was_listed), key,
-           entry);
-  }
-  if (const std::optional<StoreId> roster = layout.space->roster;
-      roster && partition_[*roster].indexed)
-    Submit(*roster, RosterMove(worker_.plan.placement, *roster, agent), key, entry);
-}
-
-// The running agent is listed even if it has just died, since the end of its cycle will remove it.
-void EntryWriter::Index(StoreId space) {
-  worker_.mechanisms.Count(Mechanism::kIndexOnFirstRead);
-  Shard& shard = partition_[space];
-  shard.indexed = true;
-  worker_.agents.ForEachKindIn(space, [&](std::size_t kind) {
-    const RecordLayout& layout = worker_.agents.layout(kind);
-    worker_.agents.ForEachOfKind(kind, [&](AgentRecord& agent) {
-      if (!agent.has_state()) return;
-      if (layout.attaches) {
-        shard.grid().Attach(agent.entry());
-        return;
-      }
-      agent.cell = shard.lattice.CellOf(layout.entry.Position(agent.entry()));
-      shard.blocks().Overwrite({agent.cell, Raw(agent.head.id)},
-                               {agent.entry(), layout.entry_size});
+  const bool in_place = final && TakesInPlace(shard, from) && TakesInPlace(shard, move.to);
+  if (layout.entry.grid() && (in_place || !layout.deferred)) {
+    StoreInGrid(agent, layout, from);
+    if (in_place) return;
+    move.ForEachWrite(worker_.agents.EntryOf(agent), [&](Item item, Bytes image) {
+      if (!shard.IsPrivate(item.cell)) partition_.ForwardFinal(key, layout.space_id, item, image);
     });
+  } else if (in_place && was_listed && agent.alive()) {
+    shard.cells().Move(from, move.to, worker_.agents.HeadOf(agent), layout.body(agent));
+  } else {
+    Detach(worker_, agent);
+    SubmitMove(layout.space_id, move, key, agent);
+  }
+}
+
+// An alteration has an odd tie-break, and comes when the pending entries may have been flushed.
+void EntryWriter::Write(AgentRecord& agent, const RecordLayout& layout, const Key& cause,
+                        bool was_listed) {
+  if (!layout.deferred) return Store(agent, layout, cause, was_listed, true);
+  if (was_listed && agent.alive() && cause.tie % 2 == 0 &&
+      Defer(agent, layout.offsets, cause, pending(layout.space_id)))
+    return NotePending(cause);
+  const Key key = cause.lane() == Lane::kCycles ? cause.InLane(Lane::kDeferredWrites) : cause;
+  agent.pending = false;
+  layout.written(agent).Set(key);
+  Store(agent, layout, key, was_listed, false);
+}
+
+void EntryWriter::NotePending(const Key& cycle) {
+  if (worker_.clp.deferred.from().time == Time::Never() &&
+      std::ranges::any_of(pending_, [](const auto& agents) { return !agents.empty(); }))
+    worker_.clp.deferred.Expect(cycle);
+}
+
+void EntryWriter::Submit(AgentRecord& pending) {
+  const RecordLayout& layout = worker_.agents.layout(pending);
+  pending.pending = false;
+  Store(pending, layout, layout.written(pending).KeyFor(pending.id), true, false);
+}
+
+void EntryWriter::FlushDeferred(bool final) {
+  for (std::size_t i = 0; i < pending_.size(); ++i) {
+    const Shard& shard = partition_.shards()[i];
+    if (pending_[i].empty()) continue;
+    // Repacking visits every cell, so it pays only if many entries have changed.
+    if (final && shard.spec.type == StoreType::kSpace && !shard.spec.geometry.grid &&
+        static_cast<double>(pending_[i].size()) >=
+            worker_.plan.thresholds.repack_from_entries_per_cell *
+                static_cast<double>(shard.owned.size())) {
+      Repack(static_cast<StoreId>(i));
+    } else {
+      ForEachRecord(pending_[i], [&](AgentRecord& agent) {
+        if (!agent.pending) return;
+        const RecordLayout& layout = worker_.agents.layout(agent);
+        agent.pending = false;
+        Store(agent, layout, layout.written(agent).KeyFor(agent.id), true, final);
+      });
+    }
+    pending_[i].clear();
+  }
+  worker_.clp.deferred.Flush(final);
+}
+
+void EntryWriter::Repack(StoreId space) {
+  worker_.mechanisms.Count(Mechanism::kRepack);
+  const Shard& shard = partition_[space];
+  CellStore& cells = shard.cells();
+  const EntryLayout entry = shard.spec.layout();
+  const std::size_t body = BodyOffsets(entry).body;
+  const auto cell_of = [&](AgentRecord& agent) {
+    return shard.lattice.CellOf(entry.PositionIn(agent.bytes() + body));
+  };
+  // A record that has had two agents in the instant may be listed twice.
+  DenseVector<AgentRecord*>& agents = pending(space);
+  std::size_t count = 0;
+  ForEachRecord(agents, [&](AgentRecord& agent) {
+    if (!agent.pending) return;
+    agent.pending = false;
+    agents[count++] = &agent;
+    if (shard.Owns(agent.cell)) cells.NoteLeaving(agent.cell);
+    if (const CellIndex to = cell_of(agent); shard.Owns(to)) cells.NoteArriving(to);
   });
+  cells.EmptyCells(shard.owned, count, [&](CellIndex cell) { return TakesInPlace(shard, cell); });
+  ForEachRecord(std::span(agents).first(count), [&](AgentRecord& agent) {
+    const CellIndex from = std::exchange(agent.cell, cell_of(agent));
+    Move rest = Move::Between(from, agent.cell);
+    if (cells.IsPacked(from)) rest.from = Move::kNowhere;
+    if (cells.IsPacked(agent.cell))
+      cells.Pack(std::exchange(rest.to, Move::kNowhere), worker_.agents.HeadOf(agent),
+                 agent.bytes() + body);
+    if (rest.empty() && !shard.spec.roster) return;
+    const Key key = worker_.agents.layout(agent).written(agent).KeyFor(agent.id);
+    SubmitMove(space, rest, key, agent);
+    if (shard.spec.roster) StoreInRoster(*shard.spec.roster, agent, key, true);
+  });
+  cells.SortCells();
 }
 
 }  // namespace pdesmas::detail

@@ -1,28 +1,44 @@
 #pragma once
 
+#include <vector>
+
+#include "alp/agents/entry_moves.h"
 #include "alp/worker/worker_state.h"
 
 namespace pdesmas::detail {
 
 // Brings the stores into line with an agent's record, after a direct cycle has changed its entry.
+// A deferred space gets the entry from the record only when the instant is over.
 class EntryWriter {
  public:
   explicit EntryWriter(WorkerState& worker) : worker_(worker), partition_(worker.clp.partition) {}
 
-  // `key` is that from which the write is seen. A newborn `was_listed` nowhere.
-  void Write(AgentRecord& agent, const RecordLayout& layout, const Key& key, bool was_listed);
+  // `cause` is the key of the change. A newborn `was_listed` nowhere.
+  void Write(AgentRecord& agent, const RecordLayout& layout, const Key& cause, bool was_listed);
 
-  // Fills a space that has been left empty so far.
-  void Index(StoreId space);
+  // The agents whose entries a deferred space has yet to get. Some may have ceased to be `pending`.
+  // Whoever adds to the list must then call NotePending.
+  DenseVector<AgentRecord*>& pending(StoreId space) { return pending_[Raw(space)]; }
+  void NotePending(const Key& cycle);
+  // Turns a pending entry into ordinary deferred writes, so that the record may change again.
+  void Submit(AgentRecord& pending);
+  // As DeferredWrites::Flush, for the pending entries and then all other deferred writes.
+  void FlushDeferred(bool final);
 
  private:
-  void WriteDeferred(AgentRecord& agent, const RecordLayout& layout, const Key& key,
-                     bool was_listed);
-  void WriteToGrid(AgentRecord& agent, const RecordLayout& layout, const Key& key, bool was_listed);
-  void Submit(StoreId store, Move move, const Key& key, Bytes entry);
+  // If the write is `final`, it needs no undo record.
+  void Store(AgentRecord& agent, const RecordLayout& layout, const Key& key, bool was_listed,
+             bool final);
+  bool TakesInPlace(const Shard& shard, CellIndex cell) const;
+  void StoreInGrid(AgentRecord& agent, const RecordLayout& layout, CellIndex from);
+  void StoreInRoster(StoreId roster, AgentRecord& agent, const Key& key, bool final);
+  void SubmitMove(StoreId store, Move move, const Key& key, AgentRecord& agent);
+  void Repack(StoreId space);
 
   WorkerState& worker_;
   Partition& partition_;
+  // By store.
+  std::vector<DenseVector<AgentRecord*>> pending_{partition_.shards().size()};
 };
 
 }  // namespace pdesmas::detail

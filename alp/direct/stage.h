@@ -43,8 +43,7 @@ struct Stage {
     ForEachAgent(
         [&](std::size_t i, const AgentRecord* agent) {
           const Event& event = events[tickets[i].slot];
-          if (event.action == Raw(Action::kWake) && agent != nullptr &&
-              agent->status == AgentRecord::Status::kAlive) {
+          if (event.action == Raw(Action::kWake) && agent != nullptr && agent->alive()) {
             tickets[i] = agent->TicketFor(event.key.tie, TimerIn(event.payload));
           } else {
             tickets[i].slot = static_cast<std::uint32_t>(kept);
@@ -55,16 +54,13 @@ struct Stage {
     events.resize(kept);
   }
 
-  // Calls `visit(index, agent or null)` for each ticket from `first` on. It prefetches the agents'
-  // entries.
+  // Calls `visit(index, agent or null)` for each ticket from `first` on. It prefetches the agents.
   template <class Visit>
   [[gnu::always_inline]] void ForEachAgent(Visit visit, std::size_t first = 0) const {
     constexpr std::size_t kLead = 16;
     for (std::size_t i = first; i < tickets.size(); ++i) {
       const Address ahead = AddressOf(tickets[std::min(i + kLead, tickets.size() - 1)]);
-      const std::byte* record = agents.At(ahead.kind, ahead.slot).bytes();
-      Prefetch(record);
-      Prefetch(record + sizeof(AgentRecord));
+      Prefetch(&agents.At(ahead.kind, ahead.slot));
       visit(i, AgentOf(tickets[i]));
     }
   }

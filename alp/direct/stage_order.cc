@@ -15,17 +15,45 @@ bool HasEarlierKey(const Stage& stage, const Ticket& a, const Ticket& b) {
   const AgentRecord* first = stage.AgentOf(a);
   const AgentRecord* second = stage.AgentOf(b);
   if (first == nullptr || second == nullptr) return second != nullptr;
-  if (first == second) RefuseRepeatedKey({stage.key.time, stage.key.stage, a.tie, first->head.id});
-  return first->head.id < second->head.id;
+  if (first == second) RefuseRepeatedKey({stage.key.time, stage.key.stage, a.tie, first->id});
+  return first->id < second->id;
 }
 
 // An agent has one place for all its cycles, so they stay in key order.
 std::uint64_t PlaceOf(const AgentRecord& agent, bool situated) {
-  const auto [id, address] = agent.head;
-  if (!situated) return address.slot;
+  const AgentId id = agent.id;
+  if (!situated) return std::uint64_t{agent.kind} << 32 | agent.slot;
   // As much of the id's order as 32 bits can hold.
   return std::uint64_t{agent.cell} << 32 |
          (Raw(id) >> 30 == 0 ? Raw(id) : Raw(id) >> 32 | 1U << 31);
+}
+
+// If no agent has a position, the order of place needs no look at a record. A stage's first few
+// wake-ups have been events, and so come last. Returns false if many are out of order.
+bool MergeInOrderOfRecords(Stage& stage, const Definition& definition) {
+  constexpr std::ptrdiff_t kInOrderForOneOut = 64;
+  for (std::size_t kind = 0; kind < definition.kinds.size(); ++kind) {
+    if (stage.agents.layout(kind).situated) return false;
+  }
+  Tickets& tickets = stage.tickets;
+  const auto place = [](const Ticket& ticket) {
+    return std::uint64_t{ticket.kind} << 32 | ticket.slot;
+  };
+  auto end = std::ranges::adjacent_find(tickets, std::greater_equal(), place);
+  if (!stage.events.empty() || (tickets.end() - end) * kInOrderForOneOut > std::ssize(tickets))
+    return false;
+
+  const auto before = [&](const Ticket& a, const Ticket& b) {
+    return place(a) != place(b) ? place(a) < place(b) : HasEarlierKey(stage, a, b);
+  };
+  std::vector<Ticket> rest(end, tickets.end());
+  std::ranges::sort(rest, before);
+  for (auto to = tickets.end(); !rest.empty(); rest.pop_back()) {
+    const auto first = std::lower_bound(tickets.begin(), end, rest.back(), before);
+    to = std::move_backward(first, std::exchange(end, first), to);
+    *--to = rest.back();
+  }
+  return true;
 }
 
 // The stores whose owners decide which worker's cycles can touch a place.
@@ -50,7 +78,11 @@ void RefuseRepeatedKey(const Key& key) {
 
 [[gnu::noinline]] void StageOrder::ByKey(Stage& stage) {
   const auto before = [&](const Ticket& a, const Ticket& b) { return HasEarlierKey(stage, a, b); };
-  by_tie_.Sort(stage.tickets, before);
+  Tickets& spare = worker_.event_list.tickets().Spare(stage.key.phase(), stage.tickets.size());
+  spare.resize(stage.tickets.size());
+  by_tie_.Sort(stage.tickets, spare, before, [](std::span<const Ticket> /*part*/) {});
+  stage.tickets.swap(spare);
+  spare.clear();
 }
 
 // Cycles that run by place wake their agents again in nearly that order. So this uses Levcopoulos
@@ -59,13 +91,15 @@ void RefuseRepeatedKey(const Key& key) {
 void StageOrder::ByPlace(Stage& stage) {
   worker_.mechanisms.Count(Mechanism::kStageByPlace);
 
+  worker_.event_list.tickets().Spare(stage.key.phase(), stage.tickets.size());
+  if (MergeInOrderOfRecords(stage, worker_.definition)) return;
   displaced_.clear();
   Ticket* const tickets = stage.tickets.data();
   std::uint64_t* const places = Scratch(places_, stage.tickets.size()).data();
   std::size_t kept = 0;
   stage.ForEachAgent([&](std::size_t i, const AgentRecord* agent) {
     const std::uint64_t place = agent != nullptr
-                                    ? PlaceOf(*agent, stage.agents.layout(*agent).space != nullptr)
+                                    ? PlaceOf(*agent, stage.agents.layout(*agent).situated)
                                 : kept > 0 ? places[kept - 1] + 1
                                            : 0;
     if (kept == 0 || places[kept - 1] < place) {
@@ -106,10 +140,9 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
   const Partition& partition = worker_.clp.partition;
   for (const Shard& shard : partition.shards()) {
     if (shard.spec.type != StoreType::kSpace || !BoundsRegions(shard.spec, shape)) continue;
-    const std::function<void(const std::byte*)> put_off =
-        [&, layout = shard.spec.layout()](const std::byte* entry) {
-          tiling_.PutOffAround(tiling_.SquareOf(layout.Position(entry).data()));
-        };
+    const EntryStore::VisitSlot put_off = [&](Slot slot) {
+      tiling_.PutOffAround(tiling_.SquareOf(shard.space().entries().PositionOf(slot).data()));
+    };
     for (const CellIndex cell : shard.owned) {
       if (!shard.IsPrivate(cell)) shard.ForEachForeignEntry(cell, partition.self(), put_off);
     }
@@ -127,12 +160,14 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
       continue;
     Tiling::Square* next = swept_[kind] =
         Scratch(squares_of_slots_[kind], stage.agents.slots(kind)).data();
-    stage.agents.ForEachSlab(kind, [&, size = layout.size](std::byte* record, std::size_t count) {
-      for (; count > 0; --count, record += size) {
-        Prefetch(record + kSweepLead);
-        *next++ = tiling_.SquareOf(reinterpret_cast<const double*>(record + sizeof(AgentRecord)));
-      }
-    });
+    stage.agents.ForEachSlab(
+        kind, [&, size = layout.size, entry = layout.entry, body = layout.offsets.body](
+                  std::byte* record, std::size_t count) {
+          for (; count > 0; --count, record += size) {
+            Prefetch(record + kSweepLead);
+            *next++ = tiling_.SquareOf(entry.PositionIn(record + body).data());
+          }
+        });
   }
 }
 
@@ -141,7 +176,7 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
   AgentRecord* agent = stage.AgentOf(ticket);
   if (agent == nullptr) return Tiling::Square::kOutside;
   const RecordLayout& layout = stage.agents.layout(*agent);
-  return tiling_.SquareOf(layout.entry.Position(layout.SeenEntry(*agent, stage.key)).data());
+  return tiling_.SquareOf(layout.entry.PositionIn(layout.SeenBody(*agent, stage.key)).data());
 }
 
 // The squares are all looked up first, so that their cache misses overlap.
@@ -177,8 +212,11 @@ std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
   SweepRecords(stage);
   tile_ends_.assign(static_cast<std::size_t>(tiling_.put_off()) + 1, 0);
   Tiling::Tile* const tiles = Scratch(tiles_, count).data();
-  const std::span<const Ticket> by_key = by_tie_.SortedCopy(
-      stage.tickets, [&](const Ticket& a, const Ticket& b) { return HasEarlierKey(stage, a, b); },
+  Tickets& by_key = worker_.event_list.tickets().Spare(stage.key.phase(), count);
+  by_key.resize(count);
+  by_tie_.Sort(
+      stage.tickets, by_key,
+      [&](const Ticket& a, const Ticket& b) { return HasEarlierKey(stage, a, b); },
       [&, next = tiles](std::span<const Ticket> part) mutable {
         AssignTiles(stage, part, std::exchange(next, next + part.size()));
       });
@@ -187,6 +225,7 @@ std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
   const std::size_t direct = tile_ends_.back();
   Ticket* const by_tile = stage.tickets.data();
   for (std::size_t i = 0; i < count; ++i) by_tile[ends[tiles[i]]++] = by_key[i];
+  by_key.clear();
   return direct;
 }
 

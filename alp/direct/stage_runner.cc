@@ -24,20 +24,13 @@ Footprint StageRunner::Survey() {
   return FootprintOf(stage_, worker_.definition, worker_.reach);
 }
 
-// The typed loop prefetches records itself, unless the prefetcher has more to fetch than those.
-// A cycle also touches its neighbours' records, so among tiles it fetches a whole tile ahead.
 void StageRunner::Begin(std::size_t direct, CycleOrder order) {
   running_ = true;
   direct_ = direct;
   runs_ = order;
   cycle_.SetByPlace(order == CycleOrder::kByPlace);
   prefetcher_.Plan(order);
-  in_bursts_ = prefetcher_.needed() &&
-               (prefetcher_.goes_beyond_records() || 2 * stage_.events.size() > direct);
-  constexpr std::size_t kLead = 12;
-  cycle_.PrefetchAmong(
-      std::span(stage_.tickets).first(in_bursts_ ? 0 : direct),
-      order == CycleOrder::kByTiles ? worker_.plan.thresholds.cycles_in_a_tile : kLead);
+  cycle_.PrefetchAmong(stage_, direct, prefetcher_);
 }
 
 void StageRunner::Start(const Footprint& footprint) {
@@ -68,21 +61,14 @@ void StageRunner::StartAlone() {
   Begin(stage_.tickets.size(), CycleOrder::kByKey);
 }
 
-[[gnu::always_inline]] inline std::size_t StageRunner::PrefetchForNext() {
-  constexpr std::size_t kBurst = Prefetcher::kDirectBurst;
-  const std::size_t ahead = prefetcher_.lead() * kBurst;
-  if (runs_ == CycleOrder::kByTiles && next_ >= tile_end_) {
+std::size_t StageRunner::PrefetchForNext() {
+  if (runs_ != CycleOrder::kByTiles) return direct_;
+  if (next_ >= tile_end_) {
     const auto [end, box] = order_.TileAt(next_);
     tile_end_ = end;
     if (prefetcher_.needed()) prefetcher_.FetchBox(box, stage_.waking, end - next_);
   }
-  if (!in_bursts_) return runs_ == CycleOrder::kByTiles ? tile_end_ : direct_;
-  for (; prefetched_ <= next_ + ahead; prefetched_ += kBurst) {
-    prefetcher_.Feed(kBurst, [this](std::size_t i) {
-      return stage_.AddressOf(stage_.tickets[std::min(prefetched_ + i, direct_ - 1)]);
-    });
-  }
-  return prefetched_ - ahead;
+  return tile_end_;
 }
 
 // Returns false if the cycle must wait.
@@ -101,6 +87,7 @@ bool StageRunner::RunEvent(const Event& event) {
   const std::size_t first = next_;
   bool waits = false;
   if (tickets[next_].kind == Stage::kEvent) {
+    cycle_.PrefetchFor(tickets + next_);
     waits = !RunEvent(stage_.events[tickets[next_].slot]);
     next_ += waits ? 0 : 1;
   } else {
@@ -108,7 +95,7 @@ bool StageRunner::RunEvent(const Event& event) {
         static_cast<std::size_t>(cycle_.Run(stage_.key, tickets + next_, tickets + end) - tickets);
     waits = cycle_.TakeAbandoned();
   }
-  if (cycle_.may_wait()) CountMisplaced(first, next_);
+  if (cycle_.might_wait()) CountMisplaced(first, next_);
   if constexpr (kAssertions) CheckKeys(first, next_);
   if (!waits) return;
   worker_.time_account.ChargeAbandoned(worker_.counters.executed);
@@ -135,7 +122,7 @@ void StageRunner::CheckKeys(std::size_t first, std::size_t end) {
   for (const Ticket& ticket : std::span(stage_.tickets).subspan(first, end - first)) {
     if (const AgentRecord* agent = stage_.AgentOf(ticket))
       worker_.key_check.OnRunWithoutHistory(
-          {stage_.key.time, stage_.key.stage, ticket.tie, agent->head.id}, false);
+          {stage_.key.time, stage_.key.stage, ticket.tie, agent->id}, false);
   }
 }
 
@@ -179,7 +166,7 @@ void StageRunner::PutBack() {
   }
   stage_.events.clear();
   holds_stage_ = running_ = false;
-  next_ = prefetched_ = tile_end_ = direct_ = 0;
+  next_ = tile_end_ = direct_ = 0;
   cycle_.SetByPlace(false);
 }
 

@@ -55,13 +55,11 @@ class StageRunner {
   bool holds_stage_ = false;
   bool running_ = false;
   CycleOrder runs_ = CycleOrder::kByKey;
-  bool in_bursts_ = false;
   // Found out when a cycle first waits.
   std::optional<bool> has_repeats_;
-  // Indexes of tickets: the next to run, the next to prefetch, and the ends of the running tile and
+  // Indexes of tickets: the next to run, and the ends of the running tile and
   // of all that may run.
   std::size_t next_ = 0;
-  std::size_t prefetched_ = 0;
   std::size_t tile_end_ = 0;
   std::size_t direct_ = 0;
   std::uint64_t misplaced_cycles_ = 0;

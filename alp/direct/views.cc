@@ -4,39 +4,45 @@ namespace pdesmas::detail {
 
 // In a parallel run, the plan of a stage keeps a direct cycle in its worker's own cells of the
 // stores that its reach covers. It may read any other store anywhere.
-KindViews::KindViews(WorkerState& worker, std::size_t kind) : worker_(worker), kind_(kind) {
+KindViews::KindViews(WorkerState& worker, std::size_t kind, EntryWriter& entries)
+    : worker_(worker), kind_(kind) {
   for (std::size_t i = 0; i < stores_.size(); ++i) {
     const Shard& shard = worker.clp.partition.shards()[i];
     may_wait_ |= !worker.reach.Covers(kind, static_cast<StoreId>(i)) &&
                  shard.owned.size() + shard.replicas.size() < shard.lattice.size();
   }
-  ChooseMoves();
+  if (const RecordLayout& layout = worker.agents.layout(kind); layout.deferred)
+    writes_.pending = &entries.pending(layout.space_id);
+  ChooseWrites();
 }
 
-void KindViews::ChooseMoves() {
-  using enum InLineMoves::Mode;
+void KindViews::ChooseWrites() {
   const RecordLayout& layout = worker_.agents.layout(kind_);
-  if (layout.space == nullptr) return;
+  if (layout.space == nullptr || layout.deferred) return;
   const Partition& partition = worker_.clp.partition;
   const Shard& shard = partition[layout.space_id];
-  moves_ = {.mode = shard.indexed ? kNever : kNoIndex,
-            .reach = worker_.reach.Allowed(kind_).writes};
-  if (!shard.indexed || (layout.space->roster && partition[*layout.space->roster].indexed)) return;
-  if (!layout.situated || layout.space->one_per_site) return;
-  moves_.lattice = &shard.lattice;
-  if (layout.attaches) {
-    moves_.mode = kRelink;
-    moves_.buckets = &shard.grid().buckets();
-    moves_.status = partition.sequential() ? nullptr : &shard.status[0];
-  } else if (layout.deferred && !layout.space->geometry.grid) {
-    moves_.mode = kRewrite;
-    moves_.rewrites = &worker_.clp.deferred.rewrites(layout.space_id);
-  } else if (!layout.space->geometry.grid) {
-    moves_.mode = kOverwrite;
+  writes_ = {.reach = worker_.reach.Allowed(kind_).writes};
+  if (layout.space->roster && partition[*layout.space->roster].indexed) return;
+  writes_.unindexed = !shard.indexed;
+  if (!shard.indexed || !layout.entry.grid()) return;
+  writes_.sites = &shard.grid().lists();
+  writes_.status = partition.sequential() ? nullptr : &shard.status[0];
+  writes_.lattice = &shard.lattice;
+}
+
+// In parallel, a read by id must first see whether the worker holds the cell.
+void KindViews::OpenById(const Shard& shard, StoreView& view) {
+  if (view.read_reach != HUGE_VAL || !shard.ReadsAllCells()) return;
+  if (shard.spec.type == StoreType::kLinks) {
+    worker_.mechanisms.Count(Mechanism::kLinksInLine);
+    view.arcs = &shard.links().columns();
+  } else {
+    view.roster = &shard.roster().entries();
+    view.outdated_by = shard.spec.deferred ? 0 : Changed::kOwnEntry | Changed::kOthers;
   }
 }
 
-[[gnu::noinline]] void KindViews::OpenClosed(StoreId store) {
+void KindViews::OpenClosed(StoreId store) {
   const Partition& partition = worker_.clp.partition;
   const Shard& shard = partition[store];
   const bool covered = worker_.reach.Covers(kind_, store);
@@ -47,15 +53,16 @@ void KindViews::ChooseMoves() {
     view.variable = shard.variable().committed();
     return;
   }
+  if (shard.spec.by_id()) return OpenById(shard, view);
   if (!shard.spec.geometry.grid) return;
   for (std::size_t axis = 0; axis < view.first.size(); ++axis) {
     view.first[axis] = static_cast<int>(shard.interior.low[axis]);
     view.end[axis] = static_cast<int>(shard.interior.high[axis]);
   }
   if (shard.spec.type == StoreType::kSpace) {
-    view.buckets = &shard.grid().buckets();
-    view.slots = shard.grid().slots();
-    if (view.slots != nullptr) worker_.mechanisms.Count(Mechanism::kSiteCache);
+    worker_.mechanisms.Count(Mechanism::kGridInLine);
+    view.sites = &shard.grid().lists();
+    view.outdated_by = shard.spec.deferred ? 0 : Changed::kOthers;
     return;
   }
   view.values = shard.field().Present(0);

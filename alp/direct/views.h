@@ -1,6 +1,6 @@
 #pragma once
 
-#include "alp/worker/worker_state.h"
+#include "alp/direct/entry_writer.h"
 #include "api/detail/typed_loop.h"
 
 namespace pdesmas::detail {
@@ -8,10 +8,10 @@ namespace pdesmas::detail {
 // Decides what one kind's direct cycles may do in line.
 class KindViews {
  public:
-  KindViews(WorkerState& worker, std::size_t kind);
+  KindViews(WorkerState& worker, std::size_t kind, EntryWriter& entries);
 
   const StoreView* stores() const { return stores_.data(); }
-  const InLineMoves& moves() const { return moves_; }
+  const InLineWrites& writes() const { return writes_; }
   // Whether a cycle may come to read a cell that the worker lacks.
   bool may_wait() const { return may_wait_; }
 
@@ -21,15 +21,16 @@ class KindViews {
   }
   void Close(StoreId store) { stores_[Raw(store)] = {}; }
   // Call when a space has been indexed.
-  void ChooseMoves();
+  void ChooseWrites();
 
  private:
   void OpenClosed(StoreId store);
+  void OpenById(const Shard& shard, StoreView& view);
 
   WorkerState& worker_;
   std::size_t kind_;
   std::vector<StoreView> stores_ = worker_.definition.closed_views;
-  InLineMoves moves_;
+  InLineWrites writes_;
   bool may_wait_ = false;
 };
 

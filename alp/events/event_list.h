@@ -41,7 +41,7 @@ class EventList {
     if (list != nullptr) {
       list->push_back(agent.TicketFor(key.tie, timer));
     } else {
-      Add(key, agent.head.address, Action::kWake, NextSerial(), PayloadFor(timer));
+      Add(key, agent.address(), Action::kWake, NextSerial(), PayloadFor(timer));
     }
     return list;
   }

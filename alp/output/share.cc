@@ -33,9 +33,9 @@ SavedAgent ReadAgent(const Definition& definition, Time saved_at, Reader& in,
   const auto [kind, id] = Decoded<std::pair<KindId, AgentId>>(in);
   RequireFitting(Raw(kind) < definition.kinds.size() && Raw(id) / kFirstBornId <= 1);
   const RecordLayout layout(definition, definition.kind(kind));
-  const Bytes visible = in.Take(layout.entry_size - sizeof(EntryHead));
+  const Bytes body = in.Take(layout.entry.saved_size());
   RequireFitting(layout.space == nullptr ||
-                 layout.space->geometry.Inside(layout.entry.PositionIn(visible)));
+                 layout.space->geometry.Inside(layout.entry.SavedPosition(body)));
   const Bytes state = DecodeSized(in);
   events.clear();
   for (auto left = Decoded<std::uint64_t>(in); left > 0; --left) {
@@ -44,7 +44,7 @@ SavedAgent ReadAgent(const Definition& definition, Time saved_at, Reader& in,
     RequireFitting(action != Action::kWake || payload.empty() ||
                    Raw(TimerIn(payload)) < layout.spec.timers.size());
   }
-  return {kind, id, visible, state, events};
+  return {kind, id, body, state, events};
 }
 
 void ReadRow(const Definition& definition, Reader& in, ShareVisitor& visitor) {
@@ -84,7 +84,7 @@ void ShareWriter::Flush() {
 void ShareWriter::OnAgent(const SavedAgent& agent) {
   Begin(Tag::kAgent);
   Encode(block_, std::pair(agent.kind, agent.id));
-  block_.Append(agent.visible);
+  block_.Append(agent.body);
   EncodeSized(block_, agent.state);
   Encode(block_, std::uint64_t{agent.events.size()});
   for (const auto& [key, action, payload] : agent.events) {

@@ -22,8 +22,8 @@ struct SavedEvent {
 struct SavedAgent {
   KindId kind;
   AgentId id;
-  // The agent's entry without its head, and its serialised private state.
-  Bytes visible;
+  // The body of its entry, as EntryLayout saves it, and its serialised private state.
+  Bytes body;
   Bytes state;
   std::span<const SavedEvent> events;
 };

@@ -56,8 +56,7 @@ void Follow(const WorkerState& worker, AgentRecord& agent, const Packet& write) 
 }  // namespace
 
 [[gnu::noinline]] void UpdateAffinity(WorkerState& worker, AgentRecord& agent, Packets effects) {
-  if (const Packet* write = TypicalWrite(worker, agent.head.id, effects))
-    Follow(worker, agent, *write);
+  if (const Packet* write = TypicalWrite(worker, agent.id, effects)) Follow(worker, agent, *write);
   if (agent.affinity.field == Affinity::kNoField) return;
   for (const Packet& effect : effects) {
     if (effect.type != PacketType::kEvent || effect.action() != Action::kBirth) continue;

@@ -13,8 +13,11 @@ namespace {
 
 class CensusTaker final : public PopulatePass, public ShareVisitor {
  public:
-  CensusTaker(const Definition& model, std::uint64_t seed, std::uint64_t most_bytes)
-      : PopulatePass(model, seed), hint_(model.home_advice.hint), most_bytes_(most_bytes) {
+  CensusTaker(const Definition& model, std::uint64_t seed, std::uint64_t most_bytes, bool alone)
+      : PopulatePass(model, seed),
+        hint_(model.home_advice.hint),
+        most_bytes_(most_bytes),
+        alone_(alone) {
     census_.population.resize(definition.stores.size());
     for (const KindSpec& kind : definition.kinds) layouts_.emplace_back(definition, kind);
     for (const StoreSpec& store : definition.stores) {
@@ -35,7 +38,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
     census_.ids_may_repeat = ids_may_repeat();
     if (const RecordLayout& layout = layouts_[Raw(newborn.kind)];
         layout.space != nullptr && !layout.space->networks.empty())
-      nodes_[layout.space_id].insert(Raw(id));
+      nodes_[Raw(layout.space_id)].insert(Raw(id));
     Count(newborn.kind, newborn.position, wakes ? 1 : 0);
     return id;
   }
@@ -63,7 +66,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   void WriteLink(StoreId network, AgentId from, AgentId to, const std::byte* /*state*/) override {
     Note(std::pair(from, to));
     const StoreSpec& spec = definition.store(network);
-    const BitSet& nodes = nodes_[spec.nodes];
+    const BitSet& nodes = nodes_[Raw(spec.nodes)];
     for (const AgentId id : {from, to}) {
       if (!nodes.contains(Raw(id)))
         throw ModelError("Populate links agent " + std::to_string(Raw(id)) +
@@ -72,6 +75,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
     }
     if (from == to)
       throw ModelError("Populate links agent " + std::to_string(Raw(from)) + " to itself");
+    ++census_.population[Raw(network)];
     CountLink(spec, {from, to});
   }
 
@@ -85,7 +89,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
 
   void OnAgent(const SavedAgent& agent) override {
     const RecordLayout& layout = layouts_[Raw(agent.kind)];
-    Count(agent.kind, layout.entry.PositionIn(agent.visible), agent.events.size());
+    Count(agent.kind, layout.entry.SavedPosition(agent.body), agent.events.size());
     for (const SavedEvent& event : agent.events)
       census_.messages += event.action != Action::kWake ? 1 : 0;
   }
@@ -145,16 +149,17 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   void Count(KindId kind, const Coordinates& position, std::size_t events) {
     const RecordLayout& layout = layouts_[Raw(kind)];
     ++census_.agents;
-    Need(layout.size + layout.entry_size + events * sizeof(Event));
+    Need(layout.size + events * sizeof(Ticket));
     if (layout.space == nullptr) return;
     ++census_.population[Raw(layout.space_id)];
     if (layout.space->roster) ++census_.population[Raw(*layout.space->roster)];
-    if (layout.situated) Sample(layout.space->geometry, layout.space->geometry.Confined(position));
+    if (layout.situated && !alone_)
+      Sample(layout.space->geometry, layout.space->geometry.Confined(position));
   }
 
   void CountLink(const StoreSpec& network, const IdPair& link) {
-    Need(2 * ArcLayout(network.value_size).size());
-    Keep(link, ++links_, kMostLinks, census_.links);
+    Need(2 * (sizeof(Slot) + network.value_size));
+    if (!alone_) Keep(link, ++links_, kMostLinks, census_.links);
   }
 
   void Sample(const Geometry& geometry, Coordinates position) {
@@ -169,33 +174,36 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   static void Keep(const T& item, std::uint64_t seen, std::size_t most, std::vector<T>& sample) {
     if (sample.size() < most) {
       sample.push_back(item);
-    } else if (const std::uint64_t slot = Mix(seen) % seen; slot < most) {
+    } else if (const std::uint64_t slot =
+                   static_cast<std::uint64_t>(__uint128_t{Mix(seen)} * seen >> 64);
+               slot < most) {
       sample[slot] = item;
     }
   }
 
   const std::function<double(AgentId)>& hint_;
   std::uint64_t most_bytes_;
+  bool alone_;
   std::vector<RecordLayout> layouts_;
   Census census_;
   std::uint64_t situated_ = 0;
   std::uint64_t links_ = 0;
   // By space with a network: the ids of its agents.
-  std::map<StoreId, BitSet> nodes_;
+  std::vector<BitSet> nodes_{definition.stores.size()};
 };
 
 }  // namespace
 
-Census TakeCensus(const Model& model, std::uint64_t seed, std::uint64_t most_bytes) {
-  CensusTaker taker(model.definition(), seed, most_bytes);
+Census TakeCensus(const Model& model, std::uint64_t seed, std::uint64_t most_bytes, bool alone) {
+  CensusTaker taker(model.definition(), seed, most_bytes, alone);
   Start start(taker);
   InputWatch watch;
   model.Populate(start);
   return taker.TakeResult(watch.Take());
 }
 
-Census TakeCensus(const Model& model, const SavedRun& saved, std::uint64_t most_bytes) {
-  CensusTaker taker(model.definition(), 0, most_bytes);
+Census TakeCensus(const Model& model, const SavedRun& saved, std::uint64_t most_bytes, bool alone) {
+  CensusTaker taker(model.definition(), 0, most_bytes, alone);
   saved.Visit(model.definition(), taker);
   Census census = taker.TakeResult();
   if (saved.milestone.population.size() != census.population.size())

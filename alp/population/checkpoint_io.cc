@@ -62,21 +62,22 @@ Bytes PayloadToSave(WorkerState& worker, const Event& event) {
 void SaveAgents(WorkerState& worker, ShareWriter& writer) {
   const EventsByRecord pending(worker);
   std::vector<SavedEvent> events;
+  Buffer body;
   Buffer state;
   worker.agents.ForEach([&](AgentRecord& agent) {
-    if (agent.status != AgentRecord::Status::kAlive) return;
-    const auto& [id, address] = agent.head;
+    if (!agent.alive()) return;
     events.clear();
-    pending.ForEach(address, [&](const Event& event) {
-      if (event.key.agent == agent.head.id)
+    pending.ForEach(agent.address(), [&](const Event& event) {
+      if (event.key.agent == agent.id)
         events.push_back({event.key, Action{event.action}, PayloadToSave(worker, event)});
     });
     const RecordLayout& layout = worker.agents.layout(agent);
     state.clear();
     layout.spec.encode(layout.state(agent), state, HashOrder::kKept);
-    writer.OnAgent({static_cast<KindId>(address.kind), id,
-                    EntryLayout::Visible({agent.entry(), layout.entry_size}), state.bytes(),
-                    events});
+    body.clear();
+    layout.entry.Save(layout.body(agent), body);
+    writer.OnAgent(
+        {static_cast<KindId>(agent.kind), agent.id, body.bytes(), state.bytes(), events});
   });
 }
 
@@ -89,9 +90,8 @@ void SaveStores(WorkerState& worker, const Key& key, ShareWriter& writer) {
       });
     } else if (worker.definition.stores[i].type == StoreType::kLinks) {
       const Shard& network = worker.clp.partition[store];
-      for (const CellIndex cell : network.owned)
-        network.links().ForEachList(
-            key, cell, [&](AgentId node, Bytes arcs) { writer.OnArcs(store, node, arcs); });
+      network.links().ForEachList(
+          key, network.owned, [&](AgentId node, Bytes arcs) { writer.OnArcs(store, node, arcs); });
     } else if (worker.definition.stores[i].type == StoreType::kVariable) {
       VisitOwnedValues(worker.clp.partition[store], key,
                        [&](const std::byte* value, std::size_t /*count*/, std::size_t size) {
@@ -119,22 +119,24 @@ class Restorer final : public ShareVisitor {
     const RecordLayout& layout = worker_.agents.layout(Raw(saved.kind));
     const Placement& placement = worker_.plan.placement;
     const bool in_space = layout.space != nullptr;
-    const CellIndex cell = in_space ? placement.CellOf(layout.space_id, saved.id,
-                                                       layout.entry.PositionIn(saved.visible))
-                                    : 0;
+    const Coordinates position = layout.entry.SavedPosition(saved.body);
+    const CellIndex cell = in_space ? placement.CellOf(layout.space_id, saved.id, position) : 0;
     if (in_space ? !worker_.clp.partition[layout.space_id].Owns(cell)
                  : placement.Home(saved.id) != worker_.messenger.self())
       return;
 
     AgentRecord& agent = worker_.registry.Admit(saved.kind, saved.id, Key());
-    Initialise(layout, agent, saved.visible, saved.state, Key{Time(-1)});
+    entry_.clear();
+    std::byte* const body = layout.entry.Start(entry_.Extend(layout.entry.size()), {});
+    layout.entry.SetPosition(body, position);
+    layout.entry.SetState(body, layout.entry.SavedState(saved.body));
+    Initialise(layout, agent, body, saved.state, Key{Time(-1)});
     agent.cell = cell;
-    InstallStartingEntry(worker_, agent);
     for (const auto& [key, action, payload] : saved.events) {
       if (action == Action::kWake) {
         worker_.event_list.AddFinalWake(key, agent, TimerIn(payload));
       } else {
-        worker_.event_list.Add(key, agent.head.address, action, worker_.event_list.NextSerial(),
+        worker_.event_list.Add(key, agent.address(), action, worker_.event_list.NextSerial(),
                                payload);
       }
     }
@@ -157,7 +159,7 @@ class Restorer final : public ShareVisitor {
 
   void OnArcs(StoreId network, AgentId node, Bytes arcs) override {
     if (const Shard& shard = worker_.clp.partition[network]; shard.Owns(shard.links().CellOf(node)))
-      shard.links().Append(node, arcs);
+      shard.links().Assign(node, arcs, true);
   }
 
   void OnTotal(TotalId total, Bytes value) override { worker_.totals[Raw(total)] = Buffer(value); }
@@ -168,6 +170,7 @@ class Restorer final : public ShareVisitor {
   }
 
   WorkerState& worker_;
+  Buffer entry_;
   // A checkpoint of 0.2 has one sum for both.
   bool has_both_views_ = false;
 };

@@ -8,12 +8,12 @@ namespace {
 WorkerId ProperWorker(const WorkerState& worker, const AgentRecord& agent) {
   const std::optional<StoreId> store = PlacingStore(worker.agents.layout(agent), agent);
   return store ? worker.clp.partition.Owner(*store, agent.cell)
-               : worker.plan.placement.Home(agent.head.id);
+               : worker.plan.placement.Home(agent.id);
 }
 
-// The part of a record between the entry's head and the private state.
+// The part of a record between the engine's words and the private state.
 std::span<std::byte> PublicPart(const RecordLayout& layout, AgentRecord& agent) {
-  return {agent.bytes() + sizeof(AgentRecord), layout.state_offset - sizeof(AgentRecord)};
+  return {layout.body(agent), layout.state_offset - layout.offsets.body};
 }
 
 void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> events, Time now) {
@@ -30,9 +30,9 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
     EncodeSized(contents, worker.event_list.payloads().Of(event));
     worker.event_list.payloads().Release(event);
   }
-  const auto kind = static_cast<KindId>(agent.head.address.kind);
+  const auto kind = static_cast<KindId>(agent.kind);
   worker.messenger.Send(ProperWorker(worker, agent),
-                        Packet::MigratingAgent(Key::EndOf(now), agent.head.id, kind, agent.cell),
+                        Packet::MigratingAgent(Key::EndOf(now), agent.id, kind, agent.cell),
                         contents.bytes());
   // The agent might come back to this very slot, and must not find its old saved states there.
   if (StateSaver* saver = worker.state_log.saver(Raw(kind))) saver->Forget(agent, Key());
@@ -40,24 +40,16 @@ void SendAgent(WorkerState& worker, AgentRecord& agent, std::span<const Event> e
   ++worker.counters.migrations;
 }
 
-// `attach` asks for no copy in the agent's grid, which must not yet hold one.
-void InstallEntry(WorkerState& worker, AgentRecord& agent, const Key& key, bool attach) {
+void UpdateAddressInStores(WorkerState& worker, AgentRecord& agent, const Key& key) {
   const RecordLayout& layout = worker.agents.layout(agent);
   if (layout.space == nullptr) return;
-  Partition& partition = worker.clp.partition;
-  const auto install = [&](StoreId store, CellIndex cell) {
-    if (partition[store].indexed)
-      partition.WriteFinal(key, store, {cell, Raw(agent.head.id)},
-                           {agent.entry(), layout.entry_size});
+  const auto write = [&](StoreId store, CellIndex cell) {
+    worker.clp.partition.WriteFinal(key, store, {cell, Raw(agent.id)},
+                                    worker.agents.EntryOf(agent));
   };
-  if (const Shard& space = partition[layout.space_id];
-      attach && space.indexed && space.IsPrivate(agent.cell)) {
-    space.grid().Attach(agent.entry());
-  } else {
-    install(layout.space_id, agent.cell);
-  }
-  if (const std::optional<StoreId> roster = layout.space->roster)
-    install(*roster, worker.plan.placement.id_cells(*roster).Of(agent.head.id));
+  write(layout.space_id, agent.cell);
+  if (layout.space->roster)
+    write(*layout.space->roster, worker.plan.placement.id_cells().Of(agent.id));
 }
 
 AgentId AgentOf(const Event& event) { return event.key.agent; }
@@ -87,7 +79,7 @@ void SendMisplacedAgents(WorkerState& worker, Time now) {
   worker.agents.ForEach([&](AgentRecord& agent) {
     if (!IsMisplaced(worker, agent)) return;
     misplaced.push_back(&agent);
-    marks[agent.head.address.kind][agent.head.address.slot] = true;
+    marks[agent.kind][agent.slot] = true;
   });
   std::vector<Event> leaving;
   for (const Event& event : worker.event_list.TakeAll()) {
@@ -103,7 +95,7 @@ void SendMisplacedAgents(WorkerState& worker, Time now) {
   TakeMarkedTickets(worker, marks, leaving);
   std::ranges::sort(leaving, {}, AgentOf);
   for (AgentRecord* agent : misplaced)
-    SendAgent(worker, *agent, std::ranges::equal_range(leaving, agent->head.id, {}, AgentOf), now);
+    SendAgent(worker, *agent, std::ranges::equal_range(leaving, agent->id, {}, AgentOf), now);
 }
 
 void ReceiveAgent(WorkerState& worker, const Packet& packet) {
@@ -117,17 +109,11 @@ void ReceiveAgent(WorkerState& worker, const Packet& packet) {
   agent.status = AgentRecord::Status::kAlive;
   agent.cell = packet.cell();
   PDESMAS_ASSERT(!IsMisplaced(worker, agent), "an agent migrates to the worker that it belongs on");
-  InstallEntry(worker, agent, packet.key, false);
+  UpdateAddressInStores(worker, agent, packet.key);
   while (!in.done()) {
     const auto [key, action, serial] = Decoded<std::tuple<Key, Action, std::uint64_t>>(in);
-    worker.event_list.Add(key, agent.head.address, action, serial, DecodeSized(in));
+    worker.event_list.Add(key, agent.address(), action, serial, DecodeSized(in));
   }
-}
-
-// Direct cycles would soon attach a grid's entry in place of its copy.
-void InstallStartingEntry(WorkerState& worker, AgentRecord& agent) {
-  const RecordLayout& layout = worker.agents.layout(agent);
-  InstallEntry(worker, agent, Key(), layout.attaches && worker.plan.runs_stages());
 }
 
 std::size_t HandOverCells(WorkerState& worker, const Ownership& ownership, const Key& key) {

@@ -11,14 +11,15 @@ namespace pdesmas::detail {
 inline bool IsMisplaced(const WorkerState& worker, const AgentRecord& agent) {
   if (const std::optional<StoreId> store = PlacingStore(worker.agents.layout(agent), agent))
     return !worker.clp.partition[*store].Owns(agent.cell);
-  return Raw(agent.head.id) >= kFirstBornId &&
-         worker.plan.placement.Home(agent.head.id) != worker.messenger.self();
+  return Raw(agent.id) >= kFirstBornId &&
+         worker.plan.placement.Home(agent.id) != worker.messenger.self();
 }
 
-// Leaves a copy of the agent's entry in its grid, if the entry itself was attached there.
+// Lets the agent's entry in a grid be written as an item; see GridStore.
 inline void Detach(WorkerState& worker, AgentRecord& agent) {
   if (const RecordLayout& layout = worker.agents.layout(agent); layout.IsAttached(agent))
-    worker.clp.partition[layout.space_id].grid().ReplaceByCopy(agent.entry());
+    worker.clp.partition[layout.space_id].grid().Detach(
+        std::exchange(layout.offsets.AttachedSlot(agent), 0));
 }
 
 // As Partition::Repartition.
@@ -28,8 +29,5 @@ std::size_t HandOverCells(WorkerState& worker, const Ownership& ownership, const
 // cycle up to `now` must have committed.
 void SendMisplacedAgents(WorkerState& worker, Time now);
 void ReceiveAgent(WorkerState& worker, const Packet& packet);
-
-// Puts the entry of an agent that the worker starts with in its space and roster.
-void InstallStartingEntry(WorkerState& worker, AgentRecord& agent);
 
 }  // namespace pdesmas::detail

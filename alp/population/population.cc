@@ -6,10 +6,11 @@
 
 #include "alp/agents/birth_record.h"
 #include "alp/population/checkpoint_io.h"
-#include "alp/population/migration.h"
+#include "alp/population/indexing.h"
 #include "alp/population/populate_pass.h"
 #include "clp/owned_values.h"
 #include "core/errors.h"
+#include "timewarp/distribution_sort.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -22,7 +23,15 @@ class Populator final : public PopulatePass {
         now_and_then_(now_and_then),
         placement_(worker.plan.placement),
         origin_(OriginKey(worker.plan.seed, worker.plan.census.born_ids)),
-        message_ties_(origin_) {}
+        message_ties_(origin_) {
+    const Census& census = worker.plan.census;
+    worker.event_list.tickets().Spare(Phase{}, census.agents / placement_.workers());
+    for (std::size_t i = 0; i < census.population.size(); ++i) {
+      const Shard& shard = worker.clp.partition.shards()[i];
+      if (shard.spec.type == StoreType::kLinks)
+        shard.links().Expect(census.population[i] / placement_.workers());
+    }
+  }
 
   AgentId Spawn(const Newborn& newborn) override {
     Step();
@@ -77,13 +86,9 @@ class Populator final : public PopulatePass {
     Note(std::pair(from, to));
     const Shard& shard = worker_.clp.partition[network];
     LinkStore& links = shard.links();
-    for (const auto& [node, end] :
-         {std::pair(from, EndAt(to)), {to, EndAt(from, shard.spec.directed)}}) {
-      if (!shard.Owns(links.CellOf(node))) continue;
-      arc_.clear();
-      links.layout().Fill(arc_.Extend(links.layout().size()), end, state);
-      links.Append(node, arc_.bytes());
-    }
+    const bool at_from = shard.Owns(links.CellOf(from));
+    const bool at_to = shard.Owns(links.CellOf(to));
+    if (at_from || at_to) links.Gather(from, to, state, at_from, at_to);
   }
 
   void Finish() {
@@ -97,18 +102,16 @@ class Populator final : public PopulatePass {
     }
     worker_.site_sums.ApplyAtOnce();
     for (const Shard& shard : worker_.clp.partition.shards()) {
-      if (shard.spec.type != StoreType::kLinks) continue;
-      for (const CellIndex cell : shard.owned) shard.links().Sort(cell);
+      if (shard.spec.type == StoreType::kLinks) shard.links().Build();
     }
-    if (!std::ranges::is_sorted(kept_, {}, &Kept::cell))
-      std::ranges::stable_sort(kept_, {}, &Kept::cell);
-    for (const Kept& kept : kept_) Create(kept);
+    CreateInOrderOfCells();
     for (Packet& packet : Packets(messages_)) worker_.router.Post(packet, packet.payload());
   }
 
  private:
   struct Kept {
-    CellIndex cell;
+    // The cell, and then the order of the calls.
+    std::uint64_t place;
     Bytes birth_record;
   };
 
@@ -123,10 +126,14 @@ class Populator final : public PopulatePass {
     // The tie-break is drawn from the id, so that the order of a start file's rows does not matter.
     Lineage lineage({origin_.time, 0, origin_.tie, id});
     const std::size_t size = BirthRecord::SizeFor(layout, newborn);
-    std::byte* birth_record = birth_records_.Allocate(Padded(size));
+    // Only an agent with a position gains from waiting, to be laid out with its neighbours.
+    std::byte* birth_record = layout.situated ? birth_records_.Allocate(Padded(size))
+                                              : birth_records_.Reserve(Padded(size));
     BirthRecord::Write(birth_record, layout, newborn, id,
                        FirstKey(newborn.first_cycle, lineage, id));
-    kept_.push_back({cell, {birth_record, size}});
+    const Kept kept{std::uint64_t{cell} << 32 | static_cast<std::uint32_t>(kept_.size()),
+                    {birth_record, size}};
+    layout.situated ? kept_.push_back(kept) : Create(kept);
   }
 
   std::optional<Item> OwnedItem(StoreId field, const Coordinates& site) const {
@@ -141,6 +148,18 @@ class Populator final : public PopulatePass {
     if (++steps_ % 4096 == 0) now_and_then_();
   }
 
+  void CreateInOrderOfCells() {
+    constexpr std::size_t kLead = 16;
+    DistributionSort<Kept, &Kept::place>().Sort(
+        kept_, [](const Kept&, const Kept&) { return false; }, [](std::span<Kept>) {});
+    for (std::size_t i = 0; i < kept_.size(); ++i) {
+      const Bytes ahead = kept_[std::min(i + kLead, kept_.size() - 1)].birth_record;
+      Prefetch(&ahead.front());
+      Prefetch(&ahead.back());
+      Create(kept_[i]);
+    }
+  }
+
   void Create(const Kept& kept) {
     Step();
     const EntryHead& head = EntryLayout::Head(kept.birth_record.data());
@@ -148,8 +167,7 @@ class Populator final : public PopulatePass {
         worker_.registry.Admit(static_cast<KindId>(head.address.kind), head.id, Key());
     const BirthRecord birth(worker_.agents.layout(agent), kept.birth_record);
     birth.Initialise(agent, Key{Time(-1)});
-    agent.cell = kept.cell;
-    InstallStartingEntry(worker_, agent);
+    agent.cell = static_cast<CellIndex>(kept.place >> 32);
     if (const Key first = birth.first_cycle(); first.time < Time::Never())
       worker_.event_list.AddFinalWake(first, agent);
     ForEachRepeat(worker_.agents.layout(agent).spec, {Time(-1), 0, origin_.tie, head.id},
@@ -170,7 +188,6 @@ class Populator final : public PopulatePass {
   Arena birth_records_;
   DenseVector<Kept> kept_;
   Buffer messages_;
-  Buffer arc_;
   std::map<TallyId, ExactSum> added_;
 };
 
@@ -193,6 +210,12 @@ void Populate(WorkerState& worker, const std::function<void()>& now_and_then) {
     Start start(populator);
     worker.plan.model.Populate(start);
     populator.Finish();
+  }
+  for (std::size_t i = 0; i < worker.definition.stores.size(); ++i) {
+    const StoreSpec& store = worker.definition.stores[i];
+    if (store.type >= StoreType::kSpace &&
+        (store.deferred || store.one_per_site || !worker.plan.indexes_lazily()))
+      IndexSpace(worker, static_cast<StoreId>(i));
   }
   now_and_then();
 }

@@ -30,8 +30,7 @@ std::size_t Registry::CountEnded(std::size_t kind) const {
   for (const auto& [key, id, address] : ended_) {
     const AgentRecord* agent =
         address.kind == kind ? agents_.Find(kind, address.slot, id) : nullptr;
-    if (agent != nullptr && agent->status != AgentRecord::Status::kAlive)
-      slots.push_back(address.slot);
+    if (agent != nullptr && !agent->alive()) slots.push_back(address.slot);
   }
   std::ranges::sort(slots);
   return slots.size() - std::ranges::unique(slots).size();
@@ -53,7 +52,7 @@ void Registry::Collect(const Key& gvt) {
 }
 
 void Registry::Remove(AgentRecord& agent) {
-  if (agents_.uses_ids() && !directory_.alone()) directory_.Withdraw(agent.head.id);
+  if (agents_.uses_ids() && !directory_.alone()) directory_.Withdraw(agent.id);
   agents_.Free(agent);
 }
 

@@ -17,7 +17,7 @@ class Registry {
   AgentRecord& Admit(KindId kind, AgentId id, const Key& key);
   void CancelBirth(Address address, const Key& birth);
   [[gnu::noinline]] void NoteDeath(const AgentRecord& agent, const Key& key) {
-    NoteEnd({key, agent.head.id, agent.head.address});
+    NoteEnd({key, agent.id, agent.address()});
   }
   // How many records of the kind are kept for agents that are dead, or whose birth is cancelled.
   std::size_t CountEnded(std::size_t kind) const;

@@ -11,7 +11,7 @@ bool IsBirth(const Packet& packet) {
 
 void Router::AdmitChild(Packet& birth, Bytes birth_record) {
   const auto kind = static_cast<KindId>(EntryLayout::Head(birth_record.data()).address.kind);
-  birth.set_address(parts_.registry.Admit(kind, birth.key.agent, birth.key).head.address);
+  birth.set_address(parts_.registry.Admit(kind, birth.key.agent, birth.key).address(self_));
 }
 
 // Lazy cancellation. An effect of the `earlier` run that the replay has repeated byte for byte is

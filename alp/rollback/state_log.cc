@@ -41,8 +41,7 @@ void StateLog::ForgetSavedStates() {
 std::uint8_t StateLog::FlagsFor(AgentRecord& agent, const Event& event) const {
   StateSaver* saver = savers_[event.kind].get();
   if (saver == nullptr || !agent.has_state()) return 0;
-  if (event.action < Raw(Action::kWake) || agent.status != AgentRecord::Status::kAlive)
-    return Event::kUntouched;
+  if (event.action < Raw(Action::kWake) || !agent.alive()) return Event::kUntouched;
   return saver->SavesNextCycle(agent) ? Event::kSavedBySaver : 0;
 }
 

@@ -27,7 +27,7 @@ bool Scheduler::FlushBefore(Time limit) {
     const bool final = sequential() || (unseen && deferred <= gvt_.key);
     if (!runs && unseen && !final && deferred.SameInstant(gvt_.key)) return false;
     if (!final) latest_run_ = std::max(latest_run_, deferred);
-    worker_.clp.deferred.Flush(final);
+    direct_.entries().FlushDeferred(final);
     RollBackPremature();
   }
 }
@@ -60,14 +60,6 @@ bool Scheduler::RunFieldStep(Time limit) {
   return true;
 }
 
-void Scheduler::RetuneGrids() {
-  for (const Shard& shard : worker_.clp.partition.shards()) {
-    if (shard.spec.type == StoreType::kSpace && shard.spec.geometry.grid &&
-        shard.grid().Retune(worker_.plan.thresholds.retune_grid_after))
-      worker_.mechanisms.Count(Mechanism::kGridRetuned);
-  }
-}
-
 // The lookahead of components is worked out from a copy of their events, which must stay in step.
 void Scheduler::SweepEventsIfDue() {
   if (stage_.holds_stage() || !sweep_timer_.Due() || (lookahead_ && lookahead_->follows_events()))
@@ -80,7 +72,6 @@ void Scheduler::SweepEventsIfDue() {
 
 Progress Scheduler::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap,
                                       const Turn& turn) {
-  RetuneGrids();
   const bool usual = !worker_.time_account.sampling() && turn.phases.empty();
   return usual ? RunSlice<true>(most, limit, cap, turn) : RunSlice<false>(most, limit, cap, turn);
 }
@@ -195,6 +186,7 @@ template <bool kUsual>
     RequireNewKey(event.key, latest->event.key);
     worker_.state_log.RollBack(agent, event.key);  // if the event is before the agent's LVT
   }
+  if (agent.pending) direct_.entries().Submit(agent);
   Detach(worker_, agent);
   const AgentRecord::Status status_before = agent.status;
   const StateLog::Open open = SaveState<kUsual>(agent, event, safe);
@@ -216,7 +208,7 @@ template <bool kUsual>
   worker_.event_list.payloads().Release(event);
   worker_.counters.executed += counted;
   speculated_ += counted && !safe;
-  if (agent.status == AgentRecord::Status::kAlive) {
+  if (agent.alive()) {
     misplaced_cycles_ += IsMisplaced(worker_, agent);
   } else if (agent.status != status_before) {
     worker_.registry.NoteDeath(agent, event.key);
@@ -250,7 +242,7 @@ void Scheduler::RollBackAllAfter(const Key& key) {
   // Cancelling one event's effects may take others off the list.
   for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())
     worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(serial));
-  if (worker_.clp.deferred.from().time > key.time) worker_.clp.deferred.Flush(false);
+  if (worker_.clp.deferred.from().time > key.time) direct_.entries().FlushDeferred(false);
   RollBackPremature();
 }
 

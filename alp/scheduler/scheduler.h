@@ -160,7 +160,6 @@ class Scheduler {
   }
   const Event* FindNextEvent(Time limit);
   bool FlushBefore(Time limit);
-  void RetuneGrids();
   void SweepEventsIfDue();
   Key NextFieldStep() const { return std::min(worker_.site_sums.next(), worker_.rules.next()); }
   bool sequential() const { return worker_.plan.execution == Execution::kSequential; }

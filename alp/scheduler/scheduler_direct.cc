@@ -24,7 +24,7 @@ namespace pdesmas::detail {
   } else {
     RunTraced(*agent, event);
   }
-  worker_.key_check.OnRunWithoutHistory(event.key, agent->status != AgentRecord::Status::kAlive);
+  worker_.key_check.OnRunWithoutHistory(event.key, !agent->alive());
 }
 
 // Stops when a whole stage has been taken. Many events of one stage are worth that only if the
@@ -52,7 +52,6 @@ namespace pdesmas::detail {
 }
 
 Progress Scheduler::RunSequentially(std::size_t most, Time limit) {
-  RetuneGrids();
   std::size_t taken = 0;
   while (taken < most) {
     if (stage_.running()) {
@@ -127,7 +126,6 @@ void Scheduler::StartStage(const Footprint& of_all_workers) {
   latest_run_ = latest_direct_stage_ = stage_.key();
   ++stages_;
   worker_.state_log.ForgetSavedStates();
-  RetuneGrids();
   direct_.CloseViews();
   stage_.Start(of_all_workers);
 }

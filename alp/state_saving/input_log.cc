@@ -1,6 +1,7 @@
 #include "alp/state_saving/input_log.h"
 
 #include "core/errors.h"
+#include "ssv/networks/link_store.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -30,8 +31,8 @@ LoggingPort::LoggingPort(const Definition& model, const RecordLayout& layout, Cy
   std::swap(spare_patches, port.spare_patches);
   Put(message);
   if (layout.space == nullptr) return;
-  Put({own.written, layout.entry_size});
-  if (layout.deferred) Put({own.seen, layout.entry_size});
+  Put({own.written, layout.entry.body_size()});
+  if (layout.deferred) Put({own.seen, layout.entry.body_size()});
 }
 
 void LoggingPort::Put(Bytes bytes) {
@@ -57,33 +58,49 @@ const std::byte* LoggingPort::ReadSite(StoreId field, const Coordinates& site) {
 Matches LoggingPort::ReadRegion(StoreId space, const Region& region) {
   Matches matches;
   Pass([&] { matches = port_.ReadRegion(space, region); });
-  return Put(space, matches);
+  return Put(matches);
 }
 
 Matches LoggingPort::ReadNearest(StoreId space, const Region& ball, std::size_t count) {
   Matches matches;
   Pass([&] { matches = port_.ReadNearest(space, ball, count); });
-  return Put(space, matches);
+  return Put(matches);
 }
 
-Matches LoggingPort::Put(StoreId space, const Matches& matches) {
+Matches LoggingPort::Put(const Matches& matches) {
   Put(BytesOf(FoundHead{matches.count, matches.wrap}));
-  const std::size_t size = definition.store(space).layout().size();
-  for (std::size_t i = 0; i < matches.count; ++i) inputs_.Append({matches[i], size});
+  for (const Slot slot : matches.all())
+    matches.entries->Get(slot, inputs_.Extend(matches.entries->layout.size()));
   return matches;
 }
 
-const std::byte* LoggingPort::ReadEntry(StoreId roster, AgentId id) {
-  const std::byte* entry = nullptr;
-  Pass([&] { entry = port_.ReadEntry(roster, id); });
-  Put({entry, entry == nullptr ? 0 : definition.store(roster).layout().size()});
-  return entry;
+Match LoggingPort::ReadEntry(StoreId roster, AgentId id) {
+  Match match;
+  Pass([&] { match = port_.ReadEntry(roster, id); });
+  Put({match.entries, &match.slot, match.entries != nullptr ? 1U : 0U});
+  return match;
 }
 
-void LoggingPort::Alter(const std::byte* entry, const Coordinates& position,
-                        const std::byte* state) {
-  Pass([&] { port_.Alter(entry, position, state); });
-  if (EntryLayout::Head(entry).id == key.agent) Put({own.written, layout_.entry_size});
+Arcs LoggingPort::ReadArcs(StoreId network, AgentId node, bool incoming) {
+  Arcs arcs;
+  Pass([&] { arcs = port_.ReadArcs(network, node, incoming); });
+  Buffer list;
+  AppendArcs(ArcLayout(definition.store(network).value_size), arcs, incoming, list);
+  Put(list.bytes());
+  return arcs;
+}
+
+const std::byte* LoggingPort::ReadLink(StoreId network, AgentId from, AgentId to) {
+  const std::byte* state = nullptr;
+  Pass([&] { state = port_.ReadLink(network, from, to); });
+  Put(BytesOf(state != nullptr));
+  if (state != nullptr) Put({state, definition.store(network).value_size});
+  return state;
+}
+
+void LoggingPort::Alter(Match other, const Coordinates* position, const std::byte* state) {
+  Pass([&] { port_.Alter(other, position, state); });
+  if (other.entries->IdOf(other.slot) == key.agent) Put({own.written, layout_.entry.body_size()});
 }
 
 void LoggingPort::RefuseForeignSpace(StoreId space) const {
@@ -93,13 +110,16 @@ void LoggingPort::RefuseForeignSpace(StoreId space) const {
 }
 
 CoastingPort::CoastingPort(const Definition& model, const RecordLayout& layout, const Key& cycle,
-                           Bytes inputs, CycleClock& clock)
+                           Bytes inputs, CycleClock& clock, Arena& room)
     : CyclePort(model, cycle), layout_(layout), clock_(clock), inputs_(inputs), message_(Next()) {
   kind_spec = &layout.spec;
+  room.Reset();
+  arena = &room;
   if (layout.space == nullptr) return;
-  entries_.Append(Next());
+  const Bytes body = Next();
   own.space = Raw(layout.space_id);
-  own.written = entries_.data();
+  own.written = room.Allocate(Padded(body.size() + 1));
+  CopyBytes(own.written, body);
   own.seen = layout.deferred ? Next().data() : own.written;
 }
 
@@ -122,21 +142,28 @@ const std::byte* CoastingPort::ReadSite(StoreId field, const Coordinates& /*site
 
 Matches CoastingPort::ReadRegion(StoreId space, const Region& /*region*/) {
   const auto [count, wrap] = LoadAs<FoundHead>(Reader(Next()).Take(sizeof(FoundHead)).data());
-  std::vector<const std::byte*>& entries = found_.emplace_front();
-  while (entries.size() < count)
-    entries.push_back(inputs_.Take(definition.store(space).layout().size()).data());
-  return {entries.data(), count, wrap};
+  const EntryLayout layout = definition.store(space).layout();
+  const std::span entries(arena->Allocate<const std::byte*>(count), count);
+  for (const std::byte*& entry : entries) entry = inputs_.Take(layout.size()).data();
+  return Tabulate(layout, entries, wrap, *arena);
 }
 
-const std::byte* CoastingPort::ReadEntry(StoreId /*roster*/, AgentId /*id*/) {
-  const Bytes entry = Next();
-  return entry.empty() ? nullptr : entry.data();
+Match CoastingPort::ReadEntry(StoreId roster, AgentId /*id*/) {
+  const Matches found = ReadRegion(roster, {});
+  return {found.count > 0 ? found.entries : nullptr};
 }
 
-void CoastingPort::Alter(const std::byte* entry, const Coordinates& /*position*/,
-                         const std::byte* /*state*/) {
-  if (EntryLayout::Head(entry).id == key.agent)
-    CopyBytes(own.written, Reader(Next()).Take(layout_.entry_size));
+Arcs CoastingPort::ReadArcs(StoreId network, AgentId /*node*/, bool /*incoming*/) {
+  return Tabulate(ArcLayout(definition.store(network).value_size), Next(), *arena);
+}
+
+const std::byte* CoastingPort::ReadLink(StoreId /*network*/, AgentId /*from*/, AgentId /*to*/) {
+  return Decoded<bool>(Next()) ? Next().data() : nullptr;
+}
+
+void CoastingPort::Alter(Match other, const Coordinates* /*position*/, const std::byte* /*state*/) {
+  if (other.entries->IdOf(other.slot) == key.agent)
+    CopyBytes(own.written, Reader(Next()).Take(layout_.entry.body_size()));
 }
 
 void CoastingPort::RefuseForeignSpace(StoreId /*space*/) const { RefuseDivergence(); }

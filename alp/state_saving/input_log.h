@@ -3,8 +3,6 @@
 // since. Each item is a size followed by that many bytes, both padded.
 #pragma once
 
-#include <forward_list>
-
 #include "alp/agents/agent_table.h"
 #include "api/detail/ports.h"
 #include "core/os/cycle_clock.h"
@@ -54,23 +52,22 @@ class LoggingPort final : public CyclePort {
     Pass([&] { port_.WriteSite(field, site, value); });
   }
   Matches ReadRegion(StoreId space, const Region& region) override;
-  const std::byte* ReadEntry(StoreId roster, AgentId id) override;
+  Match ReadEntry(StoreId roster, AgentId id) override;
   Bytes ReadTotal(TotalId total) override {
     return Logged([&] { return port_.ReadTotal(total); });
   }
   Matches ReadNearest(StoreId space, const Region& ball, std::size_t count) override;
-  Bytes ReadArcs(StoreId network, AgentId node) override {
-    return Logged([&] { return port_.ReadArcs(network, node); });
-  }
+  Arcs ReadArcs(StoreId network, AgentId node, bool incoming) override;
+  const std::byte* ReadLink(StoreId network, AgentId from, AgentId to) override;
   void AddToSite(StoreId field, const Coordinates& site, double amount) override {
     Pass([&] { port_.AddToSite(field, site, amount); });
   }
   void WriteLink(StoreId network, AgentId from, AgentId to, const std::byte* state) override {
     Pass([&] { port_.WriteLink(network, from, to, state); });
   }
-  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
-  void Remove(const std::byte* entry) override {
-    Pass([&] { port_.Remove(entry); });
+  void Alter(Match other, const Coordinates* position, const std::byte* state) override;
+  void Remove(Match other) override {
+    Pass([&] { port_.Remove(other); });
   }
   void Remove(AgentId id) override {
     Pass([&] { port_.Remove(id); });
@@ -104,7 +101,7 @@ class LoggingPort final : public CyclePort {
     return value;
   }
   void Put(Bytes bytes);
-  Matches Put(StoreId space, const Matches& matches);
+  Matches Put(const Matches& matches);
 
   const RecordLayout& layout_;
   CyclePort& port_;
@@ -117,7 +114,7 @@ class LoggingPort final : public CyclePort {
 class CoastingPort final : public CyclePort {
  public:
   CoastingPort(const Definition& model, const RecordLayout& layout, const Key& cycle, Bytes inputs,
-               CycleClock& clock);
+               CycleClock& clock, Arena& room);
 
   Bytes message() const { return message_; }
 
@@ -134,17 +131,18 @@ class CoastingPort final : public CyclePort {
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
   void WriteSite(StoreId /*field*/, const Coordinates& /*site*/, Bytes /*value*/) override {}
   Matches ReadRegion(StoreId space, const Region& region) override;
-  const std::byte* ReadEntry(StoreId roster, AgentId id) override;
-  void Alter(const std::byte* entry, const Coordinates& position, const std::byte* state) override;
+  Match ReadEntry(StoreId roster, AgentId id) override;
+  void Alter(Match other, const Coordinates* position, const std::byte* state) override;
   Bytes ReadTotal(TotalId /*total*/) override { return Next(); }
   Matches ReadNearest(StoreId space, const Region& ball, std::size_t /*count*/) override {
     return ReadRegion(space, ball);
   }
-  Bytes ReadArcs(StoreId /*network*/, AgentId /*node*/) override { return Next(); }
+  Arcs ReadArcs(StoreId network, AgentId node, bool incoming) override;
+  const std::byte* ReadLink(StoreId network, AgentId from, AgentId to) override;
   void AddToSite(StoreId /*field*/, const Coordinates& /*site*/, double /*amount*/) override {}
   void WriteLink(StoreId /*network*/, AgentId /*from*/, AgentId /*to*/,
                  const std::byte* /*state*/) override {}
-  void Remove(const std::byte* /*entry*/) override {}
+  void Remove(Match /*other*/) override {}
   void Remove(AgentId /*id*/) override {}
   void Die() override {}
   void Add(TallyId /*tally*/, double /*amount*/) override {}
@@ -157,8 +155,6 @@ class CoastingPort final : public CyclePort {
   CycleClock& clock_;
   Reader inputs_;
   Bytes message_;
-  Buffer entries_;
-  std::forward_list<std::vector<const std::byte*>> found_;
 };
 
 }  // namespace pdesmas::detail

@@ -121,7 +121,7 @@ void PeriodicSaver::CoastTo(void* state, const Segment& segment, std::size_t ste
   segment.snapshot.CopyOver(layout_.spec, state);
   for (const Step& earlier : std::span(segment.steps).first(step)) {
     CoastingPort coasting(model_.definition(), layout_, earlier.key,
-                          segment.inputs.bytes().subspan(earlier.start), clock_);
+                          segment.inputs.bytes().subspan(earlier.start), clock_, reads_);
     Context world(coasting);
     earlier.handler(model_, state, coasting.message(), world);
     if (const double think_us = model_.definition().think_us; think_us > 0) clock_.Think(think_us);

@@ -70,6 +70,8 @@ class PeriodicSaver final : public StateSaver {
   AgentLogs<Segment> logs_;
   // Dropped segments, kept so that their memory can be reused.
   std::vector<Segment> spare_;
+  // For the results of the reads of a cycle that coasts.
+  Arena reads_;
   IntervalTuner tuner_;
   bool timed_ = false;
 };

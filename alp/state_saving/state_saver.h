@@ -64,9 +64,9 @@ class AgentLogs {
  public:
   // If another agent had the slot before, its steps are dropped.
   std::vector<Step>& operator[](const AgentRecord& agent) {
-    const std::size_t slot = agent.head.address.slot;
+    const std::size_t slot = agent.slot;
     if (slot >= logs_.size()) logs_.resize(slot + 1);
-    if (std::exchange(logs_[slot].owner, agent.head.id) != agent.head.id) logs_[slot].steps.clear();
+    if (std::exchange(logs_[slot].owner, agent.id) != agent.id) logs_[slot].steps.clear();
     return logs_[slot].steps;
   }
   std::size_t size() const { return logs_.size(); }

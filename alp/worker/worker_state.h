@@ -14,8 +14,6 @@ struct WorkerState {
       : plan(run), history(run.history_chunk), messenger(channels), throttle(std::move(policy)) {
     if (!plan.irreversible())
       state_log.UseSavers(plan.model, plan.state_saving, plan.thresholds, *plan.clock);
-    for (Shard& shard : clp.partition.shards())
-      shard.indexed = shard.spec.deferred || shard.spec.one_per_site || !plan.indexes_lazily();
   }
 
   // A rough measure of the memory that the worker needs.
@@ -41,8 +39,8 @@ struct WorkerState {
   Throttle throttle;
   Clp clp{definition.stores,
           plan.placement,
-          plan.thresholds,
           plan.vector_filter,
+          plan.thresholds.indexes,
           {history, messenger, throttle, mechanisms, time_account}};
   AgentTable agents{definition, messenger.self(), plan.IdsAtHome(messenger.self()),
                     plan.indexes_lazily()};

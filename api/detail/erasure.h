@@ -75,16 +75,24 @@ template <auto kFirst, auto... kRest>
     CallWakeMethod<kRest...>(index - (kIsWakeMethod<kFirst> ? 1 : 0), model, agent, world);
 }
 
-// The handler for all of a kind's wake-ups. Without the type of the methods, GCC would give it
-// external linkage even for a model in an unnamed namespace.
+// Without the type of the methods, GCC would give these external linkage even for a model in an
+// unnamed namespace.
 template <class Methods, auto... kHandlers>
-void OnWake(const Model& model, void* agent, Bytes timer, Context& world) {
+[[gnu::always_inline]] inline void CallWake(std::size_t method, const Model& model, void* agent,
+                                            Context& world) {
   if constexpr ((kIsWakeMethod<kHandlers> || ...)) {
-    const TimerId id = TimerIn(timer);
-    CallWakeMethod<kHandlers...>(id == TimerId{} ? 0 : PortOf(world).Ring(id), model, agent, world);
+    CallWakeMethod<kHandlers...>(method, model, agent, world);
   } else {
     throw ModelError("its kind has no handler for a wake-up");
   }
+}
+
+// The handler for all of a kind's wake-ups.
+template <class Methods, auto... kHandlers>
+void OnWake(const Model& model, void* agent, Bytes timer, Context& world) {
+  CyclePort& port = PortOf(world);
+  CallWake<Methods, kHandlers...>(port.Ring(port.kind_spec->timers.data(), TimerIn(timer)), model,
+                                  agent, world);
 }
 
 template <auto kMethod>
@@ -112,7 +120,9 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
   KindSpec kind{
       .name = name,
       .space = space,
-      .run_tickets = RunTickets<InSpace, kWake>,
+      .run_tickets =
+          RunTickets<std::conditional_t<std::is_void_v<InSpace>, Space<NoState, Nowhere>, InSpace>,
+                     CallWake<void(decltype(kHandlers)...), kHandlers...>>,
       .size = kFlatSize<Agent>,
       .owns_memory = !std::is_trivially_destructible_v<Agent> && !std::is_empty_v<Agent>,
       .construct =
@@ -141,6 +151,7 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
   }
   (AddMethod<kHandlers>(definition, kind), ...);
   if (!kind.wake_methods.empty()) definition.AddHandler(kind, nullptr, kWake);
+  if (kind.timers.empty()) kind.timers.emplace_back();  // for the typed loop to refuse
   RequireAllMembersListed<Agent>();
   (RequireAllMembersListed<typename HandlerTraits<decltype(kHandlers)>::Message>(), ...);
   return definition.Add(std::move(kind));

@@ -12,21 +12,6 @@ template <class InField>
          IndexOfSite(ToSite3(field.size()), site) * std::ptrdiff_t{sizeof(typename InField::Value)};
 }
 
-// Whether the whole region is in the view and in the cycle's reach. If so, sets `reach` to its own.
-template <GridPoint Point>
-[[gnu::always_inline]] inline bool IsInView(const CyclePort& port, const StoreView& view,
-                                            const Site3& centre, const Region& region,
-                                            Site3& reach) {
-  return AlongAllAxes<Point>([&](std::size_t axis) {
-    const double wanted = region.reach[axis];
-    if (!(wanted >= 0 && wanted < 0x1p30)) return false;
-    reach[axis] = static_cast<int>(wanted);
-    return centre[axis] >= std::int64_t{view.first[axis]} + reach[axis] &&
-           centre[axis] < view.end[axis] - reach[axis] &&
-           std::abs(centre[axis] - port.start[axis]) + reach[axis] <= view.read_reach;
-  });
-}
-
 // Reads straight from the field's array. Returns false unless the whole range is in the view.
 template <class InField, class Point>
 [[gnu::always_inline]] inline bool ReadRangeInView(const CyclePort& port, const InField& field,
@@ -35,7 +20,8 @@ template <class InField, class Point>
   const StoreView& view = port.views[Raw(field.id())];
   const Site3 centre = ToSite3(point);
   Site3 reach{};
-  if (!IsInView<Point>(port, view, centre, region, reach)) return false;
+  if (!FindWholeReach<Point>(region, reach) || !view.Covers<Point>(port.start, centre, reach))
+    return false;
 
   const auto width = [&](std::size_t axis) {
     return 2 * static_cast<std::size_t>(reach[axis]) + 1;

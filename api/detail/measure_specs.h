@@ -26,6 +26,19 @@ struct SumSpec {
   bool counts = false;
 };
 
+// How often an enum has each value that an enumerator may have. Adjacent terms are counted in
+// different lanes, so that one addition need not wait for the last.
+struct ValueCounts {
+  static constexpr std::int64_t kLeast = -16;
+  static constexpr std::size_t kValues = 144;
+  static constexpr std::size_t kLanes = 4;
+
+  std::array<std::array<std::uint16_t, kLanes>, kValues> of{};
+};
+using CountValues = std::function<void(const std::byte* values, std::size_t count,
+                                       std::size_t stride, Time now, ValueCounts& counts)>;
+[[noreturn]] void RefuseUnnamedValue(double value);
+
 // A number that depends on the order of all terms. It takes the place of the sum `result`.
 struct OrderSpec {
   using List = std::function<void(const std::byte* values, std::size_t count, std::size_t stride,

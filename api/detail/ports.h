@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "../../core/memory/bytes.h"
-#include "../../ssv/matches.h"
+#include "../../ssv/arcs.h"
 #include "../../timewarp/routing/offer.h"
 #include "../types/handles.h"
 #include "../types/memo.h"
@@ -22,8 +22,7 @@ namespace pdesmas::detail {
 struct Newborn {
   KindId kind;
   Bytes private_state;
-  // `position` and `public_state` are unused for a kind with no space. The public state is padded
-  // with zeros.
+  // `position` and `public_state` are unused for a kind with no space.
   Coordinates position;
   const std::byte* public_state;
   When first_cycle;
@@ -41,7 +40,7 @@ class CreatorPort {
   virtual void WriteSite(StoreId field, const Coordinates& site, Bytes value) = 0;
   virtual void AddToSite(StoreId field, const Coordinates& site, double amount) = 0;
   virtual void Add(TallyId tally, double amount) = 0;
-  // `state` is padded with zeros. If it is null, the link is cut.
+  // If `state` is null, the link is cut.
   virtual void WriteLink(StoreId network, AgentId from, AgentId to, const std::byte* state) = 0;
 
   const Definition& definition;
@@ -57,25 +56,28 @@ class StartPort : public CreatorPort {
   virtual Site3 RandomEmptySite(StoreId grid) = 0;
 };
 
-// The running agent's entry in its space. Nearly every cycle uses it, so Context reaches it inline
-// and not by a virtual call.
+// The body of the running agent's entry. Nearly every cycle uses it, so Context reaches it in line.
 struct OwnEntry {
   static constexpr int kNoSpace = -1;
 
   int space = kNoSpace;
-  bool changed = false;
+  // The Changed bits.
+  std::uint8_t changed = Changed::kAlways;
   std::byte* written = nullptr;
-  // The entry that the agent reads. In a deferred space, that is the entry as it was at the start
-  // of the instant.
+  // What the agent reads. In a deferred space, that is the body as it was at the start of the
+  // instant.
   const std::byte* seen = nullptr;
-  // Where to copy the entry before the first write, so that `seen` keeps its old value. Null if no
+  // Where to copy the body before the first write, so that `seen` keeps its old value. Null if no
   // copy is needed.
   std::byte* keep = nullptr;
 
-  [[gnu::always_inline]] std::byte* ForWriting(std::size_t size) {
+  bool is_changed() const { return (changed & Changed::kOwnEntry) != 0; }
+  bool has_changed_others() const { return (changed & Changed::kOthers) != 0; }
+
+  std::byte* ForWriting(std::size_t size) {
     if (keep != nullptr)
       seen = static_cast<std::byte*>(std::memcpy(std::exchange(keep, nullptr), written, size));
-    changed = true;
+    changed |= Changed::kOwnEntry;
     return written;
   }
 };
@@ -84,6 +86,8 @@ struct OwnEntry {
 struct OpenTickets {
   Tickets* list = nullptr;
   Key stage;
+  // What the running stage has last asked for that leads to that one.
+  When asked = When::Unlike();
 };
 
 class CyclePort : public CreatorPort {
@@ -91,16 +95,17 @@ class CyclePort : public CreatorPort {
   CyclePort(const Definition& model, const Key& cycle)
       : CreatorPort(model, cycle), key(cycle), views(model.closed_views.data()) {}
 
-  // Starts a cycle at `key`.
-  [[gnu::always_inline]] void Begin(AgentRecord& running, const RecordLayout& layout) {
+  // Starts the cycle at `at`, which `key` must hold too.
+  [[gnu::always_inline]] void Begin(const Key& at, AgentRecord& running, const BodyOffsets& offsets,
+                                    bool deferred) {
     agent = &running;
-    random = Random(key);
-    lineage = Lineage(key);
-    own.changed = false;
-    own.seen = own.written = running.entry();
-    if (layout.deferred) {
-      own.keep = layout.earlier_entry(running);
-      if (layout.written(running).SameInstant(key)) own.seen = std::exchange(own.keep, nullptr);
+    random = Random(at);
+    lineage = Lineage(at);
+    own.changed = Changed::kAlways;
+    own.seen = own.written = running.bytes() + offsets.body;
+    if (deferred) {
+      own.keep = running.bytes() + offsets.earlier;
+      if (offsets.LastWrite(running).IsIn(at)) own.seen = std::exchange(own.keep, nullptr);
     }
     results.Reset();
   }
@@ -112,15 +117,17 @@ class CyclePort : public CreatorPort {
   }
 
   [[gnu::always_inline]] void WakeInLine(When when, TimerId timer) {
-    if (tickets.list != nullptr && when.Resolve(key).SameStage(tickets.stage)) {
-      tickets.list->push_back(agent->TicketFor(lineage.NextTie(key.agent), timer));
-    } else {
-      Wake(when, timer);
+    if (when != tickets.asked) [[unlikely]] {
+      if (tickets.list == nullptr || !when.Resolve(key).SameStage(tickets.stage))
+        return Wake(when, timer);
+      tickets.asked = when;
     }
+    tickets.list->push_back(agent->TicketFor(lineage.NextTie(key.agent), timer));
   }
+
   // Begins a wake-up: asks for the next if it repeats, and returns the index of its method.
-  [[gnu::always_inline]] std::size_t Ring(TimerId id) {
-    const Timer& timer = kind_spec->timers[Raw(id)];
+  [[gnu::always_inline]] std::size_t Ring(const Timer* timers, TimerId id) {
+    const Timer& timer = timers[Raw(id)];
     if (timer.every) {
       WakeInLine(timer.every->in_whole_steps() ? After(timer.every->interval())
                                                : ExactlyAt(NextTimeOf(*timer.every)),
@@ -142,12 +149,13 @@ class CyclePort : public CreatorPort {
   virtual Matches ReadRegion(StoreId space, const Region& region) = 0;
   // The `count` nearest in a ball, by distance and then id.
   virtual Matches ReadNearest(StoreId space, const Region& ball, std::size_t count) = 0;
-  virtual const std::byte* ReadEntry(StoreId roster, AgentId id) = 0;
-  virtual Bytes ReadArcs(StoreId network, AgentId node) = 0;
-
-  virtual void Alter(const std::byte* entry, const Coordinates& position,
-                     const std::byte* state) = 0;
-  virtual void Remove(const std::byte* entry) = 0;
+  virtual Match ReadEntry(StoreId roster, AgentId id) = 0;
+  virtual Arcs ReadArcs(StoreId network, AgentId node, bool incoming) = 0;
+  // The link's state, or null.
+  virtual const std::byte* ReadLink(StoreId network, AgentId from, AgentId to) = 0;
+  // With no `position`, the agent keeps the one that was read.
+  virtual void Alter(Match other, const Coordinates* position, const std::byte* state) = 0;
+  virtual void Remove(Match other) = 0;
   virtual void Remove(AgentId id) = 0;
   virtual void Die() = 0;
 
@@ -167,8 +175,6 @@ class CyclePort : public CreatorPort {
   OpenTickets tickets;
   // Whether a call has left the engine something to do at the end of the cycle.
   bool unfinished = false;
-  // Whether the cycle has changed another agent. The stores do not show that yet.
-  bool has_changes = false;
   // For the results of reads, which last until the cycle ends. A port that passes its calls on
   // points `arena` at the other's.
   Arena results;

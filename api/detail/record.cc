@@ -10,13 +10,11 @@ RecordLayout::RecordLayout(const Definition& definition, const KindSpec& kind)
       space_id(kind.space.value_or(StoreId{})),
       situated(space != nullptr && !space->by_id()),
       deferred(space != nullptr && space->deferred),
-      attaches(space != nullptr && !deferred && space->geometry.grid),
       counts_pushes(!deferred && kind.reach && kind.reach->pushed > 0),
       entry(space != nullptr ? space->layout() : EntryLayout()),
-      entry_size(entry.size()),
-      state_offset(offsetof(AgentRecord, head) + entry_size +
-                   (deferred ? entry_size + sizeof(Key) : 0) + (attaches ? sizeof(ListLinks) : 0) +
-                   (counts_pushes ? sizeof(Pushes) : 0)),
+      offsets(entry),
+      state_offset(Padded(deferred ? offsets.written + sizeof(WriteMark)
+                                   : offsets.end + (counts_pushes ? sizeof(Pushes) : 0))),
       size(state_offset + Padded(kind.size)) {}
 
 }  // namespace pdesmas::detail

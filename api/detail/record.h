@@ -1,6 +1,7 @@
 // How a worker keeps an agent in memory.
 #pragma once
 
+#include "../../ssv/entries.h"
 #include "../../timewarp/ticket.h"
 #include "definition.h"
 
@@ -20,71 +21,108 @@ struct Affinity {
   bool holds() const { return unsure == 0; }
 };
 
-// The start of an agent's record. The rest of its entry follows `head`; see RecordLayout.
+// The engine's words, with which an agent's record starts. RecordLayout has the rest.
 struct AgentRecord {
   // From kAlive on, the private state exists. An agent that has died in a deferred space with
   // networks is kLeaving until its links are cut, at the end of the instant.
   enum class Status : std::uint8_t { kVacant, kUnborn, kAlive, kLeaving, kDead, kFailed };
 
+  AgentId id = kNobody;
   // The CycleRecord of the agent's latest cycle, whose key is the agent's LVT.
   Link history{};
-  // The cell of the agent's entry. A sequential run keeps it up to date only while a store holds a
-  // copy of the entry. For an agent with no position, see Affinity.
+  // Where the record is.
+  std::uint32_t slot = 0;
+  // The cell that lists the agent. A sequential run does not keep it for an immediate grid, or for
+  // a space that it has not indexed. For an agent with no position, see Affinity.
   CellIndex cell = 0;
   // Counts the agents that have had this slot before.
   std::uint16_t incarnation = 0;
-  Status status = Status::kVacant;
+  std::uint8_t kind = 0;
+  Status status : 7 = Status::kVacant;
+  // Whether its deferred space has yet to get the body from the record.
+  bool pending : 1 = false;
   Affinity affinity{};
-  EntryHead head{kNobody, {}};
 
   bool has_state() const { return status >= Status::kAlive; }
+  bool alive() const { return status == Status::kAlive; }
   bool Takes(Action action) const {
     return status == (action == Action::kBirth ? Status::kUnborn : Status::kAlive) ||
            (status == Status::kLeaving && action == Action::kRemove);
   }
   std::byte* bytes() { return reinterpret_cast<std::byte*>(this); }
-  std::byte* entry() { return reinterpret_cast<std::byte*>(&head); }
+  Address address(WorkerId worker = {}) const { return {slot, kind, Raw(worker)}; }
 
   Ticket TicketFor(std::uint64_t tie, TimerId timer) const {
-    return {tie, head.address.slot, static_cast<std::uint8_t>(head.address.kind), timer,
-            incarnation};
+    return {tie, slot, kind, timer, incarnation};
   }
-  bool Honours(const Ticket& ticket) const {
-    return incarnation == ticket.incarnation && status == Status::kAlive;
-  }
+  bool Honours(const Ticket& ticket) const { return incarnation == ticket.incarnation && alive(); }
 };
-static_assert(sizeof(AgentRecord) == 32);
+
+// The key of an agent's last write to a deferred space, but for the agent.
+struct WriteMark {
+  Time time;
+  std::uint64_t stage;
+  std::uint64_t tie;
+
+  Key KeyFor(AgentId agent) const { return {time, stage, tie, agent}; }
+  bool IsIn(const Key& instant) const { return KeyFor({}).SameInstant(instant); }
+  void Set(const Key& write) { *this = {write.time, write.stage, write.tie}; }
+};
 
 // How far other agents have moved an agent in one stage.
-struct alignas(kAlignment) Pushes {
+struct Pushes {
   Time time;
   std::uint64_t stage = 0;
   double distance = 0;
 };
 
-// The layout of one kind's records. The entry in the record is the authority. What follows it
-// depends on the kind:
-// - In a deferred space: the entry as it was before the instant of its last write, and the key of
-//   that write. The agent itself sees that earlier entry until the instant is over.
-// - In an immediate grid: links, so that the entry can be attached to the grid's own lists.
-// - If the kind's reach allows it to be pushed: its Pushes.
-// The private state comes last.
+// Where a record has the parts that depend on its space. A small body lies in the padding of the
+// engine's words. The record is the authority, and the stores have copies of the body.
+struct BodyOffsets {
+  constexpr explicit BodyOffsets(const EntryLayout& entry)
+      : body(Padded(offsetof(AgentRecord, affinity) + sizeof(Affinity), entry.body_alignment())),
+        attached(Padded(body + entry.body_size(), sizeof(Slot))),
+        end(entry.grid() ? attached + sizeof(Slot) : body + entry.body_size()),
+        earlier(Padded(end, entry.body_alignment())),
+        written(Padded(earlier + entry.body_size(), alignof(WriteMark))) {}
+
+  // In a grid: the slot of the agent's entry, if that is attached, and otherwise 0.
+  Slot& AttachedSlot(AgentRecord& agent) const {
+    return *reinterpret_cast<Slot*>(agent.bytes() + attached);
+  }
+  // In a deferred space, the record also has the body as it was before the instant of this write.
+  // The agent itself sees that earlier body until the instant is over.
+  WriteMark& LastWrite(AgentRecord& agent) const {
+    return *reinterpret_cast<WriteMark*>(agent.bytes() + written);
+  }
+
+  std::size_t body;
+  std::size_t attached;
+  std::size_t end;
+  std::size_t earlier;
+  std::size_t written;
+};
+
+// The layout of one kind's records: the engine's words, the parts in BodyOffsets, the Pushes if the
+// kind's reach allows any, and the private state.
 struct RecordLayout {
   RecordLayout(const Definition& definition, const KindSpec& kind);
 
-  Key& written(AgentRecord& agent) const {
-    return *reinterpret_cast<Key*>(agent.entry() + 2 * entry_size);
+  std::byte* body(AgentRecord& agent) const { return agent.bytes() + offsets.body; }
+  std::byte* earlier_body(AgentRecord& agent) const { return agent.bytes() + offsets.earlier; }
+  WriteMark& written(AgentRecord& agent) const { return offsets.LastWrite(agent); }
+  Coordinates Position(AgentRecord& agent) const { return entry.PositionIn(body(agent)); }
+  // The body that the agent sees in a cycle at `key`.
+  const std::byte* SeenBody(AgentRecord& agent, const Key& key) const {
+    return deferred && written(agent).IsIn(key) ? earlier_body(agent) : body(agent);
   }
-  std::byte* earlier_entry(AgentRecord& agent) const { return agent.entry() + entry_size; }
-  // The entry that the agent sees in a cycle at `key`.
-  const std::byte* SeenEntry(AgentRecord& agent, const Key& key) const {
-    return deferred && written(agent).SameInstant(key) ? earlier_entry(agent) : agent.entry();
+  bool IsAttached(AgentRecord& agent) const {
+    return entry.grid() && offsets.AttachedSlot(agent) != 0;
   }
-  ListLinks& links(AgentRecord& agent) const { return LinksOf(agent.entry(), entry_size); }
-  bool IsAttached(AgentRecord& agent) const { return attaches && links(agent).from != nullptr; }
   Pushes& pushes(AgentRecord& agent) const {
     return *reinterpret_cast<Pushes*>(agent.bytes() + state_offset - sizeof(Pushes));
   }
+
   // Whether a read by id from that store finds these agents.
   bool IsListedIn(StoreId roster) const {
     return space != nullptr && (space->roster == roster || space_id == roster);
@@ -98,10 +136,9 @@ struct RecordLayout {
   StoreId space_id;
   bool situated;
   bool deferred;
-  bool attaches;
   bool counts_pushes;
   EntryLayout entry;
-  std::size_t entry_size;
+  BodyOffsets offsets;
   std::size_t state_offset;
   std::size_t size;
 };
@@ -115,7 +152,7 @@ struct RecordPool {
                                            slot % kSlabRecords * layout.size);
   }
 
-  [[gnu::always_inline]] AgentRecord& PrefetchRecord(std::uint32_t slot) const {
+  AgentRecord& PrefetchRecord(std::uint32_t slot) const {
     AgentRecord& agent = (*this)[slot];
     Prefetch(agent.bytes());
     Prefetch(agent.bytes() + layout.size - 1);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/errors.h"
 #include "core/text.h"
@@ -32,20 +33,8 @@ Measure<double> MeasureAt(std::size_t index) {
   return {[index](std::span<const double> sums) { return sums[index]; }, {index}};
 }
 
-// `class_of(term)` is below the number of labels, or equal to it for a term that is left out.
-template <class ClassOf>
-CountsMeasure AddCounts(Definition& definition, const Terms& terms, std::vector<std::string> labels,
-                        const ClassOf& class_of) {
-  const std::size_t width = labels.size();
-  const std::size_t first =
-      AddSumsOfTerms(definition, terms, width, [=](std::span<const double> batch, ExactSum* sums) {
-        std::vector<std::int64_t> counts(width + 1);
-        for (const double term : batch) ++counts[class_of(term)];
-        for (std::size_t i = 0; i < width; ++i) {
-          if (counts[i] > 0) sums[i].AddWhole(counts[i]);
-        }
-      });
-  const auto value = [=](std::span<const double> sums) {
+CountsMeasure CountsFrom(std::size_t first, std::vector<std::string> labels) {
+  const auto value = [first, width = labels.size()](std::span<const double> sums) {
     return std::vector(sums.subspan(first).begin(), sums.subspan(first + width).begin());
   };
   return {{value, {first}}, std::move(labels), {}};
@@ -103,38 +92,55 @@ CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range ran
   const double rounding =
       std::max(std::abs(range.low), std::abs(range.high)) * (of_floats ? 0x1p-23 : 0x1p-50);
   const double slack = std::min(rounding * bins / width, kMostOfABin);
-  CountsMeasure counts = AddCounts(definition, terms, labels, [=](double term) {
-    const double place = (term - range.low) * bins / width + slack;
-    return static_cast<std::size_t>(
-        std::isnan(place) ? bins : static_cast<int>(std::clamp(place, 0.0, bins - 1.0)));
-  });
+  const auto add = [=](std::span<const double> batch, ExactSum* sums) {
+    std::vector<std::int64_t> counts(static_cast<std::size_t>(bins));
+    for (const double term : batch) {
+      const double place = (term - range.low) * bins / width + slack;
+      if (!std::isnan(place))
+        ++counts[static_cast<std::size_t>(std::clamp(place, 0.0, bins - 1.0))];
+    }
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      if (counts[i] > 0) sums[i].AddWhole(counts[i]);
+    }
+  };
+  CountsMeasure counts = CountsFrom(AddSumsOfTerms(definition, terms, labels.size(), add), labels);
   counts.edges = std::move(edges);
   return counts;
 }
 
-CountsMeasure AddCountsByName(Definition& definition, const Terms& terms,
+void RefuseUnnamedValue(double value) {
+  throw ModelError("CountBy finds the value " + FormatNumber(value) +
+                   ", which has no enumerator from -16 to 127");
+}
+
+CountsMeasure AddCountsByName(Definition& definition, const Source& source, CountValues counter,
                               const std::vector<EnumName>& names) {
   if (names.empty()) throw ModelError("CountBy needs an enum with enumerators from -16 to 127");
-  const auto least = static_cast<double>(names.front().value);
-  std::vector<std::size_t> classes(
-      static_cast<std::size_t>(names.back().value - names.front().value + 1), names.size());
+  const auto add = [=, counter = std::move(counter)](const std::byte* values, std::size_t count,
+                                                     std::size_t stride, Time now, ExactSum* sums) {
+    constexpr std::size_t kBatch = std::numeric_limits<std::uint16_t>::max();
+    for (std::size_t done = 0; done < count; done += kBatch) {
+      ValueCounts counts;
+      std::size_t left = std::min(kBatch, count - done);
+      counter(values + done * stride, left, stride, now, counts);
+      for (std::size_t i = 0; i < names.size(); ++i) {
+        const auto lanes = std::exchange(
+            counts.of[static_cast<std::size_t>(names[i].value - ValueCounts::kLeast)], {});
+        const std::size_t found = std::accumulate(lanes.begin(), lanes.end(), std::size_t{0});
+        if (found > 0) sums[i].Add(static_cast<double>(found));
+        left -= found;
+      }
+      if (left == 0) continue;
+      const auto unnamed =
+          std::ranges::find_if(counts.of, [](auto lanes) { return std::ranges::max(lanes) > 0; });
+      RefuseUnnamedValue(static_cast<double>(unnamed - counts.of.begin() + ValueCounts::kLeast));
+    }
+  };
   std::vector<std::string> labels;
-  for (const auto& [value, name] : names) {
-    classes[static_cast<std::size_t>(value - names.front().value)] = labels.size();
-    labels.push_back(name);
-  }
-  return AddCounts(
-      definition, terms, labels,
-      [=, end = least + static_cast<double>(classes.size()), none = names.size()](double term) {
-        const std::size_t found =
-            term >= least && term < end
-                ? classes[static_cast<std::size_t>(static_cast<int>(term - least))]
-                : none;
-        if (found == none)
-          throw ModelError("CountBy finds the value " + FormatNumber(term) +
-                           ", which has no enumerator from -16 to 127");
-        return found;
-      });
+  for (const EnumName& name : names) labels.push_back(name.name);
+  const std::size_t first = definition.AddSums(names.size());
+  definition.sums[source].push_back({first, add});
+  return CountsFrom(first, std::move(labels));
 }
 
 void ObserveCounts(Definition& definition, const std::string& name, const CountsMeasure& counts) {

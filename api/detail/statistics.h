@@ -27,7 +27,7 @@ Measure<double> AddStatistic(Definition& definition, const Terms& terms,
                              std::function<double(std::span<const double>)> of_all);
 CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range range, int bins,
                            bool of_floats);
-CountsMeasure AddCountsByName(Definition& definition, const Terms& terms,
+CountsMeasure AddCountsByName(Definition& definition, const Source& source, CountValues counter,
                               const std::vector<EnumName>& names);
 
 // A column for each count, and one plot of them all.

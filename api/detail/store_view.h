@@ -2,11 +2,20 @@
 
 #include "../../clp/cell_status.h"
 #include "../../core/memory/bytes.h"
+#include "../../ssv/arcs.h"
 #include "../../ssv/geometry/lattice.h"
-#include "../../ssv/lists/list_links.h"
+#include "../../ssv/spaces/site_lists.h"
 #include "../types/shape.h"
 
 namespace pdesmas::detail {
+
+// Bits for what the running cycle has changed. The stores do not show that until it ends.
+struct Changed {
+  static constexpr std::uint8_t kOwnEntry = 1;
+  static constexpr std::uint8_t kOthers = 2;
+  // Set in every cycle.
+  static constexpr std::uint8_t kAlways = 4;
+};
 
 // The part of a store that a cycle may use in line, with no call into the engine. A view is closed
 // until a direct cycle's call opens it, and whatever it does not cover takes that call.
@@ -16,6 +25,18 @@ struct StoreView {
   [[gnu::always_inline]] bool Holds(const Site3& low, const Site3& high) const {
     return AlongAllAxes<Point>(
         [&](std::size_t axis) { return low[axis] >= first[axis] && high[axis] < end[axis]; });
+  }
+
+  // Whether it covers a box, which a cycle that began at `start` may read.
+  template <GridPoint Point>
+  [[gnu::always_inline]] bool Covers(const Coordinates& start, const Site3& centre,
+                                     const Site3& reach) const {
+    return AlongAllAxes<Point>([&](std::size_t axis) {
+      return centre[axis] >= std::int64_t{first[axis]} + reach[axis] &&
+             centre[axis] < end[axis] - reach[axis] &&
+             (read_reach == HUGE_VAL ||
+              std::abs(centre[axis] - start[axis]) + reach[axis] <= read_reach);
+    });
   }
 
   [[gnu::always_inline]] bool IsPrivate(const Site3& site) const {
@@ -34,9 +55,13 @@ struct StoreView {
   // One of these is set, by the type of the store.
   const Buffer* variable = nullptr;
   std::byte* values = nullptr;
-  GridBuckets* buckets = nullptr;
-  // With `buckets`, if the grid has slots; see SlotLayout.
-  const std::byte* slots = nullptr;
+  const SiteLists* sites = nullptr;
+  const Entries* roster = nullptr;
+  const ArcRuns* arcs = nullptr;
+
+  // For a grid or a roster: the Changed bits that make it out of date for the running cycle.
+  std::uint8_t outdated_by = Changed::kAlways;
+
   // For a field or grid: the sites, and how far from its start a cycle may read and write them.
   Site3 first{};
   Site3 end{};

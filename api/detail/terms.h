@@ -116,6 +116,19 @@ SumSpec::Add MakeAdder(Erased term) {
   };
 }
 
+template <class Erased>
+CountValues MakeCounter(Erased term) {
+  return [term](const std::byte* values, std::size_t count, std::size_t stride, Time now,
+                ValueCounts& counts) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto value = Raw(term(values + i * stride, stride, now));
+      const std::uint64_t place = static_cast<std::uint64_t>(value) - ValueCounts::kLeast;
+      if (place >= ValueCounts::kValues) RefuseUnnamedValue(static_cast<double>(value));
+      ++counts.of[place][i % ValueCounts::kLanes];
+    }
+  };
+}
+
 // The other statistics all start from a list of the terms as doubles.
 template <class Erased>
 OrderSpec::List MakeLister(Erased term) {

@@ -4,160 +4,161 @@
 #pragma once
 
 #include "../../clp/cell_status.h"
-#include "../../ssv/blocks/rewrites.h"
 #include "../types/neighbours.h"
 #include "ports.h"
+#include "surroundings.h"
 
 namespace pdesmas::detail {
 
-// How the loop passes on a change in an agent's own entry, if the agent stays within `reach`.
-struct InLineMoves {
-  enum class Mode : std::uint8_t {
-    kNever,
-    kNoIndex,    // no store holds the entry, so there is nothing to do
-    kRelink,     // the entry is attached to a grid, and only changes lists
-    kRewrite,    // the space is continuous and deferred, so the entry joins its rewrites
-    kOverwrite,  // the space is continuous and immediate, so the entry replaces its copy
-  };
-
-  Mode mode = Mode::kNever;
+// What the loop needs to pass on a change in an agent's own entry. If it has none of these, or the
+// agent has gone beyond `reach`, the engine does it.
+struct InLineWrites {
   double reach = 0;
-  GridBuckets* buckets = nullptr;
-  Rewrites* rewrites = nullptr;
-  // Null in a sequential run, where every cell is private.
+  // Whether no store holds the entry, so that there is nothing to do.
+  bool unindexed = false;
+  // For a deferred space: the agents that it will get from their records.
+  DenseVector<AgentRecord*>* pending = nullptr;
+  // For an immediate grid. `status` is null in a sequential run, where every cell is private.
+  const SiteLists* sites = nullptr;
   const CellStatus* status = nullptr;
   const Lattice* lattice = nullptr;
 };
 
 class TypedLoop {
  public:
-  explicit TypedLoop(CyclePort& cycle) : port(cycle) {}
   virtual ~TypedLoop() = default;
 
+  // Prefetches for the tickets after this one, where the loop cannot.
+  virtual void LookAhead(const Ticket* ticket) const = 0;
   // Called before each cycle if `prepares` is set.
   virtual void Prepare() = 0;
   // Called after each cycle that the loop cannot finish itself.
   virtual void Finish() = 0;
-  // For InLineMoves::Mode::kOverwrite. Returns false if Finish must do it.
-  virtual bool Overwrite() = 0;
 
-  // Keeps what an abandoned attempt goes back to, but for a private state that owns memory.
-  [[gnu::always_inline]] void Save(AgentRecord& running) {
-    CopyPadded(saved_record.data(), running.bytes(), saved_record.size());
-    saved_tickets = port.tickets.list != nullptr ? port.tickets.list->size() : 0;
-  }
-
-  CyclePort& port;
   // The loop runs from `next` until `end`, or a ticket of another kind. If a cycle throws, `next`
   // is its ticket.
   const Ticket* next = nullptr;
   const Ticket* end = nullptr;
-  // Tickets before this one prefetch the record of the ticket `lead` further on.
+  // How many of the tickets so far were void.
+  std::uint64_t skipped = 0;
+  // Tickets before this one prefetch for those after them. If the stage has one kind, whose needs
+  // are all in `surroundings`, the loop does that itself. Otherwise that is null.
   const Ticket* prefetch_end = nullptr;
-  std::size_t lead = 0;
-  // By kind. Null for a ticket that is no agent's.
-  std::array<const RecordPool*, 256> pools{};
+  const Surroundings* surroundings = nullptr;
+
+  // For the running kind.
   const RecordPool* pool = nullptr;
-  const InLineMoves* moves = nullptr;
+  const InLineWrites* writes = nullptr;
   bool prepares = false;
-  // Empty unless a cycle may have to be abandoned.
-  std::span<std::byte> saved_record;
-  std::size_t saved_tickets = 0;
-  std::uint64_t executed = 0;
+  // Whether a cycle may have to be abandoned.
+  bool may_wait = false;
 };
 
-template <class Point>
-[[gnu::always_inline]] inline Coordinates PositionIn(const std::byte* entry) {
-  return EntryLayout(kDimensions<Point>, 0).Position(entry);
+template <class InSpace>
+[[gnu::always_inline]] inline void PrefetchAfter(const Ticket* ticket, const RecordPool& pool,
+                                                 const Surroundings& around) {
+  constexpr BodyOffsets kOffsets(kEntryLayout<InSpace>);
+  pool.PrefetchRecord(ticket[Surroundings::kRecordLead].slot);
+  const bool has_links = !around.networks.empty();
+  if (AnyPoint<typename InSpace::Point> ? around.has_indexes() : has_links)
+    around.FetchIndexes(pool[ticket[Surroundings::kIndexLead].slot], kEntryLayout<InSpace>,
+                        kOffsets);
+  if (has_links) around.FetchArcs(pool[ticket[Surroundings::kContentLead].slot].id);
 }
 
-template <class InSpace>
-inline constexpr std::size_t kEntrySize =
-    EntryLayout(kDimensions<typename InSpace::Point>, kFlatSize<typename InSpace::Value>).size();
+// For an agent's first change in an instant, or one that follows that. Returns false for any other.
+[[gnu::always_inline]] inline bool Defer(AgentRecord& agent, const BodyOffsets& offsets,
+                                         const Key& cycle, DenseVector<AgentRecord*>& pending) {
+  WriteMark& written = offsets.LastWrite(agent);
+  if (!agent.pending) {
+    if (written.IsIn(cycle)) return false;
+    agent.pending = true;
+    pending.push_back(&agent);
+  }
+  written.Set(cycle.InLane(Lane::kDeferredWrites));
+  return true;
+}
 
-// Relink, Rewrite and MoveInLine return false if the engine must do it.
-template <class InSpace>
-[[gnu::always_inline]] inline bool Relink(const InLineMoves& moves, AgentRecord& agent,
-                                          const Coordinates& position) {
-  if (moves.buckets->watched) return false;
-  if (moves.status != nullptr) {
-    const CellIndex cell = moves.lattice->CellOf(position);
-    if (LinksOf(agent.entry(), kEntrySize<InSpace>).from == nullptr ||
-        moves.status[cell] != CellStatus::kOwned || moves.status[agent.cell] != CellStatus::kOwned)
+// Returns false if the engine must do it.
+template <class Grid>
+[[gnu::always_inline]] inline bool WriteToGrid(const InLineWrites& writes, AgentRecord& agent,
+                                               bool moved) {
+  constexpr EntryLayout kLayout = kEntryLayout<Grid>;
+  constexpr BodyOffsets kOffsets(kLayout);
+  constexpr int kAxes = kDimensions<typename Grid::Point>;
+  const SiteLists& sites = *writes.sites;
+  const std::byte* const body = agent.bytes() + kOffsets.body;
+  const Slot slot = kOffsets.AttachedSlot(agent);
+  if (sites.one_per_site && moved) return false;
+  if (writes.status != nullptr) {
+    const CellIndex cell = writes.lattice->CellOf(kLayout.PositionIn(body));
+    if (slot == 0 || writes.status[cell] != CellStatus::kOwned ||
+        writes.status[agent.cell] != CellStatus::kOwned)
       return false;
     agent.cell = cell;
   }
-  const auto [x, y, z] = ToSite3(ToPoint<typename InSpace::Point>(position));
-  RemoveFromList(agent.entry(), kEntrySize<InSpace>);
-  AddToList(moves.buckets->At(x, y, z), agent.entry(), kEntrySize<InSpace>);
+  if (moved) {
+    sites.Unlink<kAxes>(slot);
+    sites.PlaceOf<kAxes>(slot).site = LoadAs<std::array<int, kAxes>>(body);
+    sites.Link<kAxes>(slot);
+  }
+  std::memcpy(sites.entries->states + slot * kLayout.state_size(), body + kLayout.state_in_body(),
+              kLayout.state_size());
   return true;
 }
 
 template <class InSpace>
-[[gnu::always_inline]] inline bool Rewrite(const InLineMoves& moves, const Key& key,
-                                           const RecordLayout& layout, AgentRecord& agent,
-                                           const Coordinates& position) {
-  if (layout.written(agent).SameInstant(key)) return false;
-  layout.written(agent).Assign(key.InLane(Lane::kDeferredWrites));
-  const CellIndex from = std::exchange(agent.cell, moves.lattice->CellOf(position));
-  moves.rewrites->Add(from, agent.cell, {agent.entry(), kEntrySize<InSpace>});
-  return true;
-}
-
-template <class InSpace>
-[[gnu::always_inline]] inline bool MoveInLine(TypedLoop& loop, const CyclePort& port,
-                                              AgentRecord& agent) {
+[[gnu::always_inline]] inline bool WriteInLine(const InLineWrites& writes, const CyclePort& port,
+                                               AgentRecord& agent) {
   using Point = typename InSpace::Point;
-  using enum InLineMoves::Mode;
-  const InLineMoves& moves = *loop.moves;
-  const Coordinates position = PositionIn<Point>(agent.entry());
-  if constexpr (AnyPoint<Point> && !GridPoint<Point>) {
-    if (moves.mode == kRewrite)
-      return Rewrite<InSpace>(moves, port.key, loop.pool->layout, agent, position);
-  }
+  constexpr BodyOffsets kOffsets(kEntryLayout<InSpace>);
+  if (writes.pending != nullptr) return Defer(agent, kOffsets, port.key, *writes.pending);
   if constexpr (AnyPoint<Point>) {
-    if (!port.IsNear<Point>(position, moves.reach)) return false;
+    const Coordinates position = kEntryLayout<InSpace>.PositionIn(agent.bytes() + kOffsets.body);
+    if (!port.IsNear<Point>(position, writes.reach)) return false;
+    if constexpr (GridPoint<Point>) {
+      if (writes.sites != nullptr)
+        return WriteToGrid<InSpace>(writes, agent, !port.IsNear<Point>(position, 0));
+    }
   }
-  if constexpr (GridPoint<Point>) {
-    if (moves.mode == kRelink) return Relink<InSpace>(moves, agent, position);
-  } else if (moves.mode == kOverwrite) {
-    return loop.Overwrite();
-  }
-  return moves.mode == kNoIndex;
+  return writes.unindexed;
 }
 
-// `InSpace` is void for a kind with no space.
-template <class InSpace, KindSpec::Handler kWake>
+// `kCall(method, model, agent, world)` calls one of the kind's wake-up methods. A kind with no
+// space counts as in one with no position and no state.
+template <class InSpace, auto kCall>
 [[gnu::flatten]] void RunTickets(const Model& model, TypedLoop& loop, Context& world) {
-  CyclePort& port = loop.port;
+  constexpr BodyOffsets kOffsets(kEntryLayout<InSpace>);
+  CyclePort& port = PortOf(world);
   const RecordPool& pool = *loop.pool;
+  const Timer* const timers = pool.layout.spec.timers.data();
+  const Key stage = port.key;
   const std::uint8_t kind = loop.next->kind;
+  const bool deferred = pool.layout.deferred;
   for (const Ticket* ticket = loop.next; ticket != loop.end && ticket->kind == kind;
        loop.next = ++ticket) {
-    if (ticket < loop.prefetch_end) {
-      const Ticket& ahead = ticket[loop.lead];
-      if (const RecordPool* records = loop.pools[ahead.kind]) records->PrefetchRecord(ahead.slot);
-    }
+    if (ticket < loop.prefetch_end)
+      loop.surroundings != nullptr ? PrefetchAfter<InSpace>(ticket, pool, *loop.surroundings)
+                                   : loop.LookAhead(ticket);
     AgentRecord& agent = pool[ticket->slot];
-    if (!agent.Honours(*ticket)) continue;
-    port.key.tie = ticket->tie;
-    port.key.agent = agent.head.id;
-    port.Begin(agent, pool.layout);
-    if constexpr (!std::is_void_v<InSpace>)
-      port.start = PositionIn<typename InSpace::Point>(port.own.seen);
-    if (!loop.saved_record.empty()) loop.Save(agent);
-    if (loop.prepares) loop.Prepare();
-    kWake(model, pool.layout.state(agent), BytesOf(ticket->timer), world);
-    if constexpr (!std::is_void_v<InSpace>) {
-      const bool may_move = !port.unfinished || (loop.saved_record.empty() &&
-                                                 agent.status == AgentRecord::Status::kAlive);
-      if (port.own.changed && may_move && MoveInLine<InSpace>(loop, port, agent))
-        port.own.changed = false;
-      if (port.unfinished || port.own.changed) loop.Finish();
-    } else if (port.unfinished) {
-      loop.Finish();
+    if (!agent.Honours(*ticket)) [[unlikely]] {
+      ++loop.skipped;
+      continue;
     }
-    ++loop.executed;
+    port.key.tie = ticket->tie;
+    port.key.agent = agent.id;
+    port.Begin({stage.time, stage.stage, ticket->tie, agent.id}, agent, kOffsets, deferred);
+    if constexpr (AnyPoint<typename InSpace::Point>)
+      port.start = kEntryLayout<InSpace>.PositionIn(port.own.seen);
+    if (loop.prepares) [[unlikely]]
+      loop.Prepare();
+
+    kCall(port.Ring(timers, ticket->timer), model, pool.layout.state(agent), world);
+
+    if (port.own.is_changed() && (!port.unfinished || (!loop.may_wait && agent.alive())) &&
+        WriteInLine<InSpace>(*loop.writes, port, agent))
+      port.own.changed &= ~Changed::kOwnEntry;
+    if (port.unfinished || port.own.is_changed()) loop.Finish();
   }
 }
 

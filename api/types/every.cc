@@ -41,6 +41,7 @@ detail::Key Every::Instant(double index) const {
 }
 
 double Every::CountUpTo(const detail::Key& key) const {
+  if (key.time < first_ && whole_) return 0;
   // Rounding can put the estimate out by one either way.
   constexpr int kMostSteps = 4;
   const double estimate = std::max(0.0, std::floor((key.time - first_) / interval_) - 1);

@@ -5,16 +5,22 @@
 #include <iterator>
 
 #include "../../core/serial/flat.h"
-#include "../../ssv/entry.h"
-#include "../../ssv/matches.h"
+#include "../../ssv/entries.h"
 #include "handles.h"
 #include "index_iterator.h"
 
 namespace pdesmas {
 
 class Context;
+
+namespace detail {
+
 template <class InSpace>
-class Neighbours;
+inline constexpr EntryLayout kEntryLayout{kDimensions<typename InSpace::Point>,
+                                          GridPoint<typename InSpace::Point>,
+                                          kFlatSize<typename InSpace::Value>};
+
+}  // namespace detail
 
 // Another agent, as this cycle sees it.
 template <class InSpace>
@@ -23,29 +29,38 @@ class Seen {
   using State = typename InSpace::Value;
   using Point = typename InSpace::Point;
 
-  explicit Seen(const std::byte* entry) : Seen(entry, entry + kLayout.state_offset()) {}
-  Seen(const std::byte* entry, const std::byte* state) : entry_(entry), state_(state) {}
+  // For the engine. A loop can keep `states`, the start of that column, in a register.
+  Seen(detail::Match match, const std::byte* states)
+      : entries_(match.entries),
+        slot_(match.slot),
+        state_(states + slot_ * detail::kFlatSize<State>) {}
+  explicit Seen(detail::Match match) : Seen(match, match.entries->states) {}
 
-  AgentId id() const { return detail::EntryLayout::Head(entry_).id; }
+  AgentId id() const { return entries_->IdOf(slot_); }
   Point position() const {
     static_assert(detail::AnyPoint<Point>, "the agents of this space have no position");
-    using Stored = Eigen::Matrix<double, detail::kDimensions<Point>, 1>;
-    const auto* stored = reinterpret_cast<const double*>(entry_ + sizeof(detail::EntryHead));
-    return Eigen::Map<const Stored>(stored).template cast<typename Point::Scalar>();
+    const std::size_t at = slot_ * detail::Entries::StrideOf(detail::kEntryLayout<InSpace>);
+    return detail::MakePoint<Point>([&](std::size_t axis) {
+      if constexpr (detail::GridPoint<Point>) {
+        return reinterpret_cast<const int*>(entries_->axes[0] + at)[axis];
+      } else {
+        return *reinterpret_cast<const double*>(entries_->axes[axis] + at);
+      }
+    });
   }
   const State& operator*() const { return *operator->(); }
   const State* operator->() const { return reinterpret_cast<const State*>(state_); }
 
  private:
   friend Context;
-  friend Neighbours<InSpace>;
-  static constexpr detail::EntryLayout kLayout{detail::kDimensions<Point>,
-                                               detail::kFlatSize<State>};
 
-  const std::byte* entry_;
-  const std::byte* state_;
+  detail::Match match() const { return {entries_, slot_}; }
+
+  const detail::Entries* entries_;
+  detail::Slot slot_;
   // Whether it has been passed to Alter.
   mutable bool spent_ = false;
+  const std::byte* state_;
 };
 
 template <class InSpace>
@@ -64,7 +79,7 @@ class Neighbours {
 
   [[gnu::always_inline]] Neighbours(const detail::Matches& matches, const Point& centre)
       : entries_(matches.entries),
-        state_in_slot_(matches.state_in_slot),
+        slots_(matches.slots),
         size_(matches.count),
         centre_(centre),
         wrap_(matches.wrap) {
@@ -76,7 +91,7 @@ class Neighbours {
   bool empty() const { return size() == 0; }
   // In line, it loads the position only if the caller uses the offset.
   [[gnu::always_inline]] Neighbour<InSpace> operator[](std::size_t index) const {
-    const Seen<InSpace> other = At(index);
+    const Seen<InSpace> other({entries_, slots_[index]});
     if (wrap_ != nullptr) [[unlikely]] {
       return {other, AroundTorus(*wrap_, centre_, other.position())};
     }
@@ -86,13 +101,6 @@ class Neighbours {
   Iterator end() const { return {this, size()}; }
 
  private:
-  [[gnu::always_inline]] Seen<InSpace> At(std::size_t index) const {
-    const std::byte* found = entries_[index];
-    if constexpr (!detail::GridPoint<Point>) return Seen<InSpace>(found);
-    return {state_in_slot_ != 0 ? detail::Matches::EntryInSlot(found, state_in_slot_) : found,
-            found + (state_in_slot_ != 0 ? state_in_slot_ : Seen<InSpace>::kLayout.state_offset())};
-  }
-
   static Point AroundTorus(const detail::Geometry& torus, const Point& from, const Point& to) {
     return detail::MakePoint<Point>([&](std::size_t axis) {
       const auto i = static_cast<Eigen::Index>(axis);
@@ -100,8 +108,8 @@ class Neighbours {
     });
   }
 
-  const std::byte* const* entries_;
-  std::size_t state_in_slot_;
+  const detail::Entries* entries_;
+  const detail::Slot* slots_;
   std::size_t size_;
   Point centre_;
   const detail::Geometry* wrap_;

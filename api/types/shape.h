@@ -125,9 +125,59 @@ template <class Point>
 Region BoxAround(const Point& centre, const Point& reach) {
   return {ToCoordinates(centre), ToCoordinates(reach), Region::Shape::kBox};
 }
+// Sets `reach` to the region's in whole sites, unless that is negative or huge.
+template <GridPoint Point>
+[[gnu::always_inline]] inline bool FindWholeReach(const Region& region, Site3& reach) {
+  return AlongAllAxes<Point>([&](std::size_t axis) {
+    if (!(region.reach[axis] >= 0 && region.reach[axis] < 0x1p30)) return false;
+    reach[axis] = static_cast<int>(region.reach[axis]);
+    return true;
+  });
+}
+
 template <GridPoint Point>
 Point ReachOf(const GridNeighbourhood& around) {
   return PointOf<Point>({around.radius, around.radius, around.radius});
+}
+
+// Whether the sites up to `radius` from the centre neither wrap nor meet a wall.
+template <GridPoint Point>
+bool IsAwayFromEdges(const Point& size, const Site3& centre, int radius) {
+  return AlongAllAxes<Point>([&](std::size_t axis) {
+    return centre[axis] >= radius && centre[axis] < ToSite3(size)[axis] - radius;
+  });
+}
+
+// Those sites of a neighbourhood that are `wanted`, each once, row by row.
+template <GridPoint Point, class Wanted>
+std::vector<Point> SitesAround(const Geometry& geometry, const Point& centre,
+                               const GridNeighbourhood& around, Wanted wanted) {
+  constexpr std::size_t kUsualCount = 26;
+  around.Check(geometry);
+  std::vector<Point> sites;
+  const auto consider = [&](const Point& site) {
+    if (!wanted(site)) return;
+    if (sites.empty()) sites.reserve(kUsualCount);
+    sites.push_back(site);
+  };
+  const Site3 middle = ToSite3(centre);
+  const Site3 reach = ToSite3(ReachOf<Point>(around));
+  if (!IsAwayFromEdges(ToPoint<Point>(geometry.extent), middle, around.radius)) {
+    ForEachSiteIn<Point>(geometry, BoxAround(centre, PointOf<Point>(reach)),
+                         [&](const Point& site, const Point& offset) {
+                           if (around.HoldsSiteAt(ToSite3(offset), middle[1], geometry))
+                             consider(site);
+                         });
+    return sites;
+  }
+  for (int z = -reach[2]; z <= reach[2]; ++z) {
+    for (int y = -reach[1]; y <= reach[1]; ++y) {
+      for (int x = -reach[0]; x <= reach[0]; ++x) {
+        if (around.Holds({x, y, z}, middle[1])) consider(centre + PointOf<Point>({x, y, z}));
+      }
+    }
+  }
+  return sites;
 }
 
 }  // namespace detail
@@ -167,15 +217,7 @@ class Shape {
   // wall.
   std::vector<Point> Around(const Point& centre, const GridNeighbourhood& around) const {
     static_assert(detail::GridPoint<Point>, "only a grid or a field has neighbourhoods");
-    around.Check(geometry_);
-    std::vector<Point> sites;
-    detail::ForEachSiteIn<Point>(
-        geometry_, detail::BoxAround(centre, detail::ReachOf<Point>(around)),
-        [&](const Point& site, const Point& offset) {
-          if (around.HoldsSiteAt(detail::ToSite3(offset), detail::ToSite3(centre)[1], geometry_))
-            sites.push_back(site);
-        });
-    return sites;
+    return detail::SitesAround(geometry_, centre, around, [](const Point&) { return true; });
   }
   // One of those, each equally likely. Away from the edges it needs no list.
   [[gnu::always_inline]] Point RandomPoint(Random& random, const Point& centre,
@@ -183,9 +225,7 @@ class Shape {
     const detail::Site3 site = detail::ToSite3(centre);
     const int radius = around.radius;
     around.Check(geometry_);
-    if (radius == 0 || !detail::AlongAllAxes<Point>([&](std::size_t axis) {
-          return site[axis] >= radius && site[axis] < detail::ToSite3(size_)[axis] - radius;
-        }))
+    if (radius == 0 || !detail::IsAwayFromEdges(size_, site, radius))
       return detail::PointOf<Point>(RandomSiteAtEdge(random, site, around));
     while (true) {
       const detail::Site3 offset = detail::ToSite3(detail::MakePoint<Point>(

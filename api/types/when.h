@@ -28,6 +28,13 @@ class When {
     return when;
   }
 
+  // For the engine: one that equals no other that a model can make.
+  static constexpr When Unlike() { return {0, ~std::uint64_t{0}}; }
+  constexpr bool operator==(const When& other) const {
+    return ((std::bit_cast<std::uint64_t>(value_) ^ std::bit_cast<std::uint64_t>(other.value_)) |
+            (mode_ ^ other.mode_)) == 0;
+  }
+
   // The key at the start of the instant (time and phase) that this denotes for a cycle at `now`.
   // Throws a ModelError if that instant is in the past.
   [[gnu::always_inline]] detail::Key Resolve(const detail::Key& now) const {

@@ -133,6 +133,7 @@ WorkerId Homes::AlongLine(double fraction) const {
 }
 
 WorkerId Homes::Of(AgentId id) const {
+  if (workers_ == 1) return {};
   if (Raw(id) < id_end_ && in_equal_ranges())
     return AlongLine((static_cast<double>(Raw(id)) + 0.5) / static_cast<double>(id_end_));
   if (Raw(id) < id_end_ && hint_) return AlongLine(hint_(id));

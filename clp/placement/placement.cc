@@ -18,36 +18,26 @@ Lattice Line(std::uint64_t cells) {
 }
 
 Lattice LatticeFor(const StoreSpec& store, std::uint64_t population) {
+  if (store.type == StoreType::kVariable) return Line(1);
+  if (store.type == StoreType::kSpace)
+    return {store.geometry, store.reach, std::max(kCellsAlwaysAllowed, population)};
   const Coordinates& extent = store.geometry.extent;
-  const std::uint64_t one_each = std::max(kCellsAlwaysAllowed, population);
-  switch (store.type) {
-    case StoreType::kField: {
-      const auto cells =
-          static_cast<std::uint64_t>(extent[0] * extent[1] * extent[2] / kSitesInAFieldCell);
-      return {store.geometry, 1, std::max(kCellsAlwaysAllowed / 16, cells)};
-    }
-    case StoreType::kSpace:
-      return {store.geometry, store.reach, one_each};
-    case StoreType::kRoster:
-      return Line(one_each / 4);
-    case StoreType::kVariable:
-    case StoreType::kLinks:
-      break;
-  }
-  return Line(1);
+  const auto cells =
+      static_cast<std::uint64_t>(extent[0] * extent[1] * extent[2] / kSitesInAFieldCell);
+  return {store.geometry, 1, std::max(kCellsAlwaysAllowed / 16, cells)};
 }
 
 // There are few enough cells for METIS to cut their graph in seconds.
-IdCells IdCellsFor(const Census& census) {
+IdCells IdCellsFor(const Census& census, std::uint64_t fewest) {
   constexpr std::uint64_t kMostCells = 1 << 18;
-  constexpr std::uint64_t kFewestCells = 1024;
+  constexpr std::uint64_t kIdsAlwaysDense = 1024;
   constexpr std::uint64_t kMostIdsForAnAgent = 4;
-  if (census.id_end > kMostIdsForAnAgent * census.agents + kFewestCells)
-    return {static_cast<CellIndex>(std::clamp(2 * census.agents, kFewestCells, kMostCells))};
+  if (census.id_end > kMostIdsForAnAgent * census.agents + kIdsAlwaysDense)
+    return {static_cast<CellIndex>(std::clamp(2 * census.agents, fewest, kMostCells))};
   int shift = 0;
   while (census.id_end >> shift >= kMostCells) ++shift;
-  return {static_cast<CellIndex>(std::max((census.id_end >> shift) + 1, kFewestCells)),
-          census.id_end, shift};
+  return {static_cast<CellIndex>(std::max((census.id_end >> shift) + 1, fewest)), census.id_end,
+          shift};
 }
 
 int SharedDimensions(std::span<const StoreSpec> stores) {
@@ -58,12 +48,12 @@ int SharedDimensions(std::span<const StoreSpec> stores) {
 }  // namespace
 
 Placement::Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers,
-                     const HomeAdvice& advice)
+                     const HomeAdvice& advice, std::uint64_t fewest_id_cells)
     : stores_(stores),
       workers_(workers),
       id_end_(census.id_end),
       population_(census.population),
-      id_cells_(IdCellsFor(census)),
+      id_cells_(IdCellsFor(census, fewest_id_cells)),
       homes_(workers, census.id_end, advice, id_cells_, census.links) {
   Coordinates fewest_bands{1 << 30, 1 << 30, 1 << 30};
   for (std::size_t i = 0; i < stores.size(); ++i) {

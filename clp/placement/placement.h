@@ -14,7 +14,7 @@ namespace pdesmas::detail {
 
 // A summary of a model's starting population, for placement. Its size does not grow with the model.
 struct Census {
-  // The number of agents in each store, indexed by StoreId.
+  // The number of agents in each space or roster, and of links in each network, indexed by StoreId.
   std::vector<std::uint64_t> population;
   std::uint64_t agents = 0;
   std::uint64_t messages = 0;
@@ -50,16 +50,14 @@ struct Ownership {
 class Placement {
  public:
   Placement(std::span<const StoreSpec> stores, const Census& census, std::uint32_t workers,
-            const HomeAdvice& advice = {});
+            const HomeAdvice& advice, std::uint64_t fewest_id_cells);
 
   std::uint32_t workers() const { return workers_; }
   const Lattice& lattice(StoreId store) const { return lattices_[Raw(store)]; }
   // The number of agents in a space or roster when the run began.
   std::uint64_t population(StoreId store) const { return population_[Raw(store)]; }
-  // For a roster or a network.
-  IdCells id_cells(StoreId store) const {
-    return stores_[Raw(store)].by_id() ? id_cells_ : IdCells{lattice(store).size()};
-  }
+  // The cells of all rosters and networks.
+  const IdCells& id_cells() const { return id_cells_; }
   // The cell of an agent in any space.
   CellIndex CellOf(StoreId space, AgentId id, const Coordinates& position) const {
     return stores_[Raw(space)].by_id() ? id_cells_.Of(id) : lattice(space).CellOf(position);

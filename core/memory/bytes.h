@@ -13,8 +13,8 @@ using Bytes = std::span<const std::byte>;
 
 // Records and stored values are aligned to this, and padded to a multiple of it.
 inline constexpr std::size_t kAlignment = 16;
-constexpr std::size_t Padded(std::size_t size) {
-  return (size + kAlignment - 1) & ~(kAlignment - 1);
+constexpr std::size_t Padded(std::size_t size, std::size_t alignment = kAlignment) {
+  return (size + alignment - 1) & ~(alignment - 1);
 }
 
 // Copies `size` bytes, a multiple of kAlignment. For the short records of the hot path this beats a
@@ -34,14 +34,21 @@ constexpr std::size_t Padded(std::size_t size) {
   }
 }
 
-// Copies any size, with the sizes of common values done in line.
+// Copies any size, with the sizes of common values done in line. Two moves may overlap.
 [[gnu::always_inline]] inline void CopyBytes(std::byte* to, Bytes from) {
-  if (from.size() % kAlignment == 0 && from.size() <= 8 * kAlignment) {
-    CopyPadded(to, from.data(), from.size());
-  } else if (from.size() == 8) {
-    std::memcpy(to, from.data(), 8);
-  } else {
-    std::memcpy(to, from.data(), from.size());
+  const std::size_t size = from.size();
+  const auto both_ends = [&](std::size_t width) __attribute__((always_inline)) {
+    std::memcpy(to, from.data(), width);
+    std::memcpy(to + size - width, from.data() + size - width, width);
+  };
+  if (size > 64) {
+    std::memcpy(to, from.data(), size);
+  } else if (size >= 16) {
+    size > 32 ? both_ends(32) : both_ends(16);
+  } else if (size >= 4) {
+    size >= 8 ? both_ends(8) : both_ends(4);
+  } else if (size > 0) {
+    size >= 2 ? both_ends(2) : both_ends(1);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <new>
 
 #if defined(__SANITIZE_ADDRESS__)
@@ -50,7 +51,8 @@ void Poison(const void* /*start*/, std::size_t /*size*/) {}
 void Unpoison(const void* /*start*/, std::size_t /*size*/) {}
 #endif
 
-Pages::Pages(std::size_t size, Density density) : mapping_(nullptr, Unmap{0}), start_(nullptr) {
+Pages::Pages(std::size_t size, Density density)
+    : mapping_(nullptr, Unmap{0}), start_(nullptr), size_(size), density_(density) {
   const bool huge = density == Density::kDense && size >= kWorthAHugePage;
   std::size_t room = huge ? size + 2 * kHugePage : size + 1;
   void* start = mmap(nullptr, room, PROT_READ | PROT_WRITE,
@@ -62,6 +64,17 @@ Pages::Pages(std::size_t size, Density density) : mapping_(nullptr, Unmap{0}), s
     AdviseDense(start, room);
   }
   start_ = static_cast<std::byte*>(start);
+}
+
+// The old range stays mapped until it is freed here, so no other thread can be given it meanwhile.
+// Linux before 5.7 refuses such a move.
+void Pages::Grow(std::size_t size) {
+  Pages larger(size, density_);
+  if (size_ < kWorthAHugePage ||
+      mremap(start_, size_, size_, MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP,
+             larger.start_) == MAP_FAILED)
+    std::memcpy(larger.start_, start_, size_);
+  *this = std::move(larger);
 }
 
 void Pages::Unmap::operator()(std::byte* mapping) const {

@@ -42,6 +42,11 @@ struct DenseAllocator {
   // NOLINTBEGIN(readability-identifier-naming): the standard names them.
   T* allocate(std::size_t count) { return static_cast<T*>(AllocateDense(count * sizeof(T))); }
   void deallocate(T* block, std::size_t /*count*/) { std::free(block); }
+  // As with `new T`, a resize leaves plain numbers uninitialised.
+  template <class Other>
+  void construct(Other* at) {
+    new (at) Other;
+  }
   // NOLINTEND(readability-identifier-naming)
   bool operator==(const DenseAllocator&) const = default;
 };
@@ -72,6 +77,9 @@ class Pages {
  public:
   Pages(std::size_t size, Density density);
   std::byte* data() const { return start_; }
+  std::size_t size() const { return size_; }
+  // Moves the pages to a larger range of addresses.
+  void Grow(std::size_t size);
 
  private:
   struct Unmap {
@@ -81,6 +89,8 @@ class Pages {
 
   std::unique_ptr<std::byte, Unmap> mapping_;
   std::byte* start_;
+  std::size_t size_;
+  Density density_;
 };
 
 // A zero-initialised array that uses memory only for the pages that are written. A worker can thus
@@ -92,6 +102,7 @@ class ZeroedArray {
  public:
   ZeroedArray(std::size_t size, Density density) : pages_(size * sizeof(T), density) {}
   T& operator[](std::size_t index) const { return reinterpret_cast<T*>(pages_.data())[index]; }
+  void Grow(std::size_t size) { pages_.Grow(size * sizeof(T)); }
 
  private:
   Pages pages_;
@@ -105,6 +116,11 @@ class Arena {
     next_ = Reserve(size) + size;
     return next_ - size;
   }
+  template <class T>
+  T* Allocate(std::size_t count) {
+    return reinterpret_cast<T*>(Allocate(Padded(count * sizeof(T))));
+  }
+
   // Makes room for a block of up to `size` bytes and returns where it will start, without
   // allocating it.
   std::byte* Reserve(std::size_t size) {

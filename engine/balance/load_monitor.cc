@@ -40,7 +40,7 @@ LoadMonitor::LoadMonitor(WorkerState& worker, const Balancing& balancing)
                                kMostSamples)) {}
 
 LoadMonitor::Sample LoadMonitor::SampleOf(const AgentRecord& agent) const {
-  return {&agent, agent.head.id, PlacingStore(worker_.agents.layout(agent), agent), agent.cell};
+  return {&agent, agent.id, PlacingStore(worker_.agents.layout(agent), agent), agent.cell};
 }
 
 template <class Draw>
@@ -96,7 +96,7 @@ LoadReport LoadMonitor::Take() {
   share.busy = std::exchange(busy_, {}) * share.cycles / std::max(executed, 1.0);
   for (Sample& sample : samples_) {
     if (const AgentRecord* agent = sample.agent;
-        agent != nullptr && agent->head.id == sample.id && agent->has_state())
+        agent != nullptr && agent->id == sample.id && agent->has_state())
       sample = SampleOf(*agent);
     if (sample.store && worker_.definition.store(*sample.store).spatial()) {
       share.points.push_back(worker_.plan.placement.lattice(*sample.store).UnitCentre(sample.cell));

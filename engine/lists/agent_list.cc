@@ -14,7 +14,7 @@ struct EntryFormat {
   static constexpr std::size_t kHeadSize = sizeof(EntryHead);
   std::size_t SizeOf(const std::byte* entry) const {
     return RecordLayout(definition, definition.kinds.at(EntryLayout::Head(entry).address.kind))
-        .entry_size;
+        .entry.size();
   }
   static bool Before(const std::byte* a, const std::byte* b) { return IdOf(a) < IdOf(b); }
 

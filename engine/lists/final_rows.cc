@@ -9,11 +9,11 @@ namespace {
 void ListPrivateState(WorkerState& worker, RowList& list) {
   Buffer state;
   worker.agents.ForEach([&](AgentRecord& agent) {
-    if (agent.status != AgentRecord::Status::kAlive) return;
+    if (!agent.alive()) return;
     const RecordLayout& layout = worker.agents.layout(agent);
     state.clear();
     layout.spec.encode(layout.state(agent), state, HashOrder::kSorted);
-    list.Add({Raw(agent.head.id)}, state.bytes());
+    list.Add({Raw(agent.id)}, state.bytes());
   });
 }
 

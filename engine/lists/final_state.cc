@@ -41,15 +41,13 @@ FinalState TakeFinalState(WorkerState& worker, const EngineSettings& settings) {
     AddOwnedValues(shard, number++, final_state.digest);
   Buffer state;
   worker.agents.ForEach([&](AgentRecord& agent) {
-    if (agent.status != AgentRecord::Status::kAlive) return;
+    if (!agent.alive()) return;
     const RecordLayout& layout = worker.agents.layout(agent);
-    const Bytes entry(agent.entry(), layout.entry_size);
     state.clear();
-    state.Append(EntryLayout::Visible(entry));
+    layout.entry.Save(layout.body(agent), state);
     layout.spec.encode(layout.state(agent), state, HashOrder::kSorted);
-    final_state.digest.Add(kFirstKindInDigest + agent.head.address.kind, Raw(agent.head.id),
-                           state.bytes());
-    if (settings.list_agents) final_state.agents.entries.Append(entry);
+    final_state.digest.Add(kFirstKindInDigest + agent.kind, Raw(agent.id), state.bytes());
+    if (settings.list_agents) final_state.agents.entries.Append(worker.agents.EntryOf(agent));
   });
   final_state.events_left = HasEventsLeft(worker);
   final_state.rows = TakeFinalRows(worker, settings);

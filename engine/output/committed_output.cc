@@ -34,8 +34,8 @@ void OutputCollector::TakeViews(CommittedOutput& output) {
   Buffer& list = output.lists[next_sample_].entries;
   for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
     if (!worker_.definition.stores[i].is_space()) continue;
-    ForEachEntryAt(worker_, static_cast<StoreId>(i), time,
-                   [&](Bytes entry) { list.Append(entry); });
+    ForEachAgentAt(worker_, static_cast<StoreId>(i), time,
+                   [&](AgentRecord& agent) { list.Append(worker_.agents.EntryOf(agent)); });
   }
 }
 

@@ -38,10 +38,10 @@ std::uint64_t TakeEntries(const WorkerState& worker, StoreType type, Time time, 
   std::uint64_t limit = kNoLimit;
   std::size_t added = 0;
   for (const StoreId space : DrawnStores(worker.definition, type)) {
-    ForEachEntryAt(worker, space, time, [&](Bytes entry) {
+    ForEachAgentAt(worker, space, time, [&](AgentRecord& agent) {
       ++population;
-      if (kRankOf(EntryLayout::Head(entry.data()).id) > limit) return;
-      entries.Append(entry);
+      if (kRankOf(agent.id) > limit) return;
+      entries.Append(worker.agents.EntryOf(agent));
       if (++added % most == 0) limit = Thin(worker.definition, entries, most, kRankOf);
     });
   }
@@ -57,7 +57,7 @@ Frame::Links TakeLinks(const Shard& network, Time time, std::uint64_t limit) {
   };
   for (const CellIndex cell : network.owned) {
     if (network.links().FirstIdOf(cell) <= limit)
-      VisitLinksOfCell(network, Key::EndOf(time), cell, consider);
+      VisitLinksOfCells(network, Key::EndOf(time), {&cell, 1}, consider);
   }
   return links;
 }

@@ -14,17 +14,15 @@ void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
                        const VisitValues& visit) {
   constexpr std::size_t kRecordsAhead = 16;
   const RecordLayout& layout = worker.agents.layout(kind);
-  const std::size_t offset = offsetof(AgentRecord, head) + layout.entry.state_offset();
-  const std::size_t size = Padded(layout.entry.state_size());
+  const std::size_t offset = layout.offsets.body + layout.entry.state_in_body();
+  const std::size_t size = layout.entry.state_size();
   Buffer states;
   states.Extend(RecordPool::kSlabRecords * size + 1);
   worker.agents.ForEachSlab(kind, [&](std::byte* first, std::size_t count) {
     const auto record = [&](std::size_t i) -> AgentRecord& {
       return *reinterpret_cast<AgentRecord*>(first + i * layout.size);
     };
-    const auto is_alive = [](const AgentRecord& agent) {
-      return agent.status == AgentRecord::Status::kAlive;
-    };
+    const auto is_alive = [](const AgentRecord& agent) { return agent.alive(); };
     std::size_t plain = 0;
     while (plain < count && is_alive(record(plain)) &&
            &worker.state_log.AsOf(record(plain), time) == &record(plain)) {
@@ -36,7 +34,7 @@ void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
     std::size_t copied = 0;
     for (std::size_t i = plain; i < count; ++i) {
       AgentRecord& agent = worker.state_log.AsOf(record(i), time);
-      CopyPadded(states.data() + copied * size, agent.bytes() + offset, size);
+      CopyBytes(states.data() + copied * size, {agent.bytes() + offset, size});
       copied += is_alive(agent) ? 1 : 0;
     }
     if (copied > 0) visit(states.data(), copied, size);
@@ -74,6 +72,18 @@ bool ForEachKindOf(const WorkerState& worker, const Source& source, Visit visit)
 
 void VisitSource(const WorkerState& worker, const Source& source, Time time,
                  const VisitValues& visit) {
+  // A roster has the states side by side, but in parallel also those of replicas and of later
+  // times.
+  if (const StoreId* store = std::get_if<StoreId>(&source);
+      store != nullptr && worker.clp.partition.sequential()) {
+    const Shard& shard =
+        worker.clp.partition[worker.definition.store(*store).roster.value_or(*store)];
+    if (shard.spec.type == StoreType::kRoster && shard.indexed) {
+      return shard.roster().ForEachListedRun([&](Slot first, std::size_t count) {
+        visit(shard.roster().entries().StateOf(first), count, shard.spec.value_size);
+      });
+    }
+  }
   const auto visit_states =
       std::holds_alternative<KindId>(source) ? VisitPrivateStates : VisitPublicStates;
   if (!ForEachKindOf(worker, source,

@@ -13,9 +13,9 @@ std::vector<TableColumn> EntryColumns(const Definition& definition, const KindSp
   const std::array<std::string, 3> axes = {"x", "y", "z"};
   std::vector<TableColumn> columns;
   for (std::size_t axis = 0; axis < space.layout().dimensions(); ++axis) {
-    columns.push_back(
-        {TableColumn::Form::kNumber,
-         ScalarColumn<double>(axes[axis], sizeof(EntryHead) + axis * sizeof(double))});
+    const auto column_at = space.geometry.grid ? ScalarColumn<int> : ScalarColumn<double>;
+    const std::size_t offset = sizeof(EntryHead) + axis * space.layout().coordinate_size();
+    columns.push_back({TableColumn::Form::kNumber, column_at(axes[axis], offset)});
   }
   for (Column column : space.columns) {
     if (std::ranges::count(axes, column.name) > 0) column.name = "state_" + column.name;

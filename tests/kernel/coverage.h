@@ -4,7 +4,6 @@
 
 #include <array>
 
-#include "ssv/blocks/range_filter.h"
 #include "tests/kernel/mishaps.h"
 #include "tests/support/result.h"
 #include "tests/support/seeds.h"
@@ -63,7 +62,7 @@ class Coverage {
     EXPECT_GT(sequential_[kTiledStage], seeds / 2);
     for (const Mechanism mechanism :
          {kTiledStage, kSquaresOfSites, kTypedLoop, kPutOff, kForwardedFinalWrite,
-          kDirectAttemptAbandoned, kSiteCache, kSiteSums, kRule, kTotals})
+          kDirectAttemptAbandoned, kGridInLine, kSiteSums, kRule, kTotals})
       EXPECT_GT(parallel_[mechanism], 0U) << "mechanism " << int{Raw(mechanism)};
     EXPECT_GT(parallel_[kTiledStage], whole_runs_);
     EXPECT_GT(counters_.rollbacks, seeds);
@@ -83,19 +82,14 @@ class Coverage {
       if (among(kEventForwarding)) continue;
       // These need a reach.
       if (among(kTiledStage, kSquaresOfSites)) continue;
-      // In parallel it needs a reach too.
-      if (among(kSiteCache)) {
-        EXPECT_GT(sequential_[mechanism], 0U);
-        continue;
-      }
       const bool needs_history =
           among(kSafeCycle, kEffectKept, kRestoreFromCopy, kCoastForward, kUnwindUndoLog,
                 kReverseCycles, kMergedRead, kSnapshotsFreed);
       const bool needs_others =
           among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder, kForwardedFinalWrite,
                 kPutOff, kDirectAttemptAbandoned, kReplayAwaitsGvt, kSiteSumsSent, kLateSiteSums,
-                kHalo, kRefresh, kPastLinks, kSnapshotInStage, kAnnouncementSent, kReplayAnnounced,
-                kAnnouncedCycleAwaited);
+                kHalo, kRefresh, kPastLinks, kPastRange, kSnapshotInStage, kAnnouncementSent,
+                kReplayAnnounced, kAnnouncedCycleAwaited);
       EXPECT_EQ(sequential_[mechanism] > 0, !needs_history && !needs_others);
       EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexOnFirstRead));
     }

@@ -200,7 +200,7 @@ void ExpectSlotsToHoldTheNeighbours(bool torus) {
   };
   const Result result = RunOnThreads(model, SettingsUntil(2), 1);
   EXPECT_EQ(result.counters.committed(), 108);
-  EXPECT_GT(result.mechanisms[detail::Mechanism::kSiteCache], 0);
+  EXPECT_GT(result.mechanisms[detail::Mechanism::kGridInLine], 0);
 }
 
 TEST(Grids, WithOneAgentToASiteListNeighboursRowByRow) {

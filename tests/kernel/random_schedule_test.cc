@@ -79,10 +79,13 @@ detail::Thresholds AnyThresholds(Random& random) {
           .cycles_in_a_tile = random.Chance(0.9) ? random.Below(6U) : usual.cycles_in_a_tile,
           .in_step_from_cycles = lowered(usual.in_step_from_cycles),
           .reads_in_a_replay = random.Chance(0.3) ? random.Below(8U) : usual.reads_in_a_replay,
-          .retune_grid_after = lowered(usual.retune_grid_after),
           .repack_from_entries_per_cell = lowered(usual.repack_from_entries_per_cell),
           .state_bytes_for_a_logged_byte = lowered(usual.state_bytes_for_a_logged_byte),
-          .affinity_after_cycles = lowered(usual.affinity_after_cycles)};
+          .affinity_after_cycles = lowered(usual.affinity_after_cycles),
+          .indexes = random.Chance(0.5)
+                         ? usual.indexes
+                         : detail::IndexLimits{random.Below(4U), 1 + random.Below(3U),
+                                               1 + random.Uniform(0, 100), random.Uniform(0.1, 8)}};
 }
 
 detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
@@ -157,6 +160,8 @@ struct Trial {
   double until() const { return bounded ? kUntil / 2 : kUntil; }
   detail::EngineSettings Adapted(detail::EngineSettings settings) const {
     settings.until = Time(until());
+    // With few cells of ids, a worker may come to hold them all.
+    if (settings.seed % 3 == 0) settings.thresholds.indexes.id_cells = 1 + settings.seed % 7;
     // A traced run would run no stage tile by tile.
     if (bounded && settings.seed % 16 != 0) settings.tracing = detail::Tracing::kOff;
     return settings;

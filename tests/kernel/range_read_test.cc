@@ -6,8 +6,8 @@
 #include <map>
 
 #include "core/math/random.h"
-#include "ssv/blocks/block_store.h"
-#include "ssv/lists/id_index.h"
+#include "ssv/spaces/cell_store.h"
+#include "ssv/spaces/range_filter.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -21,8 +21,7 @@ class AwkwardSpace {
       const Coordinates position = geometry_.Confined(AwkwardPoint());
       EXPECT_TRUE(geometry_.Inside(position)) << geometry_.Format(position);
       alignas(kAlignment) std::array<std::byte, 64> entry{};
-      new (entry.data()) EntryHead{AgentId{id}, {}};
-      layout_.Fill(entry.data(), position, nullptr);
+      layout_.SetPosition(layout_.Start(entry.data(), {AgentId{id}, {}}), position);
       store_.Overwrite({lattice_.CellOf(position), id}, {entry.data(), layout_.size()});
       positions_[{lattice_.CellOf(position), AgentId{id}}] = position;
     }
@@ -49,21 +48,21 @@ class AwkwardSpace {
 
   Found ByIndex(const Region& region, VectorFilter filter) const {
     const Lattice::Cover cover = lattice_.CoverOf(region);
-    Entries entries{};
-    Probe probe{region.centre.data(), kSelf, entries.data()};
-    filter({geometry_, region, cover.wraps}, CandidatesIn(cover), {&probe, 1});
+    Slots entries{};
+    Probe probe{region.centre, kSelf, entries.data()};
+    filter({store_.entries(), geometry_, region, cover.wraps}, CandidatesIn(cover), {&probe, 1});
     return WithOffsets({entries.data(), probe.next}, region, cover.wraps);
   }
 
   // The regions differ in their centres alone.
   std::vector<Found> AsGroup(const std::vector<Region>& regions, VectorFilter filter) const {
     const Region everywhere{{}, geometry_.extent, Region::Shape::kBox};
-    std::vector<Entries> entries(regions.size());
+    std::vector<Slots> entries(regions.size());
     std::vector<Probe> probes(regions.size());
     for (std::size_t i = 0; i < regions.size(); ++i)
-      probes[i] = {regions[i].centre.data(), kSelf, entries[i].data()};
-    filter({geometry_, regions[0], geometry_.torus}, CandidatesIn(lattice_.CoverOf(everywhere)),
-           probes);
+      probes[i] = {regions[i].centre, kSelf, entries[i].data()};
+    filter({store_.entries(), geometry_, regions[0], geometry_.torus},
+           CandidatesIn(lattice_.CoverOf(everywhere)), probes);
     std::vector<Found> found(regions.size());
     for (std::size_t i = 0; i < regions.size(); ++i)
       found[i] = WithOffsets({entries[i].data(), probes[i].next}, regions[i], geometry_.torus);
@@ -71,24 +70,22 @@ class AwkwardSpace {
   }
 
  private:
-  using Entries = std::array<const std::byte*, 200>;
+  using Slots = std::array<Slot, 200>;
   static constexpr AgentId kSelf{7};
 
   Candidates CandidatesIn(const Lattice::Cover& cover) const {
     Candidates candidates;
-    candidates.Reset(layout_.size());
-    lattice_.ForEachCell(cover,
-                         [&](CellIndex cell) { store_.Gather(store_.Present(cell), candidates); });
+    candidates.Gather(store_, lattice_, cover, true);
     return candidates;
   }
 
-  Found WithOffsets(std::span<const std::byte*> entries, const Region& region, bool wraps) const {
+  Found WithOffsets(std::span<Slot> slots, const Region& region, bool wraps) const {
     Geometry plain = geometry_;
     plain.torus = wraps;
     Found found;
-    for (const std::byte* entry : entries) {
-      found.emplace_back(EntryLayout::Head(entry).id,
-                         plain.Offset(region.centre, layout_.Position(entry)));
+    for (const Slot slot : slots) {
+      found.emplace_back(store_.entries().IdOf(slot),
+                         plain.Offset(region.centre, store_.entries().PositionOf(slot)));
     }
     return found;
   }
@@ -118,9 +115,14 @@ class AwkwardSpace {
   Geometry geometry_ = AnyGeometry();
   int bands_ = 1 + random_.Below(7);
   Lattice lattice_{geometry_, geometry_.extent[0] / bands_, 4096};
-  EntryLayout layout_{geometry_.dimensions, 0};
+  StoreSpec spec_{.name = "space", .type = StoreType::kSpace, .geometry = geometry_};
+  EntryLayout layout_ = spec_.layout();
   History history_;
-  BlockStore store_{history_, lattice_.size(), layout_, Density::kSparse};
+  MechanismCounts mechanisms_;
+  CellStore store_{
+      {history_, mechanisms_, Density::kSparse, {.entries_in_a_row = 1 + random_.Below(40U)}},
+      spec_,
+      lattice_};
   std::map<std::pair<CellIndex, AgentId>, Coordinates> positions_;
 };
 
@@ -160,27 +162,6 @@ TEST(RangeReads, GiveEachOfAGroupWhatBruteForceDoes) {
     }
     for (const VectorFilter& filter : AvailableFilters())
       ASSERT_EQ(space.AsGroup(regions, filter), expected) << seed;
-  }
-}
-
-TEST(IdIndex, KeepsItsEntriesAsItGrowsAndShrinks) {
-  struct Entry {
-    EntryHead head;
-    ListLinks links;
-  };
-  std::vector<Entry> entries(20000);
-  const auto bytes = [&](std::size_t i) { return reinterpret_cast<std::byte*>(&entries[i]); };
-  IdIndex index(offsetof(Entry, links));
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    entries[i].head.id = AgentId{i};
-    index.Add(bytes(i));
-  }
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    if (i % 100 != 0) index.Remove(bytes(i));
-  }
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    ASSERT_EQ(index.Find(AgentId{i}, [](const std::byte*) { return true; }),
-              i % 100 == 0 ? bytes(i) : nullptr);
   }
 }
 

@@ -57,8 +57,15 @@ TEST(TicketSorter, SortsAnyNumberAndOrdersEqualTieBreaks) {
     const auto key = [](const Ticket& ticket) { return std::pair(ticket.tie, ticket.slot); };
     Tickets expected = tickets;
     std::ranges::sort(expected, {}, key);
-    sorter.Sort(tickets, [](const Ticket& a, const Ticket& b) { return a.slot < b.slot; });
-    EXPECT_TRUE(std::ranges::equal(tickets, expected, {}, key, key)) << count;
+    Tickets sorted(count);
+    Tickets visited;
+    sorter.Sort(
+        tickets, sorted, [](const Ticket& a, const Ticket& b) { return a.slot < b.slot; },
+        [&](std::span<const Ticket> part) {
+          visited.insert(visited.end(), part.begin(), part.end());
+        });
+    EXPECT_TRUE(std::ranges::equal(sorted, expected, {}, key, key)) << count;
+    EXPECT_TRUE(std::ranges::equal(visited, expected, {}, key, key)) << count;
   }
 }
 

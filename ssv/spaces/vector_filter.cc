@@ -1,11 +1,11 @@
 // The range filter in vector code. Highway compiles this file once for each instruction set. Its
 // arithmetic is exactly that of Geometry.
-#include "ssv/blocks/range_filter.h"
+#include "ssv/spaces/range_filter.h"
 
 // These would add to the time of a build, and gain little over their neighbours.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_AVX3_DL)
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "ssv/blocks/vector_filter.cc"
+#define HWY_TARGET_INCLUDE "ssv/spaces/vector_filter.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -43,78 +43,54 @@ HWY_INLINE Mask Covers(const Coordinates& reach, Reals x, Reals y, Reals z) {
   }
 }
 
-// For each mask of four lanes, the permutation of 32-bit halves that moves those lanes to the
-// front.
-[[maybe_unused]] alignas(32) constexpr auto kPackings = [] {
-  std::array<std::array<std::int32_t, 8>, 16> packings{};
-  for (unsigned kept = 0; kept < packings.size(); ++kept) {
-    for (unsigned half = 0, next = 0; half < 8; ++half) {
-      if ((kept >> half / 2 & 1U) != 0) packings[kept][next++] = static_cast<std::int32_t>(half);
+// For each mask, the lanes that it holds.
+alignas(32) constexpr auto kLanesOf = [] {
+  std::array<std::array<Slot, kChunkSize>, 1 << hn::MaxLanes(RealTag())> lanes{};
+  for (unsigned mask = 0; mask < lanes.size(); ++mask) {
+    for (unsigned lane = 0, next = 0; lane < kChunkSize; ++lane) {
+      if ((mask >> lane & 1U) != 0) lanes[mask][next++] = lane;
     }
   }
-  return packings;
+  return lanes;
 }();
-
-// Returns how many it has stored. For AVX2, GCC builds the table of Highway 1.0's own CompressStore
-// anew at each call, which triples the time of the filter.
-HWY_INLINE std::size_t StoreKept(hn::Vec<WordTag> values, hn::Mask<WordTag> kept,
-                                 const std::byte** to) {
-  const WordTag words;
-  auto* const next = reinterpret_cast<std::uint64_t*>(to);
-#if HWY_TARGET == HWY_AVX2
-  const hn::Repartition<std::uint32_t, WordTag> halves;
-  std::array<std::uint8_t, 8> bits{};
-  hn::StoreMaskBits(words, kept, bits.data());
-  const auto packing = hn::SetTableIndices(halves, kPackings[bits[0]].data());
-  hn::StoreU(hn::BitCast(words, hn::TableLookupLanes(hn::BitCast(halves, values), packing)), words,
-             next);
-  return hwy::PopCount(bits[0]);
-#else
-  return hn::CompressStore(values, kept, words, next);
-#endif
-}
 
 template <std::size_t kProbes, bool kSolid, bool kBall, bool kWraps>
 void Filter(const FilterQuery& query, const Candidates& candidates, Probe* given) {
   const RealTag reals;
   const WordTag words;
+  const hn::Rebind<Slot, RealTag> slots;
   // Copies, so that the stores below cannot alias them.
   const Coordinates reach{query.region.reach[0], query.region.reach[1], query.region.reach[2]};
   const Coordinates extent = query.geometry.extent;
-  std::array<Coordinates, kProbes> centres;
+  const auto* const ids = reinterpret_cast<const std::uint64_t*>(query.entries.ids);
+  const auto axes = std::bit_cast<std::array<const double*, 3>>(query.entries.axes);
   std::array<Probe, kProbes> probes;
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < kProbes; ++i) {
-    probes[i] = given[i];
-    centres[i] = {given[i].centre[0], given[i].centre[1], kSolid ? given[i].centre[2] : 0};
-  }
-  const std::size_t stride = candidates.entry_size();
-  const auto steps = hn::LoadU(words, candidates.steps().data());
-  for (const Candidates::Chunk& chunk : candidates.chunks()) {
-    const auto [entries, ids, column_size, count] = chunk;
+  std::copy_n(given, kProbes, probes.begin());
+
+  for (const auto [first, count] : candidates.chunks()) {
 #pragma GCC unroll 2
-    for (std::size_t first = 0; first < kChunkSize; first += hn::Lanes(reals)) {
-      const auto column = [ids = ids, size = column_size, first](std::size_t i) {
-        return reinterpret_cast<const double*>(ids + i * size) + first;
-      };
-      const auto names = hn::LoadU(words, reinterpret_cast<const std::uint64_t*>(column(0)));
-      // A lane that holds no entry gets a NaN, which no region covers.
-      const Reals xs =
-          hn::Or(hn::LoadU(reals, column(1)),
-                 hn::BitCast(reals, hn::LoadU(words, &kUnusedLanes[kChunkSize - count + first])));
-      const Reals ys = hn::LoadU(reals, column(2));
-      const Reals zs = kSolid ? hn::LoadU(reals, column(3)) : ys;
-      const auto addresses = hn::Add(
-          steps, hn::Set(words, reinterpret_cast<std::uintptr_t>(entries) + first * stride));
+    for (Slot lane = 0; lane < kChunkSize; lane += hn::Lanes(reals)) {
+      const Slot slot = first + lane;
+      const unsigned used = ((1U << count) - 1) >> lane;
+      const auto names = hn::LoadU(words, ids + slot);
+      const Reals xs = hn::LoadU(reals, axes[0] + slot);
+      const Reals ys = hn::LoadU(reals, axes[1] + slot);
+      const Reals zs = kSolid ? hn::LoadU(reals, axes[2] + slot) : ys;
 #pragma GCC unroll 4
-      for (std::size_t i = 0; i < kProbes; ++i) {
+      for (Probe& probe : probes) {
         const Mask covered =
-            Covers<kSolid, kBall>(reach, OffsetsFrom<kWraps>(centres[i][0], xs, extent[0]),
-                                  OffsetsFrom<kWraps>(centres[i][1], ys, extent[1]),
-                                  OffsetsFrom<kWraps>(centres[i][2], zs, extent[2]));
-        const auto kept = hn::AndNot(hn::Eq(names, hn::Set(words, Raw(probes[i].skip))),
-                                     hn::RebindMask(words, covered));
-        probes[i].next += StoreKept(addresses, kept, probes[i].next);
+            Covers<kSolid, kBall>(reach, OffsetsFrom<kWraps>(probe.centre[0], xs, extent[0]),
+                                  OffsetsFrom<kWraps>(probe.centre[1], ys, extent[1]),
+                                  OffsetsFrom<kWraps>(probe.centre[2], zs, extent[2]));
+        std::array<std::uint8_t, 8> bits{};
+        hn::StoreMaskBits(words,
+                          hn::AndNot(hn::Eq(names, hn::Set(words, Raw(probe.skip))),
+                                     hn::RebindMask(words, covered)),
+                          bits.data());
+        const unsigned kept = bits[0] & used;
+        hn::StoreU(hn::Add(hn::LoadU(slots, kLanesOf[kept].data()), hn::Set(slots, slot)), slots,
+                   probe.next);
+        probe.next += hwy::PopCount(kept);
       }
     }
   }

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "../../ssv/arcs.h"
+#include "../../ssv/site_array.h"
+#include "record.h"
+
+namespace pdesmas::detail {
+
+// What the cycles of one kind use beyond their own records, for prefetching. The way from a record
+// to an index, and on to what that points at, is three cache misses that depend on each other. So
+// each step runs a few cycles ahead of the next.
+struct Surroundings {
+  static constexpr std::size_t kRecordLead = 18;
+  static constexpr std::size_t kIndexLead = 10;
+  static constexpr std::size_t kContentLead = 4;
+
+  // A vacant record may hold any position, and has an id that is not dense.
+  [[gnu::always_inline]] void FetchIndexes(AgentRecord& agent, const EntryLayout& entry,
+                                           const BodyOffsets& offsets) const {
+    for (const ArcRuns* network : networks) {
+      if (Raw(agent.id) < network->dense) Prefetch(&network->RunOf(Raw(agent.id)));
+    }
+    if (entry.dimensions() == 0 || !agent.alive()) return;
+    if (entry.grid() && grid != nullptr)
+      Prefetch(grid->axes[0] + offsets.AttachedSlot(agent) * Entries::StrideOf(entry));
+    const Coordinates position = entry.PositionIn(agent.bytes() + offsets.body);
+    for (const SiteArray& array : arrays) array.Prefetch(position);
+  }
+
+  [[gnu::always_inline]] void FetchArcs(AgentId id) const {
+    for (const ArcRuns* network : networks) {
+      if (Raw(id) >= network->dense) return;
+      const SlotRun run = network->RunOf(Raw(id));
+      if (run.order == ArcRuns::kHub) continue;
+      Prefetch(network->ends + run.first);
+      Prefetch(network->ends + run.end());
+    }
+  }
+
+  bool has_indexes() const { return !arrays.empty() || !networks.empty() || grid != nullptr; }
+
+  // The arrays by site or cell that have the shape of the kind's own space.
+  std::vector<SiteArray> arrays;
+  // Those in which it reads its own links.
+  std::vector<const ArcRuns*> networks;
+  // Its own grid, if a move relinks the agent's slot.
+  const Entries* grid = nullptr;
+};
+
+}  // namespace pdesmas::detail

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include "ssv/site_array.h"
+#include "ssv/spaces/entry_store.h"
+#include "ssv/spaces/site_lists.h"
+
+namespace pdesmas::detail {
+
+// The entries of a grid, by site.
+//
+// An entry is either named or attached. A named one is found by its item, through a hash table. For
+// an attached one, the agent's record holds the slot, so that a direct cycle needs no search. It
+// must be detached before it is written as an item, or its cell is dropped.
+class GridStore final : public EntryStore {
+ public:
+  // `workers` start with `population` entries between them.
+  GridStore(const StoreParts& parts, const StoreSpec& spec, const Lattice& lattice,
+            std::uint64_t population, std::uint32_t workers);
+
+  const SiteLists& lists() const { return lists_; }
+
+  Slot Attach(EntryHead head, const std::byte* body);
+  void Detach(Slot attached);
+  // For an attached entry, which is alone on its site if the grid has one to a site.
+  void Remove(Slot attached);
+
+  // The present entries in the region but the reader's, by site and then id.
+  Matches Read(const Region& region, AgentId reader, Arena& arena) const;
+  void ForEachIn(CellIndex cell, const VisitSlot& visit) const override;
+  void AddArrays(std::vector<SiteArray>& arrays) const override;
+
+ private:
+  using Name = std::pair<CellIndex, AgentId>;
+  struct NameHash {
+    std::size_t operator()(const Name& name) const {
+      return Mix(Mix(name.first) + Raw(name.second));
+    }
+  };
+  using Ranges = std::array<SiteRange, 3>;
+
+  bool Exchange(Item item, Bytes image, std::byte* former) override;
+
+  bool flat() const { return spec_.geometry.dimensions == 2; }
+  Slot Next(Slot slot) const {
+    return flat() ? lists_.PlaceOf<2>(slot).next : lists_.PlaceOf<3>(slot).next;
+  }
+  void Erase(Slot slot);
+  void Link(Slot slot) { flat() ? lists_.Link<2>(slot) : lists_.Link<3>(slot); }
+  Slot TakeSlot(const std::byte* body);
+  double ListsWith(int shift) const;
+  void FitListsTo(std::uint64_t population);
+
+  // Visits the entries of the lists that overlap the sites, each once.
+  template <class Visit>
+  void ForEachNear(const Ranges& sites, Visit visit) const;
+  std::size_t Walk(const Region& region, const Ranges& sites, Slot* firsts) const;
+  Matches Search(const Region& region, const Ranges& sites, double lists, AgentId reader,
+                 Arena& arena) const;
+
+  std::uint32_t workers_;
+  SiteLists lists_;
+  ZeroedArray<Slot> heads_{0, parts_.density};
+  // The entries, and how many of them the lists can take before they need smaller squares.
+  std::uint64_t size_ = 0;
+  std::uint64_t fitted_size_ = 0;
+  // The slots from `shared_` up to `end_` go to any site.
+  Slot shared_ = 1;
+  Slot end_ = 1;
+  std::vector<Slot> vacant_;
+  tsl::robin_map<Name, Slot, NameHash> named_;
+};
+
+}  // namespace pdesmas::detail
