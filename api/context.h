@@ -167,8 +167,14 @@ class Context : public ValueContext {
   std::vector<Point> EmptySites(const Space<State, Point>& grid, const Same<Point>& centre,
                                 const GridNeighbourhood& around) {
     static_assert(detail::GridPoint<Point>, "only a grid has sites");
-    return detail::SitesAround(grid.geometry(), centre, around,
-                               [&](const Point& site) { return IsEmpty(grid, site); });
+    // The grid lists this agent where its cycle began.
+    const detail::GridReader<Point> reader(port_, grid.id());
+    const bool in_line =
+        around.radius >= 0 && !port_.own.is_changed() &&
+        reader.Covers(detail::ToSite3(centre), detail::ToSite3(detail::ReachOf<Point>(around)));
+    return detail::SitesAround(grid.geometry(), centre, around, [&](const Point& site) {
+      return in_line ? reader.IsVacant(detail::ToSite3(site)) : IsEmpty(grid, site);
+    });
   }
   template <class State, class Point>
   std::vector<Point> EmptySites(const Space<State, Point>& grid, const GridNeighbourhood& around) {

@@ -135,8 +135,6 @@ void Partition::Route(const Packet& packet, Bytes image) {
     if (status == Status::kRequested) {
       AppendPacket(written_since_request_[NameOf(packet)], packet, image);
     }
-  } else {
-    ++shard.updates;
   }
 }
 

@@ -53,6 +53,7 @@ class Partition {
 
   // Fossil collection.
   void Collect(const Key& gvt);
+  const Key& gvt() const { return gvt_; }
 
   // Ownership and subscriptions: partition_ownership.cc.
   WorkerId Owner(StoreId store, CellIndex cell) const {

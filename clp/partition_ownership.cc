@@ -42,7 +42,6 @@ void Partition::Refresh(const Packet& packet) {
   if (shard.status[packet.cell()] < Status::kIdleReplica) return;
   Reader in(packet.payload());
   shard.field().CopyIn(packet.cell(), in, shard.field().Present(0));
-  ++shard.updates;
 }
 
 void Partition::SendCell(WorkerId to, const Packet& header) {

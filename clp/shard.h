@@ -47,6 +47,8 @@ struct Shard {
     return status[cell] == Status::kReplica;
   }
 
+  // For a space: whether its index can be read.
+  bool IsUpToDate() const { return indexed && !(spec.geometry.grid && grid().lists().lapsed); }
   // Whether the worker holds every cell, and no replica is idle.
   bool ReadsAllCells() const {
     return owned.size() + replicas.size() == lattice.size() &&
@@ -89,12 +91,13 @@ struct Shard {
   // For a variable: its reads and writes by this worker's agents since the last load report.
   std::uint64_t uses = 0;
   Contention contention{};
-  // Totals since the start: reads that found a cell absent, cells requested and fetched, and
-  // other workers' writes to replicas.
+  // Totals since the start: reads that found a cell absent, and cells requested and fetched.
   std::uint64_t misses = 0;
   std::uint64_t requested = 0;
   std::uint64_t fetched = 0;
-  std::uint64_t updates = 0;
+  // The earliest uncommitted cycle that has missed a cell, and how often it has.
+  Key missed_by{Time(-1)};
+  int repeated_misses = 0;
 
  private:
   template <class Type>

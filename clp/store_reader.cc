@@ -9,12 +9,17 @@ namespace {
 // How many cells on either side a miss fetches. A roster's or network's cells are read in no order,
 // and a miss costs as much as fetching dozens. So the more of a roster a worker has missed, the
 // more it takes. Snapshots that wait in queues take memory, so while many do it takes none.
-double CellsToFetch(const Shard& shard) {
+// Each miss makes a cycle start again, so for one that keeps missing the number doubles.
+double CellsToFetch(const Shard& shard, const Key& reader) {
   constexpr std::uint64_t kMost = 16;
   constexpr std::uint64_t kIfAllWereMissed = 512;
   constexpr std::uint64_t kMostInFlight = 4096;
+  constexpr int kUsualMisses = 16;
   if (shard.requested - shard.fetched > kMostInFlight) return 0;
   if (!shard.spec.by_id()) return 1;
+  if (shard.repeated_misses > kUsualMisses && reader == shard.missed_by)
+    return std::min<double>(std::ldexp(kMost, shard.repeated_misses - kUsualMisses),
+                            shard.lattice.size());
   return static_cast<double>(
       std::min(1 + kIfAllWereMissed * shard.misses / shard.lattice.size(), kMost));
 }
@@ -44,7 +49,12 @@ VariableId StoreReader::VariableOf(StoreId store, Item item) const {
 [[gnu::noinline]] void StoreReader::Fetch(StoreId store, Region around, Reading& reading) {
   Shard& shard = partition_[store];
   const Lattice& lattice = shard.lattice;
-  const double cells = CellsToFetch(shard);
+  if (reading.key < shard.missed_by || shard.missed_by < partition_.gvt()) {
+    shard.missed_by = reading.key;
+    shard.repeated_misses = 0;
+  }
+  shard.repeated_misses += reading.key == shard.missed_by ? 1 : 0;
+  const double cells = CellsToFetch(shard, reading.key);
   if (cells > 1) mechanisms_.Count(Mechanism::kWideFetch);
   ++shard.misses;
   for (std::size_t axis = 0; axis < around.reach.size(); ++axis) {

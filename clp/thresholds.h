@@ -28,6 +28,8 @@ struct Thresholds {
   // A deferred space is repacked if an instant has rewritten at least this many entries for each
   // cell that the worker owns.
   double repack_from_entries_per_cell = 0.25;
+  // A grid's lists lapse in a stage that reads none, if it changes this share of the entries.
+  double lapse_from_changes_per_entry = 0.5;
   // Adaptive state saving logs only for states that are this many times as large as a short log.
   double state_bytes_for_a_logged_byte = 8;
   // An agent with no position gets an affinity for a cell of a field once this many of its cycles

@@ -19,6 +19,11 @@ struct Revision {
 // Shared state that keeps its uncommitted past. A read sees the writes whose keys are before its
 // own. Writes may come in any order, and may be replaced or cancelled. An `image` is the bytes of
 // an item's value.
+//
+// A store that is built on UndoStore gets its past from there, and need only exchange an item's
+// present value, and export and import a cell's. An index of a space is built on EntryStore, which
+// has the columns, and need only choose slots and visit those of a cell. Reads are not virtual:
+// each sort has its own, which StoreReader calls or a StoreView opens to the model's code.
 class Store {
  public:
   virtual ~Store() = default;

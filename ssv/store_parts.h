@@ -16,6 +16,8 @@ struct IndexLimits {
   // A grid may have this many lists, which is at least 1, or this many for each entry.
   double lists = 1 << 20;
   double lists_for_an_entry = 64;
+  // A longer walk along a chain of undo records gives it an index.
+  std::size_t steps_in_a_walk = 256;
   // Ids are divided among at least this many cells, to leave room for agents born later.
   std::uint64_t id_cells = 1024;
 };

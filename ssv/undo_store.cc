@@ -19,24 +19,49 @@ void UndoStore::SetImage(Undo& undo, Bytes image) const {
   if (!image.empty()) CopyBytes(undo.image(), image);
 }
 
-UndoStore::Undo& UndoStore::Insert(Link& link, const Key& key, std::uint64_t name) {
+UndoStore::Undo& UndoStore::Insert(Link& link, const Key& key, Item item) {
   const History::Slot slot = parts_.history.Append(key, sizeof(Undo) + Padded(image_size_));
   if (latest_write_ < key) latest_write_ = key;
-  return *new (slot.data) Undo{key, std::exchange(link, slot.link), name, 0};
+  if (ChainIndex* index = IndexOf(item.cell)) index->Add(key, item.name, slot.link);
+  return *new (slot.data) Undo{key, std::exchange(link, slot.link), item.name, 0};
 }
 
-UndoStore::Spot UndoStore::Locate(const Key& key, Item item) const {
+UndoStore::Spot UndoStore::Walk(const Key& key, Item item) {
+  const History& history = parts_.history;
   Spot spot{&chains_[item.cell], nullptr, nullptr};
-  if (latest_write_ < key) return spot;
-  for (Undo* undo = parts_.history.Find<Undo>(*spot.link); undo != nullptr && key <= undo->key;
-       undo = parts_.history.Find<Undo>(*spot.link)) {
-    if (undo->name == item.name) {
-      (undo->key == key ? spot.same : spot.next) = undo;
-      if (spot.same != nullptr) break;
-    }
+  if (const ChainIndex* index = IndexOf(item.cell)) {
+    Undo* const after = history.Find<Undo>(index->After(key, item.name));
+    return {after != nullptr ? &after->earlier : spot.link, nullptr,
+            history.Find<Undo>(index->OfItemAfter(key, item.name))};
+  }
+  std::size_t steps = 0;
+  for (Undo* undo = history.Find<Undo>(*spot.link);
+       undo != nullptr && (key < undo->key || (key == undo->key && item.name < undo->name));
+       undo = history.Find<Undo>(*spot.link), ++steps) {
+    if (undo->name == item.name) spot.next = undo;
     spot.link = &undo->earlier;
   }
+  if (steps > parts_.limits.steps_in_a_walk) {
+    parts_.mechanisms.Count(Mechanism::kChainIndex);
+    ChainIndex& index = indexes_[item.cell];
+    for (Link link = chains_[item.cell]; const Undo* undo = history.Find<Undo>(link);
+         link = undo->earlier)
+      index.Add(undo->key, undo->name, link);
+  }
   return spot;
+}
+
+UndoStore::Spot UndoStore::Locate(const Key& key, Item item) {
+  if (latest_write_ < key) return {&chains_[item.cell], nullptr, nullptr};
+  Spot spot = Walk(key, item);
+  Undo* const undo = parts_.history.Find<Undo>(*spot.link);
+  if (undo != nullptr && undo->key == key && undo->name == item.name) spot.same = undo;
+  return spot;
+}
+
+void UndoStore::Collect(const Key& gvt) {
+  for (auto& [cell, index] : indexes_) index.RemoveBefore(gvt);
+  std::erase_if(indexes_, [](const auto& indexed) { return indexed.second.empty(); });
 }
 
 // The value that a write stored is in the undo record of the item's next write or, if there is
@@ -60,7 +85,7 @@ Revision UndoStore::Write(const Key& key, Item item, Bytes image) {
 
 [[gnu::flatten]] Revision UndoStore::Insert(const Spot& spot, const Key& key, Item item,
                                             Bytes image) {
-  Undo& undo = Insert(*spot.link, key, item.name);
+  Undo& undo = Insert(*spot.link, key, item);
   const Revision revision = Replace(spot, item, image, undo.image());
   undo.existed = revision.before.empty() ? 0 : 1;
   return revision;
@@ -70,6 +95,7 @@ Revision UndoStore::Cancel(const Key& key, Item item) {
   const Spot spot = Locate(key, item);
   if (spot.same == nullptr) throw std::logic_error("a cancelled write was never made");
   *spot.link = spot.same->earlier;
+  if (ChainIndex* index = IndexOf(item.cell)) index->Remove(key, item.name);
   return Replace(spot, item, ImageOf(*spot.same), former_.data());
 }
 
@@ -86,7 +112,7 @@ void UndoStore::Import(CellIndex cell, Reader& in) {
   ImportPresent(cell, in);
   for (Link* link = &chains_[cell]; !in.done();) {
     const auto [key, name] = Decoded<std::pair<Key, std::uint64_t>>(in);
-    Undo& undo = Insert(*link, key, name);
+    Undo& undo = Insert(*link, key, {cell, name});
     SetImage(undo, DecodeSized(in));
     link = &undo.earlier;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/assertion.h"
+#include "ssv/chain_index.h"
 #include "ssv/site_array.h"
 #include "ssv/store.h"
 #include "ssv/store_parts.h"
@@ -8,8 +9,9 @@
 namespace pdesmas::detail {
 
 // A store of fixed-size images that keeps the present in place and the past as undo records in the
-// worker's history, chained for each cell from the latest key back. A write in key order costs one
-// record; only a late write, or a read of the past, walks the chain.
+// worker's history, chained for each cell from the latest key and name back. A write in key order
+// costs one record; only a late write, or a read of the past, walks the chain. A chain gets an
+// index once a write has had a long walk.
 class UndoStore : public Store {
  public:
   Revision Write(const Key& key, Item item, Bytes image) final;
@@ -23,7 +25,11 @@ class UndoStore : public Store {
   Revision Cancel(const Key& key, Item item) final;
   void Export(CellIndex cell, Buffer& out) const final;
   void Import(CellIndex cell, Reader& in) final;
-  void Drop(CellIndex cell) override { chains_[cell] = Link::kNone; }
+  void Drop(CellIndex cell) override {
+    chains_[cell] = Link::kNone;
+    indexes_.erase(cell);
+  }
+  void Collect(const Key& gvt) final;
 
   // Appends the arrays that have an element for each site, for prefetching.
   virtual void AddArrays(std::vector<SiteArray>& /*arrays*/) const {}
@@ -77,16 +83,23 @@ class UndoStore : public Store {
 
   bool HasLaterWrite(const Key& key, CellIndex cell) const {
     const Undo* undo = parts_.history.Find<Undo>(chains_[cell]);
-    return undo != nullptr && key < undo->key;
+    return undo != nullptr && key <= undo->key;
   }
   Bytes ImageOf(Undo& undo) const { return {undo.image(), undo.existed != 0 ? image_size_ : 0}; }
   void SetImage(Undo& undo, Bytes image) const;
-  Undo& Insert(Link& link, const Key& key, std::uint64_t name);
+  Undo& Insert(Link& link, const Key& key, Item item);
   Revision Insert(const Spot& spot, const Key& key, Item item, Bytes image);
-  Spot Locate(const Key& key, Item item) const;
+  Spot Locate(const Key& key, Item item);
+  // Leaves `same` null.
+  Spot Walk(const Key& key, Item item);
+  ChainIndex* IndexOf(CellIndex cell) {
+    const auto found = indexes_.find(cell);
+    return found == indexes_.end() ? nullptr : &found->second;
+  }
   Revision Replace(const Spot& spot, Item item, Bytes image, std::byte* former);
 
   ZeroedArray<Link> chains_;
+  std::map<CellIndex, ChainIndex> indexes_;
   std::size_t image_size_;
   Key latest_write_;
   Buffer former_;

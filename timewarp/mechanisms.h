@@ -29,6 +29,8 @@ enum class Mechanism : std::uint8_t {
   kHub,              // an agent's arcs got a tree
   kHole,             // an entry left a hole in a crowded cell
   kListsForSquares,  // a sparse grid had a list for each square of sites
+  kLapse,            // a grid's lists were built anew, after a stage that did not keep them up
+  kChainIndex,       // a long chain of undo records got an index
   // Range reads.
   kVectorFilter,      // cells were gathered for the vector filter
   kIndexOnFirstRead,  // a space was indexed only when it was first read
@@ -41,7 +43,6 @@ enum class Mechanism : std::uint8_t {
   kWideFetch,    // a miss in a roster fetched more than the adjacent cells
   kPastLinks,    // a read rebuilt an agent's links as they were before later writes
   // Placement.
-  kEarlyExpiry,        // replicas were given up because their updates cost more than a new fetch
   kAffinityMigration,  // an agent with no position moved to the owner of a cell that it writes
   // Cycles.
   kTypedLoop,               // tickets ran in their kind's own loop

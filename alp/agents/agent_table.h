@@ -25,6 +25,7 @@ class AgentTable {
 
   const RecordLayout& layout(std::size_t kind) const { return pools_[kind].layout; }
   const RecordLayout& layout(const AgentRecord& agent) const { return layout(agent.kind); }
+  std::size_t kinds() const { return pools_.size(); }
   const RecordPool& pool(std::size_t kind) const { return pools_[kind]; }
   AgentRecord& At(std::size_t kind, std::uint32_t slot) const { return pools_[kind][slot]; }
   // Null if the agent is gone, even if another has taken its slot.

@@ -8,6 +8,8 @@ namespace pdesmas::detail {
 DirectCycle::DirectCycle(WorkerState& worker) : Cycle(worker.cycle_parts), worker_(worker) {
   reading_ = &waiting_;
   waiting_.alarm = &unfinished;
+  for (std::size_t kind = 0; kind < kinds_.size(); ++kind)
+    pools.push_back(&worker.agents.pool(kind));
 }
 
 void DirectCycle::CloseViews() {
@@ -21,7 +23,7 @@ void DirectCycle::CloseViews() {
   selected_ = &*kinds_[kind];
   views = selected_->stores();
   writes = &selected_->writes();
-  pool = &worker_.agents.pool(kind);
+  surroundings = prefetches_in_line_ ? &prefetcher_->surroundings(kind) : nullptr;
   lists_effects_ = may_wait = selected_->may_wait();
   eager_ = !lists_effects_;
   prepares = may_wait || definition.think_us > 0;
@@ -30,18 +32,19 @@ void DirectCycle::CloseViews() {
   saved_record_.Extend(layout_->spec.owns_memory ? layout_->state_offset : layout_->size);
 }
 
-void DirectCycle::PrefetchAmong(const Stage& stage, std::size_t count,
-                                const Prefetcher& prefetcher) {
+void DirectCycle::PrefetchAmong(Stage& stage, std::size_t count, const Prefetcher& prefetcher) {
   stage_ = &stage;
   prefetcher_ = &prefetcher;
   const std::span list = std::span(stage.tickets).first(count);
   prefetch_end =
       list.data() + (prefetcher.needed() ? count - std::min(count, Surroundings::kRecordLead) : 0);
-  const bool plain = prefetch_end != list.data() && !prefetcher.has_contents() &&
-                     stage.events.empty() &&
-                     (kinds_.size() == 1 ||
-                      std::ranges::count(list, list[0].kind, &Ticket::kind) == std::ssize(list));
-  surroundings = plain ? &prefetcher.surroundings(list[0].kind) : nullptr;
+  const auto differ = [&](std::size_t one, std::size_t other) {
+    return pools[one]->layout.space != pools[other]->layout.space;
+  };
+  prefetches_in_line_ = prefetch_end != list.data() && !prefetcher.has_contents() &&
+                        stage.events.empty() &&
+                        std::ranges::adjacent_find(stage.Kinds(), differ) == stage.Kinds().end();
+  kind_ = ~std::size_t{0};
 }
 
 void DirectCycle::LookAhead(const Ticket* ticket) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "alp/direct/entry_writer.h"
+#include "alp/direct/lapses.h"
 #include "alp/direct/stage.h"
 #include "alp/direct/views.h"
 #include "alp/state_saving/snapshot.h"
@@ -24,7 +25,7 @@ class DirectCycle final : public Cycle, private TypedLoop {
   void SetByPlace(bool by_place) { by_place_ = by_place; }
 
   // Lets Run prefetch for the first `count` tickets of a stage.
-  void PrefetchAmong(const Stage& stage, std::size_t count, const Prefetcher& prefetcher);
+  void PrefetchAmong(Stage& stage, std::size_t count, const Prefetcher& prefetcher);
   // The same for a ticket that stands for an event.
   void PrefetchFor(const Ticket* ticket) const {
     if (ticket < prefetch_end) LookAhead(ticket);
@@ -41,6 +42,7 @@ class DirectCycle final : public Cycle, private TypedLoop {
 
   // Call before a list of tickets is taken from the event list.
   void ForgetOpenTickets() { tickets = {}; }
+  Lapses& lapses() { return lapses_; }
   EntryWriter& entries() { return entries_; }
   const AgentRecord* latest_agent() const { return agent; }
   // Whether the last cycle that has run might have had to wait.
@@ -79,10 +81,12 @@ class DirectCycle final : public Cycle, private TypedLoop {
 
   WorkerState& worker_;
   EntryWriter entries_{worker_};
+  Lapses lapses_{worker_};
   Reading waiting_{key};
   bool by_place_ = false;
   const Stage* stage_ = nullptr;
   const Prefetcher* prefetcher_ = nullptr;
+  bool prefetches_in_line_ = false;
 
   // By kind. Each is made when the kind first runs.
   std::vector<std::optional<KindViews>> kinds_{definition.kinds.size()};

@@ -54,10 +54,14 @@ void DirectCycle::WriteSite(StoreId field, const Coordinates& site, Bytes value)
 
 // The space lists the running agent where its cycle began, until that ends.
 void DirectCycle::Index(StoreId space) {
-  worker_.mechanisms.Count(Mechanism::kIndexOnFirstRead);
   const Coordinates position = layout_->Position(*agent);
   layout_->entry.SetPosition(layout_->body(*agent), start);
-  IndexSpace(worker_, space);
+  if (worker_.clp.partition[space].indexed) {
+    lapses_.End(space);
+  } else {
+    worker_.mechanisms.Count(Mechanism::kIndexOnFirstRead);
+    IndexSpace(worker_, space);
+  }
   layout_->entry.SetPosition(layout_->body(*agent), position);
   for (std::optional<KindViews>& kind : kinds_) {
     if (kind) kind->ChooseWrites();
@@ -69,7 +73,7 @@ Matches DirectCycle::ReadRegion(StoreId space, const Region& region) {
                      region.centre == start &&
                      worker_.clp.reader.ReadInGroup(space, region, agent->cell, waiting_, found))
     return found;
-  if (!worker_.clp.partition[space].indexed) Index(space);
+  if (!worker_.clp.partition[space].IsUpToDate()) Index(space);
   const Matches found = Cycle::ReadRegion(space, region);
   selected_->Open(space);
   return found;

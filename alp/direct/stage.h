@@ -40,17 +40,22 @@ struct Stage {
   // Nothing can cancel the events of a stage whose turn has come. Their tickets must be the last.
   void TurnWakesIntoTickets() {
     std::size_t kept = 0;
+    std::size_t end = tickets.size() - events.size();
     ForEachAgent(
         [&](std::size_t i, const AgentRecord* agent) {
           const Event& event = events[tickets[i].slot];
-          if (event.action == Raw(Action::kWake) && agent != nullptr && agent->alive()) {
-            tickets[i] = agent->TicketFor(event.key.tie, TimerIn(event.payload));
+          const bool wakes = event.action == Raw(Action::kWake);
+          if (wakes && agent == nullptr) return;
+          if (wakes && agent->alive()) {
+            tickets[end++] = agent->TicketFor(event.key.tie, TimerIn(event.payload));
           } else {
-            tickets[i].slot = static_cast<std::uint32_t>(kept);
+            tickets[end] = tickets[i];
+            tickets[end++].slot = static_cast<std::uint32_t>(kept);
             events[kept++] = event;
           }
         },
-        tickets.size() - events.size());
+        end);
+    tickets.resize(end);
     events.resize(kept);
   }
 
@@ -65,11 +70,27 @@ struct Stage {
     }
   }
 
+  // The kinds that have tickets or events.
+  const std::vector<std::size_t>& Kinds() {
+    if (!kinds.empty()) return kinds;
+    std::array<bool, kEvent> seen{true};
+    if (agents.kinds() > 1) {
+      seen[0] = false;
+      for (const Ticket& ticket : tickets) seen[AddressOf(ticket).kind] = true;
+    }
+    for (std::size_t kind = 0; kind < agents.kinds(); ++kind) {
+      if (seen[kind]) kinds.push_back(kind);
+    }
+    return kinds;
+  }
+
   const AgentTable& agents;
   // The start of the stage.
   Key key;
   Tickets tickets;
   std::vector<Event> events;
+  // Empty until Kinds is called.
+  std::vector<std::size_t> kinds;
   // For each kind, the slots that have a ticket. FootprintOf counts them.
   std::vector<std::size_t> waking;
 };

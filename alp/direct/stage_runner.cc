@@ -29,7 +29,8 @@ void StageRunner::Begin(std::size_t direct, CycleOrder order) {
   direct_ = direct;
   runs_ = order;
   cycle_.SetByPlace(order == CycleOrder::kByPlace);
-  prefetcher_.Plan(order);
+  cycle_.lapses().Begin(stage_);
+  prefetcher_.Plan(order, direct);
   cycle_.PrefetchAmong(stage_, direct, prefetcher_);
 }
 
@@ -43,15 +44,19 @@ void StageRunner::Start(const Footprint& footprint) {
   }
 }
 
-// A stage that fits the cache has little to gain from another order.
+// A stage that fits the cache has little to gain from tiles. Nor has one on grids, where a cycle
+// needs so little that it can be prefetched.
 void StageRunner::StartAlone() {
   const Definition& definition = worker_.definition;
   if (definition.CyclesCommute()) {
     Start({});
     return;
   }
+  const auto is_continuous = [](const StoreSpec& store) {
+    return store.type == StoreType::kSpace && !store.geometry.grid;
+  };
   if (stage_.tickets.size() > 16 * worker_.plan.thresholds.cycles_in_a_tile &&
-      definition.ReordersStages()) {
+      definition.ReordersStages() && std::ranges::any_of(definition.stores, is_continuous)) {
     if (const Footprint footprint = Survey(); footprint.bounded) {
       Start(footprint);
       return;
@@ -66,7 +71,7 @@ std::size_t StageRunner::PrefetchForNext() {
   if (next_ >= tile_end_) {
     const auto [end, box] = order_.TileAt(next_);
     tile_end_ = end;
-    if (prefetcher_.needed()) prefetcher_.FetchBox(box, stage_.waking, end - next_);
+    if (prefetcher_.needed()) prefetcher_.FetchBox(box, stage_.Kinds());
   }
   return tile_end_;
 }
@@ -153,6 +158,7 @@ void StageRunner::PutOff(const Ticket& ticket) {
 void StageRunner::PutBack() {
   EventList& event_list = worker_.event_list;
   if (running_) {
+    cycle_.lapses().EndAll();
     if (!worker_.clp.partition.sequential()) event_list.PrepareFor(size());
     stage_.ForEachAgent(
         [this](std::size_t i, const AgentRecord* /*agent*/) { PutOff(stage_.tickets[i]); }, next_);
@@ -165,6 +171,7 @@ void StageRunner::PutBack() {
     event_list.tickets().PutBack(stage_.key, std::exchange(stage_.tickets, {}));
   }
   stage_.events.clear();
+  stage_.kinds.clear();
   holds_stage_ = running_ = false;
   next_ = tile_end_ = direct_ = 0;
   cycle_.SetByPlace(false);

@@ -4,13 +4,18 @@ namespace pdesmas::detail {
 
 // In a parallel run, the plan of a stage keeps a direct cycle in its worker's own cells of the
 // stores that its reach covers. It may read any other store anywhere.
-KindViews::KindViews(WorkerState& worker, std::size_t kind, EntryWriter& entries)
-    : worker_(worker), kind_(kind) {
-  for (std::size_t i = 0; i < stores_.size(); ++i) {
+bool MayWait(const WorkerState& worker, std::size_t kind) {
+  for (std::size_t i = 0; i < worker.definition.stores.size(); ++i) {
     const Shard& shard = worker.clp.partition.shards()[i];
-    may_wait_ |= !worker.reach.Covers(kind, static_cast<StoreId>(i)) &&
-                 shard.owned.size() + shard.replicas.size() < shard.lattice.size();
+    if (!worker.reach.Covers(kind, static_cast<StoreId>(i)) &&
+        shard.owned.size() + shard.replicas.size() < shard.lattice.size())
+      return true;
   }
+  return false;
+}
+
+KindViews::KindViews(WorkerState& worker, std::size_t kind, EntryWriter& entries)
+    : worker_(worker), kind_(kind), may_wait_(MayWait(worker, kind)) {
   if (const RecordLayout& layout = worker.agents.layout(kind); layout.deferred)
     writes_.pending = &entries.pending(layout.space_id);
   ChooseWrites();

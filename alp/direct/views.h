@@ -5,6 +5,9 @@
 
 namespace pdesmas::detail {
 
+// Whether a direct cycle of the kind may come to read a cell that the worker lacks.
+bool MayWait(const WorkerState& worker, std::size_t kind);
+
 // Decides what one kind's direct cycles may do in line.
 class KindViews {
  public:
@@ -12,7 +15,6 @@ class KindViews {
 
   const StoreView* stores() const { return stores_.data(); }
   const InLineWrites& writes() const { return writes_; }
-  // Whether a cycle may come to read a cell that the worker lacks.
   bool may_wait() const { return may_wait_; }
 
   // Call once a read of the store has shown that it is there and indexed.
@@ -31,7 +33,7 @@ class KindViews {
   std::size_t kind_;
   std::vector<StoreView> stores_ = worker_.definition.closed_views;
   InLineWrites writes_;
-  bool may_wait_ = false;
+  bool may_wait_;
 };
 
 }  // namespace pdesmas::detail

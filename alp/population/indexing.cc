@@ -48,4 +48,13 @@ void IndexSpace(WorkerState& worker, StoreId store) {
   });
 }
 
+[[gnu::flatten]] void ReattachAll(WorkerState& worker, StoreId grid) {
+  worker.clp.partition[grid].grid().Rebuild([&](auto attach) {
+    ForEachMember(worker, grid, [&](AgentRecord& agent, const RecordLayout& layout) {
+      if (Slot& slot = layout.offsets.AttachedSlot(agent); slot != 0)
+        slot = attach(worker.agents.HeadOf(agent), layout.body(agent));
+    });
+  });
+}
+
 }  // namespace pdesmas::detail

@@ -14,7 +14,7 @@ std::vector<SiteArray> ArraysOf(const Shard& shard) {
 
 // A cycle that reads no neighbours in a continuous space needs only its own cell of it.
 bool IsFetchedWithTile(const Shard& shard, double radius) {
-  return shard.spec.geometry.grid || radius > 0;
+  return !shard.spec.geometry.grid && radius > 0;
 }
 
 // The engine does not know where a state's pointers are. It tries those of the first few words that
@@ -31,7 +31,7 @@ void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
 
 }  // namespace
 
-[[gnu::noinline]] void Prefetcher::Plan(CycleOrder order) {
+[[gnu::noinline]] void Prefetcher::Plan(CycleOrder order, std::size_t cycles) {
   std::size_t bytes = 0;
   for (std::size_t kind = 0; kind < kinds_.size(); ++kind)
     bytes += worker_.agents.size(kind) * worker_.agents.layout(kind).size;
@@ -40,8 +40,11 @@ void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
   worker_.mechanisms.Count(Mechanism::kPrefetch);
   // What the kinds use changes seldom.
   constexpr std::size_t kCallsForAPlan = 16;
+  constexpr std::size_t kCyclesWorthAPlan = 1024;
   ++plans_;
-  if (plans_ > kCallsForAPlan && plans_ % kCallsForAPlan != 0 && order == planned_order_) return;
+  if (plans_ > kCallsForAPlan && plans_ % kCallsForAPlan != 0 && order == planned_order_ &&
+      cycles < kCyclesWorthAPlan)
+    return;
   planned_order_ = order;
   goes_beyond_records_ = has_contents_ = false;
   for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
@@ -60,7 +63,7 @@ void Prefetcher::ForEachStoreOf(std::size_t kind, Visit visit) const {
     const bool reads =
         (worker_.patterns.stores[kind] & ReadPatterns::BitOf(static_cast<StoreId>(i))) != 0;
     const bool stored = shard.spec.type == StoreType::kField ||
-                        (shard.spec.type == StoreType::kSpace && shard.indexed);
+                        (shard.spec.type == StoreType::kSpace && shard.IsUpToDate());
     if (stored && (reads || &shard.spec == &own) && shard.spec.geometry.SameShape(own.geometry))
       visit(shard, reads ? worker_.patterns.radii[i] : 0);
   }
@@ -75,7 +78,7 @@ void Prefetcher::Learn(std::size_t kind, CycleOrder order) {
   }
   if (order == CycleOrder::kByPlace) return;
   if (const Shard& own = worker_.clp.partition[layout.space_id];
-      layout.entry.grid() && own.indexed && !own.grid().lists().slots_by_site)
+      layout.entry.grid() && own.IsUpToDate() && !own.grid().lists().slots_by_site)
     to.grid = &own.grid().entries();
   ForEachStoreOf(kind, [&](const Shard& shard, double radius) {
     if (order == CycleOrder::kByTiles && IsFetchedWithTile(shard, radius)) return;
@@ -87,29 +90,18 @@ void Prefetcher::Learn(std::size_t kind, CycleOrder order) {
   });
 }
 
-void Prefetcher::FetchBox(const Box& box, std::span<const std::size_t> kinds,
-                          std::size_t cycles) const {
-  constexpr std::size_t kMostLinesForACycle = 8;
+void Prefetcher::FetchBox(const Box& box, std::span<const std::size_t> kinds) const {
   Region region{.shape = Region::Shape::kBox};
   for (std::size_t axis = 0; axis < region.centre.size(); ++axis) {
     region.reach[axis] = (box.high[axis] - box.low[axis]) / 2;
     region.centre[axis] = box.low[axis] + region.reach[axis];
   }
   std::vector<const Shard*> fetched;
-  for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
-    if (kinds[kind] == 0) continue;
+  for (const std::size_t kind : kinds) {
     ForEachStoreOf(kind, [&](const Shard& shard, double radius) {
       if (!IsFetchedWithTile(shard, radius) || std::ranges::count(fetched, &shard) > 0) return;
       fetched.push_back(&shard);
-      if (shard.spec.geometry.grid) {
-        for (const SiteArray& array : ArraysOf(shard))
-          array.Fetch(box, kMostLinesForACycle * cycles);
-        if (!worker_.clp.partition.sequential())
-          SiteArray::OfCells(&shard.status[0], sizeof(CellStatus), shard.lattice)
-              .Fetch(box, cycles);
-      } else {
-        shard.cells().PrefetchCells(shard.lattice.CoverOf(region));
-      }
+      shard.cells().PrefetchCells(shard.lattice.CoverOf(region));
     });
   }
 }

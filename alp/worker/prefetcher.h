@@ -16,7 +16,7 @@ class Prefetcher {
 
   // Call before each slice of cycles, or each stage. Cycles that run in order of place or by tiles
   // need not have their surroundings fetched one by one.
-  void Plan(CycleOrder order = CycleOrder::kByKey);
+  void Plan(CycleOrder order = CycleOrder::kByKey, std::size_t cycles = 0);
   bool needed() const { return needed_; }
   const Surroundings& surroundings(std::size_t kind) const { return kinds_[kind].surroundings; }
   // Whether any kind has a step that only this class can take.
@@ -36,9 +36,8 @@ class Prefetcher {
     if (needed_ && worker_.event_list.Ahead() != nullptr) FollowEvents();
   }
 
-  // Fetches at once what the `kinds` that have cycles use within a box, unless that is too much for
-  // so few `cycles`.
-  void FetchBox(const Box& box, std::span<const std::size_t> kinds, std::size_t cycles) const;
+  // Fetches at once the cells of continuous spaces that these kinds read within a box.
+  void FetchBox(const Box& box, std::span<const std::size_t> kinds) const;
 
  private:
   struct Cells {

@@ -24,6 +24,8 @@ class GridReader {
            view_.Covers<Point>(port_.start, centre, reach);
   }
 
+  bool IsVacant(const Site3& site) const { return view_.sites->HeadAt<kAxes>(site.data()) == 0; }
+
   // With at most one entry, the head of the list serves as the array of results.
   [[gnu::always_inline]] Matches ReadSite(const Site3& site) const {
     const SiteLists& lists = *view_.sites;

@@ -137,6 +137,7 @@ CountsMeasure AddCountsByName(Definition& definition, const Source& source, Coun
     }
   };
   std::vector<std::string> labels;
+  labels.reserve(names.size());
   for (const EnumName& name : names) labels.push_back(name.name);
   const std::size_t first = definition.AddSums(names.size());
   definition.sums[source].push_back({first, add});

@@ -41,13 +41,15 @@ class TypedLoop {
   const Ticket* end = nullptr;
   // How many of the tickets so far were void.
   std::uint64_t skipped = 0;
-  // Tickets before this one prefetch for those after them. If the stage has one kind, whose needs
-  // are all in `surroundings`, the loop does that itself. Otherwise that is null.
+  // Tickets before this one prefetch for those after them. If the stage's kinds share a space,
+  // and their needs are all in `surroundings`, the loop does that itself. Otherwise that is null.
   const Ticket* prefetch_end = nullptr;
   const Surroundings* surroundings = nullptr;
 
+  // By kind.
+  std::vector<const RecordPool*> pools;
+
   // For the running kind.
-  const RecordPool* pool = nullptr;
   const InLineWrites* writes = nullptr;
   bool prepares = false;
   // Whether a cycle may have to be abandoned.
@@ -55,15 +57,19 @@ class TypedLoop {
 };
 
 template <class InSpace>
-[[gnu::always_inline]] inline void PrefetchAfter(const Ticket* ticket, const RecordPool& pool,
+[[gnu::always_inline]] inline void PrefetchAfter(const Ticket* ticket,
+                                                 const RecordPool* const* pools,
                                                  const Surroundings& around) {
   constexpr BodyOffsets kOffsets(kEntryLayout<InSpace>);
-  pool.PrefetchRecord(ticket[Surroundings::kRecordLead].slot);
+  const auto agent = [&](std::size_t lead) -> AgentRecord& {
+    return (*pools[ticket[lead].kind])[ticket[lead].slot];
+  };
+  pools[ticket[Surroundings::kRecordLead].kind]->PrefetchRecord(
+      ticket[Surroundings::kRecordLead].slot);
   const bool has_links = !around.networks.empty();
   if (AnyPoint<typename InSpace::Point> ? around.has_indexes() : has_links)
-    around.FetchIndexes(pool[ticket[Surroundings::kIndexLead].slot], kEntryLayout<InSpace>,
-                        kOffsets);
-  if (has_links) around.FetchArcs(pool[ticket[Surroundings::kContentLead].slot].id);
+    around.FetchIndexes(agent(Surroundings::kIndexLead), kEntryLayout<InSpace>, kOffsets);
+  if (has_links) around.FetchArcs(agent(Surroundings::kContentLead).id);
 }
 
 // For an agent's first change in an instant, or one that follows that. Returns false for any other.
@@ -97,6 +103,8 @@ template <class Grid>
       return false;
     agent.cell = cell;
   }
+  sites.changes += moved ? 1 : 0;
+  if (sites.lapsed) return true;
   if (moved) {
     sites.Unlink<kAxes>(slot);
     sites.PlaceOf<kAxes>(slot).site = LoadAs<std::array<int, kAxes>>(body);
@@ -130,15 +138,16 @@ template <class InSpace, auto kCall>
 [[gnu::flatten]] void RunTickets(const Model& model, TypedLoop& loop, Context& world) {
   constexpr BodyOffsets kOffsets(kEntryLayout<InSpace>);
   CyclePort& port = PortOf(world);
-  const RecordPool& pool = *loop.pool;
+  const std::uint8_t kind = loop.next->kind;
+  const RecordPool* const* const pools = loop.pools.data();
+  const RecordPool& pool = *pools[kind];
   const Timer* const timers = pool.layout.spec.timers.data();
   const Key stage = port.key;
-  const std::uint8_t kind = loop.next->kind;
   const bool deferred = pool.layout.deferred;
   for (const Ticket* ticket = loop.next; ticket != loop.end && ticket->kind == kind;
        loop.next = ++ticket) {
     if (ticket < loop.prefetch_end)
-      loop.surroundings != nullptr ? PrefetchAfter<InSpace>(ticket, pool, *loop.surroundings)
+      loop.surroundings != nullptr ? PrefetchAfter<InSpace>(ticket, pools, *loop.surroundings)
                                    : loop.LookAhead(ticket);
     AgentRecord& agent = pool[ticket->slot];
     if (!agent.Honours(*ticket)) [[unlikely]] {

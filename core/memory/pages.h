@@ -40,6 +40,7 @@ struct DenseAllocator {
   template <class Other>
   explicit DenseAllocator(const DenseAllocator<Other>& /*other*/) {}
   // NOLINTBEGIN(readability-identifier-naming): the standard names them.
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
   T* allocate(std::size_t count) { return static_cast<T*>(AllocateDense(count * sizeof(T))); }
   void deallocate(T* block, std::size_t /*count*/) { std::free(block); }
   // As with `new T`, a resize leaves plain numbers uninitialised.

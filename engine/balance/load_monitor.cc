@@ -15,11 +15,6 @@ constexpr Seconds kShortestStep{1e-6};
 // packets for each of its agents and replicas. kExtraUsers is added to the number of those.
 constexpr double kTurnsBeforeExpiry = 16;
 constexpr std::size_t kExtraUsers = 64;
-// It may expire after this many cycles for each agent, if its updates have cost more than to fetch
-// it again. Those costs are counted in packets.
-constexpr double kTurnsBeforeEarlyExpiry = 1.5;
-constexpr double kPacketsForAFetch = 3;
-constexpr double kPacketsForAMiss = 64;
 
 }  // namespace
 
@@ -109,36 +104,18 @@ LoadReport LoadMonitor::Take() {
   return load;
 }
 
-// One range read of the whole world fetches all cells with a single miss. Those replicas are thus
-// cheap to fetch again, unlike ones that were missed one by one.
-bool LoadMonitor::UpdatesCostMoreThanFetching(const Shard& shard, const Expiry& last) const {
-  if (shard.replicas.empty()) return false;
-  const double fetch = kPacketsForAFetch + kPacketsForAMiss * static_cast<double>(shard.misses) /
-                                               static_cast<double>(shard.fetched);
-  return static_cast<double>(worker_.counters.executed - last.executed) >
-             kTurnsBeforeEarlyExpiry * static_cast<double>(worker_.agents.size()) &&
-         static_cast<double>(shard.updates - last.updates) >
-             balancing_.caution * fetch * static_cast<double>(shard.replicas.size());
-}
-
 void LoadMonitor::ExpireSubscriptions(Time gvt, Time frontier) {
   if (!balancing_.on) return;
   const std::uint64_t executed = worker_.counters.executed;
   const auto users =
       static_cast<double>(worker_.agents.size() + worker_.clp.partition.replicas() + kExtraUsers);
-  for (std::size_t i = 0; i < expiries_.size(); ++i) {
-    const auto store = static_cast<StoreId>(i);
-    const Shard& shard = worker_.clp.partition[store];
-    Expiry& last = expiries_[i];
-    if (gvt <= last.frontier) continue;
-    const bool early = UpdatesCostMoreThanFetching(shard, last);
-    const auto activity = static_cast<double>(executed - last.executed + packets_ - last.packets);
-    if (!early && activity <= balancing_.caution * kTurnsBeforeExpiry * users) continue;
-    last = {executed, packets_, shard.updates, frontier};
-    const std::size_t expired = worker_.clp.partition.Expire(store);
-    worker_.counters.expired_subscriptions += expired;
-    if (early && expired > 0) worker_.mechanisms.Count(Mechanism::kEarlyExpiry);
-  }
+  const auto activity =
+      static_cast<double>(executed - expiry_.executed + packets_ - expiry_.packets);
+  if (gvt <= expiry_.frontier || activity <= balancing_.caution * kTurnsBeforeExpiry * users)
+    return;
+  expiry_ = {executed, packets_, frontier};
+  for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i)
+    worker_.counters.expired_subscriptions += worker_.clp.partition.Expire(static_cast<StoreId>(i));
 }
 
 }  // namespace pdesmas::detail

@@ -55,7 +55,7 @@ class LoadMonitor {
 
   void NotePacket() { ++packets_; }
   // Ends the subscriptions that no agent has read since the last expiry, provided that there has
-  // been time for every agent to run many times, or that the replicas have been costly to keep.
+  // been time for every agent to run many times.
   // `frontier` is the latest time at which a cycle has run.
   void ExpireSubscriptions(Time gvt, Time frontier);
 
@@ -68,18 +68,16 @@ class LoadMonitor {
     std::optional<StoreId> store;
     CellIndex cell;
   };
-  // How things stood when a store's subscriptions were last looked at.
+  // How things stood when the subscriptions were last looked at.
   struct Expiry {
     std::uint64_t executed = 0;
     std::uint64_t packets = 0;
-    std::uint64_t updates = 0;
     Time frontier;
   };
 
   template <class Draw>
   void TakeSamples(Seconds took, Draw draw);
   Sample SampleOf(const AgentRecord& agent) const;
-  bool UpdatesCostMoreThanFetching(const Shard& shard, const Expiry& last) const;
 
   void AddUses(LoadReport& load) const;
 
@@ -100,7 +98,7 @@ class LoadMonitor {
 
   std::uint64_t packets_ = 0;
   // By store.
-  std::vector<Expiry> expiries_{worker_.definition.stores.size()};
+  Expiry expiry_;
 };
 
 }  // namespace pdesmas::detail

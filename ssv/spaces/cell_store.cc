@@ -103,7 +103,8 @@ void CellStore::Remove(CellIndex cell, Slot slot) {
     return;
   }
   MoveSlots(slot, slot + 1, run.end() - slot - 1);
-  if (--run.count == 0 && run.order > 1) {
+  --run.count;
+  if (run.count == 0 && run.order > 1) {
     allocator_.Give(std::exchange(run, {}));
   } else if (run.is_too_large()) {
     Relocate(cell);
@@ -137,7 +138,8 @@ void CellStore::ForEachIn(CellIndex cell, const VisitSlot& visit) const {
 }
 
 void CellStore::Drop(CellIndex cell) {
-  UndoStore::Drop(cell);
+  // The whole run goes at once.
+  UndoStore::Drop(cell);  // NOLINT(bugprone-parent-virtual-call)
   ++version_;
   allocator_.Give(std::exchange(runs_[cell], {}));
   counts_[cell] = {};

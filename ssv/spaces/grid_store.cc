@@ -10,6 +10,8 @@ namespace {
 
 // The limit on the memory for slots by site.
 constexpr double kSlotsForAnEntry = 4;
+// To clear this many lists costs about as much as to link one entry on a fresh page.
+constexpr std::size_t kListsWorthClearing = 128;
 // To pass this many empty lists costs about as much as to test one entry.
 constexpr double kListsWorthAnEntry = 8;
 
@@ -63,6 +65,17 @@ double GridStore::ListsWith(int shift) const {
   return lists;
 }
 
+template <int kDimensions>
+void GridStore::LinkAll() const {
+  constexpr Slot kLead = 32;
+  const SiteLists lists = lists_;
+  for (Slot slot = shared_; slot < end_; ++slot) {
+    Prefetch(&lists.HeadAt<kDimensions>(
+        lists.PlaceOf<kDimensions>(std::min(slot + kLead, end_ - 1)).site.data()));
+    if (entries().ids[slot] != kNobody) lists.Link<kDimensions>(slot);
+  }
+}
+
 void GridStore::FitListsTo(std::uint64_t population) {
   const IndexLimits& limits = parts_.limits;
   const double most =
@@ -77,48 +90,70 @@ void GridStore::FitListsTo(std::uint64_t population) {
   const auto along = [&](std::size_t axis) {
     return static_cast<std::size_t>(std::ceil(std::ldexp(spec_.geometry.extent[axis], -shift)));
   };
-  heads_ = {along(0) * along(1) * along(2), parts_.density};
+  const std::size_t lists = along(0) * along(1) * along(2);
+  // Fresh pages cost more than to clear those in use.
+  if (lists_.heads != nullptr && shift == lists_.shift && lists < kListsWorthClearing * size_) {
+    std::fill_n(lists_.heads, lists, 0);
+  } else {
+    heads_ = {lists, parts_.density};
+  }
   lists_.heads = &heads_[0];
   lists_.shift = shift;
   lists_.row = along(0);
   lists_.layer = along(0) * along(1);
-  for (Slot slot = shared_; slot < end_; ++slot) {
-    if (entries().ids[slot] != kNobody) Link(slot);
-  }
+  flat() ? LinkAll<2>() : LinkAll<3>();
 }
 
-// A site's own slot is free if its list is empty. Under Time Warp, it may for a while hold two.
-Slot GridStore::TakeSlot(const std::byte* body) {
-  if (lists_.slots_by_site) {
-    const auto* const site = reinterpret_cast<const int*>(body);
-    const Slot& head = flat() ? lists_.HeadAt<2>(site) : lists_.HeadAt<3>(site);
-    if (head == 0) return static_cast<Slot>(&head - lists_.heads + 1);
-  }
-  if (!vacant_.empty()) {
-    const Slot slot = vacant_.back();
-    vacant_.pop_back();
-    return slot;
-  }
+void GridStore::Extend() {
   if (end_ == ~Slot{0})
     throw LimitError(Quoted(spec_.name) +
                      " is too large for one worker; use more threads or ranks");
   Reserve(std::size_t{end_} + 1);
-  return end_++;
 }
 
-Slot GridStore::Attach(EntryHead head, const std::byte* body) {
-  if (++size_ > fitted_size_) FitListsTo(2 * size_ * workers_);
-  const Slot slot = TakeSlot(body);
+// A site's own slot is free if its list is empty. Under Time Warp, it may for a while hold two.
+Slot GridStore::Place(EntryHead head, const std::byte* body) {
+  Slot slot = 0;
+  if (lists_.slots_by_site && HeadAt(body) == 0) {
+    slot = static_cast<Slot>(&HeadAt(body) - lists_.heads + 1);
+  } else if (!vacant_.empty()) {
+    slot = vacant_.back();
+    vacant_.pop_back();
+  } else {
+    return Append(head, body);
+  }
   entries().Put(slot, head, body);
+  return slot;
+}
+
+Slot GridStore::Add(EntryHead head, const std::byte* body) {
+  if (++size_ > fitted_size_) FitListsTo(2 * size_ * workers_);
+  const Slot slot = Place(head, body);
   Link(slot);
   return slot;
 }
 
 void GridStore::Detach(Slot attached) {
+  PDESMAS_ASSERT(!lists_.lapsed, "a lapse ends with the direct cycles");
   named_[{lattice_.CellOf(entries().PositionOf(attached)), entries().ids[attached]}] = attached;
 }
 
+void GridStore::KeepOnlyNamed() {
+  PDESMAS_ASSERT(!lists_.slots_by_site, "a grid with one to a site never lapses");
+  Arena copies;
+  std::vector<const std::byte*> kept;
+  for (const auto& [name, slot] : named_) kept.push_back(entries().Get(slot, copies));
+  lists_.lapsed = false;
+  end_ = shared_;
+  vacant_.clear();
+  auto entry = kept.begin();
+  for (auto name = named_.begin(); name != named_.end(); ++name, ++entry)
+    name.value() = Append(EntryLayout::Head(*entry), EntryLayout::Body(*entry));
+}
+
 void GridStore::Remove(Slot attached) {
+  ++lists_.changes;
+  if (lists_.lapsed) return;
   if (attached >= shared_) return Erase(attached);
   PDESMAS_ASSERT(lists_.heads[attached - 1] == attached && Next(attached) == 0,
                  "a direct cycle finds one agent to a site");
@@ -126,12 +161,12 @@ void GridStore::Remove(Slot attached) {
   --size_;
 }
 
-void GridStore::Erase(Slot attached) {
+void GridStore::Erase(Slot slot) {
   --size_;
-  flat() ? lists_.Unlink<2>(attached) : lists_.Unlink<3>(attached);
-  if (attached < shared_) return;
-  entries().ids[attached] = kNobody;
-  vacant_.push_back(attached);
+  flat() ? lists_.Unlink<2>(slot) : lists_.Unlink<3>(slot);
+  if (slot < shared_) return;
+  entries().ids[slot] = kNobody;
+  vacant_.push_back(slot);
 }
 
 bool GridStore::Exchange(Item item, Bytes image, std::byte* former) {
@@ -141,7 +176,7 @@ bool GridStore::Exchange(Item item, Bytes image, std::byte* former) {
   if (image.empty()) {
     named_.erase(found);
   } else {
-    found.value() = Attach(EntryLayout::Head(image.data()), EntryLayout::Body(image.data()));
+    found.value() = Add(EntryLayout::Head(image.data()), EntryLayout::Body(image.data()));
   }
   return existed;
 }
@@ -223,6 +258,7 @@ Matches GridStore::Search(const Region& region, const Ranges& sites, double list
 }
 
 Matches GridStore::Read(const Region& region, AgentId reader, Arena& arena) const {
+  PDESMAS_ASSERT(!lists_.lapsed, "a read ends a lapse");
   const Geometry& geometry = spec_.geometry;
   Ranges sites{SiteRange{0, 0, 1}, {0, 0, 1}, {0, 0, 1}};
   double lists = 1;

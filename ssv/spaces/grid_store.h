@@ -21,10 +21,25 @@ class GridStore final : public EntryStore {
 
   const SiteLists& lists() const { return lists_; }
 
-  Slot Attach(EntryHead head, const std::byte* body);
+  std::uint64_t size() const { return size_; }
+
+  Slot Attach(EntryHead head, const std::byte* body) {
+    ++lists_.changes;
+    return lists_.lapsed ? kAnySlot : Add(head, body);
+  }
   void Detach(Slot attached);
   // For an attached entry, which is alone on its site if the grid has one to a site.
   void Remove(Slot attached);
+  // From Lapse until Rebuild, the grid ignores its attached entries, and must not be read.
+  void Lapse() { lists_.lapsed = true; }
+  // `for_each(attach)` must call `attach(head, body)` for each of those, which returns its new
+  // slot.
+  template <class ForEach>
+  void Rebuild(ForEach for_each) {
+    KeepOnlyNamed();
+    for_each([this](EntryHead head, const std::byte* body) { return Append(head, body); });
+    FitListsTo((size_ = end_ - shared_) * workers_);
+  }
 
   // The present entries in the region but the reader's, by site and then id.
   Matches Read(const Region& region, AgentId reader, Arena& arena) const;
@@ -32,6 +47,7 @@ class GridStore final : public EntryStore {
   void AddArrays(std::vector<SiteArray>& arrays) const override;
 
  private:
+  static constexpr Slot kAnySlot = 1;
   using Name = std::pair<CellIndex, AgentId>;
   struct NameHash {
     std::size_t operator()(const Name& name) const {
@@ -43,13 +59,29 @@ class GridStore final : public EntryStore {
   bool Exchange(Item item, Bytes image, std::byte* former) override;
 
   bool flat() const { return spec_.geometry.dimensions == 2; }
+  Slot& HeadAt(const std::byte* position) const {
+    const auto* const site = reinterpret_cast<const int*>(position);
+    return flat() ? lists_.HeadAt<2>(site) : lists_.HeadAt<3>(site);
+  }
   Slot Next(Slot slot) const {
     return flat() ? lists_.PlaceOf<2>(slot).next : lists_.PlaceOf<3>(slot).next;
   }
+  Slot Add(EntryHead head, const std::byte* body);
   void Erase(Slot slot);
   void Link(Slot slot) { flat() ? lists_.Link<2>(slot) : lists_.Link<3>(slot); }
-  Slot TakeSlot(const std::byte* body);
+  // These take a slot and fill it, but do not link it.
+  Slot Append(EntryHead head, const std::byte* body) {
+    if (end_ == capacity() || end_ == ~Slot{0}) Extend();
+    entries().Put(end_, head, body);
+    return end_++;
+  }
+  Slot Place(EntryHead head, const std::byte* body);
+  void Extend();
+  void KeepOnlyNamed();
+  template <int kDimensions>
+  void LinkAll() const;
   double ListsWith(int shift) const;
+  // Empties the lists, and links every entry that has no slot by site.
   void FitListsTo(std::uint64_t population);
 
   // Visits the entries of the lists that overlap the sites, each once.

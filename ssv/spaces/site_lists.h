@@ -56,6 +56,9 @@ struct SiteLists {
   // Whether an entry takes the slot after its site's index, if that is free. Neighbours' states are
   // then neighbours in memory.
   bool slots_by_site = false;
+  // Whether changes to attached entries are only counted.
+  bool lapsed = false;
+  mutable std::uint64_t changes = 0;
 };
 
 }  // namespace pdesmas::detail

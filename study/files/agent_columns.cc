@@ -33,6 +33,13 @@ AgentColumns::AgentColumns(const Definition& definition, Parts parts)
   columns.reserve(definition.kinds.size());
   for (const KindSpec& kind : definition.kinds) columns.push_back(EntryColumns(definition, kind));
   public_ = Place(columns, "state_");
+  // A position is a real number in every model, so that one script can read them all.
+  for (std::size_t kind = 0; kind < columns.size(); ++kind) {
+    const std::optional<StoreId> space = definition.kinds[kind].space;
+    for (std::size_t axis = 0; space && axis < definition.store(*space).layout().dimensions();
+         ++axis)
+      types_[public_[kind][axis].place] = CellType::kReal;
+  }
   if (parts.enum_names) PlaceEnumNames(public_);
   if (!parts.private_state) return;
 

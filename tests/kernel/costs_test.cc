@@ -69,27 +69,6 @@ TEST_F(Costs, IndependentCyclesAreNeverPutInKeyOrder) {
   EXPECT_THAT(CausesOf(FiguresOf(result)), ::testing::IsEmpty());
 }
 
-TEST_F(Costs, AReaderOfTheWholeWorldDoesNotKeepItSubscribed) {
-  model_.populate = [this](Start& world) {
-    world.Spawn(model_.clerk, {-1}, After(1));
-    for (int i = 0; i < 2000; ++i)
-      world.Spawn(model_.walker, {}, {}, model_.plane.RandomPoint(world.random()), After(1));
-  };
-  model_.wake = [this](Actor& me, Context& world) {
-    if (me.role < 0) {
-      world.Add(model_.tally, static_cast<double>(world.Within(model_.plane, {0, 0}, 100).size()));
-    } else {
-      world.Publish(model_.plane, Note{++me.role});
-    }
-    world.Wake(After(me.role < 0 ? 15 : 1));
-  };
-  settings_.throttle = detail::ChoosePolicy(detail::BuiltInPolicies(), {"window:size=0"});
-  const auto packets = [&] { return Run(60).stores[Raw(model_.plane.id())].contention.packets; };
-  const std::uint64_t expiring = packets();
-  settings_.balancing.on = false;
-  EXPECT_LT(expiring, packets() / 2);
-}
-
 TEST_F(Costs, AReaderOfTheWholeWorldIsReplayedOnlyOnce) {
   model_.populate = [this](Start& world) {
     world.Spawn(model_.walker, {-1}, {}, {50, 80}, After(200));

@@ -60,9 +60,10 @@ class Coverage {
   void ExpectStagesRanDirectly(std::uint64_t seeds) const {
     using enum Mechanism;
     EXPECT_GT(sequential_[kTiledStage], seeds / 2);
+    EXPECT_GT(sequential_[kLapse], 0U);
     for (const Mechanism mechanism :
          {kTiledStage, kSquaresOfSites, kTypedLoop, kPutOff, kForwardedFinalWrite,
-          kDirectAttemptAbandoned, kGridInLine, kSiteSums, kRule, kTotals})
+          kDirectAttemptAbandoned, kGridInLine, kLapse, kSiteSums, kRule, kTotals})
       EXPECT_GT(parallel_[mechanism], 0U) << "mechanism " << int{Raw(mechanism)};
     EXPECT_GT(parallel_[kTiledStage], whole_runs_);
     EXPECT_GT(counters_.rollbacks, seeds);
@@ -81,14 +82,14 @@ class Coverage {
       // Forwarding needs a model of components, and is covered with the conservative engines.
       if (among(kEventForwarding)) continue;
       // These need a reach.
-      if (among(kTiledStage, kSquaresOfSites)) continue;
+      if (among(kTiledStage, kSquaresOfSites, kLapse)) continue;
       const bool needs_history =
           among(kSafeCycle, kEffectKept, kRestoreFromCopy, kCoastForward, kUnwindUndoLog,
-                kReverseCycles, kMergedRead, kSnapshotsFreed);
+                kReverseCycles, kMergedRead, kChainIndex, kSnapshotsFreed);
       const bool needs_others =
-          among(kWideFetch, kEarlyExpiry, kAffinityMigration, kKeyOrder, kForwardedFinalWrite,
-                kPutOff, kDirectAttemptAbandoned, kReplayAwaitsGvt, kSiteSumsSent, kLateSiteSums,
-                kHalo, kRefresh, kPastLinks, kPastRange, kSnapshotInStage, kAnnouncementSent,
+          among(kWideFetch, kAffinityMigration, kKeyOrder, kForwardedFinalWrite, kPutOff,
+                kDirectAttemptAbandoned, kReplayAwaitsGvt, kSiteSumsSent, kLateSiteSums, kHalo,
+                kRefresh, kPastLinks, kPastRange, kSnapshotInStage, kAnnouncementSent,
                 kReplayAnnounced, kAnnouncedCycleAwaited);
       EXPECT_EQ(sequential_[mechanism] > 0, !needs_history && !needs_others);
       EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexOnFirstRead));

@@ -80,12 +80,14 @@ detail::Thresholds AnyThresholds(Random& random) {
           .in_step_from_cycles = lowered(usual.in_step_from_cycles),
           .reads_in_a_replay = random.Chance(0.3) ? random.Below(8U) : usual.reads_in_a_replay,
           .repack_from_entries_per_cell = lowered(usual.repack_from_entries_per_cell),
+          .lapse_from_changes_per_entry = lowered(usual.lapse_from_changes_per_entry),
           .state_bytes_for_a_logged_byte = lowered(usual.state_bytes_for_a_logged_byte),
           .affinity_after_cycles = lowered(usual.affinity_after_cycles),
           .indexes = random.Chance(0.5)
                          ? usual.indexes
                          : detail::IndexLimits{random.Below(4U), 1 + random.Below(3U),
-                                               1 + random.Uniform(0, 100), random.Uniform(0.1, 8)}};
+                                               1 + random.Uniform(0, 100), random.Uniform(0.1, 8),
+                                               random.Below(3U)}};
 }
 
 detail::EngineSettings AnySettings(std::uint64_t seed, Random& random) {
