@@ -7,13 +7,17 @@ cc_binary(
     visibility = ["//tests:__pkg__"],
 )
 
-# Models of shapes that the engine was not tuned on, for bench/defaults.
-_MODELS = [source[:-len(".cc")] for source in glob(["models/*.cc"])]
+# Users' models, for bench/defaults and bench/whole.
+_MODELS = [source[:-len(".cc")] for source in glob([
+    "models/*.cc",
+    "programs/*.cc",
+])]
 
 [
     pdesmas_binary(
         name = name,
         srcs = [name + ".cc"],
+        copts = ["-Wno-missing-field-initializers"],
     )
     for name in _MODELS
 ]

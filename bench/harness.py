@@ -49,6 +49,17 @@ def run_pdesmas(arguments: str, timeout: Optional[float] = None) -> Summary:
     return measure([str(ROOT / "pdesmas"), "run", "--json", *shlex.split(arguments)], timeout)
 
 
+def build_yardstick(command: str, folder: Path) -> list[str]:
+    name, *arguments = command.split()
+    source = ROOT / "bench" / "yardsticks" / f"{name}.cc"
+    subprocess.run(["g++", "-std=c++20", "-O2", source, "-o", folder / name], check=True)
+    return [str(folder / name), *arguments]
+
+
+def against_target(ratio: float, target: float) -> str:
+    return f"{ratio:.2f} ({target}{'' if ratio >= target else ', missed'})"
+
+
 def rate(summary: Summary) -> float:
     """Cycles a second, or updates of sites if the model has only rules."""
     return float((summary["committed"] or summary["site_updates"]) / summary["wall_seconds"])

@@ -68,12 +68,18 @@ TEST_F(Speed, ARunThatChoseItsThreadsLeavesTheChoiceToItsRepeats) {
 
 TEST_F(Speed, TheBenchmarksModelsGiveOneDigest) {
   for (const auto& [model, flags] :
-       std::map<std::string, std::string>{{"contact", "--until 2"},
-                                          {"dilemma", "--until 20"},
-                                          {"forest", "--until 3"},
-                                          {"market", "--until 16 --set change=8"}}) {
+       std::map<std::string, std::string>{{"models/contact", "--until 2"},
+                                          {"models/dilemma", "--until 20"},
+                                          {"models/forest", "--until 3"},
+                                          {"models/market", "--until 16 --set change=8"},
+                                          {"programs/crowd", "--until 1"},
+                                          {"programs/epstein", "--until 3"},
+                                          {"programs/layers", "--until 40"},
+                                          {"programs/orderbook", "--until 3"},
+                                          {"programs/roads", "--set commuters=500"},
+                                          {"programs/sir", "--set people=5000"}}) {
     const auto digest = [&](const char* layout) {
-      return SummaryOf("bench/models/" + model, flags + layout)["digest"];
+      return SummaryOf("bench/" + model, flags + layout)["digest"];
     };
     const nlohmann::json sequential = digest(" --engine sequential");
     EXPECT_EQ(digest(""), sequential) << model;
