@@ -154,9 +154,9 @@ void GridStore::KeepOnlyNamed() {
 void GridStore::Remove(Slot attached) {
   ++lists_.changes;
   if (lists_.lapsed) return;
-  if (attached >= shared_) return Erase(attached);
-  PDESMAS_ASSERT(lists_.heads[attached - 1] == attached && Next(attached) == 0,
-                 "a direct cycle finds one agent to a site");
+  // A site's own slot is the last in its list, so if it is also the first, it need not be looked
+  // at.
+  if (attached >= shared_ || lists_.heads[attached - 1] != attached) return Erase(attached);
   lists_.heads[attached - 1] = 0;
   --size_;
 }

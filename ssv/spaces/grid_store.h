@@ -28,7 +28,6 @@ class GridStore final : public EntryStore {
     return lists_.lapsed ? kAnySlot : Add(head, body);
   }
   void Detach(Slot attached);
-  // For an attached entry, which is alone on its site if the grid has one to a site.
   void Remove(Slot attached);
   // From Lapse until Rebuild, the grid ignores its attached entries, and must not be read.
   void Lapse() { lists_.lapsed = true; }

@@ -210,6 +210,33 @@ TEST(Grids, WithOneAgentToASiteListNeighboursRowByRow) {
   }
 }
 
+TEST(Grids, WithOneAgentToASiteLetTwoSwapAndOneTakeAnothersPlace) {
+  Open model;
+  const auto grid = model.AddSpace("grid", Walled(Vector2i(3, 1)), {.one_per_site = true});
+  const auto piece = model.AddKind<&Open::Wake>("piece", grid);
+  model.populate = [&](Start& world) {
+    world.Spawn(piece, {}, {0, 0}, After(1));
+    for (const int x : {1, 2}) world.Spawn(piece, {}, {x, 0});
+  };
+  model.wake = [&](Context& world) {
+    std::string row;
+    for (const auto& other : world.Within(grid, 3))
+      row += std::to_string(detail::Raw(other.id())) + "@" + std::to_string(other.position().x()) +
+             " ";
+    world.Log(row);
+    const Vector2i here = world.Position(grid);
+    const Vector2i ahead = here + Vector2i(1, 0);
+    if (world.Now() == Time(4)) return;
+    for (const auto& other : world.InCell(grid, ahead))
+      here.x() == 0 ? world.Alter(other, {}, here) : world.Remove(other);
+    world.MoveTo(grid, ahead);
+    if (world.Now() < Time(3)) world.Wake(After(1));
+    if (world.Now() == Time(3)) world.Spawn(piece, {}, {1, 0}, After(1));
+  };
+  EXPECT_THAT(RunEverywhere(model, SettingsUntil(4)).lines,
+              ::testing::ElementsAre("1@1 2@2 ", "1@0 2@2 ", "1@0 ", "1@0 0@2 "));
+}
+
 TEST(Grids, RefuseASecondAgentOnASiteAndASearchOfAFullGrid) {
   Open model;
   const auto grid = model.AddSpace("grid", Walled(Vector2i(2, 1)), {.one_per_site = true});
