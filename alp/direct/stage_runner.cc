@@ -21,6 +21,12 @@ void StageRunner::Take(const Key& key, const Event* first) {
 
 Footprint StageRunner::Survey() {
   has_repeats_.reset();
+  // A deferred space does not yet list an agent born in this instant, so the worker in whose region
+  // it runs could not put off the cycles near it.
+  const auto is_deferred = [&](std::size_t kind) { return worker_.agents.layout(kind).deferred; };
+  if (stage_.key.depth() > 0 && !worker_.clp.partition.sequential() &&
+      !worker_.definition.CyclesCommute() && std::ranges::any_of(stage_.Kinds(), is_deferred))
+    return {.bounded = false};
   return FootprintOf(stage_, worker_.definition, worker_.reach);
 }
 

@@ -103,6 +103,37 @@ TEST(Reach, CountsTheShortWayRoundATorusAndSparesWhatItDoesNotCover) {
             "");
 }
 
+TEST(Reach, ANewbornThatItsDeferredSpaceDoesNotYetListKeepsItsPlaceInKeyOrder) {
+  struct Nursery : Scripted {
+    Nursery() : Scripted({.cells = 40}) {
+      SetReach(piece, {1});
+      SetReach(infant, {1});
+    }
+    const Board cradles = AddSpace<Note>("cradles", squares, {1, Writes::kDeferred});
+    const Kind<Actor, Board> infant = AddKind<&Scripted::Wake>("infant", cradles);
+  } model;
+  const auto at_each_site = [](auto spawn) {
+    for (int i = 0; i < 100; ++i) spawn(Vector2i(i % 10 * 4, i / 10 * 4));
+  };
+  model.populate = [&](Start& world) {
+    world.Spawn(model.clerk, {0}, After(1));
+    at_each_site([&](Vector2i site) { world.Spawn(model.piece, {1}, {}, site, After(1)); });
+  };
+  model.wake = [&](Actor& actor, Context& world) {
+    if (actor.role == 0) {
+      at_each_site([&](Vector2i site) { world.Spawn(model.infant, {3}, {}, site, After(0)); });
+    } else if (actor.role == 1) {
+      actor.role = 2;
+      world.Wake(After(0));
+    } else {
+      const Vector2i here = world.Position(actor.role == 2 ? model.board : model.cradles);
+      world.Write(model.field, here, 10 * world.Read(model.field, here) + actor.role);
+      world.Log(std::to_string(world.Read(model.field, here)));
+    }
+  };
+  EXPECT_EQ(RunEverywhere(model, InStepUntil(2)).lines.size(), 200U);
+}
+
 TEST(Reach, MustBeZeroOrMore) {
   Scripted model;
   EXPECT_THROW(model.SetReach(model.piece, {.reads = -1}), ModelError);
