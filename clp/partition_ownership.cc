@@ -12,6 +12,14 @@ void Drop(const Shard& shard, CellIndex cell) {
   shard.status[cell] = Shard::Status::kAbsent;
 }
 
+// The cell's writes so far then count among the private ones.
+void MakePrivate(Shard& shard, CellIndex cell) {
+  shard.status[cell] = CellStatus::kOwned;
+  if (shard.spec.type == StoreType::kVariable) return;
+  shard.latest_private_write =
+      std::max(shard.latest_private_write, shard.undoable().latest_write());
+}
+
 }  // namespace
 
 void Partition::Receive(const Packet& packet) {
@@ -108,11 +116,7 @@ void Partition::RemoveSubscriber(const Packet& notice) {
   if (!subscribers.empty()) return;
   subscribers_.erase(NameOf(notice));
   Shard& shard = (*this)[notice.store()];
-  shard.status[notice.cell()] = Status::kOwned;
-  if (shard.spec.type == StoreType::kVariable) return;
-  // The cell may be private again, so its writes so far now count among the private ones.
-  shard.latest_private_write =
-      std::max(shard.latest_private_write, shard.undoable().latest_write());
+  MakePrivate(shard, notice.cell());
   if (shard.spec.type != StoreType::kSpace) return;
   // A stage relies on finding all other workers' agents in the cells that are not private.
   shard.ForEachForeignEntry(notice.cell(), self(), [&](Slot /*slot*/) {
@@ -121,9 +125,9 @@ void Partition::RemoveSubscriber(const Packet& notice) {
 }
 
 void Partition::ForgetWriters() {
-  for (const Shard& shard : shards_) {
+  for (Shard& shard : shards_) {
     for (const CellIndex cell : shard.owned) {
-      if (shard.status[cell] == Status::kOwnedAndWritten) shard.status[cell] = Status::kOwned;
+      if (shard.status[cell] == Status::kOwnedAndWritten) MakePrivate(shard, cell);
     }
   }
 }
@@ -166,14 +170,14 @@ void Partition::TakeOver(const Packet& handover) {
     AppendPacket(early_handovers_, handover, handover.payload());
     return;
   }
-  const Shard& shard = (*this)[handover.store()];
+  Shard& shard = (*this)[handover.store()];
   PDESMAS_ASSERT(
       !shard.Owns(handover.cell()) && Owner(handover.store(), handover.cell()) == messenger_.self(),
       "a cell has one owner");
   Drop(shard, handover.cell());
   Reader in(handover.payload());
   shard.store->Import(handover.cell(), in);
-  shard.status[handover.cell()] = Status::kOwned;
+  MakePrivate(shard, handover.cell());
 }
 
 }  // namespace pdesmas::detail

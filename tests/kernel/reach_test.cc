@@ -117,11 +117,12 @@ TEST(Reach, ANewbornThatItsDeferredSpaceDoesNotYetListKeepsItsPlaceInKeyOrder) {
   };
   model.populate = [&](Start& world) {
     world.Spawn(model.clerk, {0}, After(1));
-    at_each_site([&](Vector2i site) { world.Spawn(model.piece, {1}, {}, site, After(1)); });
+    at_each_site([&](const Vector2i& site) { world.Spawn(model.piece, {1}, {}, site, After(1)); });
   };
   model.wake = [&](Actor& actor, Context& world) {
     if (actor.role == 0) {
-      at_each_site([&](Vector2i site) { world.Spawn(model.infant, {3}, {}, site, After(0)); });
+      at_each_site(
+          [&](const Vector2i& site) { world.Spawn(model.infant, {3}, {}, site, After(0)); });
     } else if (actor.role == 1) {
       actor.role = 2;
       world.Wake(After(0));
