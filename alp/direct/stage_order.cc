@@ -121,10 +121,6 @@ void StageOrder::ByPlace(Stage& stage) {
     while (kept > 0 && before(item, {places[kept - 1], tickets[kept - 1]})) *--to = tickets[--kept];
     *--to = item.ticket;
   }
-  // The first stage is in no order, and needs far more room than later ones.
-  if (std::exchange(has_run_by_place_, true)) return;
-  displaced_ = decltype(displaced_)();
-  by_place_ = {};
 }
 
 Box StageOrder::OwnRegion(const Geometry& shape) const {

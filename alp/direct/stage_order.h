@@ -49,7 +49,6 @@ class StageOrder {
   // The places of the tickets that are in order already, and the tickets that are not.
   DenseVector<std::uint64_t> places_;
   DenseVector<Placed> displaced_;
-  bool has_run_by_place_ = false;
   Tiling tiling_;
   // For each ticket of a part, and of the stage.
   std::vector<Tiling::Square> squares_;
