@@ -98,10 +98,10 @@ void EntryWriter::NotePending(const Key& cycle) {
     worker_.clp.deferred.Expect(cycle);
 }
 
-void EntryWriter::Submit(AgentRecord& pending) {
+void EntryWriter::Submit(AgentRecord& pending, bool final) {
   const RecordLayout& layout = worker_.agents.layout(pending);
   pending.pending = false;
-  Store(pending, layout, layout.written(pending).KeyFor(pending.id), true, false);
+  Store(pending, layout, layout.written(pending).KeyFor(pending.id), true, final);
 }
 
 void EntryWriter::FlushDeferred(bool final) {
@@ -116,10 +116,7 @@ void EntryWriter::FlushDeferred(bool final) {
       Repack(static_cast<StoreId>(i));
     } else {
       ForEachRecord(pending_[i], [&](AgentRecord& agent) {
-        if (!agent.pending) return;
-        const RecordLayout& layout = worker_.agents.layout(agent);
-        agent.pending = false;
-        Store(agent, layout, layout.written(agent).KeyFor(agent.id), true, final);
+        if (agent.pending) Submit(agent, final);
       });
     }
     pending_[i].clear();

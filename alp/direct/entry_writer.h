@@ -20,8 +20,9 @@ class EntryWriter {
   // Whoever adds to the list must then call NotePending.
   DenseVector<AgentRecord*>& pending(StoreId space) { return pending_[Raw(space)]; }
   void NotePending(const Key& cycle);
-  // Turns a pending entry into ordinary deferred writes, so that the record may change again.
-  void Submit(AgentRecord& pending);
+  // Passes a pending entry on, so that the record may change again. Unless it is `final`, it
+  // becomes ordinary deferred writes.
+  void Submit(AgentRecord& pending, bool final);
   // As DeferredWrites::Flush, for the pending entries and then all other deferred writes.
   void FlushDeferred(bool final);
 

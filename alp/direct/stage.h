@@ -73,11 +73,9 @@ struct Stage {
   // The kinds that have tickets or events.
   const std::vector<std::size_t>& Kinds() {
     if (!kinds.empty()) return kinds;
-    std::array<bool, kEvent> seen{true};
-    if (agents.kinds() > 1) {
-      seen[0] = false;
-      for (const Ticket& ticket : tickets) seen[AddressOf(ticket).kind] = true;
-    }
+    if (agents.kinds() == 1) return kinds = {0};
+    std::array<bool, kEvent> seen{};
+    for (const Ticket& ticket : tickets) seen[AddressOf(ticket).kind] = true;
     for (std::size_t kind = 0; kind < agents.kinds(); ++kind) {
       if (seen[kind]) kinds.push_back(kind);
     }

@@ -19,10 +19,14 @@ bool HasEarlierKey(const Stage& stage, const Ticket& a, const Ticket& b) {
   return first->id < second->id;
 }
 
+std::uint64_t PlaceOfRecord(std::uint8_t kind, std::uint32_t slot) {
+  return std::uint64_t{kind} << 32 | slot;
+}
+
 // An agent has one place for all its cycles, so they stay in key order.
 std::uint64_t PlaceOf(const AgentRecord& agent, bool situated) {
   const AgentId id = agent.id;
-  if (!situated) return std::uint64_t{agent.kind} << 32 | agent.slot;
+  if (!situated) return PlaceOfRecord(agent.kind, agent.slot);
   // As much of the id's order as 32 bits can hold.
   return std::uint64_t{agent.cell} << 32 |
          (Raw(id) >> 30 == 0 ? Raw(id) : Raw(id) >> 32 | 1U << 31);
@@ -30,15 +34,13 @@ std::uint64_t PlaceOf(const AgentRecord& agent, bool situated) {
 
 // If no agent has a position, the order of place needs no look at a record. A stage's first few
 // wake-ups have been events, and so come last. Returns false if many are out of order.
-bool MergeInOrderOfRecords(Stage& stage, const Definition& definition) {
+bool MergeInOrderOfRecords(Stage& stage) {
   constexpr std::ptrdiff_t kInOrderForOneOut = 64;
-  for (std::size_t kind = 0; kind < definition.kinds.size(); ++kind) {
+  for (std::size_t kind = 0; kind < stage.agents.kinds(); ++kind) {
     if (stage.agents.layout(kind).situated) return false;
   }
   Tickets& tickets = stage.tickets;
-  const auto place = [](const Ticket& ticket) {
-    return std::uint64_t{ticket.kind} << 32 | ticket.slot;
-  };
+  const auto place = [](const Ticket& ticket) { return PlaceOfRecord(ticket.kind, ticket.slot); };
   auto end = std::ranges::adjacent_find(tickets, std::greater_equal(), place);
   if (!stage.events.empty() || (tickets.end() - end) * kInOrderForOneOut > std::ssize(tickets))
     return false;
@@ -92,7 +94,7 @@ void StageOrder::ByPlace(Stage& stage) {
   worker_.mechanisms.Count(Mechanism::kStageByPlace);
 
   worker_.event_list.tickets().Spare(stage.key.phase(), stage.tickets.size());
-  if (MergeInOrderOfRecords(stage, worker_.definition)) return;
+  if (MergeInOrderOfRecords(stage)) return;
   displaced_.clear();
   Ticket* const tickets = stage.tickets.data();
   std::uint64_t* const places = Scratch(places_, stage.tickets.size()).data();

@@ -186,7 +186,7 @@ template <bool kUsual>
     RequireNewKey(event.key, latest->event.key);
     worker_.state_log.RollBack(agent, event.key);  // if the event is before the agent's LVT
   }
-  if (agent.pending) direct_.entries().Submit(agent);
+  if (agent.pending) direct_.entries().Submit(agent, false);
   Detach(worker_, agent);
   const AgentRecord::Status status_before = agent.status;
   const StateLog::Open open = SaveState<kUsual>(agent, event, safe);

@@ -72,7 +72,6 @@ struct OwnEntry {
   std::byte* keep = nullptr;
 
   bool is_changed() const { return (changed & Changed::kOwnEntry) != 0; }
-  bool has_changed_others() const { return (changed & Changed::kOthers) != 0; }
 
   std::byte* ForWriting(std::size_t size) {
     if (keep != nullptr)

@@ -97,7 +97,6 @@ class LoadMonitor {
   std::uint64_t rule_samples_ = 0;
 
   std::uint64_t packets_ = 0;
-  // By store.
   Expiry expiry_;
 };
 

@@ -24,18 +24,15 @@ std::int64_t StepsTo(std::int64_t site, std::int64_t centre, std::int64_t around
 }  // namespace
 
 Matches SiteLists::WholeLists(const Matches& firsts, AgentId reader, Arena& arena) const {
-  const auto next = [this, flat = entries->layout.dimensions() == 2](Slot slot) {
-    return flat ? PlaceOf<2>(slot).next : PlaceOf<3>(slot).next;
-  };
   std::size_t count = 0;
   for (const Slot first : firsts.all()) {
-    for (Slot slot = first; slot != 0; slot = next(slot)) ++count;
+    for (Slot slot = first; slot != 0; slot = Next(slot)) ++count;
   }
   Slot* const slots = arena.Allocate<Slot>(count);
   Slot* end = slots;
   for (const Slot first : firsts.all()) {
     Slot* const site = end;
-    for (Slot slot = first; slot != 0; slot = next(slot)) {
+    for (Slot slot = first; slot != 0; slot = Next(slot)) {
       *end = slot;
       end += entries->ids[slot] != reader ? 1 : 0;
     }
@@ -193,7 +190,7 @@ void GridStore::ForEachNear(const Ranges& sites, Visit visit) const {
     lists[1].ForEach([&](std::size_t y) {
       const Slot* const row = lists_.heads + z * lists_.layer + y * lists_.row;
       lists[0].ForEach([&](std::size_t x) {
-        for (Slot slot = row[x]; slot != 0; slot = Next(slot)) visit(slot);
+        for (Slot slot = row[x]; slot != 0; slot = lists_.Next(slot)) visit(slot);
       });
     });
   });

@@ -62,9 +62,6 @@ class GridStore final : public EntryStore {
     const auto* const site = reinterpret_cast<const int*>(position);
     return flat() ? lists_.HeadAt<2>(site) : lists_.HeadAt<3>(site);
   }
-  Slot Next(Slot slot) const {
-    return flat() ? lists_.PlaceOf<2>(slot).next : lists_.PlaceOf<3>(slot).next;
-  }
   Slot Add(EntryHead head, const std::byte* body);
   void Erase(Slot slot);
   void Link(Slot slot) { flat() ? lists_.Link<2>(slot) : lists_.Link<3>(slot); }

@@ -26,6 +26,10 @@ struct SiteLists {
     return heads[along(0) + along(1) * row + (kDimensions == 3 ? along(2) * layer : 0)];
   }
 
+  Slot Next(Slot slot) const {
+    return entries->layout.dimensions() == 2 ? PlaceOf<2>(slot).next : PlaceOf<3>(slot).next;
+  }
+
   // These two write to slot 0 where there is no next, which spares a branch.
   template <int kDimensions>
   void Link(Slot slot) const {
