@@ -63,7 +63,8 @@ void Collector::CheckInputs(const std::vector<std::string>& paths) {
 
 bool Collector::WasCutShort(const RunName& run, const Recording& recording) {
   CheckInputs(design_.points()[run.first].notes.files);
-  CheckInputs(recording.outcome.notes.files);
+  // A run that has failed does not say which files it read.
+  CheckInputs(recording.failure ? inputs_.paths() : recording.outcome.notes.files);
   return changed_input_ || recording.outcome.stop_reason == StopReason::kInterrupted;
 }
 

@@ -93,16 +93,20 @@ TEST_F(SilentFaults, AChangedInputStopsAResumption) {
   }
 }
 
+// The second change also makes every later run fail.
 TEST_F(SilentFaults, AnInputThatChangesStopsTheRunsUnderWay) {
-  Write("walled.csv", "id,x,y\n0,1,1\n");
-  const Exit exit = Shell(R"sh(
-    test_models run walled --set think_us=2e4 --until 1 --replications 500 --threads 1 --out out &
-    until [ "$(stat -c %s out/checkpoints/1/runs 2>/dev/null || echo 0)" -gt 100 ]; do sleep 0.01; done
-    printf 'id,x,y\n0,1,1\n1,2,2\n' >new; mv new walled.csv
-    wait $!)sh");
-  EXPECT_EQ(exit.status, 1);
-  EXPECT_THAT(exit.err, AllOf(HasSubstr("walled.csv"), HasSubstr("changed")));
-  EXPECT_EQ(Shell("cut -d, -f3 out/results.csv | sort -u").out, "2\nbodies\n");
+  for (const std::string row : {"1,2,2", "1,99,99"}) {
+    Write("walled.csv", "id,x,y\n0,1,1\n");
+    Write("new", "id,x,y\n0,1,1\n" + row + "\n");
+    const Exit exit = Shell(R"sh(rm -rf out
+      test_models run walled --set think_us=2e4 --until 1 --replications 500 --threads 1 --out out &
+      until [ "$(stat -c %s out/checkpoints/1/runs 2>/dev/null || echo 0)" -gt 100 ]; do sleep 0.01; done
+      mv new walled.csv
+      wait $!)sh");
+    EXPECT_EQ(exit.status, 1);
+    EXPECT_THAT(exit.err, AllOf(HasSubstr("walled.csv"), HasSubstr("changed")));
+    EXPECT_EQ(Shell("cut -d, -f3 out/results.csv | sort -u").out, "2\nbodies\n");
+  }
 }
 
 TEST_F(SilentFaults, ForceLeavesNoEarlierResultAndAllElse) {
