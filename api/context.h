@@ -70,7 +70,7 @@ class Context : public ValueContext {
   template <class State, class Point>
   void MoveTo(const Space<State, Point>& space, const Same<Point>& position) {
     static_assert(detail::AnyPoint<Point>, "the agents of this space have no position");
-    const Point inside = space.Contains(position) ? position : space.Confine(position);
+    const Point inside = space.Confine(position);
     std::memcpy(OwnForWriting(space), inside.data(), sizeof inside);
   }
   template <class State, class Point>
@@ -154,7 +154,7 @@ class Context : public ValueContext {
     const detail::Site3 site = detail::ToSite3(centre);
     const detail::Site3 reach = detail::ToSite3(detail::ReachOf<Point>(around));
     const detail::GridReader<Point> reader(port_, grid.id());
-    return {reader.Covers(site, reach) ? reader.ReadBox(site, reach, wanted)
+    return {reader.Covers(site, reach) ? reader.ReadBox(site, reach, around, wanted)
                                        : AroundOutOfLine(grid, site, around),
             centre};
   }
@@ -169,12 +169,10 @@ class Context : public ValueContext {
     static_assert(detail::GridPoint<Point>, "only a grid has sites");
     // The grid lists this agent where its cycle began.
     const detail::GridReader<Point> reader(port_, grid.id());
-    const bool in_line =
-        around.radius >= 0 && !port_.own.is_changed() &&
-        reader.Covers(detail::ToSite3(centre), detail::ToSite3(detail::ReachOf<Point>(around)));
-    return detail::SitesAround(grid.geometry(), centre, around, [&](const Point& site) {
-      return in_line ? reader.IsVacant(detail::ToSite3(site)) : IsEmpty(grid, site);
-    });
+    if (around.radius >= 0 && !port_.own.is_changed() &&
+        reader.Covers(detail::ToSite3(centre), detail::ToSite3(detail::ReachOf<Point>(around))))
+      return detail::SitesAround(grid.geometry(), centre, around, reader.Vacancy());
+    return EmptySitesOutOfLine(grid, centre, around);
   }
   template <class State, class Point>
   std::vector<Point> EmptySites(const Space<State, Point>& grid, const GridNeighbourhood& around) {
@@ -287,7 +285,7 @@ class Context : public ValueContext {
                                                            const detail::Region& region) {
     const auto most = static_cast<std::int64_t>(
         region.shape == detail::Region::Shape::kBall ? region.reach[0] * region.reach[0] : 0x1p62);
-    return reader.ReadBox(centre, reach, [most](const detail::Site3& offset) {
+    return reader.ReadBox(centre, reach, Moore(reach[0]), [most](const detail::Site3& offset) {
       const auto squared = [&](std::size_t axis) {
         return std::int64_t{offset[axis]} * offset[axis];
       };
@@ -304,6 +302,12 @@ class Context : public ValueContext {
                                   centre, OffsetsOf(grid, centre, around), *port_.arena);
   }
 
+  template <class Grid, class Point>
+  [[gnu::noinline]] std::vector<Point> EmptySitesOutOfLine(const Grid& grid, const Point& centre,
+                                                           GridNeighbourhood around) {
+    return detail::SitesAround(grid.geometry(), centre, around,
+                               [&](const Point& site) { return IsEmpty(grid, site); });
+  }
   template <class Grid>
   bool IsEmpty(const Grid& grid, const typename Grid::Point& site) {
     return InCell(grid, site).empty() &&

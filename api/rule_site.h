@@ -62,12 +62,7 @@ class RuleSite {
     };
     if (around.radius == 1 && !at_edge_)
       return Unrolled(consider, std::make_integer_sequence<int, kAdjacent>());
-    const detail::Site3 reach = detail::ToSite3(detail::ReachOf<Point>(around));
-    for (int z = -reach[2]; z <= reach[2]; ++z) {
-      for (int y = -reach[1]; y <= reach[1]; ++y) {
-        for (int x = -reach[0]; x <= reach[0]; ++x) consider({x, y, z});
-      }
-    }
+    detail::ForEachOffset(detail::ToSite3(detail::ReachOf<Point>(around)), around, consider);
   }
 
   // The sum of those values, or of a member pointer or function of each. Bools add up as ints.
@@ -76,8 +71,9 @@ class RuleSite {
     using Result = std::remove_cvref_t<std::invoke_result_t<Term, const Value&>>;
     static_assert(std::is_arithmetic_v<Result>, "Sum adds numbers; give it a term, or use ForEach");
     decltype(Result() + Result()) sum = 0;
-    ForEach(around, [&](const Value& value)
-                        __attribute__((always_inline)) { sum += std::invoke(term, value); });
+    ForEach(
+        around, [&](const Value& value)
+                    __attribute__((always_inline)) { sum += std::invoke(term, value); });
     return sum;
   }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cfloat>
+
 #include "creator.h"
 #include "detail/field_range.h"
 #include "types/measure.h"
@@ -31,7 +33,7 @@ class ValueContext : public Creator {
                                   : port_.ReadTotal(total.id()));
   }
   template <class T>
-    requires std::same_as<T, Tally> || requires(T measure) { measure.needs; }
+  requires std::same_as<T, Tally> || requires(T measure) { measure.needs; }
   double Read(const T& /*measure*/) {
     static_assert(sizeof(T) == 0,
                   "a cycle reads a tally or measure through a Total: declare a member "
@@ -76,7 +78,8 @@ class ValueContext : public Creator {
   Patches<Field<T, Site>> Around(const Field<T, Site>& field, const Same<Site>& centre,
                                  const GridNeighbourhood& around) {
     const auto wanted = OffsetsOf(field, centre, around);
-    Patches<Field<T, Site>> patches = InBox(field, centre, detail::ReachOf<Site>(around));
+    Patches<Field<T, Site>> patches = PatchesIn(
+        field, centre, detail::BoxAround(centre, detail::ReachOf<Site>(around)), around.type);
     std::erase_if(patches,
                   [&](const auto& patch) { return !wanted(detail::ToSite3(patch.offset)); });
     return patches;
@@ -95,10 +98,10 @@ class ValueContext : public Creator {
   [[gnu::always_inline]] static auto OffsetsOf(const Shape<Point>& grid, const Point& centre,
                                                const GridNeighbourhood& around) {
     around.Check(grid.geometry());
-    return [around, &grid, row = detail::ToSite3(centre)[1]](const detail::Site3& offset)
-               __attribute__((always_inline)) {
-                 return around.HoldsSiteAt(offset, row, grid.geometry());
-               };
+    return [ around, &grid, row = detail::ToSite3(centre)[1] ](const detail::Site3& offset)
+        __attribute__((always_inline)) {
+      return around.HoldsSiteAt(offset, row, grid.geometry());
+    };
   }
 
   template <class Handle>
@@ -109,7 +112,7 @@ class ValueContext : public Creator {
   [[gnu::always_inline]] bool Reaches(const detail::StoreView& view, const Point& point,
                                       double reach) const {
     const detail::Site3 site = detail::ToSite3(point);
-    return view.Holds<Point>(site, site) && port_.IsNear<Point>(site, reach);
+    return view.Holds<Point>(site, site) && (reach > DBL_MAX || port_.IsNear<Point>(site, reach));
   }
 
   detail::CyclePort& port_;
@@ -129,12 +132,12 @@ class ValueContext : public Creator {
   }
 
   template <class InField>
-  [[gnu::always_inline]] Patches<InField> PatchesIn(const InField& field,
-                                                    const typename InField::Point& centre,
-                                                    const detail::Region& region) {
+  [[gnu::always_inline]] Patches<InField> PatchesIn(
+      const InField& field, const typename InField::Point& centre, const detail::Region& region,
+      GridNeighbourhood::Type bound = GridNeighbourhood::Type::kMoore) {
     Patches<InField> patches;
     patches.Reuse(port_.spare_patches.For(field));
-    if (!detail::ReadRangeInView(port_, field, centre, region, patches))
+    if (!detail::ReadRangeInView(port_, field, centre, region, bound, patches))
       detail::ReadRangeBySite(
           field, region, [&](const auto& site) { return Read(field, site); }, patches);
     return patches;

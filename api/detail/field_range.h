@@ -12,10 +12,12 @@ template <class InField>
          IndexOfSite(ToSite3(field.size()), site) * std::ptrdiff_t{sizeof(typename InField::Value)};
 }
 
-// Reads straight from the field's array. Returns false unless the whole range is in the view.
+// Reads straight from the field's array, and may leave out the sites beyond a neighbourhood of the
+// type `bound`. Returns false unless the whole range is in the view.
 template <class InField, class Point>
 [[gnu::always_inline]] inline bool ReadRangeInView(const CyclePort& port, const InField& field,
                                                    const Point& point, const Region& region,
+                                                   GridNeighbourhood::Type bound,
                                                    std::vector<Patch<InField>>& patches) {
   const StoreView& view = port.views[Raw(field.id())];
   const Site3 centre = ToSite3(point);
@@ -28,21 +30,20 @@ template <class InField, class Point>
   };
   patches.resize(width(0) * width(1) * width(2));
   Patch<InField>* next = patches.data();
-  for (int z = -reach[2]; z <= reach[2]; ++z) {
-    for (int y = -reach[1]; y <= reach[1]; ++y) {
-      const std::byte* value =
-          ValueIn(view, field, {centre[0] - reach[0], centre[1] + y, centre[2] + z});
-      for (int x = -reach[0]; x <= reach[0]; ++x, value += sizeof(typename InField::Value)) {
-        const Point offset = PointOf<Point>({x, y, z});
+  const Site3 size = ToSite3(field.size());
+  const std::byte* const middle = ValueIn(view, field, centre);
+  ForEachOffset(
+      reach, {bound, reach[0]}, [&](const Site3& steps) __attribute__((always_inline)) {
+        using Value = typename InField::Value;
+        const Point offset = PointOf<Point>(steps);
         if (region.shape == Region::Shape::kBall &&
             !Geometry::Covers(region, ToCoordinates(offset)))
-          continue;
-        new (next++) Patch<InField>{point + offset, offset, LoadAs<typename InField::Value>(value)};
-      }
-    }
-  }
-  if (region.shape == Region::Shape::kBall)
-    patches.resize(static_cast<std::size_t>(next - patches.data()));
+          return;
+        new (next++) Patch<InField>{
+            point + offset, offset,
+            LoadAs<Value>(middle + IndexOfSite(size, steps) * std::ptrdiff_t{sizeof(Value)})};
+      });
+  patches.resize(static_cast<std::size_t>(next - patches.data()));
   return true;
 }
 

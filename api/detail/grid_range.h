@@ -24,7 +24,12 @@ class GridReader {
            view_.Covers<Point>(port_.start, centre, reach);
   }
 
-  bool IsVacant(const Site3& site) const { return view_.sites->HeadAt<kAxes>(site.data()) == 0; }
+  // A test of whether a site is vacant, which keeps all that it needs in registers.
+  auto Vacancy() const {
+    SiteLists lists = *view_.sites;
+    lists.shift = 0;
+    return [lists](const Point& site) { return lists.HeadAt<kAxes>(ToSite3(site).data()) == 0; };
+  }
 
   // With at most one entry, the head of the list serves as the array of results.
   [[gnu::always_inline]] Matches ReadSite(const Site3& site) const {
@@ -38,7 +43,7 @@ class GridReader {
   // Walks the box row by row, and takes the sites whose offsets are `wanted`.
   template <class Wanted>
   [[gnu::always_inline]] Matches ReadBox(const Site3& centre, const Site3& reach,
-                                         Wanted wanted) const {
+                                         const GridNeighbourhood& bound, Wanted wanted) const {
     const SiteLists& lists = *view_.sites;
     const Site3 sides{2 * reach[0] + 1, 2 * reach[1] + 1, 2 * reach[2] + 1};
     Slot* const found = port_.results.Allocate<Slot>(
@@ -47,20 +52,16 @@ class GridReader {
     const auto row = static_cast<std::ptrdiff_t>(lists.row);
     const auto layer = static_cast<std::ptrdiff_t>(lists.layer);
     std::size_t count = 0;
-    const auto consider = [&](int x, int y, int z) __attribute__((always_inline)) {
-      const Slot slot = found[count] = middle[z * layer + y * row + x];
-      count += (slot != 0) & wanted(Site3{x, y, z});
+    const auto consider = [&](const Site3& offset) __attribute__((always_inline)) {
+      const Slot slot = found[count] = middle[offset[2] * layer + offset[1] * row + offset[0]];
+      count += (slot != 0) & wanted(offset);
     };
     if (kAxes == 2 && reach[0] == 1 && reach[1] == 1) {
       Unrolled<1>(consider, std::make_integer_sequence<int, 9>());
     } else if (kAxes == 2 && reach[0] == 2 && reach[1] == 2) {
       Unrolled<2>(consider, std::make_integer_sequence<int, 25>());
     } else {
-      for (int z = -reach[2]; z <= reach[2]; ++z) {
-        for (int y = -reach[1]; y <= reach[1]; ++y) {
-          for (int x = -reach[0]; x <= reach[0]; ++x) consider(x, y, z);
-        }
-      }
+      ForEachOffset(reach, bound, consider);
     }
     if (!lists.one_per_site && HasMore({found, count}))
       return lists.WholeLists({lists.entries, found, count}, port_.key.agent, port_.results);
@@ -79,7 +80,7 @@ class GridReader {
   [[gnu::always_inline]] static void Unrolled(Consider consider,
                                               std::integer_sequence<int, kPlaces...> /*places*/) {
     constexpr int kSide = 2 * kRadius + 1;
-    (consider(kPlaces % kSide - kRadius, kPlaces / kSide - kRadius, 0), ...);
+    (consider({kPlaces % kSide - kRadius, kPlaces / kSide - kRadius, 0}), ...);
   }
 
   bool IsOwn(const Site3& site, Slot slot) const {

@@ -32,8 +32,13 @@ struct GridNeighbourhood {
     const std::int64_t along = std::int64_t{x} - (((row & 1) + y) >> 1);
     return std::max(size(along), size(along + y)) <= radius;
   }
-  // The same for the shortest offset to a site of a grid. Half-way round a torus there are two, and
-  // in a shifted row of hexagons only one may be near enough.
+  // No offset in that row has an x beyond this. It spares a cross or a diamond most of its box.
+  constexpr int HalfWidth(int y, int z) const {
+    if (type == Type::kAlongAxes) return y == 0 && z == 0 ? radius : 0;
+    return type == Type::kVonNeumann ? radius - std::max(y, -y) - std::max(z, -z) : radius;
+  }
+  // As Holds, for the shortest offset to a site of a grid. Half-way round a torus there are two,
+  // and in a shifted row of hexagons only one may be near enough.
   [[gnu::always_inline]] constexpr bool HoldsSiteAt(const std::array<int, 3>& offset, int row,
                                                     const detail::Geometry& grid) const {
     const auto [x, y, z] = offset;

@@ -103,8 +103,7 @@ class Neighbours {
  private:
   static Point AroundTorus(const detail::Geometry& torus, const Point& from, const Point& to) {
     return detail::MakePoint<Point>([&](std::size_t axis) {
-      const auto i = static_cast<Eigen::Index>(axis);
-      return torus.Offset(from[i], to[i], axis);
+      return torus.Offset(detail::Along(from, axis), detail::Along(to, axis), axis);
     });
   }
 

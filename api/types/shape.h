@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <concepts>
+#include <utility>
 #include <vector>
 
 #include "../../core/errors.h"
@@ -68,6 +69,15 @@ Site3 ToSite3(const Point& point) {
   }
 }
 
+template <AnyPoint Point>
+auto Along(const Point& point, std::size_t axis) {
+  if constexpr (kDimensions<Point> == 1) {
+    return point;
+  } else {
+    return point[static_cast<Eigen::Index>(axis)];
+  }
+}
+
 // Whether `holds(axis)` is true for each of the point's axes.
 template <AnyPoint Point, class Holds>
 [[gnu::always_inline]] inline bool AlongAllAxes(Holds holds) {
@@ -76,8 +86,8 @@ template <AnyPoint Point, class Holds>
 }
 
 // `along(axis)` is called for x, then y, then z.
-template <AnyPoint Point, class Along>
-[[gnu::always_inline]] inline Point MakePoint(Along along) {
+template <AnyPoint Point, class Coordinate>
+[[gnu::always_inline]] inline Point MakePoint(Coordinate along) {
   if constexpr (kDimensions<Point> == 1) {
     return static_cast<int>(along(0U));
   } else {
@@ -140,6 +150,17 @@ Point ReachOf(const GridNeighbourhood& around) {
   return PointOf<Point>({around.radius, around.radius, around.radius});
 }
 
+// Visits the offsets within `reach` row by row: at least those that `bound` holds.
+template <class Visit>
+[[gnu::always_inline]] inline void ForEachOffset(const Site3& reach, const GridNeighbourhood& bound,
+                                                 Visit visit) {
+  for (int z = -reach[2]; z <= reach[2]; ++z) {
+    for (int y = -reach[1]; y <= reach[1]; ++y) {
+      for (int last = bound.HalfWidth(y, z), x = -last; x <= last; ++x) visit(Site3{x, y, z});
+    }
+  }
+}
+
 // Whether the sites up to `radius` from the centre neither wrap nor meet a wall.
 template <GridPoint Point>
 bool IsAwayFromEdges(const Point& size, const Site3& centre, int radius) {
@@ -152,31 +173,34 @@ bool IsAwayFromEdges(const Point& size, const Site3& centre, int radius) {
 template <GridPoint Point, class Wanted>
 std::vector<Point> SitesAround(const Geometry& geometry, const Point& centre,
                                const GridNeighbourhood& around, Wanted wanted) {
-  constexpr std::size_t kUsualCount = 26;
+  constexpr std::size_t kBatch = 32;
   around.Check(geometry);
   std::vector<Point> sites;
+  // No branch depends on what is wanted, since it would be unpredictable.
+  std::array<Point, kBatch> batch;
+  std::size_t count = 0;
+  const auto flush = [&] {
+    sites.reserve(kBatch);
+    sites.insert(sites.end(), batch.begin(), batch.begin() + std::exchange(count, 0));
+  };
   const auto consider = [&](const Point& site) {
-    if (!wanted(site)) return;
-    if (sites.empty()) sites.reserve(kUsualCount);
-    sites.push_back(site);
+    batch[count] = site;
+    if ((count += wanted(site) ? 1 : 0) == kBatch) flush();
   };
   const Site3 middle = ToSite3(centre);
-  const Site3 reach = ToSite3(ReachOf<Point>(around));
-  if (!IsAwayFromEdges(ToPoint<Point>(geometry.extent), middle, around.radius)) {
-    ForEachSiteIn<Point>(geometry, BoxAround(centre, PointOf<Point>(reach)),
+  const Point reach = ReachOf<Point>(around);
+  if (IsAwayFromEdges(ToPoint<Point>(geometry.extent), middle, around.radius)) {
+    ForEachOffset(ToSite3(reach), around, [&](const Site3& offset) {
+      if (around.Holds(offset, middle[1])) consider(centre + PointOf<Point>(offset));
+    });
+  } else {
+    ForEachSiteIn<Point>(geometry, BoxAround(centre, reach),
                          [&](const Point& site, const Point& offset) {
                            if (around.HoldsSiteAt(ToSite3(offset), middle[1], geometry))
                              consider(site);
                          });
-    return sites;
   }
-  for (int z = -reach[2]; z <= reach[2]; ++z) {
-    for (int y = -reach[1]; y <= reach[1]; ++y) {
-      for (int x = -reach[0]; x <= reach[0]; ++x) {
-        if (around.Holds({x, y, z}, middle[1])) consider(centre + PointOf<Point>({x, y, z}));
-      }
-    }
-  }
+  if (count > 0) flush();
   return sites;
 }
 
@@ -193,20 +217,23 @@ class Shape {
 
   Point size() const { return size_; }
   bool Contains(const Point& point) const {
-    if constexpr (detail::kDimensions<Point> == 1) {
-      return point >= 0 && point < size_;
-    } else {
-      return (point.array() >= 0).all() && (point.array() < size_.array()).all();
-    }
+    return detail::AlongAllAxes<Point>([&](std::size_t axis) {
+      return detail::Along(point, axis) >= 0 &&
+             detail::Along(point, axis) < detail::Along(size_, axis);
+    });
   }
   // Wraps a point around a torus, or stops it at the walls.
   Point Confine(const Point& point) const {
+    if (Contains(point)) return point;
     return detail::ToPoint<Point>(geometry_.Confined(detail::ToCoordinates(point)));
   }
   // The shortest vector from one point to another, which on a torus may wrap around.
   Point Offset(const Point& from, const Point& to) const {
-    return detail::ToPoint<Point>(geometry_.Offset(geometry_.Confined(detail::ToCoordinates(from)),
-                                                   geometry_.Confined(detail::ToCoordinates(to))));
+    const Point direct = Confine(to) - Confine(from);
+    if (!geometry_.torus) return direct;
+    return detail::MakePoint<Point>([&](std::size_t axis) {
+      return detail::Geometry::ShorterWay(detail::Along(direct, axis), detail::Along(size_, axis));
+    });
   }
   Point RandomPoint(Random& random) const {
     return detail::MakePoint<Point>(
@@ -228,9 +255,10 @@ class Shape {
     if (radius == 0 || !detail::IsAwayFromEdges(size_, site, radius))
       return detail::PointOf<Point>(RandomSiteAtEdge(random, site, around));
     while (true) {
-      const detail::Site3 offset = detail::ToSite3(detail::MakePoint<Point>(
-          [&](std::size_t /*axis*/)
-              __attribute__((always_inline)) { return random.Below(2 * radius + 1) - radius; }));
+      const detail::Site3 offset = detail::ToSite3(
+          detail::MakePoint<Point>([&](std::size_t /*axis*/) __attribute__((always_inline)) {
+            return random.Below(2 * radius + 1) - radius;
+          }));
       if (around.Holds(offset, site[1]))
         return detail::MakePoint<Point>(
             [&](std::size_t axis) { return site[axis] + offset[axis]; });

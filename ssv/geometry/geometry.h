@@ -67,10 +67,11 @@ struct Geometry {
   // The shortest offset between two positions inside the extent. Every range filter must use
   // exactly this arithmetic, so that all give the same result.
   double Offset(double from, double to, std::size_t axis) const {
-    const double direct = to - from;
-    if (!torus) return direct;
-    const double half = extent[axis] / 2;
-    return direct > half ? direct - extent[axis] : direct < -half ? direct + extent[axis] : direct;
+    return torus ? ShorterWay(to - from, extent[axis]) : to - from;
+  }
+  template <class Number>
+  static Number ShorterWay(Number direct, Number around) {
+    return direct > around / 2 ? direct - around : direct < -around / 2 ? direct + around : direct;
   }
   Coordinates Offset(const Coordinates& from, const Coordinates& to) const {
     return {Offset(from[0], to[0], 0), Offset(from[1], to[1], 1), Offset(from[2], to[2], 2)};
