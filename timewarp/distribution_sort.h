@@ -104,7 +104,7 @@ class DistributionSort {
 
   DenseVector<Item> scratch_;
   // The ends of the bins, for each distribution under way.
-  DenseVector<std::uint32_t> ends_;
+  std::vector<std::uint32_t> ends_;
 };
 
 }  // namespace pdesmas::detail

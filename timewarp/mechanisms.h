@@ -16,6 +16,7 @@ enum class Mechanism : std::uint8_t {
   kForwardedFinalWrite,  // a direct cycle wrote to a cell that another worker subscribes to
   kFinalDeferredWrites,  // an instant's deferred writes were applied when they were already final
   kRepack,               // a deferred space's cells were rebuilt end to end
+  kAlterById,            // an agent with no position was altered with no look at its record
   kSiteSums,             // what the cycles of an instant had added to a field's sites was applied
   kSiteSumsSent,         // a worker sent its part of such sums to their owner
   kLateSiteSums,         // they were applied when later cycles had run

@@ -10,7 +10,7 @@ namespace pdesmas::detail {
 AgentTable::AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids, bool lazy)
     : self_(self), uses_ids_(definition.UsesIds()), usual_ids_(usual_ids) {
   for (const KindSpec& kind : definition.kinds) {
-    pools_.push_back({{RecordLayout(definition, kind)}});
+    pools_.push_back({RecordLayout(definition, kind)});
     entry_.Extend(pools_.back().layout.entry.size());
   }
   if (uses_ids_ && !lazy) Index();
@@ -35,8 +35,8 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   Pool& pool = pools_[Raw(kind)];
   if (pool.vacant.empty()) {
     if (pool.used == std::numeric_limits<std::uint32_t>::max()) throw std::bad_alloc();
-    if (pool.used % Pool::kSlabRecords == 0)
-      pool.slabs.push_back(arena_.Allocate(Pool::kSlabRecords * pool.layout.size));
+    if (pool.used % kSlabRecords == 0)
+      pool.slabs.push_back(arena_.Allocate(kSlabRecords * pool.layout.size));
     new (&pool[pool.used]) AgentRecord{.slot = pool.used, .kind = Raw(kind)};
     pool.vacant.push_back(pool.used++);
   }

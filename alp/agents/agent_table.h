@@ -17,6 +17,8 @@ inline constexpr std::size_t kSweepLead = 32 * kCacheLine;
 // The records of the agents on one worker. A record stays at its address until it is freed.
 class AgentTable {
  public:
+  static constexpr std::uint32_t kSlabRecords = 256;
+
   // `lazy` leaves the index by id empty until it is first needed.
   AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids, bool lazy);
   AgentTable(const AgentTable&) = delete;
@@ -26,7 +28,6 @@ class AgentTable {
   const RecordLayout& layout(std::size_t kind) const { return pools_[kind].layout; }
   const RecordLayout& layout(const AgentRecord& agent) const { return layout(agent.kind); }
   std::size_t kinds() const { return pools_.size(); }
-  const RecordPool& pool(std::size_t kind) const { return pools_[kind]; }
   AgentRecord& At(std::size_t kind, std::uint32_t slot) const { return pools_[kind][slot]; }
   // Null if the agent is gone, even if another has taken its slot.
   AgentRecord* Find(std::size_t kind, std::uint32_t slot, AgentId id) const {
@@ -67,21 +68,22 @@ class AgentTable {
   template <class Visit>
   void ForEachOfKind(std::size_t kind, Visit&& visit) const {
     const std::size_t size = layout(kind).size;
-    ForEachSlab(kind, [&](std::byte* record, std::size_t count) __attribute__((always_inline)) {
-      for (; count > 0; --count, record += size) {
-        Prefetch(record + kSweepLead);
-        auto& agent = *reinterpret_cast<AgentRecord*>(record);
-        if (agent.status != AgentRecord::Status::kVacant) visit(agent);
-      }
-    });
+    ForEachSlab(
+        kind, [&](std::byte * record, std::size_t count) __attribute__((always_inline)) {
+          for (; count > 0; --count, record += size) {
+            Prefetch(record + kSweepLead);
+            auto& agent = *reinterpret_cast<AgentRecord*>(record);
+            if (agent.status != AgentRecord::Status::kVacant) visit(agent);
+          }
+        });
   }
   // Calls `visit(first record, count)` for each run of records, vacant ones included.
   template <class Visit>
   void ForEachSlab(std::size_t kind, Visit visit) const {
     const Pool& pool = pools_[kind];
-    for (std::size_t first = 0; first < pool.used; first += Pool::kSlabRecords)
-      visit(pool.slabs[first / Pool::kSlabRecords],
-            std::min<std::size_t>(Pool::kSlabRecords, pool.used - first));
+    for (std::size_t first = 0; first < pool.used; first += kSlabRecords)
+      visit(pool.slabs[first / kSlabRecords],
+            std::min<std::size_t>(kSlabRecords, pool.used - first));
   }
   template <class Visit>
   void ForEachKindIn(StoreId space, const Visit& visit) const {
@@ -91,7 +93,15 @@ class AgentTable {
   }
 
  private:
-  struct Pool : RecordPool {
+  // The records of one kind, by slot.
+  struct Pool {
+    AgentRecord& operator[](std::uint32_t slot) const {
+      return *reinterpret_cast<AgentRecord*>(slabs[slot / kSlabRecords] +
+                                             slot % kSlabRecords * layout.size);
+    }
+
+    RecordLayout layout;
+    std::vector<std::byte*> slabs{};
     std::vector<std::uint32_t> vacant{};
     std::uint32_t used = 0;
     std::uint64_t size = 0;

@@ -28,6 +28,7 @@ struct Change {
 class Changes {
  public:
   bool empty() const { return list_.empty(); }
+  std::size_t size() const { return list_.size(); }
   auto begin() const { return list_.begin(); }
   auto end() const { return list_.end(); }
   void clear() {

@@ -38,7 +38,7 @@ class Cycle : public CyclePort {
   Address own_address() const { return agent->address(parts_.router.self()); }
   [[gnu::always_inline]] void BeginEvent(AgentRecord& running, const Event& event) {
     key.Assign(event.key);
-    tickets.asked = When::Unlike();
+    tickets.ForgetRequests();
     Begin(event.key, running, layout_->offsets, layout_->deferred);
     if (layout_->situated) start = layout_->entry.PositionIn(own.seen);
   }

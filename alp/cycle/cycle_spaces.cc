@@ -46,7 +46,10 @@ void Cycle::Die() {
 }
 
 Change& Cycle::ChangeOf(Match other) {
-  const RecordLayout& layout = parts_.agents.layout(other.entries->addresses[other.slot].kind);
+  const Address address = other.entries->addresses[other.slot];
+  const RecordLayout& layout = parts_.agents.layout(address.kind);
+  if (address.worker == Raw(parts_.router.self()))
+    Prefetch(&parts_.agents.At(address.kind, address.slot));
   if (bounded_)
     parts_.reach.OnWrite(kind_, start, layout.space_id, other.entries->PositionOf(other.slot));
   own.changed |= Changed::kOthers;
@@ -196,12 +199,12 @@ void Cycle::RequireAlone(const RecordLayout& layout, AgentId id, const Coordinat
   // A view's lists have a third axis, if only of one site.
   const StoreView& view = views[Raw(layout.space_id)];
   const Site3 at = ToSite3(ToPoint<Vector3i>(site));
-  if ((own.changed & view.outdated_by) == 0 && view.Holds<Vector3i>(at, at) &&
-      view.sites->HeadAt<3>(at.data()) == 0)
-    return;
-  const Matches others = ReadAnyRegion(layout.space_id, {site, {}, Region::Shape::kBox});
-  for (const Slot slot : others.all()) {
-    if (const AgentId other = others.entries->IdOf(slot); other != id) refuse(other);
+  const bool changes_others = changes_.size() > (id != key.agent ? 1U : 0U);
+  if (changes_others || !view.Holds<Vector3i>(at, at) || view.sites->HeadAt<3>(at.data()) != 0) {
+    const Matches others = ReadAnyRegion(layout.space_id, {site, {}, Region::Shape::kBox});
+    for (const Slot slot : others.all()) {
+      if (const AgentId other = others.entries->IdOf(slot); other != id) refuse(other);
+    }
   }
   if (id != key.agent && layout_->space == layout.space && agent->alive() &&
       layout.Position(*agent) == site)

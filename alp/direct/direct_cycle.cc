@@ -8,8 +8,6 @@ namespace pdesmas::detail {
 DirectCycle::DirectCycle(WorkerState& worker) : Cycle(worker.cycle_parts), worker_(worker) {
   reading_ = &waiting_;
   waiting_.alarm = &unfinished;
-  for (std::size_t kind = 0; kind < kinds_.size(); ++kind)
-    pools.push_back(&worker.agents.pool(kind));
 }
 
 void DirectCycle::CloseViews() {
@@ -21,6 +19,7 @@ void DirectCycle::CloseViews() {
   SelectKind(kind);
   if (!kinds_[kind]) kinds_[kind].emplace(worker_, kind, entries_);
   selected_ = &*kinds_[kind];
+  TypedLoop::layout = layout_;
   views = selected_->stores();
   writes = &selected_->writes();
   surroundings = prefetches_in_line_ ? &prefetcher_->surroundings(kind) : nullptr;
@@ -32,32 +31,28 @@ void DirectCycle::CloseViews() {
   saved_record_.Extend(layout_->spec.owns_memory ? layout_->state_offset : layout_->size);
 }
 
-void DirectCycle::PrefetchAmong(Stage& stage, std::size_t count, const Prefetcher& prefetcher) {
-  stage_ = &stage;
+void DirectCycle::PrefetchAmong(Stage& stage, const Prefetcher& prefetcher) {
   prefetcher_ = &prefetcher;
-  const std::span list = std::span(stage.tickets).first(count);
-  prefetch_end =
-      list.data() + (prefetcher.needed() ? count - std::min(count, Surroundings::kRecordLead) : 0);
+  prefetches = prefetcher.needed();
   const auto differ = [&](std::size_t one, std::size_t other) {
-    return pools[one]->layout.space != pools[other]->layout.space;
+    return worker_.agents.layout(one).space != worker_.agents.layout(other).space;
   };
-  prefetches_in_line_ = prefetch_end != list.data() && !prefetcher.has_contents() &&
-                        stage.events.empty() &&
+  prefetches_in_line_ = prefetches && !prefetcher.has_contents() &&
                         std::ranges::adjacent_find(stage.Kinds(), differ) == stage.Kinds().end();
   kind_ = ~std::size_t{0};
 }
 
-void DirectCycle::LookAhead(const Ticket* ticket) const {
-  prefetcher_->Fetch([&](std::size_t lead) { return stage_->AddressOf(ticket[lead]); });
+void DirectCycle::LookAhead(const Due* due) const {
+  prefetcher_->Fetch([due](std::size_t lead) { return due[lead].agent; });
 }
 
-const Ticket* DirectCycle::Run(const Key& stage, const Ticket* first, const Ticket* last) {
+const Due* DirectCycle::Run(const Key& stage, const Due* first, const Due* last) {
   key = stage;
-  tickets.asked = When::Unlike();
-  for (next = first, end = last; next != end && next->kind < kinds_.size();) {
-    if (next->kind != kind_) Select(next->kind);
+  tickets.ForgetRequests();
+  for (next = first, end = last; next != end && next->ticket.kind < kinds_.size();) {
+    if (next->ticket.kind != kind_) Select(next->ticket.kind);
     try {
-      layout_->spec.run_tickets(parts_.model, *this, context_);
+      layout_->spec.run_tickets(parts_.model, *this, *this);
     } catch (...) {
       if (!RecoverFromException()) break;
       ++next;
@@ -74,7 +69,7 @@ void DirectCycle::Run(AgentRecord& running, const Event& event, Bytes payload) {
   if (event.kind != kind_) Select(event.kind);
   BeginEvent(running, event);
   try {
-    if (action >= Action::kWake && prepares) Prepare();
+    if (action >= Action::kWake && prepares) Prepare(running);
     if (const KindSpec::Handler handler = HandlerFor(action)) [[likely]] {
       handler(parts_.model, layout_->state(running), payload, context_);
     } else {
@@ -98,16 +93,16 @@ void DirectCycle::Run(AgentRecord& running, const Event& event, Bytes payload) {
   }
 }
 
-[[gnu::noinline]] void DirectCycle::Prepare() {
+[[gnu::noinline]] void DirectCycle::Prepare(AgentRecord& running) {
   if (definition.think_us > 0) parts_.clock.Think(definition.think_us);
   if (!may_wait) return;
-  CopyPadded(saved_record_.data(), agent->bytes(), saved_record_.size());
+  CopyPadded(saved_record_.data(), running.bytes(), saved_record_.size());
   saved_tickets_ = tickets.list != nullptr ? tickets.list->size() : 0;
   if (!layout_->spec.owns_memory) return;
   if (Snapshot& state = saved_states_[kind_]) {
-    state.Retake(layout_->spec, layout_->state(*agent));
+    state.Retake(layout_->spec, layout_->state(running));
   } else {
-    state = Snapshot(layout_->spec, layout_->state(*agent));
+    state = Snapshot(layout_->spec, layout_->state(running));
   }
 }
 
@@ -186,8 +181,10 @@ void DirectCycle::GiveBirth(const Change& birth) {
 }
 
 void DirectCycle::ChangeInPlace(AgentRecord& other, const Change& change) {
-  if (!other.alive()) return;  // it has failed
   const RecordLayout& layout = *change.layout;
+  if (change.what == Change::What::kAlter && entries_.AlterById(other, layout, change.bytes.data()))
+    return;
+  if (!other.alive()) return;  // it has failed
   const Key changed = key.JustAfter(change.id());
   if (change.what == Change::What::kRemove) {
     other.status = AgentRecord::Status::kDead;
@@ -208,7 +205,7 @@ void DirectCycle::ChangeInPlace(AgentRecord& other, const Change& change) {
 void DirectCycle::AddWake(const Key& wake, const AgentRecord& sleeper, TimerId timer) {
   if (Tickets* list = worker_.event_list.AddFinalWake(wake, sleeper, timer)) {
     if (std::exchange(tickets.list, list) == list && wake.SameStage(tickets.stage)) return;
-    tickets.asked = When::Unlike();
+    tickets.ForgetRequests();
     tickets.stage.time = wake.time;
     tickets.stage.stage = wake.stage;
   }

@@ -24,16 +24,13 @@ class DirectCycle final : public Cycle, private TypedLoop {
   // Whether the coming cycles run in the order of their cells.
   void SetByPlace(bool by_place) { by_place_ = by_place; }
 
-  // Lets Run prefetch for the first `count` tickets of a stage.
-  void PrefetchAmong(Stage& stage, std::size_t count, const Prefetcher& prefetcher);
-  // The same for a ticket that stands for an event.
-  void PrefetchFor(const Ticket* ticket) const {
-    if (ticket < prefetch_end) LookAhead(ticket);
-  }
+  // Lets Run prefetch for the tickets of a stage.
+  void PrefetchAmong(Stage& stage, const Prefetcher& prefetcher);
+  void LookAhead(const Due* due) const override;
 
-  // Runs tickets of `stage` until `last`, or one that is not for an agent. Returns where it has
+  // Runs tickets of `stage` until `last`, or one that stands for an event. Returns where it has
   // stopped.
-  const Ticket* Run(const Key& stage, const Ticket* first, const Ticket* last);
+  const Due* Run(const Key& stage, const Due* first, const Due* last);
   void Run(AgentRecord& running, const Event& event, Bytes payload);
   // Whether the last Run has stopped at a cycle that must wait. That cycle has had no effect.
   bool TakeAbandoned() {
@@ -52,8 +49,7 @@ class DirectCycle final : public Cycle, private TypedLoop {
   // Running and ending a cycle: direct_cycle.cc.
   void Select(std::size_t kind);
   void RunEngineAction(Action action, Bytes payload);
-  void LookAhead(const Ticket* ticket) const override;
-  void Prepare() override;
+  void Prepare(AgentRecord& running) override;
   void Finish() override;
   bool RecoverFromException();
   void RestoreAgent();
@@ -84,7 +80,6 @@ class DirectCycle final : public Cycle, private TypedLoop {
   Lapses lapses_{worker_};
   Reading waiting_{key};
   bool by_place_ = false;
-  const Stage* stage_ = nullptr;
   const Prefetcher* prefetcher_ = nullptr;
   bool prefetches_in_line_ = false;
 

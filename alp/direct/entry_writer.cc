@@ -9,9 +9,9 @@ namespace {
 // The records lie all over memory.
 template <class Visit>
 void ForEachRecord(std::span<AgentRecord* const> agents, Visit visit) {
-  constexpr std::size_t kLead = 16;
+  constexpr std::size_t kLead = 32;
   for (std::size_t i = 0; i < agents.size(); ++i) {
-    Prefetch(agents[std::min(i + kLead, agents.size() - 1)]);
+    Surroundings::FetchRecord(agents[std::min(i + kLead, agents.size() - 1)], kCacheLine);
     visit(*agents[i]);
   }
 }
@@ -50,6 +50,17 @@ void EntryWriter::StoreInRoster(StoreId roster, AgentRecord& agent, const Key& k
   } else {
     SubmitMove(roster, move, key, agent);
   }
+}
+
+bool EntryWriter::AlterById(AgentRecord& agent, const RecordLayout& layout,
+                            const std::byte* entry) {
+  if (layout.situated || !partition_.sequential()) return false;
+  worker_.mechanisms.Count(Mechanism::kAlterById);
+  const RosterStore& roster = partition_[layout.space_id].roster();
+  const std::byte* const body = EntryLayout::Body(entry);
+  layout.entry.CopyBody(layout.body(agent), body);
+  layout.entry.CopyBody(roster.entries().StateOf(roster.SlotOf(EntryLayout::Head(entry).id)), body);
+  return true;
 }
 
 void EntryWriter::Store(AgentRecord& agent, const RecordLayout& layout, const Key& key,

@@ -16,6 +16,10 @@ class EntryWriter {
   // `cause` is the key of the change. A newborn `was_listed` nowhere.
   void Write(AgentRecord& agent, const RecordLayout& layout, const Key& cause, bool was_listed);
 
+  // For an immediate change to an agent that has been read by id. It only stores to the record, and
+  // so need not wait for it to reach the cache. Returns false if Write must do it.
+  bool AlterById(AgentRecord& agent, const RecordLayout& layout, const std::byte* entry);
+
   // The agents whose entries a deferred space has yet to get. Some may have ceased to be `pending`.
   // Whoever adds to the list must then call NotePending.
   DenseVector<AgentRecord*>& pending(StoreId space) { return pending_[Raw(space)]; }

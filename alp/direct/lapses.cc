@@ -29,7 +29,7 @@ void Lapses::Begin(Stage& stage) {
     const Shard& shard = worker_.clp.partition[id];
     const auto many =
         static_cast<std::uint64_t>(worker_.plan.thresholds.lapse_from_changes_per_entry *
-                                   static_cast<double>(shard.grid().size()));
+                                   static_cast<double>(shard.grid().rebuild_cost()));
     if (!shard.indexed || stage.tickets.size() < many || !IsUnread(id, stage)) continue;
     unread_.push_back(id);
     shard.grid().lists().changes = 0;

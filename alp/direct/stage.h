@@ -26,15 +26,18 @@ struct Stage {
     }
     return {events[ticket.slot].slot, events[ticket.slot].kind};
   }
+  // It may be vacant, or another agent's by now.
+  AgentRecord& RecordOf(const Ticket& ticket) const {
+    const Address address = AddressOf(ticket);
+    return agents.At(address.kind, address.slot);
+  }
 
   // Null if the agent is gone.
   AgentRecord* AgentOf(const Ticket& ticket) const {
-    if (ticket.kind == kEvent) [[unlikely]] {
-      const Event& event = events[ticket.slot];
-      return agents.Find(event.kind, event.slot, event.key.agent);
-    }
-    AgentRecord& agent = agents.At(ticket.kind, ticket.slot);
-    return agent.Honours(ticket) ? &agent : nullptr;
+    AgentRecord& agent = RecordOf(ticket);
+    const bool is_there =
+        ticket.kind == kEvent ? agent.id == events[ticket.slot].key.agent : agent.Honours(ticket);
+    return is_there ? &agent : nullptr;
   }
 
   // Nothing can cancel the events of a stage whose turn has come. Their tickets must be the last.
@@ -64,8 +67,7 @@ struct Stage {
   [[gnu::always_inline]] void ForEachAgent(Visit visit, std::size_t first = 0) const {
     constexpr std::size_t kLead = 16;
     for (std::size_t i = first; i < tickets.size(); ++i) {
-      const Address ahead = AddressOf(tickets[std::min(i + kLead, tickets.size() - 1)]);
-      Prefetch(&agents.At(ahead.kind, ahead.slot));
+      Prefetch(&RecordOf(tickets[std::min(i + kLead, tickets.size() - 1)]));
       visit(i, AgentOf(tickets[i]));
     }
   }
@@ -74,8 +76,9 @@ struct Stage {
   const std::vector<std::size_t>& Kinds() {
     if (!kinds.empty()) return kinds;
     if (agents.kinds() == 1) return kinds = {0};
-    std::array<bool, kEvent> seen{};
-    for (const Ticket& ticket : tickets) seen[AddressOf(ticket).kind] = true;
+    std::array<bool, kEvent + 1> seen{};
+    for (const Ticket& ticket : tickets) seen[ticket.kind] = true;
+    for (const Event& event : events) seen[event.kind] = true;
     for (std::size_t kind = 0; kind < agents.kinds(); ++kind) {
       if (seen[kind]) kinds.push_back(kind);
     }

@@ -37,7 +37,7 @@ void StageRunner::Begin(std::size_t direct, CycleOrder order) {
   cycle_.SetByPlace(order == CycleOrder::kByPlace);
   cycle_.lapses().Begin(stage_);
   prefetcher_.Plan(order, direct);
-  cycle_.PrefetchAmong(stage_, direct, prefetcher_);
+  cycle_.PrefetchAmong(stage_, prefetcher_);
 }
 
 void StageRunner::Start(const Footprint& footprint) {
@@ -92,18 +92,34 @@ bool StageRunner::RunEvent(const Event& event) {
   return true;
 }
 
+// For the prefetching, the stage's last ticket repeats.
+void StageRunner::FindNextDue() {
+  const std::size_t lead = prefetcher_.needed() ? Surroundings::kRecordLead : 0;
+  const std::size_t count = std::min(kMostDue + lead, direct_ - next_);
+  Due* due = due_.data();
+  for (const Ticket& ticket : std::span(stage_.tickets).subspan(next_, count)) {
+    Prefetch(&ticket + kMostDue);
+    due->agent = &stage_.RecordOf(ticket);
+    std::memcpy(&due++->ticket, &ticket, sizeof ticket);  // GCC would copy each member singly
+  }
+  if (count < kMostDue + lead) std::fill_n(due, lead, due[-1]);
+  due_from_ = next_;
+  due_end_ = next_ + std::min(count, kMostDue);
+}
+
 // Later cycles may depend on one that must wait. Then they are all put off with it.
-[[gnu::always_inline]] inline void StageRunner::RunUpTo(std::size_t end) {
-  const Ticket* const tickets = stage_.tickets.data();
+void StageRunner::RunUpTo(std::size_t end) {
+  if (next_ >= due_end_) FindNextDue();
   const std::size_t first = next_;
+  const Due* const due = &due_[next_ - due_from_];
   bool waits = false;
-  if (tickets[next_].kind == Stage::kEvent) {
-    cycle_.PrefetchFor(tickets + next_);
-    waits = !RunEvent(stage_.events[tickets[next_].slot]);
+  if (due->ticket.kind == Stage::kEvent) {
+    if (prefetcher_.needed()) cycle_.LookAhead(due);
+    waits = !RunEvent(stage_.events[due->ticket.slot]);
     next_ += waits ? 0 : 1;
   } else {
-    next_ =
-        static_cast<std::size_t>(cycle_.Run(stage_.key, tickets + next_, tickets + end) - tickets);
+    const Due* const last = due + (std::min(end, due_end_) - next_);
+    next_ += static_cast<std::size_t>(cycle_.Run(stage_.key, due, last) - due);
     waits = cycle_.TakeAbandoned();
   }
   if (cycle_.might_wait()) CountMisplaced(first, next_);
@@ -113,7 +129,7 @@ bool StageRunner::RunEvent(const Event& event) {
   if (runs_ == CycleOrder::kByPlace && !has_repeats_)
     has_repeats_ = HasRepeats(stage_, worker_.definition);
   if (runs_ == CycleOrder::kByPlace && has_repeats_ == false) {
-    PutOff(tickets[next_++]);
+    PutOff(stage_.tickets[next_++]);
   } else {
     direct_ = next_;
   }
@@ -179,7 +195,7 @@ void StageRunner::PutBack() {
   stage_.events.clear();
   stage_.kinds.clear();
   holds_stage_ = running_ = false;
-  next_ = tile_end_ = direct_ = 0;
+  next_ = due_end_ = tile_end_ = direct_ = 0;
   cycle_.SetByPlace(false);
 }
 

@@ -36,10 +36,13 @@ class StageRunner {
   std::uint64_t TakeMisplacedCycles() { return std::exchange(misplaced_cycles_, 0); }
 
  private:
+  static constexpr std::size_t kMostDue = 256;
+
   void Begin(std::size_t direct, CycleOrder order);
   // Returns the end of the tickets that may run before it is called again.
   std::size_t PrefetchForNext();
 
+  void FindNextDue();
   void RunUpTo(std::size_t end);
   bool RunEvent(const Event& event);
   void PutOff(const Ticket& ticket);
@@ -62,6 +65,10 @@ class StageRunner {
   std::size_t next_ = 0;
   std::size_t tile_end_ = 0;
   std::size_t direct_ = 0;
+  // The tickets between these two indexes, with their records.
+  std::size_t due_from_ = 0;
+  std::size_t due_end_ = 0;
+  std::array<Due, kMostDue + 2 * Surroundings::kRecordLead> due_;
   std::uint64_t misplaced_cycles_ = 0;
 };
 

@@ -33,8 +33,13 @@ void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
 
 [[gnu::noinline]] void Prefetcher::Plan(CycleOrder order, std::size_t cycles) {
   std::size_t bytes = 0;
-  for (std::size_t kind = 0; kind < kinds_.size(); ++kind)
-    bytes += worker_.agents.size(kind) * worker_.agents.layout(kind).size;
+  std::size_t most_bytes = 0;
+  for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
+    const RecordLayout& layout = worker_.agents.layout(kind);
+    const std::size_t of_kind = worker_.agents.size(kind) * layout.size;
+    bytes += of_kind;
+    if (of_kind > most_bytes) most_bytes = of_kind, record_size_ = layout.size;
+  }
   needed_ = bytes > worker_.plan.thresholds.prefetch_above_bytes;
   if (!needed_) return;
   worker_.mechanisms.Count(Mechanism::kPrefetch);
@@ -51,7 +56,7 @@ void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
     kinds_[kind] = {};
     if (worker_.agents.layout(kind).space != nullptr) Learn(kind, order);
     has_contents_ |= worker_.definition.kinds[kind].owns_memory || !kinds_[kind].cells.empty();
-    goes_beyond_records_ |= has_contents_ || surroundings(kind).has_indexes();
+    goes_beyond_records_ |= has_contents_ || !surroundings(kind).empty();
   }
 }
 
@@ -109,32 +114,24 @@ void Prefetcher::FetchBox(const Box& box, std::span<const std::size_t> kinds) co
 // At the start of a bucket of the pending set, no earlier step has fetched any of its events.
 [[gnu::noinline]] void Prefetcher::FollowEvents() const {
   const SortItem* const next = worker_.event_list.Ahead();
-  const auto address_at = [&](std::size_t lead) {
-    return Address{next[lead].event->slot, next[lead].event->kind};
+  const auto ahead = [&](std::size_t lead) {
+    return &worker_.agents.At(next[lead].event->kind, next[lead].event->slot);
   };
   constexpr std::size_t kLead = Surroundings::kRecordLead;
   static_assert(kLead + Surroundings::kContentLead < PendingSet::kMostAhead);
   Prefetch(next[kLead + Surroundings::kContentLead].event);
   for (std::size_t lead = 0; worker_.event_list.taken() == 1 && lead < kLead; ++lead)
-    FetchRecord(address_at(lead));
-  Fetch(address_at);
+    Surroundings::FetchRecord(ahead(lead), record_size_);
+  Fetch(ahead);
 }
 
-void Prefetcher::FetchIndexes(Address agent) const {
-  const RecordPool& records = worker_.agents.pool(agent.kind);
-  surroundings(agent.kind)
-      .FetchIndexes(records[agent.slot], records.layout.entry, records.layout.offsets);
-}
-
-void Prefetcher::FetchContents(Address agent) const {
-  const RecordLayout& layout = worker_.agents.layout(agent.kind);
-  AgentRecord& record = worker_.agents.At(agent.kind, agent.slot);
-  if (!record.alive()) return;
-  surroundings(agent.kind).FetchArcs(record.id);
+void Prefetcher::FetchContents(AgentRecord& agent) const {
+  if (!agent.alive()) return;
+  const RecordLayout& layout = worker_.agents.layout(agent);
   for (const auto& [shard, radius] : kinds_[agent.kind].cells)
     shard->cells().PrefetchCells(
-        shard->lattice.CoverOf({layout.Position(record), {radius, radius, radius}}));
-  if (layout.spec.owns_memory) FetchOwnedMemory(layout, record);
+        shard->lattice.CoverOf({layout.Position(agent), {radius, radius, radius}}));
+  if (layout.spec.owns_memory) FetchOwnedMemory(layout, agent);
 }
 
 }  // namespace pdesmas::detail

@@ -22,13 +22,15 @@ class Prefetcher {
   // Whether any kind has a step that only this class can take.
   bool has_contents() const { return has_contents_; }
 
-  // Takes all three steps. `address_at(lead)` gives the agent that many cycles ahead.
-  template <class AddressAt>
-  void Fetch(AddressAt address_at) const {
-    FetchRecord(address_at(Surroundings::kRecordLead));
-    if (!goes_beyond_records_) return;
-    FetchIndexes(address_at(Surroundings::kIndexLead));
-    FetchContents(address_at(Surroundings::kContentLead));
+  // As Surroundings::Fetch, for agents of any kinds.
+  template <class Ahead>
+  void Fetch(Ahead ahead) const {
+    if (!goes_beyond_records_)
+      return Surroundings::FetchRecord(ahead(Surroundings::kRecordLead), record_size_);
+    const RecordLayout& layout = worker_.agents.layout(*ahead(Surroundings::kIndexLead));
+    surroundings(ahead(Surroundings::kIndexLead)->kind)
+        .Fetch(ahead, record_size_, layout.entry, layout.offsets);
+    if (has_contents_) FetchContents(*ahead(Surroundings::kContentLead));
   }
 
   // The same for the event list. Call after each event is taken from there.
@@ -55,14 +57,12 @@ class Prefetcher {
   void ForEachStoreOf(std::size_t kind, Visit visit) const;
   void Learn(std::size_t kind, CycleOrder order);
   void FollowEvents() const;
-  void FetchRecord(Address agent) const {
-    worker_.agents.pool(agent.kind).PrefetchRecord(agent.slot);
-  }
-  void FetchIndexes(Address agent) const;
-  void FetchContents(Address agent) const;
+  void FetchContents(AgentRecord& agent) const;
 
   WorkerState& worker_;
   bool needed_ = false;
+  // Of the kind that takes the most memory.
+  std::size_t record_size_ = 0;
   bool goes_beyond_records_ = false;
   bool has_contents_ = false;
   CycleOrder planned_order_ = CycleOrder::kByPlace;

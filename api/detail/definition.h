@@ -32,6 +32,7 @@ class Model;
 
 namespace detail {
 
+class CyclePort;
 class TypedLoop;
 
 // One way in which a kind's agents wake.
@@ -54,7 +55,7 @@ struct KindSpec {
   // Indexed by Action. An entry is null or missing if the kind has no handler for that action.
   std::vector<Handler> handlers{};
   // The kind's own loop over tickets; see typed_loop.h.
-  void (*run_tickets)(const Model& model, TypedLoop& loop, Context& world) = nullptr;
+  void (*run_tickets)(const Model& model, TypedLoop& loop, CyclePort& port) = nullptr;
   std::optional<Reach> reach{};
   // The handler for wake-ups calls one of these methods, as its TimerId says. The first timers are
   // a single call of each in turn.

@@ -83,10 +83,13 @@ struct OwnEntry {
 
 // The list that takes the wake-ups for one later stage in line.
 struct OpenTickets {
+  void ForgetRequests() { asked = When::Unlike(), repeated = nullptr; }
+
   Tickets* list = nullptr;
   Key stage;
-  // What the running stage has last asked for that leads to that one.
+  // What the running stage has last asked for that leads to that one, and the same for a repeat.
   When asked = When::Unlike();
+  const Timer* repeated = nullptr;
 };
 
 class CyclePort : public CreatorPort {
@@ -116,21 +119,16 @@ class CyclePort : public CreatorPort {
   }
 
   [[gnu::always_inline]] void WakeInLine(When when, TimerId timer) {
-    if (when != tickets.asked) [[unlikely]] {
-      if (tickets.list == nullptr || !when.Resolve(key).SameStage(tickets.stage))
-        return Wake(when, timer);
-      tickets.asked = when;
-    }
-    tickets.list->push_back(agent->TicketFor(lineage.NextTie(key.agent), timer));
+    when == tickets.asked || Opens(when) ? AddTicket(timer) : Wake(when, timer);
   }
 
   // Begins a wake-up: asks for the next if it repeats, and returns the index of its method.
   [[gnu::always_inline]] std::size_t Ring(const Timer* timers, TimerId id) {
     const Timer& timer = timers[Raw(id)];
-    if (timer.every) {
-      WakeInLine(timer.every->in_whole_steps() ? After(timer.every->interval())
-                                               : ExactlyAt(NextTimeOf(*timer.every)),
-                 id);
+    if (&timer == tickets.repeated) {
+      AddTicket(id);
+    } else if (timer.every) {
+      Repeat(timer, id);
     }
     return timer.method;
   }
@@ -183,11 +181,24 @@ class CyclePort : public CreatorPort {
   Memo* memo = nullptr;
 
  private:
-  // The cycles of a stage all ask the same.
-  [[gnu::noinline]] Time NextTimeOf(const Every& every) {
-    if (asked_ != std::pair(&every, key.time)) next_time_ = every.After(key).time;
-    asked_ = {&every, key.time};
-    return next_time_;
+  [[gnu::always_inline]] bool Opens(When when) {
+    if (tickets.list == nullptr || !when.Resolve(key).SameStage(tickets.stage)) return false;
+    tickets.asked = when;
+    return true;
+  }
+  void AddTicket(TimerId timer) {
+    tickets.list->push_back(agent->TicketFor(lineage.NextTie(key.agent), timer));
+  }
+  [[gnu::noinline]] void Repeat(const Timer& timer, TimerId id) {
+    const Every& every = *timer.every;
+    // The cycles of a stage all ask the same.
+    if (!every.in_whole_steps() && asked_ != std::pair(&every, key.time)) {
+      next_time_ = every.After(key).time;
+      asked_ = {&every, key.time};
+    }
+    const When when = every.in_whole_steps() ? After(every.interval()) : ExactlyAt(next_time_);
+    WakeInLine(when, id);
+    if (when == tickets.asked) tickets.repeated = &timer;
   }
 
   std::pair<const Every*, Time> asked_;

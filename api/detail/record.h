@@ -143,25 +143,4 @@ struct RecordLayout {
   std::size_t size;
 };
 
-// The records of one kind, by slot.
-struct RecordPool {
-  static constexpr std::uint32_t kSlabRecords = 256;
-
-  AgentRecord& operator[](std::uint32_t slot) const {
-    return *reinterpret_cast<AgentRecord*>(slabs[slot / kSlabRecords] +
-                                           slot % kSlabRecords * layout.size);
-  }
-
-  AgentRecord& PrefetchRecord(std::uint32_t slot) const {
-    AgentRecord& agent = (*this)[slot];
-    Prefetch(agent.bytes());
-    Prefetch(agent.bytes() + layout.size - 1);
-    if (layout.size > 2 * kCacheLine) Prefetch(agent.bytes() + kCacheLine);
-    return agent;
-  }
-
-  RecordLayout layout;
-  std::vector<std::byte*> slabs{};
-};
-
 }  // namespace pdesmas::detail

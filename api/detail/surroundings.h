@@ -12,15 +12,30 @@ namespace pdesmas::detail {
 // to an index, and on to what that points at, is three cache misses that depend on each other. So
 // each step runs a few cycles ahead of the next.
 struct Surroundings {
-  static constexpr std::size_t kRecordLead = 18;
-  static constexpr std::size_t kIndexLead = 10;
-  static constexpr std::size_t kContentLead = 4;
+  static constexpr std::size_t kRecordLead = 26;
+  static constexpr std::size_t kIndexLead = 13;
+  static constexpr std::size_t kContentLead = 5;
 
-  // A vacant record may hold any position, and has an id that is not dense.
-  [[gnu::always_inline]] void FetchIndexes(AgentRecord& agent, const EntryLayout& entry,
-                                           const BodyOffsets& offsets) const {
+  static void FetchRecord(AgentRecord* agent, std::size_t size) {
+    Prefetch(agent);
+    Prefetch(agent->bytes() + size - 1);
+    if (size > 2 * kCacheLine) Prefetch(agent->bytes() + kCacheLine);
+  }
+
+  // Takes all three steps. `ahead(lead)` gives the record of the agent that many cycles ahead. A
+  // vacant one may hold any position, and has an id that is not dense.
+  template <class Ahead>
+  [[gnu::always_inline]] void Fetch(Ahead ahead, std::size_t record_size, const EntryLayout& entry,
+                                    const BodyOffsets& offsets) const {
+    FetchRecord(ahead(kRecordLead), record_size);
+    AgentRecord& agent = *ahead(kIndexLead);
     for (const ArcRuns* network : networks) {
       if (Raw(agent.id) < network->dense) Prefetch(&network->RunOf(Raw(agent.id)));
+      if (const auto id = Raw(ahead(kContentLead)->id); id < network->dense) {
+        const SlotRun run = network->RunOf(id);
+        Prefetch(network->ends + run.first);
+        Prefetch(network->ends + run.end());
+      }
     }
     if (entry.dimensions() == 0 || !agent.alive()) return;
     if (entry.grid() && grid != nullptr)
@@ -29,17 +44,7 @@ struct Surroundings {
     for (const SiteArray& array : arrays) array.Prefetch(position);
   }
 
-  [[gnu::always_inline]] void FetchArcs(AgentId id) const {
-    for (const ArcRuns* network : networks) {
-      if (Raw(id) >= network->dense) return;
-      const SlotRun run = network->RunOf(Raw(id));
-      if (run.order == ArcRuns::kHub) continue;
-      Prefetch(network->ends + run.first);
-      Prefetch(network->ends + run.end());
-    }
-  }
-
-  bool has_indexes() const { return !arrays.empty() || !networks.empty() || grid != nullptr; }
+  bool empty() const { return arrays.empty() && networks.empty() && grid == nullptr; }
 
   // The arrays by site or cell that have the shape of the kind's own space.
   std::vector<SiteArray> arrays;

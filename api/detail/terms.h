@@ -120,6 +120,7 @@ template <class Erased>
 CountValues MakeCounter(Erased term) {
   return [term](const std::byte* values, std::size_t count, std::size_t stride, Time now,
                 ValueCounts& counts) {
+#pragma GCC unroll 4
     for (std::size_t i = 0; i < count; ++i) {
       const auto value = Raw(term(values + i * stride, stride, now));
       const std::uint64_t place = static_cast<std::uint64_t>(value) - ValueCounts::kLeast;

@@ -24,53 +24,41 @@ struct InLineWrites {
   const Lattice* lattice = nullptr;
 };
 
+// A ticket whose turn is near, with the record that it names.
+struct Due {
+  Ticket ticket;
+  AgentRecord* agent;
+};
+
 class TypedLoop {
  public:
   virtual ~TypedLoop() = default;
 
   // Prefetches for the tickets after this one, where the loop cannot.
-  virtual void LookAhead(const Ticket* ticket) const = 0;
+  virtual void LookAhead(const Due* due) const = 0;
   // Called before each cycle if `prepares` is set.
-  virtual void Prepare() = 0;
+  virtual void Prepare(AgentRecord& agent) = 0;
   // Called after each cycle that the loop cannot finish itself.
   virtual void Finish() = 0;
 
   // The loop runs from `next` until `end`, or a ticket of another kind. If a cycle throws, `next`
   // is its ticket.
-  const Ticket* next = nullptr;
-  const Ticket* end = nullptr;
+  const Due* next = nullptr;
+  const Due* end = nullptr;
   // How many of the tickets so far were void.
   std::uint64_t skipped = 0;
-  // Tickets before this one prefetch for those after them. If the stage's kinds share a space,
-  // and their needs are all in `surroundings`, the loop does that itself. Otherwise that is null.
-  const Ticket* prefetch_end = nullptr;
-  const Surroundings* surroundings = nullptr;
-
-  // By kind.
-  std::vector<const RecordPool*> pools;
+  // If so, Surroundings::kRecordLead more follow `end`.
+  bool prefetches = false;
 
   // For the running kind.
+  const RecordLayout* layout = nullptr;
+  // Null unless the stage's kinds share a space, and this has all that they need.
+  const Surroundings* surroundings = nullptr;
   const InLineWrites* writes = nullptr;
   bool prepares = false;
   // Whether a cycle may have to be abandoned.
   bool may_wait = false;
 };
-
-template <class InSpace>
-[[gnu::always_inline]] inline void PrefetchAfter(const Ticket* ticket,
-                                                 const RecordPool* const* pools,
-                                                 const Surroundings& around) {
-  constexpr BodyOffsets kOffsets(kEntryLayout<InSpace>);
-  const auto agent = [&](std::size_t lead) -> AgentRecord& {
-    return (*pools[ticket[lead].kind])[ticket[lead].slot];
-  };
-  pools[ticket[Surroundings::kRecordLead].kind]->PrefetchRecord(
-      ticket[Surroundings::kRecordLead].slot);
-  const bool has_links = !around.networks.empty();
-  if (AnyPoint<typename InSpace::Point> ? around.has_indexes() : has_links)
-    around.FetchIndexes(agent(Surroundings::kIndexLead), kEntryLayout<InSpace>, kOffsets);
-  if (has_links) around.FetchArcs(agent(Surroundings::kContentLead).id);
-}
 
 // For an agent's first change in an instant, or one that follows that. Returns false for any other.
 [[gnu::always_inline]] inline bool Defer(AgentRecord& agent, const BodyOffsets& offsets,
@@ -107,8 +95,7 @@ template <class Grid>
   if (sites.lapsed) return true;
   if (moved) {
     sites.Unlink<kAxes>(slot);
-    sites.PlaceOf<kAxes>(slot).site = LoadAs<std::array<int, kAxes>>(body);
-    sites.Link<kAxes>(slot);
+    sites.Link<kAxes>(slot, LoadAs<std::array<int, kAxes>>(body));
   }
   std::memcpy(sites.entries->states + slot * kLayout.state_size(), body + kLayout.state_in_body(),
               kLayout.state_size());
@@ -134,35 +121,38 @@ template <class InSpace>
 
 // `kCall(method, model, agent, world)` calls one of the kind's wake-up methods. A kind with no
 // space counts as in one with no position and no state.
-template <class InSpace, auto kCall>
-[[gnu::flatten]] void RunTickets(const Model& model, TypedLoop& loop, Context& world) {
-  constexpr BodyOffsets kOffsets(kEntryLayout<InSpace>);
-  CyclePort& port = PortOf(world);
-  const std::uint8_t kind = loop.next->kind;
-  const RecordPool* const* const pools = loop.pools.data();
-  const RecordPool& pool = *pools[kind];
-  const Timer* const timers = pool.layout.spec.timers.data();
+template <class InSpace, auto kCall, class World = Context>
+[[gnu::flatten]] void RunTickets(const Model& model, TypedLoop& loop, CyclePort& port) {
+  constexpr EntryLayout kLayout = kEntryLayout<InSpace>;
+  constexpr BodyOffsets kOffsets(kLayout);
+  const std::uint8_t kind = loop.next->ticket.kind;
+  const RecordLayout& layout = *loop.layout;
+  const Timer* const timers = layout.spec.timers.data();
   const Key stage = port.key;
-  const bool deferred = pool.layout.deferred;
-  for (const Ticket* ticket = loop.next; ticket != loop.end && ticket->kind == kind;
-       loop.next = ++ticket) {
-    if (ticket < loop.prefetch_end)
-      loop.surroundings != nullptr ? PrefetchAfter<InSpace>(ticket, pools, *loop.surroundings)
-                                   : loop.LookAhead(ticket);
-    AgentRecord& agent = pool[ticket->slot];
-    if (!agent.Honours(*ticket)) [[unlikely]] {
+  for (const Due* due = loop.next; due != loop.end && due->ticket.kind == kind; loop.next = ++due) {
+    if (loop.surroundings != nullptr) {
+      loop.surroundings->Fetch([due](std::size_t lead) { return due[lead].agent; }, layout.size,
+                               kLayout, kOffsets);
+    } else if (loop.prefetches) {
+      loop.LookAhead(due);
+    }
+    const Ticket ticket = due->ticket;
+    AgentRecord& agent = *due->agent;
+    if (!agent.Honours(ticket)) [[unlikely]] {
       ++loop.skipped;
       continue;
     }
-    port.key.tie = ticket->tie;
-    port.key.agent = agent.id;
-    port.Begin({stage.time, stage.stage, ticket->tie, agent.id}, agent, kOffsets, deferred);
-    if constexpr (AnyPoint<typename InSpace::Point>)
-      port.start = kEntryLayout<InSpace>.PositionIn(port.own.seen);
     if (loop.prepares) [[unlikely]]
-      loop.Prepare();
+      loop.Prepare(agent);
 
-    kCall(port.Ring(timers, ticket->timer), model, pool.layout.state(agent), world);
+    port.key.tie = ticket.tie;
+    port.key.agent = agent.id;
+    port.Begin({stage.time, stage.stage, ticket.tie, agent.id}, agent, kOffsets, layout.deferred);
+    if constexpr (AnyPoint<typename InSpace::Point>) port.start = kLayout.PositionIn(port.own.seen);
+    const std::size_t method = port.Ring(timers, ticket.timer);
+    // With a Context of its own, the compiler sees which port the handler uses.
+    World world(port);
+    kCall(method, model, layout.state(agent), world);
 
     if (port.own.is_changed() && (!port.unfinished || (!loop.may_wait && agent.alive())) &&
         WriteInLine<InSpace>(*loop.writes, port, agent))

@@ -17,7 +17,7 @@ void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
   const std::size_t offset = layout.offsets.body + layout.entry.state_in_body();
   const std::size_t size = layout.entry.state_size();
   Buffer states;
-  states.Extend(RecordPool::kSlabRecords * size + 1);
+  states.Extend(AgentTable::kSlabRecords * size + 1);
   worker.agents.ForEachSlab(kind, [&](std::byte* first, std::size_t count) {
     const auto record = [&](std::size_t i) -> AgentRecord& {
       return *reinterpret_cast<AgentRecord*>(first + i * layout.size);

@@ -69,7 +69,8 @@ void GridStore::LinkAll() const {
   for (Slot slot = shared_; slot < end_; ++slot) {
     Prefetch(&lists.HeadAt<kDimensions>(
         lists.PlaceOf<kDimensions>(std::min(slot + kLead, end_ - 1)).site.data()));
-    if (entries().ids[slot] != kNobody) lists.Link<kDimensions>(slot);
+    if (entries().ids[slot] != kNobody)
+      lists.Link<kDimensions>(slot, lists.PlaceOf<kDimensions>(slot).site);
   }
 }
 
@@ -126,7 +127,8 @@ Slot GridStore::Place(EntryHead head, const std::byte* body) {
 Slot GridStore::Add(EntryHead head, const std::byte* body) {
   if (++size_ > fitted_size_) FitListsTo(2 * size_ * workers_);
   const Slot slot = Place(head, body);
-  Link(slot);
+  flat() ? lists_.Link<2>(slot, LoadAs<std::array<int, 2>>(body))
+         : lists_.Link<3>(slot, LoadAs<std::array<int, 3>>(body));
   return slot;
 }
 
@@ -282,8 +284,6 @@ void GridStore::AddArrays(std::vector<SiteArray>& arrays) const {
   const std::array counts{lists_.row, lists_.layer / lists_.row,
                           static_cast<std::size_t>(ListsWith(lists_.shift)) / lists_.layer};
   arrays.push_back({lists_.heads, sizeof(Slot), counts, {scale, scale, scale}});
-  if (lists_.slots_by_site && spec_.value_size > 0)
-    arrays.emplace_back(entries().StateOf(1), spec_.value_size, counts);
 }
 
 }  // namespace pdesmas::detail

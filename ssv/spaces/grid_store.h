@@ -21,7 +21,8 @@ class GridStore final : public EntryStore {
 
   const SiteLists& lists() const { return lists_; }
 
-  std::uint64_t size() const { return size_; }
+  // What a Rebuild costs, as a number of attached entries.
+  std::uint64_t rebuild_cost() const { return size_ + kNamedEntryCost * named_.size(); }
 
   Slot Attach(EntryHead head, const std::byte* body) {
     ++lists_.changes;
@@ -47,6 +48,7 @@ class GridStore final : public EntryStore {
 
  private:
   static constexpr Slot kAnySlot = 1;
+  static constexpr std::uint64_t kNamedEntryCost = 8;
   using Name = std::pair<CellIndex, AgentId>;
   struct NameHash {
     std::size_t operator()(const Name& name) const {
@@ -64,7 +66,6 @@ class GridStore final : public EntryStore {
   }
   Slot Add(EntryHead head, const std::byte* body);
   void Erase(Slot slot);
-  void Link(Slot slot) { flat() ? lists_.Link<2>(slot) : lists_.Link<3>(slot); }
   // These take a slot and fill it, but do not link it.
   Slot Append(EntryHead head, const std::byte* body) {
     if (end_ == capacity() || end_ == ~Slot{0}) Extend();

@@ -8,8 +8,8 @@ void FilterPlainly(const FilterQuery& query, const Candidates& candidates,
   Geometry geometry = query.geometry;
   geometry.torus = query.wraps;
   for (Probe& probe : probes) {
-    for (const auto [first, count] : candidates.chunks()) {
-      for (Slot slot = first; slot < first + count; ++slot) {
+    for (const Candidates::Chunk chunk : candidates.chunks()) {
+      for (Slot slot = chunk.first; slot < chunk.first + chunk.count(); ++slot) {
         const Coordinates offset = geometry.Offset(probe.centre, query.entries.PositionOf(slot));
         if (Geometry::Covers(query.region, offset) && query.entries.ids[slot] != probe.skip)
           *probe.next++ = slot;
@@ -31,11 +31,11 @@ void Candidates::Gather(const CellStore& store, const Lattice& lattice, const La
   std::size_t used = 0;
   Chunk* chunks = make_room(0);
   // Filling chunks that may go unused costs less than a mispredicted branch.
-  const auto add = [&](Slot first, std::uint32_t count,
-                       std::uint32_t at_once) __attribute__((always_inline)) {
+  const auto add = [&](Slot first, std::uint32_t count, std::uint32_t at_once)
+      __attribute__((always_inline)) {
     const std::uint32_t added = (count + kChunkSize - 1) / kChunkSize;
     const auto fill = [&](std::uint32_t i) {
-      chunks[used + i] = {first + i * kChunkSize, std::min(count - i * kChunkSize, kChunkSize)};
+      chunks[used + i] = {first + i * kChunkSize, count - i * kChunkSize};
     };
 #pragma GCC unroll 3
     for (std::uint32_t i = 0; i < at_once; ++i) fill(i);
@@ -45,15 +45,16 @@ void Candidates::Gather(const CellStore& store, const Lattice& lattice, const La
     }
     used += added;
   };
-  lattice.ForEachRun(cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
-    const std::span runs(&store.RunOf(first), count);
-    Slot end = runs[0].first;
-    bool adjacent = packed;
-    for (std::size_t i = 0; packed && i < count; ++i)
-      adjacent &= std::exchange(end, runs[i].end()) == runs[i].first;
-    if (adjacent) return add(runs[0].first, end - runs[0].first, 3);
-    for (const SlotRun run : runs) add(run.first, run.count, 2);
-  });
+  lattice.ForEachRun(
+      cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
+        const std::span runs(&store.RunOf(first), count);
+        Slot end = runs[0].first;
+        bool adjacent = packed;
+        for (std::size_t i = 0; packed && i < count; ++i)
+          adjacent &= std::exchange(end, runs[i].end()) == runs[i].first;
+        if (adjacent) return add(runs[0].first, end - runs[0].first, 3);
+        for (const SlotRun run : runs) add(run.first, run.count, 2);
+      });
   used_ = used;
 }
 

@@ -14,8 +14,11 @@ inline constexpr std::uint32_t kChunkSize = 8;
 class Candidates {
  public:
   struct Chunk {
+    std::uint32_t count() const { return std::min(left, kChunkSize); }
+
     Slot first;
-    std::uint32_t count;
+    // Up to the end of its run.
+    std::uint32_t left;
   };
 
   // Takes the runs of the cover's cells. Packed ones that lie end to end can share chunks.

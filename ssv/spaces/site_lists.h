@@ -32,11 +32,10 @@ struct SiteLists {
 
   // These two write to slot 0 where there is no next, which spares a branch.
   template <int kDimensions>
-  void Link(Slot slot) const {
-    Place<kDimensions>& place = PlaceOf<kDimensions>(slot);
-    place.previous = 0;
-    place.next = std::exchange(HeadAt<kDimensions>(place.site.data()), slot);
-    PlaceOf<kDimensions>(place.next).previous = slot;
+  void Link(Slot slot, std::array<int, kDimensions> site) const {
+    const Slot next = std::exchange(HeadAt<kDimensions>(site.data()), slot);
+    PlaceOf<kDimensions>(slot) = {site, next, 0};
+    PlaceOf<kDimensions>(next).previous = slot;
   }
   template <int kDimensions>
   void Unlink(Slot slot) const {

@@ -67,11 +67,11 @@ void Filter(const FilterQuery& query, const Candidates& candidates, Probe* given
   std::array<Probe, kProbes> probes;
   std::copy_n(given, kProbes, probes.begin());
 
-  for (const auto [first, count] : candidates.chunks()) {
+  for (const Candidates::Chunk chunk : candidates.chunks()) {
 #pragma GCC unroll 2
     for (Slot lane = 0; lane < kChunkSize; lane += hn::Lanes(reals)) {
-      const Slot slot = first + lane;
-      const unsigned used = ((1U << count) - 1) >> lane;
+      const Slot slot = chunk.first + lane;
+      const unsigned used = ((1U << chunk.count()) - 1) >> lane;
       const auto names = hn::LoadU(words, ids + slot);
       const Reals xs = hn::LoadU(reals, axes[0] + slot);
       const Reals ys = hn::LoadU(reals, axes[1] + slot);

@@ -92,7 +92,7 @@ class Coverage {
                 kRefresh, kPastLinks, kPastRange, kSnapshotInStage, kAnnouncementSent,
                 kReplayAnnounced, kAnnouncedCycleAwaited);
       EXPECT_EQ(sequential_[mechanism] > 0, !needs_history && !needs_others);
-      EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexOnFirstRead));
+      EXPECT_EQ(parallel_[mechanism] > 0, !among(kIndexOnFirstRead, kAlterById));
     }
   }
 
