@@ -60,8 +60,7 @@ class RuleSite {
       if (const std::ptrdiff_t index = IndexAt(offset); !at_edge_ || index >= 0)
         visit(ValueAt(index));
     };
-    if (around.radius == 1 && !at_edge_)
-      return Unrolled(consider, std::make_integer_sequence<int, kAdjacent>());
+    if (around.radius == 1) return Unrolled(consider, std::make_integer_sequence<int, kAdjacent>());
     detail::ForEachOffset(detail::ToSite3(detail::ReachOf<Point>(around)), around, consider);
   }
 

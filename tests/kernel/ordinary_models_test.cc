@@ -84,7 +84,8 @@ TEST(Diffusion, SpreadsAPointAsTheHeatKernelDoes) {
 TEST(Rules, RunForManyStepsBetweenTwoSamples) {
   Open model;
   const auto age = model.AddField<int>("age", Walled(3), 0);
-  model.AddRule(age, Every(0.1), [](const auto& site) { return *site + 1; }, 0);
+  model.AddRule(
+      age, Every(0.1), [](const auto& site) { return *site + 1; }, 0);
   model.Observe("age", model.Maximum(age));
   detail::EngineSettings settings = SettingsUntil(0.3);
   settings.sample_every = 0.1;
@@ -98,7 +99,8 @@ TEST(Rules, ReadATotalAsTheirInstantBegan) {
   Open model;
   const auto level = model.AddField<int>("level", Walled(4), 1);
   const Total<> all = model.AddTotal(model.Sum(level));
-  model.AddRule(level, Every(1), [all](const auto& site) { return site.Read(all); }, 0);
+  model.AddRule(
+      level, Every(1), [all](const auto& site) { return site.Read(all); }, 0);
   model.Observe("level", model.Maximum(level));
   EXPECT_THAT(ColumnOf(RunEverywhere(model, SettingsUntil(3)), 0), ElementsAre(1, 4, 16, 64));
 }
@@ -208,6 +210,52 @@ TEST(Grids, WithOneAgentToASiteListNeighboursRowByRow) {
     ExpectSlotsToHoldTheNeighbours<2>(torus);
     ExpectSlotsToHoldTheNeighbours<40>(torus);
   }
+}
+
+// Each is read twice, as only later reads are in line. The widest have hundreds of empty sites.
+TEST(Grids, WideNeighbourhoodsInThreeDimensionsHoldTheSitesOfTheirShapes) {
+  const auto is_taken = [](const Vector3i& site) { return site.dot(Vector3i(1, 2, 3)) % 5 == 0; };
+  const Vector3i centre(5, 6, 4);
+  const Shape box = Walled(Vector3i(11, 12, 10));
+  Open model;
+  const auto grid = model.AddSpace("grid", box);
+  const auto field = model.AddField<int>(
+      "field", box, [](const Vector3i& site, Random&) { return site.dot(Vector3i(1, 20, 400)); });
+  const auto piece = model.AddKind<&Open::Wake>("piece", grid);
+  model.populate = [&](Start& world) {
+    world.Spawn(piece, {}, centre, After(1));
+    for (const Vector3i& site : box.Around(centre, Moore(9)))
+      if (is_taken(site)) world.Spawn(piece, {}, site);
+  };
+  const auto check = [&](Context& world, GridNeighbourhood around, auto holds) {
+    std::vector<Vector3i> all = box.Around(centre, Moore(9));
+    std::erase_if(all, [&](const Vector3i& site) { return !holds((site - centre).cwiseAbs()); });
+    std::array<std::vector<Vector3i>, 2> expected;
+    for (const Vector3i& site : all) expected.at(is_taken(site) ? 1 : 0).push_back(site);
+    std::vector<Vector3i> agents;
+    std::vector<Vector3i> patches;
+    for (const auto& other : world.Around(grid, around)) agents.push_back(other.position());
+    for (const auto& patch : world.Around(field, centre, around)) {
+      patches.push_back(patch.site);
+      EXPECT_EQ(patch.value, patch.site.dot(Vector3i(1, 20, 400)));
+    }
+    EXPECT_EQ(world.EmptySites(grid, around), expected[0]);
+    EXPECT_EQ(agents, expected[1]);
+    EXPECT_EQ(patches, all);
+  };
+  model.wake = [&](Context& world) {
+    for (int turn = 0; turn < 2; ++turn) {
+      check(world, Moore(3), [](const Vector3i& steps) { return steps.maxCoeff() <= 3; });
+      check(world, VonNeumann(4), [](const Vector3i& steps) { return steps.sum() <= 4; });
+      check(world, Euclidean(4), [](const Vector3i& steps) { return steps.squaredNorm() <= 16; });
+      check(world, AlongAxes(4), [](const Vector3i& steps) {
+        return steps.sum() == steps.maxCoeff() && steps.sum() <= 4;
+      });
+    }
+  };
+  const Result result = RunOnThreads(model, SettingsUntil(2), 1);
+  EXPECT_EQ(result.counters.committed(), 1);
+  EXPECT_GT(result.mechanisms[detail::Mechanism::kGridInLine], 0);
 }
 
 TEST(Grids, WithOneAgentToASiteLetTwoSwapAndOneTakeAnothersPlace) {
