@@ -63,89 +63,65 @@ void LinkPairsByChance(std::uint64_t nodes, double chance, Random& random, auto 
 
 // Of each two nodes, only one may link to the other, so a node can rewire its links with no need to
 // know those of others. It has one candidate at each distance round the ring.
-class RewiredRing {
- public:
-  RewiredRing(std::uint64_t nodes, std::uint64_t reach, Random& random)
-      : nodes_(nodes), reach_(reach), random_(random), salt_(random()) {}
-
-  void Generate(double rewiring, auto link) {
-    for (std::uint64_t from = 0; from < nodes_; ++from) {
-      // Two nodes that are opposite each other have the same distance both ways.
-      const std::uint64_t free = (nodes_ - (2 * from < nodes_ ? 0 : 1)) / 2 - reach_;
-      vacated_.clear();
-      for (std::uint64_t step = 1; step <= reach_; ++step) {
-        const bool moves = random_.Chance(rewiring) && free > 0;
-        link(from, CandidateOf(from, moves ? Exchange(step, random_.Below(free)) : step));
+void LinkRewiredRing(std::uint64_t nodes, std::uint64_t reach, double rewiring, Random& random,
+                     auto link) {
+  const std::uint64_t salt = random();
+  const auto candidate_of = [&](std::uint64_t node, std::uint64_t distance) {
+    const bool ahead = distance <= reach || IndexedDraw(salt, distance) % 2 == 0;
+    const std::uint64_t other = node + (ahead ? distance : nodes - distance);
+    return other - (other >= nodes ? nodes : 0);
+  };
+  for (std::uint64_t from = 0; from < nodes; ++from) {
+    // Two nodes that are opposite each other have the same distance both ways.
+    const std::uint64_t free = (nodes - (2 * from < nodes ? 0 : 1)) / 2 - reach;
+    // By place among the free distances, which start as those beyond the reach. A link leaves its
+    // own in place of the one that it takes, so that a later link may move there.
+    std::map<std::uint64_t, std::uint64_t> vacated;
+    for (std::uint64_t step = 1; step <= reach; ++step) {
+      std::uint64_t distance = step;
+      if (random.Chance(rewiring) && free > 0) {
+        const std::uint64_t place = random.Below(free);
+        std::swap(distance, vacated.try_emplace(place, reach + 1 + place).first->second);
       }
+      link(from, candidate_of(from, distance));
     }
   }
-
- private:
-  // The free distances start as those beyond the reach. A link leaves its own in place of the one
-  // that it takes, so that a later link may move there.
-  std::uint64_t Exchange(std::uint64_t distance, std::uint64_t place) {
-    return std::exchange(vacated_.try_emplace(place, reach_ + 1 + place).first->second, distance);
-  }
-
-  std::uint64_t CandidateOf(std::uint64_t node, std::uint64_t distance) const {
-    const bool ahead = distance <= reach_ || IndexedDraw(salt_, distance) % 2 == 0;
-    const std::uint64_t other = node + (ahead ? distance : nodes_ - distance);
-    return other - (other >= nodes_ ? nodes_ : 0);
-  }
-
-  std::uint64_t nodes_;
-  std::uint64_t reach_;
-  Random& random_;
-  std::uint64_t salt_;
-  // By place among the free distances.
-  std::map<std::uint64_t, std::uint64_t> vacated_;
-};
+}
 
 // Sanders and Schulz, "Scalable Generation of Scale-free Graphs". To choose a node in proportion to
 // its degree is to copy a random entry from the list of all links' ends. That list is not stored:
 // an entry follows from its place, or is a copy of an earlier one that IndexedDraw finds again.
-class PreferentialAttachment {
- public:
-  PreferentialAttachment(std::uint64_t links_each, Random& random)
-      : each_(links_each), random_(random), salt_(random()) {}
-
-  void Generate(std::uint64_t nodes, auto link) {
-    LinkAllPairs(each_ + 1, link);
-    std::vector<std::uint64_t> chosen;
-    for (std::uint64_t from = each_ + 1; from < nodes; ++from) {
-      chosen.clear();
-      const std::uint64_t earlier = EndsBefore(from);
-      for (std::uint64_t i = 0; i < each_; ++i) {
-        std::uint64_t to = NodeAt(earlier + 2 * i + 1);
-        // A repeat is drawn again. The list keeps the first draw, which alone can be found again.
-        while (std::ranges::count(chosen, to) > 0) to = NodeAt(random_.Below(earlier));
-        link(from, chosen.emplace_back(to));
-      }
-    }
-  }
-
- private:
-  // The list starts with `each_` entries for each of the first nodes. Each later link adds two: the
+void LinkPreferentially(std::uint64_t nodes, std::uint64_t each, Random& random, auto link) {
+  const std::uint64_t salt = random();
+  // The list starts with `each` entries for each of the first nodes. Each later link adds two: the
   // new node, and the node that it chose.
-  std::uint64_t first_ends() const { return each_ * (each_ + 1); }
-  std::uint64_t EndsBefore(std::uint64_t node) const {
-    return first_ends() + 2 * each_ * (node - each_ - 1);
-  }
-
-  std::uint64_t NodeAt(std::uint64_t place) const {
-    while (place >= first_ends()) {
-      const std::uint64_t node = each_ + 1 + (place - first_ends()) / (2 * each_);
+  const std::uint64_t first_ends = each * (each + 1);
+  const auto ends_before = [&](std::uint64_t node) {
+    return first_ends + 2 * each * (node - each - 1);
+  };
+  const auto node_at = [&](std::uint64_t place) {
+    while (place >= first_ends) {
+      const std::uint64_t node = each + 1 + (place - first_ends) / (2 * each);
       if (place % 2 == 0) return node;
       place = static_cast<std::uint64_t>(
-          __uint128_t{IndexedDraw(salt_, place)} * EndsBefore(node) >> 64);
+          __uint128_t{IndexedDraw(salt, place)} * ends_before(node) >> 64);
     }
-    return place / each_;
-  }
+    return place / each;
+  };
 
-  std::uint64_t each_;
-  Random& random_;
-  std::uint64_t salt_;
-};
+  LinkAllPairs(each + 1, link);
+  std::vector<std::uint64_t> chosen;
+  for (std::uint64_t from = each + 1; from < nodes; ++from) {
+    chosen.clear();
+    const std::uint64_t earlier = ends_before(from);
+    for (std::uint64_t i = 0; i < each; ++i) {
+      std::uint64_t to = node_at(earlier + 2 * i + 1);
+      // A repeat is drawn again. The list keeps the first draw, which alone can be found again.
+      while (std::ranges::count(chosen, to) > 0) to = node_at(random.Below(earlier));
+      link(from, chosen.emplace_back(to));
+    }
+  }
+}
 
 void LinkNeighbouringSites(std::uint64_t width, std::uint64_t height, bool torus, auto link) {
   // Around a side of 1 or 2, a link would join a site to itself or repeat another.
@@ -181,7 +157,7 @@ StartingGraph SmallWorldGraph(std::int64_t nodes, int degree, double rewiring) {
   RequireOfGraph(rewiring >= 0 && rewiring <= 1, "SmallWorldGraph",
                  "a probability of rewiring from 0 to 1", rewiring);
   return GeneratedGraph(count, [=](Random& random, auto link) {
-    RewiredRing(count, static_cast<std::uint64_t>(degree / 2), random).Generate(rewiring, link);
+    LinkRewiredRing(count, static_cast<std::uint64_t>(degree / 2), rewiring, random, link);
   });
 }
 
@@ -192,7 +168,7 @@ StartingGraph ScaleFreeGraph(std::int64_t nodes, int links_each) {
                  "more nodes than the " + std::to_string(links_each) + " that each links to",
                  static_cast<double>(nodes));
   return GeneratedGraph(count, [=](Random& random, auto link) {
-    PreferentialAttachment(static_cast<std::uint64_t>(links_each), random).Generate(count, link);
+    LinkPreferentially(count, static_cast<std::uint64_t>(links_each), random, link);
   });
 }
 
