@@ -232,8 +232,8 @@ class Model : public MeasuredModel {
   // bool or an enum, which chooses the colour.
   template <class Store, class Term>
   void SetDisplay(const Store& store, Term term, detail::DisplayOptions options = {}) {
-    definition_.displays[store.id()] = detail::MakeDisplay<typename Store::Value>(
-        definition_.store(store.id()), term, std::move(options));
+    definition_.displays[store.id()] =
+        detail::MakeDisplay<Store>(definition_.store(store.id()), term, std::move(options));
   }
   template <class Store>
   void SetDisplay(const Store& store, detail::DisplayOptions options) {

@@ -9,6 +9,7 @@
 #include "../../core/input/parameters.h"
 #include "../../core/time.h"
 #include "../../ssv/store_spec.h"
+#include "terms.h"
 
 namespace pdesmas::detail {
 
@@ -42,15 +43,6 @@ struct DisplaySpec {
 // Fills in the colours and the column's name. Throws a ModelError for options that are not valid.
 DisplaySpec CheckedDisplay(const StoreSpec& store, DisplaySpec display);
 
-template <class Term, class Value>
-auto ShownBy(const Term& term, const Value& value, Time now) {
-  if constexpr (std::invocable<const Term&, const Value&, Time>) {
-    return std::invoke(term, value, now);
-  } else {
-    return std::invoke(term, value);
-  }
-}
-
 // The name of the member that `term` points to, if it does.
 template <class Value, class Term>
 std::string NameOfMember(const StoreSpec& store, const Term& term) {
@@ -63,15 +55,16 @@ std::string NameOfMember(const StoreSpec& store, const Term& term) {
   return "value";
 }
 
-template <class Value, class Term>
+template <class Store, class Term>
 DisplaySpec MakeDisplay(const StoreSpec& store, Term term, DisplayOptions options) {
-  using Number = decltype(ShownBy(term, std::declval<const Value&>(), Time()));
+  using Value = typename Store::Value;
+  using Number = ResultOf<TermOver<Store, Term>>;
   static_assert(Scalar<Number>, "a display's function gives a number, a bool or an enum");
-  const auto show = [term](const std::byte* values, std::size_t count, std::size_t stride, Time now,
-                           std::byte* numbers) {
+  const auto show = [shown = TermOver<Store, Term>{term}](const std::byte* values,
+                                                          std::size_t count, std::size_t stride,
+                                                          Time now, std::byte* numbers) {
     for (std::size_t i = 0; i < count; ++i) {
-      const Number number =
-          ShownBy(term, *reinterpret_cast<const Value*>(values + i * stride), now);
+      const Number number = shown(values + i * stride, stride, now);
       std::memcpy(numbers + i * sizeof(Number), &number, sizeof(Number));
     }
   };
