@@ -81,13 +81,14 @@ class MeasuredModel {
   // It interpolates between two terms, as R and NumPy do by default.
   template <class Store, class Term>
   Measure<double> Quantile(const Store& store, Term term, double fraction) {
-    return detail::AddQuantile(definition_, detail::TermsOf(store, term), fraction);
+    return detail::AddOrderStatistic(definition_, detail::TermsOf(store, term), fraction);
   }
   // Any function of all the terms, which it gets in rising order. They are gathered on one worker.
   template <class Store, class Term>
   Measure<double> Statistic(const Store& store, Term term,
                             std::function<double(std::span<const double> sorted)> function) {
-    return detail::AddStatistic(definition_, detail::TermsOf(store, term), std::move(function));
+    return detail::AddOrderStatistic(definition_, detail::TermsOf(store, term), 0,
+                                     std::move(function));
   }
 
   // Counts in equal bins. The first and the last also take the terms beyond the range.
@@ -145,7 +146,7 @@ class MeasuredModel {
   // is called again, either condition ends it.
   template <class Predicate, class... Names>
   void StopWhen(Predicate predicate, const Names&... observables) {
-    const std::tuple places(definition_.IndexOfObservable(observables)...);
+    const std::tuple places(definition_.IndexOfObservable(observables, "StopWhen")...);
     definition_.stop_condition =
         [=, earlier = definition_.stop_condition](std::span<const double> values) {
           return (earlier && earlier(values)) ||

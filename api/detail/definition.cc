@@ -132,10 +132,10 @@ std::size_t Definition::AddSums(std::size_t count) {
   return std::exchange(sum_count, sum_count + count);
 }
 
-std::size_t Definition::IndexOfObservable(const std::string& name) const {
+std::size_t Definition::IndexOfObservable(const std::string& name, const std::string& user) const {
   const auto found = std::ranges::find(observables, name, &ObservableSpec::name);
   if (found == observables.end())
-    throw ModelError("StopWhen names " + Quoted(name) + ", which is not observed yet");
+    throw ModelError(user + " names " + Quoted(name) + ", which is not observed yet");
   return static_cast<std::size_t>(found - observables.begin());
 }
 

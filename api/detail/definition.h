@@ -148,7 +148,7 @@ struct Definition {
   void AddRepeat(KindId kind, TimerId single, const Every& every);
   void Add(ObservableSpec observable);
   std::size_t AddSums(std::size_t count);
-  std::size_t IndexOfObservable(const std::string& name) const;
+  std::size_t IndexOfObservable(const std::string& name, const std::string& user) const;
   void AddPlot(PlotSpec plot);
   void SetReach(KindId kind, const Reach& reach);
   // A null `message` means the handler for wake-ups.

@@ -1,6 +1,4 @@
 // The parts of a Definition that only the report uses.
-#include <algorithm>
-
 #include "api/detail/definition.h"
 #include "core/errors.h"
 #include "core/text.h"
@@ -10,10 +8,7 @@ namespace pdesmas::detail {
 void Definition::AddPlot(PlotSpec plot) {
   const std::string subject = "the plot " + Quoted(plot.title);
   if (plot.observables.empty()) throw ModelError(subject + " names no observable");
-  for (const std::string& name : plot.observables) {
-    if (std::ranges::find(observables, name, &ObservableSpec::name) == observables.end())
-      throw ModelError(subject + " names " + Quoted(name) + ", which is not observed yet");
-  }
+  for (const std::string& name : plot.observables) IndexOfObservable(name, subject);
   if (!plot.edges.empty() && plot.edges.size() != plot.observables.size() + 1)
     throw ModelError(subject + " needs one more edge than it has bins");
   plots.push_back(std::move(plot));

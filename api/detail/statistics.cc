@@ -58,18 +58,12 @@ Measure<double> AddVariance(Definition& definition, const Terms& terms) {
   return MeasureAt(definition.variances.back());
 }
 
-Measure<double> AddQuantile(Definition& definition, const Terms& terms, double fraction) {
+Measure<double> AddOrderStatistic(Definition& definition, const Terms& terms, double fraction,
+                                  std::function<double(std::span<const double>)> of_all) {
   if (!(fraction >= 0 && fraction <= 1))
     throw ModelError("a quantile needs a fraction from 0 to 1, not " + FormatNumber(fraction));
   definition.order_statistics.push_back(
-      {definition.AddSums(1), terms.source, terms.list, fraction});
-  return MeasureAt(definition.order_statistics.back().result);
-}
-
-Measure<double> AddStatistic(Definition& definition, const Terms& terms,
-                             std::function<double(std::span<const double>)> of_all) {
-  definition.order_statistics.push_back(
-      {definition.AddSums(1), terms.source, terms.list, 0, std::move(of_all)});
+      {definition.AddSums(1), terms.source, terms.list, fraction, std::move(of_all)});
   return MeasureAt(definition.order_statistics.back().result);
 }
 

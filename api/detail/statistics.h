@@ -22,9 +22,9 @@ Terms TermsOf(const Handle& over, Term term) {
 // These throw a ModelError for bad arguments.
 Measure<double> AddCount(Definition& definition, const Terms& terms);
 Measure<double> AddVariance(Definition& definition, const Terms& terms);
-Measure<double> AddQuantile(Definition& definition, const Terms& terms, double fraction);
-Measure<double> AddStatistic(Definition& definition, const Terms& terms,
-                             std::function<double(std::span<const double>)> of_all);
+// A quantile, unless there is a function of all the terms.
+Measure<double> AddOrderStatistic(Definition& definition, const Terms& terms, double fraction,
+                                  std::function<double(std::span<const double>)> of_all = {});
 CountsMeasure AddHistogram(Definition& definition, const Terms& terms, Range range, int bins,
                            bool of_floats);
 CountsMeasure AddCountsByName(Definition& definition, const Source& source, CountValues counter,
