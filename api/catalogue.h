@@ -40,7 +40,9 @@ class Catalogue {
   const std::vector<detail::ModelEntry>& models() const { return models_; }
   const std::vector<detail::PolicyEntry>& policies() const { return policies_; }
   // Throws an InputError for an unknown name.
-  const detail::ModelEntry& FindModel(const detail::Given& name) const;
+  const detail::ModelEntry& FindModel(const detail::Given& name) const {
+    return detail::CheckedEntry("model", name, models_);
+  }
 
  private:
   std::vector<detail::ModelEntry> models_;

@@ -106,7 +106,18 @@ struct BodyOffsets {
 // The layout of one kind's records: the engine's words, the parts in BodyOffsets, the Pushes if the
 // kind's reach allows any, and the private state.
 struct RecordLayout {
-  RecordLayout(const Definition& definition, const KindSpec& kind);
+  RecordLayout(const Definition& definition, const KindSpec& kind)
+      : spec(kind),
+        space(kind.space ? &definition.store(*kind.space) : nullptr),
+        space_id(kind.space.value_or(StoreId{})),
+        situated(space != nullptr && !space->by_id()),
+        deferred(space != nullptr && space->deferred),
+        counts_pushes(!deferred && kind.reach && kind.reach->pushed > 0),
+        entry(space != nullptr ? space->layout() : EntryLayout()),
+        offsets(entry),
+        state_offset(Padded(deferred ? offsets.written + sizeof(WriteMark)
+                                     : offsets.end + (counts_pushes ? sizeof(Pushes) : 0))),
+        size(state_offset + Padded(kind.size)) {}
 
   std::byte* body(AgentRecord& agent) const { return agent.bytes() + offsets.body; }
   std::byte* earlier_body(AgentRecord& agent) const { return agent.bytes() + offsets.earlier; }
