@@ -1,6 +1,5 @@
 #include "api/start.h"
 
-#include <cmath>
 #include <string>
 
 #include "core/errors.h"

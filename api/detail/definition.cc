@@ -1,9 +1,7 @@
 #include "api/detail/definition.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <limits>
-#include <memory>
 
 #include "api/detail/ports.h"
 #include "core/errors.h"

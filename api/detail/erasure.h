@@ -1,7 +1,6 @@
 // Turns a model's typed handlers and agents into the plain functions of a Definition.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <new>
 

@@ -5,7 +5,6 @@
 #include <string_view>
 #include <typeinfo>
 #include <utility>
-#include <vector>
 
 #include "../../core/memory/bytes.h"
 #include "../../ssv/arcs.h"

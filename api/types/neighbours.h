@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <iterator>
 
 #include "../../core/serial/flat.h"
 #include "../../ssv/entries.h"
