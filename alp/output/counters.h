@@ -7,6 +7,18 @@
 
 namespace pdesmas::detail {
 
+// Adds up two structs of numbers, member by member.
+template <class T>
+void AddFields(T& sum, const T& term) {
+  if constexpr (requires { sum += term; }) {
+    sum += term;
+  } else {
+    sum.PdesmasVisit([&](auto&... sums) {
+      term.PdesmasVisit([&](const auto&... terms) { (AddFields(sums, terms), ...); });
+    });
+  }
+}
+
 // Performance counters of one worker, or their sums over several.
 struct Counters {
   // Cycles that ran to their end, and how many of those were rolled back.
@@ -47,27 +59,7 @@ struct Counters {
     return executed == 0 ? 1 : static_cast<double>(committed()) / static_cast<double>(executed);
   }
 
-  void Merge(const Counters& other) {
-    executed += other.executed;
-    replayed += other.replayed;
-    rollbacks += other.rollbacks;
-    uncertain_rollbacks += other.uncertain_rollbacks;
-    artificial_rollbacks += other.artificial_rollbacks;
-    retried += other.retried;
-    held_reads += other.held_reads;
-    delay_seconds += other.delay_seconds;
-    messages += other.messages;
-    events_sent += other.events_sent;
-    bytes_sent += other.bytes_sent;
-    migrations += other.migrations;
-    handovers += other.handovers;
-    expired_subscriptions += other.expired_subscriptions;
-    null_messages += other.null_messages;
-    windows += other.windows;
-    turns += other.turns;
-    peak_history += other.peak_history;
-    spent.Merge(other.spent);
-  }
+  void Merge(const Counters& other) { AddFields(*this, other); }
 };
 
 }  // namespace pdesmas::detail

@@ -32,13 +32,4 @@ StateSaving::Mode StateSaving::ModeOf(const KindSpec& kind) const {
              : mode;
 }
 
-void SavingFigures::Merge(const SavingFigures& other) {
-  cycles += other.cycles;
-  snapshots += other.snapshots;
-  restores += other.restores;
-  coasted += other.coasted;
-  snapshot_time += other.snapshot_time;
-  cycle_time += other.cycle_time;
-}
-
 }  // namespace pdesmas::detail

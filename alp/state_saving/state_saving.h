@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "alp/output/counters.h"
 #include "api/detail/definition.h"
 #include "core/clock.h"
 #include "core/input/parameters.h"
@@ -40,7 +41,7 @@ struct SavingFigures {
   Seconds cycle_time{};
   PDESMAS_FIELDS(cycles, snapshots, restores, coasted, snapshot_time, cycle_time)
 
-  void Merge(const SavingFigures& other);
+  void Merge(const SavingFigures& other) { AddFields(*this, other); }
 };
 
 }  // namespace pdesmas::detail
