@@ -35,36 +35,23 @@ LoggingPort::LoggingPort(const Definition& model, const RecordLayout& layout, Cy
   if (layout.deferred) Put({own.seen, layout.entry.body_size()});
 }
 
-void LoggingPort::Put(Bytes bytes) {
+Bytes LoggingPort::Put(Bytes bytes) {
   std::byte* at = inputs_.Extend(kAlignment + Padded(bytes.size()));
   CopyBytes(at, BytesOf(bytes.size()));
   if (!bytes.empty()) CopyBytes(at + kAlignment, bytes);
+  return bytes;
 }
 
 AgentId LoggingPort::Spawn(const Newborn& newborn) {
-  AgentId id{};
-  Pass([&] { id = port_.Spawn(newborn); });
+  const AgentId id = Ask([&] { return port_.Spawn(newborn); });
   Put(BytesOf(id));
   return id;
 }
 
 const std::byte* LoggingPort::ReadSite(StoreId field, const Coordinates& site) {
-  const std::byte* value = nullptr;
-  Pass([&] { value = port_.ReadSite(field, site); });
+  const std::byte* value = Ask([&] { return port_.ReadSite(field, site); });
   Put({value, definition.store(field).value_size});
   return value;
-}
-
-Matches LoggingPort::ReadRegion(StoreId space, const Region& region) {
-  Matches matches;
-  Pass([&] { matches = port_.ReadRegion(space, region); });
-  return Put(matches);
-}
-
-Matches LoggingPort::ReadNearest(StoreId space, const Region& ball, std::size_t count) {
-  Matches matches;
-  Pass([&] { matches = port_.ReadNearest(space, ball, count); });
-  return Put(matches);
 }
 
 Matches LoggingPort::Put(const Matches& matches) {
@@ -75,15 +62,13 @@ Matches LoggingPort::Put(const Matches& matches) {
 }
 
 Match LoggingPort::ReadEntry(StoreId roster, AgentId id) {
-  Match match;
-  Pass([&] { match = port_.ReadEntry(roster, id); });
+  const Match match = Ask([&] { return port_.ReadEntry(roster, id); });
   Put({match.entries, &match.slot, match.entries != nullptr ? 1U : 0U});
   return match;
 }
 
 Arcs LoggingPort::ReadArcs(StoreId network, AgentId node, bool incoming) {
-  Arcs arcs;
-  Pass([&] { arcs = port_.ReadArcs(network, node, incoming); });
+  const Arcs arcs = Ask([&] { return port_.ReadArcs(network, node, incoming); });
   Buffer list;
   AppendArcs(ArcLayout(definition.store(network).value_size), arcs, incoming, list);
   Put(list.bytes());
@@ -91,8 +76,7 @@ Arcs LoggingPort::ReadArcs(StoreId network, AgentId node, bool incoming) {
 }
 
 const std::byte* LoggingPort::ReadLink(StoreId network, AgentId from, AgentId to) {
-  const std::byte* state = nullptr;
-  Pass([&] { state = port_.ReadLink(network, from, to); });
+  const std::byte* state = Ask([&] { return port_.ReadLink(network, from, to); });
   Put(BytesOf(state != nullptr));
   if (state != nullptr) Put({state, definition.store(network).value_size});
   return state;
@@ -128,13 +112,6 @@ Bytes CoastingPort::Next() {
   const auto size = LoadAs<std::size_t>(inputs_.Take(kAlignment).data());
   return inputs_.Take(Padded(size)).first(size);
 }
-
-AgentId CoastingPort::Spawn(const Newborn& /*newborn*/) { return Decoded<AgentId>(Next()); }
-
-// Think stands for computation, which coasting forward has to repeat.
-void CoastingPort::Think(double microseconds) { clock_.Think(microseconds); }
-
-Bytes CoastingPort::ReadVariable(StoreId /*variable*/) { return Next(); }
 
 const std::byte* CoastingPort::ReadSite(StoreId field, const Coordinates& /*site*/) {
   return Reader(Next()).Take(definition.store(field).value_size).data();

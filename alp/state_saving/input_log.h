@@ -42,7 +42,7 @@ class LoggingPort final : public CyclePort {
     Pass([&] { port_.Think(microseconds); });
   }
   Bytes ReadVariable(StoreId variable) override {
-    return Logged([&] { return port_.ReadVariable(variable); });
+    return Put(Ask([&] { return port_.ReadVariable(variable); }));
   }
   void WriteVariable(StoreId variable, Bytes value) override {
     Pass([&] { port_.WriteVariable(variable, value); });
@@ -51,12 +51,16 @@ class LoggingPort final : public CyclePort {
   void WriteSite(StoreId field, const Coordinates& site, Bytes value) override {
     Pass([&] { port_.WriteSite(field, site, value); });
   }
-  Matches ReadRegion(StoreId space, const Region& region) override;
+  Matches ReadRegion(StoreId space, const Region& region) override {
+    return Put(Ask([&] { return port_.ReadRegion(space, region); }));
+  }
   Match ReadEntry(StoreId roster, AgentId id) override;
   Bytes ReadTotal(TotalId total) override {
-    return Logged([&] { return port_.ReadTotal(total); });
+    return Put(Ask([&] { return port_.ReadTotal(total); }));
   }
-  Matches ReadNearest(StoreId space, const Region& ball, std::size_t count) override;
+  Matches ReadNearest(StoreId space, const Region& ball, std::size_t count) override {
+    return Put(Ask([&] { return port_.ReadNearest(space, ball, count); }));
+  }
   Arcs ReadArcs(StoreId network, AgentId node, bool incoming) override;
   const std::byte* ReadLink(StoreId network, AgentId from, AgentId to) override;
   void AddToSite(StoreId field, const Coordinates& site, double amount) override {
@@ -93,14 +97,14 @@ class LoggingPort final : public CyclePort {
     own = port_.own;
     --open_calls_;
   }
-  template <class Read>
-  Bytes Logged(Read read) {
-    Bytes value;
-    Pass([&] { value = read(); });
-    Put(value);
-    return value;
+  template <class Call>
+  std::invoke_result_t<Call> Ask(Call call) {
+    std::invoke_result_t<Call> answer{};
+    Pass([&] { answer = call(); });
+    return answer;
   }
-  void Put(Bytes bytes);
+  // Each logs its argument, and returns it.
+  Bytes Put(Bytes bytes);
   Matches Put(const Matches& matches);
 
   const RecordLayout& layout_;
@@ -119,14 +123,15 @@ class CoastingPort final : public CyclePort {
   Bytes message() const { return message_; }
 
  private:
-  AgentId Spawn(const Newborn& newborn) override;
+  AgentId Spawn(const Newborn& /*newborn*/) override { return Decoded<AgentId>(Next()); }
   void Send(AgentId /*to*/, const std::type_info& /*type*/, Bytes /*message*/,
             When /*when*/) override {}
   void SendToAny(const Offer& /*offer*/, const std::type_info& /*type*/, Bytes /*message*/,
                  When /*when*/) override {}
   void Wake(When /*when*/, TimerId /*timer*/) override {}
-  void Think(double microseconds) override;
-  Bytes ReadVariable(StoreId variable) override;
+  // Think stands for computation, which coasting forward has to repeat.
+  void Think(double microseconds) override { clock_.Think(microseconds); }
+  Bytes ReadVariable(StoreId /*variable*/) override { return Next(); }
   void WriteVariable(StoreId /*variable*/, Bytes /*value*/) override {}
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
   void WriteSite(StoreId /*field*/, const Coordinates& /*site*/, Bytes /*value*/) override {}

@@ -21,17 +21,6 @@ std::size_t CountBefore(const std::vector<Step>& steps, const Key& key) {
 
 }  // namespace
 
-PeriodicSaver::PeriodicSaver(const Parts& parts, const StateSaving& saving)
-    : model_(parts.model),
-      layout_(parts.layout),
-      saving_(saving),
-      gvt_(parts.gvt),
-      state_size_(parts.state_size),
-      short_of_memory_(parts.short_of_memory),
-      clock_(parts.clock),
-      mechanisms_(parts.mechanisms),
-      tuner_(parts.thresholds.state_bytes_for_a_logged_byte) {}
-
 std::uint32_t PeriodicSaver::interval() const {
   if (saving_.mode == Mode::kAdaptive) return tuner_.interval();
   return saving_.mode == Mode::kReverse ? kIntervalUnderReversal : saving_.interval;
@@ -39,7 +28,7 @@ std::uint32_t PeriodicSaver::interval() const {
 
 // A copy is freed as soon as its cycle commits, while a snapshot stays for as long as its agent.
 bool PeriodicSaver::MayLog() const {
-  return !short_of_memory_ && tuner_.HasRoomForALog(state_size_.bytes());
+  return !parts_.short_of_memory && tuner_.HasRoomForALog(parts_.state_size.bytes());
 }
 
 bool PeriodicSaver::SavesNextCycle(AgentRecord& agent) {
@@ -64,13 +53,14 @@ void PeriodicSaver::Recycle(Segment segment) {
 void PeriodicSaver::DropCommitted(std::vector<Segment>& segments, bool keep_last) {
   const auto end = segments.end() - (keep_last ? 1 : 0);
   auto needed = segments.begin();
-  for (; needed != end && needed->steps.back().key < gvt_; ++needed) Recycle(std::move(*needed));
+  for (; needed != end && needed->steps.back().key < parts_.gvt; ++needed)
+    Recycle(std::move(*needed));
   segments.erase(segments.begin(), needed);
 }
 
 void PeriodicSaver::ForgetCommitted() {
   logs_.TrimEach([this](std::vector<Segment>& segments) { DropCommitted(segments, false); });
-  if (!spare_.empty()) mechanisms_.Count(Mechanism::kSnapshotsFreed);
+  if (!spare_.empty()) parts_.mechanisms.Count(Mechanism::kSnapshotsFreed);
   spare_.clear();
 }
 
@@ -88,12 +78,12 @@ PeriodicSaver::Segment& PeriodicSaver::SegmentFor(AgentRecord& agent, const Key&
   segment.key = key;
   // New memory costs page faults, but only once, so they must not count towards the interval.
   const bool fresh = !segment.snapshot;
-  if (fresh) segment.snapshot = Snapshot(layout_.spec, layout_.state(agent));
+  if (fresh) segment.snapshot = Snapshot(parts_.layout.spec, parts_.layout.state(agent));
   tuner_.CountSnapshot();
   if (!fresh || tuner_.needs_timings()) {
-    const Seconds began = clock_.Now();
-    segment.snapshot.Retake(layout_.spec, layout_.state(agent));
-    tuner_.TimeSnapshot(clock_.Now() - began);
+    const Seconds began = parts_.clock.Now();
+    segment.snapshot.Retake(parts_.layout.spec, parts_.layout.state(agent));
+    tuner_.TimeSnapshot(parts_.clock.Now() - began);
   }
   return segments.emplace_back(std::move(segment));
 }
@@ -103,31 +93,33 @@ void PeriodicSaver::Run(AgentRecord& agent, const Invocation& invocation, CycleP
   Step& step =
       segment.steps.emplace_back(Step{invocation.key, invocation.handler, segment.inputs.size()});
   segment.finished = segment.can_continue = false;
-  const Seconds began = timed_ ? clock_.Now() : Seconds();
-  LoggingPort logging(model_.definition(), layout_, port, invocation.message, segment.inputs);
+  const Seconds began = timed_ ? parts_.clock.Now() : Seconds();
+  LoggingPort logging(parts_.model.definition(), parts_.layout, port, invocation.message,
+                      segment.inputs);
   if (saving_.mode == Mode::kReverse) logging.memo = &step.memo;
   Context world(logging);
-  invocation.handler(model_, layout_.state(agent), invocation.message, world);
+  invocation.handler(parts_.model, parts_.layout.state(agent), invocation.message, world);
   segment.finished = true;
   segment.can_continue = logging.whole();
   if (!timed_) return;
-  tuner_.TimeCycle(clock_.Now() - began + Seconds(model_.definition().think_us / 1e6),
-                   segment.inputs.size() - step.start, state_size_.bytes(), logs_.size());
+  tuner_.TimeCycle(parts_.clock.Now() - began + Seconds(parts_.model.definition().think_us / 1e6),
+                   segment.inputs.size() - step.start, parts_.state_size.bytes(), logs_.size());
 }
 
 // Restores the state before `step`: loads the segment's snapshot, and coasts forward through the
 // earlier steps.
 void PeriodicSaver::CoastTo(void* state, const Segment& segment, std::size_t step) {
-  segment.snapshot.CopyOver(layout_.spec, state);
+  segment.snapshot.CopyOver(parts_.layout.spec, state);
   for (const Step& earlier : std::span(segment.steps).first(step)) {
-    CoastingPort coasting(model_.definition(), layout_, earlier.key,
-                          segment.inputs.bytes().subspan(earlier.start), clock_, reads_);
+    CoastingPort coasting(parts_.model.definition(), parts_.layout, earlier.key,
+                          segment.inputs.bytes().subspan(earlier.start), parts_.clock, reads_);
     Context world(coasting);
-    earlier.handler(model_, state, coasting.message(), world);
-    if (const double think_us = model_.definition().think_us; think_us > 0) clock_.Think(think_us);
+    earlier.handler(parts_.model, state, coasting.message(), world);
+    if (const double think_us = parts_.model.definition().think_us; think_us > 0)
+      parts_.clock.Think(think_us);
   }
   tuner_.CountRestore(step);
-  if (step > 0) mechanisms_.Count(Mechanism::kCoastForward);
+  if (step > 0) parts_.mechanisms.Count(Mechanism::kCoastForward);
 }
 
 // Reverse computation: calls the kind's undo for each cycle from `key` on, latest first.
@@ -136,10 +128,10 @@ void PeriodicSaver::Reverse(void* state, std::vector<Segment>& segments, const K
        segment != segments.rend() && key <= segment->steps.back().key; ++segment) {
     for (auto step = segment->steps.rbegin(); step != segment->steps.rend() && key <= step->key;
          ++step)
-      layout_.spec.undo(model_, state, step->memo);
+      parts_.layout.spec.undo(parts_.model, state, step->memo);
   }
   tuner_.CountRestore(0);
-  mechanisms_.Count(Mechanism::kReverseCycles);
+  parts_.mechanisms.Count(Mechanism::kReverseCycles);
 }
 
 void PeriodicSaver::Truncate(std::vector<Segment>& segments, const Key& key) {
@@ -160,9 +152,9 @@ void PeriodicSaver::Undo(AgentRecord& agent, const Key& key) {
       segments, [&](const Segment& segment) { return segment.steps.back().key < key; });
   if (first == segments.end()) return;
   if (saving_.mode == Mode::kReverse && segments.back().finished) {
-    Reverse(layout_.state(agent), segments, key);
+    Reverse(parts_.layout.state(agent), segments, key);
   } else {
-    CoastTo(layout_.state(agent), *first, CountBefore(first->steps, key));
+    CoastTo(parts_.layout.state(agent), *first, CountBefore(first->steps, key));
   }
   Truncate(segments, key);
 }

@@ -15,7 +15,8 @@ namespace pdesmas::detail {
 // It also does reverse computation, which falls back on coasting forward if a cycle was cut short.
 class PeriodicSaver final : public StateSaver {
  public:
-  PeriodicSaver(const Parts& parts, const StateSaving& saving);
+  PeriodicSaver(const Parts& parts, const StateSaving& saving)
+      : StateSaver(parts), saving_(saving) {}
 
   bool SavesNextCycle(AgentRecord& agent) override;
   void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override;
@@ -59,20 +60,13 @@ class PeriodicSaver final : public StateSaver {
   void Truncate(std::vector<Segment>& segments, const Key& key);
   void Recycle(Segment segment);
 
-  const Model& model_;
-  const RecordLayout& layout_;
   StateSaving saving_;
-  const Key& gvt_;
-  const StateSize& state_size_;
-  const bool& short_of_memory_;
-  CycleClock& clock_;
-  MechanismCounts& mechanisms_;
   AgentLogs<Segment> logs_;
   // Dropped segments, kept so that their memory can be reused.
   std::vector<Segment> spare_;
   // For the results of the reads of a cycle that coasts.
   Arena reads_;
-  IntervalTuner tuner_;
+  IntervalTuner tuner_{parts_.thresholds.state_bytes_for_a_logged_byte};
   bool timed_ = false;
 };
 

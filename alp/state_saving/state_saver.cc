@@ -9,28 +9,24 @@ namespace {
 // Incremental state saving: each cycle logs the old values of the tracked members that it changes.
 class IncrementalSaver final : public StateSaver {
  public:
-  explicit IncrementalSaver(const Parts& parts)
-      : model_(parts.model),
-        layout_(parts.layout),
-        gvt_(parts.gvt),
-        mechanisms_(parts.mechanisms) {}
+  explicit IncrementalSaver(const Parts& parts) : StateSaver(parts) {}
 
   void Run(AgentRecord& agent, const Invocation& invocation, CyclePort& port) override {
     std::vector<Step>& steps = logs_[agent];
     // Fossil collection waits until half of the steps have committed, so that each step is moved
     // only once or twice.
-    if (!steps.empty() && steps[steps.size() / 2].key < gvt_) DropCommitted(steps);
-    const auto unwatch = [this](void* state) { layout_.spec.watch(state, nullptr); };
-    const std::unique_ptr<void, decltype(unwatch)> state(layout_.state(agent), unwatch);
-    layout_.spec.watch(state.get(), &steps.emplace_back(Step{invocation.key}).log);
+    if (!steps.empty() && steps[steps.size() / 2].key < parts_.gvt) DropCommitted(steps);
+    const auto unwatch = [this](void* state) { parts_.layout.spec.watch(state, nullptr); };
+    const std::unique_ptr<void, decltype(unwatch)> state(parts_.layout.state(agent), unwatch);
+    parts_.layout.spec.watch(state.get(), &steps.emplace_back(Step{invocation.key}).log);
     Context world(port);
-    invocation.handler(model_, state.get(), invocation.message, world);
+    invocation.handler(parts_.model, state.get(), invocation.message, world);
   }
 
   void Undo(AgentRecord& agent, const Key& key) override {
     for (auto& steps = logs_[agent]; !steps.empty() && key <= steps.back().key; steps.pop_back()) {
       steps.back().log.Unwind();
-      mechanisms_.Count(Mechanism::kUnwindUndoLog);
+      parts_.mechanisms.Count(Mechanism::kUnwindUndoLog);
     }
   }
   void Forget(AgentRecord& agent, const Key& key) override {
@@ -49,13 +45,9 @@ class IncrementalSaver final : public StateSaver {
   };
 
   void DropCommitted(std::vector<Step>& steps) const {
-    std::erase_if(steps, [this](const Step& step) { return step.key < gvt_; });
+    std::erase_if(steps, [this](const Step& step) { return step.key < parts_.gvt; });
   }
 
-  const Model& model_;
-  const RecordLayout& layout_;
-  const Key& gvt_;
-  MechanismCounts& mechanisms_;
   AgentLogs<Step> logs_;
 };
 

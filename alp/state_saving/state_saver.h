@@ -56,6 +56,11 @@ class StateSaver {
   // Frees all that is saved. Every cycle must have committed.
   virtual void ForgetAll() = 0;
   virtual SavingFigures figures() const { return {}; }
+
+ protected:
+  explicit StateSaver(const Parts& parts) : parts_(parts) {}
+
+  Parts parts_;
 };
 
 // A list of steps in key order for each agent, indexed by the slot of its record.
