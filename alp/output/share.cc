@@ -8,8 +8,6 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr std::size_t kBytesToFlush = std::size_t{1} << 20;
-
 void RequireFitting(bool fits) {
   if (!fits) throw std::runtime_error("a record does not fit the model");
 }
@@ -71,19 +69,13 @@ void ReadSavedArcs(const Definition& definition, Reader& in, ShareVisitor& visit
 
 }  // namespace
 
-void ShareWriter::Begin(Tag tag) {
-  if (block_.size() >= kBytesToFlush) Flush();
-  Encode(block_, tag);
-}
-
 void ShareWriter::Flush() {
   if (!block_.empty()) take_(block_.bytes());
   block_.clear();
 }
 
 void ShareWriter::OnAgent(const SavedAgent& agent) {
-  Begin(Tag::kAgent);
-  Encode(block_, std::pair(agent.kind, agent.id));
+  Begin(Tag::kAgent, std::pair(agent.kind, agent.id));
   block_.Append(agent.body);
   EncodeSized(block_, agent.state);
   Encode(block_, std::uint64_t{agent.events.size()});
@@ -91,40 +83,6 @@ void ShareWriter::OnAgent(const SavedAgent& agent) {
     Encode(block_, std::tuple(key.time, key.stage, key.tie, action));
     EncodeSized(block_, payload);
   }
-}
-
-void ShareWriter::OnVariable(StoreId store, Bytes value) {
-  Begin(Tag::kVariable);
-  Encode(block_, store);
-  EncodeSized(block_, value);
-}
-
-void ShareWriter::OnRow(StoreId store, std::uint64_t first, Bytes values) {
-  Begin(Tag::kRow);
-  Encode(block_, std::pair(store, first));
-  EncodeSized(block_, values);
-}
-
-void ShareWriter::OnTally(TallyId tally, const ExactSum& sum) {
-  Begin(Tag::kTally);
-  Encode(block_, std::pair(tally, sum));
-}
-
-void ShareWriter::OnSampledTally(TallyId tally, const ExactSum& sum) {
-  Begin(Tag::kSampledTally);
-  Encode(block_, std::pair(tally, sum));
-}
-
-void ShareWriter::OnArcs(StoreId network, AgentId node, Bytes arcs) {
-  Begin(Tag::kArcs);
-  Encode(block_, std::pair(network, node));
-  EncodeSized(block_, arcs);
-}
-
-void ShareWriter::OnTotal(TotalId total, Bytes value) {
-  Begin(Tag::kTotal);
-  Encode(block_, total);
-  EncodeSized(block_, value);
 }
 
 void ReadShareBlock(const Definition& definition, Time saved_at, Bytes block,

@@ -51,18 +51,38 @@ class ShareWriter final : public ShareVisitor {
  public:
   explicit ShareWriter(const TakeBlock& take) : take_(take) {}
   void OnAgent(const SavedAgent& agent) override;
-  void OnVariable(StoreId store, Bytes value) override;
-  void OnRow(StoreId store, std::uint64_t first, Bytes values) override;
-  void OnTally(TallyId tally, const ExactSum& sum) override;
-  void OnSampledTally(TallyId tally, const ExactSum& sum) override;
-  void OnArcs(StoreId network, AgentId node, Bytes arcs) override;
-  void OnTotal(TotalId total, Bytes value) override;
+  void OnVariable(StoreId store, Bytes value) override { Write(Tag::kVariable, store, value); }
+  void OnRow(StoreId store, std::uint64_t first, Bytes values) override {
+    Write(Tag::kRow, std::pair(store, first), values);
+  }
+  void OnTally(TallyId tally, const ExactSum& sum) override {
+    Begin(Tag::kTally, std::pair(tally, sum));
+  }
+  void OnSampledTally(TallyId tally, const ExactSum& sum) override {
+    Begin(Tag::kSampledTally, std::pair(tally, sum));
+  }
+  void OnArcs(StoreId network, AgentId node, Bytes arcs) override {
+    Write(Tag::kArcs, std::pair(network, node), arcs);
+  }
+  void OnTotal(TotalId total, Bytes value) override { Write(Tag::kTotal, total, value); }
   void Flush();
 
  private:
   enum class Tag : std::uint8_t { kAgent, kVariable, kRow, kTally, kArcs, kTotal, kSampledTally };
   friend void ReadShareBlock(const Definition&, Time, Bytes, ShareVisitor&);
-  void Begin(Tag tag);
+  static constexpr std::size_t kBytesToFlush = std::size_t{1} << 20;
+
+  template <class Head>
+  void Begin(Tag tag, const Head& head) {
+    if (block_.size() >= kBytesToFlush) Flush();
+    Encode(block_, tag);
+    Encode(block_, head);
+  }
+  template <class Head>
+  void Write(Tag tag, const Head& head, Bytes contents) {
+    Begin(tag, head);
+    EncodeSized(block_, contents);
+  }
 
   const TakeBlock& take_;
   Buffer block_;

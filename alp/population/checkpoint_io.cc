@@ -84,19 +84,18 @@ void SaveAgents(WorkerState& worker, ShareWriter& writer) {
 void SaveStores(WorkerState& worker, const Key& key, ShareWriter& writer) {
   for (std::size_t i = 0; i < worker.definition.stores.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
-    if (worker.definition.stores[i].type == StoreType::kField) {
-      VisitOwnedRows(worker.clp.partition[store], key, [&](std::uint64_t first, Bytes values) {
+    const Shard& shard = worker.clp.partition[store];
+    if (shard.spec.type == StoreType::kField) {
+      VisitOwnedRows(shard, key, [&](std::uint64_t first, Bytes values) {
         writer.OnRow(store, first, values);
       });
-    } else if (worker.definition.stores[i].type == StoreType::kLinks) {
-      const Shard& network = worker.clp.partition[store];
-      network.links().ForEachList(
-          key, network.owned, [&](AgentId node, Bytes arcs) { writer.OnArcs(store, node, arcs); });
-    } else if (worker.definition.stores[i].type == StoreType::kVariable) {
-      VisitOwnedValues(worker.clp.partition[store], key,
-                       [&](const std::byte* value, std::size_t /*count*/, std::size_t size) {
-                         writer.OnVariable(store, {value, size});
-                       });
+    } else if (shard.spec.type == StoreType::kLinks) {
+      shard.links().ForEachList(
+          key, shard.owned, [&](AgentId node, Bytes arcs) { writer.OnArcs(store, node, arcs); });
+    } else if (shard.spec.type == StoreType::kVariable) {
+      VisitOwnedValues(shard, key, [&](const std::byte* value, std::size_t, std::size_t size) {
+        writer.OnVariable(store, {value, size});
+      });
     }
   }
 }
