@@ -18,20 +18,6 @@ inline void Initialise(const RecordLayout& layout, AgentRecord& agent, const std
   agent.status = AgentRecord::Status::kAlive;
 }
 
-// Calls `visit(key, timer)` for the first of each of the kind's repeating wake-ups.
-template <class Visit>
-void ForEachRepeat(const KindSpec& kind, const Key& born, Visit visit) {
-  if (kind.timers.size() <= std::max<std::size_t>(kind.wake_methods.size(), 1)) return;
-  Lineage lineage(born);
-  for (std::size_t i = 0; i < kind.timers.size(); ++i) {
-    if (const std::optional<Every>& every = kind.timers[i].every) {
-      const Key first = every->After(born);
-      visit(Key{first.time, first.stage, lineage.NextTie(born.agent), born.agent},
-            static_cast<TimerId>(i));
-    }
-  }
-}
-
 // A view of the bytes from which an agent is created: its entry, the key of its first wake-up (at
 // Never if it has none), and its serialised private state, in that order.
 class BirthRecord {
@@ -55,7 +41,23 @@ class BirthRecord {
     return position;
   }
 
-  Key first_cycle() const { return LoadAs<Key>(bytes_.data() + layout_.entry.size()); }
+  // Calls `visit(key, timer)` for the agent's first wake-up, if it has one, and then for the first
+  // of each of its kind's repeating ones.
+  template <class Visit>
+  void ForEachWake(const Key& born, Visit visit) const {
+    const auto first_cycle = LoadAs<Key>(bytes_.data() + layout_.entry.size());
+    if (first_cycle.time < Time::Never()) visit(first_cycle, TimerId{});
+    const KindSpec& kind = layout_.spec;
+    if (kind.timers.size() <= std::max<std::size_t>(kind.wake_methods.size(), 1)) return;
+    Lineage lineage(born);
+    for (std::size_t i = 0; i < kind.timers.size(); ++i) {
+      if (const std::optional<Every>& every = kind.timers[i].every) {
+        const Key first = every->After(born);
+        visit(Key{first.time, first.stage, lineage.NextTie(born.agent), born.agent},
+              static_cast<TimerId>(i));
+      }
+    }
+  }
 
   void Initialise(AgentRecord& agent, const Key& written) const {
     detail::Initialise(layout_, agent, EntryLayout::Body(bytes_.data()),

@@ -42,7 +42,9 @@ void Cycle::SelectKind(std::size_t kind) {
   own.keep = nullptr;
 }
 
-void Cycle::RefuseAction(Action action) const {
+[[gnu::noinline]] void Cycle::RunEngineAction(Action action, Bytes payload) {
+  if (action == Action::kAlter) return BeAltered(payload);
+  if (action == Action::kRemove) return Die();
   throw ModelError("its kind has no handler for " + definition.Describe(action));
 }
 

@@ -46,7 +46,8 @@ class Cycle : public CyclePort {
   KindSpec::Handler HandlerFor(Action action) const {
     return Raw(action) < handlers_.size() ? handlers_[Raw(action)] : nullptr;
   }
-  [[noreturn]] void RefuseAction(Action action) const;
+  // Runs an alteration or a removal. Any other action is one that the kind has no handler for.
+  void RunEngineAction(Action action, Bytes payload);
   // Call while an exception from the cycle is being handled.
   void FailWithCurrentException();
   void Fail(AgentRecord& failing, const Key& at, std::string_view what);

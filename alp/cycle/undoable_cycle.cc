@@ -39,7 +39,8 @@ template <bool kUsual>
   } catch (...) {
     if (reading.wait == Reading::Wait::kNone) FailWithCurrentException();
   }
-  thinks_.EndAttempt(key, reading.wait == Reading::Wait::kNone);
+  if (has_thought_ || !thinks_.empty()) [[unlikely]]
+    UpdateThinks(reading.wait == Reading::Wait::kNone);
 }
 
 [[gnu::noinline]] bool UndoableCycle::RunUnusual(AgentRecord& running, const Event& event,
@@ -88,12 +89,8 @@ void UndoableCycle::Dispatch(Action action, Bytes payload) {
     if (definition.think_us > 0) parts_.clock.Think(definition.think_us);
   } else if (action == Action::kBirth) {
     BeBorn(payload);
-  } else if (action == Action::kAlter) {
-    BeAltered(payload);
-  } else if (action == Action::kRemove) {
-    Die();
   } else {
-    RefuseAction(action);
+    RunEngineAction(action, payload);
   }
 }
 
@@ -101,9 +98,7 @@ void UndoableCycle::BeBorn(Bytes birth_record) {
   const BirthRecord birth(*layout_, birth_record);
   birth.Initialise(*agent, WriteKey(key, true));
   own.changed |= Changed::kOwnEntry;
-  if (const Key first = birth.first_cycle(); first.time < Time::Never())
-    EmitEvent(first, own_address(), Action::kWake, {});
-  ForEachRepeat(layout_->spec, key, [this](const Key& wake, TimerId timer) {
+  birth.ForEachWake(key, [this](const Key& wake, TimerId timer) {
     EmitEvent(wake, own_address(), Action::kWake, PayloadFor(timer));
   });
 }
@@ -119,8 +114,8 @@ void UndoableCycle::Wake(When when, TimerId timer) {
 void UndoableCycle::Think(double microseconds) {
   constexpr double kLongThinkMicroseconds = 100;
   CheckThink(microseconds);
-  const bool first = thinks_.NoteThink();
-  if (first && thinks_.WasRunBefore(key)) {
+  const bool first = !std::exchange(has_thought_, true);
+  if (first && thinks_.contains(key.agent) && thinks_.at(key.agent) == key) {
     if (tracer_) tracer_->Credit(Seconds(microseconds / 1e6));
     return;
   }
@@ -129,6 +124,14 @@ void UndoableCycle::Think(double microseconds) {
       microseconds >= kLongThinkMicroseconds) {
     reading_->wait = Reading::Wait::kForPackets;
     throw Abandon();
+  }
+}
+
+[[gnu::noinline]] void UndoableCycle::UpdateThinks(bool finished) {
+  if (finished) {
+    thinks_.erase(key.agent);
+  } else if (has_thought_) {
+    thinks_[key.agent] = key;
   }
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <tsl/robin_map.h>
+
 #include "alp/cycle/cycle.h"
-#include "alp/cycle/think_log.h"
 
 namespace pdesmas::detail {
 
@@ -23,16 +24,17 @@ class UndoableCycle final : public Cycle {
   // own entry at once.
   Effects& effects() { return effects_; }
   // Whether that cycle got as far as a Think, which a next attempt will not repeat.
-  bool has_thought() const { return thinks_.has_thought(); }
+  bool has_thought() const { return has_thought_; }
   // For an attempt that is abandoned before it starts.
   void Skip() {
     effects_.clear();
-    thinks_.BeginAttempt();
+    has_thought_ = false;
   }
 
  private:
   void Wake(When when, TimerId timer) override;
   void Think(double microseconds) override;
+  void UpdateThinks(bool finished);
 
   // Nearly every cycle is "usual": a first run of one of the model's handlers, with no tracer and
   // no `think_us`. That case is compiled separately, without the checks that the others need.
@@ -47,7 +49,11 @@ class UndoableCycle final : public Cycle {
 
   bool plain_;
   StateSaver* saver_ = nullptr;
-  ThinkLog thinks_;
+  bool has_thought_ = false;
+  // By agent: the cycle whose first Think an abandoned attempt has run, so that the next attempt
+  // need not repeat it. That holds only until the agent finishes a cycle, as the Think stands for
+  // work on its state.
+  tsl::robin_map<AgentId, Key, IdHash> thinks_;
 };
 
 }  // namespace pdesmas::detail

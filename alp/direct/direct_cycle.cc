@@ -73,6 +73,7 @@ void DirectCycle::Run(AgentRecord& running, const Event& event, Bytes payload) {
     if (const KindSpec::Handler handler = HandlerFor(action)) [[likely]] {
       handler(parts_.model, layout_->state(running), payload, context_);
     } else {
+      PDESMAS_ASSERT(action != Action::kBirth, "a direct cycle gives birth itself");
       RunEngineAction(action, payload);
     }
     if (unfinished || own.is_changed()) Finish();
@@ -80,17 +81,6 @@ void DirectCycle::Run(AgentRecord& running, const Event& event, Bytes payload) {
     if (!RecoverFromException()) return;
   }
   worker_.counters.executed += action >= Action::kWake ? 1 : 0;
-}
-
-[[gnu::noinline]] void DirectCycle::RunEngineAction(Action action, Bytes payload) {
-  PDESMAS_ASSERT(action != Action::kBirth, "a direct cycle gives birth itself");
-  if (action == Action::kAlter) {
-    BeAltered(payload);
-  } else if (action == Action::kRemove) {
-    Die();
-  } else {
-    RefuseAction(action);
-  }
 }
 
 [[gnu::noinline]] void DirectCycle::Prepare(AgentRecord& running) {
@@ -175,9 +165,7 @@ void DirectCycle::GiveBirth(const Change& birth) {
   } else if (layout_->space == nullptr) {
     InheritAffinity(*agent, child);
   }
-  if (const Key first = record.first_cycle(); first.time < Time::Never()) AddWake(first, child, {});
-  ForEachRepeat(layout.spec, born,
-                [&](const Key& wake, TimerId timer) { AddWake(wake, child, timer); });
+  record.ForEachWake(born, [&](const Key& wake, TimerId timer) { AddWake(wake, child, timer); });
 }
 
 void DirectCycle::ChangeInPlace(AgentRecord& other, const Change& change) {

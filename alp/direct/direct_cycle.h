@@ -48,7 +48,6 @@ class DirectCycle final : public Cycle, private TypedLoop {
  private:
   // Running and ending a cycle: direct_cycle.cc.
   void Select(std::size_t kind);
-  void RunEngineAction(Action action, Bytes payload);
   void Prepare(AgentRecord& running) override;
   void Finish() override;
   bool RecoverFromException();

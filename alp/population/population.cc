@@ -168,12 +168,9 @@ class Populator final : public PopulatePass {
     const BirthRecord birth(worker_.agents.layout(agent), kept.birth_record);
     birth.Initialise(agent, Key{Time(-1)});
     agent.cell = static_cast<CellIndex>(kept.place >> 32);
-    if (const Key first = birth.first_cycle(); first.time < Time::Never())
-      worker_.event_list.AddFinalWake(first, agent);
-    ForEachRepeat(worker_.agents.layout(agent).spec, {Time(-1), 0, origin_.tie, head.id},
-                  [&](const Key& wake, TimerId timer) {
-                    worker_.event_list.AddFinalWake(wake, agent, timer);
-                  });
+    birth.ForEachWake({Time(-1), 0, origin_.tie, head.id}, [&](const Key& wake, TimerId timer) {
+      worker_.event_list.AddFinalWake(wake, agent, timer);
+    });
   }
 
   WorkerState& worker_;
