@@ -14,10 +14,7 @@ namespace {
 class CensusTaker final : public PopulatePass, public ShareVisitor {
  public:
   CensusTaker(const Definition& model, std::uint64_t seed, std::uint64_t most_bytes, bool alone)
-      : PopulatePass(model, seed),
-        hint_(model.home_advice.hint),
-        most_bytes_(most_bytes),
-        alone_(alone) {
+      : PopulatePass(model, seed), most_bytes_(most_bytes), alone_(alone) {
     census_.population.resize(definition.stores.size());
     for (const KindSpec& kind : definition.kinds) layouts_.emplace_back(definition, kind);
     for (const StoreSpec& store : definition.stores) {
@@ -110,7 +107,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
       return;
     }
     census_.id_end = std::max(census_.id_end, Raw(id) + 1);
-    if (hint_) CheckHint(id);
+    if (definition.home_advice.hint) CheckHint(id);
   }
 
   // The far edge of a continuous space is the wall itself, and not beyond it.
@@ -131,7 +128,7 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
   }
 
   void CheckHint(AgentId id) const {
-    if (const double hint = hint_(id); !(hint >= 0 && hint <= 1)) {
+    if (const double hint = definition.home_advice.hint(id); !(hint >= 0 && hint <= 1)) {
       throw ModelError("PlaceByHint gives " + FormatNumber(hint) + " for agent " +
                        std::to_string(Raw(id)) + "; a hint must be from 0 to 1");
     }
@@ -181,7 +178,6 @@ class CensusTaker final : public PopulatePass, public ShareVisitor {
     }
   }
 
-  const std::function<double(AgentId)>& hint_;
   std::uint64_t most_bytes_;
   bool alone_;
   std::vector<RecordLayout> layouts_;

@@ -27,11 +27,7 @@ class Router {
     MechanismCounts& mechanisms;
   };
 
-  explicit Router(const Parts& parts)
-      : parts_(parts),
-
-        workers_(parts.messenger.workers()),
-        self_(parts.messenger.self()) {}
+  explicit Router(const Parts& parts) : parts_(parts), self_(parts.messenger.self()) {}
 
   WorkerId self() const { return self_; }
 
@@ -85,8 +81,6 @@ class Router {
   void Notify(const Packet& cause, const std::optional<Notice>& notice);
 
   Parts parts_;
-
-  std::uint32_t workers_;
   WorkerId self_;
   std::vector<Packets> to_cancel_;
 };

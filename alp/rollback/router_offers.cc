@@ -33,7 +33,7 @@ Packet PassedOn(Packet packet, AgentId next) {
 
   Reader in(payload);
   auto offer = Decoded<Offer>(in);
-  if (workers_ == 1) {
+  if (parts_.directory.alone()) {
     derouter.CountTaken();
     AcceptUncertain(packet, address, in.rest());
     return;

@@ -6,12 +6,6 @@ namespace {
 // A read that is wider than this, in cells, would flush the cache before it is made.
 constexpr double kWidestPrefetch = 3;
 
-std::vector<SiteArray> ArraysOf(const Shard& shard) {
-  std::vector<SiteArray> arrays;
-  shard.undoable().AddArrays(arrays);
-  return arrays;
-}
-
 // A cycle that reads no neighbours in a continuous space needs only its own cell of it.
 bool IsFetchedWithTile(const Shard& shard, double radius) {
   return !shard.spec.geometry.grid && radius > 0;
@@ -90,7 +84,9 @@ void Prefetcher::Learn(std::size_t kind, CycleOrder order) {
     // On a grid, an agent may well take a step before it looks.
     radius = shard.spec.geometry.grid ? std::max(radius, 1.0)
                                       : std::min(radius, kWidestPrefetch * shard.lattice.side(0));
-    for (const SiteArray& array : ArraysOf(shard)) to.arrays.push_back(array.Around(radius));
+    std::vector<SiteArray> arrays;
+    shard.undoable().AddArrays(arrays);
+    for (const SiteArray& array : arrays) to.arrays.push_back(array.Around(radius));
     if (!shard.spec.geometry.grid) kinds_[kind].cells.push_back({&shard, radius});
   });
 }
