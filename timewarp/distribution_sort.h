@@ -9,6 +9,24 @@
 
 namespace pdesmas::detail {
 
+// For items that are few, or nearly in the order of their member `kWord`. `before` orders those
+// with equal words.
+template <auto kWord, class Item, class Before>
+inline void InsertionSort(std::span<Item> items, const Before& before) {
+  const auto precedes = [&](const Item& a, const Item& b) {
+    return a.*kWord != b.*kWord ? a.*kWord < b.*kWord : before(a, b);
+  };
+  for (std::size_t i = 1; i < items.size(); ++i) {
+    if (items[i - 1].*kWord < items[i].*kWord) [[likely]] {
+      continue;
+    }
+    const Item item = items[i];
+    std::size_t to = i;
+    for (; to > 0 && precedes(item, items[to - 1]); --to) items[to] = items[to - 1];
+    items[to] = item;
+  }
+}
+
 // Sorts items by their 64-bit member `kWord`, in O(n) if the words are spread evenly.
 template <class Item, auto kWord>
 class DistributionSort {
@@ -18,7 +36,7 @@ class DistributionSort {
   template <class Before, class SortEqual>
   void Sort(std::span<Item> items, const Before& before, const SortEqual& sort_equal) {
     if (items.size() <= kFewEnoughToInsert) {
-      InsertionSort(items, before);
+      InsertionSort<kWord>(items, before);
       return;
     }
     std::uint64_t low = items[0].*kWord;
@@ -34,7 +52,7 @@ class DistributionSort {
     } else if (rises + 1 < items.size()) {
       const std::size_t first_bin = ends_.size();
       if (Distribute(items, low, high) <= kFewEnoughToInsert) {
-        InsertionSort(items, before);
+        InsertionSort<kWord>(items, before);
       } else {
         SortBins(items, first_bin, before, sort_equal);
       }
@@ -79,27 +97,11 @@ class DistributionSort {
     for (std::size_t start = 0, end = 0; start < items.size(); start = end) {
       end = ends_[bin++];
       if (end - start <= kFewEnoughToInsert) continue;
-      InsertionSort(items.subspan(sorted, start - sorted), before);
+      InsertionSort<kWord>(items.subspan(sorted, start - sorted), before);
       Sort(items.subspan(start, end - start), before, sort_equal);
       sorted = end;
     }
-    InsertionSort(items.subspan(sorted), before);
-  }
-
-  template <class Before>
-  static void InsertionSort(std::span<Item> items, const Before& before) {
-    const auto precedes = [&](const Item& a, const Item& b) {
-      return a.*kWord != b.*kWord ? a.*kWord < b.*kWord : before(a, b);
-    };
-    for (std::size_t i = 1; i < items.size(); ++i) {
-      if (items[i - 1].*kWord < items[i].*kWord) [[likely]] {
-        continue;
-      }
-      const Item item = items[i];
-      std::size_t to = i;
-      for (; to > 0 && precedes(item, items[to - 1]); --to) items[to] = items[to - 1];
-      items[to] = item;
-    }
+    InsertionSort<kWord>(items.subspan(sorted), before);
   }
 
   DenseVector<Item> scratch_;

@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "timewarp/distribution_sort.h"
 #include "timewarp/ticket.h"
 
 namespace pdesmas::detail {
@@ -40,7 +41,7 @@ class TicketSorter {
   std::span<const Ticket> SortPart(std::span<const Ticket> part, Ticket* to, int skipped,
                                    const Before& before) {
     Distribute(part, to, skipped, BitsFor(part.size()) + 1, ends_);
-    InsertionSort({to, part.size()}, before);
+    InsertionSort<&Ticket::tie>(std::span(to, part.size()), before);
     return {to, part.size()};
   }
 
@@ -61,22 +62,6 @@ class TicketSorter {
 
 #pragma GCC unroll 4
     for (const Ticket& ticket : from) to[bins[bin_of(ticket)]++] = ticket;
-  }
-
-  template <class Before>
-  static void InsertionSort(std::span<Ticket> tickets, const Before& before) {
-    for (std::size_t i = 1; i < tickets.size(); ++i) {
-      if (tickets[i - 1].tie < tickets[i].tie) [[likely]] {
-        continue;
-      }
-      const Ticket ticket = tickets[i];
-      const auto precedes = [&](const Ticket& other) {
-        return ticket.tie != other.tie ? ticket.tie < other.tie : before(ticket, other);
-      };
-      std::size_t to = i;
-      for (; to > 0 && precedes(tickets[to - 1]); --to) tickets[to] = tickets[to - 1];
-      tickets[to] = ticket;
-    }
   }
 
   std::vector<Ticket> part_;
