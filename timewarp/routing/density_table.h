@@ -1,35 +1,36 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <vector>
+
+#include "core/assertion.h"
 
 namespace pdesmas::detail {
 
 // BC-DR's densities for one set of candidates: how many late messages each has taken, divided by
-// its weight, in each interval of time. The intervals lie in a ring buffer that doubles when it is
-// too short.
+// its weight, in each interval of time.
 class DensityTable {
  public:
-  DensityTable(std::size_t candidates, std::uint64_t first)
-      : width_(candidates), first_(first), end_(first), cells_(candidates * capacity_) {}
+  DensityTable(std::size_t candidates, std::uint64_t first) : width_(candidates), first_(first) {}
 
-  // The candidates' densities in one interval, which must not have been freed. The span is valid
-  // until the next call.
-  std::span<double> At(std::uint64_t interval);
-  void FreeBefore(std::uint64_t interval);
-  bool empty() const { return first_ >= end_; }
+  // The candidates' densities in one interval.
+  std::span<double> At(std::uint64_t interval) {
+    PDESMAS_ASSERT(interval >= first_, "an interval is not used once it has been freed");
+    return intervals_.try_emplace(interval, width_).first->second;
+  }
+  void FreeBefore(std::uint64_t interval) {
+    intervals_.erase(intervals_.begin(), intervals_.lower_bound(interval));
+    first_ = std::max(first_, interval);
+  }
+  bool empty() const { return intervals_.empty(); }
 
  private:
-  std::span<double> Column(std::uint64_t interval) {
-    return std::span(cells_).subspan(interval % capacity_ * width_, width_);
-  }
-
   std::size_t width_;
-  std::uint64_t capacity_ = 4;
   std::uint64_t first_;
-  std::uint64_t end_;
-  std::vector<double> cells_;
+  std::map<std::uint64_t, std::vector<double>> intervals_;
 };
 
 }  // namespace pdesmas::detail

@@ -6,7 +6,7 @@
 namespace pdesmas::detail {
 namespace {
 
-// Times further ahead share the last interval, so that one message far in the future cannot make a
+// Times further ahead share the last interval, so that messages far in the future cannot make a
 // DensityTable huge.
 constexpr std::uint64_t kMostIntervalsAhead = 4096;
 
