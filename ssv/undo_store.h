@@ -17,7 +17,7 @@ class UndoStore : public Store {
   Revision Write(const Key& key, Item item, Bytes image) final;
   // As Write, for a write that is known to be later than all others to its cell.
   Revision Append(const Key& key, Item item, Bytes image) {
-    PDESMAS_ASSERT(!HasLaterWrite(key, item.cell), "a cell's undo records are in key order");
+    PDESMAS_ASSERT(IsPresent(key, item.cell), "a cell's undo records are in key order");
     return Insert({&chains_[item.cell], nullptr, nullptr}, key, item, image);
   }
   // As Append, for a write that is never cancelled, and before which nothing more is read.
@@ -81,10 +81,6 @@ class UndoStore : public Store {
     Undo* next;
   };
 
-  bool HasLaterWrite(const Key& key, CellIndex cell) const {
-    const Undo* undo = parts_.history.Find<Undo>(chains_[cell]);
-    return undo != nullptr && key <= undo->key;
-  }
   Bytes ImageOf(Undo& undo) const { return {undo.image(), undo.existed != 0 ? image_size_ : 0}; }
   void SetImage(Undo& undo, Bytes image) const;
   Undo& Insert(Link& link, const Key& key, Item item);
