@@ -24,15 +24,10 @@ struct BandBox {
   }
 };
 
-std::array<CellIndex, 3> BandsOf(const Lattice& lattice, CellIndex cell) {
-  const CellIndex row = cell / lattice.bands(0);
-  return {cell % lattice.bands(0), row % lattice.bands(1), row / lattice.bands(1)};
-}
-
 BandBox BoundsOf(const Lattice& lattice, const std::vector<CellIndex>& cells) {
   BandBox box;
   for (const CellIndex cell : cells) {
-    const std::array<CellIndex, 3> bands = BandsOf(lattice, cell);
+    const std::array<CellIndex, 3> bands = lattice.BandsOf(cell);
     for (std::size_t axis = 0; axis < bands.size(); ++axis) {
       box.first[axis] = std::min(box.first[axis], bands[axis]);
       box.end[axis] = std::max(box.end[axis], bands[axis] + 1);
@@ -49,7 +44,7 @@ Box InteriorOf(const Lattice& lattice, const std::vector<CellIndex>& cells) {
   BandBox box = BoundsOf(lattice, cells);
   const auto is_full = [&] {
     return box.size() == std::ranges::count_if(cells, [&](CellIndex cell) {
-             return box.Holds(BandsOf(lattice, cell));
+             return box.Holds(lattice.BandsOf(cell));
            });
   };
   if (!is_full()) {

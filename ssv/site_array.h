@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "../core/memory/pages.h"
-#include "geometry/lattice.h"
+#include "geometry/geometry.h"
 
 namespace pdesmas::detail {
 
@@ -21,14 +21,6 @@ class SiteArray {
     auto step = static_cast<std::int64_t>(element_size);
     for (std::size_t axis = 0; axis < counts.size(); ++axis)
       steps_[axis] = std::exchange(step, step * static_cast<std::int64_t>(counts[axis]));
-  }
-
-  // An array with an element for each cell.
-  static SiteArray OfCells(const void* start, std::size_t element_size, const Lattice& cells) {
-    return {start,
-            element_size,
-            {cells.bands(0), cells.bands(1), cells.bands(2)},
-            {1 / cells.side(0), 1 / cells.side(1), 1 / cells.side(2)}};
   }
 
   // The same array, for which Prefetch takes in the sites within `radius` of a position, in its

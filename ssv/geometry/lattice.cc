@@ -25,12 +25,8 @@ Lattice::Lattice(const Geometry& geometry, double least_side, std::uint64_t most
 }
 
 Coordinates Lattice::UnitCentre(CellIndex cell) const {
-  Coordinates centre{};
-  for (std::size_t axis = 0; axis < centre.size(); ++axis) {
-    centre[axis] = (cell % count_[axis] + 0.5) / count_[axis];
-    cell /= count_[axis];
-  }
-  return centre;
+  const auto [x, y, z] = BandsOf(cell);
+  return {(x + 0.5) / count_[0], (y + 0.5) / count_[1], (z + 0.5) / count_[2]};
 }
 
 Lattice::Cover Lattice::CoverOfFractions(const Coordinates& low, const Coordinates& high) const {
@@ -53,13 +49,9 @@ double Lattice::StartOf(CellIndex band, std::size_t axis) const {
 }
 
 std::array<Coordinates, 2> Lattice::SitesOf(CellIndex cell, CellIndex more) const {
-  std::array<Coordinates, 2> sites{};
-  for (std::size_t axis = 0; axis < count_.size(); ++axis) {
-    sites[0][axis] = StartOf(cell % count_[axis], axis);
-    sites[1][axis] = StartOf(cell % count_[axis] + 1 + (axis == 0 ? more : 0), axis);
-    cell /= count_[axis];
-  }
-  return sites;
+  const auto [x, y, z] = BandsOf(cell);
+  return {Coordinates{StartOf(x, 0), StartOf(y, 1), StartOf(z, 2)},
+          Coordinates{StartOf(x + 1 + more, 0), StartOf(y + 1, 1), StartOf(z + 1, 2)}};
 }
 
 Lattice::Bands Lattice::BandsAtEdge(double low, double high, std::size_t axis) const {

@@ -12,7 +12,6 @@ namespace pdesmas::detail {
 // alone, because range reads return neighbours in cell order.
 class Lattice {
  public:
-  Lattice() = default;
   // The finest cut with cells at least `least_side` wide and at most `most_cells` of them.
   Lattice(const Geometry& geometry, double least_side, std::uint64_t most_cells);
 
@@ -30,6 +29,11 @@ class Lattice {
   CellIndex Band(double x, std::size_t axis) const {
     const auto band = static_cast<CellIndex>(static_cast<std::int64_t>((x + bias_) * scale_[axis]));
     return std::min(band, count_[axis] - 1);
+  }
+  // The cell's index along each axis.
+  std::array<CellIndex, 3> BandsOf(CellIndex cell) const {
+    const CellIndex row = cell / count_[0];
+    return {cell % count_[0], row % count_[1], row / count_[1]};
   }
   // The least coordinate of a band. For the number of bands, it is the extent.
   double StartOf(CellIndex band, std::size_t axis) const;

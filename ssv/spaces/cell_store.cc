@@ -48,7 +48,10 @@ void CellStore::PrefetchCells(const Lattice::Cover& cover) const {
 }
 
 void CellStore::AddArrays(std::vector<SiteArray>& arrays) const {
-  arrays.push_back(SiteArray::OfCells(&runs_[0], sizeof(SlotRun), lattice_));
+  arrays.push_back({&runs_[0],
+                    sizeof(SlotRun),
+                    {lattice_.bands(0), lattice_.bands(1), lattice_.bands(2)},
+                    {1 / lattice_.side(0), 1 / lattice_.side(1), 1 / lattice_.side(2)}});
 }
 
 void CellStore::Relocate(CellIndex cell) {
