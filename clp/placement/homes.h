@@ -32,8 +32,8 @@ class Homes {
   // The starting ids are below `id_end`, or are such as births give. Throws a ModelError if the
   // graph links any other id.
   // Without advice, `links` of the model's networks decide, for whole `cells` of ids.
-  Homes(std::uint32_t workers, std::uint64_t id_end, const HomeAdvice& advice,
-        const IdCells& cells = {}, std::span<const IdPair> links = {});
+  Homes(std::uint32_t workers, std::uint64_t id_end, const HomeAdvice& advice, const IdCells& cells,
+        std::span<const IdPair> links);
 
   WorkerId Of(AgentId id) const;
   // The owner of a cell of ids, which is the home of most of them if they form a range.

@@ -9,7 +9,7 @@ namespace pdesmas::detail {
 KdTree::KdTree(std::uint32_t workers, int dimensions, std::vector<Coordinates> sample,
                const Coordinates& bands)
     : cuts_(workers), bands_(bands) {
-  Split(0, workers, static_cast<std::size_t>(dimensions), {}, sample);
+  Split(0, workers, static_cast<std::size_t>(dimensions), kUnitBox, sample);
 }
 
 void KdTree::Split(std::uint32_t first, std::uint32_t end, std::size_t dimensions, const Box& box,
@@ -109,8 +109,8 @@ void KdTree::Balance(std::uint32_t first, std::span<Load> loads, std::span<const
   Balance(first + lower, loads.subspan(below), fixed.subspan(lower));
 }
 
-KdTree::Box KdTree::BoxOf(WorkerId worker) const {
-  Box box;
+Box KdTree::BoxOf(WorkerId worker) const {
+  Box box = kUnitBox;
   std::uint32_t first = 0;
   for (auto end = static_cast<std::uint32_t>(cuts_.size()); end - first > 1;) {
     const std::uint32_t middle = std::midpoint(first, end);

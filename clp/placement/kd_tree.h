@@ -9,13 +9,11 @@
 
 namespace pdesmas::detail {
 
+inline constexpr Box kUnitBox{{0, 0, 0}, {1, 1, 1}};
+
 // Splits the unit square or cube into one box for each worker.
 class KdTree {
  public:
-  struct Box {
-    Coordinates low{0, 0, 0};
-    Coordinates high{1, 1, 1};
-  };
   struct Load {
     Coordinates point;
     double weight;

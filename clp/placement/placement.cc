@@ -10,7 +10,7 @@ namespace {
 
 // Enough for a small model to be split, and for a population that starts at nothing to grow.
 constexpr std::uint64_t kCellsAlwaysAllowed = 4096;
-constexpr double kSitesInAFieldCell = 256;
+constexpr std::uint64_t kSitesInAFieldCell = 256;
 
 Lattice Line(std::uint64_t cells) {
   const Geometry line{.dimensions = 1, .extent = {static_cast<double>(cells), 1, 1}, .grid = true};
@@ -21,9 +21,7 @@ Lattice LatticeFor(const StoreSpec& store, std::uint64_t population) {
   if (store.type == StoreType::kVariable) return Line(1);
   if (store.type == StoreType::kSpace)
     return {store.geometry, store.reach, std::max(kCellsAlwaysAllowed, population)};
-  const Coordinates& extent = store.geometry.extent;
-  const auto cells =
-      static_cast<std::uint64_t>(extent[0] * extent[1] * extent[2] / kSitesInAFieldCell);
+  const std::uint64_t cells = store.geometry.sites() / kSitesInAFieldCell;
   return {store.geometry, 1, std::max(kCellsAlwaysAllowed / 16, cells)};
 }
 
@@ -81,11 +79,10 @@ WorkerId Placement::Owner(const Ownership& ownership, StoreId store, CellIndex c
 std::vector<CellIndex> Placement::CellsOf(const Ownership& ownership, StoreId store,
                                           WorkerId worker) const {
   const double part = 1.0 / workers_;
-  const auto [low, high] =
-      stores_[Raw(store)].spatial() ? ownership.tree.BoxOf(worker)
-      : stores_[Raw(store)].by_id()
-          ? KdTree::Box()
-          : KdTree::Box{{Raw(worker) * part, 0, 0}, {(Raw(worker) + 1) * part, 1, 1}};
+  const auto [low, high] = stores_[Raw(store)].spatial() ? ownership.tree.BoxOf(worker)
+                           : stores_[Raw(store)].by_id()
+                               ? kUnitBox
+                               : Box{{Raw(worker) * part, 0, 0}, {(Raw(worker) + 1) * part, 1, 1}};
   std::vector<CellIndex> cells;
   lattice(store).ForEachCell(lattice(store).CoverOfFractions(low, high), [&](CellIndex cell) {
     if (Owner(ownership, store, cell) == worker) cells.push_back(cell);
