@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-
 #include "clp/partition.h"
 
 namespace pdesmas::detail {

@@ -64,7 +64,7 @@ void Partition::Subscribe(StoreId store, CellIndex cell) {
   Shard& shard = (*this)[store];
   if (shard.status[cell] != Status::kAbsent) return;
   shard.status[cell] = Status::kRequested;
-  ++shard.requested;
+  ++shard.awaited;
   messenger_.Send(Owner(store, cell), Subscription(PacketType::kSubscribe, store, cell));
 }
 
@@ -85,7 +85,7 @@ void Partition::Import(const Packet& snapshot) {
   shard.store->Import(snapshot.cell(), in);
   shard.status[snapshot.cell()] = Status::kReplica;
   shard.replicas.push_back(snapshot.cell());
-  ++shard.fetched;
+  --shard.awaited;
   const auto own = written_since_request_.find(NameOf(snapshot));
   if (own == written_since_request_.end()) return;
   for (const Packet& packet : Packets(own.value())) Apply(packet, packet.payload());

@@ -1,7 +1,6 @@
 #include "clp/read_log.h"
 
 #include "ssv/arcs.h"
-#include "timewarp/event.h"
 
 namespace pdesmas::detail {
 namespace {

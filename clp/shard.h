@@ -91,10 +91,9 @@ struct Shard {
   // For a variable: its reads and writes by this worker's agents since the last load report.
   std::uint64_t uses = 0;
   Contention contention{};
-  // Totals since the start: reads that found a cell absent, and cells requested and fetched.
+  // The reads since the start that found a cell absent, and the snapshots that are still to come.
   std::uint64_t misses = 0;
-  std::uint64_t requested = 0;
-  std::uint64_t fetched = 0;
+  std::uint64_t awaited = 0;
   // The earliest uncommitted cycle that has missed a cell, and how often it has.
   Key missed_by{Time(-1)};
   int repeated_misses = 0;

@@ -15,7 +15,7 @@ double CellsToFetch(const Shard& shard, const Key& reader) {
   constexpr std::uint64_t kIfAllWereMissed = 512;
   constexpr std::uint64_t kMostInFlight = 4096;
   constexpr int kUsualMisses = 16;
-  if (shard.requested - shard.fetched > kMostInFlight) return 0;
+  if (shard.awaited > kMostInFlight) return 0;
   if (!shard.spec.by_id()) return 1;
   if (shard.repeated_misses > kUsualMisses && reader == shard.missed_by)
     return std::min<double>(std::ldexp(kMost, shard.repeated_misses - kUsualMisses),
