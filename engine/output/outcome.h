@@ -90,7 +90,7 @@ struct Outcome {
   Scaling scaling;
   // The agents that are alive at the end.
   AgentList agents;
-  // See TakeFinalRows.
+  // See FinalState::rows.
   RowLists rows;
   // From Populate.
   InputNotes notes;
