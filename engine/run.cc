@@ -5,10 +5,10 @@
 
 #include "alp/population/census.h"
 #include "core/errors.h"
-#include "engine/parallel.h"
 #include "engine/scaling/legs.h"
 #include "engine/scaling/worker_tuner.h"
 #include "engine/sequential.h"
+#include "engine/worker.h"
 #include "transport/agreement.h"
 
 namespace pdesmas::detail {
@@ -86,6 +86,31 @@ void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome) {
 }
 
 namespace {
+
+// Runs this rank's workers of a parallel plan, each on its own thread.
+Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job,
+                      RunObserver& observer) {
+  const std::uint32_t threads = plan.placement.workers() / job.ranks();
+  Network network(job, threads);
+  std::vector<std::unique_ptr<Worker>> workers(threads);
+  ThreadPool pool(threads, job);
+  try {
+    job.Together([&] {
+      pool.Perform([&](std::uint32_t thread) {
+        workers[thread] = std::make_unique<Worker>(plan, settings, network.port(thread), observer);
+      });
+    });
+  } catch (const std::exception&) {
+    job.DiscardBatches();  // or the next run would get them
+    throw;
+  }
+  DriveAll(pool, network, job, [&](std::uint32_t thread) -> Driven& { return *workers[thread]; });
+  Outcome outcome;
+  job.Together([&] {
+    if (job.rank() == 0) outcome = workers[0]->TakeOutcome();
+  });
+  return outcome;
+}
 
 Outcome RunOn(std::uint32_t threads, const Model& model, Census census,
               const EngineSettings& settings, Job& job, RunObserver& observer) {
