@@ -46,47 +46,28 @@ std::uint32_t LongestSide(const Geometry& geometry, std::span<const Column> colu
   return side;
 }
 
-class PixelTaker {
- public:
-  PixelTaker(const StoreSpec& field, const DisplaySpec& display, Time time, double bits)
-      : display_(display),
-        time_(time),
-        stride_(field.value_size),
-        columns_(PicturedColumns(field, display)) {
-    pixels.side = LongestSide(field.geometry, columns_, bits);
-    pixels.displayed = display.show != nullptr;
-    pixels.columns.resize(columns_.size());
-  }
-
-  void Add(std::uint32_t first, Bytes values) {
-    const std::size_t count = values.size() / stride_;
-    auto& stretches = pixels.stretches;
-    if (stretches.empty() || stretches.back().first + stretches.back().second != first)
-      stretches.emplace_back(first, 0);
-    stretches.back().second += static_cast<std::uint32_t>(count);
-    for (std::size_t i = 0; i < columns_.size(); ++i)
-      Copy(columns_[i], values, count, pixels.columns[i].Extend(count * columns_[i].size));
-  }
-
-  Pixels pixels;
-
- private:
-  void Copy(const Column& column, Bytes values, std::size_t count, std::byte* to) const {
-    if (display_.show) {
-      display_.show(values.data(), count, stride_, time_, to);
-    } else if (column.size == stride_) {
+// Adds the sites that have these values to a picture, as the pixels from `first` on.
+void AddSites(const StoreSpec& field, const DisplaySpec& display, Time time, std::uint32_t first,
+              Bytes values, Pixels& pixels) {
+  const std::size_t stride = field.value_size;
+  const std::size_t count = values.size() / stride;
+  auto& stretches = pixels.stretches;
+  if (stretches.empty() || stretches.back().first + stretches.back().second != first)
+    stretches.emplace_back(first, 0);
+  stretches.back().second += static_cast<std::uint32_t>(count);
+  auto numbers = pixels.columns.begin();
+  for (const Column& column : PicturedColumns(field, display)) {
+    std::byte* to = (numbers++)->Extend(count * column.size);
+    if (display.show) {
+      display.show(values.data(), count, stride, time, to);
+    } else if (column.size == stride) {
       CopyBytes(to, values);
     } else {
       for (std::size_t i = 0; i < count; ++i)
-        CopyBytes(to + i * column.size, values.subspan(i * stride_ + column.offset, column.size));
+        CopyBytes(to + i * column.size, values.subspan(i * stride + column.offset, column.size));
     }
   }
-
-  const DisplaySpec& display_;
-  Time time_;
-  std::size_t stride_;
-  std::span<const Column> columns_;
-};
+}
 
 }  // namespace
 
@@ -123,19 +104,24 @@ double BitsForAllDetail(const StoreSpec& field, const DisplaySpec& display) {
 Pixels TakePixels(const Shard& field, const DisplaySpec& display, Time time, double bits) {
   const Key key = Key::EndOf(time);
   const Geometry& geometry = field.spec.geometry;
-  PixelTaker taker(field.spec, display, time, bits);
-  const Raster raster(geometry, taker.pixels.side);
+  const std::span<const Column> columns = PicturedColumns(field.spec, display);
+  Pixels pixels;
+  pixels.side = LongestSide(geometry, columns, bits);
+  pixels.displayed = display.show != nullptr;
+  pixels.columns.resize(columns.size());
+  const Raster raster(geometry, pixels.side);
   if (raster.size() == geometry.extent[0] * geometry.extent[1] * geometry.extent[2]) {
     VisitOwnedStretches(field, key, [&](const Coordinates& site, Bytes values) {
-      taker.Add(static_cast<std::uint32_t>(FieldStore::SiteIndex(geometry, site)), values);
+      const auto first = static_cast<std::uint32_t>(FieldStore::SiteIndex(geometry, site));
+      AddSites(field.spec, display, time, first, values, pixels);
     });
   } else {
     for (std::uint32_t pixel = 0; pixel < raster.size(); ++pixel) {
       if (const std::byte* value = OwnedSite(field, key, raster.SiteOf(pixel)))
-        taker.Add(pixel, {value, field.spec.value_size});
+        AddSites(field.spec, display, time, pixel, {value, field.spec.value_size}, pixels);
     }
   }
-  return std::move(taker.pixels);
+  return pixels;
 }
 
 }  // namespace pdesmas::detail
