@@ -37,9 +37,7 @@ void Listing::Merge(const Listing& other) {
 }
 
 void Listing::Spool(const Definition& definition, const std::string& path) {
-  if (!WriteSpool(EntryFormat{definition}, entries, StartsById(definition, entries), path)) return;
-  entries = {};
-  files.push_back(path);
+  MoveToSpool(EntryFormat{definition}, entries, StartsById(definition, entries), path, files);
 }
 
 AgentList::AgentList(const Definition& definition, Listing listing)

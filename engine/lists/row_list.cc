@@ -21,9 +21,7 @@ void RowList::Merge(const RowList& other) {
 }
 
 void RowList::Spool(const std::string& path) {
-  if (!WriteSpool(RowFormat(), rows_, SortedStarts(RowFormat(), rows_), path)) return;
-  rows_ = {};
-  files_.push_back(path);
+  MoveToSpool(RowFormat(), rows_, SortedStarts(RowFormat(), rows_), path, files_);
 }
 
 const RowList& RowLists::Find(RowSubject subject, StoreId store) const {

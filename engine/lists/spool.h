@@ -34,10 +34,11 @@ std::vector<std::size_t> SortedStarts(const Format& format, const Buffer& record
   return starts;
 }
 
-// Returns false, and leaves no file, if it cannot be written.
+// Moves the records, in the order of `starts`, into a new file, and adds its path to `files`. If it
+// cannot be written, the records stay and no file is left.
 template <class Format>
-bool WriteSpool(const Format& format, const Buffer& records, std::span<const std::size_t> starts,
-                const std::string& path) try {
+void MoveToSpool(const Format& format, Buffer& records, std::span<const std::size_t> starts,
+                 const std::string& path, std::vector<std::string>& files) try {
   const File file(path, File::Mode::kCreate);
   Buffer chunk;
   std::uint64_t size = 0;
@@ -48,11 +49,11 @@ bool WriteSpool(const Format& format, const Buffer& records, std::span<const std
     size += chunk.size();
     chunk.clear();
   }
-  return true;
+  records = {};
+  files.push_back(path);
 } catch (const IoError&) {
   std::error_code ignored;
   std::filesystem::remove(path, ignored);
-  return false;
 }
 
 // Reads the records of one spooled file. It opens the file anew for each chunk, as there may be
