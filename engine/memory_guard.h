@@ -34,7 +34,6 @@ class MemoryGuard {
   // Whether the last Check found over 75% of the limit in use.
   bool short_of_memory() const { return short_of_memory_; }
   bool exhausted() const { return exhausted_; }
-  MemoryWatch& watch() { return *watch_; }
 
   // For a worker that has no history to free: throws a LimitError if the process is over the limit
   // and this worker is its largest.

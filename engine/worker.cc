@@ -254,7 +254,7 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
       break;
     case Order::kFreeHistory:
       scheduler_.ForgetHistory();
-      guard_.watch().Trim();
+      settings_.memory->Trim();
       break;
     case Order::kSave:
       Attempt([&] { Save(limit); });

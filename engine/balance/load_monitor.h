@@ -48,9 +48,9 @@ class LoadMonitor {
   // The time of a rule is spread over the worker's cells of its field.
   void NoteRule(StoreId field, Seconds took);
   LoadReport Take();
-  // The time spent running events since the start.
   // The work of all rules so far, counted in cycles.
   double rule_cycles() const { return rule_cycles_; }
+  // The time spent running events since the start.
   Seconds total_busy() const { return total_busy_; }
 
   void NotePacket() { ++packets_; }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <string_view>
 
 #include "core/fields.h"
 #include "engine/checkpoint/block_file.h"

@@ -1,7 +1,7 @@
 #include "engine/output/figures.h"
 
 #include "core/text.h"
-#include "engine/output/committed_output.h"
+#include "engine/output/evaluation.h"
 
 namespace pdesmas::detail {
 
@@ -39,13 +39,6 @@ void Figures::Merge(const Figures& other) {
 
 void Figures::ShiftTracks(Seconds later) {
   for (auto& [worker, track] : tracks) track.Shift(later);
-}
-
-std::vector<Counters> Figures::ByWorker() const {
-  std::vector<Counters> list;
-  list.reserve(workers.size());
-  for (const auto& [worker, counters] : workers) list.push_back(counters);
-  return list;
 }
 
 Counters Figures::total() const {

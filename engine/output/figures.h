@@ -41,7 +41,6 @@ struct Figures {
   // The figures of one worker in different legs are added up.
   void Merge(const Figures& other);
   void ShiftTracks(Seconds later);
-  std::vector<Counters> ByWorker() const;
   Counters total() const;
 };
 

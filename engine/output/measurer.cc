@@ -22,9 +22,8 @@ void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
     const auto record = [&](std::size_t i) -> AgentRecord& {
       return *reinterpret_cast<AgentRecord*>(first + i * layout.size);
     };
-    const auto is_alive = [](const AgentRecord& agent) { return agent.alive(); };
     std::size_t plain = 0;
-    while (plain < count && is_alive(record(plain)) &&
+    while (plain < count && record(plain).alive() &&
            &worker.state_log.AsOf(record(plain), time) == &record(plain)) {
       const std::byte* ahead = record(plain++).bytes() + kRecordsAhead * layout.size;
       Prefetch(ahead);
@@ -35,7 +34,7 @@ void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
     for (std::size_t i = plain; i < count; ++i) {
       AgentRecord& agent = worker.state_log.AsOf(record(i), time);
       CopyBytes(states.data() + copied * size, {agent.bytes() + offset, size});
-      copied += is_alive(agent) ? 1 : 0;
+      copied += agent.alive() ? 1 : 0;
     }
     if (copied > 0) visit(states.data(), copied, size);
   });
@@ -50,8 +49,7 @@ void VisitPrivateStates(const WorkerState& worker, std::size_t kind, Time time,
     std::size_t start = 0;
     for (std::size_t i = 0; i <= count; ++i) {
       auto* record = reinterpret_cast<AgentRecord*>(first + i * layout.size);
-      if (i < count && worker.state_log.AsOf(*record, time).status == AgentRecord::Status::kAlive)
-        continue;
+      if (i < count && worker.state_log.AsOf(*record, time).alive()) continue;
       if (i > start)
         visit(first + start * layout.size + layout.state_offset, i - start, layout.size);
       start = i + 1;

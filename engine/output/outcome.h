@@ -107,7 +107,8 @@ struct Outcome {
     return figures;
   }
   void SetFigures(Figures figures) {
-    workers = figures.ByWorker();
+    workers.clear();
+    for (const auto& [worker, counters] : figures.workers) workers.push_back(counters);
     saving = std::move(figures.saving);
     routing = std::move(figures.routing);
     stores = std::move(figures.stores);

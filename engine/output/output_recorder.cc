@@ -49,7 +49,7 @@ void OutputRecorder::Refine(std::span<const Bins> answers) {
 }
 
 void OutputRecorder::FinishIfKnown() {
-  if (!open_ || !open_->questions().empty()) return;
+  if (!open_->questions().empty()) return;
   std::vector<double> observables = ObservablesFrom(open_->Numbers());
   open_.reset();
   if (at_end_) {
