@@ -64,7 +64,7 @@ Checkpoints::Checkpoints(RunFolder& folder, Identity identity)
       identity_(std::move(identity)),
       place_{fs::absolute(folder.path()), std::nullopt} {
   for (const auto& [number, path] : NumberedIn(folder.path())) {
-    place_.next = next_ = number + 1;
+    place_.next = number + 1;
     if (path.extension() == ".manifest") whole_.push_back(number);
   }
   std::string advice;
@@ -99,7 +99,7 @@ void Checkpoints::Load(std::uint64_t number) {
   for (const auto& [name, mark] : manifest.transcripts)
     Transcript::ReadBack(TranscriptPath(folder_.path(), name), mark, skip);
   latest_ = std::move(manifest);
-  place_.resumed = latest_number_ = number;
+  place_.resumed = number;
 }
 
 void Checkpoints::ReadBack(const std::string& transcript,
@@ -110,7 +110,7 @@ void Checkpoints::ReadBack(const std::string& transcript,
 
 void Checkpoints::Commit(const Milestone& milestone, const Receipts& shares,
                          const std::map<std::string, const File*>& streams, Document results) {
-  const std::uint64_t number = next_++;
+  const std::uint64_t number = place_.next++;
   Manifest manifest{identity_, milestone, shares, {}, std::move(results)};
   try {
     Complete(number, streams, manifest);
@@ -118,8 +118,8 @@ void Checkpoints::Commit(const Milestone& milestone, const Receipts& shares,
     RemoveAllBut(whole_);
     throw;
   }
-  whole_ = {latest_number_.value_or(number), number};
-  latest_number_ = number;
+  whole_ = {place_.resumed.value_or(number), number};
+  place_.resumed = number;
   latest_ = std::move(manifest);
   folder_.Keep();
   RemoveAllBut(whole_);

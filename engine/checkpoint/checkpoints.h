@@ -66,11 +66,9 @@ class Checkpoints {
   Identity identity_;
   CheckpointPlace place_;
   std::optional<Manifest> latest_;
-  std::optional<std::uint64_t> latest_number_;
   std::string damage_;
-  // The numbers of the checkpoints that have a manifest, in order, and the number of the next.
+  // The numbers of the checkpoints that have a manifest, in order.
   std::vector<std::uint64_t> whole_;
-  std::uint64_t next_ = 1;
 };
 
 }  // namespace pdesmas::detail
