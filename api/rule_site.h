@@ -70,9 +70,8 @@ class RuleSite {
     using Result = std::remove_cvref_t<std::invoke_result_t<Term, const Value&>>;
     static_assert(std::is_arithmetic_v<Result>, "Sum adds numbers; give it a term, or use ForEach");
     decltype(Result() + Result()) sum = 0;
-    ForEach(
-        around, [&](const Value& value)
-                    __attribute__((always_inline)) { sum += std::invoke(term, value); });
+    ForEach(around, [&](const Value& value)
+                        __attribute__((always_inline)) { sum += std::invoke(term, value); });
     return sum;
   }
 

@@ -33,7 +33,7 @@ class ValueContext : public Creator {
                                   : port_.ReadTotal(total.id()));
   }
   template <class T>
-  requires std::same_as<T, Tally> || requires(T measure) { measure.needs; }
+    requires std::same_as<T, Tally> || requires(T measure) { measure.needs; }
   double Read(const T& /*measure*/) {
     static_assert(sizeof(T) == 0,
                   "a cycle reads a tally or measure through a Total: declare a member "
@@ -98,10 +98,10 @@ class ValueContext : public Creator {
   [[gnu::always_inline]] static auto OffsetsOf(const Shape<Point>& grid, const Point& centre,
                                                const GridNeighbourhood& around) {
     around.Check(grid.geometry());
-    return [ around, &grid, row = detail::ToSite3(centre)[1] ](const detail::Site3& offset)
-        __attribute__((always_inline)) {
-      return around.HoldsSiteAt(offset, row, grid.geometry());
-    };
+    return [around, &grid, row = detail::ToSite3(centre)[1]](const detail::Site3& offset)
+               __attribute__((always_inline)) {
+                 return around.HoldsSiteAt(offset, row, grid.geometry());
+               };
   }
 
   template <class Handle>

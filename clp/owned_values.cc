@@ -3,27 +3,6 @@
 namespace pdesmas::detail {
 namespace {
 
-constexpr CellIndex kCellsInABatch = 64;
-
-// Cells that are adjacent along x are visited together, so that memory is read in long rows.
-void VisitField(const Shard& shard, const Key& key, const VisitValues& visit) {
-  const FieldStore& field = shard.field();
-  const std::size_t size = shard.spec.value_size;
-  Buffer values;
-  shard.ForEachOwnedRun(kCellsInABatch, [&](CellIndex first, CellIndex more) {
-    if (field.IsPresent(key)) {
-      const auto in_place = [&](const Coordinates&, std::uint64_t site, std::size_t count) {
-        visit(field.Present(site), count, size);
-      };
-      field.ForEachRow(first, in_place, more);
-      return;
-    }
-    values.clear();
-    field.CopyCells(key, first, more, values);
-    visit(values.data(), values.size() / size, size);
-  });
-}
-
 // An arc does not align its state.
 void VisitLinkStates(const Shard& network, const Key& key, const VisitValues& visit) {
   constexpr std::size_t kLinksInABatch = 1024;
@@ -71,7 +50,10 @@ void RestoreRow(const Shard& field, std::uint64_t first, Bytes values) {
 
 void VisitOwnedValues(const Shard& shard, const Key& key, const VisitValues& visit) {
   if (shard.spec.type == StoreType::kField) {
-    VisitField(shard, key, visit);
+    const std::size_t size = shard.spec.value_size;
+    VisitOwnedRows(shard, key, [&](const Coordinates& /*site*/, Bytes values) {
+      visit(values.data(), values.size() / size, size);
+    });
   } else if (shard.spec.type == StoreType::kLinks) {
     VisitLinkStates(shard, key, visit);
   } else if (!shard.owned.empty()) {
@@ -80,17 +62,21 @@ void VisitOwnedValues(const Shard& shard, const Key& key, const VisitValues& vis
   }
 }
 
-void VisitOwnedRows(const Shard& field, const Key& key,
-                    const std::function<void(std::uint64_t first, Bytes values)>& visit) {
-  Buffer values;
-  for (const CellIndex cell : field.owned) {
-    values.clear();
-    field.field().CopyCells(key, cell, 0, values);
-    Reader rows(values.bytes());
-    field.field().ForEachRow(cell, [&](const Coordinates&, std::uint64_t first, std::size_t count) {
-      visit(first, rows.Take(count * field.spec.value_size));
-    });
-  }
+void VisitOwnedRows(const Shard& field, const Key& key, const VisitRow& visit,
+                    CellIndex most_cells) {
+  const FieldStore& store = field.field();
+  const bool present = store.IsPresent(key);
+  Buffer past;
+  field.ForEachOwnedRun(most_cells - 1, [&](CellIndex first, CellIndex more) {
+    past.clear();
+    if (!present) store.CopyCells(key, first, more, past);
+    Reader rows(past.bytes());
+    const auto each = [&](const Coordinates& site, std::uint64_t index, std::size_t count) {
+      const std::size_t size = count * field.spec.value_size;
+      visit(site, present ? Bytes(store.Present(index), size) : rows.Take(size));
+    };
+    store.ForEachRow(first, each, more);
+  });
 }
 
 void VisitLinksOfCells(const Shard& network, const Key& key, std::span<const CellIndex> cells,

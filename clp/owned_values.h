@@ -20,9 +20,11 @@ void RestoreRow(const Shard& field, std::uint64_t first, Bytes values);
 
 // Visits a variable's value, a field's values or links' states, as a read at `key` sees them.
 void VisitOwnedValues(const Shard& shard, const Key& key, const VisitValues& visit);
-// Visits a field's rows of sites likewise. Each row comes with the index of its first site.
-void VisitOwnedRows(const Shard& field, const Key& key,
-                    const std::function<void(std::uint64_t first, Bytes values)>& visit);
+// Visits a field's sites likewise, in rows along x that span up to `most_cells`. Each row comes
+// with its first site.
+using VisitRow = std::function<void(const Coordinates& site, Bytes values)>;
+void VisitOwnedRows(const Shard& field, const Key& key, const VisitRow& visit,
+                    CellIndex most_cells = 256);
 // Visits each link once: at its tail if it is directed, and otherwise at its lesser id.
 using VisitLink = std::function<void(AgentId from, const std::byte* arc)>;
 void VisitOwnedLinks(const Shard& network, const Key& key, const VisitLink& visit);

@@ -30,5 +30,12 @@ inline const char* CauseOf(const std::exception& error) {
   return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what();
 }
 
+// Call it while an exception is being handled. The text lasts as long as that.
+inline const char* CauseOfCurrentException() try { throw; } catch (const std::exception& error) {
+  return CauseOf(error);
+} catch (...) {
+  return "it threw something that is no std::exception";
+}
+
 }  // namespace detail
 }  // namespace pdesmas

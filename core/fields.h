@@ -17,3 +17,19 @@
   void PdesmasVisit(PdesmasVisitor&& pdesmas_visitor) const {          \
     pdesmas_visitor(__VA_ARGS__);                                      \
   }
+
+namespace pdesmas::detail {
+
+// Adds up two structs of numbers, member by member.
+template <class T>
+void AddFields(T& sum, const T& term) {
+  if constexpr (requires { sum += term; }) {
+    sum += term;
+  } else {
+    sum.PdesmasVisit([&](auto&... sums) {
+      term.PdesmasVisit([&](const auto&... terms) { (AddFields(sums, terms), ...); });
+    });
+  }
+}
+
+}  // namespace pdesmas::detail

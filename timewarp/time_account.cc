@@ -13,16 +13,6 @@ constexpr int kReadingsToTimeTheClock = 8;
 
 }  // namespace
 
-void TimeSpent::Merge(const TimeSpent& other) {
-  useful += other.useful;
-  replays += other.replays;
-  retries += other.retries;
-  waiting += other.waiting;
-  history += other.history;
-  traffic += other.traffic;
-  output += other.output;
-}
-
 Seconds TimeAccount::TakeElapsed() {
   const Seconds before = std::exchange(charged_to_, clock_.Now());
   return std::exchange(started_, true) ? charged_to_ - before : Seconds(0);

@@ -28,7 +28,7 @@ struct TimeSpent {
   Seconds total() const {
     return useful + replays + retries + waiting + history + traffic + output;
   }
-  void Merge(const TimeSpent& other);
+  void Merge(const TimeSpent& other) { AddFields(*this, other); }
 };
 
 // Measures a worker's TimeSpent. The clock is read between the parts of a step, and not for each

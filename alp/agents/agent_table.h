@@ -68,14 +68,13 @@ class AgentTable {
   template <class Visit>
   void ForEachOfKind(std::size_t kind, Visit&& visit) const {
     const std::size_t size = layout(kind).size;
-    ForEachSlab(
-        kind, [&](std::byte * record, std::size_t count) __attribute__((always_inline)) {
-          for (; count > 0; --count, record += size) {
-            Prefetch(record + kSweepLead);
-            auto& agent = *reinterpret_cast<AgentRecord*>(record);
-            if (agent.status != AgentRecord::Status::kVacant) visit(agent);
-          }
-        });
+    ForEachSlab(kind, [&](std::byte* record, std::size_t count) __attribute__((always_inline)) {
+      for (; count > 0; --count, record += size) {
+        Prefetch(record + kSweepLead);
+        auto& agent = *reinterpret_cast<AgentRecord*>(record);
+        if (agent.status != AgentRecord::Status::kVacant) visit(agent);
+      }
+    });
   }
   // Calls `visit(first record, count)` for each run of records, vacant ones included.
   template <class Visit>

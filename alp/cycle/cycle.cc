@@ -48,16 +48,6 @@ void Cycle::SelectKind(std::size_t kind) {
   throw ModelError("its kind has no handler for " + definition.Describe(action));
 }
 
-[[gnu::noinline]] void Cycle::FailWithCurrentException() {
-  try {
-    throw;
-  } catch (const std::exception& error) {
-    Fail(*agent, key, CauseOf(error));
-  } catch (...) {
-    Fail(*agent, key, "it threw something that is no std::exception");
-  }
-}
-
 // The cycle's other effects can stay: if the failure commits, nothing after it does.
 [[gnu::noinline]] void Cycle::Fail(AgentRecord& failing, const Key& at, std::string_view what) {
   if (failing.has_state()) failing.status = AgentRecord::Status::kFailed;

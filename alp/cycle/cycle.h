@@ -49,7 +49,7 @@ class Cycle : public CyclePort {
   // Runs an alteration or a removal. Any other action is one that the kind has no handler for.
   void RunEngineAction(Action action, Bytes payload);
   // Call while an exception from the cycle is being handled.
-  void FailWithCurrentException();
+  void FailWithCurrentException() { Fail(*agent, key, CauseOfCurrentException()); }
   void Fail(AgentRecord& failing, const Key& at, std::string_view what);
 
   [[gnu::always_inline]] Key KeyFor(When when, AgentId receiver) {

@@ -22,10 +22,8 @@ std::optional<std::string> FaultOf(const RuleSpec& rule, const RuleRow& row) {
   try {
     rule.update(row);
     return std::nullopt;
-  } catch (const std::exception& error) {
-    return CauseOf(error);
   } catch (...) {
-    return "it threw something that is no std::exception";
+    return CauseOfCurrentException();
   }
 }
 

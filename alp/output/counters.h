@@ -7,18 +7,6 @@
 
 namespace pdesmas::detail {
 
-// Adds up two structs of numbers, member by member.
-template <class T>
-void AddFields(T& sum, const T& term) {
-  if constexpr (requires { sum += term; }) {
-    sum += term;
-  } else {
-    sum.PdesmasVisit([&](auto&... sums) {
-      term.PdesmasVisit([&](const auto&... terms) { (AddFields(sums, terms), ...); });
-    });
-  }
-}
-
 // Performance counters of one worker, or their sums over several.
 struct Counters {
   // Cycles that ran to their end, and how many of those were rolled back.

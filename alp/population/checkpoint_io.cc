@@ -86,9 +86,10 @@ void SaveStores(WorkerState& worker, const Key& key, ShareWriter& writer) {
     const auto store = static_cast<StoreId>(i);
     const Shard& shard = worker.clp.partition[store];
     if (shard.spec.type == StoreType::kField) {
-      VisitOwnedRows(shard, key, [&](std::uint64_t first, Bytes values) {
-        writer.OnRow(store, first, values);
-      });
+      const VisitRow save = [&](const Coordinates& site, Bytes values) {
+        writer.OnRow(store, FieldStore::SiteIndex(shard.spec.geometry, site), values);
+      };
+      VisitOwnedRows(shard, key, save, 1);
     } else if (shard.spec.type == StoreType::kLinks) {
       shard.links().ForEachList(
           key, shard.owned, [&](AgentId node, Bytes arcs) { writer.OnArcs(store, node, arcs); });

@@ -85,6 +85,7 @@ PeriodicSaver::Segment& PeriodicSaver::SegmentFor(AgentRecord& agent, const Key&
     segment.snapshot.Retake(parts_.layout.spec, parts_.layout.state(agent));
     tuner_.TimeSnapshot(parts_.clock.Now() - began);
   }
+  segment.steps.reserve(1);  // so that no lack of memory leaves a segment without a step
   return segments.emplace_back(std::move(segment));
 }
 

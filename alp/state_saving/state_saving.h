@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "alp/output/counters.h"
 #include "api/detail/definition.h"
 #include "core/clock.h"
 #include "core/input/parameters.h"

@@ -32,17 +32,15 @@ template <class InField, class Point>
   Patch<InField>* next = patches.data();
   const Site3 size = ToSite3(field.size());
   const std::byte* const middle = ValueIn(view, field, centre);
-  ForEachOffset(
-      reach, {bound, reach[0]}, [&](const Site3& steps) __attribute__((always_inline)) {
-        using Value = typename InField::Value;
-        const Point offset = PointOf<Point>(steps);
-        if (region.shape == Region::Shape::kBall &&
-            !Geometry::Covers(region, ToCoordinates(offset)))
-          return;
-        new (next++) Patch<InField>{
-            point + offset, offset,
-            LoadAs<Value>(middle + IndexOfSite(size, steps) * std::ptrdiff_t{sizeof(Value)})};
-      });
+  ForEachOffset(reach, {bound, reach[0]}, [&](const Site3& steps) __attribute__((always_inline)) {
+    using Value = typename InField::Value;
+    const Point offset = PointOf<Point>(steps);
+    if (region.shape == Region::Shape::kBall && !Geometry::Covers(region, ToCoordinates(offset)))
+      return;
+    new (next++) Patch<InField>{
+        point + offset, offset,
+        LoadAs<Value>(middle + IndexOfSite(size, steps) * std::ptrdiff_t{sizeof(Value)})};
+  });
   patches.resize(static_cast<std::size_t>(next - patches.data()));
   return true;
 }

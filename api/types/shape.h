@@ -255,10 +255,9 @@ class Shape {
     if (radius == 0 || !detail::IsAwayFromEdges(size_, site, radius))
       return detail::PointOf<Point>(RandomSiteAtEdge(random, site, around));
     while (true) {
-      const detail::Site3 offset = detail::ToSite3(
-          detail::MakePoint<Point>([&](std::size_t /*axis*/) __attribute__((always_inline)) {
-            return random.Below(2 * radius + 1) - radius;
-          }));
+      const detail::Site3 offset = detail::ToSite3(detail::MakePoint<Point>(
+          [&](std::size_t /*axis*/)
+              __attribute__((always_inline)) { return random.Below(2 * radius + 1) - radius; }));
       if (around.Holds(offset, site[1]))
         return detail::MakePoint<Point>(
             [&](std::size_t axis) { return site[axis] + offset[axis]; });

@@ -1,7 +1,6 @@
 #include "engine/lists/final_state.h"
 
 #include "clp/owned_values.h"
-#include "engine/lists/field_rows.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -38,7 +37,7 @@ void ListPrivateState(WorkerState& worker, RowList& list) {
 // The layers follow each other from z = 0 up, and each starts with its highest y.
 void ListField(const Shard& field, RowList& list) {
   const double height = field.spec.geometry.extent[1];
-  VisitOwnedStretches(field, Key::Last(), [&](const Coordinates& site, Bytes values) {
+  VisitOwnedRows(field, Key::Last(), [&](const Coordinates& site, Bytes values) {
     const double line = site[2] * height + (height - 1 - site[1]);
     list.Add({static_cast<std::uint64_t>(line), static_cast<std::uint64_t>(site[0])}, values);
   });

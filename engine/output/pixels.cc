@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "clp/owned_values.h"
-#include "engine/lists/field_rows.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -111,7 +110,7 @@ Pixels TakePixels(const Shard& field, const DisplaySpec& display, Time time, dou
   pixels.columns.resize(columns.size());
   const Raster raster(geometry, pixels.side);
   if (raster.size() == geometry.extent[0] * geometry.extent[1] * geometry.extent[2]) {
-    VisitOwnedStretches(field, key, [&](const Coordinates& site, Bytes values) {
+    VisitOwnedRows(field, key, [&](const Coordinates& site, Bytes values) {
       const auto first = static_cast<std::uint32_t>(FieldStore::SiteIndex(geometry, site));
       AddSites(field.spec, display, time, first, values, pixels);
     });

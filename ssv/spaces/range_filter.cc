@@ -32,29 +32,28 @@ void Candidates::Gather(const CellStore& store, const Lattice& lattice, const La
   Chunk* chunks = make_room(0);
   // Filling chunks that may go unused costs less than a mispredicted branch.
   const auto add = [&](Slot first, std::uint32_t count, std::uint32_t at_once)
-      __attribute__((always_inline)) {
-    const std::uint32_t added = (count + kChunkSize - 1) / kChunkSize;
-    const auto fill = [&](std::uint32_t i) {
-      chunks[used + i] = {first + i * kChunkSize, count - i * kChunkSize};
-    };
+                       __attribute__((always_inline)) {
+                         const std::uint32_t added = (count + kChunkSize - 1) / kChunkSize;
+                         const auto fill = [&](std::uint32_t i) {
+                           chunks[used + i] = {first + i * kChunkSize, count - i * kChunkSize};
+                         };
 #pragma GCC unroll 3
-    for (std::uint32_t i = 0; i < at_once; ++i) fill(i);
-    if (added > at_once) {
-      chunks = make_room(used + added);
-      for (std::uint32_t i = at_once; i < added; ++i) fill(i);
-    }
-    used += added;
-  };
-  lattice.ForEachRun(
-      cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
-        const std::span runs(&store.RunOf(first), count);
-        Slot end = runs[0].first;
-        bool adjacent = packed;
-        for (std::size_t i = 0; packed && i < count; ++i)
-          adjacent &= std::exchange(end, runs[i].end()) == runs[i].first;
-        if (adjacent) return add(runs[0].first, end - runs[0].first, 3);
-        for (const SlotRun run : runs) add(run.first, run.count, 2);
-      });
+                         for (std::uint32_t i = 0; i < at_once; ++i) fill(i);
+                         if (added > at_once) {
+                           chunks = make_room(used + added);
+                           for (std::uint32_t i = at_once; i < added; ++i) fill(i);
+                         }
+                         used += added;
+                       };
+  lattice.ForEachRun(cover, [&](CellIndex first, CellIndex count) __attribute__((always_inline)) {
+    const std::span runs(&store.RunOf(first), count);
+    Slot end = runs[0].first;
+    bool adjacent = packed;
+    for (std::size_t i = 0; packed && i < count; ++i)
+      adjacent &= std::exchange(end, runs[i].end()) == runs[i].first;
+    if (adjacent) return add(runs[0].first, end - runs[0].first, 3);
+    for (const SlotRun run : runs) add(run.first, run.count, 2);
+  });
   used_ = used;
 }
 

@@ -84,8 +84,7 @@ TEST(Diffusion, SpreadsAPointAsTheHeatKernelDoes) {
 TEST(Rules, RunForManyStepsBetweenTwoSamples) {
   Open model;
   const auto age = model.AddField<int>("age", Walled(3), 0);
-  model.AddRule(
-      age, Every(0.1), [](const auto& site) { return *site + 1; }, 0);
+  model.AddRule(age, Every(0.1), [](const auto& site) { return *site + 1; }, 0);
   model.Observe("age", model.Maximum(age));
   detail::EngineSettings settings = SettingsUntil(0.3);
   settings.sample_every = 0.1;
@@ -99,8 +98,7 @@ TEST(Rules, ReadATotalAsTheirInstantBegan) {
   Open model;
   const auto level = model.AddField<int>("level", Walled(4), 1);
   const Total<> all = model.AddTotal(model.Sum(level));
-  model.AddRule(
-      level, Every(1), [all](const auto& site) { return site.Read(all); }, 0);
+  model.AddRule(level, Every(1), [all](const auto& site) { return site.Read(all); }, 0);
   model.Observe("level", model.Maximum(level));
   EXPECT_THAT(ColumnOf(RunEverywhere(model, SettingsUntil(3)), 0), ElementsAre(1, 4, 16, 64));
 }

@@ -175,16 +175,17 @@ TEST(Derouting, AnnihilatesAMessageThatItsAntiMessageHasOvertaken) {
   EXPECT_EQ(first.figures().messages + second.figures().messages, 0U);
 }
 
-TEST(DensityTable, KeepsItsIntervalsAsItGrowsAndForgetsThoseBeforeGvt) {
-  detail::DensityTable table(2, 10);
-  for (std::uint64_t interval = 10; interval < 14; ++interval)
-    table.At(interval)[1] = static_cast<double>(interval);
-  table.FreeBefore(12);
-  EXPECT_EQ(table.At(14)[1], 0);
-  EXPECT_EQ(table.At(45)[1], 0);
-  EXPECT_EQ(table.At(13)[1], 13);
-  table.FreeBefore(46);
-  EXPECT_TRUE(table.empty());
+TEST(Derouting, KeepsEachIntervalsDensitiesApartUntilGvtPassesIt) {
+  detail::RoutingOptions options{Routing::kBcdr};
+  options.interval = 10;
+  Derouter worker(options);
+  const std::vector candidates{AgentId{0}, AgentId{1}};
+  worker.ApplyNotice({candidates, 3, 1, 7});
+  worker.Collect(Time(39));
+  EXPECT_THAT(worker.Densities(candidates, 3), ::testing::ElementsAre(0, 7));
+  worker.Collect(Time(40));
+  worker.ApplyNotice({candidates, 3, 1, 9});
+  EXPECT_THAT(worker.Densities(candidates, 4), ::testing::ElementsAre(0, 0));
 }
 
 TEST(Offers, AreDrawnByWeightWhateverTheOrderAndRefuseBadCandidates) {

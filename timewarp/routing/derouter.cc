@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/assertion.h"
+
 namespace pdesmas::detail {
 namespace {
 
-// Times further ahead share the last interval, so that messages far in the future cannot make a
-// DensityTable huge.
+// Times further ahead share the last interval, so that messages far in the future cannot take
+// much memory.
 constexpr std::uint64_t kMostIntervalsAhead = 4096;
 
 std::vector<AgentId> IdsOf(const Offer& offer) {
@@ -51,8 +53,8 @@ std::uint64_t Derouter::IntervalOf(Time time) const {
 
 std::span<double> Derouter::Densities(const std::vector<AgentId>& candidates,
                                       std::uint64_t interval) {
-  return tables_.try_emplace(candidates, candidates.size(), first_interval_)
-      .first->second.At(interval);
+  PDESMAS_ASSERT(interval >= first_interval_, "an interval is not used once it has been freed");
+  return densities_.try_emplace({interval, candidates}, candidates.size()).first->second;
 }
 
 std::optional<std::uint32_t> Derouter::NextByRinac(const Visit& visit, const Offer& offer) {
@@ -151,8 +153,7 @@ void Derouter::Collect(Time gvt) {
   while (!records_.empty() && records_.begin()->first.time < gvt) records_.erase(records_.begin());
   if (options_.routing != Routing::kBcdr || IntervalOf(gvt) == first_interval_) return;
   first_interval_ = IntervalOf(gvt);
-  for (auto& [candidates, table] : tables_) table.FreeBefore(first_interval_);
-  std::erase_if(tables_, [](const auto& entry) { return entry.second.empty(); });
+  densities_.erase(densities_.begin(), densities_.lower_bound({first_interval_, {}}));
 }
 
 }  // namespace pdesmas::detail

@@ -2,8 +2,8 @@
 
 #include <map>
 #include <optional>
+#include <span>
 
-#include "timewarp/routing/density_table.h"
 #include "timewarp/routing/offer.h"
 
 namespace pdesmas::detail {
@@ -88,7 +88,9 @@ class Derouter {
 
   RoutingOptions options_;
   std::map<Visit, Record> records_;
-  std::map<std::vector<AgentId>, DensityTable> tables_;
+  // For BC-DR, by interval and set of candidates: how many late messages each has taken, divided by
+  // its weight.
+  std::map<std::pair<std::uint64_t, std::vector<AgentId>>, std::vector<double>> densities_;
   std::uint64_t first_interval_ = 0;
   RoutingFigures figures_;
 };
