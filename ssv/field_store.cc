@@ -17,11 +17,11 @@ Coordinates FieldStore::SiteAt(const Geometry& geometry, std::uint64_t index) {
   return site;
 }
 
-void FieldStore::AddArrays(std::vector<SiteArray>& arrays) const {
+std::optional<SiteArray> FieldStore::ArrayBySite() const {
   const auto along = [&](std::size_t axis) {
     return static_cast<std::size_t>(lattice_.geometry().extent[axis]);
   };
-  arrays.push_back({values_.data(), image_size(), {along(0), along(1), along(2)}});
+  return SiteArray(values_.data(), image_size(), {along(0), along(1), along(2)});
 }
 
 const std::byte* FieldStore::ReadPast(const Key& key, Item item) const {

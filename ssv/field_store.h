@@ -19,7 +19,7 @@ class FieldStore final : public UndoStore {
 
   static Coordinates SiteAt(const Geometry& geometry, std::uint64_t index);
   std::byte* Present(std::uint64_t site) const { return values_.data() + site * image_size(); }
-  void AddArrays(std::vector<SiteArray>& arrays) const override;
+  std::optional<SiteArray> ArrayBySite() const override;
   const std::byte* Read(const Key& key, Item item) const {
     return IsPresent(key) ? Present(item.name) : ReadPast(key, item);
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "core/assertion.h"
 #include "ssv/chain_index.h"
 #include "ssv/site_array.h"
@@ -32,7 +34,7 @@ class UndoStore : public Store {
   void Collect(const Key& gvt) final;
 
   // Appends the arrays that have an element for each site, for prefetching.
-  virtual void AddArrays(std::vector<SiteArray>& /*arrays*/) const {}
+  virtual std::optional<SiteArray> ArrayBySite() const { return std::nullopt; }
 
   const Key& latest_write() const { return latest_write_; }
   // Whether a read at `key` sees all that has been written, in the store or in one cell.

@@ -12,6 +12,7 @@ struct ReadPatterns {
   explicit ReadPatterns(std::size_t store_count) : radii(store_count), nearest(store_count) {}
 
   static std::uint64_t BitOf(StoreId store) { return std::uint64_t{1} << Raw(store) % 64; }
+  bool Reads(std::size_t kind, StoreId store) const { return (stores[kind] & BitOf(store)) != 0; }
 
   // By kind: BitOf each field and space that it has read, and each network in which it has
   // read its own links.

@@ -18,8 +18,7 @@ Lapses::Lapses(WorkerState& worker) : worker_(worker) {
 // A first read would list its agent in mid-cycle, which an abandoned attempt could not undo.
 bool Lapses::IsUnread(StoreId grid, Stage& stage) const {
   return std::ranges::none_of(stage.Kinds(), [&](std::size_t kind) {
-    return (worker_.patterns.stores[kind] & ReadPatterns::BitOf(grid)) != 0 ||
-           MayWait(worker_, kind);
+    return worker_.patterns.Reads(kind, grid) || MayWait(worker_, kind);
   });
 }
 

@@ -231,9 +231,4 @@ std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
   return direct;
 }
 
-StageOrder::TileSpan StageOrder::TileAt(std::size_t ticket) const {
-  const auto end = std::ranges::upper_bound(tile_ends_, ticket);
-  return {*end, tiling_.BoxOf(static_cast<Tiling::Tile>(end - tile_ends_.begin()))};
-}
-
 }  // namespace pdesmas::detail

@@ -23,14 +23,6 @@ class StageOrder {
   // put off, follow them.
   std::size_t ByTiles(Stage& stage, const Footprint& footprint);
 
-  struct TileSpan {
-    // The index after that of its last ticket.
-    std::size_t end;
-    Box box;
-  };
-  // After ByTiles: the tile of a ticket that is not put off.
-  TileSpan TileAt(std::size_t ticket) const;
-
  private:
   struct Placed {
     std::uint64_t place;

@@ -72,16 +72,6 @@ void StageRunner::StartAlone() {
   Begin(stage_.tickets.size(), CycleOrder::kByKey);
 }
 
-std::size_t StageRunner::PrefetchForNext() {
-  if (runs_ != CycleOrder::kByTiles) return direct_;
-  if (next_ >= tile_end_) {
-    const auto [end, box] = order_.TileAt(next_);
-    tile_end_ = end;
-    if (prefetcher_.needed()) prefetcher_.FetchBox(box, stage_.Kinds());
-  }
-  return tile_end_;
-}
-
 // Returns false if the cycle must wait.
 bool StageRunner::RunEvent(const Event& event) {
   PayloadStore& payloads = worker_.event_list.payloads();
@@ -157,7 +147,7 @@ std::size_t StageRunner::Run(std::size_t most) {
   const std::size_t first = next_;
   if (stage_.events.size() < stage_.tickets.size()) worker_.mechanisms.Count(Mechanism::kTypedLoop);
   while (next_ < direct_ && next_ - first < most)
-    RunUpTo(std::min(next_ + std::min(direct_ - next_, most - (next_ - first)), PrefetchForNext()));
+    RunUpTo(next_ + std::min(direct_ - next_, most - (next_ - first)));
   const std::size_t taken = next_ - first;
   if (next_ == direct_) PutBack();
   return taken;
@@ -195,7 +185,7 @@ void StageRunner::PutBack() {
   stage_.events.clear();
   stage_.kinds.clear();
   holds_stage_ = running_ = false;
-  next_ = due_end_ = tile_end_ = direct_ = 0;
+  next_ = due_end_ = direct_ = 0;
   cycle_.SetByPlace(false);
 }
 

@@ -39,8 +39,6 @@ class StageRunner {
   static constexpr std::size_t kMostDue = 256;
 
   void Begin(std::size_t direct, CycleOrder order);
-  // Returns the end of the tickets that may run before it is called again.
-  std::size_t PrefetchForNext();
 
   void FindNextDue();
   void RunUpTo(std::size_t end);
@@ -60,10 +58,8 @@ class StageRunner {
   CycleOrder runs_ = CycleOrder::kByKey;
   // Found out when a cycle first waits.
   std::optional<bool> has_repeats_;
-  // Indexes of tickets: the next to run, and the ends of the running tile and
-  // of all that may run.
+  // Indexes of tickets: the next to run, and the end of all that may run.
   std::size_t next_ = 0;
-  std::size_t tile_end_ = 0;
   std::size_t direct_ = 0;
   // The tickets between these two indexes, with their records.
   std::size_t due_from_ = 0;

@@ -161,19 +161,6 @@ void Tiling::Fill() {
   return Square{index | (has_images ? kHasImages : 0)};
 }
 
-Box Tiling::BoxOf(Tile tile) const {
-  Box box{};
-  auto rest = static_cast<std::uint32_t>(tile);
-  for (std::size_t i = dimensions_; i-- > 0;) {
-    const Axis& axis = axes_[i];
-    const std::uint32_t first = rest / axis.tile_stride * axis.tile_side;
-    rest %= axis.tile_stride;
-    box.low[i] = axis.low + first / axis.scale;
-    box.high[i] = std::min(axis.high, axis.low + (first + axis.tile_side) / axis.scale);
-  }
-  return box;
-}
-
 template <std::uint32_t kRadius, bool kSolid>
 void Tiling::AssignWithin(std::span<const Square> squares, Tile* tiles) {
   using Lanes [[gnu::vector_size(kLanes * sizeof(Tile))]] = Tile;

@@ -41,9 +41,6 @@ class Tiling {
   // The number of tiles, which is also the tile of the cycles that are put off.
   Tile put_off() const { return put_off_; }
 
-  // The part of the region in which a tile's cycles begin, but for those that have joined it.
-  Box BoxOf(Tile tile) const;
-
   // `position` has as many coordinates as the shape has axes.
   [[gnu::always_inline]] Square SquareOf(const double* position) const {
     const Eigen::Array2d place = (Eigen::Array2d::Map(position) - flat_.low) * flat_.scale;

@@ -6,22 +6,9 @@ namespace {
 // A read that is wider than this, in cells, would flush the cache before it is made.
 constexpr double kWidestPrefetch = 3;
 
-// A cycle that reads no neighbours in a continuous space needs only its own cell of it.
-bool IsFetchedWithTile(const Shard& shard, double radius) {
-  return !shard.spec.geometry.grid && radius > 0;
-}
-
-// The engine does not know where a state's pointers are. It tries those of the first few words that
-// could be one, as a wrong guess does no harm.
-void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
-  constexpr std::size_t kMostBytes = 64;
-  constexpr std::uintptr_t kLowest = std::uintptr_t{1} << 32;
-  constexpr std::uintptr_t kHighest = std::uintptr_t{1} << 48;
-  for (std::size_t at = 0; at < std::min(layout.spec.size, kMostBytes); at += sizeof(void*)) {
-    const auto* word = LoadAs<const void*>(agent.bytes() + layout.state_offset + at);
-    if (reinterpret_cast<std::uintptr_t>(word) - kLowest < kHighest) Prefetch(word);
-  }
-}
+// To prefetch a cycle's cells takes many instructions, so it pays only for this many times as much
+// memory as it does for records.
+constexpr std::size_t kCellsWorthRecords = 8;
 
 }  // namespace
 
@@ -49,22 +36,8 @@ void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
   for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
     kinds_[kind] = {};
     if (worker_.agents.layout(kind).space != nullptr) Learn(kind, order);
-    has_contents_ |= worker_.definition.kinds[kind].owns_memory || !kinds_[kind].cells.empty();
+    has_contents_ |= !kinds_[kind].cells.empty();
     goes_beyond_records_ |= has_contents_ || !surroundings(kind).empty();
-  }
-}
-
-template <class Visit>
-void Prefetcher::ForEachStoreOf(std::size_t kind, Visit visit) const {
-  const StoreSpec& own = *worker_.agents.layout(kind).space;
-  for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
-    const Shard& shard = worker_.clp.partition.shards()[i];
-    const bool reads =
-        (worker_.patterns.stores[kind] & ReadPatterns::BitOf(static_cast<StoreId>(i))) != 0;
-    const bool stored = shard.spec.type == StoreType::kField ||
-                        (shard.spec.type == StoreType::kSpace && shard.IsUpToDate());
-    if (stored && (reads || &shard.spec == &own) && shard.spec.geometry.SameShape(own.geometry))
-      visit(shard, reads ? worker_.patterns.radii[i] : 0);
   }
 }
 
@@ -72,39 +45,36 @@ void Prefetcher::Learn(std::size_t kind, CycleOrder order) {
   const RecordLayout& layout = worker_.agents.layout(kind);
   Surroundings& to = kinds_[kind].surroundings;
   for (const StoreId network : layout.space->networks) {
-    if ((worker_.patterns.stores[kind] & ReadPatterns::BitOf(network)) != 0)
+    if (worker_.patterns.Reads(kind, network))
       to.networks.push_back(&worker_.clp.partition[network].links().columns());
   }
   if (order == CycleOrder::kByPlace) return;
   if (const Shard& own = worker_.clp.partition[layout.space_id];
       layout.entry.grid() && own.IsUpToDate() && !own.grid().lists().slots_by_site)
     to.grid = &own.grid().entries();
-  ForEachStoreOf(kind, [&](const Shard& shard, double radius) {
-    if (order == CycleOrder::kByTiles && IsFetchedWithTile(shard, radius)) return;
-    // On a grid, an agent may well take a step before it looks.
-    radius = shard.spec.geometry.grid ? std::max(radius, 1.0)
-                                      : std::min(radius, kWidestPrefetch * shard.lattice.side(0));
-    std::vector<SiteArray> arrays;
-    shard.undoable().AddArrays(arrays);
-    for (const SiteArray& array : arrays) to.arrays.push_back(array.Around(radius));
-    if (!shard.spec.geometry.grid) kinds_[kind].cells.push_back({&shard, radius});
-  });
+  for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
+    const Shard& shard = worker_.clp.partition.shards()[i];
+    const bool reads = worker_.patterns.Reads(kind, static_cast<StoreId>(i));
+    const bool stored = shard.spec.type == StoreType::kField ||
+                        (shard.spec.type == StoreType::kSpace && shard.IsUpToDate());
+    // The cycles of a tile share the cells that they read.
+    const bool shared = order == CycleOrder::kByTiles && reads && !shard.spec.geometry.grid;
+    if (stored && !shared && (reads || &shard.spec == layout.space) &&
+        shard.spec.geometry.SameShape(layout.space->geometry))
+      AddStore(kinds_[kind], shard, reads ? worker_.patterns.radii[i] : 0);
+  }
 }
 
-void Prefetcher::FetchBox(const Box& box, std::span<const std::size_t> kinds) const {
-  Region region{.shape = Region::Shape::kBox};
-  for (std::size_t axis = 0; axis < region.centre.size(); ++axis) {
-    region.reach[axis] = (box.high[axis] - box.low[axis]) / 2;
-    region.centre[axis] = box.low[axis] + region.reach[axis];
-  }
-  std::vector<const Shard*> fetched;
-  for (const std::size_t kind : kinds) {
-    ForEachStoreOf(kind, [&](const Shard& shard, double radius) {
-      if (!IsFetchedWithTile(shard, radius) || std::ranges::count(fetched, &shard) > 0) return;
-      fetched.push_back(&shard);
-      shard.cells().PrefetchCells(shard.lattice.CoverOf(region));
-    });
-  }
+void Prefetcher::AddStore(Kind& kind, const Shard& shard, double radius) const {
+  const bool on_grid = shard.spec.geometry.grid;
+  // On a grid, an agent may well take a step before it looks.
+  radius =
+      on_grid ? std::max(radius, 1.0) : std::min(radius, kWidestPrefetch * shard.lattice.side(0));
+  if (const std::optional<SiteArray> array = shard.undoable().ArrayBySite())
+    kind.surroundings.arrays.push_back(array->Around(radius));
+  if (!on_grid && worker_.agents.size() * shard.spec.layout().size() >
+                      kCellsWorthRecords * worker_.plan.thresholds.prefetch_above_bytes)
+    kind.cells.push_back({&shard, radius});
 }
 
 // At the start of a bucket of the pending set, no earlier step has fetched any of its events.
@@ -127,7 +97,6 @@ void Prefetcher::FetchContents(AgentRecord& agent) const {
   for (const auto& [shard, radius] : kinds_[agent.kind].cells)
     shard->cells().PrefetchCells(
         shard->lattice.CoverOf({layout.Position(agent), {radius, radius, radius}}));
-  if (layout.spec.owns_memory) FetchOwnedMemory(layout, agent);
 }
 
 }  // namespace pdesmas::detail

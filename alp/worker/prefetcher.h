@@ -38,9 +38,6 @@ class Prefetcher {
     if (needed_ && worker_.event_list.Ahead() != nullptr) FollowEvents();
   }
 
-  // Fetches at once the cells of continuous spaces that these kinds read within a box.
-  void FetchBox(const Box& box, std::span<const std::size_t> kinds) const;
-
  private:
   struct Cells {
     const Shard* shard;
@@ -51,11 +48,8 @@ class Prefetcher {
     std::vector<Cells> cells;
   };
 
-  // Calls `visit(shard, radius)` for each store that the kind uses, of those that have the shape of
-  // its own space.
-  template <class Visit>
-  void ForEachStoreOf(std::size_t kind, Visit visit) const;
   void Learn(std::size_t kind, CycleOrder order);
+  void AddStore(Kind& kind, const Shard& shard, double radius) const;
   void FollowEvents() const;
   void FetchContents(AgentRecord& agent) const;
 

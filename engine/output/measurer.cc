@@ -7,32 +7,19 @@
 namespace pdesmas::detail {
 namespace {
 
-// The first records of a slab are visited in place, for as long as their agents are alive and as
-// they were at the time. The other states are copied together, as a call of `visit` for each would
-// cost more than the sums.
+// The states are copied together, as a call of `visit` for each would cost more than the sums.
 void VisitPublicStates(const WorkerState& worker, std::size_t kind, Time time,
                        const VisitValues& visit) {
-  constexpr std::size_t kRecordsAhead = 16;
   const RecordLayout& layout = worker.agents.layout(kind);
   const std::size_t offset = layout.offsets.body + layout.entry.state_in_body();
   const std::size_t size = layout.entry.state_size();
   Buffer states;
   states.Extend(AgentTable::kSlabRecords * size + 1);
-  worker.agents.ForEachSlab(kind, [&](std::byte* first, std::size_t count) {
-    const auto record = [&](std::size_t i) -> AgentRecord& {
-      return *reinterpret_cast<AgentRecord*>(first + i * layout.size);
-    };
-    std::size_t plain = 0;
-    while (plain < count && record(plain).alive() &&
-           &worker.state_log.AsOf(record(plain), time) == &record(plain)) {
-      const std::byte* ahead = record(plain++).bytes() + kRecordsAhead * layout.size;
-      Prefetch(ahead);
-      Prefetch(ahead + offset);
-    }
-    visit(first + offset, plain, layout.size);
+  worker.agents.ForEachSlab(kind, [&](std::byte* record, std::size_t count) {
     std::size_t copied = 0;
-    for (std::size_t i = plain; i < count; ++i) {
-      AgentRecord& agent = worker.state_log.AsOf(record(i), time);
+    for (; count > 0; --count, record += layout.size) {
+      Prefetch(record + kSweepLead);
+      AgentRecord& agent = worker.state_log.AsOf(*reinterpret_cast<AgentRecord*>(record), time);
       CopyBytes(states.data() + copied * size, {agent.bytes() + offset, size});
       copied += agent.alive() ? 1 : 0;
     }

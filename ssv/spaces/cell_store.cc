@@ -47,11 +47,10 @@ void CellStore::PrefetchCells(const Lattice::Cover& cover) const {
   });
 }
 
-void CellStore::AddArrays(std::vector<SiteArray>& arrays) const {
-  arrays.push_back({&runs_[0],
-                    sizeof(SlotRun),
-                    {lattice_.bands(0), lattice_.bands(1), lattice_.bands(2)},
-                    {1 / lattice_.side(0), 1 / lattice_.side(1), 1 / lattice_.side(2)}});
+std::optional<SiteArray> CellStore::ArrayBySite() const {
+  return SiteArray(&runs_[0], sizeof(SlotRun),
+                   {lattice_.bands(0), lattice_.bands(1), lattice_.bands(2)},
+                   {1 / lattice_.side(0), 1 / lattice_.side(1), 1 / lattice_.side(2)});
 }
 
 void CellStore::Relocate(CellIndex cell) {

@@ -21,7 +21,7 @@ class CellStore final : public EntryStore {
   Slot PlaceOf(SlotRun run, AgentId id) const;
   bool IsHole(Slot slot) const { return std::isnan(xs()[slot]); }
   void PrefetchCells(const Lattice::Cover& cover) const;
-  void AddArrays(std::vector<SiteArray>& arrays) const override;
+  std::optional<SiteArray> ArrayBySite() const override;
 
   // For an agent's own write that needs no undo record. It is in the cell `from`.
   void Move(CellIndex from, CellIndex to, EntryHead head, const std::byte* body);

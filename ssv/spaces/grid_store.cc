@@ -279,11 +279,11 @@ Matches GridStore::Read(const Region& region, AgentId reader, Arena& arena) cons
   return found;
 }
 
-void GridStore::AddArrays(std::vector<SiteArray>& arrays) const {
+std::optional<SiteArray> GridStore::ArrayBySite() const {
   const double scale = std::ldexp(1.0, -lists_.shift);
   const std::array counts{lists_.row, lists_.layer / lists_.row,
                           static_cast<std::size_t>(ListsWith(lists_.shift)) / lists_.layer};
-  arrays.push_back({lists_.heads, sizeof(Slot), counts, {scale, scale, scale}});
+  return SiteArray(lists_.heads, sizeof(Slot), counts, {scale, scale, scale});
 }
 
 }  // namespace pdesmas::detail

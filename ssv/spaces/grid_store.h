@@ -44,7 +44,7 @@ class GridStore final : public EntryStore {
   // The present entries in the region but the reader's, by site and then id.
   Matches Read(const Region& region, AgentId reader, Arena& arena) const;
   void ForEachIn(CellIndex cell, const VisitSlot& visit) const override;
-  void AddArrays(std::vector<SiteArray>& arrays) const override;
+  std::optional<SiteArray> ArrayBySite() const override;
 
  private:
   static constexpr Slot kAnySlot = 1;
