@@ -65,7 +65,7 @@ struct Stage {
   // Calls `visit(index, agent or null)` for each ticket from `first` on. It prefetches the agents.
   template <class Visit>
   [[gnu::always_inline]] void ForEachAgent(Visit visit, std::size_t first = 0) const {
-    constexpr std::size_t kLead = 16;
+    constexpr std::size_t kLead = 48;
     for (std::size_t i = first; i < tickets.size(); ++i) {
       Prefetch(&RecordOf(tickets[std::min(i + kLead, tickets.size() - 1)]));
       visit(i, AgentOf(tickets[i]));
