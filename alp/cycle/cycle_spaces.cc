@@ -46,10 +46,7 @@ void Cycle::Die() {
 }
 
 Change& Cycle::ChangeOf(Match other) {
-  const Address address = other.entries->addresses[other.slot];
-  const RecordLayout& layout = parts_.agents.layout(address.kind);
-  if (address.worker == Raw(parts_.router.self()))
-    Prefetch(&parts_.agents.At(address.kind, address.slot));
+  const RecordLayout& layout = parts_.agents.layout(other.entries->addresses[other.slot].kind);
   if (bounded_)
     parts_.reach.OnWrite(kind_, start, layout.space_id, other.entries->PositionOf(other.slot));
   own.changed |= Changed::kOthers;

@@ -176,7 +176,7 @@ TEST(Derouting, AnnihilatesAMessageThatItsAntiMessageHasOvertaken) {
 }
 
 TEST(Derouting, KeepsEachIntervalsDensitiesApartUntilGvtPassesIt) {
-  detail::RoutingOptions options{Routing::kBcdr};
+  RoutingOptions options{Routing::kBcdr};
   options.interval = 10;
   Derouter worker(options);
   const std::vector candidates{AgentId{0}, AgentId{1}};
