@@ -33,7 +33,7 @@ class UndoStore : public Store {
   }
   void Collect(const Key& gvt) final;
 
-  // Appends the arrays that have an element for each site, for prefetching.
+  // Its array with an element for each site or cell, for prefetching.
   virtual std::optional<SiteArray> ArrayBySite() const { return std::nullopt; }
 
   const Key& latest_write() const { return latest_write_; }

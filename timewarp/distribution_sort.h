@@ -75,7 +75,7 @@ class DistributionSort {
                              : std::min(size_bits - kBitsInAPart, kBitsInAPart);
     const int shift = std::max(0, static_cast<int>(std::bit_width(high - low)) - bin_bits);
     const std::size_t bins = ((high - low) >> shift) + 1;
-    ends_.resize(ends_.size() + bins, 0);
+    ends_.resize(ends_.size() + bins);
     const std::span ends = std::span(ends_).last(bins);
     std::uint32_t fullest = 0;
     for (const Item& item : items)

@@ -152,8 +152,9 @@ class Scheduler {
     const Key& deferred = worker_.clp.deferred.from();
     const Key& tickets = worker_.event_list.tickets().first();
     // The times alone nearly always tell, in continuous time.
-    if (event->key.tick() < std::min({deferred.tick(), tickets.tick(), bound_.tick(),
-                                      sums_bound_.tick(), worker_.output.stop().tick()}))
+    if (const std::int64_t tick = event->key.tick();
+        tick < deferred.tick() && tick < tickets.tick() && tick < bound_.tick() &&
+        tick < sums_bound_.tick() && tick < worker_.output.stop().tick())
       return event;
     if (MayRun(event->key, limit) && event->key < deferred && event->key < tickets) return event;
     return FindNextEvent(limit);
