@@ -10,6 +10,18 @@ constexpr double kWidestPrefetch = 3;
 // memory as it does for records.
 constexpr std::size_t kCellsWorthRecords = 8;
 
+// The engine does not know where a state's pointers are. It tries those of the first few words that
+// could be one, as a wrong guess does no harm.
+void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
+  constexpr std::size_t kMostBytes = 64;
+  constexpr std::uintptr_t kLowest = std::uintptr_t{1} << 32;
+  constexpr std::uintptr_t kHighest = std::uintptr_t{1} << 48;
+  for (std::size_t at = 0; at < std::min(layout.spec.size, kMostBytes); at += sizeof(void*)) {
+    const auto* word = LoadAs<const void*>(agent.bytes() + layout.state_offset + at);
+    if (reinterpret_cast<std::uintptr_t>(word) - kLowest < kHighest) Prefetch(word);
+  }
+}
+
 }  // namespace
 
 [[gnu::noinline]] void Prefetcher::Plan(CycleOrder order, std::size_t cycles) {
@@ -36,7 +48,7 @@ constexpr std::size_t kCellsWorthRecords = 8;
   for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
     kinds_[kind] = {};
     if (worker_.agents.layout(kind).space != nullptr) Learn(kind, order);
-    has_contents_ |= !kinds_[kind].cells.empty();
+    has_contents_ |= worker_.definition.kinds[kind].owns_memory || !kinds_[kind].cells.empty();
     goes_beyond_records_ |= has_contents_ || !surroundings(kind).empty();
   }
 }
@@ -97,6 +109,7 @@ void Prefetcher::FetchContents(AgentRecord& agent) const {
   for (const auto& [shard, radius] : kinds_[agent.kind].cells)
     shard->cells().PrefetchCells(
         shard->lattice.CoverOf({layout.Position(agent), {radius, radius, radius}}));
+  if (layout.spec.owns_memory) FetchOwnedMemory(layout, agent);
 }
 
 }  // namespace pdesmas::detail
