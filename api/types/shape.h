@@ -185,7 +185,8 @@ std::vector<Point> SitesAround(const Geometry& geometry, const Point& centre,
   };
   const auto consider = [&](const Point& site) {
     batch[count] = site;
-    if ((count += wanted(site) ? 1 : 0) == kBatch) flush();
+    count += wanted(site) ? 1 : 0;
+    if (count == kBatch) flush();
   };
   const Site3 middle = ToSite3(centre);
   const Point reach = ReachOf<Point>(around);
@@ -229,7 +230,7 @@ class Shape {
   }
   // The shortest vector from one point to another, which on a torus may wrap around.
   Point Offset(const Point& from, const Point& to) const {
-    const Point direct = Confine(to) - Confine(from);
+    Point direct = Confine(to) - Confine(from);
     if (!geometry_.torus) return direct;
     return detail::MakePoint<Point>([&](std::size_t axis) {
       return detail::Geometry::ShorterWay(detail::Along(direct, axis), detail::Along(size_, axis));
