@@ -12,6 +12,7 @@ layer(
         "worker",
         "population",
         "direct",
+        "team",
         "scheduler",
     ],
     deps = [

@@ -135,6 +135,7 @@ class Context : public ValueContext {
     const detail::StoreView& view = ViewOf(roster);
     if ((port_.own.changed & view.outdated_by) == 0 && detail::Raw(id) < view.roster->dense) {
       const auto slot = static_cast<detail::Slot>(id);
+      view.Note(roster.id(), slot);
       return view.roster->listed[slot] ? std::optional(Seen<InSpace>({view.roster, slot}))
                                        : std::nullopt;
     }
@@ -267,7 +268,7 @@ class Context : public ValueContext {
       const detail::GridReader<Point> reader(port_, space.id());
       const detail::Site3 site = detail::ToSite3(centre);
       if (detail::Site3 reach{};
-          detail::FindWholeReach<Point>(region, reach) && reader.Covers(site, reach))
+          detail::FindWholeReach<Point>(region, reach) && reader.Covers(site, reach, &region))
         return {ReadRangeOfGrid(reader, site, reach, region), centre};
     }
     return {port_.ReadRegion(space.id(), region), centre};
@@ -329,6 +330,7 @@ class Context : public ValueContext {
         arcs != nullptr && detail::Raw(node) < arcs->dense) {
       const detail::SlotRun run = arcs->RunOf(detail::Raw(node), incoming);
       if (run.order != detail::ArcRuns::kHub) {
+        ViewOf(network).Note(network.id(), detail::Raw(node));
         return {
             port_,
             network.roster(),

@@ -42,6 +42,9 @@ class LinkedAgents {
     const detail::StoreView& view = port.views[detail::Raw(roster)];
     outdated_by_ = view.roster == arcs.nodes && arcs.hub == nullptr ? view.outdated_by
                                                                     : detail::Changed::kAlways;
+    // Its ends count as read from the start, which spares each element a test.
+    if (view.reads != nullptr && outdated_by_ != detail::Changed::kAlways) [[unlikely]]
+      view.reads->AddEnds(roster, detail::Arcs(arcs));
   }
 
   std::size_t size() const { return arcs_.count; }

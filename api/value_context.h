@@ -46,7 +46,7 @@ class ValueContext : public Creator {
   template <class T, class Site>
   [[gnu::always_inline]] T Read(const Field<T, Site>& field, const Same<Site>& site) {
     const detail::StoreView& view = ViewOf(field);
-    return detail::LoadAs<T>(Reaches(view, site, view.read_reach)
+    return detail::LoadAs<T>(Reaches(view, site, view.site_reach)
                                  ? detail::ValueIn(view, field, detail::ToSite3(site))
                                  : ReadOutOfLine(field, detail::ToSite3(site)));
   }
@@ -121,9 +121,12 @@ class ValueContext : public Creator {
   // These keep the arguments of the engine's calls off the path that needs none.
   template <class InField>
   [[gnu::noinline]] const std::byte* ReadOutOfLine(const InField& field, detail::Site3 site) {
-    if (const detail::StoreView& view = ViewOf(field);
-        view.read_reach == HUGE_VAL && view.HasReplicaOf(site))
+    const detail::StoreView& view = ViewOf(field);
+    if ((view.read_reach == HUGE_VAL && view.HasReplicaOf(site)) ||
+        Reaches(view, detail::PointOf<typename InField::Point>(site), view.read_reach)) {
+      view.Note(field.id(), detail::IndexOfSite(detail::ToSite3(field.size()), site));
       return detail::ValueIn(view, field, site);
+    }
     return port_.ReadSite(field.id(), {1.0 * site[0], 1.0 * site[1], 1.0 * site[2]});
   }
   [[gnu::noinline]] void WriteOutOfLine(detail::StoreId field, detail::Site3 site,

@@ -15,13 +15,15 @@ class Clp {
     Throttle& throttle;
     MechanismCounts& mechanisms;
     TimeAccount& time_account;
+    Team& team;
   };
 
   Clp(std::span<const StoreSpec> stores, const Placement& placement, bool vector_filter,
       const IndexLimits& limits, const Parts& parts)
-      : partition(stores, placement,
-                  {parts.history, parts.mechanisms, DensityFor(placement.workers()), limits},
-                  parts.messenger, parts.time_account),
+      : partition(
+            stores, placement,
+            {parts.history, parts.mechanisms, parts.team, DensityFor(placement.workers()), limits},
+            parts.messenger, parts.time_account),
         reader(partition, parts.throttle, parts.mechanisms, parts.time_account, vector_filter),
         deferred(partition, parts.mechanisms),
         throttle_(parts.throttle) {}

@@ -4,23 +4,25 @@ namespace pdesmas::detail {
 namespace {
 
 // An arc does not align its state.
-void VisitLinkStates(const Shard& network, const Key& key, const VisitValues& visit) {
+void VisitLinkStates(const Shard& network, const Key& key, const VisitValues& visit, Part part) {
   constexpr std::size_t kLinksInABatch = 1024;
   const std::size_t size = network.spec.value_size;
   Buffer states;
   states.Extend(kLinksInABatch * size + 1);
   std::size_t count = 0;
-  VisitOwnedLinks(network, key, [&](AgentId /*from*/, const std::byte* arc) {
-    CopyBytes(states.data() + count * size, {ArcLayout::State(arc), size});
-    if (++count == kLinksInABatch) visit(states.data(), std::exchange(count, 0), size);
-  });
+  VisitLinksOfCells(network, key, part.Of(network.owned),
+                    [&](AgentId /*from*/, const std::byte* arc) {
+                      CopyBytes(states.data() + count * size, {ArcLayout::State(arc), size});
+                      if (++count == kLinksInABatch)
+                        visit(states.data(), std::exchange(count, 0), size);
+                    });
   visit(states.data(), count, size);
 }
 
 }  // namespace
 
-void FillField(const Shard& field, Key stream) {
-  for (const CellIndex cell : field.owned) {
+void FillField(const Shard& field, Key stream, Part part) {
+  for (const CellIndex cell : part.Of(field.owned)) {
     field.field().ForEachRow(cell, [&](Coordinates site, std::uint64_t index, std::size_t count) {
       for (; count > 0; --count, ++index, ++site[0]) {
         stream.agent = AgentId{index};
@@ -48,26 +50,29 @@ void RestoreRow(const Shard& field, std::uint64_t first, Bytes values) {
   }
 }
 
-void VisitOwnedValues(const Shard& shard, const Key& key, const VisitValues& visit) {
+void VisitOwnedValues(const Shard& shard, const Key& key, const VisitValues& visit, Part part) {
   if (shard.spec.type == StoreType::kField) {
     const std::size_t size = shard.spec.value_size;
-    VisitOwnedRows(shard, key, [&](const Coordinates& /*site*/, Bytes values) {
-      visit(values.data(), values.size() / size, size);
-    });
+    VisitOwnedRows(
+        shard, key,
+        [&](const Coordinates& /*site*/, Bytes values) {
+          visit(values.data(), values.size() / size, size);
+        },
+        kCellsInARow, part);
   } else if (shard.spec.type == StoreType::kLinks) {
-    VisitLinkStates(shard, key, visit);
-  } else if (!shard.owned.empty()) {
+    VisitLinkStates(shard, key, visit, part);
+  } else if (!part.Of(shard.owned).empty()) {
     const Bytes value = shard.variable().Read(key);
     visit(value.data(), 1, value.size());
   }
 }
 
-void VisitOwnedRows(const Shard& field, const Key& key, const VisitRow& visit,
-                    CellIndex most_cells) {
+void VisitOwnedRows(const Shard& field, const Key& key, const VisitRow& visit, CellIndex most_cells,
+                    Part part) {
   const FieldStore& store = field.field();
   const bool present = store.IsPresent(key);
   Buffer past;
-  field.ForEachOwnedRun(most_cells - 1, [&](CellIndex first, CellIndex more) {
+  field.ForEachOwnedRun(most_cells - 1, part, [&](CellIndex first, CellIndex more) {
     past.clear();
     if (!present) store.CopyCells(key, first, more, past);
     Reader rows(past.bytes());
@@ -99,13 +104,13 @@ const std::byte* OwnedSite(const Shard& field, const Key& key, const Coordinates
   return field.Owns(item.cell) ? field.field().Read(key, item) : nullptr;
 }
 
-void AddOwnedValues(const Shard& shard, std::size_t number, Digest& digest) {
+void AddOwnedValues(const Shard& shard, std::size_t number, Digest& digest, Part part) {
   if (shard.spec.type == StoreType::kLinks) {
-    return shard.links().ForEachList(Key::Last(), shard.owned, [&](AgentId node, Bytes arcs) {
-      digest.Add(number, Raw(node), arcs);
-    });
+    return shard.links().ForEachList(
+        Key::Last(), part.Of(shard.owned),
+        [&](AgentId node, Bytes arcs) { digest.Add(number, Raw(node), arcs); });
   }
-  for (const CellIndex cell : shard.owned) {
+  for (const CellIndex cell : part.Of(shard.owned)) {
     if (shard.spec.type == StoreType::kVariable) {
       digest.Add(number, 0, shard.variable().Read(Key::Last()));
     } else if (shard.spec.type == StoreType::kField) {

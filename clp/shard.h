@@ -57,11 +57,12 @@ struct Shard {
   }
   // Calls `visit(first, more)` for runs of owned cells along x: one, and up to `most` more.
   template <class Visit>
-  void ForEachOwnedRun(CellIndex most, Visit visit) const {
-    for (std::size_t i = 0; i < owned.size(); ++i) {
+  void ForEachOwnedRun(CellIndex most, Part part, Visit visit) const {
+    const std::size_t end = part.End(owned.size());
+    for (std::size_t i = part.First(owned.size()); i < end; ++i) {
       const CellIndex first = owned[i];
       CellIndex more = 0;
-      for (; more < most && i + 1 < owned.size() && owned[i + 1] == first + more + 1 &&
+      for (; more < most && i + 1 < end && owned[i + 1] == first + more + 1 &&
              owned[i + 1] % lattice.bands(0) != 0;
            ++i)
         ++more;

@@ -111,8 +111,10 @@ void StoreReader::TrackItemRead(StoreId store, Item item, Reading& reading) {
 }
 
 Bytes StoreReader::ReadVariable(StoreId store, Reading& reading) {
-  if (!sequential_) TrackItemRead(store, {0, 0}, reading);
-  ++partition_[store].uses;
+  if (!sequential_) {
+    TrackItemRead(store, {0, 0}, reading);
+    ++partition_[store].uses;
+  }
   return partition_[store].variable().Read(reading.key);
 }
 

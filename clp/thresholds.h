@@ -21,6 +21,14 @@ struct Thresholds {
   std::uint64_t sweep_from_events_per_agent = 2;
   // A stage is cut into tiles of about this many cycles, whose data should fit the cache.
   std::size_t cycles_in_a_tile = 512;
+  // Threads divide a stage into stripes that are at least this many times as wide as the distance
+  // at which two cycles can conflict.
+  double reaches_in_a_stripe = 12;
+  // Whether they run even the stages that they could divide in batches.
+  bool speculates_always = false;
+  // The size of a batch, or 0 to let the run choose. It also cuts a divided stage into short
+  // rounds.
+  std::size_t cycles_in_a_batch = 0;
   // Workers go from stage to stage together if stages have this many cycles for each of them.
   double in_step_from_cycles = 256;
   // A cycle that has been rolled back waits for GVT if it reads more cells or items than this.

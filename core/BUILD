@@ -7,6 +7,7 @@ layer(
         "serial",
         "math",
         "os",
+        "threads",
         "input",
         "edge_lists",
         "rasters",

@@ -7,7 +7,6 @@ layer(
         "lists",
         "output",
         "balance",
-        "scaling",
         "sync",
         ".",
     ],

@@ -5,8 +5,6 @@
 
 #include "alp/population/census.h"
 #include "core/errors.h"
-#include "engine/scaling/legs.h"
-#include "engine/scaling/worker_tuner.h"
 #include "engine/sequential.h"
 #include "engine/worker.h"
 #include "transport/agreement.h"
@@ -16,8 +14,6 @@ namespace {
 
 // A worker pays for itself if running each of its agents and messages once takes about this long.
 constexpr double kWorthwhileMicroseconds = 1000;
-// A cycle that the model declares to be this long outweighs any cost of running it in parallel.
-constexpr double kHeavyCycleMicroseconds = 10;
 
 Execution ExecutionOf(const Definition& definition, Engine engine, std::uint32_t workers) {
   // A single worker gets no stragglers, so every engine is then the sequential one.
@@ -41,11 +37,10 @@ std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job&
   return static_cast<std::uint32_t>(std::clamp(std::min(useful, work) / job.ranks(), 1.0, cores));
 }
 
-Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_t ranks) {
+Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_t ranks,
+                bool alone) {
   const std::uint64_t most_bytes = std::min(settings.MemoryLimit(), UINT64_MAX / ranks) * ranks;
   const auto& saved = settings.checkpoints.resumed;
-  const bool alone =
-      ranks == 1 && (settings.engine == Engine::kSequential || settings.threads == 1U);
   return saved ? TakeCensus(model, *saved, most_bytes, alone)
                : TakeCensus(model, settings.seed, most_bytes, alone);
 }
@@ -64,6 +59,7 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
           .placement = std::move(placement),
           .samples = SampleClock(settings.until, settings.sample_every),
           .execution = ExecutionOf(definition, settings.engine, workers),
+          .team = {},
           .seed = settings.seed,
           .thresholds = settings.thresholds,
           .vector_filter = settings.vector_filter,
@@ -112,52 +108,25 @@ Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job
   return outcome;
 }
 
-Outcome RunOn(std::uint32_t threads, const Model& model, Census census,
-              const EngineSettings& settings, Job& job, RunObserver& observer) {
-  const Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
-  Outcome outcome = plan.execution == Execution::kSequential
-                        ? RunSequentially(plan, settings, observer)
-                        : RunInParallel(plan, settings, job, observer);
-  outcome.threads = threads;
-  return outcome;
-}
-
-// A run starts on one worker, unless several are all but sure to pay.
-Outcome RunOnTunedWorkers(std::uint32_t useful, const Model& model, Census census,
-                          const EngineSettings& settings, Job& job, RunObserver& observer) {
-  const Definition& definition = model.definition();
-  const bool commute = definition.HasSharedState() && definition.CyclesCommute();
-  const bool heavy = definition.cycle_us + definition.think_us >= kHeavyCycleMicroseconds;
-  WorkerTuner tuner({.cores = CoresOfRank(job),
-                     .first_workers = commute || heavy ? useful : 1,
-                     .until = settings.until,
-                     .may_stop = definition.stop_condition != nullptr,
-                     .cycles_commute = commute,
-                     .has_reach = !definition.CyclesCommute() && definition.ReordersStages(),
-                     .needs_history = !definition.ReordersStages(),
-                     .cuts_graph = settings.balancing.on &&
-                                   (definition.home_advice.graph || !census.links.empty()),
-                     .memory_limit = settings.MemoryLimit()},
-                    *settings.memory);
-  std::optional<Census> first(std::move(census));
-  const auto run_leg = [&](const EngineSettings& leg, std::uint32_t workers, RunObserver& output) {
-    Census own = first ? std::move(*first) : CensusOf(model, leg, 1);
-    first.reset();
-    return RunOn(workers, model, std::move(own), leg, job, output);
-  };
-  return RunInLegs(settings, tuner, run_leg, observer);
+// More threads than cores could only wait for each other. A traced cycle is never direct.
+Team::Options TeamFor(const EngineSettings& settings, const Job& job) {
+  if (settings.engine != Engine::kOptimistic || settings.tracing != Tracing::kOff) return {};
+  const std::uint32_t most = settings.threads.value_or(CoresOfRank(job));
+  const bool forced = settings.forcing != Team::Forcing::kNone;
+  return {forced ? most : std::min(most, CoresOfRank(job)), settings.forcing};
 }
 
 }  // namespace
 
 Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
   const std::clock_t started = std::clock();
+  const bool shares = settings.shares_world && job.ranks() == 1;
   const std::optional<std::uint32_t> asked =
-      settings.engine == Engine::kSequential ? 1 : settings.threads;
+      settings.engine == Engine::kSequential || shares ? 1 : settings.threads;
   Census census;
   std::uint32_t threads = 1;
   job.Together([&] {
-    census = CensusOf(model, settings, job.ranks());
+    census = CensusOf(model, settings, job.ranks(), job.ranks() == 1 && asked == 1U);
     threads = asked ? *asked : UsefulThreads(model, census, job);
     job.RequireThreads(threads);
   });
@@ -166,10 +135,12 @@ Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObs
   RequireSameFiles(job, notes.files);
   for (const std::string& warning : notes.warnings) observer.OnWarning(warning);
 
-  Outcome outcome =
-      !asked && job.ranks() == 1
-          ? RunOnTunedWorkers(threads, model, std::move(census), settings, job, observer)
-          : RunOn(threads, model, std::move(census), settings, job, observer);
+  Plan plan = MakePlan(model, std::move(census), settings, threads * job.ranks());
+  if (shares) plan.team = TeamFor(settings, job);
+  Outcome outcome = plan.execution == Execution::kSequential
+                        ? RunSequentially(plan, settings, observer)
+                        : RunInParallel(plan, settings, job, observer);
+  if (!shares) outcome.threads = threads;
   outcome.ranks = job.ranks();
   outcome.notes = std::move(notes);
   MeasureCosts(started, job, outcome);

@@ -9,7 +9,9 @@
 
 namespace pdesmas::detail {
 
-Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_t ranks);
+// A census for a worker that is `alone` leaves out what only placement needs.
+Census CensusOf(const Model& model, const EngineSettings& settings, std::uint32_t ranks,
+                bool alone = false);
 Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
               std::uint32_t workers);
 

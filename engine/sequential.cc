@@ -5,6 +5,7 @@
 #include "alp/scheduler/scheduler.h"
 #include "core/errors.h"
 #include "engine/memory_guard.h"
+#include "engine/output/advice.h"
 #include "engine/output/output_recorder.h"
 #include "engine/outside_state.h"
 #include "engine/sync/totals.h"
@@ -23,6 +24,7 @@ class SequentialRun {
         recorder_(plan, observer) {
     Populate(worker_, [this] { guard_.RequireRoom({}, worker_.size(), checkpoints_.start()); });
     scheduler_.HoldAt(totals_.until());
+    worker_.team.TakeUsage();
     stopwatch_ = Stopwatch();
   }
 
@@ -33,22 +35,16 @@ class SequentialRun {
       const Seconds wall = stopwatch_.Elapsed();
       if (reached_ >= std::min(pause, end_)) {
         outside_.Check();
-        if (checkpoints_.store) Save(wall);
         if (reached_ == end_) return Close(wall);
+        if (checkpoints_.store) Save(wall);
         pause = checkpoints_.NextAfter(reached_, end_);
       }
       worker_.time_account.Charge(&TimeSpent::output);
-      if (WantsMark() &&
-          leg_->EndsAt(MarkAt(worker_.plan, reached_, worker_.counters.executed, worker_.size())))
-        return HandOff();
     }
   }
 
  private:
-  bool WantsMark() const { return leg_ != nullptr && leg_->WantsMark(); }
-
-  // Returns the time that it has reached. That is earlier if the run is interrupted, or a mark is
-  // wanted.
+  // Returns the time that it has reached. That is earlier if the run is interrupted.
   Time RunTo(Time time) {
     for (bool full = true; full;) {
       if (settings_.interrupted()) end_ = time = std::min(time, scheduler_.next_time());
@@ -57,10 +53,9 @@ class SequentialRun {
       const Seconds now = stopwatch_.Elapsed();
       slice_.Adapt(progress.taken, now);
       const Time gvt = std::min(time, scheduler_.next_time());
-      recorder_.observer().OnProgress(gvt, worker_.counters.executed, now);
+      recorder_.observer().OnProgress(gvt, worker_.counters.committed(), now);
       outside_.CheckNowAndThen();
       if (guard_.Due(now)) guard_.RequireRoom(now, scheduler_.size(), gvt);
-      if (full && WantsMark()) time = std::clamp(scheduler_.last_time(), reached_, time);
     }
     worker_.time_account.ChargeCycles(worker_.counters.executed);
     if (const LogRecord failure = worker_.output.first_failure(); failure.key != Key::Last()) {
@@ -106,26 +101,40 @@ class SequentialRun {
   void Save(Seconds wall) {
     const Receipt receipt = checkpoints_.store(
         saved_++, WorkerId{0}, [&](const TakeBlock& take) { SaveShare(worker_, reached_, take); });
-    recorder_.RecordCheckpoint(reached_, worker_.counters.executed, wall, {{WorkerId{0}, receipt}});
+    recorder_.RecordCheckpoint(reached_, worker_.counters.committed(), wall,
+                               {{WorkerId{0}, receipt}});
   }
 
   Outcome Close(Seconds wall) {
+    const Team::Usage usage = worker_.team.TakeUsage();
+    const ThreadLog log = worker_.thread_log;
+    if (checkpoints_.store) Save(wall);
     recorder_.RecordEnd(collector_.MeasureEnd(end_));
     AnswerQuestions();
-    return recorder_.Close(TakeFinalState(worker_, settings_), TakeFigures(worker_), end_, wall);
+    Outcome outcome =
+        recorder_.Close(TakeFinalState(worker_, settings_), TakeFigures(worker_), end_, wall);
+    const Seconds serial = std::max(wall - usage.wall, Seconds(1e-9));
+    outcome.teamwork = {serial / (serial + usage.busy), worker_.shared_cycles,
+                        AdviceOnSharing(worker_)};
+    if (settings_.shares_world) NoteThreads(log, wall, outcome);
+    return outcome;
   }
 
-  Outcome HandOff() {
-    outside_.Check();
-    const Seconds wall = stopwatch_.Elapsed();
-    leg_->KeepShare([&](const TakeBlock& take) { SaveShare(worker_, reached_, take); });
-    return recorder_.HandOff(*leg_, TakeFigures(worker_), reached_, wall);
+  void NoteThreads(const ThreadLog& log, Seconds wall, Outcome& outcome) const {
+    Scaling::Share alone{wall, worker_.counters.committed()};
+    for (const auto& [threads, entry] : log.by_threads) {
+      outcome.scaling.by_workers[threads] = {entry.wall, entry.cycles};
+      alone = {std::max(alone.wall - entry.wall, Seconds(0)), alone.cycles - entry.cycles};
+    }
+    outcome.scaling.by_workers[1] = alone;
+    outcome.scaling.changes = log.changes;
+    const auto time_on = [](const auto& entry) { return entry.second.wall; };
+    outcome.threads = std::ranges::max_element(outcome.scaling.by_workers, {}, time_on)->first;
   }
 
   const EngineSettings& settings_;
   OutsideState outside_;
   const Checkpointing& checkpoints_ = settings_.checkpoints;
-  LegControl* leg_ = settings_.leg;
   Time reached_ = checkpoints_.start();
   Time end_ = checkpoints_.EndOf(settings_.until);
   MemoryGuard guard_{settings_};

@@ -20,7 +20,7 @@ constexpr Seconds kLongestWindow{50e-3};
 
 bool NeedsDrainedWorkers(Order order) {
   return order == Order::kHandOver || order == Order::kMigrate || order == Order::kFreeHistory ||
-         order == Order::kSave || order == Order::kHandOff;
+         order == Order::kSave;
 }
 
 }  // namespace
@@ -200,7 +200,7 @@ void Worker::OnBroadcast(const GvtBroadcast& broadcast) {
 
 void Worker::Measure(const GvtBroadcast& broadcast) {
   const Order order = broadcast.order;
-  if (order == Order::kSave || order == Order::kHandOff || order == Order::kFinish) {
+  if (order == Order::kSave || order == Order::kFinish) {
     outside_.Check();
   } else if (gvt_moved_) {
     outside_.CheckNowAndThen();
@@ -258,11 +258,6 @@ void Worker::CarryOut(const GvtBroadcast& broadcast) {
       break;
     case Order::kSave:
       Attempt([&] { Save(limit); });
-      break;
-    case Order::kHandOff:
-      Attempt([&] {
-        settings_.leg->KeepShare([&](const TakeBlock& take) { SaveShare(worker_, limit, take); });
-      });
       break;
     case Order::kFinish:
       if (limit < Time(0)) break;
@@ -323,8 +318,6 @@ void Worker::Report() {
   report.replayed = worker_.counters.replayed;
   report.stages = scheduler_.stages();
   report.agents = worker_.agents.size();
-  report.events = scheduler_.size() - report.agents;
-  report.productive = worker_.time_account.Spent(worker_.counters.efficiency()).productive();
   report.misplaced_cycles = scheduler_.TakeMisplacedCycles();
   protocol_->AddTo(report);
   report.interrupted = settings_.interrupted();

@@ -57,6 +57,7 @@ class Worker final : public Driven {
   Pacing pacing_ = Pacing::For(latency_);
   // Declared before the worker's state, so that its claim lasts until that memory is freed.
   MemoryGuard guard_;
+  CrashHandlers crash_handlers_;
   WorkerState worker_;
   Scheduler scheduler_{worker_};
   OutputCollector collector_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/memory/pages.h"
+#include "core/threads/team.h"
 #include "timewarp/history.h"
 #include "timewarp/mechanisms.h"
 
@@ -26,6 +27,7 @@ struct IndexLimits {
 struct StoreParts {
   History& history;
   MechanismCounts& mechanisms;
+  Team& team;
   Density density;
   IndexLimits limits{};
 };

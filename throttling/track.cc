@@ -38,8 +38,4 @@ void Track::Shift(Seconds later) {
   for (Step& step : steps_) step.start += later;
 }
 
-void Track::Append(const Track& later) {
-  for (const Step& step : later.steps_) Add(step);
-}
-
 }  // namespace pdesmas::detail

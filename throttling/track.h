@@ -36,7 +36,6 @@ class Track {
   void AddHold(Seconds held) { steps_.back().held += held; }
 
   void Shift(Seconds later);
-  void Append(const Track& later);
   const std::vector<Step>& steps() const { return steps_; }
 
   PDESMAS_FIELDS(steps_, most_steps_, shortest_step_)

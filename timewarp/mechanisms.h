@@ -63,6 +63,17 @@ enum class Mechanism : std::uint8_t {
   kAnnouncementSent,        // a worker told another of a writer's next cycle
   kReplayAnnounced,         // or of the replay with which it would go on after a rollback
   kAnnouncedCycleAwaited,   // a read waited for such a cycle
+  // Threads that share one world.
+  kDividedByPlace,      // a stage of cycles that commute was divided among them
+  kDividedIntoStripes,  // and one whose kinds have a reach
+  kSecondWave,          // the cycles near the stripes' edges were divided again
+  kBatch,               // cycles ran ahead of their turn
+  kPrematureInBatch,    // one ran again, as an earlier one had changed what it read
+  kOutdatedInBatch,     // or had changed its own agent, or as it had thrown
+  kCausedInBatch,       // an event that a batch had caused ran inside it
+  kBatchCutShort,       // something that is no cycle came before the rest of a batch
+  kSandboxed,           // a cycle crashed or overran ahead of its turn
+  kSharedFlush,         // the threads shared out the entries of a deferred space
   // Saving and restoring a private state.
   kSnapshotsFreed,  // because memory was short
   kRestoreFromCopy,

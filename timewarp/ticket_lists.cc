@@ -14,7 +14,8 @@ namespace pdesmas::detail {
 
 void TicketLists::Recycle(Phase phase, Tickets tickets) {
   tickets.clear();
-  spares_[Raw(phase) % spares_.size()] = std::move(tickets);
+  Tickets& spare = spares_[Raw(phase) % spares_.size()];
+  if (tickets.capacity() > spare.capacity()) spare = std::move(tickets);
 }
 
 Tickets& TicketLists::Spare(Phase phase, std::size_t tickets) {

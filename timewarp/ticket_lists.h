@@ -23,6 +23,8 @@ class TicketLists {
     return recent.list;
   }
 
+  // The list of a stage, however few wake-ups that has had.
+  Tickets& Open(const Key& stage);
   // The start of the first stage that has a list. Last if there is none.
   const Key& first() const { return first_; }
   Tickets TakeFirst();
@@ -58,7 +60,6 @@ class TicketLists {
     const std::uint64_t word = static_cast<std::uint64_t>(key.tick()) + key.stage;
     return (word ^ word >> 32) * kGoldenRatio >> (64 - kRecentBits);
   }
-  Tickets& Open(const Key& stage);
 
   std::uint32_t after_wakes_;
   std::array<Recent, std::size_t{1} << kRecentBits> recent_{};

@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "core/threads/team.h"
 #include "timewarp/distribution_sort.h"
 #include "timewarp/ticket.h"
 
@@ -14,59 +15,83 @@ namespace pdesmas::detail {
 // next to nothing to do.
 class TicketSorter {
  public:
+  explicit TicketSorter(Team& team) : team_(team) {}
+
   // `before` orders two tickets with one tie-break. The result is in `sorted`, whose old contents
-  // are lost. `visit` gets each part of it in turn, while that is in the cache.
+  // are lost. `visit` gets each part of it while that is in the cache, on one thread in turn.
   template <class Before, class Visit>
   void Sort(std::span<const Ticket> tickets, std::span<Ticket> sorted, const Before& before,
-            Visit visit) {
+            Visit visit, std::uint32_t threads = 1) {
+    if (scratch_.size() < threads) scratch_.resize(threads);
     // Many tickets are first cut into parts that fit the cache.
-    const int part_bits = std::clamp(BitsFor(tickets.size()) - kBitsInAPart, 0, kMostPartBits);
-    if (part_bits == 0) return visit(SortPart(tickets, sorted.data(), 0, before));
-    Distribute(tickets, sorted.data(), 0, part_bits, part_ends_);
+    const int bits = std::clamp(BitsFor(tickets.size()) - kBitsInAPart, 0, kMostPartBits);
+    if (bits == 0) return visit(SortPart(tickets, sorted.data(), 0, before, scratch_[0].bins));
+    const auto on_each = [&](const auto& job) {
+      team_.Run(threads, threads, [&](Part part) { job(part, scratch_[part.index]); });
+    };
+    on_each([&](Part part, Scratch& own) { Count(part.Of(tickets), 0, bits, own.parts); });
     std::uint32_t start = 0;
-    for (const std::uint32_t end : part_ends_) {
-      part_.assign(sorted.begin() + start, sorted.begin() + end);
-      visit(SortPart(part_, sorted.data() + std::exchange(start, end), part_bits, before));
+    for (std::size_t bin = 0; bin < std::size_t{1} << bits; ++bin) {
+      for (Scratch& own : std::span(scratch_).first(threads))
+        start += std::exchange(own.parts[bin], start);
     }
+    on_each([&](Part part, Scratch& own) {
+      Distribute(part.Of(tickets), sorted.data(), 0, bits, own.parts.data());
+    });
+    const Bins& ends = scratch_[threads - 1].parts;
+    on_each([&](Part part, Scratch& own) {
+      for (std::size_t bin = part.First(ends.size()); bin < part.End(ends.size()); ++bin) {
+        Ticket* const first = sorted.data() + (bin > 0 ? ends[bin - 1] : 0);
+        own.copy.assign(first, sorted.data() + ends[bin]);
+        visit(SortPart(own.copy, first, bits, before, own.bins));
+      }
+    });
   }
 
  private:
-  static constexpr int kBitsInAPart = 11;
+  using Bins = std::vector<std::uint32_t>;
+  struct alignas(kApart) Scratch {
+    Bins parts;
+    Bins bins;
+    std::vector<Ticket> copy;
+  };
 
+  static constexpr int kBitsInAPart = 11;
   static constexpr int kMostPartBits = 12;
   static int BitsFor(std::size_t count) { return static_cast<int>(std::bit_width(count | 1)); }
 
   // The tickets agree in their top `skipped` bits.
   template <class Before>
-  std::span<const Ticket> SortPart(std::span<const Ticket> part, Ticket* to, int skipped,
-                                   const Before& before) {
-    Distribute(part, to, skipped, BitsFor(part.size()) + 1, ends_);
+  static std::span<const Ticket> SortPart(std::span<const Ticket> part, Ticket* to, int skipped,
+                                          const Before& before, Bins& bins) {
+    const int bits = BitsFor(part.size()) + 1;
+    Count(part, skipped, bits, bins);
+    std::uint32_t start = 0;
+#pragma GCC unroll 4
+    for (std::uint32_t& bin : bins) start += std::exchange(bin, start);
+    Distribute(part, to, skipped, bits, bins.data());
     InsertionSort<&Ticket::tie>(std::span(to, part.size()), before);
     return {to, part.size()};
   }
 
-  // Copies the tickets in the order of the `bits` that follow the top `skipped` ones.
+  // A ticket's bin is given by the `bits` that follow the top `skipped` ones.
+  static std::size_t BinOf(const Ticket& ticket, int skipped, int bits) {
+    return ticket.tie >> (64 - skipped - bits) & ((std::size_t{1} << bits) - 1);
+  }
+  static void Count(std::span<const Ticket> tickets, int skipped, int bits, Bins& bins) {
+    bins.assign(std::size_t{1} << bits, 0);
+    std::uint32_t* const counts = bins.data();
+#pragma GCC unroll 4
+    for (const Ticket& ticket : tickets) ++counts[BinOf(ticket, skipped, bits)];
+  }
   static void Distribute(std::span<const Ticket> from, Ticket* to, int skipped, int bits,
-                         std::vector<std::uint32_t>& ends) {
-    ends.assign(std::size_t{1} << bits, 0);
-    std::uint32_t* const bins = ends.data();
-    const auto bin_of = [shift = 64 - skipped - bits, mask = ends.size() - 1](
-                            const Ticket& ticket) { return ticket.tie >> shift & mask; };
-
+                         std::uint32_t* starts) {
 #pragma GCC unroll 4
-    for (const Ticket& ticket : from) ++bins[bin_of(ticket)];
-    std::uint32_t start = 0;
-
-#pragma GCC unroll 4
-    for (std::uint32_t& end : ends) start += std::exchange(end, start);
-
-#pragma GCC unroll 4
-    for (const Ticket& ticket : from) to[bins[bin_of(ticket)]++] = ticket;
+    for (const Ticket& ticket : from) to[starts[BinOf(ticket, skipped, bits)]++] = ticket;
   }
 
-  std::vector<Ticket> part_;
-  std::vector<std::uint32_t> part_ends_;
-  std::vector<std::uint32_t> ends_;
+  Team& team_;
+  std::vector<Scratch> scratch_;
 };
 
 }  // namespace pdesmas::detail

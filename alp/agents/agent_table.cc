@@ -7,10 +7,11 @@
 
 namespace pdesmas::detail {
 
-AgentTable::AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids, bool lazy)
-    : self_(self), uses_ids_(definition.UsesIds()), usual_ids_(usual_ids) {
+AgentTable::AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids, bool lazy,
+                       Team& team)
+    : team_(team), self_(self), uses_ids_(definition.UsesIds()), usual_ids_(usual_ids) {
   for (const KindSpec& kind : definition.kinds) {
-    pools_.push_back({RecordLayout(definition, kind)});
+    pools_.push_back({RecordLayout(definition, kind), SlotPool(team)});
     entry_.Extend(pools_.back().layout.entry.size());
   }
   if (uses_ids_ && !lazy) Index();
@@ -31,25 +32,26 @@ AgentTable::~AgentTable() {
   });
 }
 
+std::uint32_t AgentTable::AddVacantRecord(KindId kind) {
+  Pool& pool = pools_[Raw(kind)];
+  if (pool.used == std::numeric_limits<std::uint32_t>::max()) throw std::bad_alloc();
+  if (pool.used % kSlabRecords == 0)
+    pool.slabs.push_back(arena_.Allocate(kSlabRecords * pool.layout.size));
+  new (&pool[pool.used]) AgentRecord{.slot = pool.used, .kind = Raw(kind)};
+  return pool.used++;
+}
+
 AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   Pool& pool = pools_[Raw(kind)];
-  if (pool.vacant.empty()) {
-    if (pool.used == std::numeric_limits<std::uint32_t>::max()) throw std::bad_alloc();
-    if (pool.used % kSlabRecords == 0)
-      pool.slabs.push_back(arena_.Allocate(kSlabRecords * pool.layout.size));
-    new (&pool[pool.used]) AgentRecord{.slot = pool.used, .kind = Raw(kind)};
-    pool.vacant.push_back(pool.used++);
-  }
-  const Address address{pool.vacant.back(), Raw(kind), Raw(self_)};
-  pool.vacant.pop_back();
-  if (!pool.vacant.empty()) Prefetch(&At(Raw(kind), pool.vacant.back()));
-  AgentRecord& agent = pool[address.slot];
+  const std::uint32_t slot = pool.vacant.Take([&] { return AddVacantRecord(kind); });
+  if (const std::uint32_t* next = pool.vacant.Next()) Prefetch(&pool[*next]);
+  AgentRecord& agent = pool[slot];
   agent.status = AgentRecord::Status::kUnborn;
   agent.id = id;
   if (pool.layout.entry.grid()) pool.layout.offsets.AttachedSlot(agent) = 0;
-  ++pool.size;
-  ++size_;
-  if (indexed_ && !by_id_.Insert(id, address)) RefuseSharedId(id);
+  if (!indexed_) return agent;
+  const auto lock = team_.Lock();
+  if (!by_id_.Insert(id, {slot, Raw(kind), Raw(self_)})) RefuseSharedId(id);
   return agent;
 }
 
@@ -57,15 +59,15 @@ AgentRecord& AgentTable::Allocate(KindId kind, AgentId id) {
   PDESMAS_ASSERT(agent.status != AgentRecord::Status::kVacant, "a record is freed only once");
   Pool& pool = pools_[agent.kind];
   if (pool.layout.owns_memory(agent)) pool.layout.spec.destroy(pool.layout.state(agent));
-  if (indexed_) by_id_.Erase(agent.id);
+  if (indexed_) {
+    const auto lock = team_.Lock();
+    by_id_.Erase(agent.id);
+  }
   PDESMAS_ASSERT(!pool.layout.IsAttached(agent), "no list leads to a vacant record");
   // A slot is given up rather than let its count wrap, as an old ticket might then match.
   const auto incarnation = static_cast<std::uint16_t>(agent.incarnation + 1);
-  if (incarnation != 0) pool.vacant.push_back(agent.slot);
+  pool.vacant.Give(agent.slot, incarnation != 0);
   agent = AgentRecord{.slot = agent.slot, .incarnation = incarnation, .kind = agent.kind};
-  --pool.size;
-  --size_;
-  ++freed_;
 }
 
 void RefuseSharedId(AgentId id) {

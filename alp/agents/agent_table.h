@@ -5,6 +5,7 @@
 #include "alp/agents/address_book.h"
 #include "api/detail/record.h"
 #include "core/memory/pages.h"
+#include "core/threads/slot_pool.h"
 #include "timewarp/history.h"
 
 namespace pdesmas::detail {
@@ -20,7 +21,7 @@ class AgentTable {
   static constexpr std::uint32_t kSlabRecords = 256;
 
   // `lazy` leaves the index by id empty until it is first needed.
-  AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids, bool lazy);
+  AgentTable(const Definition& definition, WorkerId self, IdRange usual_ids, bool lazy, Team& team);
   AgentTable(const AgentTable&) = delete;
   AgentTable& operator=(const AgentTable&) = delete;
   ~AgentTable();
@@ -35,12 +36,14 @@ class AgentTable {
     return agent.id == id ? &agent : nullptr;
   }
   EntryHead HeadOf(const AgentRecord& agent) const { return {agent.id, agent.address(self_)}; }
-  // The agent's entry as it travels. It is valid until the next call.
-  Bytes EntryOf(AgentRecord& agent) const {
+  // The agent's entry as it travels. Without `room`, it is valid until the next call.
+  Bytes EntryOf(AgentRecord& agent, std::byte* room) const {
     const RecordLayout& kind = layout(agent);
-    kind.entry.CopyBody(kind.entry.Start(entry_.data(), HeadOf(agent)), kind.body(agent));
-    return {entry_.data(), kind.entry.size()};
+    kind.entry.CopyBody(kind.entry.Start(room, HeadOf(agent)), kind.body(agent));
+    return {room, kind.entry.size()};
   }
+  Bytes EntryOf(AgentRecord& agent) const { return EntryOf(agent, entry_.data()); }
+  Buffer RoomForAnEntry() const { return entry_; }
 
   // Only in a model that uses ids.
   const Address* AddressOf(AgentId id) {
@@ -48,41 +51,48 @@ class AgentTable {
       Index();
     return by_id_.Find(id);
   }
+  // The same with no change to the table. It finds nobody before the first call of AddressOf.
+  const Address* KnownAddressOf(AgentId id) const { return by_id_.Find(id); }
   bool uses_ids() const { return uses_ids_; }
 
   // The new record is unborn.
   AgentRecord& Allocate(KindId kind, AgentId id);
   void Free(AgentRecord& agent);
-  std::uint64_t size() const { return size_; }
+  // While a kind's pool is split, threads may allocate and free its records at once.
+  SlotPool& pool(std::size_t kind) { return pools_[kind].vacant; }
+  std::uint64_t size() const { return SumOverKinds(&SlotPool::taken) - freed(); }
   // How many records have ever been freed.
-  std::uint64_t freed() const { return freed_; }
+  std::uint64_t freed() const { return SumOverKinds(&SlotPool::given); }
 
   // The kind's records that are not vacant.
-  std::uint64_t size(std::size_t kind) const { return pools_[kind].size; }
+  std::uint64_t size(std::size_t kind) const {
+    return pools_[kind].vacant.taken() - pools_[kind].vacant.given();
+  }
   std::uint32_t slots(std::size_t kind) const { return pools_[kind].used; }
   // `visit` may free the agent.
   template <class Visit>
-  void ForEach(Visit visit) const {
-    for (std::size_t kind = 0; kind < pools_.size(); ++kind) ForEachOfKind(kind, visit);
+  void ForEach(Visit visit, Part part = {}) const {
+    for (std::size_t kind = 0; kind < pools_.size(); ++kind) ForEachOfKind(kind, visit, part);
   }
   template <class Visit>
-  void ForEachOfKind(std::size_t kind, Visit&& visit) const {
+  void ForEachOfKind(std::size_t kind, Visit&& visit, Part part = {}) const {
     const std::size_t size = layout(kind).size;
-    ForEachSlab(kind, [&](std::byte* record, std::size_t count) __attribute__((always_inline)) {
-      for (; count > 0; --count, record += size) {
-        Prefetch(record + kSweepLead);
-        auto& agent = *reinterpret_cast<AgentRecord*>(record);
-        if (agent.status != AgentRecord::Status::kVacant) visit(agent);
-      }
-    });
+    ForEachSlab(kind, part,
+                [&](std::byte* record, std::size_t count) __attribute__((always_inline)) {
+                  for (; count > 0; --count, record += size) {
+                    Prefetch(record + kSweepLead);
+                    auto& agent = *reinterpret_cast<AgentRecord*>(record);
+                    if (agent.status != AgentRecord::Status::kVacant) visit(agent);
+                  }
+                });
   }
   // Calls `visit(first record, count)` for each run of records, vacant ones included.
   template <class Visit>
-  void ForEachSlab(std::size_t kind, Visit visit) const {
+  void ForEachSlab(std::size_t kind, Part part, Visit visit) const {
     const Pool& pool = pools_[kind];
-    for (std::size_t first = 0; first < pool.used; first += kSlabRecords)
-      visit(pool.slabs[first / kSlabRecords],
-            std::min<std::size_t>(kSlabRecords, pool.used - first));
+    for (std::size_t slab = part.First(pool.slabs.size()); slab < part.End(pool.slabs.size());
+         ++slab)
+      visit(pool.slabs[slab], std::min<std::size_t>(kSlabRecords, pool.used - slab * kSlabRecords));
   }
   template <class Visit>
   void ForEachKindIn(StoreId space, const Visit& visit) const {
@@ -100,14 +110,20 @@ class AgentTable {
     }
 
     RecordLayout layout;
+    SlotPool vacant;
     std::vector<std::byte*> slabs{};
-    std::vector<std::uint32_t> vacant{};
     std::uint32_t used = 0;
-    std::uint64_t size = 0;
   };
 
   void Index();
+  std::uint32_t AddVacantRecord(KindId kind);
+  std::uint64_t SumOverKinds(std::uint64_t (SlotPool::*count)() const) const {
+    std::uint64_t sum = 0;
+    for (const Pool& pool : pools_) sum += (pool.vacant.*count)();
+    return sum;
+  }
 
+  Team& team_;
   WorkerId self_;
   bool uses_ids_;
   IdRange usual_ids_;
@@ -116,8 +132,6 @@ class AgentTable {
   mutable Buffer entry_;
   std::vector<Pool> pools_;
   AddressBook by_id_{{}};
-  std::uint64_t size_ = 0;
-  std::uint64_t freed_ = 0;
 };
 
 }  // namespace pdesmas::detail

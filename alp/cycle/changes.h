@@ -29,6 +29,7 @@ class Changes {
  public:
   bool empty() const { return list_.empty(); }
   std::size_t size() const { return list_.size(); }
+  std::span<const Change> all() const { return list_; }
   auto begin() const { return list_.begin(); }
   auto end() const { return list_.end(); }
   void clear() {

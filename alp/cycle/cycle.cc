@@ -1,5 +1,7 @@
 #include "alp/cycle/cycle.h"
 
+#include <cstdio>
+
 #include "alp/agents/birth_record.h"
 #include "api/model.h"
 #include "core/errors.h"
@@ -30,6 +32,22 @@ Bytes BytesOfText(std::string_view text) { return std::as_bytes(std::span(text))
 
 Cycle::Cycle(const Parts& parts) : CyclePort(parts.model.definition(), Key()), parts_(parts) {
   totals = parts.totals.data();
+}
+
+CrashNote Cycle::NoteForACrash() const {
+  const auto describe = [](const void* subject, std::span<char> text) {
+    const Cycle& cycle = *static_cast<const Cycle*>(subject);
+    if (cycle.layout_ == nullptr) return;
+    std::snprintf(
+        text.data(), text.size(),
+        "error: agent %llu (%s) crashed at time %.15g. On several workers a cycle may see "
+        "states that never occur in sequence, and a read may throw through a noexcept "
+        "function. To go on, run on one rank and name no throttle or engine. If it crashes "
+        "there too, the fault is the model's own.\n",
+        static_cast<unsigned long long>(Raw(cycle.key.agent)), cycle.layout_->spec.name.c_str(),
+        cycle.key.time.value);
+  };
+  return {describe, this};
 }
 
 void Cycle::SelectKind(std::size_t kind) {
@@ -63,10 +81,11 @@ void Cycle::SelectKind(std::size_t kind) {
   parts_.placement.RequirePlausible(to);
   if (to != key.agent) KeepToLookahead(key.time, next, definition.lookahead);
   if (next.time == Time::Never()) return;
-  // If the cycle has changes, the receiver may be a child whose birth has not been posted yet. Its
-  // address is then looked up when the effects are posted.
   if (to == key.agent) return EmitEvent(next, own_address(), action, payload);
-  const Address* const address = changes_.empty() ? parts_.agents.AddressOf(to) : nullptr;
+  // The receiver may be a child whose birth has not been posted yet, and other threads may be
+  // adding agents. Its address is then looked up when the effects are posted.
+  const Address* const address =
+      changes_.empty() && parts_.outbox == nullptr ? parts_.agents.KnownAddressOf(to) : nullptr;
   EmitEvent(next, address != nullptr ? *address : kNoAddress, action, payload);
 }
 
@@ -101,6 +120,7 @@ void Cycle::Remove(AgentId id) {
 }
 
 void Cycle::Add(TallyId tally, double amount) {
+  if (parts_.outbox != nullptr) return parts_.outbox->tallies[tally].Add(amount);
   Packet packet = Packet::Tally(key, outputs_++, tally);
   Emit(packet, BytesOf(amount));
 }

@@ -10,25 +10,55 @@
 #include "alp/rollback/router.h"
 #include "api/context.h"
 #include "api/model.h"
+#include "core/threads/sandbox.h"
 
 namespace pdesmas::detail {
+
+// The effects that cycles keep back while several threads run a stage, as the worker's own lists
+// are not for them to change.
+struct Outbox {
+  Buffer packets;
+  std::map<TallyId, ExactSum> tallies;
+};
 
 // Serves the calls that a model's handler makes, and gathers what they ask for. Its subclasses,
 // UndoableCycle and DirectCycle, start cycles and carry out their results.
 class Cycle : public CyclePort {
  public:
   struct Parts {
+    // These carry out an effect of a direct cycle. Its immediate writes to places are its own
+    // thread's business.
+    [[gnu::always_inline]] void Post(Packet& packet, Bytes payload) const {
+      outbox != nullptr ? AppendPacket(outbox->packets, packet, payload)
+                        : router.Post(packet, payload);
+    }
+    [[gnu::always_inline]] void WriteFinal(const Packet& write, Bytes image) const {
+      patterns.written |= ReadSet::BitOf(write.store());
+      if (outbox != nullptr &&
+          (write.key.lane() != Lane::kCycles || clp.partition[write.store()].spec.by_id()))
+        return AppendPacket(outbox->packets, write, image);
+      clp.Submit(write.From(router.self()), image, true);
+    }
+
     const Model& model;
     const Placement& placement;
     AgentTable& agents;
-    EventList& event_list;
     Clp& clp;
     Router& router;
     CycleClock& clock;
     ReachCheck& reach;
-    ReadPatterns& patterns;
     std::span<const Buffer> totals;
+    // Each thread has its own of the rest.
+    EventList& event_list;
+    StoreReader& reader;
+    ReadPatterns& patterns;
+    Counters& counters;
+    MechanismCounts& mechanisms;
+    Outbox* outbox = nullptr;
   };
+
+  // While it exists, a crash says which cycle has run last, and how to go on without Time Warp.
+  CrashNote NoteForACrash() const;
 
  protected:
   explicit Cycle(const Parts& parts);
@@ -74,7 +104,7 @@ class Cycle : public CyclePort {
     unfinished = true;
   }
   [[gnu::always_inline]] void Emit(Packet& packet, Bytes payload) {
-    lists_effects_ ? List(packet, payload) : parts_.router.Post(packet, payload);
+    lists_effects_ ? List(packet, payload) : parts_.Post(packet, payload);
   }
   // `address` is kNoAddress unless the agent is known to be on this worker.
   [[gnu::always_inline]] void EmitEvent(const Key& next, Address address, Action action,
@@ -97,7 +127,7 @@ class Cycle : public CyclePort {
   const std::byte* ReadSite(StoreId field, const Coordinates& site) override;
   void WriteSite(StoreId field, const Coordinates& site, Bytes value) override;
   bool HasListedWrite(StoreId store) const {
-    return (stores_written_ & ReadPatterns::BitOf(store)) != 0;
+    return (stores_written_ & ReadSet::BitOf(store)) != 0;
   }
 
   // Spaces and other agents: cycle_spaces.cc.
@@ -141,6 +171,9 @@ class Cycle : public CyclePort {
   // Null unless cycles are traced.
   std::unique_ptr<Tracer> tracer_;
 
+  // Null unless they are speculative.
+  ReadSet* noted_reads_ = nullptr;
+
   // For the selected kind.
   std::size_t kind_ = ~std::size_t{0};
   const RecordLayout* layout_ = nullptr;
@@ -165,6 +198,11 @@ class Cycle : public CyclePort {
  private:
   [[noreturn]] void RefuseEndlessInstant(AgentId receiver) const;
   void Schedule(AgentId to, Action action, When when, Bytes payload);
+  void NoteItemRead(StoreId store, std::uint64_t item) {
+    if (tracer_ && key.lane() == Lane::kCycles) tracer_->NoteRead(store, item);
+    if (noted_reads_ != nullptr && !definition.store(store).deferred)
+      noted_reads_->Add(store, item);
+  }
   Item ItemAt(StoreId field, const Coordinates& inside) const;
   // A listed write is not in the store until the cycle ends.
   const Packet* OwnWrite(StoreId store, Item item) {

@@ -18,8 +18,8 @@ Item ItemOfArc(const LinkStore& links, AgentId node, ArcEnd end) {
 }  // namespace
 
 void Cycle::NoteLinksRead(StoreId network, AgentId node) {
-  if (tracer_ && key.lane() == Lane::kCycles) tracer_->NoteRead(network, Raw(node));
-  if (node == key.agent) parts_.patterns.stores[kind_] |= ReadPatterns::BitOf(network);
+  NoteItemRead(network, Raw(node));
+  if (node == key.agent) parts_.patterns.stores[kind_] |= ReadSet::BitOf(network);
 }
 
 Arcs Cycle::ReadArcs(StoreId network, AgentId node, bool incoming) {
@@ -32,12 +32,12 @@ Arcs Cycle::ReadArcs(StoreId network, AgentId node, bool incoming) {
         own_writes.push_back(effect.payload());
     }
   }
-  return parts_.clp.reader.ReadArcs(network, node, incoming, own_writes, *reading_, results);
+  return parts_.reader.ReadArcs(network, node, incoming, own_writes, *reading_, results);
 }
 
 const std::byte* Cycle::ReadLink(StoreId network, AgentId from, AgentId to) {
   NoteLinksRead(network, from);
-  const std::byte* const stored = parts_.clp.reader.ReadArc(network, from, EndAt(to), *reading_);
+  const std::byte* const stored = parts_.reader.ReadArc(network, from, EndAt(to), *reading_);
   const Packet* written =
       OwnWrite(network, ItemOfArc(parts_.clp.partition[network].links(), from, EndAt(to)));
   return written != nullptr ? ArcWrite::StateIn(written->payload()) : stored;
@@ -53,7 +53,7 @@ void Cycle::WriteArc(StoreId network, AgentId node, ArcEnd end, const std::byte*
   effects_.AddWrite(
       Packet::Write(WriteKey(key, spec.deferred), network, ItemOfArc(links, node, end)),
       {image, size});
-  stores_written_ |= ReadPatterns::BitOf(network);
+  stores_written_ |= ReadSet::BitOf(network);
   OnArcWritten(network);
   unfinished = true;
 }

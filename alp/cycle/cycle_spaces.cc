@@ -114,15 +114,16 @@ void Cycle::BeAltered(Bytes body) {
 
 [[gnu::always_inline]] inline Matches Cycle::ReadAnyRegion(StoreId space, const Region& region) {
   const StoreSpec& spec = definition.store(space);
-  parts_.patterns.stores[kind_] |= ReadPatterns::BitOf(space);
+  parts_.patterns.stores[kind_] |= ReadSet::BitOf(space);
   if (region.centre[0] == start[0] && region.centre[1] == start[1])
     parts_.patterns.radii[Raw(space)] = region.reach[0];
+  if (noted_reads_ != nullptr && !spec.deferred) noted_reads_->Add(space, region);
   if (tracer_) {
     const Lattice& lattice = parts_.placement.lattice(space);
     lattice.ForEachCell(lattice.CoverOf(region),
                         [&](CellIndex cell) { tracer_->NoteRead(space, cell); });
   }
-  const auto read = [&] { return parts_.clp.reader.ReadRegion(space, region, *reading_, results); };
+  const auto read = [&] { return parts_.reader.ReadRegion(space, region, *reading_, results); };
   if (changes_.empty() || spec.deferred) return read();
   return changes_.Overlay(spec, region, read(), results);
 }
@@ -197,7 +198,8 @@ void Cycle::RequireAlone(const RecordLayout& layout, AgentId id, const Coordinat
   const StoreView& view = views[Raw(layout.space_id)];
   const Site3 at = ToSite3(ToPoint<Vector3i>(site));
   const bool changes_others = changes_.size() > (id != key.agent ? 1U : 0U);
-  if (changes_others || !view.Holds<Vector3i>(at, at) || view.sites->HeadAt<3>(at.data()) != 0) {
+  if (changes_others || view.reads != nullptr || !view.Holds<Vector3i>(at, at) ||
+      view.sites->HeadAt<3>(at.data()) != 0) {
     const Matches others = ReadAnyRegion(layout.space_id, {site, {}, Region::Shape::kBox});
     for (const Slot slot : others.all()) {
       if (const AgentId other = others.entries->IdOf(slot); other != id) refuse(other);
@@ -225,16 +227,17 @@ Match Cycle::ReadEntry(StoreId roster, AgentId id) {
   const bool deferred = definition.store(roster).deferred;
   if (!deferred && id == key.agent) {
     const bool listed = layout_->IsListedIn(roster) && agent->alive();
-    return listed ? Tabulate(layout_->entry, parts_.agents.EntryOf(*agent).data(), results)
-                  : Match();
+    if (!listed) return {};
+    const Bytes entry = parts_.agents.EntryOf(*agent, results.Allocate(layout_->entry.size()));
+    return Tabulate(layout_->entry, entry.data(), results);
   }
   if (const Change* change = deferred || changes_.empty() ? nullptr : changes_.Find(id)) {
     const bool listed = change->leaves_entry() && change->layout->IsListedIn(roster);
     return listed ? Tabulate(change->layout->entry, change->bytes.data(), results) : Match();
   }
   if (bounded_) parts_.reach.OnReadById(kind_, roster);
-  if (tracer_) tracer_->NoteRead(roster, Raw(id));
-  return parts_.clp.reader.ReadEntry(roster, id, *reading_, results);
+  NoteItemRead(roster, Raw(id));
+  return parts_.reader.ReadEntry(roster, id, *reading_, results);
 }
 
 }  // namespace pdesmas::detail

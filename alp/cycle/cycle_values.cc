@@ -8,18 +8,17 @@ namespace pdesmas::detail {
   const Packet packet = Packet::Write(WriteKey(key, definition.store(store).deferred), store, item);
   if (lists_effects_) {
     effects_.AddWrite(packet, value);
-    stores_written_ |= ReadPatterns::BitOf(store);
+    stores_written_ |= ReadSet::BitOf(store);
     unfinished = true;
   } else {
-    parts_.clp.Submit(packet.From(parts_.router.self()), value, true);
+    parts_.WriteFinal(packet, value);
   }
 }
 
 Bytes Cycle::ReadVariable(StoreId variable) {
-  if (tracer_) tracer_->NoteRead(variable, 0);
+  NoteItemRead(variable, 0);
   const Packet* written = OwnWrite(variable, {0, 0});
-  return written != nullptr ? written->payload()
-                            : parts_.clp.reader.ReadVariable(variable, *reading_);
+  return written != nullptr ? written->payload() : parts_.reader.ReadVariable(variable, *reading_);
 }
 
 void Cycle::WriteVariable(StoreId variable, Bytes value) {
@@ -37,11 +36,11 @@ const std::byte* Cycle::ReadSite(StoreId field, const Coordinates& site) {
   const Coordinates inside = SiteInside(definition.store(field), site);
   if (bounded_) parts_.reach.OnRead(kind_, start, field, {inside});
   const Item item = ItemAt(field, inside);
-  parts_.patterns.stores[kind_] |= ReadPatterns::BitOf(field);
-  if (tracer_) tracer_->NoteRead(field, item.name);
+  parts_.patterns.stores[kind_] |= ReadSet::BitOf(field);
+  NoteItemRead(field, item.name);
   const Packet* written = OwnWrite(field, item);
   return written != nullptr ? written->payload().data()
-                            : parts_.clp.reader.ReadSite(field, item, *reading_);
+                            : parts_.reader.ReadSite(field, item, *reading_);
 }
 
 void Cycle::WriteSite(StoreId field, const Coordinates& site, Bytes value) {

@@ -5,7 +5,10 @@
 
 namespace pdesmas::detail {
 
-DirectCycle::DirectCycle(WorkerState& worker) : Cycle(worker.cycle_parts), worker_(worker) {
+DirectCycle::DirectCycle(WorkerState& worker, const Parts& parts, EntryWriter& entries,
+                         DirectMode mode)
+    : Cycle(parts), worker_(worker), entries_(entries), mode_(std::move(mode)) {
+  noted_reads_ = mode_.reads;
   reading_ = &waiting_;
   waiting_.alarm = &unfinished;
 }
@@ -15,15 +18,22 @@ void DirectCycle::CloseViews() {
   kind_ = ~std::size_t{0};
 }
 
+void DirectCycle::ChooseWrites() {
+  for (std::optional<KindViews>& kind : kinds_) {
+    if (kind) kind->ChooseWrites();
+  }
+}
+
 [[gnu::noinline]] void DirectCycle::Select(std::size_t kind) {
   SelectKind(kind);
-  if (!kinds_[kind]) kinds_[kind].emplace(worker_, kind, entries_);
+  if (!kinds_[kind]) kinds_[kind].emplace(worker_, parts_, mode_, kind, entries_);
   selected_ = &*kinds_[kind];
   TypedLoop::layout = layout_;
   views = selected_->stores();
   writes = &selected_->writes();
   surroundings = prefetches_in_line_ ? &prefetcher_->surroundings(kind) : nullptr;
-  lists_effects_ = may_wait = selected_->may_wait();
+  may_wait = selected_->may_wait();
+  lists_effects_ = may_wait || mode_.lists_effects;
   eager_ = !lists_effects_;
   prepares = may_wait || definition.think_us > 0;
   if (!may_wait) return;
@@ -58,7 +68,7 @@ const Due* DirectCycle::Run(const Key& stage, const Due* first, const Due* last)
       ++next;
     }
   }
-  worker_.counters.executed += static_cast<std::uint64_t>(next - first) - std::exchange(skipped, 0);
+  parts_.counters.executed += static_cast<std::uint64_t>(next - first) - std::exchange(skipped, 0);
   entries_.NotePending(stage);
   return next;
 }
@@ -80,7 +90,7 @@ void DirectCycle::Run(AgentRecord& running, const Event& event, Bytes payload) {
   } catch (...) {
     if (!RecoverFromException()) return;
   }
-  worker_.counters.executed += action >= Action::kWake ? 1 : 0;
+  parts_.counters.executed += action >= Action::kWake ? 1 : 0;
 }
 
 [[gnu::noinline]] void DirectCycle::Prepare(AgentRecord& running) {
@@ -107,7 +117,6 @@ void DirectCycle::RestoreAgent() {
   effects_.clear();
 }
 
-// Returns false if the attempt has been abandoned, and true if the cycle has failed.
 [[gnu::noinline]] bool DirectCycle::RecoverFromException() {
   const bool failed = waiting_.wait == Reading::Wait::kNone;
   changes_.clear();
@@ -115,7 +124,7 @@ void DirectCycle::RestoreAgent() {
     // The stores have not seen its move.
     layout_->entry.SetPosition(layout_->body(*agent), start);
     FailWithCurrentException();
-    PostEffects();
+    PostOwnEffects();
   } else {
     RestoreAgent();
   }
@@ -124,19 +133,28 @@ void DirectCycle::RestoreAgent() {
   return failed;
 }
 
-[[gnu::flatten, gnu::noinline]] void DirectCycle::Finish() {
+bool DirectCycle::Check() {
   if (waiting_.wait != Reading::Wait::kNone) throw Abandon();  // the model has swallowed it
   const bool has_entry = own.is_changed() && layout_->space != nullptr;
   if (key.tie % 2 == 0) {
     if (has_entry) CheckOwnMove();
     CheckOnePerSite();
   }
+  return has_entry;
+}
+
+void DirectCycle::CarryOut(bool has_entry, std::span<const Change> changes, Packets listed) {
   if (has_entry) entries_.Write(*agent, *layout_, key, true);
-  for (const Change& change : changes_) Apply(change);
+  for (const Change& change : changes) Apply(change);
   changes_.clear();
-  if (effects_.any_unposted()) PostEffects();
+  PostEffects(listed);
+  if (effects_.any_unposted()) PostOwnEffects();
   unfinished = false;
   if (agent->status == AgentRecord::Status::kDead) worker_.Bury(*agent, key);
+}
+
+[[gnu::flatten, gnu::noinline]] void DirectCycle::Finish() {
+  CarryOut(Check(), changes_.all(), {});
 }
 
 void DirectCycle::Apply(const Change& change) {
@@ -191,7 +209,7 @@ void DirectCycle::ChangeInPlace(AgentRecord& other, const Change& change) {
 }
 
 void DirectCycle::AddWake(const Key& wake, const AgentRecord& sleeper, TimerId timer) {
-  if (Tickets* list = worker_.event_list.AddFinalWake(wake, sleeper, timer)) {
+  if (Tickets* list = parts_.event_list.AddFinalWake(wake, sleeper, timer)) {
     if (std::exchange(tickets.list, list) == list && wake.SameStage(tickets.stage)) return;
     tickets.ForgetRequests();
     tickets.stage.time = wake.time;
@@ -199,19 +217,22 @@ void DirectCycle::AddWake(const Key& wake, const AgentRecord& sleeper, TimerId t
   }
 }
 
-[[gnu::noinline]] void DirectCycle::PostEffects() {
-  for (Packet& effect : effects_.packets()) {
+void DirectCycle::PostEffects(Packets effects) {
+  for (Packet& effect : effects) {
     if (effect.posted()) continue;
-    effect.set_posted();
     if (effect.type == PacketType::kWrite) {
-      worker_.clp.Submit(effect.From(parts_.router.self()), effect.payload(), true);
+      parts_.WriteFinal(effect, effect.payload());
     } else if (effect.type == PacketType::kEvent && effect.action() == Action::kWake) {
       AddWake(effect.key, *agent, TimerIn(effect.payload()));
     } else {
-      worker_.router.Post(effect, effect.payload());
+      parts_.Post(effect, effect.payload());
     }
   }
-  if (lists_effects_ && worker_.plan.uses_affinity && layout_->space == nullptr)
+}
+
+[[gnu::noinline, gnu::flatten]] void DirectCycle::PostOwnEffects() {
+  PostEffects(effects_.packets());
+  if (may_wait && worker_.plan.uses_affinity && layout_->space == nullptr)
     UpdateAffinity(worker_, *agent, effects_.packets());
   effects_.clear();
   stores_written_ = 0;

@@ -15,12 +15,14 @@ namespace pdesmas::detail {
 // In a parallel run, a cycle may still have to wait for a cell of another worker. Where that can
 // happen, the agent's record is copied first and the effects are listed, so that the attempt can be
 // abandoned.
-class DirectCycle final : public Cycle, private TypedLoop {
+class DirectCycle : public Cycle, private TypedLoop {
  public:
-  explicit DirectCycle(WorkerState& worker);
+  DirectCycle(WorkerState& worker, const Parts& parts, EntryWriter& entries, DirectMode mode = {});
 
   // Call before a stage of a parallel run, as the worker's cells may have changed.
   void CloseViews();
+  // Call once a space has been indexed.
+  void ChooseWrites();
   // Whether the coming cycles run in the order of their cells.
   void SetByPlace(bool by_place) { by_place_ = by_place; }
 
@@ -40,23 +42,35 @@ class DirectCycle final : public Cycle, private TypedLoop {
   // Call before a list of tickets is taken from the event list.
   void ForgetOpenTickets() { tickets = {}; }
   Lapses& lapses() { return lapses_; }
-  EntryWriter& entries() { return entries_; }
   const AgentRecord* latest_agent() const { return agent; }
   // Whether the last cycle that has run might have had to wait.
   bool might_wait() const { return may_wait; }
 
- private:
+ protected:
   // Running and ending a cycle: direct_cycle.cc.
   void Select(std::size_t kind);
+  // The two halves of Finish. The first throws if the cycle has gone beyond its reach, or has
+  // filled a site twice. It returns whether the agent's entry has changed.
+  bool Check();
+  // `listed` are effects besides those in `effects_`.
+  void CarryOut(bool has_entry, std::span<const Change> changes, Packets listed);
+  // Returns false if the attempt has been abandoned, and true if the cycle has failed.
+  virtual bool RecoverFromException();
+  // Brings a space or roster up to date, for a first read.
+  virtual void Index(StoreId space);
+
+  WorkerState& worker_;
+
+ private:
   void Prepare(AgentRecord& running) override;
   void Finish() override;
-  bool RecoverFromException();
   void RestoreAgent();
   void Apply(const Change& change);
   void GiveBirth(const Change& birth);
   void ChangeInPlace(AgentRecord& other, const Change& change);
 
-  void PostEffects();
+  void PostEffects(Packets effects);
+  void PostOwnEffects();
   void AddWake(const Key& wake, const AgentRecord& sleeper, TimerId timer);
 
   // The calls that differ from those of other cycles: direct_cycle_calls.cc.
@@ -70,12 +84,11 @@ class DirectCycle final : public Cycle, private TypedLoop {
   Match ReadEntry(StoreId roster, AgentId id) override;
   Arcs ReadArcs(StoreId network, AgentId node, bool incoming) override;
   void OnArcWritten(StoreId network) override;
-  void Index(StoreId space);
   void NoteRead(StoreId store);
   void NoteWrite(StoreId store);
 
-  WorkerState& worker_;
-  EntryWriter entries_{worker_};
+  EntryWriter& entries_;
+  DirectMode mode_;
   Lapses lapses_{worker_};
   Reading waiting_{key};
   bool by_place_ = false;

@@ -27,7 +27,8 @@ void DirectCycle::NoteRead(StoreId store) {
 
 void DirectCycle::NoteWrite(StoreId store) {
   if (definition.store(store).deferred) return;
-  lists_effects_ ? selected_->Close(store) : selected_->Open(store);
+  if (lists_effects_ || views[Raw(store)].write_reach < 0) selected_->Close(store);
+  if (!lists_effects_) selected_->Open(store);
 }
 
 Bytes DirectCycle::ReadVariable(StoreId variable) {
@@ -38,7 +39,7 @@ Bytes DirectCycle::ReadVariable(StoreId variable) {
 
 void DirectCycle::WriteVariable(StoreId variable, Bytes value) {
   Cycle::WriteVariable(variable, value);
-  NoteWrite(variable);
+  if (lists_effects_) NoteWrite(variable);
 }
 
 const std::byte* DirectCycle::ReadSite(StoreId field, const Coordinates& site) {
@@ -52,26 +53,32 @@ void DirectCycle::WriteSite(StoreId field, const Coordinates& site, Bytes value)
   NoteWrite(field);
 }
 
-// The space lists the running agent where its cycle began, until that ends.
+// The space lists the running agent as it was when its cycle began, until that ends. Another thread
+// may get there first.
 void DirectCycle::Index(StoreId space) {
   const Coordinates position = layout_->Position(*agent);
+  const AgentRecord::Status status = agent->status;
   layout_->entry.SetPosition(layout_->body(*agent), start);
-  if (worker_.clp.partition[space].indexed) {
-    lapses_.End(space);
-  } else {
-    worker_.mechanisms.Count(Mechanism::kIndexOnFirstRead);
-    IndexSpace(worker_, space);
-  }
+  agent->status = AgentRecord::Status::kAlive;
+  worker_.team.Alone(
+      [&] {
+        if (const Shard& shard = worker_.clp.partition[space]; !shard.indexed) {
+          parts_.mechanisms.Count(Mechanism::kIndexOnFirstRead);
+          IndexSpace(worker_, space);
+        } else if (!shard.spec.by_id() && !shard.IsUpToDate()) {
+          lapses_.End(space);
+        }
+        mode_.on_index ? mode_.on_index() : ChooseWrites();
+      },
+      true);
   layout_->entry.SetPosition(layout_->body(*agent), position);
-  for (std::optional<KindViews>& kind : kinds_) {
-    if (kind) kind->ChooseWrites();
-  }
+  agent->status = status;
 }
 
 Matches DirectCycle::ReadRegion(StoreId space, const Region& region) {
   if (Matches found; by_place_ && own.space == Raw(space) && !layout_->entry.grid() &&
                      region.centre == start &&
-                     worker_.clp.reader.ReadInGroup(space, region, agent->cell, waiting_, found))
+                     parts_.reader.ReadInGroup(space, region, agent->cell, waiting_, found))
     return found;
   if (!worker_.clp.partition[space].IsUpToDate()) Index(space);
   const Matches found = Cycle::ReadRegion(space, region);

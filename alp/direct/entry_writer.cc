@@ -4,23 +4,10 @@
 #include "api/detail/typed_loop.h"
 
 namespace pdesmas::detail {
-namespace {
-
-// The records lie all over memory.
-template <class Visit>
-void ForEachRecord(std::span<AgentRecord* const> agents, Visit visit) {
-  constexpr std::size_t kLead = 32;
-  for (std::size_t i = 0; i < agents.size(); ++i) {
-    Surroundings::FetchRecord(agents[std::min(i + kLead, agents.size() - 1)], kCacheLine);
-    visit(*agents[i]);
-  }
-}
-
-}  // namespace
 
 void EntryWriter::SubmitMove(StoreId store, Move move, const Key& key, AgentRecord& agent) {
-  move.ForEachWrite(worker_.agents.EntryOf(agent), [&](Item item, Bytes image) {
-    worker_.clp.Submit(Packet::Write(key, store, item).From(partition_.self()), image, true);
+  move.ForEachWrite(worker_.agents.EntryOf(agent, entry_.data()), [&](Item item, Bytes image) {
+    parts_.WriteFinal(Packet::Write(key, store, item), image);
   });
 }
 
@@ -45,7 +32,7 @@ void EntryWriter::StoreInRoster(StoreId roster, AgentRecord& agent, const Key& k
   const Shard& shard = partition_[roster];
   if (!shard.indexed) return;
   const Move move = RosterMove(worker_.plan.placement, agent);
-  if (final && agent.alive() && TakesInPlace(shard, move.to)) {
+  if (final && agent.alive() && parts_.outbox == nullptr && TakesInPlace(shard, move.to)) {
     shard.roster().Put(worker_.agents.HeadOf(agent), worker_.agents.layout(agent).body(agent));
   } else {
     SubmitMove(roster, move, key, agent);
@@ -65,8 +52,7 @@ bool EntryWriter::AlterById(AgentRecord& agent, const RecordLayout& layout,
 
 void EntryWriter::Store(AgentRecord& agent, const RecordLayout& layout, const Key& key,
                         bool was_listed, bool final) {
-  if (const std::optional<StoreId> roster =
-          layout.situated ? layout.space->roster : layout.space_id)
+  if (const std::optional<StoreId> roster = layout.roster())
     StoreInRoster(*roster, agent, key, final);
   const Shard& shard = partition_[layout.space_id];
   if (!layout.situated || !shard.indexed) return;
@@ -104,7 +90,7 @@ void EntryWriter::Write(AgentRecord& agent, const RecordLayout& layout, const Ke
 }
 
 void EntryWriter::NotePending(const Key& cycle) {
-  if (worker_.clp.deferred.from().time == Time::Never() &&
+  if (parts_.outbox == nullptr && worker_.clp.deferred.from().time == Time::Never() &&
       std::ranges::any_of(pending_, [](const auto& agents) { return !agents.empty(); }))
     worker_.clp.deferred.Expect(cycle);
 }
@@ -113,61 +99,6 @@ void EntryWriter::Submit(AgentRecord& pending, bool final) {
   const RecordLayout& layout = worker_.agents.layout(pending);
   pending.pending = false;
   Store(pending, layout, layout.written(pending).KeyFor(pending.id), true, final);
-}
-
-void EntryWriter::FlushDeferred(bool final) {
-  for (std::size_t i = 0; i < pending_.size(); ++i) {
-    const Shard& shard = partition_.shards()[i];
-    if (pending_[i].empty()) continue;
-    // Repacking visits every cell, so it pays only if many entries have changed.
-    if (final && shard.spec.type == StoreType::kSpace && !shard.spec.geometry.grid &&
-        static_cast<double>(pending_[i].size()) >=
-            worker_.plan.thresholds.repack_from_entries_per_cell *
-                static_cast<double>(shard.owned.size())) {
-      Repack(static_cast<StoreId>(i));
-    } else {
-      ForEachRecord(pending_[i], [&](AgentRecord& agent) {
-        if (agent.pending) Submit(agent, final);
-      });
-    }
-    pending_[i].clear();
-  }
-  worker_.clp.deferred.Flush(final);
-}
-
-void EntryWriter::Repack(StoreId space) {
-  worker_.mechanisms.Count(Mechanism::kRepack);
-  const Shard& shard = partition_[space];
-  CellStore& cells = shard.cells();
-  const EntryLayout entry = shard.spec.layout();
-  const std::size_t body = BodyOffsets(entry).body;
-  const auto cell_of = [&](AgentRecord& agent) {
-    return shard.lattice.CellOf(entry.PositionIn(agent.bytes() + body));
-  };
-  // A record that has had two agents in the instant may be listed twice.
-  DenseVector<AgentRecord*>& agents = pending(space);
-  std::size_t count = 0;
-  ForEachRecord(agents, [&](AgentRecord& agent) {
-    if (!agent.pending) return;
-    agent.pending = false;
-    agents[count++] = &agent;
-    if (shard.Owns(agent.cell)) cells.NoteLeaving(agent.cell);
-    if (const CellIndex to = cell_of(agent); shard.Owns(to)) cells.NoteArriving(to);
-  });
-  cells.EmptyCells(shard.owned, count, [&](CellIndex cell) { return TakesInPlace(shard, cell); });
-  ForEachRecord(std::span(agents).first(count), [&](AgentRecord& agent) {
-    const CellIndex from = std::exchange(agent.cell, cell_of(agent));
-    Move rest = Move::Between(from, agent.cell);
-    if (cells.IsPacked(from)) rest.from = Move::kNowhere;
-    if (cells.IsPacked(agent.cell))
-      cells.Pack(std::exchange(rest.to, Move::kNowhere), worker_.agents.HeadOf(agent),
-                 agent.bytes() + body);
-    if (rest.empty() && !shard.spec.roster) return;
-    const Key key = worker_.agents.layout(agent).written(agent).KeyFor(agent.id);
-    SubmitMove(space, rest, key, agent);
-    if (shard.spec.roster) StoreInRoster(*shard.spec.roster, agent, key, true);
-  });
-  cells.SortCells();
 }
 
 }  // namespace pdesmas::detail

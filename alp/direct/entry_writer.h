@@ -11,7 +11,8 @@ namespace pdesmas::detail {
 // A deferred space gets the entry from the record only when the instant is over.
 class EntryWriter {
  public:
-  explicit EntryWriter(WorkerState& worker) : worker_(worker), partition_(worker.clp.partition) {}
+  EntryWriter(WorkerState& worker, const Cycle::Parts& parts)
+      : worker_(worker), parts_(parts), partition_(worker.clp.partition) {}
 
   // `cause` is the key of the change. A newborn `was_listed` nowhere.
   void Write(AgentRecord& agent, const RecordLayout& layout, const Key& cause, bool was_listed);
@@ -24,13 +25,16 @@ class EntryWriter {
   // Whoever adds to the list must then call NotePending.
   DenseVector<AgentRecord*>& pending(StoreId space) { return pending_[Raw(space)]; }
   void NotePending(const Key& cycle);
+  void ForgetPending() {
+    for (auto& agents : pending_) agents.clear();
+  }
   // Passes a pending entry on, so that the record may change again. Unless it is `final`, it
   // becomes ordinary deferred writes.
   void Submit(AgentRecord& pending, bool final);
-  // As DeferredWrites::Flush, for the pending entries and then all other deferred writes.
-  void FlushDeferred(bool final);
 
  private:
+  friend class Flusher;
+
   // If the write is `final`, it needs no undo record.
   void Store(AgentRecord& agent, const RecordLayout& layout, const Key& key, bool was_listed,
              bool final);
@@ -38,10 +42,11 @@ class EntryWriter {
   void StoreInGrid(AgentRecord& agent, const RecordLayout& layout, CellIndex from);
   void StoreInRoster(StoreId roster, AgentRecord& agent, const Key& key, bool final);
   void SubmitMove(StoreId store, Move move, const Key& key, AgentRecord& agent);
-  void Repack(StoreId space);
 
   WorkerState& worker_;
+  const Cycle::Parts& parts_;
   Partition& partition_;
+  Buffer entry_ = worker_.agents.RoomForAnEntry();
   // By store.
   std::vector<DenseVector<AgentRecord*>> pending_{partition_.shards().size()};
 };

@@ -44,7 +44,7 @@ void Lapses::End(StoreId grid) {
 void Lapses::EndAll() {
   for (const StoreId id : unread_) {
     const SiteLists& lists = worker_.clp.partition[id].grid().lists();
-    changes_[{id, phase_}] = lists.changes;
+    changes_[{id, phase_}] = std::exchange(lists.changes, {}).value_or(0);
     if (lists.lapsed) End(id);
   }
   unread_.clear();

@@ -13,7 +13,7 @@ struct Stage {
   // No kind has this number. A ticket with it stands for the event whose index is its `slot`.
   static constexpr std::uint8_t kEvent = 255;
 
-  explicit Stage(const AgentTable& table) : agents(table) {}
+  Stage(const AgentTable& table, std::vector<Event>& list) : agents(table), events(list) {}
 
   void Add(const Event& event) {
     tickets.push_back({event.key.tie, static_cast<std::uint32_t>(events.size()), kEvent, {}, 0});
@@ -38,6 +38,20 @@ struct Stage {
     const bool is_there =
         ticket.kind == kEvent ? agent.id == events[ticket.slot].key.agent : agent.Honours(ticket);
     return is_there ? &agent : nullptr;
+  }
+
+  // Null if the agent is gone. A wake-up is written to `room`, with no serial number.
+  const Event* EventOf(const Ticket& ticket, Event& room) const {
+    const AgentRecord* const agent = AgentOf(ticket);
+    if (agent == nullptr) return nullptr;
+    if (ticket.kind == kEvent) return &events[ticket.slot];
+    MakeWake(key, ticket, agent->id, room);
+    return &room;
+  }
+  // Where the agent sees itself.
+  Coordinates PositionOf(AgentRecord& agent) const {
+    const RecordLayout& layout = agents.layout(agent);
+    return layout.entry.PositionIn(layout.SeenBody(agent, key));
   }
 
   // Nothing can cancel the events of a stage whose turn has come. Their tickets must be the last.
@@ -77,8 +91,7 @@ struct Stage {
     if (!kinds.empty()) return kinds;
     if (agents.kinds() == 1) return kinds = {0};
     std::array<bool, kEvent + 1> seen{};
-    for (const Ticket& ticket : tickets) seen[ticket.kind] = true;
-    for (const Event& event : events) seen[event.kind] = true;
+    for (const Ticket& ticket : tickets) seen[AddressOf(ticket).kind] = true;
     for (std::size_t kind = 0; kind < agents.kinds(); ++kind) {
       if (seen[kind]) kinds.push_back(kind);
     }
@@ -86,10 +99,11 @@ struct Stage {
   }
 
   const AgentTable& agents;
+  // The portions of a divided stage share these.
+  std::vector<Event>& events;
   // The start of the stage.
   Key key;
   Tickets tickets;
-  std::vector<Event> events;
   // Empty until Kinds is called.
   std::vector<std::size_t> kinds;
   // For each kind, the slots that have a ticket. FootprintOf counts them.

@@ -24,7 +24,7 @@ std::uint64_t PlaceOfRecord(std::uint8_t kind, std::uint32_t slot) {
 }
 
 // An agent has one place for all its cycles, so they stay in key order.
-std::uint64_t PlaceOf(const AgentRecord& agent, bool situated) {
+std::uint64_t PlaceOfAgent(const AgentRecord& agent, bool situated) {
   const AgentId id = agent.id;
   if (!situated) return PlaceOfRecord(agent.kind, agent.slot);
   // As much of the id's order as 32 bits can hold.
@@ -78,22 +78,30 @@ void RefuseRepeatedKey(const Key& key) {
                    FormatNumber(key.time.value) + " drew the same tie-break; use another seed");
 }
 
-[[gnu::noinline]] void StageOrder::ByKey(Stage& stage) {
+[[gnu::noinline]] void StageOrder::ByKey(Stage& stage, std::uint32_t threads) {
   const auto before = [&](const Ticket& a, const Ticket& b) { return HasEarlierKey(stage, a, b); };
-  Tickets& spare = worker_.event_list.tickets().Spare(stage.key.phase(), stage.tickets.size());
+  Tickets& spare = parts_.event_list.tickets().Spare(stage.key.phase(), stage.tickets.size());
   spare.resize(stage.tickets.size());
-  by_tie_.Sort(stage.tickets, spare, before, [](std::span<const Ticket> /*part*/) {});
+  by_tie_.Sort(stage.tickets, spare, before, [](std::span<const Ticket> /*part*/) {}, threads);
   stage.tickets.swap(spare);
   spare.clear();
+}
+
+// With no position, it needs no look at the record.
+std::uint64_t StageOrder::PlaceOf(const Stage& stage, const Ticket& ticket) {
+  const Address address = stage.AddressOf(ticket);
+  return stage.agents.layout(address.kind).situated
+             ? PlaceOfAgent(stage.RecordOf(ticket), true)
+             : PlaceOfRecord(static_cast<std::uint8_t>(address.kind), address.slot);
 }
 
 // Cycles that run by place wake their agents again in nearly that order. So this uses Levcopoulos
 // and Petersson's Splitsort: each pair that is out of order is set aside, and those are sorted
 // apart and merged back.
 void StageOrder::ByPlace(Stage& stage) {
-  worker_.mechanisms.Count(Mechanism::kStageByPlace);
+  parts_.mechanisms.Count(Mechanism::kStageByPlace);
 
-  worker_.event_list.tickets().Spare(stage.key.phase(), stage.tickets.size());
+  parts_.event_list.tickets().Spare(stage.key.phase(), stage.tickets.size());
   if (MergeInOrderOfRecords(stage)) return;
   displaced_.clear();
   Ticket* const tickets = stage.tickets.data();
@@ -101,7 +109,7 @@ void StageOrder::ByPlace(Stage& stage) {
   std::size_t kept = 0;
   stage.ForEachAgent([&](std::size_t i, const AgentRecord* agent) {
     const std::uint64_t place = agent != nullptr
-                                    ? PlaceOf(*agent, stage.agents.layout(*agent).situated)
+                                    ? PlaceOfAgent(*agent, stage.agents.layout(*agent).situated)
                                 : kept > 0 ? places[kept - 1] + 1
                                            : 0;
     if (kept == 0 || places[kept - 1] < place) {
@@ -125,6 +133,14 @@ void StageOrder::ByPlace(Stage& stage) {
   }
 }
 
+void StageOrder::Trim() {
+  constexpr std::size_t kManyTickets = 100'000;
+  if (displaced_.capacity() < kManyTickets) return;
+  displaced_ = DenseVector<Placed>();
+  places_ = DenseVector<std::uint64_t>();
+  by_place_ = {};
+}
+
 Box StageOrder::OwnRegion(const Geometry& shape) const {
   Box region{{}, shape.extent};
   for (const Shard& shard : worker_.clp.partition.shards()) {
@@ -143,7 +159,8 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
   for (const Shard& shard : partition.shards()) {
     if (shard.spec.type != StoreType::kSpace || !BoundsRegions(shard.spec, shape)) continue;
     const EntryStore::VisitSlot put_off = [&](Slot slot) {
-      tiling_.PutOffAround(tiling_.SquareOf(shard.space().entries().PositionOf(slot).data()));
+      const auto [x, y, z] = shard.space().entries().PositionOf(slot);
+      tiling_.PutOffAround(tiling_.SquareOf(x, y, z));
     };
     for (const CellIndex cell : shard.owned) {
       if (!shard.IsPrivate(cell)) shard.ForEachForeignEntry(cell, partition.self(), put_off);
@@ -162,59 +179,70 @@ Box StageOrder::OwnRegion(const Geometry& shape) const {
       continue;
     Tiling::Square* next = swept_[kind] =
         Scratch(squares_of_slots_[kind], stage.agents.slots(kind)).data();
-    stage.agents.ForEachSlab(
-        kind, [&, size = layout.size, entry = layout.entry, body = layout.offsets.body](
-                  std::byte* record, std::size_t count) {
-          for (; count > 0; --count, record += size) {
-            Prefetch(record + kSweepLead);
-            *next++ = tiling_.SquareOf(entry.PositionIn(record + body).data());
-          }
-        });
+    stage.agents.ForEachSlab(kind, {},
+                             [&, size = layout.size, entry = layout.entry,
+                              body = layout.offsets.body](std::byte* record, std::size_t count) {
+                               for (; count > 0; --count, record += size) {
+                                 Prefetch(record + kSweepLead);
+                                 const auto [x, y, z] = entry.PositionIn(record + body);
+                                 *next++ = tiling_.SquareOf(x, y, z);
+                               }
+                             });
   }
 }
 
-[[gnu::noinline]] Tiling::Square StageOrder::SquareInRecord(const Stage& stage,
-                                                            const Ticket& ticket) const {
+Tiling::Square StageOrder::SquareInRecord(const Stage& stage, const Ticket& ticket) const {
   AgentRecord* agent = stage.AgentOf(ticket);
   if (agent == nullptr) return Tiling::Square::kOutside;
-  const RecordLayout& layout = stage.agents.layout(*agent);
-  return tiling_.SquareOf(layout.entry.PositionIn(layout.SeenBody(*agent, stage.key)).data());
+  const Coordinates position = stage.PositionOf(*agent);
+  const auto along = [&](std::size_t axis) {
+    return position[axis] + (position[axis] < wraps_below_[axis] ? shape_->extent[axis] : 0);
+  };
+  return tiling_.SquareOf(along(0), along(1), along(2));
 }
 
 // The squares are all looked up first, so that their cache misses overlap.
 [[gnu::flatten, gnu::noinline]] void StageOrder::AssignTiles(const Stage& stage,
                                                              std::span<const Ticket> sorted,
                                                              Tiling::Tile* tiles) {
+  constexpr std::size_t kLead = 48;
   if (squares_.size() < sorted.size()) squares_.resize(sorted.size());
-  std::ranges::transform(sorted, squares_.begin(), [&](const Ticket& ticket) {
-    const Tiling::Square* by_slot = swept_[ticket.kind];
-    return by_slot != nullptr ? by_slot[ticket.slot] : SquareInRecord(stage, ticket);
-  });
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    if (const Tiling::Square* by_slot = swept_[sorted[i].kind]) {
+      squares_[i] = by_slot[sorted[i].slot];
+      continue;
+    }
+    Prefetch(&stage.RecordOf(sorted[std::min(i + kLead, sorted.size() - 1)]));
+    squares_[i] = SquareInRecord(stage, sorted[i]);
+  }
   std::size_t* const counts = tile_ends_.data();
   tiling_.Assign(std::span(squares_).first(sorted.size()), tiles);
   for (const Tiling::Tile tile : std::span(tiles, sorted.size())) ++counts[tile];
 }
 
 // A ticket with no square is put off. If it is void, that drops it.
-std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint) {
+std::size_t StageOrder::ByTiles(Stage& stage, const Footprint& footprint,
+                                const std::optional<Box>& stripe) {
   const std::size_t count = stage.tickets.size();
   if (count == 0) return 0;
   const Geometry& shape = worker_.definition.store(footprint.space.value_or(StoreId{})).geometry;
-  const Box region = OwnRegion(shape);
+  const Box region = stripe ? *stripe : OwnRegion(shape);
+  shape_ = &shape;
   for (std::size_t axis = 0; axis < region.low.size(); ++axis) {
     if (region.high[axis] <= region.low[axis]) return 0;
+    wraps_below_[axis] = region.high[axis] - shape.extent[axis];
   }
   const bool on_sites = HasOnlyGrids(worker_.definition, shape);
   tiling_.Reset({shape, region, footprint.conflict_distance(), count,
                  worker_.plan.thresholds.cycles_in_a_tile, on_sites});
-  if (on_sites) worker_.mechanisms.Count(Mechanism::kSquaresOfSites);
-  if (tiling_.put_off() > 1) worker_.mechanisms.Count(Mechanism::kTiledStage);
+  if (on_sites) parts_.mechanisms.Count(Mechanism::kSquaresOfSites);
+  if (tiling_.put_off() > 1) parts_.mechanisms.Count(Mechanism::kTiledStage);
   if (!worker_.clp.partition.sequential()) PutOffNearForeignAgents(shape);
 
-  SweepRecords(stage);
+  if (!stripe) SweepRecords(stage);
   tile_ends_.assign(static_cast<std::size_t>(tiling_.put_off()) + 1, 0);
   Tiling::Tile* const tiles = Scratch(tiles_, count).data();
-  Tickets& by_key = worker_.event_list.tickets().Spare(stage.key.phase(), count);
+  Tickets& by_key = parts_.event_list.tickets().Spare(stage.key.phase(), count);
   by_key.resize(count);
   by_tie_.Sort(
       stage.tickets, by_key,

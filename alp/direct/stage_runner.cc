@@ -32,16 +32,13 @@ Footprint StageRunner::Survey() {
 
 void StageRunner::Begin(std::size_t direct, CycleOrder order) {
   running_ = true;
-  direct_ = direct;
   runs_ = order;
-  cycle_.SetByPlace(order == CycleOrder::kByPlace);
-  cycle_.lapses().Begin(stage_);
-  prefetcher_.Plan(order, direct);
-  cycle_.PrefetchAmong(stage_, prefetcher_);
+  tickets_.Begin(direct, order);
 }
 
 void StageRunner::Start(const Footprint& footprint) {
   PDESMAS_ASSERT(footprint.bounded, "cycles that may touch anything run in key order");
+  cycle_.lapses().Begin(stage_);
   if (worker_.definition.CyclesCommute()) {
     order_.ByPlace(stage_);
     Begin(stage_.tickets.size(), CycleOrder::kByPlace);
@@ -68,67 +65,53 @@ void StageRunner::StartAlone() {
       return;
     }
   }
-  order_.ByKey(stage_);
+  cycle_.lapses().Begin(stage_);
+  StartByKey(1);
+}
+
+void StageRunner::StartByKey(std::uint32_t threads) {
+  order_.ByKey(stage_, threads);
   Begin(stage_.tickets.size(), CycleOrder::kByKey);
 }
 
-// Returns false if the cycle must wait.
-bool StageRunner::RunEvent(const Event& event) {
-  PayloadStore& payloads = worker_.event_list.payloads();
-  if (AgentRecord* agent = worker_.agents.Find(event.kind, event.slot, event.key.agent))
-    cycle_.Run(*agent, event, payloads.Of(event));
-  if (cycle_.TakeAbandoned()) return false;
-  payloads.Release(event);
-  return true;
+std::span<const Ticket> StageRunner::Coming() {
+  cycle_.lapses().EndAll();
+  return std::span(stage_.tickets).subspan(tickets_.next());
 }
 
-// For the prefetching, the stage's last ticket repeats.
-void StageRunner::FindNextDue() {
-  const std::size_t lead = prefetcher_.needed() ? Surroundings::kRecordLead : 0;
-  const std::size_t count = std::min(kMostDue + lead, direct_ - next_);
-  Due* due = due_.data();
-  for (const Ticket& ticket : std::span(stage_.tickets).subspan(next_, count)) {
-    Prefetch(&ticket + kMostDue);
-    due->agent = &stage_.RecordOf(ticket);
-    std::memcpy(&due++->ticket, &ticket, sizeof ticket);  // GCC would copy each member singly
-  }
-  if (count < kMostDue + lead) std::fill_n(due, lead, due[-1]);
-  due_from_ = next_;
-  due_end_ = next_ + std::min(count, kMostDue);
+void StageRunner::Skip(std::size_t count) {
+  tickets_.Skip(count);
+  if (tickets_.left() == 0) PutBack();
+}
+
+void StageRunner::Pause() {
+  const std::size_t left = Coming().size();
+  stage_.tickets.erase(stage_.tickets.begin(),
+                       stage_.tickets.end() - static_cast<std::ptrdiff_t>(left));
+  stage_.kinds.clear();
+  tickets_.Reset();
+  running_ = false;
 }
 
 // Later cycles may depend on one that must wait. Then they are all put off with it.
-void StageRunner::RunUpTo(std::size_t end) {
-  if (next_ >= due_end_) FindNextDue();
-  const std::size_t first = next_;
-  const Due* const due = &due_[next_ - due_from_];
-  bool waits = false;
-  if (due->ticket.kind == Stage::kEvent) {
-    if (prefetcher_.needed()) cycle_.LookAhead(due);
-    waits = !RunEvent(stage_.events[due->ticket.slot]);
-    next_ += waits ? 0 : 1;
-  } else {
-    const Due* const last = due + (std::min(end, due_end_) - next_);
-    next_ += static_cast<std::size_t>(cycle_.Run(stage_.key, due, last) - due);
-    waits = cycle_.TakeAbandoned();
-  }
-  if (cycle_.might_wait()) CountMisplaced(first, next_);
-  if constexpr (kAssertions) CheckKeys(first, next_);
+void StageRunner::RunSome(std::size_t most) {
+  const std::size_t first = tickets_.next();
+  const bool waits = tickets_.RunSome(most);
+  if (cycle_.might_wait()) CountMisplaced(first, tickets_.next());
+  if constexpr (kAssertions) CheckKeys(first, tickets_.next());
   if (!waits) return;
   worker_.time_account.ChargeAbandoned(worker_.counters.executed);
   if (runs_ == CycleOrder::kByPlace && !has_repeats_)
     has_repeats_ = HasRepeats(stage_, worker_.definition);
-  if (runs_ == CycleOrder::kByPlace && has_repeats_ == false) {
-    PutOff(stage_.tickets[next_++]);
-  } else {
-    direct_ = next_;
-  }
+  if (runs_ != CycleOrder::kByPlace || has_repeats_ == true) return tickets_.StopHere();
+  PutOff(stage_.tickets[tickets_.next()]);
+  tickets_.Skip(1);
 }
 
 // In a large stage a sample will do.
 void StageRunner::CountMisplaced(std::size_t first, std::size_t end) {
   constexpr std::size_t kLargeStage = 1024;
-  const std::size_t step = direct_ < kLargeStage ? 1 : 16;
+  const std::size_t step = stage_.tickets.size() < kLargeStage ? 1 : 16;
   for (std::size_t i = (first + step - 1) / step * step; i < end; i += step) {
     const AgentRecord* agent = stage_.AgentOf(stage_.tickets[i]);
     misplaced_cycles_ += agent != nullptr && IsMisplaced(worker_, *agent) ? step : 0;
@@ -143,27 +126,28 @@ void StageRunner::CheckKeys(std::size_t first, std::size_t end) {
   }
 }
 
+// Other cycles than these may have indexed a space.
 std::size_t StageRunner::Run(std::size_t most) {
-  const std::size_t first = next_;
+  const std::size_t first = tickets_.next();
   if (stage_.events.size() < stage_.tickets.size()) worker_.mechanisms.Count(Mechanism::kTypedLoop);
-  while (next_ < direct_ && next_ - first < most)
-    RunUpTo(next_ + std::min(direct_ - next_, most - (next_ - first)));
-  const std::size_t taken = next_ - first;
-  if (next_ == direct_) PutBack();
+  if (worker_.team.size() > 1) cycle_.ChooseWrites();
+  while (tickets_.left() > 0 && tickets_.next() - first < most)
+    RunSome(most - (tickets_.next() - first));
+  const std::size_t taken = tickets_.next() - first;
+  if (tickets_.left() == 0) PutBack();
   return taken;
 }
 
+// An event that goes back takes its payload along.
 void StageRunner::PutOff(const Ticket& ticket) {
-  const std::optional<Event> event = ticket.kind == Stage::kEvent
-                                         ? stage_.events[ticket.slot]
-                                         : worker_.event_list.EventFor(stage_.key, ticket);
-  if (!event) return;
-  if (stage_.AgentOf(ticket) == nullptr) {
-    worker_.event_list.payloads().Release(*event);
-    return;
-  }
+  if (stage_.AgentOf(ticket) == nullptr) return;
   worker_.mechanisms.Count(Mechanism::kPutOff);
-  worker_.event_list.PutBack(*event);
+  if (ticket.kind == Stage::kEvent) {
+    worker_.event_list.PutBack(events_[ticket.slot]);
+    events_[ticket.slot].flags = 0;
+  } else if (const std::optional<Event> event = worker_.event_list.EventFor(stage_.key, ticket)) {
+    worker_.event_list.PutBack(*event);
+  }
 }
 
 // A stage that has not begun keeps its tickets, as it may be taken again after a pause.
@@ -173,7 +157,9 @@ void StageRunner::PutBack() {
     cycle_.lapses().EndAll();
     if (!worker_.clp.partition.sequential()) event_list.PrepareFor(size());
     stage_.ForEachAgent(
-        [this](std::size_t i, const AgentRecord* /*agent*/) { PutOff(stage_.tickets[i]); }, next_);
+        [this](std::size_t i, const AgentRecord* /*agent*/) { PutOff(stage_.tickets[i]); },
+        tickets_.next());
+    for (const Event& event : events_) event_list.payloads().Release(event);
     event_list.tickets().Recycle(stage_.key.phase(), std::exchange(stage_.tickets, {}));
   } else {
     event_list.PrepareFor(stage_.events.size());
@@ -185,8 +171,7 @@ void StageRunner::PutBack() {
   stage_.events.clear();
   stage_.kinds.clear();
   holds_stage_ = running_ = false;
-  next_ = due_end_ = direct_ = 0;
-  cycle_.SetByPlace(false);
+  tickets_.Reset();
 }
 
 }  // namespace pdesmas::detail

@@ -2,9 +2,8 @@
 
 #include <optional>
 
-#include "alp/direct/direct_cycle.h"
 #include "alp/direct/stage_order.h"
-#include "alp/worker/prefetcher.h"
+#include "alp/direct/ticket_runner.h"
 
 namespace pdesmas::detail {
 
@@ -19,7 +18,7 @@ class StageRunner {
   // From Start on.
   bool running() const { return running_; }
   const Key& key() const { return stage_.key; }
-  std::size_t size() const { return stage_.tickets.size() - next_; }
+  std::size_t size() const { return stage_.tickets.size() - tickets_.next(); }
 
   // Takes the stage of `key`, before which nothing may be pending. `first` is an event of it that
   // has been popped already, or null.
@@ -30,41 +29,41 @@ class StageRunner {
   // For a sequential run.
   void StartAlone();
 
+  // For the team, which may run some of the stage instead.
+  Stage& stage() { return stage_; }
+  void Trim() { order_.Trim(); }
+  void StartByKey(std::uint32_t threads);
+  bool by_key() const { return runs_ == CycleOrder::kByKey; }
+  // The tickets that are still to run. It ends all lapses, so that any thread may read the grids.
+  std::span<const Ticket> Coming();
+  void Skip(std::size_t count);
+  // Drops the tickets that have run. The rest need a new start.
+  void Pause();
+
   // Runs up to `most` cycles, and returns how many it has taken.
   std::size_t Run(std::size_t most);
   void PutBack();
   std::uint64_t TakeMisplacedCycles() { return std::exchange(misplaced_cycles_, 0); }
 
  private:
-  static constexpr std::size_t kMostDue = 256;
-
   void Begin(std::size_t direct, CycleOrder order);
-
-  void FindNextDue();
-  void RunUpTo(std::size_t end);
-  bool RunEvent(const Event& event);
+  void RunSome(std::size_t most);
   void PutOff(const Ticket& ticket);
   void CountMisplaced(std::size_t first, std::size_t end);
   void CheckKeys(std::size_t first, std::size_t end);
 
   WorkerState& worker_;
   DirectCycle& cycle_;
-  Prefetcher prefetcher_{worker_};
-  StageOrder order_{worker_};
-  Stage stage_{worker_.agents};
+  StageOrder order_{worker_, worker_.cycle_parts};
+  std::vector<Event> events_;
+  Stage stage_{worker_.agents, events_};
+  TicketRunner tickets_{worker_, worker_.cycle_parts, cycle_, stage_};
 
   bool holds_stage_ = false;
   bool running_ = false;
   CycleOrder runs_ = CycleOrder::kByKey;
   // Found out when a cycle first waits.
   std::optional<bool> has_repeats_;
-  // Indexes of tickets: the next to run, and the end of all that may run.
-  std::size_t next_ = 0;
-  std::size_t direct_ = 0;
-  // The tickets between these two indexes, with their records.
-  std::size_t due_from_ = 0;
-  std::size_t due_end_ = 0;
-  std::array<Due, kMostDue + 2 * Surroundings::kRecordLead> due_;
   std::uint64_t misplaced_cycles_ = 0;
 };
 

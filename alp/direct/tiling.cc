@@ -147,7 +147,7 @@ void Tiling::Fill() {
   }
 }
 
-[[gnu::noinline]] Tiling::Square Tiling::SquareOfAny(const double* position) const {
+[[gnu::noinline]] Tiling::Square Tiling::SquareOfAny(const Coordinates& position) const {
   std::uint32_t index = 0;
   bool has_images = false;
   for (std::size_t i = 0; i < dimensions_; ++i) {

@@ -41,12 +41,11 @@ class Tiling {
   // The number of tiles, which is also the tile of the cycles that are put off.
   Tile put_off() const { return put_off_; }
 
-  // `position` has as many coordinates as the shape has axes.
-  [[gnu::always_inline]] Square SquareOf(const double* position) const {
-    const Eigen::Array2d place = (Eigen::Array2d::Map(position) - flat_.low) * flat_.scale;
+  [[gnu::always_inline]] Square SquareOf(double x, double y, double z) const {
+    const Eigen::Array2d place = (Eigen::Array2d(x, y) - flat_.low) * flat_.scale;
     const Eigen::Array2d margin = (place - flat_.first).min(flat_.last - place);
     if (!(margin.minCoeff() >= 0)) [[unlikely]]
-      return SquareOfAny(position);
+      return SquareOfAny({x, y, z});
     return Square{flat_.offset + static_cast<std::uint32_t>(static_cast<int>(place[0])) +
                   static_cast<std::uint32_t>(static_cast<int>(place[1])) * axes_[1].stride};
   }
@@ -93,7 +92,7 @@ class Tiling {
     std::uint32_t offset = 0;
   };
 
-  Square SquareOfAny(const double* position) const;
+  Square SquareOfAny(const Coordinates& position) const;
   // Also sets `radius_`.
   double ChooseSide(const Layout& layout);
   void ChooseSquares(const Layout& layout);

@@ -14,8 +14,9 @@ bool MayWait(const WorkerState& worker, std::size_t kind) {
   return false;
 }
 
-KindViews::KindViews(WorkerState& worker, std::size_t kind, EntryWriter& entries)
-    : worker_(worker), kind_(kind), may_wait_(MayWait(worker, kind)) {
+KindViews::KindViews(WorkerState& worker, const Cycle::Parts& parts, const DirectMode& mode,
+                     std::size_t kind, EntryWriter& entries)
+    : worker_(worker), parts_(parts), mode_(mode), kind_(kind), may_wait_(MayWait(worker, kind)) {
   if (const RecordLayout& layout = worker.agents.layout(kind); layout.deferred)
     writes_.pending = &entries.pending(layout.space_id);
   ChooseWrites();
@@ -39,7 +40,7 @@ void KindViews::ChooseWrites() {
 void KindViews::OpenById(const Shard& shard, StoreView& view) {
   if (view.read_reach != HUGE_VAL || !shard.ReadsAllCells()) return;
   if (shard.spec.type == StoreType::kLinks) {
-    worker_.mechanisms.Count(Mechanism::kLinksInLine);
+    parts_.mechanisms.Count(Mechanism::kLinksInLine);
     view.arcs = &shard.links().columns();
   } else {
     view.roster = &shard.roster().entries();
@@ -54,8 +55,10 @@ void KindViews::OpenClosed(StoreId store) {
   const Reach& allowed = worker_.reach.Allowed(kind_);
   StoreView& view = stores_[Raw(store)];
   view.read_reach = covered ? allowed.reads : HUGE_VAL;
+  view.reads = shard.spec.deferred ? nullptr : mode_.reads;
+  if (view.reads == nullptr) view.site_reach = view.read_reach;
   if (shard.spec.type == StoreType::kVariable) {
-    view.variable = shard.variable().committed();
+    if (view.reads == nullptr) view.variable = shard.variable().committed();
     return;
   }
   if (shard.spec.by_id()) return OpenById(shard, view);
@@ -65,7 +68,7 @@ void KindViews::OpenClosed(StoreId store) {
     view.end[axis] = static_cast<int>(shard.interior.high[axis]);
   }
   if (shard.spec.type == StoreType::kSpace) {
-    worker_.mechanisms.Count(Mechanism::kGridInLine);
+    parts_.mechanisms.Count(Mechanism::kGridInLine);
     view.sites = &shard.grid().lists();
     view.outdated_by = shard.spec.deferred ? 0 : Changed::kOthers;
     return;
@@ -77,7 +80,9 @@ void KindViews::OpenClosed(StoreId store) {
     view.first = {};
     view.end = ToSite3(ToPoint<Vector3i>(shard.spec.geometry.extent));
   }
-  if (!shard.spec.deferred && !may_wait_ && (covered || std::isinf(allowed.writes)))
+  // The first write takes a call, so that the run knows of it.
+  if (!shard.spec.deferred && !may_wait_ && !mode_.lists_effects &&
+      parts_.patterns.IsWritten(store) && (covered || std::isinf(allowed.writes)))
     view.write_reach = allowed.writes;
 }
 

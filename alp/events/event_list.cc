@@ -6,12 +6,9 @@ std::optional<Event> EventList::EventFor(const Key& stage, const Ticket& ticket)
   const AgentRecord& agent = agents_.At(ticket.kind, ticket.slot);
   // The agent's death may yet be rolled back.
   if (agent.incarnation != ticket.incarnation) return std::nullopt;
-  return Event{.key = {stage.time, stage.stage, ticket.tie, agent.id},
-               .slot = ticket.slot,
-               .kind = ticket.kind,
-               .action = Raw(Action::kWake),
-               .serial = NextSerial(),
-               .payload = {static_cast<std::byte>(ticket.timer)}};
+  Event event{.key = {}, .serial = NextSerial()};
+  MakeWake(stage, ticket, agent.id, event);
+  return event;
 }
 
 void EventList::ExpandFirstTickets() {

@@ -11,6 +11,15 @@
 
 namespace pdesmas::detail {
 
+// To copy an event whose fields were just stored would defeat store forwarding.
+inline void MakeWake(const Key& stage, const Ticket& ticket, AgentId agent, Event& event) {
+  event.key.Assign({stage.time, stage.stage, ticket.tie, agent});
+  event.slot = ticket.slot;
+  event.kind = ticket.kind;
+  event.action = Raw(Action::kWake);
+  event.payload[0] = static_cast<std::byte>(ticket.timer);
+}
+
 // One worker's pending events, with their payloads, and its tickets. Top, Pop and Ahead see only
 // the events. Cancelling an event only notes its serial number; the event is dropped when it
 // reaches the front.

@@ -11,8 +11,8 @@ namespace {
 
 // Calls `visit(first site, its index, count)` for rows that cover the worker's own sites.
 template <class Visit>
-void ForEachOwnedRow(const Shard& field, Visit visit) {
-  field.ForEachOwnedRun(field.lattice.bands(0), [&](CellIndex first, CellIndex more) {
+void ForEachOwnedRow(const Shard& field, Part part, Visit visit) {
+  field.ForEachOwnedRun(field.lattice.bands(0), part, [&](CellIndex first, CellIndex more) {
     field.field().ForEachRow(first, visit, more);
   });
 }
@@ -32,7 +32,8 @@ std::optional<std::string> FaultOf(const RuleSpec& rule, const RuleRow& row) {
 RuleRunner::RuleRunner(const Parts& parts, std::uint64_t seed, Time done)
     : parts_(parts), seed_(seed) {
   for (const RuleSpec& rule : parts.definition.rules) {
-    schedules_.push_back({FirstStep(schedules_.size(), rule.every.After(Key::EndOf(done)))});
+    schedules_.push_back({FirstStep(schedules_.size(), rule.every.After(Key::EndOf(done))),
+                          {parts.team, parts.thread_log}});
     const StoreSpec& field = parts.definition.store(rule.field);
     before_.try_emplace(rule.field, field.geometry.sites() * field.value_size,
                         DensityFor(parts.messenger.workers()));
@@ -57,7 +58,7 @@ std::optional<StoreId> RuleRunner::TakeStep() {
   Schedule& schedule = schedules_[number];
   const bool updates = next_.depth() % 2 == 1;
   if (updates) {
-    Update(number);
+    schedule.governor.Run(1, [&](std::uint32_t threads) { Update(number, threads); });
     last_update_ = next_.StageEnd();
     schedule.next = FirstStep(number, rule.every.After(next_));
   } else {
@@ -107,13 +108,18 @@ void RuleRunner::Receive(const Packet& halo) {
   parts_.partition[halo.store()].field().CopyIn(halo.cell(), in, before_.at(halo.store()).data());
 }
 
-void RuleRunner::Update(std::size_t number) {
+void RuleRunner::Update(std::size_t number, std::uint32_t threads) {
   parts_.mechanisms.Count(Mechanism::kRule);
   const RuleSpec& rule = parts_.definition.rules[number];
   const Shard& field = parts_.partition[rule.field];
   std::byte* const before = before_.at(rule.field).data();
-  ForEachOwnedRow(field, [&, size = field.spec.value_size](const Coordinates&, std::uint64_t index,
-                                                           std::size_t count) {
+  const auto for_each_row = [&](const auto& visit) {
+    constexpr std::size_t kPartsForAThread = 4;
+    parts_.team.Run(threads, threads > 1 ? kPartsForAThread * threads : 1,
+                    [&](Part part) { ForEachOwnedRow(field, part, visit); });
+  };
+  for_each_row([&, size = field.spec.value_size](const Coordinates&, std::uint64_t index,
+                                                 std::size_t count) {
     std::memcpy(before + index * size, field.field().Present(index), count * size);
   });
 
@@ -125,7 +131,7 @@ void RuleRunner::Update(std::size_t number) {
     fields.push_back(!readable ? nullptr : &other == &field ? before : other.field().Present(0));
   }
   const Key stream{next_.time, 0, OriginKey(seed_, ~std::uint64_t{number}).tie, {}};
-  ForEachOwnedRow(field, [&](const Coordinates& first, std::uint64_t, std::size_t count) {
+  for_each_row([&](const Coordinates& first, std::uint64_t, std::size_t count) {
     const RuleRow row{before,
                       field.field().Present(0),
                       ToSite3(ToPoint<Vector3i>(first)),
@@ -151,6 +157,7 @@ void RuleRunner::Fail(const RuleSpec& rule, RuleRow row) {
                            FormatNumber(next_.time.value) + ": " +
                            fault.value_or("it threw once, but not when it ran again");
   const Key key{next_.time, next_.stage, 0, AgentId{FieldStore::SiteIndex(field.geometry, site)}};
+  const auto lock = parts_.team.Lock();
   parts_.output.Add(Packet::Failure(key), std::as_bytes(std::span(text)));
 }
 

@@ -7,6 +7,7 @@
 #include "alp/output/output_buffer.h"
 #include "api/detail/definition.h"
 #include "clp/partition.h"
+#include "core/threads/governor.h"
 
 namespace pdesmas::detail {
 
@@ -22,6 +23,8 @@ class RuleRunner {
     OutputBuffer& output;
     MechanismCounts& mechanisms;
     const std::vector<Buffer>& totals;
+    Team& team;
+    ThreadLog& thread_log;
   };
   // All rules up to `done` have run. It is negative at the start.
   RuleRunner(const Parts& parts, std::uint64_t seed, Time done);
@@ -37,6 +40,7 @@ class RuleRunner {
  private:
   struct Schedule {
     Key next;
+    Governor governor;
     // The owned cells that other workers need, as found for this version of the ownership.
     std::vector<std::pair<CellIndex, WorkerId>> halo{};
     std::optional<std::uint64_t> version{};
@@ -46,7 +50,7 @@ class RuleRunner {
   void FindNext();
   void FindHalo(const RuleSpec& rule, Schedule& schedule) const;
   void SendHalo(const RuleSpec& rule, Schedule& schedule);
-  void Update(std::size_t number);
+  void Update(std::size_t number, std::uint32_t threads);
   // Finds the site of the row at which the rule has thrown.
   void Fail(const RuleSpec& rule, RuleRow row);
 

@@ -7,6 +7,13 @@
 
 namespace pdesmas::detail {
 
+// The cycles that have run on several threads of one world, by the way in which they did.
+struct SharedCycles {
+  std::uint64_t by_place = 0;
+  std::uint64_t by_tiles = 0;
+  std::uint64_t in_batches = 0;
+};
+
 // Performance counters of one worker, or their sums over several.
 struct Counters {
   // Cycles that ran to their end, and how many of those were rolled back.

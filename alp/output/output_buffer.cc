@@ -4,7 +4,7 @@ namespace pdesmas::detail {
 
 void OutputBuffer::Add(const Packet& packet, Bytes payload) {
   if (packet.type == PacketType::kTally) {
-    tallies_.Add(packet.tally(), packet.key, LoadAs<double>(payload.data()), 1);
+    tallies_.SumFor(packet.tally(), packet.key).Add(LoadAs<double>(payload.data()), 1);
     return;
   }
   std::string text(reinterpret_cast<const char*>(payload.data()), payload.size());
@@ -15,7 +15,7 @@ void OutputBuffer::Add(const Packet& packet, Bytes payload) {
 
 void OutputBuffer::Cancel(const Packet& packet) {
   if (packet.type == PacketType::kTally) {
-    tallies_.Add(packet.tally(), packet.key, LoadAs<double>(packet.payload().data()), -1);
+    tallies_.SumFor(packet.tally(), packet.key).Add(LoadAs<double>(packet.payload().data()), -1);
     return;
   }
   const std::size_t erased = (packet.type == PacketType::kLogLine ? lines_ : failures_)

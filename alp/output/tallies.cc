@@ -37,18 +37,17 @@ void Tallies::Open(Time time) {
   open_to_ = clock_[index];
 }
 
-void Tallies::Add(TallyId tally, const Key& cycle, double amount, std::int64_t sign) {
+ExactSum& Tallies::SumFor(TallyId tally, const Key& cycle) {
   if (const auto found = restarting_.find(tally); found != restarting_.end()) {
     Restarting& sums = found->second;
     if (sums.open == nullptr || !sums.instant.SameInstant(cycle)) {
       sums.open = &sums.coming[{clock_.FirstFrom(cycle.time), PeriodOf(sums, cycle)}];
       sums.instant = cycle;
     }
-    sums.open->Add(amount, sign);
-    return;
+    return *sums.open;
   }
   if (open_ == nullptr || cycle.time <= open_from_ || cycle.time > open_to_) Open(cycle.time);
-  (*open_)[Raw(tally)].Add(amount, sign);
+  return (*open_)[Raw(tally)];
 }
 
 void Tallies::AddInitial(TallyId tally, TallyView view, const ExactSum& sum) {

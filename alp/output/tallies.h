@@ -22,8 +22,8 @@ class Tallies {
   // All up to `done` has run. It is negative at the start.
   Tallies(const Definition& definition, const SampleClock& clock, Time done);
 
-  // A `sign` of -1 cancels an earlier call.
-  void Add(TallyId tally, const Key& cycle, double amount, std::int64_t sign);
+  // The sum to which a cycle adds.
+  ExactSum& SumFor(TallyId tally, const Key& cycle);
   // Adds to the sum from before the first cycle, for set-up and checkpoints. A tally that never
   // restarts has one sum for both views, and takes only that of the totals.
   void AddInitial(TallyId tally, TallyView view, const ExactSum& sum);

@@ -59,29 +59,31 @@ Bytes PayloadToSave(WorkerState& worker, const Event& event) {
   return payload;
 }
 
-void SaveAgents(WorkerState& worker, ShareWriter& writer) {
-  const EventsByRecord pending(worker);
+void SaveAgents(WorkerState& worker, const EventsByRecord& pending, Part part,
+                ShareWriter& writer) {
   std::vector<SavedEvent> events;
   Buffer body;
   Buffer state;
-  worker.agents.ForEach([&](AgentRecord& agent) {
-    if (!agent.alive()) return;
-    events.clear();
-    pending.ForEach(agent.address(), [&](const Event& event) {
-      if (event.key.agent == agent.id)
-        events.push_back({event.key, Action{event.action}, PayloadToSave(worker, event)});
-    });
-    const RecordLayout& layout = worker.agents.layout(agent);
-    state.clear();
-    layout.spec.encode(layout.state(agent), state, HashOrder::kKept);
-    body.clear();
-    layout.entry.Save(layout.body(agent), body);
-    writer.OnAgent(
-        {static_cast<KindId>(agent.kind), agent.id, body.bytes(), state.bytes(), events});
-  });
+  worker.agents.ForEach(
+      [&](AgentRecord& agent) {
+        if (!agent.alive()) return;
+        events.clear();
+        pending.ForEach(agent.address(), [&](const Event& event) {
+          if (event.key.agent == agent.id)
+            events.push_back({event.key, Action{event.action}, PayloadToSave(worker, event)});
+        });
+        const RecordLayout& layout = worker.agents.layout(agent);
+        state.clear();
+        layout.spec.encode(layout.state(agent), state, HashOrder::kKept);
+        body.clear();
+        layout.entry.Save(layout.body(agent), body);
+        writer.OnAgent(
+            {static_cast<KindId>(agent.kind), agent.id, body.bytes(), state.bytes(), events});
+      },
+      part);
 }
 
-void SaveStores(WorkerState& worker, const Key& key, ShareWriter& writer) {
+void SaveStores(WorkerState& worker, const Key& key, Part part, ShareWriter& writer) {
   for (std::size_t i = 0; i < worker.definition.stores.size(); ++i) {
     const auto store = static_cast<StoreId>(i);
     const Shard& shard = worker.clp.partition[store];
@@ -89,14 +91,18 @@ void SaveStores(WorkerState& worker, const Key& key, ShareWriter& writer) {
       const VisitRow save = [&](const Coordinates& site, Bytes values) {
         writer.OnRow(store, FieldStore::SiteIndex(shard.spec.geometry, site), values);
       };
-      VisitOwnedRows(shard, key, save, 1);
+      VisitOwnedRows(shard, key, save, 1, part);
     } else if (shard.spec.type == StoreType::kLinks) {
-      shard.links().ForEachList(
-          key, shard.owned, [&](AgentId node, Bytes arcs) { writer.OnArcs(store, node, arcs); });
-    } else if (shard.spec.type == StoreType::kVariable) {
-      VisitOwnedValues(shard, key, [&](const std::byte* value, std::size_t, std::size_t size) {
-        writer.OnVariable(store, {value, size});
+      shard.links().ForEachList(key, part.Of(shard.owned), [&](AgentId node, Bytes arcs) {
+        writer.OnArcs(store, node, arcs);
       });
+    } else if (shard.spec.type == StoreType::kVariable) {
+      VisitOwnedValues(
+          shard, key,
+          [&](const std::byte* value, std::size_t, std::size_t size) {
+            writer.OnVariable(store, {value, size});
+          },
+          part);
     }
   }
 }
@@ -178,9 +184,19 @@ class Restorer final : public ShareVisitor {
 }  // namespace
 
 void SaveShare(WorkerState& worker, Time time, const TakeBlock& take) {
+  const EventsByRecord pending(worker);
+  const TakeBlock take_in_turn = [&](Bytes block) {
+    const auto lock = worker.team.Lock();
+    take(block);
+  };
+  const std::uint32_t threads = worker.ThreadsForASweep();
+  worker.team.Run(threads, threads, [&](Part part) {
+    ShareWriter writer(take_in_turn);
+    SaveAgents(worker, pending, part, writer);
+    SaveStores(worker, Key::EndOf(time), part, writer);
+    writer.Flush();
+  });
   ShareWriter writer(take);
-  SaveAgents(worker, writer);
-  SaveStores(worker, Key::EndOf(time), writer);
   SaveTallies(worker, Key::EndOf(time), writer);
   for (std::size_t i = 0; i < worker.totals.size() && Raw(worker.messenger.self()) == 0; ++i) {
     if (worker.definition.totals[i].every)

@@ -3,14 +3,13 @@
 namespace pdesmas::detail {
 namespace {
 
-// A running agent counts even if it has just died, since the end of its cycle will remove it.
 template <class Visit>
 void ForEachMember(const WorkerState& worker, StoreId store, Visit visit) {
   for (std::size_t kind = 0; kind < worker.definition.kinds.size(); ++kind) {
     const RecordLayout& layout = worker.agents.layout(kind);
     if (!layout.IsListedIn(store)) continue;
     worker.agents.ForEachOfKind(kind, [&](AgentRecord& agent) {
-      if (agent.has_state()) visit(agent, layout);
+      if (agent.has_state() && agent.status != AgentRecord::Status::kDead) visit(agent, layout);
     });
   }
 }

@@ -189,10 +189,16 @@ class Populator final : public PopulatePass {
 };
 
 void FillFields(WorkerState& worker) {
+  constexpr double kSitesWorthAThread = 20'000;
   std::uint64_t stream = 0;
   for (const Shard& shard : worker.clp.partition.shards()) {
     ++stream;
-    if (shard.spec.type == StoreType::kField) FillField(shard, OriginKey(worker.plan.seed, stream));
+    if (shard.spec.type != StoreType::kField) continue;
+    const std::uint32_t threads = worker.team.ThreadsFor(
+        static_cast<double>(shard.spec.geometry.sites()), kSitesWorthAThread);
+    worker.team.Run(threads, threads, [&](Part part) {
+      FillField(shard, OriginKey(worker.plan.seed, stream), part);
+    });
   }
 }
 

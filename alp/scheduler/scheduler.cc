@@ -27,7 +27,7 @@ bool Scheduler::FlushBefore(Time limit) {
     const bool final = sequential() || (unseen && deferred <= gvt_.key);
     if (!runs && unseen && !final && deferred.SameInstant(gvt_.key)) return false;
     if (!final) latest_run_ = std::max(latest_run_, deferred);
-    direct_.entries().FlushDeferred(final);
+    flusher_.Flush(final);
     RollBackPremature();
   }
 }
@@ -55,7 +55,6 @@ bool Scheduler::RunFieldStep(Time limit) {
     UpdateBound();
   }
   latest_run_ = std::max(latest_run_, step);
-  irreversible_ = step;
   latest_agent_ = nullptr;
   return true;
 }
@@ -72,6 +71,7 @@ void Scheduler::SweepEventsIfDue() {
 
 Progress Scheduler::RunOptimistically(std::size_t most, Time limit, std::uint64_t cap,
                                       const Turn& turn) {
+  const CrashNote note = worker_.cycle.NoteForACrash();
   const bool usual = !worker_.time_account.sampling() && turn.phases.empty();
   return usual ? RunSlice<true>(most, limit, cap, turn) : RunSlice<false>(most, limit, cap, turn);
 }
@@ -186,7 +186,7 @@ template <bool kUsual>
     RequireNewKey(event.key, latest->event.key);
     worker_.state_log.RollBack(agent, event.key);  // if the event is before the agent's LVT
   }
-  if (agent.pending) direct_.entries().Submit(agent, false);
+  if (agent.pending) entries_.Submit(agent, false);
   Detach(worker_, agent);
   const AgentRecord::Status status_before = agent.status;
   const StateLog::Open open = SaveState<kUsual>(agent, event, safe);
@@ -242,7 +242,7 @@ void Scheduler::RollBackAllAfter(const Key& key) {
   // Cancelling one event's effects may take others off the list.
   for (const std::uint64_t serial : worker_.state_log.SerialsAwaitingCancellation())
     worker_.router.CancelAll(worker_.state_log.TakeAwaitingCancellation(serial));
-  if (worker_.clp.deferred.from().time > key.time) direct_.entries().FlushDeferred(false);
+  if (worker_.clp.deferred.from().time > key.time) flusher_.Flush(false);
   RollBackPremature();
 }
 

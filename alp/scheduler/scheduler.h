@@ -1,8 +1,9 @@
 #pragma once
 
-#include "alp/direct/stage_runner.h"
+#include "alp/direct/flusher.h"
 #include "alp/events/sweep_timer.h"
 #include "alp/scheduler/lookahead_calculator.h"
+#include "alp/team/team_scheduler.h"
 #include "alp/worker/worker_state.h"
 
 namespace pdesmas::detail {
@@ -117,8 +118,6 @@ class Scheduler {
   Time frontier() const { return std::max(latest_run_.time, Time(0)); }
   // The last key of those that are as safe to run as `key` is.
   Key LastLike(const Key& key) const { return cycles_commute_ ? key.StageEnd() : key; }
-  // In a sequential run, the time of the last cycle. It is Never before the first.
-  Time last_time() const { return irreversible_.time; }
   std::uint64_t speculated() const { return speculated_; }
   // Cycles, since the last call, of agents that belong on another worker. One that has put off the
   // cycles around it counts as many.
@@ -193,7 +192,8 @@ class Scheduler {
                 const Reading& reading);
   void RollBackPremature();
   // Cycles that keep no history: scheduler_direct.cc.
-  std::size_t RunEventsSequentially(std::size_t most, Time limit);
+  std::size_t RunEventsSequentially(std::size_t most, Time limit, std::uint32_t threads);
+  std::size_t RunBatch(const Event& first, Time limit, std::uint32_t threads);
   void RunIrreversibly(const Event& event);
   void RunTraced(AgentRecord& agent, const Event& event);
   std::size_t ForwardEvents(Time limit);
@@ -201,10 +201,13 @@ class Scheduler {
   WorkerState& worker_;
   bool cycles_commute_ = worker_.definition.CyclesCommute();
   bool forces_rollbacks_ = worker_.plan.tracing == Tracing::kAuditRollbacks;
-  Prefetcher prefetcher_{worker_};
+  Prefetcher prefetcher_{worker_, worker_.cycle_parts};
   std::optional<LookaheadCalculator> lookahead_;
-  DirectCycle direct_{worker_};
+  EntryWriter entries_{worker_, worker_.cycle_parts};
+  Flusher flusher_{worker_, entries_};
+  DirectCycle direct_{worker_, worker_.cycle_parts, entries_};
   StageRunner stage_{worker_, direct_};
+  TeamScheduler team_{worker_, stage_, entries_};
   SweepTimer sweep_timer_{worker_.agents, worker_.event_list, worker_.plan.thresholds};
   Gvt gvt_;
   Key until_ = Key::Last();

@@ -27,11 +27,21 @@ namespace pdesmas::detail {
   worker_.key_check.OnRunWithoutHistory(event.key, !agent->alive());
 }
 
+[[gnu::noinline]] std::size_t Scheduler::RunBatch(const Event& first, Time limit,
+                                                  std::uint32_t threads) {
+  const auto is_clear = [&](const Key& key) {
+    return MayRun(key, limit) && key < worker_.clp.deferred.from() &&
+           key < worker_.event_list.tickets().first();
+  };
+  return team_.RunBatch(first, std::cref(is_clear), threads);
+}
+
 // Stops when a whole stage has been taken. Many events of one stage are worth that only if the
 // stage can be reordered.
-[[gnu::flatten]] std::size_t Scheduler::RunEventsSequentially(std::size_t most, Time limit) {
-  const bool takes_stages = worker_.plan.runs_stages() && !worker_.definition.stores.empty() &&
-                            worker_.definition.ReordersStages();
+[[gnu::flatten]] std::size_t Scheduler::RunEventsSequentially(std::size_t most, Time limit,
+                                                              std::uint32_t threads) {
+  const bool takes_stages = worker_.plan.runs_stages() && worker_.definition.ReordersStages() &&
+                            (!worker_.definition.stores.empty() || team_.HasHeavyEvents());
   EventList& event_list = worker_.event_list;
   prefetcher_.Plan();
   std::size_t taken = 0;
@@ -42,6 +52,10 @@ namespace pdesmas::detail {
     if (takes_stages && event_list.next_key().SameStage(event.key)) {
       stage_.Take(event.key, &event);
       return taken;
+    }
+    if (threads > 1) [[unlikely]] {
+      taken += RunBatch(event, limit, threads) - 1;
+      continue;
     }
     RunIrreversibly(event);
     event_list.payloads().Release(event);
@@ -54,16 +68,16 @@ namespace pdesmas::detail {
 Progress Scheduler::RunSequentially(std::size_t most, Time limit) {
   std::size_t taken = 0;
   while (taken < most) {
-    if (stage_.running()) {
-      taken += stage_.Run(most - taken);
+    if (stage_.holds_stage()) {
+      taken += team_.RunStage(most - taken);
       continue;
     }
     SweepEventsIfDue();
-    taken += RunEventsSequentially(most - taken, limit);
-    if (stage_.holds_stage()) {
-      irreversible_ = stage_.key();
-      stage_.StartAlone();
-    } else if (taken < most && RunFieldStep(limit)) {
+    taken += team_.RunEvents(most - taken, [&](std::uint32_t threads) {
+      return RunEventsSequentially(most - taken, limit, threads);
+    });
+    if (stage_.holds_stage()) continue;
+    if (taken < most && RunFieldStep(limit)) {
       ++taken;
       if (TakeLatestField()) break;
     } else {
@@ -135,6 +149,7 @@ void Scheduler::PutBackStage() {
 }
 
 Progress Scheduler::RunStage(std::size_t most) {
+  const CrashNote note = direct_.NoteForACrash();
   const std::size_t taken = stage_.Run(most);
   latest_agent_ = direct_.latest_agent();
   RollBackPremature();

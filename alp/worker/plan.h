@@ -15,7 +15,8 @@ namespace pdesmas::detail {
 
 // How the workers of a run execute cycles.
 enum class Execution : std::uint8_t {
-  // There is one worker. Nothing can arrive late, so it keeps no history.
+  // There is one worker, whose threads share its stores. Nothing can arrive late, so it keeps no
+  // history.
   kSequential,
   // Time Warp: cycles run speculatively, and can be rolled back.
   kOptimistic,
@@ -34,6 +35,8 @@ struct Plan {
   Placement placement;
   SampleClock samples;
   Execution execution;
+  // Only the worker of a sequential run has a team of several threads.
+  Team::Options team;
   std::uint64_t seed;
   Thresholds thresholds;
   bool vector_filter;

@@ -35,7 +35,7 @@ void FetchOwnedMemory(const RecordLayout& layout, AgentRecord& agent) {
   }
   needed_ = bytes > worker_.plan.thresholds.prefetch_above_bytes;
   if (!needed_) return;
-  worker_.mechanisms.Count(Mechanism::kPrefetch);
+  parts_.mechanisms.Count(Mechanism::kPrefetch);
   // What the kinds use changes seldom.
   constexpr std::size_t kCallsForAPlan = 16;
   constexpr std::size_t kCyclesWorthAPlan = 1024;
@@ -57,7 +57,7 @@ void Prefetcher::Learn(std::size_t kind, CycleOrder order) {
   const RecordLayout& layout = worker_.agents.layout(kind);
   Surroundings& to = kinds_[kind].surroundings;
   for (const StoreId network : layout.space->networks) {
-    if (worker_.patterns.Reads(kind, network))
+    if (parts_.patterns.Reads(kind, network))
       to.networks.push_back(&worker_.clp.partition[network].links().columns());
   }
   if (order == CycleOrder::kByPlace) return;
@@ -66,14 +66,14 @@ void Prefetcher::Learn(std::size_t kind, CycleOrder order) {
     to.grid = &own.grid().entries();
   for (std::size_t i = 0; i < worker_.definition.stores.size(); ++i) {
     const Shard& shard = worker_.clp.partition.shards()[i];
-    const bool reads = worker_.patterns.Reads(kind, static_cast<StoreId>(i));
+    const bool reads = parts_.patterns.Reads(kind, static_cast<StoreId>(i));
     const bool stored = shard.spec.type == StoreType::kField ||
                         (shard.spec.type == StoreType::kSpace && shard.IsUpToDate());
     // The cycles of a tile share the cells that they read.
     const bool shared = order == CycleOrder::kByTiles && reads && !shard.spec.geometry.grid;
     if (stored && !shared && (reads || &shard.spec == layout.space) &&
         shard.spec.geometry.SameShape(layout.space->geometry))
-      AddStore(kinds_[kind], shard, reads ? worker_.patterns.radii[i] : 0);
+      AddStore(kinds_[kind], shard, reads ? parts_.patterns.radii[i] : 0);
   }
 }
 

@@ -12,7 +12,7 @@ enum class CycleOrder : std::uint8_t { kByKey, kByPlace, kByTiles };
 // Learns what the coming cycles will touch, and prefetches what their typed loop does not.
 class Prefetcher {
  public:
-  explicit Prefetcher(WorkerState& worker) : worker_(worker) {}
+  Prefetcher(WorkerState& worker, const Cycle::Parts& parts) : worker_(worker), parts_(parts) {}
 
   // Call before each slice of cycles, or each stage. Cycles that run in order of place or by tiles
   // need not have their surroundings fetched one by one.
@@ -54,6 +54,7 @@ class Prefetcher {
   void FetchContents(AgentRecord& agent) const;
 
   WorkerState& worker_;
+  const Cycle::Parts& parts_;
   bool needed_ = false;
   // Of the kind that takes the most memory.
   std::size_t record_size_ = 0;

@@ -68,6 +68,8 @@ struct KindSpec {
   void (*construct)(void* at, Bytes serialised) = nullptr;
   void (*copy)(void* at, const void* from) = nullptr;
   void (*assign)(void* to, const void* from) = nullptr;
+  // Cheaper than `assign`, if `from` is needed no more.
+  void (*move)(void* to, void* from) = nullptr;
   void (*destroy)(void* agent) = nullptr;
   void (*encode)(const void* agent, Buffer& out, HashOrder order) = nullptr;
   TableForm table{};

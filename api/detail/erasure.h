@@ -107,6 +107,18 @@ void AddMethod(Definition& definition, KindSpec& kind) {
   }
 }
 
+// If the copy throws, the state must still be one that can be destroyed.
+template <class Agent>
+void AssignAgent(void* to, const void* from) {
+  if constexpr (std::is_copy_assignable_v<Agent>) {
+    *static_cast<Agent*>(to) = *static_cast<const Agent*>(from);
+  } else {
+    auto copy = std::make_unique<Agent>(*static_cast<const Agent*>(from));
+    std::destroy_at(static_cast<Agent*>(to));
+    new (to) Agent(std::move(*copy));
+  }
+}
+
 template <class Agent, class InSpace, auto... kHandlers>
 KindId DefineKind(Definition& definition, const std::string& name, std::optional<StoreId> space) {
   static_assert((std::same_as<Agent, typename HandlerTraits<decltype(kHandlers)>::Agent> && ...),
@@ -129,15 +141,13 @@ KindId DefineKind(Definition& definition, const std::string& name, std::optional
             if constexpr (!std::is_empty_v<Agent>) new (at) Agent(Decoded<Agent>(serialised));
           },
       .copy = [](void* at, const void* from) { new (at) Agent(*static_cast<const Agent*>(from)); },
-      .assign =
-          [](void* to, const void* from) {
-            // If the copy throws, the state must still be one that can be destroyed.
-            if constexpr (std::is_copy_assignable_v<Agent>) {
-              *static_cast<Agent*>(to) = *static_cast<const Agent*>(from);
+      .assign = AssignAgent<Agent>,
+      .move =
+          [](void* to, void* from) {
+            if constexpr (std::is_move_assignable_v<Agent>) {
+              *static_cast<Agent*>(to) = std::move(*static_cast<Agent*>(from));
             } else {
-              auto copy = std::make_unique<Agent>(*static_cast<const Agent*>(from));
-              std::destroy_at(static_cast<Agent*>(to));
-              new (to) Agent(std::move(*copy));
+              AssignAgent<Agent>(to, from);
             }
           },
       .destroy = [](void* agent) { static_cast<Agent*>(agent)->~Agent(); },

@@ -25,6 +25,7 @@ template <class InField, class Point>
   if (!FindWholeReach<Point>(region, reach) || !view.Covers<Point>(port.start, centre, reach))
     return false;
 
+  view.Note(field.id(), region);
   const auto width = [&](std::size_t axis) {
     return 2 * static_cast<std::size_t>(reach[axis]) + 1;
   };

@@ -16,12 +16,24 @@ class GridReader {
 
  public:
   GridReader(CyclePort& port, StoreId grid)
-      : port_(port), view_(port.views[Raw(grid)]), lives_there_(port.own.space == Raw(grid)) {}
+      : port_(port),
+        view_(port.views[Raw(grid)]),
+        grid_(grid),
+        lives_there_(port.own.space == Raw(grid)) {}
 
-  // Whether it may read a box, whose reach must not be negative. The calls below need this.
-  [[gnu::always_inline]] bool Covers(const Site3& centre, const Site3& reach = {}) const {
-    return (port_.own.changed & view_.outdated_by) == 0 && view_.sites->shift == 0 &&
-           view_.Covers<Point>(port_.start, centre, reach);
+  // Whether it may read a box, whose reach must not be negative. The calls below need this. If it
+  // may, the box counts as read, or else the `part` of it.
+  [[gnu::always_inline]] bool Covers(const Site3& centre, const Site3& reach = {},
+                                     const Region* part = nullptr) const {
+    if ((port_.own.changed & view_.outdated_by) != 0 || view_.sites->shift != 0 ||
+        !view_.Covers<Point>(port_.start, centre, reach))
+      return false;
+    if (view_.reads != nullptr) [[unlikely]] {
+      view_.reads->Add(grid_, part != nullptr
+                                  ? *part
+                                  : BoxAround(PointOf<Point>(centre), PointOf<Point>(reach)));
+    }
+    return true;
   }
 
   // A test of whether a site is vacant, which keeps all that it needs in registers.
@@ -96,6 +108,7 @@ class GridReader {
 
   CyclePort& port_;
   const StoreView& view_;
+  StoreId grid_;
   bool lives_there_;
 };
 

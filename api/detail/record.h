@@ -28,7 +28,8 @@ struct AgentRecord {
   enum class Status : std::uint8_t { kVacant, kUnborn, kAlive, kLeaving, kDead, kFailed };
 
   AgentId id = kNobody;
-  // The CycleRecord of the agent's latest cycle, whose key is the agent's LVT.
+  // The CycleRecord of the agent's latest cycle, whose key is the agent's LVT. A run with no
+  // history keeps here the number of the last batch that has changed the record.
   Link history{};
   // Where the record is.
   std::uint32_t slot = 0;
@@ -134,6 +135,8 @@ struct RecordLayout {
     return *reinterpret_cast<Pushes*>(agent.bytes() + state_offset - sizeof(Pushes));
   }
 
+  // The store from which they are read by id, if any.
+  std::optional<StoreId> roster() const { return situated ? space->roster : space_id; }
   // Whether a read by id from that store finds these agents.
   bool IsListedIn(StoreId roster) const {
     return space != nullptr && (space->roster == roster || space_id == roster);

@@ -6,6 +6,7 @@
 #include "../../ssv/geometry/lattice.h"
 #include "../../ssv/spaces/site_lists.h"
 #include "../types/shape.h"
+#include "read_set.h"
 
 namespace pdesmas::detail {
 
@@ -52,6 +53,14 @@ struct StoreView {
            status[lattice->CellOf(position)] >= CellStatus::kReplica;
   }
 
+  // Notes an item or a range that a speculative cycle reads in line.
+  [[gnu::always_inline]] void Note(StoreId store, const auto& what) const {
+    if (reads != nullptr) [[unlikely]]
+      reads->Add(store, what);
+  }
+
+  // Null unless the cycle is speculative, and the store immediate.
+  ReadSet* reads = nullptr;
   // One of these is set, by the type of the store.
   const Buffer* variable = nullptr;
   std::byte* values = nullptr;
@@ -67,6 +76,8 @@ struct StoreView {
   Site3 end{};
   double read_reach = -1;
   double write_reach = -1;
+  // For single sites of a field that need not be noted, which spares those reads a test.
+  double site_reach = -1;
   // For a field in a parallel run, where only private cells may be written in line, and replicas
   // lie outside the sites above.
   const CellStatus* status = nullptr;

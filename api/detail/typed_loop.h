@@ -91,7 +91,7 @@ template <class Grid>
       return false;
     agent.cell = cell;
   }
-  sites.changes += moved ? 1 : 0;
+  sites.NoteChanges(moved ? 1 : 0);
   if (sites.lapsed) return true;
   if (moved) {
     sites.Unlink<kAxes>(slot);

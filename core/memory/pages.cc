@@ -35,12 +35,17 @@ void ReleasePages(void* start, std::size_t size) {
 }
 
 void* AllocateDense(std::size_t size) {
-  const bool huge = size >= kWorthAHugePage;
+  const bool huge = size >= (is_one_of_many ? 4 * kHugePage : kWorthAHugePage);
   if (huge) size = (size + kHugePage - 1) / kHugePage * kHugePage;
   void* block = huge ? std::aligned_alloc(kHugePage, size) : std::malloc(size);
   if (block == nullptr) throw std::bad_alloc();
   AdviseDense(block, size);
   return block;
+}
+
+void FreeDense(void* block, std::size_t size) {
+  if (is_one_of_many && size >= kWorthAHugePage) ReleasePages(block, size);
+  std::free(block);
 }
 
 #if defined(__SANITIZE_ADDRESS__)

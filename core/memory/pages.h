@@ -19,6 +19,15 @@ inline void Prefetch(const void* address) {
   asm volatile("");
 }
 
+// The same for a line that another core may hold, and that is to be written.
+inline void PrefetchToWrite(const void* address) {
+#if defined(__x86_64__)
+  asm volatile("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 inline constexpr std::size_t kCacheLine = 64;
 
 // Dense memory asks for huge pages. They save TLB misses, but touching one byte makes the whole
@@ -31,6 +40,10 @@ void AdviseDense(void* start, std::size_t size);
 // Allocates memory that std::free releases. A large block is made of huge pages: where page faults
 // are expensive, as in a nested virtual machine, small pages cost 40 times as much to touch.
 void* AllocateDense(std::size_t size);
+void FreeDense(void* block, std::size_t size);
+// Set while the thread is one of many that may each have such blocks. None is then rounded up by
+// much, or kept by the thread's heap once it is freed.
+constinit inline thread_local bool is_one_of_many = false;
 
 // For the few arrays of a worker that grow with the model.
 template <class T>
@@ -42,7 +55,8 @@ struct DenseAllocator {
   // NOLINTBEGIN(readability-identifier-naming): the standard names them.
   // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
   T* allocate(std::size_t count) { return static_cast<T*>(AllocateDense(count * sizeof(T))); }
-  void deallocate(T* block, std::size_t /*count*/) { std::free(block); }
+  // NOLINTNEXTLINE(bugprone-sizeof-expression)
+  void deallocate(T* block, std::size_t count) { FreeDense(block, count * sizeof(T)); }
   // As with `new T`, a resize leaves plain numbers uninitialised.
   template <class Other>
   void construct(Other* at) {

@@ -88,6 +88,7 @@ void AddGlobal(const Elf64_Sym& symbol, const char* name, const Elf64_Shdr& sect
   const auto starts = [&](const char* prefix) {
     return std::string_view(name).starts_with(prefix);
   };
+  if (starts("_ZGV") && type == STT_OBJECT) globals.guards.push_back(bytes.data());
   if (std::ranges::any_of(std::array{"_ZT", "_ZGV", "_ZZN7pdesmas", "_ZZZN7pdesmas"}, starts) ||
       FollowsOwnData(bytes.data(), BytesAt(bases.statics + section.sh_addr, section.sh_size)))
     return;

@@ -13,6 +13,8 @@ struct Globals {
   std::vector<NamedBytes> shared;
   // Those of the thread that asked first.
   std::vector<NamedBytes> thread_locals;
+  // The guards of the statics that are built on first use.
+  std::vector<const std::byte*> guards;
 };
 const Globals& ProgramGlobals();
 

@@ -63,6 +63,28 @@ RowLists TakeFinalRows(WorkerState& worker, const EngineSettings& settings) {
   return lists;
 }
 
+// An entry is hashed with its agent.
+FinalState TakeAgentsAndStores(WorkerState& worker, const EngineSettings& settings, Part part) {
+  FinalState found;
+  std::size_t number = 0;
+  for (const Shard& shard : worker.clp.partition.shards())
+    AddOwnedValues(shard, number++, found.digest, part);
+  Buffer state;
+  worker.agents.ForEach(
+      [&](AgentRecord& agent) {
+        if (!agent.alive()) return;
+        const RecordLayout& layout = worker.agents.layout(agent);
+        state.clear();
+        layout.entry.Save(layout.body(agent), state);
+        layout.spec.encode(layout.state(agent), state, HashOrder::kSorted);
+        found.digest.Add(kFirstKindInDigest + agent.kind, Raw(agent.id), state.bytes());
+        if (settings.list_agents)
+          worker.agents.EntryOf(agent, found.agents.entries.Extend(layout.entry.size()));
+      },
+      part);
+  return found;
+}
+
 }  // namespace
 
 void FinalState::Merge(const FinalState& other) {
@@ -74,21 +96,13 @@ void FinalState::Merge(const FinalState& other) {
 }
 
 FinalState TakeFinalState(WorkerState& worker, const EngineSettings& settings) {
-  FinalState final_state;
-  // An entry is hashed with its agent.
-  std::size_t number = 0;
-  for (const Shard& shard : worker.clp.partition.shards())
-    AddOwnedValues(shard, number++, final_state.digest);
-  Buffer state;
-  worker.agents.ForEach([&](AgentRecord& agent) {
-    if (!agent.alive()) return;
-    const RecordLayout& layout = worker.agents.layout(agent);
-    state.clear();
-    layout.entry.Save(layout.body(agent), state);
-    layout.spec.encode(layout.state(agent), state, HashOrder::kSorted);
-    final_state.digest.Add(kFirstKindInDigest + agent.kind, Raw(agent.id), state.bytes());
-    if (settings.list_agents) final_state.agents.entries.Append(worker.agents.EntryOf(agent));
+  const std::uint32_t threads = worker.ThreadsForASweep();
+  std::vector<FinalState> parts(threads);
+  worker.team.Run(threads, threads, [&](Part part) {
+    parts[part.index] = TakeAgentsAndStores(worker, settings, part);
   });
+  FinalState final_state = std::move(parts[0]);
+  for (FinalState& part : std::span(parts).subspan(1)) final_state.Merge(std::exchange(part, {}));
   final_state.events_left = HasEventsLeft(worker);
   final_state.rows = TakeFinalRows(worker, settings);
 

@@ -11,6 +11,8 @@ namespace pdesmas::detail {
 std::vector<Cause> CausesOf(const Figures& figures);
 
 // One sentence on what would make the run faster. Empty if nothing stands out.
-std::string AdviceOn(const Figures& figures);
+std::string AdviceOn(const Definition& definition, const Figures& figures);
+// The same for a worker whose threads share its world.
+std::string AdviceOnSharing(const WorkerState& worker);
 
 }  // namespace pdesmas::detail

@@ -23,22 +23,13 @@ void MergeCauses(std::vector<Cause>& causes, const std::vector<Cause>& others) {
 }
 
 void Figures::Merge(const Figures& other) {
-  for (const auto& [worker, counters] : other.workers) {
-    Counters& sum = workers[worker];
-    const std::uint64_t peak = std::max(sum.peak_history, counters.peak_history);
-    sum.Merge(counters);
-    sum.peak_history = peak;
-  }
+  workers.insert(other.workers.begin(), other.workers.end());
   MergeEach(saving, other.saving);
   routing.Merge(other.routing);
   MergeCauses(stores, other.stores);
   MergeEach(reach, other.reach);
   mechanisms.Merge(other.mechanisms);
-  for (const auto& [worker, track] : other.tracks) tracks[worker].Append(track);
-}
-
-void Figures::ShiftTracks(Seconds later) {
-  for (auto& [worker, track] : tracks) track.Shift(later);
+  tracks.insert(other.tracks.begin(), other.tracks.end());
 }
 
 Counters Figures::total() const {

@@ -38,9 +38,7 @@ struct Figures {
   std::map<WorkerId, Track> tracks;
   PDESMAS_FIELDS(workers, saving, routing, stores, mechanisms, reach, tracks)
 
-  // The figures of one worker in different legs are added up.
   void Merge(const Figures& other);
-  void ShiftTracks(Seconds later);
   Counters total() const;
 };
 

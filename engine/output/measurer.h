@@ -25,12 +25,21 @@ class Measurer {
   std::vector<Bins> Answer(std::span<const Question> questions) const;
 
  private:
-  void AddSums(const Source& source, std::span<const SumSpec* const> specs, Time time,
-               std::span<ExactSum> sums);
+  // What one thread has found.
+  struct Findings {
+    std::vector<ExactSum> sums;
+    // By order statistic.
+    std::vector<std::vector<double>> terms;
+  };
+
+  void AddSums(const Source& source, std::span<const SumSpec* const> specs, Time time, Part part,
+               std::span<ExactSum> sums) const;
+  void TakePart(Time time, const Wanted& wanted, Part part, Findings& findings) const;
 
   WorkerState& worker_;
-  // By order statistic: its terms in the last sample.
-  std::vector<std::vector<double>> terms_{worker_.definition.order_statistics.size()};
+  Governor governor_{worker_.team, worker_.thread_log};
+  // The leader's. It ends up with all the terms of the last sample.
+  Findings own_;
 };
 
 }  // namespace pdesmas::detail

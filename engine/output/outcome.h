@@ -45,7 +45,7 @@ class RunObserver {
 
 enum class StopReason : std::uint8_t { kUntil, kNoEvents, kInterrupted, kPredicate, kFailed };
 
-// How a run that chose its number of workers divided its time.
+// How a run whose threads share a world has divided its time.
 struct Scaling {
   struct Share {
     Seconds wall{};
@@ -53,12 +53,20 @@ struct Scaling {
     PDESMAS_FIELDS(wall, cycles)
   };
 
-  // By the number of workers. Empty if that number was fixed.
+  // By the number of threads.
   std::map<std::uint32_t, Share> by_workers;
   std::uint64_t changes = 0;
-  // The time that the changes took, with that of trials that were discarded.
+  // The time that the changes took. Only the stored runs of release 0.2.0 have any.
   Seconds overhead{};
   PDESMAS_FIELDS(by_workers, changes, overhead)
+};
+
+// What such a run's threads have done.
+struct Teamwork {
+  // The time in which only the leader worked, over that and all threads' time in shared jobs.
+  double serial_share = 1;
+  SharedCycles cycles{};
+  std::string advice{};
 };
 
 // A finished run. Only rank 0's is filled in.
@@ -97,9 +105,11 @@ struct Outcome {
   PDESMAS_FIELDS(digest, stop_reason, end, observables, threads, ranks, wall, processor,
                  peak_rss_bytes, gvt_rounds, rebalancings, window_size, window_events, workers,
                  saving, routing, stores, scaling, agents, rows, notes, tracks)
-  // For tests and `verify`. They are not among the fields above, which a batch's checkpoints store.
+  // For the summary, tests and `verify`. They are not among the fields above, which a batch's
+  // checkpoints store.
   MechanismCounts mechanisms;
   std::vector<MeasuredReach> reach;
+  Teamwork teamwork;
 
   Figures figures() const {
     Figures figures{{}, saving, routing, stores, mechanisms, reach, tracks};

@@ -79,35 +79,20 @@ void OutputRecorder::RecordSample(std::span<const double> observables) {
   stopped_ = condition && condition(observables);
 }
 
-Milestone OutputRecorder::MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const {
-  return {time,    before_.committed + committed, before_.wall + wall,
-          digest_, plan_.census.population,       plan_.census.id_end,
-          stopped_};
-}
-
 void OutputRecorder::RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall,
                                       const Receipts& shares) {
-  observer_.OnCheckpoint(MilestoneAt(time, committed, wall), shares);
+  observer_.OnCheckpoint({time, before_.committed + committed, before_.wall + wall, digest_,
+                          plan_.census.population, plan_.census.id_end, stopped_},
+                         shares);
 }
 
-Outcome OutputRecorder::OutcomeWith(Figures figures, Time end, Seconds wall) const {
+Outcome OutputRecorder::Close(FinalState final_state, Figures figures, Time end, Seconds wall) {
   Outcome outcome;
   outcome.end = end;
   outcome.wall = before_.wall + wall;
   figures.workers[WorkerId{0}].executed += before_.committed;
-  figures.ShiftTracks(before_.wall);
+  for (auto& [worker, track] : figures.tracks) track.Shift(before_.wall);
   outcome.SetFigures(std::move(figures));
-  return outcome;
-}
-
-Outcome OutputRecorder::HandOff(LegControl& leg, Figures figures, Time end, Seconds wall) const {
-  Outcome outcome = OutcomeWith(std::move(figures), end, wall);
-  leg.OnHandedOff(MilestoneAt(end, outcome.total().committed() - before_.committed, wall));
-  return outcome;
-}
-
-Outcome OutputRecorder::Close(FinalState final_state, Figures figures, Time end, Seconds wall) {
-  Outcome outcome = OutcomeWith(std::move(figures), end, wall);
   outcome.observables = final_observables_;
   if (!plan_.samples.IsMultiple(end))
     digest_.Add(kSamplesInDigest, plan_.samples.CountUpTo(end),

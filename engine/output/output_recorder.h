@@ -3,7 +3,6 @@
 #include "engine/lists/final_state.h"
 #include "engine/output/committed_output.h"
 #include "engine/output/outcome.h"
-#include "engine/settings/leg_control.h"
 
 namespace pdesmas::detail {
 
@@ -29,8 +28,6 @@ class OutputRecorder {
   // `committed` and `wall` count only this run, and not the one that it resumes.
   void RecordCheckpoint(Time time, std::uint64_t committed, Seconds wall, const Receipts& shares);
   Outcome Close(FinalState final_state, Figures figures, Time end, Seconds wall);
-  // In place of Close, for a leg that ends before the run. The outcome has only figures.
-  Outcome HandOff(LegControl& leg, Figures figures, Time end, Seconds wall) const;
 
   std::uint64_t samples() const { return samples_; }
   // Whether the model's stop condition held at the last sample recorded.
@@ -41,8 +38,6 @@ class OutputRecorder {
   std::vector<double> ObservablesFrom(std::span<const double> numbers) const;
   void Evaluate(const PartialSample& sample);
   void FinishIfKnown();
-  Milestone MilestoneAt(Time time, std::uint64_t committed, Seconds wall) const;
-  Outcome OutcomeWith(Figures figures, Time end, Seconds wall) const;
   void RecordSample(std::span<const double> observables);
 
   const Plan& plan_;

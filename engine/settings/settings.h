@@ -10,7 +10,6 @@
 #include "core/os/memory_watch.h"
 #include "core/time.h"
 #include "engine/settings/checkpointing.h"
-#include "engine/settings/leg_control.h"
 #include "throttling/catalogue.h"
 #include "timewarp/history.h"
 
@@ -46,7 +45,11 @@ struct EngineSettings {
 
   // These decide only how fast the result comes.
   Engine engine = Engine::kOptimistic;
-  // Threads in each rank. By default, a run on one rank finds out how many pay as it goes.
+  // Whether the optimistic engine's threads share one world, if there is one rank. If not, each is
+  // a worker of Time Warp.
+  bool shares_world = false;
+  Team::Forcing forcing = Team::Forcing::kNone;
+  // Threads in each rank. Those that share a world use only as many of them as pay.
   std::optional<std::uint32_t> threads{};
   PolicyFactory throttle = [] { return std::make_unique<Policy>(); };
   KeyOrder key_order{};
@@ -89,8 +92,6 @@ struct EngineSettings {
 
   Watches watches = Watches::kModel;
   Checkpointing checkpoints{};
-  // Null unless these are the settings of one leg of a run.
-  LegControl* leg = nullptr;
   // Once this returns true on any worker, the run ends at the time that GVT has reached.
   std::function<bool()> interrupted = [] { return false; };
 

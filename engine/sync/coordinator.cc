@@ -66,8 +66,8 @@ GvtBroadcast Coordinator::Decide(GvtReport report, Seconds now) {
           .questions = std::move(questions),
           .wants_load_report =
               control_.state() == RunControl::State::kRunning && balancer_.WantsLoadReport(moment),
-          .wants_figures = order == Order::kFinish || order == Order::kHandOff ||
-                           (!control_.ending() && crawl_watch_.WantsFigures(now)),
+          .wants_figures =
+              order == Order::kFinish || (!control_.ending() && crawl_watch_.WantsFigures(now)),
           .ownership = order == Order::kHandOver ? balancer_.Enact(now) : Ownership(),
           .homes_checksum = plan_.placement.homes().checksum()};
 }
@@ -94,7 +94,8 @@ void Coordinator::Record(GvtReport& report, Seconds now) {
 void Coordinator::WatchForCrawl(const GvtReport& report, Seconds now) {
   if (report.short_of_memory) crawl_watch_.NoteShortageOfMemory();
   if (!report.figures || control_.ending()) return;
-  if (const std::optional<std::string> warning = crawl_watch_.Consider(*report.figures, now))
+  if (const std::optional<std::string> warning =
+          crawl_watch_.Consider(plan_.model.definition(), *report.figures, now))
     recorder_.observer().OnWarning(*warning);
 }
 
@@ -128,17 +129,6 @@ void Coordinator::AdvanceWindow(const GvtReport& report) {
     window_end_ = std::max(window_end_, std::min(report.earliest_output, report.vote.sent.time));
 }
 
-// Whether the leg is first found to end when GVT is about to leave `time`.
-bool Coordinator::EndsLegAt(Time time, const GvtReport& report) {
-  LegControl* leg = settings_.leg;
-  if (leg == nullptr || leg_ends_ || control_.ending() || recorder_.stopped() ||
-      time <= settings_.checkpoints.start() || time >= control_.pause() || !leg->WantsMark())
-    return false;
-  leg_ends_ = leg->EndsAt(
-      MarkAt(plan_, time, report.cycles, report.agents + report.events, report.productive));
-  return leg_ends_;
-}
-
 // The GVT that is broadcast may be earlier than the one that the votes allow. It is held back by
 // the samples that one report can carry, by a possible end, by a total that is due, and by a cycle
 // that has failed.
@@ -166,13 +156,6 @@ void Coordinator::AdvanceGvt(const GvtReport& report) {
   // A vote can be earlier than GVT. A migration's packets are keyed at the time of its pause, and
   // an instant's deferred writes at the start of their lane.
   if (gvt.key < gvt_.key) return;
-  // Once GVT has entered a time, the leg could end only after all of it.
-  if (const Time left = gvt_.key.time; left < gvt.key.time && EndsLegAt(left, report)) {
-    gvt_ = {Key{left.Next()}, false};
-    stage_settled_ = false;
-    control_.Reach(std::min(left, possible_end));
-    return;
-  }
   gvt_ = gvt;
   stage_settled_ = gvt.key.SameStage(report.vote.pending) && gvt.key.StageEnd() < report.vote.sent;
   control_.Reach(std::min(gvt.key.time, possible_end));
@@ -226,8 +209,7 @@ Order Coordinator::NextOrder(const GvtReport& report, bool sampled, Seconds now)
       {.drained = report.vote.quiet() && gvt_.key.time > control_.limit() && !AwaitsSample(),
        .sampled = sampled,
        .frontier = report.frontier,
-       .interrupted = report.interrupted || leg_ends_,
-       .hands_off = leg_ends_ && !report.interrupted && !recorder_.stopped(),
+       .interrupted = report.interrupted,
        .short_of_memory = report.wants_history_freed,
        .wants_migration = many_misplaced || balancer_.has_proposal(),
        .has_new_ownership = balancer_.has_proposal()});
@@ -237,7 +219,6 @@ Order Coordinator::NextOrder(const GvtReport& report, bool sampled, Seconds now)
   }
   if (was == kMigrating && control_.state() == kRunning)
     balancer_.NoteMigration(now - migration_began_);
-  handed_off_ |= order == Order::kHandOff;
   if (order == Order::kSave ||
       (control_.state() == kFinishing && was != kSaving && was != kFinishing))
     finished_ = now;
@@ -257,10 +238,8 @@ double Coordinator::MisplacedCyclesWorthAPause(const GvtReport& report, Seconds 
 
 Outcome Coordinator::TakeOutcome() {
   if (failure_) std::rethrow_exception(failure_);
-  Outcome outcome = handed_off_ ? recorder_.HandOff(*settings_.leg, std::move(figures_),
-                                                    control_.end(), finished_)
-                                : recorder_.Close(std::move(final_state_), std::move(figures_),
-                                                  control_.end(), finished_);
+  Outcome outcome =
+      recorder_.Close(std::move(final_state_), std::move(figures_), control_.end(), finished_);
   outcome.gvt_rounds = rounds_;
   outcome.rebalancings = balancer_.changes();
   // Under null messages each worker counts its own windows.

@@ -30,7 +30,6 @@ class Coordinator {
   Time NextStopOfGvt() const;
   bool AwaitsSample() const;
   void AdvanceGvt(const GvtReport& report);
-  bool EndsLegAt(Time time, const GvtReport& report);
   void MeasureRound(const GvtReport& report, Seconds now);
   void AdvanceWindow(const GvtReport& report);
   TotalsOrders NextTotalsOrders(const GvtReport& report, bool may_run);
@@ -57,9 +56,6 @@ class Coordinator {
   Key stage_until_;
   // The time and the totals of the last round.
   KeyOrderChooser::Interval last_round_;
-  // Whether this leg of the run is to end early, and whether it has.
-  bool leg_ends_ = false;
-  bool handed_off_ = false;
   std::uint64_t rounds_ = 0;
   // Cycles run by misplaced agents since the last migration.
   std::uint64_t misplaced_cycles_ = 0;

@@ -27,8 +27,6 @@ struct GvtReport {
   std::uint64_t replayed = 0;
   std::uint64_t stages = 0;
   std::uint64_t agents = 0;
-  std::uint64_t events = 0;
-  Seconds productive{};
   std::uint64_t misplaced_cycles = 0;
   // The earliest time for which a worker may send to another, unless it is sent something first.
   Time earliest_output = Time::Never();
@@ -48,10 +46,9 @@ struct GvtReport {
   // To the broadcast's questions.
   std::vector<Bins> answers;
   TotalsReport totals;
-  PDESMAS_FIELDS(vote, failure, frontier, cycles, replayed, stages, agents, events, productive,
-                 misplaced_cycles, earliest_output, interrupted, short_of_memory,
-                 wants_history_freed, fault, shares, output, load, surveys, figures, final_state,
-                 final_sample, answers, totals)
+  PDESMAS_FIELDS(vote, failure, frontier, cycles, replayed, stages, agents, misplaced_cycles,
+                 earliest_output, interrupted, short_of_memory, wants_history_freed, fault, shares,
+                 output, load, surveys, figures, final_state, final_sample, answers, totals)
 
   void Merge(GvtReport other) {
     vote.Merge(other.vote);
@@ -61,8 +58,6 @@ struct GvtReport {
     replayed += other.replayed;
     stages += other.stages;
     agents += other.agents;
-    events += other.events;
-    productive += other.productive;
     misplaced_cycles += other.misplaced_cycles;
     earliest_output = std::min(earliest_output, other.earliest_output);
     interrupted |= other.interrupted;

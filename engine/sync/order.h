@@ -16,7 +16,6 @@ enum class Order : std::uint8_t {
   kFreeHistory,  // drained: give all history's memory back
   kSave,         // drained: write a share of a checkpoint
   kFinish,       // drained: report the final state, unless the limit is negative
-  kHandOff,      // drained: end this leg of the run, and give the state to the next
   kExit,
 };
 

@@ -26,7 +26,7 @@ Order RunControl::Next(const Round& round) {
     case State::kFreeing:
       return round.drained ? Enter(State::kRunning, pause_, Order::kRun) : Order::kRun;
     case State::kSaving:
-      return AfterSaving(round);
+      return AfterSaving();
     case State::kHalting:
       return round.drained ? Enter(State::kFinishing, limit_, Order::kFinish) : Order::kRun;
     case State::kFinishing:
@@ -38,7 +38,7 @@ Order RunControl::Next(const Round& round) {
 
 Order RunControl::WhileRunning(const Round& round) {
   if (stopping_) return RollBackToEnd();
-  if (round.drained) return WhenDrained(round);
+  if (round.drained) return WhenDrained();
   if (const std::optional<Order> order = OnInterruptOrShortage(round)) return *order;
   // Once the end has moved, the frontier lies beyond it, and a drain could never get that far.
   if (round.wants_migration && !round.interrupted && end_ == until_)
@@ -73,22 +73,14 @@ Order RunControl::WhileDrainingToFree(const Round& round) {
   return round.drained ? Enter(State::kFreeing, limit_, Order::kFreeHistory) : Order::kRun;
 }
 
-// The end of a leg is no reason for a checkpoint.
-Order RunControl::WhenDrained(const Round& round) {
-  if (checkpoints_.store && (!round.hands_off || pause_ == planned_pause_))
-    return Enter(State::kSaving, pause_, Order::kSave);
-  return FinishOrHandOff(round);
+Order RunControl::WhenDrained() {
+  return checkpoints_.store ? Enter(State::kSaving, pause_, Order::kSave)
+                            : Enter(State::kFinishing, end_, Order::kFinish);
 }
 
-Order RunControl::FinishOrHandOff(const Round& round) {
-  return Enter(State::kFinishing, end_,
-               round.hands_off && end_ < until_ ? Order::kHandOff : Order::kFinish);
-}
-
-Order RunControl::AfterSaving(const Round& round) {
-  if (pause_ == end_) return FinishOrHandOff(round);
+Order RunControl::AfterSaving() {
+  if (pause_ == end_) return Enter(State::kFinishing, end_, Order::kFinish);
   last_pause_ = std::exchange(pause_, checkpoints_.NextAfter(pause_, end_));
-  planned_pause_ = pause_;
   return Enter(State::kRunning, pause_, Order::kRun);
 }
 

@@ -32,10 +32,8 @@ class RunControl {
     bool sampled = true;
     // The latest time at which any worker has run a cycle.
     Time frontier{};
-    // The run, or this leg of it, should end as soon as it can.
+    // The run should end as soon as it can.
     bool interrupted = false;
-    // If it ends early, another leg will follow.
-    bool hands_off = false;
     bool short_of_memory = false;
     bool wants_migration = false;
     bool has_new_ownership = false;
@@ -66,9 +64,8 @@ class RunControl {
   Order WhileDrainingToMigrate(const Round& round);
   Order Migrate(const Round& round);
   Order WhileDrainingToFree(const Round& round);
-  Order WhenDrained(const Round& round);
-  Order AfterSaving(const Round& round);
-  Order FinishOrHandOff(const Round& round);
+  Order WhenDrained();
+  Order AfterSaving();
   std::optional<Order> OnInterruptOrShortage(const Round& round);
   Order RollBackToEnd();
   Order Enter(State state, Time limit, Order order);
@@ -80,8 +77,6 @@ class RunControl {
   State state_ = State::kRunning;
   Time end_ = checkpoints_.EndOf(until_);
   Time pause_ = checkpoints_.NextAfter(checkpoints_.start(), end_);
-  // What `pause_` was before the end moved.
-  Time planned_pause_ = pause_;
   Time limit_ = pause_;
   Time reached_;
   // The time of the last checkpoint or freeing. The workers roll back only to a later one.

@@ -82,7 +82,7 @@ class LinkStore final : public UndoStore {
 
   // Set-up: link_store_build.cc.
   template <class Visit>
-  void ForEachGathered(Visit visit) const;
+  void ForEachGathered(Part part, Visit visit) const;
   void SortArcs(SlotRun& run, std::vector<std::pair<AgentId, Slot>>& order, Buffer& states);
 
   RosterStore& nodes_;

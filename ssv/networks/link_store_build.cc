@@ -18,18 +18,22 @@ void LinkStore::Gather(AgentId from, AgentId to, const std::byte* state, bool at
   gathered_states_.Append({state, layout_.state_size()});
 }
 
-// Calls `visit(run, slot of the other end, index of the link)` for each arc that is kept.
+// Calls `visit(run, slot of the other end, index of the link)` for each arc that is kept, of the
+// part's agents.
 template <class Visit>
-void LinkStore::ForEachGathered(Visit visit) const {
+void LinkStore::ForEachGathered(Part part, Visit visit) const {
   constexpr std::size_t kLead = 32;
+  const std::size_t first = kKept + part.First(nodes_.end());
+  const std::size_t count = kKept + part.End(nodes_.end()) - first;
   const auto run_of = [&](const std::array<Slot, 2>& link, std::size_t end) -> SlotRun& {
     return runs_[(link[end] & ~kKept) * ways_ + end * (ways_ - 1)];
   };
   for (std::size_t i = 0; i < gathered_.size(); ++i) {
     const auto& link = gathered_[i];
+    const auto& ahead = gathered_[std::min(i + kLead, gathered_.size() - 1)];
     for (std::size_t end = 0; end < link.size(); ++end) {
-      Prefetch(&run_of(gathered_[std::min(i + kLead, gathered_.size() - 1)], end));
-      if ((link[end] & kKept) != 0) visit(run_of(link, end), link[1 - end] & ~kKept, i);
+      Prefetch(ahead[end] - first < count ? &run_of(ahead, end) : nullptr);
+      if (link[end] - first < count) visit(run_of(link, end), link[1 - end] & ~kKept, i);
     }
   }
 }
@@ -52,35 +56,43 @@ void LinkStore::SortArcs(SlotRun& run, std::vector<std::pair<AgentId, Slot>>& or
   }
 }
 
-// A counting sort by agent. Until the runs are laid out, `first` counts their arcs.
+// A counting sort by agent, in which each thread takes the arcs of some agents. Until the runs are
+// laid out, `first` counts their arcs.
 void LinkStore::Build() {
+  constexpr double kLinksWorthAThread = 100'000;
   if (gathered_.empty()) return;
+  Team& team = parts_.team;
+  const std::uint32_t threads =
+      team.ThreadsFor(static_cast<double>(gathered_.size()), kLinksWorthAThread);
   RunToChange(nodes_.end(), true);
-  ForEachGathered([](SlotRun& run, Slot /*other*/, std::size_t /*link*/) { ++run.first; });
-  const std::size_t runs = nodes_.end() * ways_;
-  for (SlotRun& run : std::span(&runs_[0], runs)) {
+  team.Run(threads, threads, [&](Part part) {
+    ForEachGathered(part, [](SlotRun& run, Slot /*other*/, std::size_t /*link*/) { ++run.first; });
+  });
+  const std::span runs(&runs_[0], nodes_.end() * ways_);
+  for (SlotRun& run : runs) {
     RequireRoomFor(run.first);
     if (run.first > 0) run.first = allocator_.TakeTight(run.first);
   }
   GrowColumns();
   const std::size_t size = layout_.state_size();
-  ForEachGathered([&](SlotRun& run, Slot other, std::size_t link) {
-    ends_[run.end()] = other;
-    CopyBytes(StateIn(run.first + run.count++), {gathered_states_.data() + link * size, size});
-  });
-
-  std::vector<std::pair<AgentId, Slot>> order;
-  Buffer states;
   const auto id = [&](Slot end) { return nodes_.entries().IdOf(end); };
-  for (std::size_t i = 0; i < runs; ++i) {
-    SlotRun& run = runs_[i];
-    if (run.count == 0) continue;
-    const std::span ends(&ends_[run.first], run.count);
-    if (std::ranges::adjacent_find(ends, std::greater_equal(), id) != ends.end())
-      SortArcs(run, order, states);
-    if (nodes_.end() == nodes_.entries().dense + 1) continue;
-    nodes_.Hold(id(static_cast<Slot>(i / ways_)));
-    for (const Slot end : ends.first(run.count)) nodes_.Hold(id(end));
+  team.Run(threads, threads, [&](Part part) {
+    ForEachGathered(part, [&](SlotRun& run, Slot other, std::size_t link) {
+      ends_[run.end()] = other;
+      CopyBytes(StateIn(run.first + run.count++), {gathered_states_.data() + link * size, size});
+    });
+    std::vector<std::pair<AgentId, Slot>> order;
+    Buffer states;
+    for (std::size_t i = part.First(nodes_.end()) * ways_; i < part.End(nodes_.end()) * ways_;
+         ++i) {
+      const std::span ends(&ends_[runs[i].first], runs[i].count);
+      if (std::ranges::adjacent_find(ends, std::greater_equal(), id) != ends.end())
+        SortArcs(runs[i], order, states);
+    }
+  });
+  for (std::size_t i = 0; i < runs.size() && nodes_.end() > nodes_.entries().dense + 1; ++i) {
+    if (runs[i].count > 0) nodes_.Hold(id(static_cast<Slot>(i / ways_)));
+    for (const Slot end : std::span(&ends_[runs[i].first], runs[i].count)) nodes_.Hold(id(end));
   }
   for (const auto& link : std::exchange(gathered_, {})) {
     for (const Slot end : link) nodes_.Release(end & ~kKept);

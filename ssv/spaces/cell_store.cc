@@ -20,7 +20,8 @@ CellStore::CellStore(const StoreParts& parts, const StoreSpec& spec, const Latti
 }
 
 // No branch depends on the ids, since it would be unpredictable.
-Slot CellStore::PlaceOf(SlotRun run, AgentId id) const {
+// It may look beyond the run, where another thread may write, but ignores what it sees there.
+[[gnu::no_sanitize("thread")]] Slot CellStore::PlaceOf(SlotRun run, AgentId id) const {
   const AgentId* const ids = entries().ids;
   Slot first = run.first;
   std::uint32_t left = run.count;
@@ -53,12 +54,24 @@ std::optional<SiteArray> CellStore::ArrayBySite() const {
                    {1 / lattice_.side(0), 1 / lattice_.side(1), 1 / lattice_.side(2)});
 }
 
+SlotRun CellStore::Allocate(std::size_t count) {
+  auto lock = parts_.team.Lock();
+  const SlotRun run = allocator_.Take(count);
+  lock = {};
+  Reserve(run.first + (std::size_t{1} << run.order) + kChunkSize);
+  return run;
+}
+
+void CellStore::Release(SlotRun run) {
+  const auto lock = parts_.team.Lock();
+  allocator_.Give(run);
+}
+
 void CellStore::Relocate(CellIndex cell) {
   const SlotRun old = runs_[cell];
   const std::uint32_t count = old.count - std::exchange(counts_[cell].holes, 0);
   const bool crowded = count > crowd();
-  SlotRun run = allocator_.Take(count + 1 + (crowded ? count / kEntriesForAHole : 0));
-  Reserve(allocator_.end() + kChunkSize);
+  SlotRun run = Allocate(count + 1 + (crowded ? count / kEntriesForAHole : 0));
   for (Slot slot = old.first; slot < old.end(); ++slot) {
     if (IsHole(slot)) continue;
     MoveSlots(run.first + run.count++, slot, 1);
@@ -67,7 +80,7 @@ void CellStore::Relocate(CellIndex cell) {
     xs()[run.first + run.count++] = NAN;
     ++counts_[cell].holes;
   }
-  allocator_.Give(old);
+  Release(old);
   runs_[cell] = run;
 }
 
@@ -99,7 +112,7 @@ void CellStore::Put(CellIndex cell, EntryHead head, const std::byte* body) {
 void CellStore::Remove(CellIndex cell, Slot slot) {
   SlotRun& run = runs_[cell];
   if (run.end() - slot > crowd()) {
-    parts_.mechanisms.Count(Mechanism::kHole);
+    if (Team::thread() == 0) parts_.mechanisms.Count(Mechanism::kHole);
     xs()[slot] = NAN;
     if (++counts_[cell].holes > run.count / 2) Relocate(cell);
     return;
@@ -107,14 +120,14 @@ void CellStore::Remove(CellIndex cell, Slot slot) {
   MoveSlots(slot, slot + 1, run.end() - slot - 1);
   --run.count;
   if (run.count == 0 && run.order > 1) {
-    allocator_.Give(std::exchange(run, {}));
+    Release(std::exchange(run, {}));
   } else if (run.is_too_large()) {
     Relocate(cell);
   }
 }
 
 bool CellStore::Exchange(Item item, Bytes image, std::byte* former) {
-  ++version_;
+  if (spec_.deferred) ++version_;
   const Slot slot = PlaceOf(runs_[item.cell], AgentId{item.name});
   const bool existed = Recall(Holds(runs_[item.cell], slot, AgentId{item.name}), slot, former);
   if (image.empty()) {
@@ -128,7 +141,7 @@ bool CellStore::Exchange(Item item, Bytes image, std::byte* former) {
 }
 
 void CellStore::Move(CellIndex from, CellIndex to, EntryHead head, const std::byte* body) {
-  ++version_;
+  if (spec_.deferred) ++version_;
   if (from != to) Exchange({from, Raw(head.id)}, {}, nullptr);
   Put(to, head, body);
 }
@@ -172,7 +185,10 @@ void CellStore::EmptyCells(std::span<const CellIndex> cells, std::size_t most,
 void CellStore::Pack(CellIndex cell, EntryHead head, const std::byte* body) {
   SlotRun& run = runs_[cell];
   Slot slot = run.first + run.count++;
-  if (run.count == crowd()) unsorted_.push_back(cell);
+  if (run.count == crowd()) {
+    const auto lock = parts_.team.Lock();
+    unsorted_.push_back(cell);
+  }
   for (; run.count < crowd() && slot > run.first && head.id < entries().ids[slot - 1]; --slot)
     MoveSlots(slot, slot - 1, 1);
   entries().Put(slot, head, body);

@@ -6,7 +6,7 @@
 namespace pdesmas::detail {
 
 // The entries of a continuous space, by cell. Each cell is a run of slots in the order of their
-// ids.
+// ids. Threads may change different cells of an immediate space at once, or pack them.
 //
 // In a crowded cell, moving the later entries aside would take long. So such a run has holes, whose
 // x is NaN: no range covers them. A hole's id keeps the order, and no entry after it has that id.
@@ -14,7 +14,7 @@ class CellStore final : public EntryStore {
  public:
   CellStore(const StoreParts& parts, const StoreSpec& spec, const Lattice& lattice);
 
-  // This changes whenever the present state does.
+  // In a deferred space, this changes whenever the present state does.
   std::uint64_t version() const { return version_; }
   const SlotRun& RunOf(CellIndex cell) const { return runs_[cell]; }
   // Where in the run the entry is, or would be put.
@@ -59,6 +59,8 @@ class CellStore final : public EntryStore {
   // Returns false if there is no room nearby.
   bool MakeRoom(CellIndex cell, Slot slot);
   void Remove(CellIndex cell, Slot slot);
+  SlotRun Allocate(std::size_t count);
+  void Release(SlotRun run);
   // Moves the cell to a new run, with room for one more.
   void Relocate(CellIndex cell);
 

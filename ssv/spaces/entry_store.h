@@ -34,7 +34,11 @@ class EntryStore : public UndoStore {
              Slot dense = 0);
 
   // Gives the columns at least this many slots. Returns whether they have grown.
-  bool Reserve(std::size_t slots) { return slots > capacity_ && (Grow(slots), true); }
+  bool Reserve(std::size_t slots) {
+    if (slots <= capacity_) return false;
+    parts_.team.Alone([&] { Grow(slots); });
+    return true;
+  }
   std::size_t capacity() const { return capacity_; }
   // The two ranges may overlap.
   void MoveSlots(Slot to, Slot from, std::size_t count) const;

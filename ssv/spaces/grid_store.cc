@@ -90,7 +90,7 @@ void GridStore::FitListsTo(std::uint64_t population) {
   };
   const std::size_t lists = along(0) * along(1) * along(2);
   // Fresh pages cost more than to clear those in use.
-  if (lists_.heads != nullptr && shift == lists_.shift && lists < kListsWorthClearing * size_) {
+  if (lists_.heads != nullptr && shift == lists_.shift && lists < kListsWorthClearing * end_) {
     std::fill_n(lists_.heads, lists, 0);
   } else {
     heads_ = {lists, parts_.density};
@@ -109,23 +109,24 @@ void GridStore::Extend() {
   Reserve(std::size_t{end_} + 1);
 }
 
+Slot GridStore::AddVacantSlot() {
+  if (const std::uint64_t slots = end_ - shared_ + 1; slots > fitted_size_)
+    FitListsTo(2 * slots * workers_);
+  if (end_ == capacity() || end_ == ~Slot{0}) Extend();
+  entries().ids[end_] = kNobody;
+  return end_++;
+}
+
 // A site's own slot is free if its list is empty. Under Time Warp, it may for a while hold two.
 Slot GridStore::Place(EntryHead head, const std::byte* body) {
-  Slot slot = 0;
-  if (lists_.slots_by_site && HeadAt(body) == 0) {
-    slot = static_cast<Slot>(&HeadAt(body) - lists_.heads + 1);
-  } else if (!vacant_.empty()) {
-    slot = vacant_.back();
-    vacant_.pop_back();
-  } else {
-    return Append(head, body);
-  }
+  const Slot slot = lists_.slots_by_site && HeadAt(body) == 0
+                        ? static_cast<Slot>(&HeadAt(body) - lists_.heads + 1)
+                        : slots_.Take([this] { return AddVacantSlot(); });
   entries().Put(slot, head, body);
   return slot;
 }
 
 Slot GridStore::Add(EntryHead head, const std::byte* body) {
-  if (++size_ > fitted_size_) FitListsTo(2 * size_ * workers_);
   const Slot slot = Place(head, body);
   flat() ? lists_.Link<2>(slot, LoadAs<std::array<int, 2>>(body))
          : lists_.Link<3>(slot, LoadAs<std::array<int, 3>>(body));
@@ -134,6 +135,7 @@ Slot GridStore::Add(EntryHead head, const std::byte* body) {
 
 void GridStore::Detach(Slot attached) {
   PDESMAS_ASSERT(!lists_.lapsed, "a lapse ends with the direct cycles");
+  const auto lock = parts_.team.Lock();
   named_[{lattice_.CellOf(entries().PositionOf(attached)), entries().ids[attached]}] = attached;
 }
 
@@ -144,28 +146,26 @@ void GridStore::KeepOnlyNamed() {
   for (const auto& [name, slot] : named_) kept.push_back(entries().Get(slot, copies));
   lists_.lapsed = false;
   end_ = shared_;
-  vacant_.clear();
+  slots_.Clear();
   auto entry = kept.begin();
   for (auto name = named_.begin(); name != named_.end(); ++name, ++entry)
     name.value() = Append(EntryLayout::Head(*entry), EntryLayout::Body(*entry));
 }
 
 void GridStore::Remove(Slot attached) {
-  ++lists_.changes;
+  lists_.NoteChanges(1);
   if (lists_.lapsed) return;
   // A site's own slot is the last in its list, so if it is also the first, it need not be looked
   // at.
   if (attached >= shared_ || lists_.heads[attached - 1] != attached) return Erase(attached);
   lists_.heads[attached - 1] = 0;
-  --size_;
 }
 
 void GridStore::Erase(Slot slot) {
-  --size_;
   flat() ? lists_.Unlink<2>(slot) : lists_.Unlink<3>(slot);
   if (slot < shared_) return;
   entries().ids[slot] = kNobody;
-  vacant_.push_back(slot);
+  slots_.Give(slot);
 }
 
 bool GridStore::Exchange(Item item, Bytes image, std::byte* former) {
@@ -236,7 +236,8 @@ std::size_t GridStore::Walk(const Region& region, const Ranges& sites, Slot* fir
 // For a sparse grid, or a range with many more `lists` than there are entries.
 Matches GridStore::Search(const Region& region, const Ranges& sites, double lists, AgentId reader,
                           Arena& arena) const {
-  auto* const slots = reinterpret_cast<Slot*>(arena.Reserve(Padded(size_ * sizeof(Slot))));
+  auto* const slots =
+      reinterpret_cast<Slot*>(arena.Reserve(Padded(std::size_t{end_} * sizeof(Slot))));
   std::size_t count = 0;
   const auto consider = [&](Slot slot) {
     const AgentId id = entries().ids[slot];
@@ -244,7 +245,8 @@ Matches GridStore::Search(const Region& region, const Ranges& sites, double list
         Geometry::Covers(region, spec_.geometry.Offset(region.centre, entries().PositionOf(slot))))
       slots[count++] = slot;
   };
-  if (lists > kListsWorthAnEntry * end_) {
+  // Other threads may be changing the entries of an immediate grid that lie elsewhere.
+  if (lists > kListsWorthAnEntry * end_ && (spec_.deferred || !parts_.team.sharing())) {
     for (Slot slot = 1; slot < end_; ++slot) consider(slot);
   } else {
     ForEachNear(sites, consider);
@@ -272,7 +274,7 @@ Matches GridStore::Read(const Region& region, AgentId reader, Arena& arena) cons
     found = Search(region, sites, lists, reader, arena);
   } else {
     Slot* const firsts =
-        arena.Allocate<Slot>(std::min(static_cast<std::uint64_t>(lists), size_) + 1);
+        arena.Allocate<Slot>(std::min<std::uint64_t>(static_cast<std::uint64_t>(lists), end_) + 1);
     found = lists_.WholeLists({&entries(), firsts, Walk(region, sites, firsts)}, reader, arena);
   }
   found.wrap = geometry.torus && at_edge ? &geometry : nullptr;

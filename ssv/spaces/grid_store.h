@@ -2,6 +2,7 @@
 
 #include <tsl/robin_map.h>
 
+#include "core/threads/slot_pool.h"
 #include "ssv/site_array.h"
 #include "ssv/spaces/entry_store.h"
 #include "ssv/spaces/site_lists.h"
@@ -20,12 +21,14 @@ class GridStore final : public EntryStore {
             std::uint64_t population, std::uint32_t workers);
 
   const SiteLists& lists() const { return lists_; }
+  // While this is split, threads may attach and remove entries whose lists differ.
+  SlotPool& slots() { return slots_; }
 
   // What a Rebuild costs, as a number of attached entries.
-  std::uint64_t rebuild_cost() const { return size_ + kNamedEntryCost * named_.size(); }
+  std::uint64_t rebuild_cost() const { return size() + kNamedEntryCost * named_.size(); }
 
   Slot Attach(EntryHead head, const std::byte* body) {
-    ++lists_.changes;
+    lists_.NoteChanges(1);
     return lists_.lapsed ? kAnySlot : Add(head, body);
   }
   void Detach(Slot attached);
@@ -38,7 +41,7 @@ class GridStore final : public EntryStore {
   void Rebuild(ForEach for_each) {
     KeepOnlyNamed();
     for_each([this](EntryHead head, const std::byte* body) { return Append(head, body); });
-    FitListsTo((size_ = end_ - shared_) * workers_);
+    FitListsTo(size() * workers_);
   }
 
   // The present entries in the region but the reader's, by site and then id.
@@ -59,6 +62,8 @@ class GridStore final : public EntryStore {
 
   bool Exchange(Item item, Bytes image, std::byte* former) override;
 
+  // The entries that have no slot by site.
+  std::uint64_t size() const { return end_ - shared_ - slots_.vacant(); }
   bool flat() const { return spec_.geometry.dimensions == 2; }
   Slot& HeadAt(const std::byte* position) const {
     const auto* const site = reinterpret_cast<const int*>(position);
@@ -73,6 +78,7 @@ class GridStore final : public EntryStore {
     return end_++;
   }
   Slot Place(EntryHead head, const std::byte* body);
+  Slot AddVacantSlot();
   void Extend();
   void KeepOnlyNamed();
   template <int kDimensions>
@@ -91,13 +97,12 @@ class GridStore final : public EntryStore {
   std::uint32_t workers_;
   SiteLists lists_;
   ZeroedArray<Slot> heads_{0, parts_.density};
-  // The entries, and how many of them the lists can take before they need smaller squares.
-  std::uint64_t size_ = 0;
+  // How many entries the lists can take before they need smaller squares.
   std::uint64_t fitted_size_ = 0;
   // The slots from `shared_` up to `end_` go to any site.
   Slot shared_ = 1;
   Slot end_ = 1;
-  std::vector<Slot> vacant_;
+  SlotPool slots_{parts_.team};
   tsl::robin_map<Name, Slot, NameHash> named_;
 };
 

@@ -89,9 +89,10 @@ Match RosterStore::Read(const Key& key, Item item, Arena& arena) const {
   return {slot != kNoSlot && listed_[slot] ? &entries() : nullptr, slot};
 }
 
-void RosterStore::ForEachListedRun(const std::function<void(Slot, std::size_t)>& visit) const {
-  const std::string_view listed(reinterpret_cast<const char*>(&listed_[0]), end());
-  for (std::size_t first = 0; (first = listed.find('\1', first)) < listed.size();) {
+void RosterStore::ForEachListedRun(Part part,
+                                   const std::function<void(Slot, std::size_t)>& visit) const {
+  const std::string_view listed(reinterpret_cast<const char*>(&listed_[0]), part.End(end()));
+  for (std::size_t first = part.First(end()); (first = listed.find('\1', first)) < listed.size();) {
     const std::size_t last = std::min(listed.find('\0', first), listed.size());
     visit(static_cast<Slot>(first), last - first);
     first = last;

@@ -46,7 +46,7 @@ class RosterStore final : public EntryStore {
   }
   void ForEachIn(CellIndex cell, const VisitSlot& visit) const override;
   // Calls `visit(first, count)` for each run of slots that hold entries.
-  void ForEachListedRun(const std::function<void(Slot, std::size_t)>& visit) const;
+  void ForEachListedRun(Part part, const std::function<void(Slot, std::size_t)>& visit) const;
 
  private:
   // For an id that is not dense: its holders, and its neighbours in its cell's list.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "../entries.h"
 
 namespace pdesmas::detail {
@@ -30,12 +32,12 @@ struct SiteLists {
     return entries->layout.dimensions() == 2 ? PlaceOf<2>(slot).next : PlaceOf<3>(slot).next;
   }
 
-  // These two write to slot 0 where there is no next, which spares a branch.
+  // Where there is no next, these two write to the slot itself, which spares a branch.
   template <int kDimensions>
   void Link(Slot slot, std::array<int, kDimensions> site) const {
     const Slot next = std::exchange(HeadAt<kDimensions>(site.data()), slot);
+    PlaceOf<kDimensions>(next != 0 ? next : slot).previous = slot;
     PlaceOf<kDimensions>(slot) = {site, next, 0};
-    PlaceOf<kDimensions>(next).previous = slot;
   }
   template <int kDimensions>
   void Unlink(Slot slot) const {
@@ -43,7 +45,11 @@ struct SiteLists {
     Slot* const head = &HeadAt<kDimensions>(place.site.data());
     Slot* const before = &PlaceOf<kDimensions>(place.previous).next;
     *(place.previous != 0 ? before : head) = place.next;
-    PlaceOf<kDimensions>(place.next).previous = place.previous;
+    PlaceOf<kDimensions>(place.next != 0 ? place.next : slot).previous = place.previous;
+  }
+
+  void NoteChanges(std::uint64_t count) const {
+    if (changes) *changes += count;
   }
 
   // Takes the first slot of each of some sites' lists. Returns all of their slots but the reader's,
@@ -61,7 +67,8 @@ struct SiteLists {
   bool slots_by_site = false;
   // Whether changes to attached entries are only counted.
   bool lapsed = false;
-  mutable std::uint64_t changes = 0;
+  // They are counted in any stage in which the lists may lapse.
+  mutable std::optional<std::uint64_t> changes{};
 };
 
 }  // namespace pdesmas::detail

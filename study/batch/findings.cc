@@ -56,7 +56,7 @@ void Findings::AddAnimation(std::size_t point, const Recording& recording) {
   page_.progress = recording.progress;
   page_.workers = recording.outcome.workers;
   page_.tracks = recording.outcome.tracks;
-  page_.speed = SpeedJson(recording.outcome);
+  page_.speed = SpeedJson(config_, recording.outcome);
 }
 
 void Findings::AddPoint(std::size_t point, const PointMeans& means) {

@@ -11,11 +11,11 @@ namespace {
 
 Request RequestFor(const std::string& model, const RunSettings& settings) {
   Request request{{model}, {}, {}};
-  request.options = {{"seed", {std::to_string(settings.seed)}},
-
-                     {"throttle", {settings.throttle}},
-                     {"state_saving", {settings.state_saving}},
-                     {"engine", {settings.engine}}};
+  request.options = {{"seed", {std::to_string(settings.seed)}}, {"engine", {settings.engine}}};
+  const RunSettings usual;
+  if (settings.throttle != usual.throttle) request.options["throttle"] = {settings.throttle};
+  if (settings.state_saving != usual.state_saving)
+    request.options["state_saving"] = {settings.state_saving};
   if (settings.until) request.options["until"] = {FormatNumber(*settings.until)};
   if (settings.sample_every)
     request.options["sample_every"] = {FormatNumber(*settings.sample_every)};

@@ -82,9 +82,10 @@ void ResolveTimes(const Request& request, RunConfig& config) {
 
 void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched_ranks,
                    RunConfig& config) {
-  config.settings.engine =
-      Chosen<Engine>(request, "engine", config.engine,
-                     {"sequential", "optimistic", "conservative", "null-message"});
+  const std::vector<std::string> engines = {"sequential", "optimistic", "conservative",
+                                            "null-message", "time-warp"};
+  const auto engine = Chosen<Engine>(request, "engine", config.engine, engines);
+  config.settings.engine = config.engine == "time-warp" ? Engine::kOptimistic : engine;
   config.settings.prediction = Chosen<Prediction>(request, "prediction", config.prediction,
                                                   {"local", "cumulative", "forwarding"});
   if (const auto threads = request.Count("threads", Between(1, kMostThreads))) {
@@ -111,6 +112,35 @@ void ResolveLayout(const Request& request, std::optional<std::uint32_t> launched
     throw InputError(
         "the sequential engine has one thread and one rank; use --engine optimistic for more");
   }
+}
+
+// The options that only Time Warp has.
+ConfigLines TimeWarpLines(const RunConfig& config) {
+  ConfigLines lines = {{"throttle", config.throttle},
+                       {"state_saving", config.state_saving},
+                       {"balancing", config.settings.balancing.on ? "on" : "off"}};
+  if (const std::optional<std::uint64_t> cap = config.settings.history_cap)
+    lines.emplace_back("history_cap", static_cast<std::int64_t>(*cap));
+  return lines;
+}
+
+// Release 0.2.0 wrote all of those into every config. So a default there asks for nothing, unless
+// the config fixes the threads too.
+bool NamesTimeWarp(const Request& request, const RunConfig& config) {
+  return TimeWarpLines(config) != TimeWarpLines(RunConfig()) ||
+         std::ranges::any_of(TimeWarpLines(config), [&](const auto& line) {
+           const Given* given = request.Find(line.first);
+           return std::ranges::count(request.sweep, line.first, &SweepAxis::path) > 0 ||
+                  (given != nullptr &&
+                   (given->origin == FlagOf(line.first) || config.settings.threads));
+         });
+}
+
+// Only Time Warp has routings of its own, and can trace on several threads.
+bool SharesWorld(const RunConfig& config) {
+  return config.engine == "optimistic" && !config.names_time_warp &&
+         config.model->definition().routing.routing == Routing::kUniform &&
+         !(config.trace && config.settings.threads > 1U);
 }
 
 void ResolveOutput(const Request& request, RunConfig& config) {
@@ -247,27 +277,28 @@ RunConfig Resolve(const Request& request, const Catalogue& catalogue,
     settings.state_saving = StateSaving::Parse(*saving);
     config.state_saving = saving->text;
   }
+  config.names_time_warp = NamesTimeWarp(request, config);
+  settings.shares_world = SharesWorld(config);
   return config;
 }
 
 ConfigLines OptionLines(const RunConfig& config, std::optional<std::uint32_t> threads) {
   const EngineSettings& settings = config.settings;
-  ConfigLines lines = {{"model", config.source ? config.source->InConfig() : config.model_name},
-                       {"until", settings.until.value},
-                       {"seed", static_cast<std::int64_t>(settings.seed)},
-                       {"sample_every", settings.sample_every},
-                       {"engine", config.engine},
+  ConfigLines lines = {
+      {"model", config.source ? config.source->InConfig() : config.model_name},
+      {"until", settings.until.value},
+      {"seed", static_cast<std::int64_t>(settings.seed)},
+      {"sample_every", settings.sample_every},
+      {"engine", config.names_time_warp && config.engine == "optimistic" && !threads
+                     ? "time-warp"
+                     : config.engine},
 
-                       {"ranks", std::int64_t{config.ranks}},
-                       {"throttle", config.throttle},
-                       {"prediction", config.prediction},
-                       {"state_saving", config.state_saving},
-                       {"balancing", settings.balancing.on ? "on" : "off"},
-                       {"simd", settings.vector_filter ? "auto" : "portable"}};
+      {"ranks", std::int64_t{config.ranks}},
+      {"prediction", config.prediction},
+      {"simd", settings.vector_filter ? "auto" : "portable"}};
   if (config.warm_up) lines.emplace_back("warm_up", config.warm_up->value);
   if (threads) lines.emplace_back("threads", std::int64_t{*threads});
-  if (settings.history_cap)
-    lines.emplace_back("history_cap", static_cast<std::int64_t>(*settings.history_cap));
+  if (config.names_time_warp) std::ranges::move(TimeWarpLines(config), std::back_inserter(lines));
   return lines;
 }
 

@@ -35,6 +35,8 @@ struct RunConfig {
   Replications replications;
   std::optional<Time> warm_up;
   std::string engine = "optimistic";
+  // Whether an option that only Time Warp has was given.
+  bool names_time_warp = false;
   std::string prediction = "forwarding";
   std::string throttle = "auto";
   std::string state_saving = "adaptive";

@@ -245,7 +245,7 @@ Page ResultWriter::TakePage(const Outcome& outcome, const SteadyMeans& steady) {
           .progress = notes_.progress,
           .workers = outcome.workers,
           .tracks = outcome.tracks,
-          .speed = failed ? Json() : SpeedJson(outcome)};
+          .speed = failed ? Json() : SpeedJson(config_, outcome)};
 }
 
 }  // namespace pdesmas::detail

@@ -39,25 +39,45 @@ std::string TimeRows(const Outcome& outcome) {
   return text;
 }
 
-std::string ScalingRow(const Scaling& scaling) {
-  if (scaling.changes == 0) return "";
-  std::string text;
-  for (const auto& [threads, share] : scaling.by_workers)
-    text += fmt::format("{} for {:.3g} s, ", threads, share.wall.count());
-  return SummaryRow("threads", fmt::format("{}and {:.3g} s for {}", text, scaling.overhead.count(),
-                                           Counted(scaling.changes, "change")));
+double ShareOfCycles(std::uint64_t cycles, const Outcome& outcome) {
+  return static_cast<double>(cycles) /
+         static_cast<double>(std::max<std::uint64_t>(outcome.total().committed(), 1));
 }
 
-// The advice is about the legs on several workers, so those on one are left out.
-std::string AdviceFor(const Outcome& outcome) {
-  Figures figures = outcome.figures();
-  if (const auto one = outcome.scaling.by_workers.find(1);
-      one != outcome.scaling.by_workers.end()) {
-    Counters& first = figures.workers[WorkerId{0}];
-    first.executed -= one->second.cycles;
-    first.spent.useful += std::exchange(first.spent.output, {}) - one->second.wall;
+Json SharedCyclesJson(const SharedCycles& cycles) {
+  return {{"by_place", cycles.by_place},
+          {"by_tiles", cycles.by_tiles},
+          {"in_batches", cycles.in_batches}};
+}
+
+std::string TeamRows(const Outcome& outcome) {
+  if (outcome.scaling.by_workers.size() < 2) return "";
+  std::vector<std::string> times;
+  for (const auto& [threads, share] : outcome.scaling.by_workers)
+    times.push_back(fmt::format("{} for {:.3g} s", threads, share.wall.count()));
+  std::string ways;
+  const Json by_way = SharedCyclesJson(outcome.teamwork.cycles);
+  for (const auto& [key, cycles] : by_way.items()) {
+    std::string way = key;
+    std::ranges::replace(way, '_', ' ');
+    if (cycles > 0) ways += fmt::format("{:.1f}% {}, ", 100 * ShareOfCycles(cycles, outcome), way);
   }
-  return AdviceOn(figures);
+  const std::string rerun =
+      fmt::format("and {:.1f}% ran again", 100 * ShareOfCycles(outcome.total().replayed, outcome));
+  return SummaryRow("threads", fmt::format("{}; a serial share of {:.1f}%", fmt::join(times, ", "),
+                                           100 * outcome.teamwork.serial_share)) +
+         (ways.empty() ? "" : SummaryRow("shared cycles", ways + rerun));
+}
+
+const char* WayOf(const RunConfig& config, const Outcome& outcome) {
+  if (outcome.gvt_rounds == 0)
+    return outcome.scaling.by_workers.size() > 1 ? "shared" : "sequential";
+  return config.settings.engine == Engine::kOptimistic ? "time-warp" : "conservative";
+}
+
+std::string AdviceFor(const RunConfig& config, const Outcome& outcome) {
+  return outcome.workers.size() < 2 ? outcome.teamwork.advice
+                                    : AdviceOn(config.model->definition(), outcome.figures());
 }
 
 }  // namespace
@@ -69,12 +89,16 @@ Json TimeSpentJson(const TimeSpent& spent) {
           {"output", spent.output.count()}};
 }
 
-Json SpeedJson(const Outcome& outcome) {
-  Json json = {{"by_threads", Json::array()},
+Json SpeedJson(const RunConfig& config, const Outcome& outcome) {
+  Json json = {{"way", WayOf(config, outcome)},
+               {"shared_cycles", SharedCyclesJson(outcome.teamwork.cycles)},
+               {"serial_share", outcome.gvt_rounds == 0 ? outcome.teamwork.serial_share : NAN},
+               {"rerun_share", ShareOfCycles(outcome.total().replayed, outcome)},
+               {"by_threads", Json::array()},
                {"thread_changes", outcome.scaling.changes},
                {"thread_change_seconds", outcome.scaling.overhead.count()},
                {"causes", Json::array()},
-               {"advice", AdviceFor(outcome)}};
+               {"advice", AdviceFor(config, outcome)}};
   for (const auto& [threads, share] : outcome.scaling.by_workers) {
     json["by_threads"].push_back(
         {{"threads", threads}, {"wall_seconds", share.wall.count()}, {"committed", share.cycles}});
@@ -89,10 +113,9 @@ Json SpeedJson(const Outcome& outcome) {
   return json;
 }
 
-std::string SpeedRows(const Outcome& outcome) {
-  std::string text = ScalingRow(outcome.scaling);
-  if (outcome.workers.size() < 2) return text;
-  text += TimeRows(outcome);
+std::string SpeedRows(const RunConfig& config, const Outcome& outcome) {
+  std::string text = outcome.workers.size() < 2 ? TeamRows(outcome) : TimeRows(outcome);
+  if (text.empty()) return text;
   std::vector<Cause> causes = CausesOf(outcome.figures());
   causes.resize(std::min(causes.size(), kMostCausesInText));
   for (const Cause& cause : causes) {
@@ -100,7 +123,7 @@ std::string SpeedRows(const Outcome& outcome) {
                                     Counted(cause.contention.rollbacks, "rollback") + ", " +
                                     Counted(cause.contention.waits, "wait"));
   }
-  const std::string advice = AdviceFor(outcome);
+  const std::string advice = AdviceFor(config, outcome);
   return advice.empty() ? text : text + SummaryRow("advice", advice);
 }
 

@@ -6,10 +6,10 @@
 namespace pdesmas::detail {
 
 Json TimeSpentJson(const TimeSpent& spent);
-// The changes in the number of threads, the causes of rollbacks and waits, and advice.
-Json SpeedJson(const Outcome& outcome);
+// The way in which the run has used its threads, the causes of rollbacks and waits, and advice.
+Json SpeedJson(const RunConfig& config, const Outcome& outcome);
 
 // Rows of the text summary; empty if there is nothing to report.
-std::string SpeedRows(const Outcome& outcome);
+std::string SpeedRows(const RunConfig& config, const Outcome& outcome);
 
 }  // namespace pdesmas::detail

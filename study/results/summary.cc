@@ -53,7 +53,8 @@ std::string DescribeWorkers(const Outcome& outcome) {
 
 std::string DescribeLayout(const RunConfig& config, const Outcome& outcome) {
   if (config.settings.engine == Engine::kSequential) return "sequential";
-  if (config.settings.engine != Engine::kOptimistic)
+  if (config.settings.engine != Engine::kOptimistic ||
+      (config.settings.shares_world && outcome.gvt_rounds == 0))
     return config.engine + ", " + DescribeWorkers(outcome);
   return fmt::format("{}, {}, throttle {}", config.engine, DescribeWorkers(outcome),
                      config.throttle);
@@ -89,7 +90,7 @@ std::string CostRows(const RunConfig& config, const Outcome& outcome) {
                                    : ""));
   }
   if (outcome.gvt_rounds > 0) text += Traffic(outcome);
-  text += SpeedRows(outcome);
+  text += SpeedRows(config, outcome);
   text += SavingRows(config, outcome);
   text += SummaryRow("memory",
                      Abbreviated(static_cast<double>(outcome.peak_rss_bytes)) + "B at the peak");
@@ -159,7 +160,7 @@ Json SummaryJson(const RunConfig& config, const Outcome& outcome) {
                {"rollback_frequency", static_cast<double>(total.rollbacks) / executed},
                {"uncertain_rollback_frequency",
                 static_cast<double>(total.uncertain_rollbacks) / executed}});
-  json.update(SpeedJson(outcome));
+  json.update(SpeedJson(config, outcome));
   json.update(SavingJson(config, outcome));
   json.update(RoutingJson(config, outcome));
   for (const Counters& worker : outcome.workers) json["workers"].push_back(CountersJson(worker));

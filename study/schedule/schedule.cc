@@ -26,7 +26,7 @@ struct RunNeeds {
 RunNeeds AppetiteOf(const Workload& workload, const Job& job) {
   try {
     const Task task = workload.prepare(0);
-    const Census census = CensusOf(*task.model, task.settings, job.ranks());
+    const Census census = CensusOf(*task.model, task.settings, job.ranks(), job.ranks() == 1);
     const auto fit = static_cast<double>(task.settings.MemoryLimit()) /
                      (kHeadroom * static_cast<double>(census.least_bytes + 1));
     return {UsefulThreads(*task.model, census, job), fit, census.notes.files};

@@ -22,6 +22,7 @@ class Verifier {
   Verifier(const Subject& subject, Job& job)
       : subject_(subject), job_(job), settings_(subject.settings) {
     settings_.engine = Engine::kOptimistic;
+    settings_.shares_world = false;
     settings_.tracing = Tracing::kAudit;
     settings_.watches = Watches::kNothing;  // comparing runs also finds the agent and the time
     settings_.state_saving = {StateSaving::Mode::kCopy};
@@ -75,6 +76,7 @@ class Verifier {
           [&](RunObserver& observer) { return OnThreads(count, With(Tracing::kOff), observer); },
           false);
     }
+    CheckInOneWorld(model->definition(), threads);
   }
 
   void CheckOnRanks() {
@@ -93,6 +95,22 @@ class Verifier {
   const Verification& result() const { return result_; }
 
  private:
+  // Even the smallest stage is divided, if the model allows that.
+  void CheckInOneWorld(const Definition& definition, std::uint32_t threads) {
+    EngineSettings settings = With(Tracing::kOff);
+    settings.shares_world = true;
+    settings.forcing = Team::Forcing::kAll;
+    settings.thresholds.reaches_in_a_stripe = 0;
+    const auto check = [&](const std::string& way) {
+      Check(
+          Counted(threads, "thread") + " in one world, " + way, {Fault::kGlobal, kUnseenState},
+          [&](RunObserver& observer) { return OnThreads(threads, settings, observer); }, false);
+    };
+    if (definition.ReordersStages()) check(definition.CyclesCommute() ? "by place" : "by tiles");
+    settings.thresholds.speculates_always = true;
+    check("in batches");
+  }
+
   // Where all writes are deferred, a reach gains nothing.
   void NoteReaches(const Definition& definition) {
     for (std::size_t i = 0; i < definition.kinds.size() && !definition.CyclesCommute(); ++i) {

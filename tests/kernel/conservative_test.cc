@@ -141,14 +141,13 @@ void CompareWithSequential(Make make, bool of_components) {
                               detail::Engine::kNullMessage}) {
       settings.engine = engine;
       settings.prediction = static_cast<detail::Prediction>(random.Below(3));
-      const auto leg = [&](const detail::EngineSettings& own) {
-        if (random.Chance(0.3)) return RunInSeededLegs(*model, own, random());
+      const auto part = [&](const detail::EngineSettings& own) {
         const std::uint32_t workers = 2 + random.Below(4U);
         return random.Chance(0.1) ? RunOnThreads(*model, own, workers)
                                   : SeededRun(*model, own, workers, random()).Finish();
       };
       const Result actual =
-          random.Chance(0.3) ? RunAndResume(*model, settings, random, leg) : leg(settings);
+          random.Chance(0.3) ? RunAndResume(*model, settings, random, part) : part(settings);
       ExpectSameHistory(actual, expected);
       EXPECT_EQ(actual.digest, expected.digest);
       EXPECT_TRUE(engine == detail::Engine::kOptimistic || actual.counters.replayed == 0);

@@ -56,7 +56,8 @@ TEST_F(Costs, AChainRunsInKeyOrderAndItsVariableIsNamed) {
     const std::vector<detail::Cause> causes = CausesOf(FiguresOf(result));
     EXPECT_EQ(causes.at(0).name, "number");
     EXPECT_EQ(result.counters.events_sent, 0);
-    EXPECT_THAT(AdviceOn(FiguresOf(result)), HasSubstr("the variable 'number' form a chain"));
+    EXPECT_THAT(AdviceOn(model_.definition(), FiguresOf(result)),
+                HasSubstr("the variable 'number' form a chain"));
   }
 }
 
@@ -259,7 +260,7 @@ TEST_F(Costs, ARunThatCrawlsIsWarnedOfOnce) {
     for (const std::uint32_t worker : {0U, 1U})
       figures.workers[detail::WorkerId{worker}].spent.useful += Seconds(useful);
     EXPECT_TRUE(watch.WantsFigures(Seconds(seconds)));
-    return watch.Consider(figures, Seconds(seconds)).value_or("");
+    return watch.Consider({}, figures, Seconds(seconds)).value_or("");
   };
   EXPECT_FALSE(watch.WantsFigures(Seconds(1)));
   EXPECT_EQ(after(2, 1.5), "");

@@ -21,18 +21,12 @@ class Coverage {
     born_ids_ += born_ids;
   }
   void AddSequential(const Result& run) { sequential_.Merge(run.mechanisms); }
-  void AddParallel(const Result& run, const detail::EngineSettings& settings, bool in_legs) {
+  void AddParallel(const Result& run, const detail::EngineSettings& settings, bool resumed) {
     counters_.Merge(run.counters);
-    if (in_legs) return;  // the last leg may have been sequential
+    if (resumed) return;  // the last part may have been sequential
     ++whole_runs_;
     parallel_.Merge(run.mechanisms);
     by_mode_[Raw(settings.state_saving.mode)].Merge(run.mechanisms);
-  }
-
-  void AddChoices(const FickleChooser& chooser) {
-    ended_sequential_ += chooser.ended_sequential;
-    ended_parallel_ += chooser.ended_parallel;
-    discarded_ += chooser.discarded;
   }
 
   // These fire however real threads are scheduled.
@@ -49,9 +43,6 @@ class Coverage {
     EXPECT_GT(rounded_steps_, 0U);
     EXPECT_GT(born_ids_, 0U);
     EXPECT_GT(counters_.turns, 0U);
-    EXPECT_GT(ended_sequential_, 0U);
-    EXPECT_GT(ended_parallel_, 0U);
-    EXPECT_GT(discarded_, 0U);
     ExpectEveryShortCutFired();
     ExpectEachModeRestoredInItsOwnWay();
   }
@@ -81,6 +72,8 @@ class Coverage {
       const auto among = [&](auto... some) { return ((mechanism == some) || ...); };
       // Forwarding needs a model of components, and is covered with the conservative engines.
       if (among(kEventForwarding)) continue;
+      // These need a team, and have random tests of their own.
+      if (mechanism >= kDividedByPlace && mechanism <= kSharedFlush) continue;
       // These need a reach.
       if (among(kTiledStage, kSquaresOfSites, kLapse)) continue;
       const bool needs_history =
@@ -114,9 +107,6 @@ class Coverage {
   std::uint64_t rounded_steps_ = 0;
   std::uint64_t born_ids_ = 0;
   std::uint64_t whole_runs_ = 0;
-  std::uint64_t ended_sequential_ = 0;
-  std::uint64_t ended_parallel_ = 0;
-  std::uint64_t discarded_ = 0;
   detail::Counters counters_;
   detail::MechanismCounts sequential_;
   detail::MechanismCounts parallel_;

@@ -1,4 +1,4 @@
-// Disruptions for the random schedules: memory shortages, changes in the number of workers,
+// Disruptions for the random schedules: memory shortages,
 // interrupts and resumption from checkpoints.
 #pragma once
 
@@ -6,8 +6,6 @@
 
 #include <mutex>
 
-#include "engine/scaling/legs.h"
-#include "engine/scaling/worker_chooser.h"
 #include "tests/support/result.h"
 #include "tests/support/seeded_run.h"
 
@@ -36,71 +34,13 @@ class SlowClock final : public detail::CycleClock {
   std::atomic<std::uint64_t> readings_ = 0;
 };
 
-// Changes the number of workers at random moments, and discards some legs. It ignores real time.
-class FickleChooser final : public detail::WorkerChooser {
- public:
-  explicit FickleChooser(std::uint64_t seed) : random_(detail::OriginKey(seed)) { Choose(); }
-
-  std::uint32_t workers() const override { return workers_; }
-  bool may_discard() const override { return on_trial_; }
-  void OnStarted(Time /*start*/, Seconds /*now*/) override {}
-  bool WantsMark(Seconds /*now*/) override { return wants_mark_ |= random_.Chance(eagerness_); }
-
-  bool EndsAt(const detail::Mark& /*mark*/, Seconds /*now*/) override {
-    wants_mark_ = false;
-    on_trial_ &= random_.Chance(0.7);
-    if (!random_.Chance(0.4) || left_ == 0) return false;
-    ++(workers_ == 1 ? ended_sequential : ended_parallel);
-    Choose();
-    return true;
-  }
-
-  bool Discards(Seconds /*now*/) override {
-    if (!random_.Chance(0.02) || left_ == 0) return false;
-    ++discarded;
-    Choose();
-    return true;
-  }
-
-  void OnFailed() override { ADD_FAILURE() << "a leg could not be set up"; }
-
-  std::uint64_t ended_sequential = 0;
-  std::uint64_t ended_parallel = 0;
-  std::uint64_t discarded = 0;
-
- private:
-  void Choose() {
-    --left_;
-    workers_ = random_.Chance(0.35) ? 1 : 2 + random_.Below(4U);
-    on_trial_ = workers_ > 1 && random_.Chance(0.6);
-    eagerness_ = std::ldexp(1, -random_.Below(6));
-  }
-
-  Random random_;
-  int left_ = 6;
-  std::uint32_t workers_ = 1;
-  bool on_trial_ = false;
-  bool wants_mark_ = false;
-  double eagerness_ = 1;
-};
-
-// Runs one leg under a seeded schedule, or sequentially.
-inline detail::Outcome SeededLeg(const Model& model, const detail::EngineSettings& settings,
-                                 std::uint32_t workers, std::uint64_t seed,
-                                 detail::RunObserver& observer) {
+// Runs under a seeded schedule, or sequentially.
+inline detail::Outcome SeededOutcome(const Model& model, const detail::EngineSettings& settings,
+                                     std::uint32_t workers, std::uint64_t seed,
+                                     detail::RunObserver& observer) {
   if (workers == 1) return OutcomeOnThreads(model, settings, 1, observer);
   return detail::Interleaving(model, WithSteadyMemory(settings), workers, seed, observer)
       .Finish(SeededRun::kStepsThatMeanAHang);
-}
-
-inline Result RunInSeededLegs(const Model& model, const detail::EngineSettings& settings,
-                              std::uint64_t seed) {
-  FickleChooser chooser(seed);
-  Recorder recorder(model.definition());
-  const auto run_leg = [&](const auto& own, std::uint32_t workers, auto& observer) {
-    return SeededLeg(model, own, workers, ++seed, observer);
-  };
-  return recorder.Close([&] { return RunInLegs(settings, chooser, run_leg, recorder); });
 }
 
 // Keeps a run's checkpoints in memory.

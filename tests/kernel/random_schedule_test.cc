@@ -2,7 +2,6 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
-#include "engine/scaling/legs.h"
 #include "tests/kernel/coverage.h"
 #include "tests/kernel/mishaps.h"
 #include "tests/kernel/oracle.h"
@@ -188,23 +187,11 @@ void CompareWithOracle(const Trial& trial, Run run) {
     for (int schedule = 0; schedule < trial.schedules; ++schedule) {
       const detail::EngineSettings settings = trial.Adapted(AnyParallelSettings(seed, random));
       const bool resumes = random.Chance(0.3);
-      const bool scales = random.Chance(0.3);
-      const auto run_leg = [&](const detail::EngineSettings& own, std::uint32_t workers,
-                               detail::RunObserver& observer) {
-        return run(model, own, workers, random(), observer);
-      };
       const auto part = [&](const detail::EngineSettings& own) {
         Recorder recorder(model.definition());
-        FickleChooser chooser(random());
         const std::uint32_t workers = resumes && random.Chance(0.25) ? 1 : 2 + random.Below(4U);
-        Result result = recorder.Close([&] {
-          return scales ? RunInLegs(own, chooser, run_leg, recorder)
-                        : run_leg(own, workers, recorder);
-        });
-        coverage.AddChoices(chooser);
-        return result;
+        return recorder.Close([&] { return run(model, own, workers, random(), recorder); });
       };
-      const bool in_legs = resumes || scales;
       Result parallel;
       ASSERT_NO_THROW(parallel =
                           resumes ? RunAndResume(model, settings, random, part) : part(settings));
@@ -212,11 +199,11 @@ void CompareWithOracle(const Trial& trial, Run run) {
       ExpectSameViews(parallel, expected, settings);
       EXPECT_EQ(parallel.digest, sequential.digest);
       EXPECT_EQ(parallel.trace, sequential.trace);
-      EXPECT_TRUE(settings.engine == detail::Engine::kOptimistic || in_legs ||
+      EXPECT_TRUE(settings.engine == detail::Engine::kOptimistic || resumes ||
                   parallel.counters.peak_history == 0);
       if (settings.tracing != detail::Tracing::kAuditRollbacks) {
-        coverage.AddParallel(parallel, settings, in_legs);
-      } else if (!in_legs) {
+        coverage.AddParallel(parallel, settings, resumes);
+      } else if (!resumes) {
         EXPECT_GE(parallel.counters.replayed, parallel.counters.committed());
       }
     }
@@ -234,18 +221,91 @@ detail::Outcome OnRealThreads(const Model& model, detail::EngineSettings setting
   return OutcomeOnThreads(model, settings, workers, observer);
 }
 
-TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) { CompareWithOracle({1, 3}, SeededLeg); }
+TEST(RandomModels, AgreeWithTheOracleUnderSeededSchedules) {
+  CompareWithOracle({1, 3}, SeededOutcome);
+}
 
 TEST(RandomModels, AgreeWithTheOracleOnThreads) {
   CompareWithOracle({5, 1, false, true}, OnRealThreads);
 }
 
 TEST(RandomModels, WithAReachAgreeWithTheOracleUnderSeededSchedules) {
-  CompareWithOracle({4, 5, true}, SeededLeg);
+  CompareWithOracle({4, 5, true}, SeededOutcome);
 }
 
 TEST(RandomModels, WithAReachAgreeWithTheOracleOnThreads) {
   CompareWithOracle({10, 1, true, true}, OnRealThreads);
+}
+
+// Any way of running on any number of threads. A forced team changes that number at random, which
+// also moves a stage between the leader and the team.
+detail::EngineSettings AnySharedSettings(std::uint64_t seed, Random& random) {
+  detail::EngineSettings settings = SettingsUntil(kUntil, seed);
+  settings.shares_world = true;
+  settings.forcing =
+      random.Chance(0.5) ? detail::Team::Forcing::kAll : detail::Team::Forcing::kAtRandom;
+  settings.thresholds = AnyThresholds(random);
+  settings.thresholds.reaches_in_a_stripe = 0;
+  settings.thresholds.speculates_always = random.Chance(0.25);
+  settings.thresholds.cycles_in_a_batch =
+      random.Chance(0.2) ? 0 : std::size_t{1} << random.Below(6);
+  settings.samples_between_lists = settings.samples_between_frames = seed % 5 == 0 ? 1 : 0;
+#if !defined(__SANITIZE_THREAD__)
+  settings.vector_filter = random.Chance(0.5);
+#else
+  settings.vector_filter = false;  // it loads, and then ignores, what lies beyond a cell
+#endif
+  return settings;
+}
+
+detail::MechanismCounts CompareOneWorldWithOracle(const Trial& trial) {
+  detail::MechanismCounts fired;
+  ForEachSeed(trial.one_in, [&](std::uint64_t seed) {
+    const Chaos model(seed, trial.bounded);
+    const Result expected = Oracle(model, seed).Run(trial.until());
+    const Result sequential = RunOnThreads(model, SettingsUntil(trial.until(), seed), 1);
+    Random random(detail::OriginKey(seed, 9));
+    for (int schedule = 0; schedule < trial.schedules; ++schedule) {
+      const detail::EngineSettings settings = trial.Adapted(AnySharedSettings(seed, random));
+      const auto part = [&](const detail::EngineSettings& own) {
+        Result result = RunOnThreads(
+            model, own, random.Chance(0.1) ? 1 + random.Below(16U) : 2 + random.Below(2U));
+        fired.Merge(result.mechanisms);
+        return result;
+      };
+      Result shared;
+      ASSERT_NO_THROW(shared = random.Chance(0.2) ? RunAndResume(model, settings, random, part)
+                                                  : part(settings));
+      ExpectSameHistory(shared, expected);
+      ExpectSameViews(shared, expected, settings);
+      EXPECT_EQ(shared.digest, sequential.digest);
+    }
+  });
+  // These models never crash, so the sandbox would have hidden a fault of the engine's.
+  EXPECT_EQ(fired[detail::Mechanism::kSandboxed], 0U);
+  return fired;
+}
+
+void ExpectFired(const detail::MechanismCounts& fired,
+                 std::initializer_list<detail::Mechanism> all) {
+  if (ReplaysChosenSeeds()) return;
+  for (const detail::Mechanism mechanism : all)
+    EXPECT_GT(fired[mechanism], 0U) << "mechanism " << int{Raw(mechanism)};
+}
+
+TEST(RandomModels, AgreeWithTheOracleInOneWorld) {
+  using enum detail::Mechanism;
+  ExpectFired(
+      CompareOneWorldWithOracle({2, 3}),
+      {kDividedByPlace, kBatch, kPrematureInBatch, kOutdatedInBatch, kCausedInBatch, kBatchCutShort,
+       kSharedFlush, kRepack, kGroupedRead, kIndexOnFirstRead, kHub, kRule});
+}
+
+TEST(RandomModels, WithAReachAgreeWithTheOracleInOneWorld) {
+  using enum detail::Mechanism;
+  ExpectFired(CompareOneWorldWithOracle({4, 4, true}),
+              {kDividedIntoStripes, kSecondWave, kPrematureInBatch, kIndexOnFirstRead, kLapse,
+               kListsForSquares, kHole});
 }
 
 // If a seeded run read a real clock, a failure could not be replayed from its seed.

@@ -119,10 +119,14 @@ class AwkwardSpace {
   EntryLayout layout_ = spec_.layout();
   History history_;
   MechanismCounts mechanisms_;
-  CellStore store_{
-      {history_, mechanisms_, Density::kSparse, {.entries_in_a_row = 1 + random_.Below(40U)}},
-      spec_,
-      lattice_};
+  Team team_{Team::Options()};
+  CellStore store_{{history_,
+                    mechanisms_,
+                    team_,
+                    Density::kSparse,
+                    {.entries_in_a_row = 1 + random_.Below(40U)}},
+                   spec_,
+                   lattice_};
   std::map<std::pair<CellIndex, AgentId>, Coordinates> positions_;
 };
 

@@ -192,7 +192,7 @@ TEST(Tiling, KeepsNearCyclesInKeyOrder) {
     for (int i = 0; i < 300; ++i) {
       const detail::Coordinates at{random.Uniform(0, 100), random.Uniform(0, 100)};
       detail::Tiling::Tile tile = 0;
-      tiling.Assign(std::array{tiling.SquareOf(at.data())}, &tile);
+      tiling.Assign(std::array{tiling.SquareOf(at[0], at[1], at[2])}, &tile);
       for (const auto& [other, earlier] : cycles) {
         const bool is_near = std::abs(shape.Offset(at[0], other[0], 0)) <= near &&
                              std::abs(shape.Offset(at[1], other[1], 1)) <= near;
@@ -223,7 +223,7 @@ TEST(Tiling, OnSitesPutsOffWhatIsNearAnotherRegionOrAnEarlierSuchCycle) {
     for (int i = 0; i < 200; ++i) {
       const detail::Coordinates at{10.0 + random.Below(end - 10), 1.0 * random.Below(60)};
       detail::Tiling::Tile tile = 0;
-      tiling.Assign(std::array{tiling.SquareOf(at.data())}, &tile);
+      tiling.Assign(std::array{tiling.SquareOf(at[0], at[1], at[2])}, &tile);
       bool must_wait = at[0] - 9 <= near || end - at[0] <= near;
       for (const auto& [other, earlier] : cycles) {
         if (std::abs(at[0] - other[0]) > near || std::abs(shape.Offset(at[1], other[1], 1)) > near)

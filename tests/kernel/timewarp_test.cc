@@ -48,7 +48,8 @@ TEST(PendingSet, KeepsOrderWhateverTheTimes) {
 }
 
 TEST(TicketSorter, SortsAnyNumberAndOrdersEqualTieBreaks) {
-  TicketSorter sorter;
+  Team team({3, Team::Forcing::kAll});
+  TicketSorter sorter(team);
   Random random(OriginKey(1));
   for (const std::uint32_t count : {0U, 1U, 100U, 4095U, 4096U, 50'000U, 7U}) {
     Tickets tickets;
@@ -59,13 +60,15 @@ TEST(TicketSorter, SortsAnyNumberAndOrdersEqualTieBreaks) {
     std::ranges::sort(expected, {}, key);
     Tickets sorted(count);
     Tickets visited;
-    sorter.Sort(
-        tickets, sorted, [](const Ticket& a, const Ticket& b) { return a.slot < b.slot; },
-        [&](std::span<const Ticket> part) {
-          visited.insert(visited.end(), part.begin(), part.end());
-        });
+    const auto before = [](const Ticket& a, const Ticket& b) { return a.slot < b.slot; };
+    sorter.Sort(tickets, sorted, before, [&](std::span<const Ticket> part) {
+      visited.insert(visited.end(), part.begin(), part.end());
+    });
     EXPECT_TRUE(std::ranges::equal(sorted, expected, {}, key, key)) << count;
     EXPECT_TRUE(std::ranges::equal(visited, expected, {}, key, key)) << count;
+    Tickets on_threads(count);
+    sorter.Sort(tickets, on_threads, before, [](std::span<const Ticket> /*part*/) {}, 3);
+    EXPECT_TRUE(std::ranges::equal(on_threads, expected, {}, key, key)) << count;
   }
 }
 

@@ -32,7 +32,7 @@ int main(int argc, char** argv) {
     std::locale::global(std::locale(std::locale(), new ContinentalNumbers));
   pdesmas::Catalogue catalogue;
   for (const auto add : {AddEdgeModels, AddOddModels, AddOutputModels, AddPlantedFaults, AddReaders,
-                         AddSlips, AddStoredModels})
+                         AddSlips, AddSpeculationModels, AddStoredModels})
     add(catalogue);
   return pdesmas::Main(argc, argv, catalogue);
 }

@@ -9,4 +9,5 @@ void AddOutputModels(pdesmas::Catalogue& catalogue);
 void AddPlantedFaults(pdesmas::Catalogue& catalogue);
 void AddReaders(pdesmas::Catalogue& catalogue);
 void AddSlips(pdesmas::Catalogue& catalogue);
+void AddSpeculationModels(pdesmas::Catalogue& catalogue);
 void AddStoredModels(pdesmas::Catalogue& catalogue);

@@ -16,7 +16,8 @@ class Checkpoints : public ProgramTest {
   // Leaves the checkpoints of times 4 and 6 in out/, as numbers 2 and 3.
   void RunToSix() const {
     Shell("rm -rf out");
-    Summary("predator-prey --until 6 --checkpoint-every 2 --threads 2 --out out");
+    Summary(
+        "predator-prey --until 6 --checkpoint-every 2 --threads 2 --engine time-warp --out out");
   }
 
   void SetVersionOf(const std::string& file) const { Write(file, Read(file).replace(16, 1, "\2")); }
@@ -37,7 +38,7 @@ TEST_F(Checkpoints, ExtendAFinishedRunOnAnyLayout) {
     const std::string expected = Digest(run + " --until 9 --out whole");
     Digest(run + " --until 2.5 --ranks 2 --out out");
     Digest("pdesmas resume out --until 4.5 --engine sequential");
-    Digest("pdesmas resume out --until 7 --threads 3 --checkpoint-every 1");
+    Digest("pdesmas resume out --until 7 --threads 3 --engine time-warp --checkpoint-every 1");
     EXPECT_EQ(Digest("pdesmas resume out --until 9 --ranks 2 --threads 2"), expected);
     ExpectSameFiles();
     EXPECT_EQ(Digest("pdesmas resume out --threads 1"), expected);
@@ -57,7 +58,7 @@ TEST_F(Checkpoints, CarryATraceAlongAndNeedNoStartFile) {
 
 TEST_F(Checkpoints, AreWrittenByMoreWorkersThanAgents) {
   const std::string run = "pdesmas run boids --set birds=2 --until ";
-  Digest(run + "5 --checkpoint-every 1 --threads 5 --out out");
+  Digest(run + "5 --checkpoint-every 1 --threads 5 --engine time-warp --out out");
   EXPECT_EQ(Shell("ls out/checkpoints/1 | grep manifest").out, "4.manifest\n5.manifest\n");
   EXPECT_EQ(Digest("pdesmas resume out --until 9"), Digest(run + "9"));
 }
@@ -125,7 +126,7 @@ TEST_F(Checkpoints, AreRefusedWithTheReasonAndLeftAlone) {
   Shell("rm out/*.*");
   expect_refusal("pdesmas run boids --out out", {"resume", "--force"});
 
-  Summary("boids --until 3 --checkpoint-every 1 --threads 2 --out other");
+  Summary("boids --until 3 --checkpoint-every 1 --threads 2 --engine time-warp --out other");
   Shell("cp other/checkpoints/1/3.* out/checkpoints/1");
   expect_refusal("pdesmas resume out", {"another model", "boids", "predator-prey"});
 
@@ -159,7 +160,7 @@ TEST_F(Checkpoints, LetASweepGoOnWithoutRepeatingARun) {
         "model = 'megabyte'\nuntil = 1\nreplications = 2\n[sweep]\nseed = [1, 2, 3]\n");
   const std::string expected = Digest("test_models sweep sweep.toml --out whole");
   for (const std::string layout :
-       {"--threads 2", "--ranks 2 --schedule concurrent", "--schedule serial"}) {
+       {"--threads 2 --engine time-warp", "--ranks 2 --schedule concurrent", "--schedule serial"}) {
     // As a kill would leave it, with the last run half written. Each run logs one line.
     Shell("rm -rf out; cp -r whole out; rm out/*.*; truncate -s -20 out/checkpoints/1/runs");
     const Exit exit = Shell("test_models resume out --json " + layout + " 2>log");
@@ -213,7 +214,7 @@ TEST_F(Checkpoints, WithLinksTotalsAndRulesStillOpenAndGiveTheFilesThatWereStore
     EXPECT_EQ(Digest("rm -rf out; cp -rp " + folder + " out; test_models resume out"), stored);
     expect_same(folder);
   }
-  EXPECT_EQ(Digest("test_models resume out --until 13 --threads 3"),
+  EXPECT_EQ(Digest("test_models resume out --until 13 --threads 3 --engine time-warp"),
             Digest("test_models run village --until 13 --out whole" + all_files));
   expect_same("whole");
   EXPECT_EQ(Shell("pdesmas metasim village/trace.jsonl").status, 0);

@@ -39,7 +39,7 @@ class EarlyEnds : public ProgramTest {
 };
 
 TEST_F(EarlyEnds, ALateErrorLeavesTheSeriesAndTheReport) {
-  for (const std::string layout : {"", "--threads 2", "--ranks 2"}) {
+  for (const std::string layout : {"", "--threads 2 --engine time-warp", "--ranks 2"}) {
     const std::string run = "rm -rf out; test_models run doomed --out out " + layout;
     ExpectError(run + " --set fault=throw", 1, {"a late error", "up to time 49 is in 'out'"});
     EXPECT_EQ(ExpectFailedResults("out", "a late error"), 49);
@@ -52,7 +52,7 @@ TEST_F(EarlyEnds, ALateErrorLeavesTheSeriesAndTheReport) {
 }
 
 TEST_F(EarlyEnds, ARunThatOutgrowsItsMemoryLeavesThemToo) {
-  for (const std::string layout : {"", "--threads 2", "--ranks 2"}) {
+  for (const std::string layout : {"", "--threads 2 --engine time-warp", "--ranks 2"}) {
     ExpectError(
         "rm -rf out; test_models run doomed --set fault=grow --memory-limit 100M --out out " +
             layout,
@@ -78,7 +78,8 @@ TEST_F(EarlyEnds, AFailureNeverReplacesWholeResults) {
 TEST_F(EarlyEnds, AFullDiskCostsOnlyWhatDoesNotFit) {
   const std::string run = "test_models run doomed --set agents=20000 --until 4 ";
   const std::string expected = Digest(run);
-  for (const std::string options : {"--threads 1", "--threads 2", "--checkpoint-every 1"}) {
+  for (const std::string options :
+       {"--threads 1", "--threads 2 --engine time-warp", "--checkpoint-every 1"}) {
     const Exit exit = Shell("rm -rf out; ulimit -f 64; " + run + "--json --out out " += options);
     EXPECT_EQ(exit.status, 1);
     EXPECT_THAT(exit.err, HasSubstr(".share': File too large; the results that fit are in 'out'"));
@@ -95,7 +96,7 @@ TEST_F(EarlyEnds, AFullDiskCostsOnlyWhatDoesNotFit) {
 }
 
 TEST_F(EarlyEnds, AHangUpStopsARunUnlessItIsIgnored) {
-  for (const std::string layout : {"--threads 1", "--threads 2", "--ranks 2"}) {
+  for (const std::string layout : {"--threads 1", "--threads 2 --engine time-warp", "--ranks 2"}) {
     const std::string run = "test_models run doomed --set think_us=100 " + layout;
     for (const std::string signal : {"HUP", "USR2", "XCPU"})
       ExpectCleanStop(Shell(Start(run) + "kill -" + signal + " $!; wait $!"));
@@ -121,14 +122,15 @@ TEST_F(EarlyEnds, ABrokenPipeOrALostTerminalStopsARun) {
 
 TEST_F(EarlyEnds, ASignalAfterMetisReachesNoOlderThread) {
   Shell("seq 3000 | awk '{ print $1, $1 * 37 % 3001 }' >edges");
-  ExpectCleanStop(Shell(Start("EARLY_THREADS=1 test_models run web --set file=edges --threads 2") +
-                        "kill -TERM $!; wait $!"));
+  ExpectCleanStop(Shell(
+      Start("EARLY_THREADS=1 test_models run web --set file=edges --threads 2 --engine time-warp") +
+      "kill -TERM $!; wait $!"));
 }
 
 TEST_F(EarlyEnds, KeysThatDifferOnlyInTheirHighBitsFillNoMemory) {
   for (const std::string model : {"two_fields", "firms"}) {
-    const nlohmann::json summary =
-        Json("ulimit -v 3000000; test_models run " + model + " --until 1 --threads 2");
+    const nlohmann::json summary = Json("ulimit -v 3000000; test_models run " + model +
+                                        " --until 1 --threads 2 --engine time-warp");
     EXPECT_LT(summary["peak_rss_bytes"], 400e6) << model;
   }
 }

@@ -16,7 +16,8 @@ class Examples : public ProgramTest {
     const Exit exit = Shell(command + " --json --threads 1");
     EXPECT_EQ(exit.status, 0) << exit.err;
     const nlohmann::json alone = nlohmann::json::parse(exit.out);
-    EXPECT_EQ(nlohmann::json::parse(Shell(command + " --json --threads 3").out)["digest"],
+    EXPECT_EQ(nlohmann::json::parse(
+                  Shell(command + " --json --threads 3 --engine time-warp").out)["digest"],
               alone["digest"]);
     return alone["observables"];
   }

@@ -138,7 +138,8 @@ TEST_F(Launchers, ASummaryThatIsLostOnTheWayFromTheRanksIsAnError) {
 }
 
 TEST_F(Launchers, AUlimitThatIsReachedGivesOneLine) {
-  for (const std::string flags : {"", "--replications 300", "--replications 300 --ranks 2"}) {
+  for (const std::string flags :
+       {"--engine time-warp", "--replications 300", "--replications 300 --ranks 2"}) {
     ExpectError("ulimit -v 2000000 -s 8192; pdesmas run boids --threads 256 " + flags, 1,
                 {"cannot start 256 threads", "ulimit -v is 1.907 GiB", "--threads"});
   }

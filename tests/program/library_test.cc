@@ -112,7 +112,8 @@ TEST_F(Library, LifeFollowsConwaysRuleExactlyFromAStartFile) {
     std::ranges::generate(row, [&] { return random() % 3 == 0 ? 1 : 0; });
   Write("start.csv", TextOf(board));
   for (int step = 0; step < 40; ++step) board = NextGeneration(board);
-  for (const std::string layout : {"--threads 1", "--threads 3", "--ranks 2 --threads 1"}) {
+  for (const std::string layout :
+       {"--threads 1", "--threads 3 --engine time-warp", "--ranks 2 --threads 1"}) {
     Summary("life --set start=start.csv --until 40 --field-files --out out --force " + layout);
     EXPECT_EQ(Read("out/fields/board.csv"), TextOf(board)) << layout;
   }

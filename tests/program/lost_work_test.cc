@@ -81,7 +81,8 @@ TEST_F(LostWork, AProjectGoesOnAfterItHasMoved) {
     const std::string run = "epidemic run --set rate=9 --set edges='a/data/" + name + "' ";
     const std::string expected = Digest(run + "--until 9");
     Digest(run + "--until 1 --trace a/trace.jsonl --out a/out");
-    EXPECT_EQ(Digest("mv a b; epidemic resume b/out --threads 2 --until 9"), expected);
+    EXPECT_EQ(Digest("mv a b; epidemic resume b/out --threads 2 --engine time-warp --until 9"),
+              expected);
     EXPECT_FALSE(Exists("a"));
     EXPECT_EQ(Digest("mv b c; epidemic run c/out/config.toml"), expected);
     // The results alone, to where another file lies in the input's place.
@@ -109,7 +110,7 @@ TEST_F(LostWork, TheEventsOfDeadAgentsDoNotPileUp) {
     const std::string run =
         "test_models run mayflies --until 3000 --memory-limit 70M --set leaves=" + leaves;
     const std::string expected = Digest(run + " --threads 1");
-    EXPECT_EQ(Digest(run + " --threads 2"), expected);
+    EXPECT_EQ(Digest(run + " --threads 2 --engine time-warp"), expected);
   }
 }
 
@@ -123,7 +124,7 @@ TEST_F(LostWork, TheAgentsOfOneRunStartAnotherWithTheSameSeed) {
     EXPECT_EQ(Shell("tail -n +2 out/agents.csv | cut -d, -f1 | sort -u | wc -l").out,
               std::to_string(2 * bodies) + "\n");
     EXPECT_EQ(Shell("grep -vxFf out/agents.csv before.csv").out, "");
-    EXPECT_EQ(Digest("test_models resume out --threads 2"), expected);
+    EXPECT_EQ(Digest("test_models resume out --threads 2 --engine time-warp"), expected);
   }
 }
 

@@ -59,7 +59,7 @@ TEST_F(Models, BoidsMatchTheHandWrittenFlock) {
   }
   Write("start.csv", start.str());
   ASSERT_EQ(Shell("flocking 400 150 15 50 start.csv expected.csv").status, 0);
-  Summary("boids --set start=start.csv --until 50 --threads 2 --out out");
+  Summary("boids --set start=start.csv --until 50 --threads 2 --engine time-warp --out out");
   EXPECT_THAT(Read("out/agents.csv"), StartsWith("id,x,y,vx,vy\n3,"));
   const auto expected = ReadNumbers("expected.csv");
   const auto actual = ReadNumbers("out/agents.csv");
@@ -96,7 +96,8 @@ TEST_F(Models, PredatorPreyMatchesMesa) {
 }
 
 TEST_F(Models, SamplesGoOnWhenEveryAnimalHasDied) {
-  const nlohmann::json summary = Summary("predator-prey --set sheep=0 --threads 2 --out out");
+  const nlohmann::json summary =
+      Summary("predator-prey --set sheep=0 --threads 2 --engine time-warp --out out");
   EXPECT_EQ(summary["stop_reason"], "no_events");
   EXPECT_THAT(ReadNumbers("out/series.csv").back(), ElementsAre(100, 0, 0, 2500));
   EXPECT_EQ(Read("out/agents.csv"), "id,kind,x,y\n");

@@ -32,7 +32,8 @@ std::vector<PinnedRun> ReadPinnedRuns() {
 class PinnedDigest : public ProgramTest, public ::testing::WithParamInterface<PinnedRun> {};
 
 TEST_P(PinnedDigest, HoldsByDefaultSequentiallyOnThreadsAndOnRanks) {
-  for (const char* layout : {"", "--engine sequential", "--threads 2", "--ranks 2 --threads 1"}) {
+  for (const char* layout :
+       {"", "--engine sequential", "--threads 2 --engine time-warp", "--ranks 2 --threads 1"}) {
     const Exit exit = Shell("ln -sfn '" + Root().string() + "' checkout; checkout/" +
                             GetParam().command + " --json " + layout);
     ASSERT_EQ(exit.status, 0) << layout << ": " << exit.err;

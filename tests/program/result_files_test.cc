@@ -45,7 +45,7 @@ TEST_F(OutputFiles, AreTheSameOnEveryLayoutAndAfterResuming) {
     const std::string run =
         "test_models run " + model + " --private-state --field-files --agents-every 2 ";
     Succeed("rm -rf expected actual; " + run + "--until 4 --engine sequential --out expected");
-    Succeed(run + "--until 2 --threads 3 --out actual");
+    Succeed(run + "--until 2 --threads 3 --engine time-warp --out actual");
     Succeed("test_models resume actual --until 4 --ranks 2 --threads 2");
     ExpectSameTables();
     EXPECT_EQ(Shell("find actual -name '*.rows' -o -name '*.unfinished'").out, "");

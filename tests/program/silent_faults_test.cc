@@ -22,7 +22,9 @@ TEST_F(SilentFaults, DecimalStepsLandOnTheirSamples) {
     const std::string run = "test_models run ticker --set multiplies=" + how;
     EXPECT_EQ(Json(run + " --until 2")["observables"]["ticks"], 20);
     EXPECT_EQ(Json(run + " --until 0.3")["observables"]["ticks"], 3);
-    Json(run + " --set step=0.07 --sample-every 0.07 --until 70.7 --threads 2 --force --out out");
+    Json(run +
+         " --set step=0.07 --sample-every 0.07 --until 70.7 --threads 2 --engine time-warp --force "
+         "--out out");
     Json("test_models resume out --until 700 --threads 1");
     const std::vector<std::vector<double>> rows = ReadNumbers("out/series.csv");
     ASSERT_EQ(rows.size(), 10'001U);
@@ -136,13 +138,13 @@ TEST_F(SilentFaults, ForceLeavesNoEarlierResultAndAllElse) {
 
 TEST_F(SilentFaults, AStartBeyondAWallIsRefused) {
   Write("walled.csv", "id,x,y\n4,20,0\n7,-8,9\n9,3,25\n");
-  for (const std::string layout : {"", "--threads 2", "--ranks 2"})
+  for (const std::string layout : {"", "--threads 2 --engine time-warp", "--ranks 2"})
     ExpectError("test_models run walled " + layout, 2,
                 {"walled.csv:3", "agent 7 starts at (-8, 9)", "Confine"});
 }
 
 TEST_F(SilentFaults, AnEditedConfigStopsAResumption) {
-  for (const std::string options : {"", "--replications 2 --threads 2"}) {
+  for (const std::string options : {"", "--replications 2 --threads 2 --engine time-warp"}) {
     const std::string expected =
         Digest("rm -rf out; pdesmas run boids --until 3 --out out " + options);
     const std::string written = Read("out/config.toml");

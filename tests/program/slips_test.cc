@@ -8,7 +8,7 @@ namespace {
 
 class Slips : public ProgramTest {
  protected:
-  static constexpr std::array kLayouts = {" ", " --threads 2 ", " --ranks 2 "};
+  static constexpr std::array kLayouts = {" ", " --threads 2 --engine time-warp ", " --ranks 2 "};
 
   nlohmann::json Observed(const std::string& arguments) const {
     return Json("test_models run " + arguments)["observables"];
@@ -35,7 +35,7 @@ TEST_F(Slips, EachAdditionToATallyThatRestartsShowsInOneSample) {
                                         {1, "--sample-every 4"}}) {
     for (const std::string layout : kLayouts) {
       Digest("test_models run shop --until 9.25 --force --out out " + options += layout);
-      Digest("test_models resume out --until 28 --threads 3");
+      Digest("test_models resume out --until 28 --threads 3 --engine time-warp");
       const std::vector<std::vector<double>> rows = ReadNumbers("out/series.csv");
       ASSERT_GT(rows.size(), 4U);
       for (const std::vector<double>& row : std::span(rows).subspan(1))
@@ -79,7 +79,8 @@ TEST_F(Slips, StateOutsideTheAgentsIsAnError) {
 
 // Three steps reach 36 other hexagons, of which the two at the ends of the middle row are one here.
 TEST_F(Slips, HexagonsMeetRoundANarrowTorus) {
-  for (const std::string options : {"", "--set one_per_site=true", "--threads 2"})
+  for (const std::string options :
+       {"", "--set one_per_site=true", "--threads 2 --engine time-warp"})
     EXPECT_EQ(Observed("honeycomb " + options),
               (nlohmann::json{{"sites", 35}, {"patches", 35}, {"agents", 35}}));
 }

@@ -21,7 +21,7 @@ class Speed : public ProgramTest {
 
 TEST_F(Speed, TheSummaryDividesEachWorkersTimeAndNamesASharedVariable) {
   const std::string elfarol = "tests/released/programs/elfarol";
-  for (const std::string layout : {"--threads 2", "--ranks 2 --threads 1"}) {
+  for (const std::string layout : {"--threads 2 --engine time-warp", "--ranks 2 --threads 1"}) {
     const std::string flags = "--set people=500 --until 10 " + layout;
     const nlohmann::json summary = SummaryOf(elfarol, flags);
     for (const nlohmann::json& worker : summary["workers"]) {
@@ -38,8 +38,9 @@ TEST_F(Speed, TheSummaryDividesEachWorkersTimeAndNamesASharedVariable) {
 
 TEST_F(Speed, ASweepNamesTheStoresOfEachPoint) {
   Write("sweep.toml", "model = 'ledgers'\n[sweep]\ncount = [1, 3]\n");
-  const Exit exit = Shell("'" + (Root() / "tests/test_models").string() +
-                          "' sweep sweep.toml --threads 2 --schedule serial --json");
+  const Exit exit =
+      Shell("'" + (Root() / "tests/test_models").string() +
+            "' sweep sweep.toml --threads 2 --engine time-warp --schedule serial --json");
   ASSERT_EQ(exit.status, 0) << exit.err;
   const nlohmann::json summary = nlohmann::json::parse(exit.out);
   std::vector<std::string> variables;
@@ -50,7 +51,8 @@ TEST_F(Speed, ASweepNamesTheStoresOfEachPoint) {
 }
 
 TEST_F(Speed, AgentsThatHoldSmallVectorsAreCopied) {
-  const nlohmann::json summary = SummaryOf("tests/released/programs/virus", "--threads 2");
+  const nlohmann::json summary =
+      SummaryOf("tests/released/programs/virus", "--threads 2 --engine time-warp");
   EXPECT_EQ(summary["saving_by_kind"]["node"]["interval"], 1);
 }
 
@@ -62,7 +64,7 @@ TEST_F(Speed, ARunThatChoseItsThreadsLeavesTheChoiceToItsRepeats) {
   EXPECT_EQ(committed, chosen["committed"]);
   EXPECT_THAT(Read("chosen/config.toml"), ::testing::Not(::testing::HasSubstr("threads")));
 
-  EXPECT_TRUE(Summary("boids --until 5 --threads 3 --out given")["by_threads"].empty());
+  EXPECT_LE(Summary("boids --until 5 --threads 3 --out given")["threads"], 3);
   EXPECT_THAT(Read("given/config.toml"), ::testing::HasSubstr("threads = 3"));
 }
 
@@ -83,7 +85,7 @@ TEST_F(Speed, TheBenchmarksModelsGiveOneDigest) {
     };
     const nlohmann::json sequential = digest(" --engine sequential");
     EXPECT_EQ(digest(""), sequential) << model;
-    EXPECT_EQ(digest(" --threads 2"), sequential) << model;
+    EXPECT_EQ(digest(" --threads 2 --engine time-warp"), sequential) << model;
   }
 }
 

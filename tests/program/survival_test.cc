@@ -56,8 +56,9 @@ TEST_F(Survival, ASignalStopsARunWithTheResultsOfThatTime) {
 TEST_F(Survival, ASignalStopsASweepUnderEverySchedule) {
   // The second point never ends.
   Write("sweep.toml", "model = 'boids'\nsample_every = 100\n[sweep]\nuntil = [1, 1e8, 1e8, 2]\n");
-  for (const std::string layout : {"--threads 2", "--ranks 2", "--schedule serial --ranks 2",
-                                   "--schedule concurrent --threads 2"}) {
+  for (const std::string layout :
+       {"--threads 2 --engine time-warp", "--ranks 2", "--schedule serial --ranks 2",
+        "--schedule concurrent --threads 2 --engine time-warp"}) {
     const Exit exit =
         Interrupt("pdesmas sweep sweep.toml " + layout, "out/checkpoints/1/job", "TERM");
     EXPECT_EQ(exit.status, 143) << layout << exit.err;
@@ -116,7 +117,7 @@ TEST_F(Survival, AFastAgentAndASlowOneFinishWithinASmallMemoryLimit) {
 }
 
 TEST_F(Survival, APopulationThatExplodesEndsWithAnError) {
-  for (const std::string layout : {"--threads 1", "--threads 2", "--ranks 2"}) {
+  for (const std::string layout : {"--threads 1", "--threads 2 --engine time-warp", "--ranks 2"}) {
     ExpectError(
         "pdesmas run predator-prey --set size=2000 --set wolves=0 --set sheep_gain=1000000 "
         "--set sheep_reproduce=1 --memory-limit 200M " +
@@ -129,7 +130,9 @@ TEST_F(Survival, AnImpossibleLimitFailsOneRunOfASweep) {
   Write("sweep.toml",
         "model = 'boids'\nuntil = 5\n[sweep]\nmemory_limit = ['1G', '1K', '1M', '2G']\n");
   for (const std::string schedule : {"mrip", "serial", "concurrent"}) {
-    EXPECT_EQ(Shell("pdesmas sweep sweep.toml --threads 2 --out out --force --schedule " + schedule)
+    EXPECT_EQ(Shell("pdesmas sweep sweep.toml --threads 2 --engine time-warp --out out --force "
+                    "--schedule " +
+                    schedule)
                   .status,
               1);
     EXPECT_EQ(Shell("grep ',failed,.*memory limit' out/results.csv | cut -d, -f1").out, "1K\n1M\n");

@@ -14,6 +14,7 @@ class TimedSweeps : public ProgramTest {
   TimedSweeps() {
     Write("timed.toml", R"(model = "manet"
 until = 5
+engine = "time-warp"
 threads = 2
 measure = "committed,wall_seconds,point_seconds,point_cycles_per_second,point_bytes_per_second"
 [sweep]
