@@ -124,7 +124,7 @@ TEST_F(CommandLine, KeepsEarlierResultsUnlessForcedAndTheNewOnesAreWhole) {
 
 TEST_F(CommandLine, WritesNothingWithoutAFolderAndSumsUpForAPerson) {
   const Exit exit = Shell("pdesmas run predator-prey --until 5 --engine time-warp --threads 2; ls");
-  EXPECT_THAT(exit.out, StartsWith("predator-prey ran to time 5 (seed 1; optimistic, 2 threads"));
+  EXPECT_THAT(exit.out, StartsWith("predator-prey ran to time 5 (seed 1; time-warp, 2 threads"));
   EXPECT_THAT(exit.out, ContainsRegex("wolves +[0-9]+\n.*efficiency .*at the peak\n$"));
   EXPECT_EQ(exit.err, "");
 }

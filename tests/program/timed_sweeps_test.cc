@@ -72,7 +72,7 @@ TEST_F(TimedSweeps, KeepTheTimesOfWholePointsWhenResumedAndTimeTheRestAfresh) {
 
 TEST_F(TimedSweeps, StopAtATimeLimitAndRefuseAPrecision) {
   EXPECT_EQ(Shell("pdesmas sweep timed.toml --until 1e6 --time-limit 0.2s --out a").status, 143);
-  ExpectError("pdesmas sweep timed.toml --precision 1%", 2, {"timed.toml:4", "precision"});
+  ExpectError("pdesmas sweep timed.toml --precision 1%", 2, {"timed.toml:5", "precision"});
 }
 
 }  // namespace
