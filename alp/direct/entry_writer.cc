@@ -52,8 +52,7 @@ bool EntryWriter::AlterById(AgentRecord& agent, const RecordLayout& layout,
 
 void EntryWriter::Store(AgentRecord& agent, const RecordLayout& layout, const Key& key,
                         bool was_listed, bool final) {
-  if (const std::optional<StoreId> roster = layout.roster())
-    StoreInRoster(*roster, agent, key, final);
+  if (layout.roster) StoreInRoster(*layout.roster, agent, key, final);
   const Shard& shard = partition_[layout.space_id];
   if (!layout.situated || !shard.indexed) return;
 

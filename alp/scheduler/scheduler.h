@@ -193,7 +193,8 @@ class Scheduler {
   void RollBackPremature();
   // Cycles that keep no history: scheduler_direct.cc.
   std::size_t RunEventsSequentially(std::size_t most, Time limit, std::uint32_t threads);
-  std::size_t RunBatch(const Event& first, Time limit, std::uint32_t threads);
+  template <class Run>
+  std::size_t RunEvents(std::size_t most, Time limit, Run run);
   void RunIrreversibly(const Event& event);
   void RunTraced(AgentRecord& agent, const Event& event);
   std::size_t ForwardEvents(Time limit);

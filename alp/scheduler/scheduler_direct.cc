@@ -27,25 +27,18 @@ namespace pdesmas::detail {
   worker_.key_check.OnRunWithoutHistory(event.key, !agent->alive());
 }
 
-[[gnu::noinline]] std::size_t Scheduler::RunBatch(const Event& first, Time limit,
-                                                  std::uint32_t threads) {
-  const auto is_clear = [&](const Key& key) {
-    return MayRun(key, limit) && key < worker_.clp.deferred.from() &&
-           key < worker_.event_list.tickets().first();
-  };
-  return team_.RunBatch(first, std::cref(is_clear), threads);
-}
-
-// Stops when a whole stage has been taken. Many events of one stage are worth that only if the
-// stage can be reordered.
-[[gnu::flatten]] std::size_t Scheduler::RunEventsSequentially(std::size_t most, Time limit,
-                                                              std::uint32_t threads) {
+// `run` starts with an event that has been popped, and returns how many it has taken. It all stops
+// when a whole stage has been taken. Many events of one stage are worth that only if the stage can
+// be reordered.
+template <class Run>
+[[gnu::flatten, gnu::noinline]] std::size_t Scheduler::RunEvents(std::size_t most, Time limit,
+                                                                 Run run) {
   const bool takes_stages = worker_.plan.runs_stages() && worker_.definition.ReordersStages() &&
                             (!worker_.definition.stores.empty() || team_.HasHeavyEvents());
   EventList& event_list = worker_.event_list;
   prefetcher_.Plan();
   std::size_t taken = 0;
-  for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr; ++taken) {
+  for (const Event* next = nullptr; taken < most && (next = NextEvent(limit)) != nullptr;) {
     const Event event = *next;
     event_list.Pop();
     prefetcher_.Step();
@@ -53,16 +46,28 @@ namespace pdesmas::detail {
       stage_.Take(event.key, &event);
       return taken;
     }
-    if (threads > 1) [[unlikely]] {
-      taken += RunBatch(event, limit, threads) - 1;
-      continue;
-    }
-    RunIrreversibly(event);
-    event_list.payloads().Release(event);
+    taken += run(event);
   }
   if (taken < most && MayRun(event_list.tickets().first(), limit))
     stage_.Take(event_list.tickets().first());
   return taken;
+}
+
+std::size_t Scheduler::RunEventsSequentially(std::size_t most, Time limit, std::uint32_t threads) {
+  if (threads == 1) {
+    return RunEvents(most, limit, [this](const Event& event) {
+      RunIrreversibly(event);
+      worker_.event_list.payloads().Release(event);
+      return 1;
+    });
+  }
+  const auto is_clear = [&](const Key& key) {
+    return MayRun(key, limit) && key < worker_.clp.deferred.from() &&
+           key < worker_.event_list.tickets().first();
+  };
+  return RunEvents(most, limit, [&](const Event& first) __attribute__((noinline)) {
+    return team_.RunBatch(first, std::cref(is_clear), threads);
+  });
 }
 
 Progress Scheduler::RunSequentially(std::size_t most, Time limit) {

@@ -110,6 +110,9 @@ void DividedStage::EndWave() {
                                count_ > (shape_->torus ? 1U : 2U);
   if (has_second_wave && DivideIntoStripes(false)) return;
   count_ = pace_->shares.size();
+  Tickets left(stage_.tickets.begin(), stage_.tickets.end());
+  worker_.event_list.tickets().Recycle(stage_.key.phase(),
+                                       std::exchange(stage_.tickets, std::move(left)));
   MergeLists();
   count_ = 0;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <ranges>
 
 #include "alp/direct/stage_order.h"
 #include "alp/direct/ticket_runner.h"
@@ -30,6 +31,12 @@ class DividedStage {
   // Runs for a few milliseconds, and returns how many tickets it has taken. When it ceases to be
   // running, the stage has the tickets that are left.
   std::size_t Run();
+  // As StageOrder::Trim, for the portions from `first` on.
+  void Trim(std::size_t first) {
+    for (const auto& portion : portions_ | std::views::drop(first)) {
+      if (portion) portion->order.Trim();
+    }
+  }
 
  private:
   struct alignas(kApart) Portion {

@@ -56,6 +56,7 @@ bool DividedStage::Start(std::uint32_t threads, Pace& pace) {
   threads_ = std::min(threads, static_cast<std::uint32_t>(count));
   first_wave_ = true;
   if (portions_.size() < count) portions_.resize(count);
+  Trim(count);
   if (pace.shares.size() != count) pace.shares.assign(count, 1);
   shares_ = pace.shares;
   if (!by_place) return DivideIntoStripes(true);

@@ -17,8 +17,11 @@ void TeamScheduler::Start(Pace& pace, std::uint32_t threads) {
   const Stopwatch stopwatch;
   const std::size_t size = alone_.size();
   if (taken_ > 0) Note(pace, 1);
-  if (alone_.running()) alone_.Pause();
-  if (threads > 1 && divisible_) alone_.Trim();
+  if (alone_.running()) {
+    pace.governor.NoteWaste(static_cast<double>(size) * ordering_);
+    alone_.Pause();
+  }
+  if (divisible_) threads > 1 ? alone_.Trim() : divided_.Trim(0);
   if (threads == 1) {
     alone_.StartAlone();
   } else if (divisible_ && divided_.Start(threads, pace)) {

@@ -30,7 +30,7 @@ void WriteSet::AddPlace(StoreId store, const Coordinates& position) {
 void WriteSet::AddEntry(const RecordLayout& layout, AgentId agent, const Coordinates& position) {
   if (layout.space == nullptr || layout.deferred) return;
   if (layout.situated) AddPlace(layout.space_id, position);
-  if (const std::optional<StoreId> roster = layout.roster()) AddItem(*roster, Raw(agent));
+  if (layout.roster) AddItem(*layout.roster, Raw(agent));
 }
 
 void WriteSet::Add(const Packet& write) {

@@ -135,8 +135,6 @@ struct RecordLayout {
     return *reinterpret_cast<Pushes*>(agent.bytes() + state_offset - sizeof(Pushes));
   }
 
-  // The store from which they are read by id, if any.
-  std::optional<StoreId> roster() const { return situated ? space->roster : space_id; }
   // Whether a read by id from that store finds these agents.
   bool IsListedIn(StoreId roster) const {
     return space != nullptr && (space->roster == roster || space_id == roster);
@@ -151,6 +149,8 @@ struct RecordLayout {
   bool situated;
   bool deferred;
   bool counts_pushes;
+  // The store from which they are read by id, if any.
+  std::optional<StoreId> roster = situated ? space->roster : spec.space;
   EntryLayout entry;
   BodyOffsets offsets;
   std::size_t state_offset;

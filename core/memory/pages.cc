@@ -19,6 +19,18 @@ constexpr std::size_t kWorthAHugePage = kHugePage / 8;
 constexpr std::size_t kSmallestSlab = std::size_t{64} << 10;
 constexpr std::size_t kLargestSlab = std::size_t{16} << 20;
 
+std::size_t InHugePages(std::size_t size) { return (size + kHugePage - 1) / kHugePage * kHugePage; }
+bool WantsHugePages(std::size_t size) {
+  return size >= (is_one_of_many ? 4 * kHugePage : kWorthAHugePage);
+}
+
+std::byte* Map(std::size_t size) {
+  void* start = mmap(nullptr, size, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (start == MAP_FAILED) throw std::bad_alloc();
+  return static_cast<std::byte*>(start);
+}
+
 }  // namespace
 
 void AdviseDense(void* start, std::size_t size) {
@@ -35,17 +47,31 @@ void ReleasePages(void* start, std::size_t size) {
 }
 
 void* AllocateDense(std::size_t size) {
-  const bool huge = size >= (is_one_of_many ? 4 * kHugePage : kWorthAHugePage);
-  if (huge) size = (size + kHugePage - 1) / kHugePage * kHugePage;
+  const bool huge = WantsHugePages(size);
+  if (huge) size = InHugePages(size);
   void* block = huge ? std::aligned_alloc(kHugePage, size) : std::malloc(size);
   if (block == nullptr) throw std::bad_alloc();
   AdviseDense(block, size);
   return block;
 }
 
-void FreeDense(void* block, std::size_t size) {
-  if (is_one_of_many && size >= kWorthAHugePage) ReleasePages(block, size);
-  std::free(block);
+void* MapDense(std::size_t size) {
+  if (size < kWorthAHugePage) return operator new(size);
+  const std::size_t whole = InHugePages(size);
+  std::byte* const mapping = Map(whole + kHugePage);
+  const std::size_t before = -reinterpret_cast<std::uintptr_t>(mapping) % kHugePage;
+  std::byte* const block = mapping + before;
+  if (before > 0) munmap(mapping, before);
+  munmap(block + whole, kHugePage - before);
+  if (WantsHugePages(size)) AdviseDense(block, whole);
+  Poison(block + size, whole - size);
+  return block;
+}
+
+void UnmapDense(void* block, std::size_t size) {
+  if (size < kWorthAHugePage) return operator delete(block);
+  Unpoison(block, InHugePages(size));
+  munmap(block, InHugePages(size));
 }
 
 #if defined(__SANITIZE_ADDRESS__)
@@ -60,9 +86,7 @@ Pages::Pages(std::size_t size, Density density)
     : mapping_(nullptr, Unmap{0}), start_(nullptr), size_(size), density_(density) {
   const bool huge = density == Density::kDense && size >= kWorthAHugePage;
   std::size_t room = huge ? size + 2 * kHugePage : size + 1;
-  void* start = mmap(nullptr, room, PROT_READ | PROT_WRITE,
-                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (start == MAP_FAILED) throw std::bad_alloc();
+  void* start = Map(room);
   mapping_ = {static_cast<std::byte*>(start), Unmap{room}};
   if (huge) {
     std::align(kHugePage, size, start, room);

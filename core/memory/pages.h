@@ -40,9 +40,11 @@ void AdviseDense(void* start, std::size_t size);
 // Allocates memory that std::free releases. A large block is made of huge pages: where page faults
 // are expensive, as in a nested virtual machine, small pages cost 40 times as much to touch.
 void* AllocateDense(std::size_t size);
-void FreeDense(void* block, std::size_t size);
+// The same outside the heap, where a large block would leave a hole of huge pages.
+void* MapDense(std::size_t size);
+void UnmapDense(void* block, std::size_t size);
 // Set while the thread is one of many that may each have such blocks. None is then rounded up by
-// much, or kept by the thread's heap once it is freed.
+// much.
 constinit inline thread_local bool is_one_of_many = false;
 
 // For the few arrays of a worker that grow with the model.
@@ -54,9 +56,9 @@ struct DenseAllocator {
   explicit DenseAllocator(const DenseAllocator<Other>& /*other*/) {}
   // NOLINTBEGIN(readability-identifier-naming): the standard names them.
   // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
-  T* allocate(std::size_t count) { return static_cast<T*>(AllocateDense(count * sizeof(T))); }
+  T* allocate(std::size_t count) { return static_cast<T*>(MapDense(count * sizeof(T))); }
   // NOLINTNEXTLINE(bugprone-sizeof-expression)
-  void deallocate(T* block, std::size_t count) { FreeDense(block, count * sizeof(T)); }
+  void deallocate(T* block, std::size_t count) { UnmapDense(block, count * sizeof(T)); }
   // As with `new T`, a resize leaves plain numbers uninitialised.
   template <class Other>
   void construct(Other* at) {

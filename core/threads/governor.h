@@ -42,6 +42,9 @@ class Governor {
   // Says what some work has taken, and how many cycles were in it.
   void Note(std::uint32_t threads, double work, Seconds time, std::uint64_t cycles = 0);
 
+  // Says that a measurement on one thread has cost this besides, and so should be rarer.
+  void NoteWaste(Seconds time) { measured_in_ += time; }
+
   // Calls `chore(threads)`, and notes its time. The helpers would take its data out of the leader's
   // cache, so they stay out of it if the leader has meanwhile spent longer on cycles of its own.
   template <class Chore>

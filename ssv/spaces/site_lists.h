@@ -32,11 +32,13 @@ struct SiteLists {
     return entries->layout.dimensions() == 2 ? PlaceOf<2>(slot).next : PlaceOf<3>(slot).next;
   }
 
-  // Where there is no next, these two write to the slot itself, which spares a branch.
+  // Where there is no next, Link and Unlink write to the slot itself, which spares a branch. The
+  // compiler would make one of a conditional.
+  static Slot NextOrSelf(Slot next, Slot slot) { return next | (slot & -Slot{next == 0}); }
   template <int kDimensions>
   void Link(Slot slot, std::array<int, kDimensions> site) const {
     const Slot next = std::exchange(HeadAt<kDimensions>(site.data()), slot);
-    PlaceOf<kDimensions>(next != 0 ? next : slot).previous = slot;
+    PlaceOf<kDimensions>(NextOrSelf(next, slot)).previous = slot;
     PlaceOf<kDimensions>(slot) = {site, next, 0};
   }
   template <int kDimensions>
@@ -45,7 +47,7 @@ struct SiteLists {
     Slot* const head = &HeadAt<kDimensions>(place.site.data());
     Slot* const before = &PlaceOf<kDimensions>(place.previous).next;
     *(place.previous != 0 ? before : head) = place.next;
-    PlaceOf<kDimensions>(place.next != 0 ? place.next : slot).previous = place.previous;
+    PlaceOf<kDimensions>(NextOrSelf(place.next, slot)).previous = place.previous;
   }
 
   void NoteChanges(std::uint64_t count) const {
