@@ -26,11 +26,21 @@ WORKLOADS = {
     "Thinkers": "boids --set activation=asynchronous --set birds=2000 --set width=335 "
                 "--set think_us=20 --until 40",
 }
-# Only bench/run times these. Town and Outbreak gain nothing from a second worker.
+# Town and Outbreak gain nothing from a second worker, so Time Warp is not timed on these.
 LIBRARY_WORKLOADS = {
     "Town": "schelling --set size=500 --until 20",
     "Outbreak": "virus --set nodes=200000 --set outbreak=2000 --until 40",
     "Life": "life --until 100",
+}
+PROGRAMS = {
+    name: f"{shlex.quote(str(ROOT / 'bench/programs' / name))}.cc {flags}" for name, flags in {
+        "layers": "--set people=300000 --set seeds=300",
+        "sir": "--set people=300000",
+        "crowd": "--set people=40000 --until 3",
+        "epstein": "--set size=200 --set legitimacy=0.6 --until 10",
+        "roads": "--set side=50 --set commuters=40000",
+        "orderbook": "--set traders=20000 --until 150",
+    }.items()
 }
 
 
