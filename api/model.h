@@ -269,8 +269,8 @@ class Model : public MeasuredModel {
   void SetDefaultUntil(Time until) { definition_.default_until = until; }
   // The time between samples of a run whose settings give none. The default is 1.
   void SetDefaultSampleEvery(double interval) { definition_.default_sample_every = interval; }
-  // Roughly how long a cycle computes; the default is 0.1. It sets only the number of threads that
-  // a run starts with by default.
+  // Roughly how long a cycle computes; the default is 0.1. It guides only the default number of
+  // Time Warp's workers, and the choice of a study's schedule.
   void SetCycleMicroseconds(double microseconds) { definition_.cycle_us = microseconds; }
   // The longest chain of cycles that may cause each other within one instant. The default is
   // 100,000.

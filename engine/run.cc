@@ -108,6 +108,8 @@ Outcome RunInParallel(const Plan& plan, const EngineSettings& settings, Job& job
   return outcome;
 }
 
+}  // namespace
+
 // More threads than cores could only wait for each other. A traced cycle is never direct.
 Team::Options TeamFor(const EngineSettings& settings, const Job& job) {
   if (settings.engine != Engine::kOptimistic || settings.tracing != Tracing::kOff) return {};
@@ -115,8 +117,6 @@ Team::Options TeamFor(const EngineSettings& settings, const Job& job) {
   const bool forced = settings.forcing != Team::Forcing::kNone;
   return {forced ? most : std::min(most, CoresOfRank(job)), settings.forcing};
 }
-
-}  // namespace
 
 Outcome Run(const Model& model, const EngineSettings& settings, Job& job, RunObserver& observer) {
   const std::clock_t started = std::clock();

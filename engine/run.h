@@ -18,6 +18,7 @@ Plan MakePlan(const Model& model, Census census, const EngineSettings& settings,
 // The cores that fall to this rank, and a guess at how many of them one run of the model can use.
 std::uint32_t CoresOfRank(const Job& job);
 std::uint32_t UsefulThreads(const Model& model, const Census& census, const Job& job);
+Team::Options TeamFor(const EngineSettings& settings, const Job& job);
 
 // Sets the outcome's processor time since `started`, and its peak memory. Every rank must call it.
 void MeasureCosts(std::clock_t started, Job& job, Outcome& outcome);

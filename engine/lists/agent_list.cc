@@ -44,13 +44,14 @@ AgentList::AgentList(const Definition& definition, Listing listing)
     : listing_(std::move(listing)), starts_(StartsById(definition, listing_.entries)) {}
 
 void AgentList::ForEach(const Definition& definition,
-                        const std::function<void(const std::byte*)>& visit) const {
-  SpoolMerger merger(EntryFormat{definition}, listing_.files, listing_.entries, starts_);
+                        const std::function<void(Bytes)>& visit) const {
+  const EntryFormat format{definition};
+  SpoolMerger merger(format, listing_.files, listing_.entries, starts_);
   std::optional<AgentId> last;
   while (const std::byte* entry = merger.Next()) {
     if (last == IdOf(entry)) RefuseSharedId(*last);
     last = IdOf(entry);
-    visit(entry);
+    visit({entry, format.SizeOf(entry)});
   }
 }
 

@@ -29,8 +29,7 @@ class AgentList {
   AgentList(const Definition& definition, Listing listing);
 
   // Files are read a chunk at a time, so an entry is valid only during its visit.
-  void ForEach(const Definition& definition,
-               const std::function<void(const std::byte* entry)>& visit) const;
+  void ForEach(const Definition& definition, const std::function<void(Bytes entry)>& visit) const;
   void RemoveFiles() const;
 
   PDESMAS_FIELDS(listing_, starts_)

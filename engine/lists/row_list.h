@@ -40,6 +40,7 @@ class RowList {
  public:
   void Add(RowKey key, Bytes bytes);
   void Merge(const RowList& other);
+  bool empty() const { return rows_.empty() && files_.empty(); }
   std::size_t bytes_in_memory() const { return rows_.size(); }
   // Moves the rows in memory into a new file.
   void Spool(const std::string& path);

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "core/memory/pages.h"
 #include "core/os/file.h"
 
 namespace pdesmas::detail {
@@ -126,12 +127,17 @@ class SpoolMerger {
 
   // The last source is the records in memory.
   void Advance(std::size_t source) {
-    const std::byte* record = source < readers_.size() ? readers_[source].Next(format_)
-                              : next_ < starts_.size() ? records_.data() + starts_[next_++]
-                                                       : nullptr;
+    const std::byte* record =
+        source < readers_.size() ? readers_[source].Next(format_) : NextInMemory();
     if (record == nullptr) return;
     fronts_.push_back({record, source});
     std::ranges::push_heap(fronts_, Later());
+  }
+
+  const std::byte* NextInMemory() {
+    constexpr std::size_t kLead = 16;
+    if (next_ + kLead < starts_.size()) Prefetch(records_.data() + starts_[next_ + kLead]);
+    return next_ < starts_.size() ? records_.data() + starts_[next_++] : nullptr;
   }
 
   Format format_;

@@ -118,9 +118,9 @@ void Collector::Take(std::size_t point, const Recording& recording) {
   WarnOfCorrelation(point, measures.steady);
   means_->Add(recording, measures);
   findings_.AddRun(point, replication, recording, measures.steady);
-  if (tables_) tables_->AddRun(point, replication, recording, measures);
+  if (tables_) tables_->AddRun(point, replication, recording, measures, alone_);
   if (stores_ && !recording.failure)
-    stores_->Write(recording.outcome.rows, std::to_string(replication));
+    stores_->Write(recording.outcome.rows, alone_, std::to_string(replication));
 
   const std::uint64_t wanted = RunsWanted(point);
   if (replication == 0) later_runs_ -= design_.points()[point].replications.least;

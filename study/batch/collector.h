@@ -54,6 +54,8 @@ class Collector {
   std::optional<std::string> changed_input_;
   std::set<std::string> warnings_;
   bool warned_of_correlation_ = false;
+  // The other threads are busy with runs.
+  Team alone_{{}};
   std::optional<RunFolder> folder_;
   std::optional<RunLog> log_;
   std::optional<ResultFiles> files_;

@@ -76,7 +76,7 @@ std::string Tables::IntervalCells(std::size_t point, const SteadyMeans& steady) 
 }
 
 void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recording& recording,
-                    const Measures& measures) {
+                    const Measures& measures, Team& team) {
   const std::string number = std::to_string(replication) + ",";
   const std::string run =
       SweptCells(point) + number +
@@ -94,10 +94,10 @@ void Tables::AddRun(std::size_t point, std::uint64_t replication, const Recordin
   for (const auto& [time, observables] : recording.samples)
     series.Write(run + "," + FormatNumber(time.value) + ObservableCells(point, observables) + "\n");
   if (design_.config().settings.list_agents)
-    agent_columns_.WriteRows(number, outcome.agents, outcome.rows, File("agents.csv"));
+    agent_columns_.WriteRows(number, outcome.agents, outcome.rows, File("agents.csv"), team);
   for (const auto& [time, agents] : recording.lists)
     trajectory_columns_.WriteRows(number + FormatNumber(time.value) + ",", agents, {},
-                                  File("trajectories.csv"));
+                                  File("trajectories.csv"), team);
 }
 
 void Tables::AddMeans(std::size_t point, const PointMeans& means) {

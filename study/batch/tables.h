@@ -15,7 +15,7 @@ class Tables {
   Tables(const Design& design, ResultFiles& files);
 
   void AddRun(std::size_t point, std::uint64_t replication, const Recording& recording,
-              const Measures& measures);
+              const Measures& measures, Team& team);
   void AddMeans(std::size_t point, const PointMeans& means);
   Json AgentTypes() const { return agent_columns_.Types(); }
 

@@ -110,25 +110,40 @@ void AgentColumns::Put(const Source& source, TableCell cell, std::span<TableCell
   cells[source.place] = std::move(cell);
 }
 
+// The kind's own cells are made behind the table's, and then moved to their places.
+void AgentColumns::Fill(Bytes entry, const Bytes* state, std::vector<TableCell>& cells) const {
+  const std::size_t kind = EntryLayout::Head(entry.data()).address.kind;
+  const std::size_t width = names_.size();
+  cells.clear();
+  cells.resize(width);
+  for (const Source& source : public_[kind]) {
+    const Column& column = source.column;
+    Put(source, {FormatColumn(column, entry.data()), ColumnValue(column, entry.data())}, cells);
+  }
+  if (state == nullptr) return;
+  definition_.kinds[kind].table.add_cells(*state, cells);
+  for (std::size_t i = 0; i < std::min(cells.size() - width, private_[kind].size()); ++i)
+    Put(private_[kind][i], std::move(cells[width + i]), cells);
+  cells.resize(width);
+}
+
+// Both lists have the same agents, in the same order.
+template <class Take>
+void AgentColumns::ForEachRow(const AgentList& agents, const RowLists& rows, Take take) const {
+  RowReader states(rows.Find(RowSubject::kPrivateState));
+  agents.ForEach(definition_, [&](Bytes entry) {
+    const std::optional<ListedRow> state = private_.empty() ? std::nullopt : states.Next();
+    take(entry, state ? state->bytes : Bytes());
+  });
+}
+
 void AgentColumns::ForEach(const AgentList& agents, const RowLists& rows,
                            const Visit& visit) const {
-  RowReader states(rows.Find(RowSubject::kPrivateState));
+  const bool has_states = HasStates(rows);
   std::vector<TableCell> cells;
-  std::vector<TableCell> own;
-  agents.ForEach(definition_, [&](const std::byte* entry) {
-    const std::size_t kind = EntryLayout::Head(entry).address.kind;
-    cells.clear();
-    cells.resize(names_.size());
-    for (const Source& source : public_[kind])
-      Put(source, {FormatColumn(source.column, entry), ColumnValue(source.column, entry)}, cells);
-    // Both lists have the same agents, in the same order.
-    if (const auto state = private_.empty() ? std::nullopt : states.Next()) {
-      own.clear();
-      definition_.kinds[kind].table.add_cells(state->bytes, own);
-      for (std::size_t i = 0; i < std::min(own.size(), private_[kind].size()); ++i)
-        Put(private_[kind][i], std::move(own[i]), cells);
-    }
-    visit(entry, cells);
+  ForEachRow(agents, rows, [&](Bytes entry, Bytes state) {
+    Fill(entry, has_states ? &state : nullptr, cells);
+    visit(entry.data(), cells);
   });
 }
 
@@ -139,14 +154,20 @@ void AgentColumns::WriteHeader(const std::string& lead, ResultFile& file) const 
 }
 
 void AgentColumns::WriteRows(const std::string& lead, const AgentList& agents, const RowLists& rows,
-                             ResultFile& file) const {
-  std::string row;
-  ForEach(agents, rows, [&](const std::byte* entry, std::span<const TableCell> cells) {
-    row.assign(lead).append(std::to_string(Raw(EntryLayout::Head(entry).id)));
-    if (definition_.kinds.size() > 1) row += "," + CsvText(KindOf(entry));
-    for (const TableCell& cell : cells) (row += ',') += cell.text;
-    file.Write(row += '\n');
-  });
+                             ResultFile& file, Team& team) const {
+  const bool has_states = HasStates(rows);
+  const auto print = [&, cells = std::vector<TableCell>()](Bytes entry, Bytes state,
+                                                           std::span<std::string> texts) mutable {
+    Fill(entry, has_states ? &state : nullptr, cells);
+    std::string& text = texts.front();
+    text.append(lead).append(std::to_string(Raw(EntryLayout::Head(entry.data()).id)));
+    if (definition_.kinds.size() > 1) (text += ',') += CsvText(KindOf(entry.data()));
+    for (const TableCell& cell : cells) (text += ',') += cell.text;
+    text += '\n';
+  };
+  RowPrinter printer(team, {&file}, print);
+  ForEachRow(agents, rows, [&](Bytes entry, Bytes state) { printer.Add(entry, state); });
+  printer.Finish();
 }
 
 }  // namespace pdesmas::detail

@@ -5,7 +5,7 @@
 #include "engine/output/outcome.h"
 #include "study/files/cell_type.h"
 #include "study/files/json.h"
-#include "study/files/result_files.h"
+#include "study/files/row_printer.h"
 
 namespace pdesmas::detail {
 
@@ -37,7 +37,7 @@ class AgentColumns {
   // As CSV, with `lead` in front of each line. With several kinds there is a column for the kind.
   void WriteHeader(const std::string& lead, ResultFile& file) const;
   void WriteRows(const std::string& lead, const AgentList& agents, const RowLists& rows,
-                 ResultFile& file) const;
+                 ResultFile& file, Team& team) const;
 
  private:
   // One part of a kind's state, and where the table has it and its enumerator's name.
@@ -52,6 +52,12 @@ class AgentColumns {
   void PlaceEnumNames(Sources& kinds);
   std::size_t Append(std::string name, CellType type);
   static void Put(const Source& source, TableCell cell, std::span<TableCell> cells);
+  bool HasStates(const RowLists& rows) const {
+    return !private_.empty() && !rows.Find(RowSubject::kPrivateState).empty();
+  }
+  void Fill(Bytes entry, const Bytes* state, std::vector<TableCell>& cells) const;
+  template <class Take>
+  void ForEachRow(const AgentList& agents, const RowLists& rows, Take take) const;
 
   const Definition& definition_;
   std::vector<std::string> names_;

@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "study/files/cell_type.h"
 #include "study/files/csv.h"
+#include "study/files/row_printer.h"
 
 namespace pdesmas::detail {
 namespace {
@@ -16,22 +17,29 @@ void Close(ResultFile& file) {
   file.Reveal();
 }
 
-void WriteMatrices(const StoreSpec& field, std::span<const Column> columns, const RowList& rows,
-                   std::deque<ResultFile>& files) {
-  const auto width = static_cast<std::uint64_t>(field.geometry.extent[0]);
+void PrintRows(const RowList& rows, RowPrinter printer) {
   RowReader reader(rows);
-  std::string text;
-  while (const std::optional<ListedRow> row = reader.Next()) {
+  while (const std::optional<ListedRow> row = reader.Next())
+    printer.Add(BytesOf(row->key), row->bytes);
+  printer.Finish();
+}
+
+void WriteMatrices(const StoreSpec& field, std::span<const Column> columns, const RowList& rows,
+                   std::deque<ResultFile>& files, Team& team) {
+  const auto width = static_cast<std::uint64_t>(field.geometry.extent[0]);
+  const auto print = [&](Bytes key, Bytes row, std::span<std::string> texts) {
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      text.clear();
-      std::uint64_t x = row->key.second;
-      for (Reader values(row->bytes); !values.done();) {
-        text += FormatColumn(columns[i], values.Take(field.value_size).data());
-        text += ++x == width ? '\n' : ',';
+      std::uint64_t x = LoadAs<RowKey>(key.data()).second;
+      for (Reader values(row); !values.done();) {
+        texts[i] += FormatColumn(columns[i], values.Take(field.value_size).data());
+        texts[i] += ++x == width ? '\n' : ',';
       }
-      files[i].Write(text);
     }
-  }
+  };
+  std::vector<ResultFile*> targets;
+  targets.reserve(files.size());
+  for (ResultFile& file : files) targets.push_back(&file);
+  PrintRows(rows, {team, targets, print});
 }
 
 // The type of each column of an edge list, by its name and in order.
@@ -57,21 +65,22 @@ std::string LinksHeader(std::span<const Column> columns) {
   return Join(names, ",") + '\n';
 }
 
-void WriteLinks(std::span<const Column> columns, const RowList& rows, ResultFile& file) {
+void WriteLinks(std::span<const Column> columns, const RowList& rows, ResultFile& file,
+                Team& team) {
   file.Write(LinksHeader(columns));
-  RowReader reader(rows);
-  std::string text;
-  while (const std::optional<ListedRow> row = reader.Next()) {
-    const std::byte* state = row->bytes.data();
-    text = std::to_string(row->key.first) + ',' + std::to_string(row->key.second);
-    for (const Column& column : columns) (text += ',') += FormatColumn(column, state);
+  const auto print = [&](Bytes key, Bytes state, std::span<std::string> texts) {
+    const auto [from, to] = LoadAs<RowKey>(key.data());
+    std::string& text = texts.front();
+    text.append(std::to_string(from)).append(",").append(std::to_string(to));
+    for (const Column& column : columns) (text += ',') += FormatColumn(column, state.data());
     for (const Column& column : columns) {
       if (column.names.empty()) continue;
-      const std::string* name = column.NameOf(ColumnValue(column, state));
-      (text += ',') += name != nullptr ? *name : FormatColumn(column, state);
+      const std::string* name = column.NameOf(ColumnValue(column, state.data()));
+      (text += ',') += name != nullptr ? *name : FormatColumn(column, state.data());
     }
-    file.Write(text += '\n');
-  }
+    text += '\n';
+  };
+  PrintRows(rows, {team, {&file}, print});
 }
 
 }  // namespace
@@ -94,27 +103,28 @@ StoreFiles::StoreFiles(const Definition& definition, const EngineSettings& setti
   }
 }
 
-void StoreFiles::Write(const RowLists& rows, const std::filesystem::path& subfolder) {
+void StoreFiles::Write(const RowLists& rows, Team& team, const std::filesystem::path& subfolder) {
   for (const auto& [store, names] : names_) {
     if (definition_.store(store).type == StoreType::kField) {
-      WriteField(store, rows.Find(RowSubject::kField, store), subfolder);
+      WriteField(store, rows.Find(RowSubject::kField, store), subfolder, team);
     } else {
       ResultFile file(links_->Add(subfolder / names.front()));
-      WriteLinks(definition_.store(store).columns, rows.Find(RowSubject::kLinks, store), file);
+      WriteLinks(definition_.store(store).columns, rows.Find(RowSubject::kLinks, store), file,
+                 team);
       Close(file);
     }
   }
 }
 
 void StoreFiles::WriteField(StoreId field, const RowList& rows,
-                            const std::filesystem::path& subfolder) {
+                            const std::filesystem::path& subfolder, Team& team) {
   const StoreSpec& store = definition_.store(field);
   for (std::size_t first = 0; first < store.columns.size(); first += kMostOpenMatrices) {
     const std::size_t count = std::min(kMostOpenMatrices, store.columns.size() - first);
     std::deque<ResultFile> files;
     for (const std::string& name : std::span(names_.at(field)).subspan(first, count))
       files.emplace_back(fields_->Add(subfolder / name));
-    WriteMatrices(store, std::span(store.columns).subspan(first, count), rows, files);
+    WriteMatrices(store, std::span(store.columns).subspan(first, count), rows, files, team);
     std::ranges::for_each(files, Close);
   }
 }

@@ -17,7 +17,7 @@ class StoreFiles {
              const std::filesystem::path& out, bool force);
 
   // Writes one run's files, into a subfolder if one is named.
-  void Write(const RowLists& rows, const std::filesystem::path& subfolder = {});
+  void Write(const RowLists& rows, Team& team, const std::filesystem::path& subfolder = {});
   // Hands over all that has been written. This object must outlive their publication.
   void AddTo(ResultFiles& files) const;
   // The keys of the summary that describe those files.
@@ -26,7 +26,8 @@ class StoreFiles {
  private:
   // The name, file, shape and type of each matrix.
   Json DescribeFields() const;
-  void WriteField(StoreId field, const RowList& rows, const std::filesystem::path& subfolder);
+  void WriteField(StoreId field, const RowList& rows, const std::filesystem::path& subfolder,
+                  Team& team);
 
   const Definition& definition_;
   std::optional<ResultFolder> fields_;

@@ -119,8 +119,8 @@ void Animation::Add(Time time, const Frame& frame) {
   shown.Merge({frame.nodes});
   const AgentList agents(definition_, std::move(shown));
   std::vector<std::vector<const std::byte*>> by_kind(definition_.kinds.size());
-  agents.ForEach(definition_, [&](const std::byte* entry) {
-    by_kind[EntryLayout::Head(entry).address.kind].push_back(entry);
+  agents.ForEach(definition_, [&](Bytes entry) {
+    by_kind[EntryLayout::Head(entry.data()).address.kind].push_back(entry.data());
   });
   for (std::size_t kind = 0; kind < by_kind.size(); ++kind) {
     if (IsDrawn(kind)) AddKind(kind, by_kind[kind], time);

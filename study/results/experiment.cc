@@ -35,7 +35,8 @@ ExperimentResult RunExperiment(const RunConfig& config, Job& job, RunObserver& o
   for (const std::string& warning : config.notes.warnings) warn(warning);
   std::unique_ptr<ResultWriter> writer;
   job.Together([&] {
-    if (job.rank() == 0) writer = std::make_unique<ResultWriter>(config, observer);
+    if (job.rank() == 0)
+      writer = std::make_unique<ResultWriter>(config, observer, TeamFor(config.settings, job));
   });
   EngineSettings settings = config.settings;
   if (config.out) {

@@ -31,8 +31,8 @@ std::vector<std::string> LastingInputsOf(const RunConfig& config) {
 
 }  // namespace
 
-ResultWriter::ResultWriter(const RunConfig& config, RunObserver& next)
-    : config_(config), next_(next) {
+ResultWriter::ResultWriter(const RunConfig& config, RunObserver& next, const Team::Options& team)
+    : config_(config), next_(next), team_(team) {
   if (config.out) {
     checkpoints_.emplace(folder_.emplace(*config.out, FolderModeOf(config)),
                          IdentityOf(config.model_name, *config.model, config.settings));
@@ -98,7 +98,8 @@ void ResultWriter::OnSample(Time time, std::span<const double> observables) {
 }
 
 void ResultWriter::OnAgents(Time time, const AgentList& agents) {
-  trajectories_->WriteRows(FormatNumber(time.value) + ",", agents, {}, Named("trajectories.csv"));
+  trajectories_->WriteRows(FormatNumber(time.value) + ",", agents, {}, Named("trajectories.csv"),
+                           team_);
 }
 
 void ResultWriter::OnCheckpoint(const Milestone& milestone, const Receipts& shares) {
@@ -147,11 +148,11 @@ void ResultWriter::WriteFinalState(const Outcome& outcome, Json& summary) {
   const AgentColumns columns(definition_, {.private_state = config_.settings.list_private_state});
   WriteIfItFits("agents.csv", [&](ResultFile& file) {
     columns.WriteHeader("", file);
-    columns.WriteRows("", outcome.agents, outcome.rows, file);
+    columns.WriteRows("", outcome.agents, outcome.rows, file, team_);
   });
   summary["agent_columns"] = columns.Types();
   summary.update(stores_->Description());
-  if (Attempt([&] { stores_->Write(outcome.rows); })) {
+  if (Attempt([&] { stores_->Write(outcome.rows, team_); })) {
     stores_->AddTo(*files_);
   } else {
     stores_.reset();

@@ -14,7 +14,7 @@ namespace pdesmas::detail {
 class ResultWriter final : public RunObserver {
  public:
   // If the run is resumed, restores the result files to their state at the latest checkpoint.
-  ResultWriter(const RunConfig& config, RunObserver& next);
+  ResultWriter(const RunConfig& config, RunObserver& next, const Team::Options& team);
 
   // Valid only if the run has an output folder.
   const Checkpoints& checkpoints() const { return *checkpoints_; }
@@ -69,6 +69,7 @@ class ResultWriter final : public RunObserver {
   const RunConfig& config_;
   const Definition& definition_ = config_.model->definition();
   RunObserver& next_;
+  Team team_;
   Inputs inputs_{config_.earlier_inputs};
   std::optional<RunFolder> folder_;
   std::optional<Checkpoints> checkpoints_;

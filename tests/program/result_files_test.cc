@@ -52,6 +52,17 @@ TEST_F(OutputFiles, AreTheSameOnEveryLayoutAndAfterResuming) {
   }
 }
 
+// Each file takes several batches.
+TEST_F(OutputFiles, AreTheSameWhenSeveralThreadsPrintThem) {
+  for (const std::string model : {"virus --set nodes=40000 --link-files", "life --field-files"}) {
+    SCOPED_TRACE(model);
+    const std::string run = "pdesmas run " + model + " --until 1 --private-state --force ";
+    Succeed(run + "--engine sequential --out expected");
+    Succeed(run + "--out actual");
+    ExpectSameTables();
+  }
+}
+
 TEST_F(OutputFiles, CanBeAskedForWhenResuming) {
   Write("run.toml", "model = 'predator-prey'\nuntil = 3\nprivate_state = true\nfield_files = true");
   Succeed("pdesmas run run.toml --out expected");

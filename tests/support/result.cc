@@ -23,7 +23,8 @@ std::vector<double> NumbersOf(const detail::Definition& definition, const std::b
 
 Result::Agents AgentsOf(const detail::Definition& definition, const detail::AgentList& list) {
   Result::Agents agents;
-  list.ForEach(definition, [&](const std::byte* entry) {
+  list.ForEach(definition, [&](detail::Bytes bytes) {
+    const std::byte* entry = bytes.data();
     const AgentId id = detail::EntryLayout::Head(entry).id;
     EXPECT_TRUE(agents.empty() || agents.rbegin()->first < id);
     agents[id] = NumbersOf(definition, entry);
