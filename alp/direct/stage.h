@@ -76,12 +76,23 @@ struct Stage {
     events.resize(kept);
   }
 
+  // For a loop over a list of the stage's tickets. An event must arrive before its agent's record
+  // can be asked for.
+  [[gnu::always_inline]] void PrefetchAhead(std::span<const Ticket> list, std::size_t index) const {
+    constexpr std::size_t kLead = 48;
+    const auto ahead = [&](std::size_t lead) -> const Ticket& {
+      return list[std::min(index + lead, list.size() - 1)];
+    };
+    if (!events.empty() && ahead(2 * kLead).kind == kEvent)
+      Prefetch(&events[ahead(2 * kLead).slot].slot);
+    Prefetch(&RecordOf(ahead(kLead)));
+  }
+
   // Calls `visit(index, agent or null)` for each ticket from `first` on. It prefetches the agents.
   template <class Visit>
   [[gnu::always_inline]] void ForEachAgent(Visit visit, std::size_t first = 0) const {
-    constexpr std::size_t kLead = 48;
     for (std::size_t i = first; i < tickets.size(); ++i) {
-      Prefetch(&RecordOf(tickets[std::min(i + kLead, tickets.size() - 1)]));
+      PrefetchAhead(tickets, i);
       visit(i, AgentOf(tickets[i]));
     }
   }

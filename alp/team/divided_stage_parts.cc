@@ -108,7 +108,6 @@ auto DividedStage::EvenCuts(PlaceOf place_of) const {
 // that are likely to be its own. A void one is dropped, as another portion may reuse its record.
 template <class Place, class PlaceOf>
 void DividedStage::Deal(const std::vector<Place>& cuts, PlaceOf place_of) {
-  constexpr std::size_t kLead = 32;
   const bool may_be_void = worker_.agents.freed() > 0;
   const bool needs_records =
       may_be_void || std::ranges::any_of(worker_.definition.stores, &StoreSpec::spatial);
@@ -124,8 +123,7 @@ void DividedStage::Deal(const std::vector<Place>& cuts, PlaceOf place_of) {
     own.resize(tickets.size());
     Ticket* kept = own.data();
     for (std::size_t i = 0; i < tickets.size(); ++i) {
-      if (needs_records)
-        Prefetch(&stage_.RecordOf(tickets[std::min(i + kLead, tickets.size() - 1)]));
+      if (needs_records) stage_.PrefetchAhead(tickets, i);
       if (may_be_void && stage_.AgentOf(tickets[i]) == nullptr) continue;
       if (const Place place = place_of(tickets[i]); place >= low && place < high) {
         *kept++ = tickets[i];

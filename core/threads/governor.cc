@@ -7,8 +7,6 @@ namespace pdesmas::detail {
 namespace {
 
 constexpr Seconds kLeastWindow{0.4e-3};
-// A thread must get this much work, to outweigh handing it over.
-constexpr Seconds kLeastPiece{5e-6};
 // Several threads must take less than this share of one's time.
 constexpr double kWorthTheCores = 0.95;
 constexpr double kShareForTrials = 0.015;

@@ -33,7 +33,7 @@ class Governor {
   Seconds cost() const { return cost_; }
   // Whether to do this much on one thread, without a look at the clock.
   bool Ignores(double work) {
-    constexpr Seconds kWorthTiming{3e-6};
+    constexpr Seconds kWorthTiming = 2 * kLeastPiece;
     constexpr unsigned kOneIn = 32;
     return team_->size() == 1 || (!team_->forced() && cost_ > Seconds(0) &&
                                   work * cost_ < kWorthTiming && ++ignored_ % kOneIn != 0);
@@ -58,6 +58,8 @@ class Governor {
   }
 
  private:
+  // A thread must get this much work, to outweigh handing it over.
+  static constexpr Seconds kLeastPiece{5e-6};
   // A trial starts with this, for the helpers to wake and their caches to fill.
   static constexpr Seconds kStake{0.3e-3};
 
