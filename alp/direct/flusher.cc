@@ -8,7 +8,8 @@ template <class Visit>
 void ForEachRecord(std::span<AgentRecord*> agents, Visit visit) {
   constexpr std::size_t kLead = 32;
   for (std::size_t i = 0; i < agents.size(); ++i) {
-    Surroundings::FetchRecord(agents[std::min(i + kLead, agents.size() - 1)], kCacheLine);
+    if (AgentRecord* const ahead = agents[std::min(i + kLead, agents.size() - 1)])
+      Surroundings::FetchRecord(ahead, kCacheLine);
     if (agents[i] != nullptr) visit(agents[i]);
   }
 }

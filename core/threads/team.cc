@@ -160,7 +160,9 @@ void Team::Work(std::uint32_t threads) {
     const std::uint32_t owner = (place.thread + i) % threads;
     std::atomic<std::size_t>& next = members_[owner].next_part;
     const std::size_t end = Part{owner, threads}.End(parts);
-    while (next.load(std::memory_order_relaxed) < end && (place.part = next++) < end) {
+    while (next.load(std::memory_order_relaxed) < end) {
+      place.part = next++;
+      if (place.part >= end) break;
       try {
         Yield();
         job({place.part, parts});

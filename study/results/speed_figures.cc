@@ -53,6 +53,7 @@ Json SharedCyclesJson(const SharedCycles& cycles) {
 std::string TeamRows(const Outcome& outcome) {
   if (outcome.scaling.by_workers.size() < 2) return "";
   std::vector<std::string> times;
+  times.reserve(outcome.scaling.by_workers.size());
   for (const auto& [threads, share] : outcome.scaling.by_workers)
     times.push_back(fmt::format("{} for {:.3g} s", threads, share.wall.count()));
   std::string ways;
