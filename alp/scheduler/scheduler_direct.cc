@@ -34,7 +34,7 @@ template <class Run>
 [[gnu::flatten, gnu::noinline]] std::size_t Scheduler::RunEvents(std::size_t most, Time limit,
                                                                  Run run) {
   const bool takes_stages = worker_.plan.runs_stages() && worker_.definition.ReordersStages() &&
-                            (!worker_.definition.stores.empty() || team_.HasHeavyEvents());
+                            (!worker_.definition.stores.empty() || team_.WantsStages());
   EventList& event_list = worker_.event_list;
   prefetcher_.Plan();
   std::size_t taken = 0;
@@ -44,6 +44,7 @@ template <class Run>
     prefetcher_.Step();
     if (takes_stages && event_list.next_key().SameStage(event.key)) {
       stage_.Take(event.key, &event);
+      team_.NoteStageOfEvents();
       return taken;
     }
     taken += run(event);

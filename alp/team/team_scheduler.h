@@ -36,10 +36,15 @@ class TeamScheduler {
     Note(events_, threads);
     return taken;
   }
-  // Whether the events take so long that a stage of them is worth dividing.
-  bool HasHeavyEvents() const {
+  // Whether the events take so long that a stage of them is worth dividing. After a stage that has
+  // proved too short for that, the answer is no for one slice.
+  bool WantsStages() {
+    const bool was_short = std::exchange(stage_was_short_, false);
     return worker_.team.size() > 1 &&
-           (worker_.team.forced() || events_.governor.cost() > kCostOfACommit);
+           (worker_.team.forced() || (events_.governor.cost() > kCostOfACommit && !was_short));
+  }
+  void NoteStageOfEvents() {
+    stage_was_short_ = events_.governor.IsTooShort(static_cast<double>(alone_.size()));
   }
   std::size_t RunBatch(const Event& first, const Batches::IsClear& is_clear,
                        std::uint32_t threads) {
@@ -74,6 +79,7 @@ class TeamScheduler {
   Pace events_{{worker_.team, worker_.thread_log}};
   // By the last call of RunEvents that took any.
   std::size_t events_taken_ = 0;
+  bool stage_was_short_ = false;
 
   // For the present stage: whether it is worth timing, whether it may be divided and among how many
   // threads it is, and what each ticket has cost to put in order.

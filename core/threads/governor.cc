@@ -51,7 +51,7 @@ void Governor::JudgeAlone(const Window& window) {
   constexpr double kMostRiseAtAGlance = 1.1;
   const bool is_long = window.time > 10 * kLeastWindow;
   const Window before = std::exchange(last_alone_, window);
-  const bool is_first = spell_ == Seconds(0);
+  const bool is_first = !shares_ && spell_ == Seconds(0);
   if (!shares_) spell_ += window.time;
   if (is_first && !is_long) return;
   const bool is_settled =

@@ -31,12 +31,13 @@ class Governor {
 
   // What a unit of the work takes on one thread. It is 0 until that has been measured.
   Seconds cost() const { return cost_; }
+  bool IsTooShort(double work) const {
+    return cost_ > Seconds(0) && work * cost_ < 2 * kLeastPiece;
+  }
   // Whether to do this much on one thread, without a look at the clock.
   bool Ignores(double work) {
-    constexpr Seconds kWorthTiming = 2 * kLeastPiece;
     constexpr unsigned kOneIn = 32;
-    return team_->size() == 1 || (!team_->forced() && cost_ > Seconds(0) &&
-                                  work * cost_ < kWorthTiming && ++ignored_ % kOneIn != 0);
+    return team_->size() == 1 || (!team_->forced() && IsTooShort(work) && ++ignored_ % kOneIn != 0);
   }
   std::uint32_t Threads(double work);
   // Says what some work has taken, and how many cycles were in it.

@@ -119,6 +119,18 @@ TEST(Governor, ForgivesOneLongStall) {
   EXPECT_LT(ImaginedTime(2, 1000, time_of), 0.6);
 }
 
+// Its caller may stay on one thread for reasons of its own, as for cycles too light for a batch.
+TEST(Governor, DoesNotTakeAStallForTheCostOfTheWork) {
+  Team team({2});
+  detail::ThreadLog log;
+  detail::Governor governor(team, log);
+  for (int step = 1; step <= 100; ++step) {
+    governor.Note(1, 1000, Milliseconds(step % 10 == 0 ? 8 : 0.5));
+    EXPECT_LT(1000 * governor.cost(), Milliseconds(0.6)) << step;
+  }
+  EXPECT_GT(1000 * governor.cost(), Milliseconds(0.4));
+}
+
 TEST(Governor, FollowsWorkThatGetsHeavierOrCeasesToDivide) {
   EXPECT_LT(
       ImaginedTime(2, 2000,
